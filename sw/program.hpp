@@ -1,0 +1,86 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "pumpsim/sw/labels/label.hpp"
+
+namespace pumpsim {
+
+class SparseMemory;
+
+struct Segment {
+  u64 address = 0;  ///< Where it is loaded, which need not be where it runs.
+  std::vector<u8> bytes;
+};
+
+struct Symbol {
+  enum class Kind : u8 { function, object, other };
+  std::string name;
+  u64 address = 0;
+  u64 size = 0;
+  Kind kind = Kind::other;
+};
+
+struct FunctionInfo {
+  std::string name;
+  Range code;
+  u64 frame_bytes = 0;   ///< The fixed part of its frame.
+  u64 public_bytes = 0;  ///< How much of that is public.
+  std::string problem;   ///< Why it could not be analysed, if it could not.
+};
+
+/// Source-level names, for explanations.
+class SourceInfo {
+ public:
+  virtual ~SourceInfo() = default;
+  /// "file.c:12", or empty.
+  virtual std::string line(u64 pc) const = 0;
+  /// What the function at `pc` keeps at `offset` from the sp that it was entered with: a
+  /// variable's name, "saved s0", or empty.
+  virtual std::string slot(u64 pc, i64 offset) const = 0;
+};
+
+/// All that the platform, the tag unit and the monitor know about a program.
+struct Program {
+  std::string name;
+  u64 entry = 0;
+  std::vector<Segment> segments;
+  std::vector<Range> code;  ///< Where instructions are, at their run addresses; sorted.
+  std::vector<Symbol> symbols;
+  Range stack;  ///< Granule-aligned and under 2 GiB; empty if the program has none.
+  /// Under the ELF's float ABI: a soft-float program has no callee-saved FP registers.
+  RegSet callee_saved = reg::kCalleeSaved;
+
+  Labels labels;
+  std::string why_unlabelled;  ///< If labels could not be derived: the cause and the remedy.
+  std::vector<FunctionInfo> functions;       ///< Sorted by address.
+  std::shared_ptr<const SourceInfo> source;  ///< May be null.
+
+  const Symbol* find_symbol(std::string_view symbol_name) const;
+  const FunctionInfo* function_at(u64 pc) const;
+  bool is_code(u64 address) const;
+  /// "main+0x1c (demo.c:12)", with as much of that as is known; else the address.
+  std::string describe(u64 pc) const;
+  void load_into(SparseMemory& memory) const;
+};
+
+struct LoadOptions {
+  std::optional<u64> stack_top;
+  std::optional<u64> stack_size;
+};
+
+/// Reads and labels an ELF file. Throws InputError.
+Program load_program(const std::string& path, const LoadOptions& options = {});
+
+/// An ELF image that load_program reads back with the same contents, stack and labels.
+std::string to_elf(const Program& program);
+
+/// The disassembly with its labels and what stays private, as `pumpsim labels` prints it.
+/// `function` limits it to one function.
+std::string label_listing(const Program& program, std::string_view function = {});
+
+}  // namespace pumpsim

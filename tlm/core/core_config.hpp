@@ -1,0 +1,41 @@
+#pragma once
+
+#include <csignal>
+
+#include "pumpsim/tlm/host/host.hpp"
+
+namespace pumpsim {
+
+struct CoreConfig {
+  u64 entry = 0;
+  HostConfig host;
+  bool tag_unit = true;  ///< Off for a baseline: the tag socket is then never used.
+  u64 max_cycles = ~u64{0};
+  u64 max_instructions = ~u64{0};  ///< Counts traps too.
+  u32 fp_cycles = 4;
+  u32 fp_divide_cycles = 20;
+  /// For testing: this share of the fetch, data and tag answers come 1 to 4 cycles late.
+  u32 random_stall_percent = 0;
+  u64 random_stall_seed = 0;
+  const volatile std::sig_atomic_t* interrupted = nullptr;  ///< Polled; set by Ctrl-C.
+};
+
+struct CoreResult {
+  enum class End : u8 {
+    exit,
+    failstop,
+    trap,  ///< With no handler (mtvec is 0), or at the handler's own first instruction.
+    cycle_limit,
+    instruction_limit,
+    interrupted,
+    stopped,  ///< By request_stop().
+    hung,     ///< The RTL neither retired nor waited for an answer for a long time.
+  };
+  End end = End::stopped;
+  i64 exit_code = 0;
+  Effect last;           ///< The last retirement.
+  u64 instructions = 0;  ///< Those that committed.
+  u64 cycles = 0;
+};
+
+}  // namespace pumpsim

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "pumpsim/tlm/isa/instruction.hpp"
+
+namespace pumpsim {
+
+/// What a core tells the tag unit about something that wants to commit. Checks come in commit
+/// order, once each, and what is allowed does commit.
+struct TagCheck {
+  enum class Kind : u8 {
+    instruction,
+    trap,       ///< The instruction traps instead of committing. Cannot be denied.
+    host_read,  ///< Part of the host call that the last instruction started.
+    host_write,
+  };
+
+  Kind kind = Kind::instruction;
+  bool semihosting = false;  ///< An ebreak that reads a0 and a1 and writes a0.
+  u64 pc = 0;
+  u64 next_pc = 0;
+  u64 address = 0;
+  u64 size = 0;    ///< Bytes at `address`, for a host access.
+  u64 result = 0;  ///< The value for rd; valid for OpClass::alu only.
+  const Instruction* instruction = nullptr;
+  const RegisterFile* registers = nullptr;  ///< As they are before the instruction.
+};
+
+struct TagAnswer {
+  bool allowed = true;
+  /// Sums up the tags that were written. Opaque to the core, which passes it on to the monitor's
+  /// lock-step check. A tag unit that leaves it zero is checked on its verdicts alone.
+  u64 digest = 0;
+};
+
+}  // namespace pumpsim
