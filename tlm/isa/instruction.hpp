@@ -69,11 +69,16 @@ struct Instruction {
   }
 };
 
+constexpr bool is_compressed(u32 bits) { return (bits & 3) != 3; }
+
 /// Ignores the upper half of `bits` if the lower half is a compressed instruction.
 Instruction decode(u32 bits);
 
 /// The 32-bit encoding of `op`, the registers, `imm` and `modifier`, which must fit.
 u32 encode(const Instruction& instruction);
+
+/// The whole instruction, `bits` included, for operands that fit. FP registers are 32 to 63.
+Instruction make_instruction(Op op, Reg rd = 0, Reg rs1 = 0, Reg rs2 = 0, i32 imm = 0);
 
 std::string_view mnemonic(Op op);
 
