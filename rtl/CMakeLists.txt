@@ -7,7 +7,8 @@ list(TRANSFORM core_modules REPLACE ".+" "${CMAKE_CURRENT_SOURCE_DIR}/core/core_
   OUTPUT_VARIABLE PUMPSIM_CORE_RTL)
 set(PUMPSIM_CORE_RTL ${PUMPSIM_CORE_RTL} CACHE INTERNAL "The core's sources, package first")
 
-pumpsim_verilate(core_model TOP core_top CLASS Vcore SOURCES ${PUMPSIM_CORE_RTL})
+# The dataflow optimiser hoists rare logic out of its `if`, which costs a quarter of the speed.
+pumpsim_verilate(core_model TOP core_top CLASS Vcore SOURCES ${PUMPSIM_CORE_RTL} ARGS -fno-dfg)
 
 # Tracing slows a model even when it is off, and a model can write only one format.
 set(debug --assert --trace-structs --trace-max-array 64)

@@ -1,0 +1,273 @@
+#include "pumpsim/tlm/rtl_core/rtl_core.hpp"
+
+// Verilator's headers expect this in the global scope once SystemC is included.
+using sc_core::sc_time_stamp;
+
+#include <Vcore.h>
+
+#include "pumpsim/tlm/base/files.hpp"
+#include "pumpsim/tlm/isa/bits.hpp"
+#include "pumpsim/tlm/isa/decode_cache.hpp"
+#include "pumpsim/tlm/isa/fpu.hpp"
+#include "pumpsim/tlm/rtl_core/cycle_log.hpp"
+
+namespace pumpsim {
+namespace {
+
+using End = CoreResult::End;
+
+/// Far more cycles than any instruction takes, apart from waiting for answers.
+constexpr u64 kHangCycles = 1000;
+/// How often a long wait for an answer looks for Ctrl-C and the cycle limit.
+constexpr u64 kWaitPollCycles = 1 << 16;
+
+VerilatedContext* without_worker_threads(VerilatedContext& context) {
+  context.threads(1);
+  return &context;
+}
+
+std::vector<std::unique_ptr<CycleLog>> open_logs(const RtlDebugOutputs& outputs) {
+  std::vector<std::unique_ptr<CycleLog>> logs;
+  if (!outputs.vcd.empty()) logs.push_back(open_vcd(outputs.vcd));
+  if (!outputs.fst.empty()) logs.push_back(open_fst(outputs.fst));
+  if (!outputs.kanata.empty()) logs.push_back(open_kanata(outputs.kanata));
+  return logs;
+}
+
+u8 bytes_in_mask(u8 mask) { return std::bit_width(mask); }
+
+bool is_fp_divide(Op op) {
+  return op == Op::fdiv_s || op == Op::fdiv_d || op == Op::fsqrt_s || op == Op::fsqrt_d;
+}
+
+}  // namespace
+
+struct RtlCore::Model {
+  VerilatedContext context;
+  Vcore pins{without_worker_threads(context), ""};
+  DecodeCache decode_cache;
+
+  // Verilator finds its context through a global, which a waveform's twin may have taken over.
+  void make_current() { Verilated::threadContextp(&context); }
+  ~Model() { make_current(); }
+};
+
+/// Drives the pins for one run. A request becomes a transaction in its first cycle, and its ready
+/// is held back for as many cycles as the transaction's delay.
+class RtlCore::Harness {
+ public:
+  explicit Harness(RtlCore& core)
+      : core_(core), pins_(core.model_->pins), logs_(open_logs(core.debug_outputs_)) {}
+
+  void run() {
+    reset();
+    while (true) {
+      core_.advance(1);
+      // The instruction in write-back comes first: it is older than the one at the gate.
+      if (pins_.rvfi_valid != 0) {
+        retire();
+      } else {
+        watch_for_hang();
+      }
+      if (!core_.running()) break;
+      serve_ports();
+      clock_edge();
+    }
+    withhold_answers();
+    for (const auto& log : logs_) log->record_last(pins_);
+    core_.advance(htif_delay_);
+  }
+
+ private:
+  /// The cycle in which a port's answer is due, or zero if it owes none.
+  using Due = u64;
+
+  struct Write {
+    u64 address = 0;
+    u64 value = 0;
+    u8 size = 0;
+  };
+
+  void reset() {
+    core_.model_->make_current();
+    withhold_answers();
+    pins_.boot_addr_i = core_.config().entry;
+    pins_.rst_ni = 0;
+    pins_.clk_i = 0;
+    pins_.eval();
+    clock_edge();
+    pins_.rst_ni = 1;
+  }
+
+  void withhold_answers() {
+    pins_.fetch_ready_i = pins_.gate_ready_i = pins_.data_ready_i = 0;
+    pins_.fp_ready_i = pins_.host_ready_i = 0;
+  }
+
+  void serve_ports() {
+    if (pins_.host_probe_o != 0) pins_.host_claim_i = is_semihosting_call();
+    pins_.gate_ready_i = pins_.gate_req_o != 0 && answer(gate_due_, [this] { return check(); });
+    // The requests behind the gate follow from its answer within the cycle.
+    pins_.clk_i = 0;
+    pins_.eval();
+    pins_.data_ready_i = pins_.data_req_o != 0 && answer(data_due_, [this] { return access(); });
+    pins_.fp_ready_i = pins_.fp_req_o != 0 && answer(fp_due_, [this] { return compute_fp(); });
+    pins_.host_ready_i = pins_.host_req_o != 0 && answer(host_due_, [this] { return semihost(); });
+    pins_.fetch_ready_i = pins_.fetch_req_o != 0 && answer(fetch_due_, [this] { return fetch(); });
+  }
+
+  void clock_edge() {
+    if (!logs_.empty()) [[unlikely]]
+      record();
+    pins_.clk_i = 1;
+    pins_.eval();
+  }
+
+  void record() {
+    pins_.eval();  // Only a log looks at what follows from the last answers.
+    for (const auto& log : logs_) log->record(pins_);
+  }
+
+  /// Whether a port that is requesting has its answer in this cycle. `serve` returns the delay.
+  template <class Serve>
+  bool answer(Due& due, Serve serve) {
+    if (due == 0) {
+      const u64 delay = serve();
+      if (delay == 0) return true;
+      due = core_.cycle() + delay;
+      hang_cycle_ += delay;
+    }
+    if (core_.cycle() < due) return false;
+    due = 0;
+    return true;
+  }
+
+  u64 fetch() {
+    const Loaded fetched = core_.fetch(pins_.fetch_addr_o);
+    pins_.fetch_rdata_i = fetched.value;
+    return fetched.delay;
+  }
+
+  const Instruction& instruction_at_gate() {
+    return core_.model_->decode_cache.lookup(pins_.gate_pc_o, pins_.gate_insn_o);
+  }
+
+  u64 check() {
+    pins_.gate_allow_i = 1;
+    if (!core_.config().tag_unit) return 0;
+    const Instruction& instruction = instruction_at_gate();
+    const bool traps = pins_.gate_trap_o != 0;
+    const bool computes = instruction.op_class == OpClass::alu && instruction.rd != reg::zero;
+    const Verdict verdict =
+        core_.check({.kind = traps ? TagCheck::Kind::trap : TagCheck::Kind::instruction,
+                     .semihosting = pins_.gate_semihosting_o != 0,
+                     .pc = pins_.gate_pc_o,
+                     .next_pc = pins_.gate_next_pc_o,
+                     .address = instruction.access_size != 0 && !traps ? pins_.gate_result_o : 0,
+                     .result = computes ? pins_.gate_result_o : 0,
+                     .instruction = &instruction,
+                     .registers = &registers_});
+    pins_.gate_allow_i = verdict.allowed;
+    return verdict.delay + std::exchange(htif_delay_, 0);
+  }
+
+  u64 access() {
+    const u8 size = 1 << pins_.data_size_o;
+    if (pins_.data_we_o != 0) {
+      write_ = {pins_.data_addr_o, low_bytes(pins_.data_wdata_o, size), size};
+      return core_.store(write_.address, size, write_.value);
+    }
+    const Loaded loaded = core_.load(pins_.data_addr_o, size);
+    pins_.data_rdata_i = loaded.value;
+    return loaded.delay;
+  }
+
+  u64 compute_fp() {
+    const Instruction& instruction = instruction_at_gate();
+    const FpResult result =
+        fp_execute(instruction, pins_.fp_rs1_o, pins_.fp_rs2_o, pins_.fp_rs3_o, pins_.fp_rm_o);
+    pins_.fp_result_i = result.value;
+    pins_.fp_flags_i = result.flags;
+    const CoreConfig& config = core_.config();
+    const u32 cycles = is_fp_divide(instruction.op) ? config.fp_divide_cycles : config.fp_cycles;
+    return std::max<u32>(cycles, 1) - 1;
+  }
+
+  bool is_semihosting_call() {
+    return instruction_at_gate().length == 4 && core_.is_semihosting_call(pins_.gate_pc_o);
+  }
+
+  u64 semihost() {
+    const HostAnswer reply = core_.semihost(registers_[reg::a0], registers_[reg::a1]);
+    pins_.host_denied_i = !reply.a0;
+    pins_.host_result_i = reply.a0.value_or(0);
+    return reply.delay;
+  }
+
+  void retire() {
+    const bool denied = pins_.rvfi_halt != 0;
+    retirement_.denied = denied;
+    retirement_.effect = {.pc = pins_.rvfi_pc_rdata,
+                          .next_pc = denied ? 0 : pins_.rvfi_pc_wdata,
+                          .rd_value = pins_.rvfi_ext_rd_wdata,
+                          .address = write_.size != 0 ? write_.address : pins_.rvfi_mem_addr,
+                          .store_value = write_.value,
+                          .csr_value = pins_.rvfi_ext_csr_wdata,
+                          .trap_value = pins_.rvfi_ext_trap_value,
+                          .bits = pins_.rvfi_insn,
+                          .csr = pins_.rvfi_ext_csr_addr,
+                          .rd = pins_.rvfi_ext_rd_addr,
+                          .load_size = bytes_in_mask(pins_.rvfi_mem_rmask),
+                          .store_size = write_.size,
+                          .fflags = pins_.rvfi_ext_fflags,
+                          .trap_cause = pins_.rvfi_ext_trap_cause,
+                          .trapped = pins_.rvfi_trap != 0,
+                          .semihosting = pins_.rvfi_ext_semihosting != 0};
+    write_ = {};
+    registers_[pins_.rvfi_ext_rd_addr] = pins_.rvfi_ext_rd_wdata;
+    htif_delay_ += core_.retire(retirement_);
+    hang_cycle_ = std::max(core_.cycle(), fetch_due_) + kHangCycles;
+  }
+
+  void watch_for_hang() {
+    if (core_.cycle() >= hang_cycle_) return core_.finish(End::hung, retirement_.effect);
+    if (++waited_ % kWaitPollCycles != 0 || hang_cycle_ - core_.cycle() < kWaitPollCycles) return;
+    const CoreConfig& config = core_.config();
+    if (core_.cycle() >= config.max_cycles) {
+      core_.finish(End::cycle_limit, retirement_.effect);
+    } else if (config.interrupted != nullptr && *config.interrupted != 0) {
+      core_.finish(End::interrupted, retirement_.effect);
+    }
+  }
+
+  RtlCore& core_;
+  Vcore& pins_;
+  std::vector<std::unique_ptr<CycleLog>> logs_;
+
+  Due fetch_due_ = 0, gate_due_ = 0, data_due_ = 0, fp_due_ = 0, host_due_ = 0;
+  u64 htif_delay_ = 0;  ///< What an HTIF call's checks took; the next check waits it out.
+  u64 hang_cycle_ = kHangCycles;
+  u64 waited_ = 0;
+
+  RegisterFile registers_{};  ///< As RVFI has reported them.
+  Write write_;               ///< What has reached the data socket since the last retirement.
+  Retirement retirement_;
+};
+
+RtlCore::RtlCore(const sc_core::sc_module_name& name)
+    : Core(name), model_(std::make_unique<Model>()) {}
+
+RtlCore::~RtlCore() = default;
+
+void RtlCore::set_debug_outputs(const RtlDebugOutputs& outputs) {
+  for (const std::string& path : {outputs.vcd, outputs.fst, outputs.kanata}) {
+    if (!path.empty()) require_writable(path);
+  }
+  debug_outputs_ = outputs;
+}
+
+void RtlCore::run() {
+  if (running()) Harness(*this).run();
+}
+
+}  // namespace pumpsim

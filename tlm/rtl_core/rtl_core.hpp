@@ -1,0 +1,37 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "pumpsim/tlm/core/core.hpp"
+
+namespace pumpsim {
+
+/// Paths; an empty one is off.
+struct RtlDebugOutputs {
+  std::string vcd;
+  std::string fst;
+  std::string kanata;
+};
+
+/// The Verilated core behind the core's sockets, with the FP unit and the host that it lacks.
+class RtlCore : public Core {
+ public:
+  explicit RtlCore(const sc_core::sc_module_name& name);
+  ~RtlCore() override;
+
+  /// Each later run writes these files anew, and closes them however it ends. Throws InputError if
+  /// one cannot be written.
+  void set_debug_outputs(const RtlDebugOutputs& outputs);
+
+ private:
+  struct Model;
+  class Harness;
+
+  void run() override;
+
+  std::unique_ptr<Model> model_;
+  RtlDebugOutputs debug_outputs_;
+};
+
+}  // namespace pumpsim
