@@ -9,7 +9,8 @@ namespace pumpsim {
 struct CoreConfig {
   u64 entry = 0;
   HostConfig host;
-  bool tag_unit = true;  ///< Off for a baseline: the tag socket is then never used.
+  bool tag_unit = true;             ///< Off for a baseline: the tag socket is then never used.
+  bool publish_retirements = true;  ///< Off saves time when the listeners have nothing to do.
   u64 max_cycles = ~u64{0};
   u64 max_instructions = ~u64{0};  ///< Counts traps too.
   u32 fp_cycles = 4;

@@ -1,0 +1,3 @@
+pumpsim_library(host
+  SOURCES host.cpp htif.cpp semihosting.cpp host_folder.cpp real_environment.cpp
+  USES pumpsim_isa)

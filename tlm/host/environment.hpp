@@ -19,7 +19,8 @@ struct HostQuery {
     write,
     seek,
     length,
-    remove
+    remove,
+    rename,  ///< `data` is the old path and the new one, and `number` is where the new one starts.
   };
   Kind kind = Kind::cycles;
   u64 handle = 0;
@@ -28,7 +29,7 @@ struct HostQuery {
 };
 
 struct HostReply {
-  i64 value = 0;
+  i64 value = 0;  ///< If negative, minus an errno.
   std::string data;
 };
 

@@ -1,20 +1,13 @@
 #pragma once
 
 #include <optional>
-#include <span>
 
 #include "pumpsim/tlm/host/environment.hpp"
+#include "pumpsim/tlm/host/htif.hpp"
+#include "pumpsim/tlm/host/semihosting.hpp"
 #include "pumpsim/tlm/isa/effect.hpp"
 
 namespace pumpsim {
-
-/// Guest memory as a host call sees it. An access fails if the policy denies it to the caller.
-class GuestMemory {
- public:
-  virtual ~GuestMemory() = default;
-  [[nodiscard]] virtual bool read(u64 address, std::span<u8> bytes) = 0;
-  [[nodiscard]] virtual bool write(u64 address, std::span<const u8> bytes) = 0;
-};
 
 struct HostConfig {
   std::optional<u64> tohost;
@@ -37,10 +30,14 @@ class Host {
 
   /// Whether a committed instruction needs htif(): it stored to `tohost`, or a half-written
   /// command is waiting. Called for every instruction.
-  bool wants_htif(const Effect& effect) const;
+  bool wants_htif(const Effect& effect) const { return htif_.wants(effect); }
 
   /// Returns false if an access was denied.
   bool htif(const Effect& effect, GuestMemory& memory, Environment& environment);
+
+ private:
+  Semihosting semihosting_;
+  Htif htif_;
 };
 
 }  // namespace pumpsim

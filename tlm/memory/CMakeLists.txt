@@ -1,0 +1,3 @@
+pumpsim_library(memory
+  SOURCES sparse_memory.cpp memory_config.cpp cache.cpp cache_hierarchy.cpp memory_system.cpp
+  USES pumpsim_isa pumpsim_systemc)

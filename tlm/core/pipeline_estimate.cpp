@@ -1,0 +1,24 @@
+#include "pumpsim/tlm/core/pipeline_estimate.hpp"
+
+namespace pumpsim {
+
+u64 PipelineEstimate::uncommon_extra_cycles(const Instruction& instruction, const Effect& effect) {
+  constexpr u64 kFlushCycles = 3, kDivideCycles = 33, kWordDivideCycles = 17;
+  const Op op = instruction.op;
+  if (effect.trapped || op == Op::ebreak || op == Op::mret || op == Op::fence_i) {
+    late_result_ = 0;
+    return kFlushCycles + (op == Op::ebreak ? 1 : 0);
+  }
+  switch (instruction.op_class) {
+    case OpClass::divide: return op >= Op::divw ? kWordDivideCycles : kDivideCycles;
+    case OpClass::atomic: return effect.load_size != 0 ? 1 : 0;
+    case OpClass::fp: {
+      const bool divides =
+          op == Op::fdiv_s || op == Op::fdiv_d || op == Op::fsqrt_s || op == Op::fsqrt_d;
+      return std::max<u64>(divides ? fp_divide_cycles_ : fp_cycles_, 1) - 1;
+    }
+    default: return 0;
+  }
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+
+#include "pumpsim/tlm/base/types.hpp"
+
+namespace pumpsim {
+
+/// Guest memory as a host call sees it. An access fails if the policy denies it to the caller.
+class GuestMemory {
+ public:
+  virtual ~GuestMemory() = default;
+  [[nodiscard]] virtual bool read(u64 address, std::span<u8> bytes) = 0;
+  [[nodiscard]] virtual bool write(u64 address, std::span<const u8> bytes) = 0;
+};
+
+/// The most that one host call moves. A longer read or write is cut short, as POSIX allows.
+inline constexpr u64 kMaxHostTransfer = 1 << 20;
+
+/// Typed access to guest memory for one host call. A denial throws Denied, which abandons the call
+/// before it has any further effect.
+class GuestAccess {
+ public:
+  struct Denied {};
+
+  explicit GuestAccess(GuestMemory& memory) : memory_(memory) {}
+
+  u64 word(u64 address) const {
+    u64 value = 0;
+    if (!memory_.read(address, {reinterpret_cast<u8*>(&value), sizeof value})) throw Denied{};
+    return value;
+  }
+  std::string bytes(u64 address, u64 count) const {
+    std::string text(std::min(count, kMaxHostTransfer), '\0');
+    if (count != 0 && !memory_.read(address, {reinterpret_cast<u8*>(text.data()), text.size()}))
+      throw Denied{};
+    return text;
+  }
+  void set_word(u64 address, u64 value) const {
+    set_bytes(address, {reinterpret_cast<const char*>(&value), sizeof value});
+  }
+  void set_bytes(u64 address, std::string_view text) const {
+    if (text.empty()) return;
+    if (!memory_.write(address, {reinterpret_cast<const u8*>(text.data()), text.size()}))
+      throw Denied{};
+  }
+
+ private:
+  GuestMemory& memory_;
+};
+
+}  // namespace pumpsim

@@ -1,0 +1,124 @@
+#include "pumpsim/tlm/host/host_folder.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <array>
+#include <cstring>
+
+#include "pumpsim/tlm/base/error.hpp"
+
+namespace pumpsim {
+namespace {
+
+constexpr int kFolderFlags = O_PATH | O_DIRECTORY | O_CLOEXEC;
+
+/// O_NOFOLLOW reports a link as ELOOP; to the guest it is simply refused.
+int last_error() { return errno == ELOOP ? EACCES : errno; }
+i64 or_minus_errno(i64 result) { return result < 0 ? -last_error() : result; }
+
+}  // namespace
+
+HostFolder::Descriptor::~Descriptor() {
+  if (number_ >= 0) ::close(number_);
+}
+
+HostFolder::HostFolder(const std::filesystem::path& root)
+    : root_(::open(root.c_str(), kFolderFlags)) {
+  if (root_.get() < 0) {
+    throw InputError(
+        fmt::format("{}: cannot use as the host folder: {}", root.string(), std::strerror(errno)));
+  }
+}
+
+HostReply HostFolder::ask(const HostQuery& query) {
+  switch (query.kind) {
+    case HostQuery::Kind::open: return {open(query.data, query.number), {}};
+    case HostQuery::Kind::remove: return {remove(query.data), {}};
+    case HostQuery::Kind::rename:
+      return {rename(query.data.substr(0, query.number), query.data.substr(query.number)), {}};
+    default: return use_open_file(query);
+  }
+}
+
+HostFolder::Place HostFolder::resolve(std::string_view path) const {
+  const auto failure = [](int error) { return Place{Descriptor(-1), {}, error}; };
+  if (path.starts_with('/') || path.find('\0') != std::string_view::npos) return failure(EACCES);
+  Place place{Descriptor(-1), ".", 0};
+  for (const std::filesystem::path& part : std::filesystem::path(path)) {
+    if (part == "..") return failure(EACCES);
+    const int parent = place.folder.get() < 0 ? root_.get() : place.folder.get();
+    const int folder = ::openat(parent, place.name.c_str(), kFolderFlags | O_NOFOLLOW);
+    if (folder < 0) return failure(last_error());
+    place = {Descriptor(folder), part.string(), 0};
+  }
+  return path.empty() ? failure(ENOENT) : std::move(place);
+}
+
+i64 HostFolder::open(std::string_view path, u64 mode) {
+  // fopen's r, r+, w, w+, a and a+.
+  constexpr std::array kModeFlags = {O_RDONLY,
+                                     O_RDWR,
+                                     O_WRONLY | O_CREAT | O_TRUNC,
+                                     O_RDWR | O_CREAT | O_TRUNC,
+                                     O_WRONLY | O_CREAT | O_APPEND,
+                                     O_RDWR | O_CREAT | O_APPEND};
+  const Place place = resolve(path);
+  if (place.error != 0) return -place.error;
+  // O_NONBLOCK, or opening a FIFO would hang before it can be refused.
+  const int flags = kModeFlags.at(mode / 2) | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY | O_CLOEXEC;
+  Descriptor file(::openat(place.folder.get(), place.name.c_str(), flags, 0666));
+  struct stat status {};
+  if (file.get() < 0 || ::fstat(file.get(), &status) != 0) return -last_error();
+  if (!S_ISREG(status.st_mode)) return S_ISDIR(status.st_mode) ? -EISDIR : -EACCES;
+  files_.emplace(next_handle_, std::move(file));
+  return static_cast<i64>(next_handle_++);
+}
+
+i64 HostFolder::remove(std::string_view path) const {
+  const Place place = resolve(path);
+  if (place.error != 0) return -place.error;
+  return or_minus_errno(::unlinkat(place.folder.get(), place.name.c_str(), 0));
+}
+
+i64 HostFolder::rename(std::string_view from, std::string_view to) const {
+  const Place source = resolve(from);
+  const Place target = resolve(to);
+  if (source.error != 0) return -source.error;
+  if (target.error != 0) return -target.error;
+  return or_minus_errno(::renameat(source.folder.get(), source.name.c_str(), target.folder.get(),
+                                   target.name.c_str()));
+}
+
+HostReply HostFolder::use_open_file(const HostQuery& query) {
+  const auto found = files_.find(query.handle);
+  if (found == files_.end()) return {-EBADF, {}};
+  const int file = found->second.get();
+  HostReply reply;
+  switch (query.kind) {
+    case HostQuery::Kind::close: files_.erase(found); break;
+    case HostQuery::Kind::read:
+      reply.data.resize(query.number);
+      reply.value = or_minus_errno(::read(file, reply.data.data(), reply.data.size()));
+      reply.data.resize(std::max<i64>(reply.value, 0));
+      break;
+    case HostQuery::Kind::write:
+      reply.value = or_minus_errno(::write(file, query.data.data(), query.data.size()));
+      break;
+    case HostQuery::Kind::seek:
+      if (::lseek(file, static_cast<off_t>(query.number), SEEK_SET) < 0)
+        reply.value = -last_error();
+      break;
+    case HostQuery::Kind::length: {
+      struct stat status {};
+      reply.value = ::fstat(file, &status) == 0 ? status.st_size : -last_error();
+      break;
+    }
+    default: reply.value = -EINVAL;
+  }
+  return reply;
+}
+
+}  // namespace pumpsim

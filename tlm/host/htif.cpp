@@ -1,0 +1,77 @@
+#include "pumpsim/tlm/host/htif.hpp"
+
+namespace pumpsim {
+namespace {
+
+/// A command's top 16 bits: the device, then what it should do.
+constexpr u64 kSyscallCommand = 0x0000, kGetCharCommand = 0x0100, kPutCharCommand = 0x0101;
+constexpr unsigned kPayloadBits = 48;
+
+/// The block holds a RISC-V Linux system call number and its arguments.
+i64 proxy_syscall(u64 block, GuestAccess guest, Environment& environment) {
+  constexpr u64 kRead = 63, kWrite = 64, kExit = 93, kExitGroup = 94;
+  constexpr i64 kBadDescriptor = -9, kNotImplemented = -38;
+  const auto argument = [&](u64 index) { return guest.word(block + 8 + 8 * index); };
+  switch (guest.word(block)) {
+    case kRead: {
+      if (argument(0) != 0) return kBadDescriptor;
+      const u64 buffer = argument(1);
+      const u64 count = std::min(argument(2), kMaxHostTransfer);
+      const HostReply reply = environment.ask({HostQuery::Kind::console_read, 0, count, {}});
+      guest.set_bytes(buffer, std::string_view(reply.data).substr(0, count));
+      return reply.value;
+    }
+    case kWrite: {
+      const u64 descriptor = argument(0);
+      if (descriptor != 1 && descriptor != 2) return kBadDescriptor;
+      const u64 buffer = argument(1);
+      const std::string text = guest.bytes(buffer, argument(2));
+      environment.print(text);
+      return static_cast<i64>(text.size());
+    }
+    case kExit:
+    case kExitGroup: environment.exit(static_cast<i64>(argument(0))); return 0;
+    default: return kNotImplemented;
+  }
+}
+
+}  // namespace
+
+bool Htif::completes_command(const Effect& effect) {
+  const bool low = stores_to(effect, tohost_, 4);
+  high_half_written_ |= stores_to(effect, tohost_ + 4, 4);
+  if (patience_ != 0) return --patience_ == 0 || high_half_written_;
+  if (low && !high_half_written_) patience_ = kHighHalfPatience;
+  return low && high_half_written_;
+}
+
+void Htif::observe(const Effect& effect, GuestAccess guest, Environment& environment) {
+  if (!completes_command(effect)) return;
+  patience_ = 0;
+  high_half_written_ = false;
+  const u64 command = guest.word(tohost_);
+  if (command == 0) return;
+  guest.set_word(tohost_, 0);
+
+  const u64 payload = command & ((u64{1} << kPayloadBits) - 1);
+  switch (command >> kPayloadBits) {
+    case kSyscallCommand:
+      if (payload % 2 == 1) return environment.exit(static_cast<i64>(payload >> 1));
+      guest.set_word(payload, proxy_syscall(payload, guest, environment));
+      return respond(1, guest);
+    case kGetCharCommand: {
+      const HostReply reply = environment.ask({HostQuery::Kind::console_read, 0, 1, {}});
+      if (reply.data.empty()) return;
+      return respond(kGetCharCommand << kPayloadBits | 0x100 | static_cast<u8>(reply.data[0]),
+                     guest);
+    }
+    case kPutCharCommand: return environment.print(std::string(1, static_cast<char>(payload)));
+    default: return;
+  }
+}
+
+void Htif::respond(u64 response, GuestAccess guest) const {
+  if (fromhost_) guest.set_word(*fromhost_, response);
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdio>
+#include <optional>
+
+#include "pumpsim/tlm/host/host_folder.hpp"
+
+namespace pumpsim {
+
+struct EnvironmentConfig {
+  std::FILE* console = nullptr;  ///< If null, the output is captured.
+  std::FILE* input = nullptr;    ///< If null, there is none.
+  /// The arguments, joined by spaces. picolibc supplies argv[0] itself.
+  std::string command_line;
+  std::optional<std::filesystem::path> host_dir;  ///< Without it, every file is refused.
+};
+
+/// The console, the command line and the files that the user has granted.
+class RealEnvironment : public Environment {
+ public:
+  /// Capturing stops here, so that a guest that prints for ever cannot use up the host's memory.
+  static constexpr u64 kMaxCapturedBytes = 64 << 20;
+
+  /// Throws InputError if `host_dir` is not a folder.
+  explicit RealEnvironment(EnvironmentConfig config = {});
+
+  void print(std::string_view bytes) override;
+  void exit(i64 code) override;
+  /// The cycle count is a core's to answer; here it is zero.
+  HostReply ask(const HostQuery& query) override;
+
+  const std::string& captured() const { return captured_; }
+  std::optional<i64> exit_code() const { return exit_code_; }
+
+ private:
+  HostReply read_console(u64 count) const;
+  void flush_console() const;
+
+  EnvironmentConfig config_;
+  std::optional<HostFolder> folder_;
+  std::string captured_;
+  std::optional<i64> exit_code_;
+};
+
+}  // namespace pumpsim

@@ -1,0 +1,36 @@
+#include "pumpsim/tlm/memory/cache.hpp"
+
+#include <bit>
+#include <utility>
+
+namespace pumpsim {
+
+Cache::Cache(u64 bytes, u32 ways, u32 line_bytes)
+    : ways_(ways),
+      line_shift_(std::countr_zero(line_bytes)),
+      set_mask_(bytes / line_bytes / ways - 1),
+      entries_(bytes / line_bytes) {}
+
+Cache::Outcome Cache::access(u64 address, bool write) {
+  u64* set = &entries_[first_way(address)];
+  if (set[0] == 0) used_sets_.push_back(first_way(address));
+  // The line goes in at the front, and the others move back until its old place is filled.
+  const u64 wanted = entry_for(address);
+  u64 displaced = wanted | (write ? kDirty : 0);
+  for (u32 way = 0; way < ways_ && displaced != 0; ++way) {
+    std::swap(displaced, set[way]);
+    if ((displaced & ~kDirty) == wanted) {
+      set[0] |= displaced;
+      return {true, std::nullopt};
+    }
+  }
+  if ((displaced & kDirty) == 0) return {};
+  return {false, displaced & ~(kValid | kDirty)};
+}
+
+void Cache::clear() {
+  for (const u64 first : used_sets_) std::fill_n(&entries_[first], ways_, 0);
+  used_sets_.clear();
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "pumpsim/tlm/base/types.hpp"
+
+namespace pumpsim {
+
+/// Which lines a set-associative, write-back, write-allocate LRU cache holds. It keeps no data.
+class Cache {
+ public:
+  struct Outcome {
+    bool hit = false;
+    std::optional<u64> written_back;  ///< The address of a dirty line that made room.
+  };
+
+  /// The line size and the number of sets are powers of two, and a line has at least 8 bytes.
+  Cache(u64 bytes, u32 ways, u32 line_bytes);
+
+  Outcome access(u64 address, bool write);
+
+  /// The common case of access(), inline: false, with no change, unless the line is the most
+  /// recent one of its set.
+  bool hits_most_recent(u64 address, bool write) {
+    u64& entry = entries_[first_way(address)];
+    if ((entry | kDirty) != (entry_for(address) | kDirty)) return false;
+    entry |= write ? kDirty : 0;
+    return true;
+  }
+
+  /// Takes time in proportion to what was used, not to the size.
+  void clear();
+
+ private:
+  /// An entry is a line's address with these in its low bits.
+  static constexpr u64 kValid = 1, kDirty = 2;
+
+  u64 first_way(u64 address) const { return ((address >> line_shift_) & set_mask_) * ways_; }
+  u64 entry_for(u64 address) const { return address >> line_shift_ << line_shift_ | kValid; }
+
+  u32 ways_;
+  u32 line_shift_;
+  u64 set_mask_;
+  std::vector<u64> entries_;  ///< Each set runs from the most to the least recent.
+  std::vector<u64> used_sets_;
+};
+
+}  // namespace pumpsim

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "pumpsim/tlm/memory/cache.hpp"
+#include "pumpsim/tlm/memory/memory_config.hpp"
+
+namespace pumpsim {
+
+/// The timing of split L1 caches over a shared L2 and DRAM.
+class CacheHierarchy {
+ public:
+  enum class Port : u8 { fetch, data, tag };
+
+  /// Throws InputError.
+  explicit CacheHierarchy(const MemoryConfig& config = {}, bool tagged = false);
+
+  /// Empties the caches and the counters. Allocates only if `config` has changed.
+  void reset(const MemoryConfig& config, bool tagged);
+
+  /// The cycles of delay for the `size` bytes, at least one, at `address`.
+  u64 access(Port port, u64 address, u64 size, bool write) {
+    const bool within_line = (address ^ (address + size - 1)) < config_.line_bytes;
+    if (port == Port::tag) ++stats_.tag_socket_accesses;
+    if (within_line && l1(port).hits_most_recent(address, write)) [[likely]] {
+      ++l1_stats(port).accesses;
+      return 0;
+    }
+    return access_lines(port, address, size, write);
+  }
+
+  const MemoryStats& stats() const { return stats_; }
+
+ private:
+  Cache& l1(Port port) { return port == Port::fetch ? l1i_ : l1d_; }
+  CacheStats& l1_stats(Port port) { return port == Port::fetch ? stats_.l1i : stats_.l1d; }
+
+  u64 access_lines(Port port, u64 address, u64 size, bool write);
+  u64 access_line(Port port, u64 address, bool write);
+  /// Whether the L2 had the line.
+  bool access_l2(u64 address, bool write);
+
+  MemoryConfig config_;
+  bool tagged_;
+  Cache l1i_, l1d_;
+  std::optional<Cache> l2_;
+  MemoryStats stats_;
+};
+
+}  // namespace pumpsim
