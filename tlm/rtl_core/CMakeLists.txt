@@ -2,7 +2,9 @@ pumpsim_library(rtl_core SOURCES rtl_core.cpp kanata.cpp waveform.cpp USES pumps
 target_link_libraries(pumpsim_rtl_core
   PRIVATE pumpsim_core_model pumpsim_core_vcd_model pumpsim_core_fst_model)
 
-pumpsim_test(rtl_core SYSTEMC SOURCES test/rtl_core_test.cpp USES pumpsim_rtl_core)
+pumpsim_test(rtl_core SYSTEMC
+  SOURCES test/rtl_core_test.cpp test/lock_step_test.cpp test/coverage.cpp
+  USES pumpsim_rtl_core pumpsim_stimulus)
 if(BUILD_TESTING)
   target_link_options(rtl_core_test PRIVATE LINKER:--undefined=sc_main)
 endif()

@@ -16,7 +16,7 @@ using testing::ContainsRegex;
 using testing::ElementsAre;
 using testing::HasSubstr;
 using Answer = RtlBench::Answer;
-using Code = std::vector<u32>;
+using Words = std::vector<u32>;
 using End = CoreResult::End;
 
 /// Both are within an immediate's reach of x0.
@@ -31,36 +31,36 @@ u32 li(Reg rd, i32 value) { return op(Op::addi, rd, zero, 0, value); }
 u32 nop() { return li(zero, 0); }
 u32 csrw(u16 number, Reg rs1) { return op(Op::csrrw, zero, rs1, 0, number); }
 
-Code operator+(Code first, const Code& second) {
+Words operator+(Words first, const Words& second) {
   first.insert(first.end(), second.begin(), second.end());
   return first;
 }
-Code enable_fp() { return {op(Op::lui, t1, 0, 0, 0x2000), csrw(csr::mstatus, t1)}; }
-Code host_call(SemihostingCall call, i32 parameter) {
+Words enable_fp() { return {op(Op::lui, t1, 0, 0, 0x2000), csrw(csr::mstatus, t1)}; }
+Words host_call(SemihostingCall call, i32 parameter) {
   return {li(a0, static_cast<i32>(call)), li(a1, parameter), Semihosting::kMarkerBefore,
           op(Op::ebreak), Semihosting::kMarkerAfter};
 }
-Code count_down_from(i32 count) {
+Words count_down_from(i32 count) {
   return {li(t1, count), op(Op::addi, t1, t1, 0, -1), nop(), op(Op::bne, 0, t1, zero, -8)};
 }
 /// A mispredicted jump, an interlock, a divide, an AMO, FP and a flush.
-Code some_of_everything() {
+Words some_of_everything() {
   return enable_fp() + count_down_from(3) +
-         Code{op(Op::jal, zero, 0, 0, 8),
-              op(Op::sd, 0, zero, zero, kData),
-              li(a2, kData),
-              op(Op::ld, a0, a2),
-              op(Op::div, a1, a0, a2),
-              op(Op::fadd_d, f0, f0, f0),
-              op(Op::amoadd_d, a0, a2, a1),
-              op(Op::fence_i),
-              nop()};
+         Words{op(Op::jal, zero, 0, 0, 8),
+               op(Op::sd, 0, zero, zero, kData),
+               li(a2, kData),
+               op(Op::ld, a0, a2),
+               op(Op::div, a1, a0, a2),
+               op(Op::fadd_d, f0, f0, f0),
+               op(Op::amoadd_d, a0, a2, a1),
+               op(Op::fence_i),
+               nop()};
 }
 
 class RtlCoreTest : public testing::Test {
  protected:
   /// Runs until the instruction that follows `code`, a nop, has retired.
-  CoreResult run(const Code& code) {
+  CoreResult run(const Words& code) {
     SparseMemory& memory = bench_.blank_memory();
     u64 end = kCode;
     for (const u32 bits : code) {
@@ -78,7 +78,7 @@ class RtlCoreTest : public testing::Test {
   }
 
   /// The cycles beyond filling the pipeline and one for each instruction.
-  u64 extra_cycles(const Code& code) {
+  u64 extra_cycles(const Words& code) {
     const CoreResult result = run(code);
     EXPECT_EQ(result.end, End::stopped);
     return result.cycles - 4 - retired_.size();
@@ -96,8 +96,8 @@ class RtlCoreTest : public testing::Test {
 
 TEST_F(RtlCoreTest, DeniedStoreNeverReachesMemory) {
   for (const Op store : {Op::sb, Op::sd, Op::sc_d, Op::amoswap_d}) {
-    const Code code = {li(a2, kData), op(Op::lr_d, a0, a2), op(store, 0, a2, zero),
-                       op(Op::sb, 0, a2, a2, 7)};
+    const Words code = {li(a2, kData), op(Op::lr_d, a0, a2), op(store, 0, a2, zero),
+                        op(Op::sb, 0, a2, a2, 7)};
     for (const u64 delay : {0, 3}) {
       answer_at(kCode + 8, {.allowed = false, .delay = delay});
       EXPECT_EQ(run(code).end, End::failstop);
@@ -149,7 +149,7 @@ TEST_F(RtlCoreTest, TrapIsReportedAndCannotBeDenied) {
 }
 
 TEST_F(RtlCoreTest, HostCallWaitsForTheGateAndItsOwnChecks) {
-  const Code print = host_call(SemihostingCall::write_char, kData + 2);
+  const Words print = host_call(SemihostingCall::write_char, kData + 2);
   for (const auto refused : {TagCheck::Kind::instruction, TagCheck::Kind::host_read}) {
     bench_.on_check = [=](const TagCheck& check) {
       return Answer{.allowed = !check.semihosting || check.kind != refused};
@@ -164,7 +164,7 @@ TEST_F(RtlCoreTest, HostCallWaitsForTheGateAndItsOwnChecks) {
 }
 
 TEST_F(RtlCoreTest, HostCallAnswersInA0) {
-  run(host_call(SemihostingCall::tick_frequency, 0) + Code{op(Op::sd, 0, zero, a0, kData)});
+  run(host_call(SemihostingCall::tick_frequency, 0) + Words{op(Op::sd, 0, zero, a0, kData)});
   EXPECT_EQ(data(), config_.host.clock_hz);
 }
 
@@ -184,17 +184,18 @@ TEST_F(RtlCoreTest, NothingIsCheckedAfterAnHtifExit) {
 TEST_F(RtlCoreTest, StoreIntoThePipelineIsSeenWithoutAFence) {
   for (i32 gap = 0; gap < 10; ++gap) {
     // Rewrites the upper half of "li a0, 1", and so its immediate.
-    const Code code = Code{li(a1, 2 << 4), op(Op::sh, 0, zero, a1, kCode + 8 + 2 * gap + 2)} +
-                      Code(gap, kCompressedNop) + Code{li(a0, 1), op(Op::sd, 0, zero, a0, kData)};
+    const Words code = Words{li(a1, 2 << 4), op(Op::sh, 0, zero, a1, kCode + 8 + 2 * gap + 2)} +
+                       Words(gap, kCompressedNop) +
+                       Words{li(a0, 1), op(Op::sd, 0, zero, a0, kData)};
     run(code);
     EXPECT_EQ(data(), 2) << gap;
   }
 }
 
 TEST_F(RtlCoreTest, ResetForgetsRegistersCsrsAndPredictions) {
-  const Code code = Code{op(Op::csrrs, a1, zero, 0, csr::mscratch), op(Op::or_, a0, a0, a1),
-                         op(Op::sd, 0, zero, a0, kData), li(a0, 5), csrw(csr::mscratch, a0)} +
-                    count_down_from(4);
+  const Words code = Words{op(Op::csrrs, a1, zero, 0, csr::mscratch), op(Op::or_, a0, a0, a1),
+                           op(Op::sd, 0, zero, a0, kData), li(a0, 5), csrw(csr::mscratch, a0)} +
+                     count_down_from(4);
   const u64 first = run(code).cycles;
   EXPECT_EQ(run(code).cycles, first);
   EXPECT_EQ(data(), 0);
@@ -203,10 +204,10 @@ TEST_F(RtlCoreTest, ResetForgetsRegistersCsrsAndPredictions) {
 TEST_F(RtlCoreTest, CyclesAreThoseOfTheDocumentedTimingTable) {
   const u32 load = op(Op::ld, a0, zero, 0, kData), use = op(Op::add, a1, a0, a0);
   const auto trap_to_the_end = [](Op trapping) {
-    return Code{li(a0, kCode + 12), csrw(csr::mtvec, a0), op(trapping)};
+    return Words{li(a0, kCode + 12), csrw(csr::mtvec, a0), op(trapping)};
   };
   EXPECT_EQ(extra_cycles({li(a0, 1), use, use, use}), 0);
-  EXPECT_EQ(extra_cycles(Code(9, kCompressedNop) + Code(9, nop())), 0);
+  EXPECT_EQ(extra_cycles(Words(9, kCompressedNop) + Words(9, nop())), 0);
   EXPECT_EQ(extra_cycles({load, use}), 1);
   EXPECT_EQ(extra_cycles({load, nop(), use}), 0);
   EXPECT_EQ(extra_cycles({op(Op::ld, a0, zero, 0, kData + 3)}), 0);
@@ -215,8 +216,8 @@ TEST_F(RtlCoreTest, CyclesAreThoseOfTheDocumentedTimingTable) {
   EXPECT_EQ(extra_cycles({op(Op::div, a0)}), 33);
   EXPECT_EQ(extra_cycles({op(Op::remuw, a0), use}), 17 + 1);
   EXPECT_EQ(extra_cycles({li(a2, kData), op(Op::amoor_w, a0, a2)}), 1);
-  EXPECT_EQ(extra_cycles(enable_fp() + Code{op(Op::fmul_d, f0, f0, f0)}), config_.fp_cycles - 1);
-  EXPECT_EQ(extra_cycles(enable_fp() + Code{op(Op::fsqrt_s, f0, f0)}),
+  EXPECT_EQ(extra_cycles(enable_fp() + Words{op(Op::fmul_d, f0, f0, f0)}), config_.fp_cycles - 1);
+  EXPECT_EQ(extra_cycles(enable_fp() + Words{op(Op::fsqrt_s, f0, f0)}),
             config_.fp_divide_cycles - 1);
   EXPECT_EQ(extra_cycles({op(Op::fence_i)}), 3);
   EXPECT_EQ(extra_cycles({op(Op::sb, 0, zero, zero, kCode)}), 3);
