@@ -1,2 +1,6 @@
 pumpsim_library(core SOURCES core.cpp fast_core.cpp pipeline_estimate.cpp
   USES pumpsim_isa pumpsim_host pumpsim_memory pumpsim_systemc)
+pumpsim_test(fast_core SYSTEMC SOURCES test/fast_core_test.cpp USES pumpsim_core pumpsim_stimulus)
+if(BUILD_TESTING)
+  target_link_options(fast_core_test PRIVATE LINKER:--undefined=sc_main)
+endif()
