@@ -67,6 +67,7 @@ module core_divider
     end
   end
 
-  DivideHeldUntilReady_A : assert property (@(posedge clk_i) disable iff (!rst_ni) busy_q |-> req_i);
+  DivideHeldUntilReady_A :
+  assert property (@(posedge clk_i) disable iff (!rst_ni) busy_q |-> req_i);
 
 endmodule

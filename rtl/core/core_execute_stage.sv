@@ -109,6 +109,7 @@ module core_execute_stage
   LateResultNotForwarded_A :
   assert property (@(posedge clk_i) disable iff (!rst_ni)
       has_late_result(m_ctrl_o.unit) && m_ctrl_o.rd != RegZero
-      |-> m_ctrl_o.rd != x_ctrl_i.rs1 && m_ctrl_o.rd != x_ctrl_i.rs2 && m_ctrl_o.rd != x_ctrl_i.rs3);
+      |-> m_ctrl_o.rd != x_ctrl_i.rs1 && m_ctrl_o.rd != x_ctrl_i.rs2
+          && m_ctrl_o.rd != x_ctrl_i.rs3);
 
 endmodule

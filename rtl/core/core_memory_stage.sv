@@ -1,6 +1,6 @@
-// The commit point. An instruction passes the commit gate, then does whatever has an effect or takes
-// long: memory, multiply, divide, FP, CSRs, traps and host calls. No other stage ever waits on its
-// own, so each stall here adds exactly its length to the run.
+// The commit point. An instruction passes the commit gate, then does whatever has an effect or
+// takes long: memory, multiply, divide, FP, CSRs, traps and host calls. A stall here freezes the
+// earlier stages, bubbles included, so it adds exactly its length to the run.
 module core_memory_stage
   import core_pkg::*;
 (

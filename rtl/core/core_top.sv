@@ -1,5 +1,5 @@
-// A five-stage in-order RV64GC machine-mode core with a commit gate. A signal named d_, x_, m_ or w_
-// belongs to the instruction in the decode, execute, memory or write-back stage.
+// A five-stage in-order RV64GC machine-mode core with a commit gate. A signal named f_, d_, x_, m_
+// or w_ belongs to the instruction in the fetch, decode, execute, memory or write-back stage.
 //
 // On every port a request stays up, unchanged, until its ready, which may come in the same cycle.
 // Reset is synchronous and takes one cycle.

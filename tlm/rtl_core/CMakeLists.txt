@@ -1,4 +1,6 @@
-pumpsim_library(rtl_core SOURCES rtl_core.cpp kanata.cpp waveform.cpp USES pumpsim_core)
+set(PUMPSIM_RTL_CORE_SOURCES rtl_core.cpp kanata.cpp waveform.cpp
+  CACHE INTERNAL "The sources that depend on the Verilated model")
+pumpsim_library(rtl_core SOURCES ${PUMPSIM_RTL_CORE_SOURCES} USES pumpsim_core)
 target_link_libraries(pumpsim_rtl_core
   PRIVATE pumpsim_core_model pumpsim_core_vcd_model pumpsim_core_fst_model)
 

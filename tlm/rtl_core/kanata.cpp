@@ -15,9 +15,9 @@ namespace {
 /// Works out each instruction's way down the pipeline from the core's valid and stall bits.
 class KanataLog final : public CycleLog {
  public:
-  explicit KanataLog(const std::string& path) : file_(path) {
-    if (!file_) throw InputError(fmt::format("{}: cannot write the pipeline log", path));
+  explicit KanataLog(const std::string& path) : path_(path), file_(path) {
     file_ << "Kanata\t0004\nC=\t0\n";
+    flush();
   }
 
   ~KanataLog() override {
@@ -41,6 +41,7 @@ class KanataLog final : public CycleLog {
   void record_last(const Vcore& pins) override {
     advance(pins);
     end_cycle();
+    flush();
   }
 
  private:
@@ -89,6 +90,10 @@ class KanataLog final : public CycleLog {
     file_ << fmt::format("S\t{}\t0\t{}\n", slot->id, name);
   }
 
+  void flush() {
+    if (!file_.flush()) throw InputError(fmt::format("{}: cannot write the pipeline log", path_));
+  }
+
   void end_cycle() {
     show(kWriteBack, denied_ ? "Denied" : "W");
     file_ << "C\t1\n";
@@ -102,6 +107,7 @@ class KanataLog final : public CycleLog {
     slot.reset();
   }
 
+  std::string path_;
   std::ofstream file_;
   std::array<std::optional<Slot>, kWriteBack + 1> slots_;
   unsigned stalled_ = 0;  ///< Bit n: stage n kept its instruction at the last clock edge.

@@ -186,6 +186,15 @@ TEST_F(LockStepTest, RandomProgramsWithRandomStalls) {
   }
 }
 
+TEST_F(LockStepTest, AssertionsHoldOnARandomProgram) {
+  // They are compiled into the model that writes waveforms.
+  bench_.core.set_debug_outputs({"/dev/null", "", ""});
+  const Stimulus stimulus = generate_stimulus({.seed = 1});
+  bench_.blank_memory().write(Stimulus::kBase, stimulus.image);
+  EXPECT_EQ(run({.entry = stimulus.entry, .host = {}, .random_stall_percent = 20}).end,
+            CoreResult::End::exit);
+}
+
 TEST_F(LockStepTest, EveryCompressedEncoding) {
   Random random(1);
   for (u32 bits = 0; bits <= 0xffff; ++bits) {
