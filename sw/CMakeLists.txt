@@ -1,0 +1,13 @@
+pumpsim_library(sw
+  SOURCES program.cpp load_program.cpp
+    elf/elf_file.cpp elf/stack.cpp elf/to_elf.cpp
+    labels/label.cpp labels/listing.cpp labels/section.cpp
+    debug/debug_info.cpp debug/types.cpp
+    labeller/call_interface.cpp labeller/code_map.cpp labeller/frame_layout.cpp
+    labeller/frame_state.cpp labeller/frame_walk.cpp labeller/jump_table.cpp labeller/labeller.cpp
+    labeller/value.cpp
+  USES pumpsim_isa pumpsim_memory PkgConfig::Elfutils)
+
+pumpsim_guest(demo SOURCES examples/demo.c
+  FLAGS -O2 -g -march=rv64imac -mabi=lp64 ${GUEST_PICOLIBC} ${GUEST_QEMU_LAYOUT})
+

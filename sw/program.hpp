@@ -15,6 +15,7 @@ class SparseMemory;
 struct Segment {
   u64 address = 0;  ///< Where it is loaded, which need not be where it runs.
   std::vector<u8> bytes;
+  std::optional<u64> run_address{};  ///< If it differs; start-up code does the copying.
 };
 
 struct Symbol {
@@ -23,14 +24,22 @@ struct Symbol {
   u64 address = 0;
   u64 size = 0;
   Kind kind = Kind::other;
+  bool is_local = false;
 };
 
 struct FunctionInfo {
   std::string name;
   Range code;
-  u64 frame_bytes = 0;   ///< The fixed part of its frame.
-  u64 public_bytes = 0;  ///< How much of that is public.
-  std::string problem;   ///< Why it could not be analysed, if it could not.
+  u64 frame_bytes = 0;                        ///< The fixed part of its frame.
+  u64 public_bytes = 0;                       ///< How much of that is public.
+  std::string problem;                        ///< Why it could not be analysed, if it could not.
+  std::vector<std::string> public_objects{};  ///< Those that have a name in the source.
+};
+
+/// Over all functions, each counted once.
+struct FrameTotals {
+  u64 frame_bytes = 0;
+  u64 private_bytes = 0;
 };
 
 /// Source-level names, for explanations.
@@ -66,6 +75,7 @@ struct Program {
   /// "main+0x1c (demo.c:12)", with as much of that as is known; else the address.
   std::string describe(u64 pc) const;
   void load_into(SparseMemory& memory) const;
+  FrameTotals frame_totals() const;
 };
 
 struct LoadOptions {
@@ -75,6 +85,9 @@ struct LoadOptions {
 
 /// Reads and labels an ELF file. Throws InputError.
 Program load_program(const std::string& path, const LoadOptions& options = {});
+
+/// The same for a file's contents; `name` is for messages.
+Program parse_program(std::string name, std::string bytes, const LoadOptions& options = {});
 
 /// An ELF image that load_program reads back with the same contents, stack and labels.
 std::string to_elf(const Program& program);

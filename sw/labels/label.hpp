@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <string>
 #include <vector>
 
 #include "pumpsim/tlm/isa/registers.hpp"
@@ -36,6 +37,7 @@ struct Operation {
   std::vector<Extent> stack_arguments{};  ///< call, tailcall.
   bool forwards_stack_arguments = false;  ///< tailcall: also passes all that it received.
 
+  bool transfers_control() const { return kind <= Kind::return_; }
   bool operator==(const Operation&) const = default;
 };
 
@@ -46,5 +48,9 @@ using Label = std::vector<Operation>;
 
 /// By instruction address.
 using Labels = std::map<u64, Label>;
+
+/// As listings show them: "alloc public -32(sp):16; resize", "call(a0-a1 0(sp):8) -> a0".
+std::string to_string(const Operation& operation);
+std::string to_string(const Label& label);
 
 }  // namespace pumpsim

@@ -9,7 +9,9 @@
  *         pump_call args="a0 a1", results=a0
  *         call f
  */
-.ifndef .Lpump_version
+#ifndef PUMPSIM_LABELS_INC
+#define PUMPSIM_LABELS_INC
+
 .set .Lpump_version, 1
 
 .set .Lpump_next, 0
@@ -119,4 +121,4 @@
   pump_record_ 129, 0, 0, 0, 0
 .endm
 
-.endif
+#endif

@@ -1,0 +1,130 @@
+#include "pumpsim/sw/elf/stack.hpp"
+
+#include <fmt/format.h>
+
+#include "pumpsim/tlm/base/error.hpp"
+#include "pumpsim/tlm/isa/hart.hpp"
+#include "pumpsim/tlm/memory/sparse_memory.hpp"
+
+namespace pumpsim {
+namespace {
+
+constexpr u64 kMaxStackBytes = (u64{2} << 30) - kGranule;
+constexpr u64 kMaxGuessedBytes = 8 << 20;
+constexpr unsigned kMaxStartUpSteps = 2'000'000;
+
+std::optional<u64> first_symbol(const Program& program,
+                                std::initializer_list<std::string_view> names) {
+  for (const std::string_view name : names) {
+    if (const Symbol* symbol = program.find_symbol(name)) return symbol->address;
+  }
+  return std::nullopt;
+}
+
+/// Runs the start-up code, and returns sp as it is when the program first relies on it.
+std::optional<u64> sp_after_start_up(const Program& program) {
+  SparseMemory memory;
+  program.load_into(memory);
+  Hart hart;
+  hart.pc = program.entry;
+  for (unsigned step = 0; step < kMaxStartUpSteps; ++step) {
+    const u64 sp = hart.registers[reg::sp];
+    const Instruction instruction = decode(memory.load(hart.pc, 4));
+    const bool links = instruction.op_class == OpClass::jump && instruction.rd != reg::zero;
+    if (program.labels.empty() ? links && sp != 0 : program.labels.contains(hart.pc)) {
+      return sp == 0 || program.is_code(sp - 1) ? std::nullopt : std::optional(sp);
+    }
+    Effect effect = hart.plan(instruction);
+    if (effect.trapped ? !program.is_code(effect.next_pc) : effect.next_pc == hart.pc) break;
+    if (effect.load_size != 0) {
+      Hart::complete_load(instruction, memory.load(effect.address, effect.load_size), effect);
+    }
+    if (effect.store_size != 0) memory.store(effect.address, effect.store_size, effect.store_value);
+    if (memory.bytes_in_use() > kMaxStackBytes / 8) break;
+    hart.commit(instruction, effect);
+  }
+  return std::nullopt;
+}
+
+std::optional<u64> stated_bottom(const Program& program, const ElfFile& elf, u64 top) {
+  const auto below_top = [&](std::optional<u64> address) {
+    return address && *address < top && top - *address <= kMaxStackBytes;
+  };
+  if (const auto heap_end = first_symbol(program, {"__heap_end"}); below_top(heap_end)) {
+    return heap_end;
+  }
+  // picolibc's default of 2 KB is easily outgrown, which is harmless while nothing uses the heap.
+  const auto picolibc_top = first_symbol(program, {"__stack"});
+  const auto heap_start = first_symbol(program, {"__heap_start", "__bss_end"});
+  const auto size = first_symbol(program, {"__stack_size"});
+  if (picolibc_top == top && below_top(heap_start) && !first_symbol(program, {"sbrk", "_sbrk"})) {
+    return std::max(*heap_start, top - std::min(top, std::max(size.value_or(0), kMaxGuessedBytes)));
+  }
+  if (size && below_top(top - *size)) return top - *size;
+  const auto named = first_symbol(program, {"__stack_bottom", "_stack_bottom", "stack_bottom",
+                                            "__stack_limit", "_stack_start", "__stack_start"});
+  if (below_top(named)) return named;
+  for (const Symbol& symbol : program.symbols) {
+    if (symbol.kind == Symbol::Kind::object && top - 1 - symbol.address < symbol.size) {
+      return symbol.address;
+    }
+  }
+  for (const Section& section : elf.sections()) {
+    if (section.range.contains(top - 1) && section.name.find("stack") != std::string::npos) {
+      return section.range.begin;
+    }
+  }
+  return std::nullopt;
+}
+
+/// The end of the nearest thing below `top`. Inside a section such as .bss, that is a symbol.
+u64 guessed_bottom(const Program& program, const ElfFile& elf, u64 top) {
+  u64 bottom = top - std::min(top, kMaxGuessedBytes);
+  const auto stop_at = [&](u64 address) {
+    if (address < top) bottom = std::max(bottom, address);
+  };
+  for (const Range& range : elf.occupied()) stop_at(range.end < top ? range.end : range.begin);
+  for (const auto& [name, range] : elf.sections())
+    stop_at(range.end < top ? range.end : range.begin);
+  for (const Symbol& symbol : program.symbols) {
+    // The linker places these markers with no regard to what lies there.
+    if (symbol.name.starts_with("__") && symbol.size == 0) continue;
+    // A bare label may be a variable that precedes an unnamed stack; leave it a granule.
+    const bool is_variable = symbol.size == 0 && symbol.name.find("stack") == std::string::npos;
+    stop_at(symbol.address + (is_variable ? kGranule : symbol.size));
+  }
+  return bottom;
+}
+
+}  // namespace
+
+Range find_stack(const Program& program, const ElfFile& elf, const LoadOptions& options,
+                 std::optional<Range> stated) {
+  std::optional<u64> top = options.stack_top;
+  if (!top && stated) top = stated->end;
+  if (!top) top = sp_after_start_up(program);
+  if (!top) {
+    top = first_symbol(program, {"__stack", "__stack_top", "_stack_top", "stack_top", "_estack"});
+  }
+  if (!top) return {};
+
+  std::optional<u64> bottom;
+  if (options.stack_size) {
+    bottom = *top - *options.stack_size;
+  } else if (stated) {
+    bottom = *top - (stated->end - stated->begin);
+  } else {
+    bottom = stated_bottom(program, elf, *top);
+    if (!bottom || *top - *bottom > kMaxStackBytes) bottom = guessed_bottom(program, elf, *top);
+  }
+  if (*bottom > *top || *top - *bottom > kMaxStackBytes) {
+    throw InputError(
+        fmt::format("{}: a stack of {} bytes below {:#x} is impossible: it must be "
+                    "under 2 GiB and end at or above address 0",
+                    program.name, *top - *bottom, *top));
+  }
+  const Range stack{granule_ceil(*bottom), granule_ceil(*top)};
+  return stack.empty() ? Range{} : stack;
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "pumpsim/sw/elf/elf_file.hpp"
+
+namespace pumpsim {
+
+/// Where a labelled program keeps its stack. `stated` is what its label section says, if anything.
+/// Throws InputError if the options or the section describe an impossible stack.
+Range find_stack(const Program& program, const ElfFile& elf, const LoadOptions& options,
+                 std::optional<Range> stated);
+
+}  // namespace pumpsim

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <map>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "pumpsim/sw/labeller/value.hpp"
+#include "pumpsim/sw/labels/label.hpp"
+
+namespace pumpsim {
+
+/// What a function does with its frame. Offsets count from the sp that it was entered with.
+struct FrameFacts {
+  /// A legitimate write to sp.
+  struct Move {
+    u64 pc = 0;
+    std::optional<i64> before;  ///< Nothing where sp has moved by an unknown amount.
+    std::optional<i64> after;
+    bool in_millicode = false;
+  };
+
+  /// A call, tail call or return.
+  struct Transfer {
+    u64 pc = 0;
+    Operation operation;
+    std::optional<i64> sp{};
+    bool may_pass_more = false;  ///< No signature says how many stack arguments there are.
+    bool sets_last_argument = false;
+  };
+
+  struct StoredPointer {
+    i64 slot = 0;
+    Value pointer;
+  };
+
+  std::vector<Range> blocks;
+  std::vector<Move> moves;
+  std::vector<Transfer> transfers;
+  std::vector<u64> sp_reloads;  ///< Loads that bring back a saved sp.
+  std::vector<u64> callees;
+  std::vector<u64> trap_handlers;
+
+  i64 lowest_sp = 0;
+  std::optional<i64> frame_pointer;
+  std::map<Reg, i64> saves;
+  bool spills_last_argument = false;  ///< a7 goes next to the incoming stack arguments.
+
+  /// Granules that are accessed at a known offset.
+  std::set<i64> loaded;
+  std::set<i64> stored;
+  std::vector<Value> indexed_loads;
+  std::vector<Value> escapes;
+  std::vector<StoredPointer> stored_pointers;  ///< Each escapes if its slot does.
+
+  std::string problem;
+
+  void report(std::string text) {
+    if (problem.empty()) problem = std::move(text);
+  }
+};
+
+constexpr i64 slot_floor(i64 offset) { return offset & -static_cast<i64>(kGranule); }
+constexpr i64 slot_ceil(i64 offset) { return -slot_floor(-offset); }
+inline constexpr i64 kSlotBytes = kGranule;
+
+}  // namespace pumpsim

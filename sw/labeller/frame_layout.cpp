@@ -1,0 +1,239 @@
+#include "pumpsim/sw/labeller/frame_layout.hpp"
+
+#include <algorithm>
+#include <limits>
+
+namespace pumpsim {
+namespace {
+
+bool touches_any(const std::set<i64>& granules, i64 begin, i64 end) {
+  const auto found = granules.lower_bound(slot_floor(begin));
+  return found != granules.end() && *found < end;
+}
+
+}  // namespace
+
+FrameLayout::FrameLayout(const FrameFacts& facts, const DebugFunction* debug) : facts_(facts) {
+  is_dynamic_ = std::ranges::any_of(facts.moves, [](const auto& move) { return !move.after; });
+  if (debug != nullptr) place_variables(*debug);
+  unnamed_.add(facts.lowest_sp, 0);
+  for (const auto& [r, offset] : facts.saves) unnamed_.remove(offset, offset + kSlotBytes);
+  for (const Object& object : objects_) {
+    if (object.owns_slot) unnamed_.remove(object.begin, object.end);
+  }
+  lowest_indexed_ = lowest_unnamed_indexed_load();
+
+  if (is_dynamic_) expose_outgoing_area();
+  for (const Value& pointer : facts.escapes) expose(pointer);
+  expose_doubtful_arguments();
+  expose_stored_pointers();
+
+  // va_start points into the spilled argument registers, which the stack arguments continue.
+  publishes_ = public_.touches(facts.spills_last_argument ? -kSlotBytes : 0,
+                               std::numeric_limits<i64>::max());
+  for (const auto& [r, offset] : facts.saves) public_.remove(offset, offset + kSlotBytes);
+}
+
+void FrameLayout::place_variables(const DebugFunction& debug) {
+  has_extents_ = debug.signature || !debug.variables.empty();
+  for (const Variable& variable : debug.variables) {
+    const std::optional<i64> base = variable.base == reg::zero ? 0
+                                    : variable.base == reg::s0 ? facts_.frame_pointer
+                                    : is_dynamic_              ? std::nullopt
+                                                               : std::optional(facts_.lowest_sp);
+    if (!base || *base + variable.offset < facts_.lowest_sp) continue;
+    const i64 begin = *base + variable.offset;
+    objects_.push_back({{variable.name, begin, begin + static_cast<i64>(variable.size)},
+                        variable.has_array,
+                        variable.owns_slot});
+  }
+  const auto overlaps_save = [&](const Object& object) {
+    return object.owns_slot && std::ranges::any_of(facts_.saves, [&](const auto& save) {
+             return save.second < object.end && object.begin < save.second + kSlotBytes;
+           });
+  };
+  if (std::ranges::any_of(objects_, overlaps_save)) {  // The DWARF does not fit the code.
+    objects_.clear();
+    has_extents_ = false;
+  }
+}
+
+// alloca hands out the old outgoing-argument area, and a realigned frame lies anywhere over it.
+void FrameLayout::expose_outgoing_area() {
+  const auto [begin, end] = unnamed_.run_at(facts_.lowest_sp);
+  const auto reloaded = facts_.loaded.lower_bound(begin);
+  public_.add(begin, reloaded == facts_.loaded.end() ? end : std::min(end, *reloaded));
+}
+
+// Slots that are either stack arguments or an array that is read by index work both ways only if
+// they are public.
+void FrameLayout::expose_doubtful_arguments() {
+  for (const FrameFacts::Transfer& call : facts_.transfers) {
+    if (!call.may_pass_more || !call.sp || !lowest_indexed_) continue;
+    const i64 end = end_of_write_only_slots(*call.sp);
+    const bool is_surely_array = *lowest_indexed_ <= *call.sp && !call.sets_last_argument;
+    if (*lowest_indexed_ <= end && !is_surely_array) public_.add(*call.sp, end);
+  }
+}
+
+u64 FrameLayout::passed_bytes(const FrameFacts::Transfer& call) const {
+  if (!call.may_pass_more || !call.sp) return 0;
+  const i64 end = end_of_write_only_slots(*call.sp);
+  if (lowest_indexed_ && *lowest_indexed_ <= end) return 0;
+  // An object that follows the arguments may be write-only too, and is public then.
+  const i64 first_public = public_.contains(end - 1) ? public_.run_at(end - 1).first : end;
+  return std::max(first_public, *call.sp) - *call.sp;
+}
+
+i64 FrameLayout::end_of_write_only_slots(i64 sp) const {
+  const auto is_unread = [&](i64 slot) {
+    return unnamed_.contains(slot) && !facts_.loaded.contains(slot);
+  };
+  i64 end = sp;
+  for (i64 slot = sp; is_unread(slot); slot += kSlotBytes) {
+    if (facts_.stored.contains(slot)) {
+      end = slot + kSlotBytes;
+    } else if ((slot - sp) % (2 * kSlotBytes) == 0 || slot != end) {
+      break;  // Only the padding before a 16-byte argument stays unwritten.
+    }
+  }
+  return end;
+}
+
+std::optional<i64> FrameLayout::lowest_unnamed_indexed_load() const {
+  std::optional<i64> lowest;
+  for (const Value& pointer : facts_.indexed_loads) {
+    for (const Value::Anchor& anchor : pointer.anchors()) {
+      if (array_around(pointer, anchor.offset) != nullptr) continue;
+      lowest = std::min(lowest.value_or(anchor.offset), anchor.offset);
+    }
+  }
+  return lowest;
+}
+
+// A pointer in a slot is followed when it is reloaded from there. It escapes if anything else may
+// read the slot: another function, or a load by index.
+void FrameLayout::expose_stored_pointers() {
+  const auto is_read_unseen = [&](i64 slot) {
+    if (slot >= 0 || public_.contains(slot)) return true;
+    if (unnamed_.contains(slot)) return !facts_.loaded.contains(slot);
+    return !facts_.indexed_loads.empty() &&
+           std::ranges::any_of(objects_, [&](const Object& object) {
+             return slot >= object.begin && slot < object.end &&
+                    object.end - object.begin > kSlotBytes;
+           });
+  };
+  std::vector<FrameFacts::StoredPointer> held = facts_.stored_pointers;
+  const auto escapes = [&](const FrameFacts::StoredPointer& stored) {
+    const bool is_exposed = is_read_unseen(stored.slot);
+    if (is_exposed) expose(stored.pointer);
+    return is_exposed;
+  };
+  while (std::erase_if(held, escapes) != 0) {
+  }
+}
+
+void FrameLayout::expose(const Value& pointer) {
+  for (const Value::Anchor& anchor : pointer.anchors()) {
+    const i64 offset = anchor.offset;
+    if (pointer.precision != Value::Precision::indexed) {
+      expose_at(offset);
+    } else if (const Object* array = array_around(pointer, offset)) {
+      expose_at(array->begin);
+    } else {
+      // The constant part of an index, as in &a[n - 1], can put the anchor in any other object.
+      expose_at(offset);
+      expose_indexable(std::ranges::none_of(objects_, [&](const Object& object) {
+        return object.has_array && offset >= object.begin && offset < object.end;
+      }));
+    }
+  }
+}
+
+/// The array that holds `offset` or ends there, if `pointer` started at its first element.
+const FrameLayout::Object* FrameLayout::array_around(const Value& pointer, i64 offset) const {
+  const std::vector<Value::Anchor> anchors = pointer.anchors();
+  const auto found = std::ranges::find_if(objects_, [&](const Object& object) {
+    return object.has_array && offset >= object.begin && offset <= object.end &&
+           std::ranges::count(anchors, object.begin, &Value::Anchor::offset) != 0;
+  });
+  return found == objects_.end() ? nullptr : &*found;
+}
+
+void FrameLayout::expose_at(i64 offset) {
+  if (offset < facts_.lowest_sp || !exposed_offsets_.insert(offset).second) return;
+  const auto [below, below_end] = unnamed_.run_at(offset - 1);
+  if (!has_extents_) {
+    public_.add(below, below_end);
+    public_.add(offset, std::max(offset + 1, unnamed_.run_at(offset).second));
+    return;
+  }
+
+  const auto holds_offset = [&](const Object& object) {
+    return offset >= object.begin && offset < object.end;
+  };
+  const bool is_named = std::ranges::any_of(
+      objects_, [&](const Object& object) { return object.owns_slot && holds_offset(object); });
+  for (const Object& object : objects_) {
+    // One past the end of an array is also the start of whatever follows it.
+    const bool may_end_here =
+        object.has_array && object.end == offset && !(is_named && is_used_in_place(object));
+    if (holds_offset(object) || may_end_here) expose_object(object);
+  }
+  // A temporary has no extent. It ends before the next variable, and starts above the spill slots.
+  if (!is_named) public_.add(offset, unnamed_.run_at(slot_ceil(offset + 1)).second);
+  i64 begin = below;
+  for (auto slot = facts_.stored.lower_bound(below);
+       slot != facts_.stored.end() && *slot < slot_floor(offset); ++slot) {
+    if (is_named || facts_.loaded.contains(*slot)) begin = *slot + kSlotBytes;
+  }
+  if (below != below_end) public_.add(begin, offset);
+}
+
+void FrameLayout::expose_object(const Object& object) {
+  // A larger temporary from another scope may share its slot.
+  const i64 end = slot_ceil(object.end);
+  public_.add(object.begin, unnamed_.run_at(end).second);
+}
+
+void FrameLayout::expose_indexable(bool with_unnamed) {
+  for (const Object& object : objects_) {
+    const bool is_written = touches_any(facts_.stored, object.begin, object.end);
+    if (object.has_array || (with_unnamed && !is_written && object.begin < 0))
+      expose_object(object);
+  }
+  if (!with_unnamed) return;
+  for (const auto& [begin, end] : unnamed_.runs()) public_.add(begin, end);
+}
+
+/// Whether the function itself reads the object, which so has a use besides being passed on.
+bool FrameLayout::is_used_in_place(const Object& object) const {
+  return touches_any(facts_.loaded, object.begin, object.end) ||
+         std::ranges::any_of(facts_.indexed_loads, [&](const Value& pointer) {
+           return pointer.offset >= object.begin && pointer.offset < object.end;
+         });
+}
+
+std::vector<NamedSlot> FrameLayout::slot_names() const {
+  std::vector<NamedSlot> names;
+  names.reserve(facts_.saves.size() + objects_.size());
+  for (const auto& [r, offset] : facts_.saves) {
+    names.push_back({"saved " + std::string(reg::name(r)), offset, offset + kSlotBytes});
+  }
+  for (const bool owns_slot : {true, false}) {
+    std::ranges::copy_if(objects_, std::back_inserter(names),
+                         [&](const Object& object) { return object.owns_slot == owns_slot; });
+  }
+  return names;
+}
+
+std::vector<std::string> FrameLayout::public_names() const {
+  std::set<std::string> names;
+  for (const Object& object : objects_) {
+    if (!object.name.empty() && public_.touches(object.begin, object.end))
+      names.insert(object.name);
+  }
+  return {names.begin(), names.end()};
+}
+
+}  // namespace pumpsim

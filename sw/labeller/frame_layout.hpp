@@ -1,0 +1,55 @@
+#pragma once
+
+#include "pumpsim/sw/debug/frame_names.hpp"
+#include "pumpsim/sw/labeller/granule_set.hpp"
+
+namespace pumpsim {
+
+/// Divides a frame into what is public, what is passed to callees, and the private rest.
+class FrameLayout {
+ public:
+  /// `debug` is null for a function that the DWARF does not describe.
+  FrameLayout(const FrameFacts& facts, const DebugFunction* debug);
+
+  const GranuleSet& public_granules() const { return public_; }
+  /// Whether a pointer to the incoming stack arguments escapes.
+  bool publishes_arguments() const { return publishes_; }
+  /// How many bytes from sp the caller's code shows a call to pass.
+  u64 passed_bytes(const FrameFacts::Transfer& call) const;
+
+  std::vector<NamedSlot> slot_names() const;
+  std::vector<std::string> public_names() const;
+
+ private:
+  struct Object : NamedSlot {
+    bool has_array;
+    bool owns_slot;
+  };
+
+  void place_variables(const DebugFunction& debug);
+  void expose_outgoing_area();
+  void expose_doubtful_arguments();
+  void expose_stored_pointers();
+  void expose(const Value& pointer);
+  void expose_at(i64 offset);
+  void expose_object(const Object& object);
+  void expose_indexable(bool with_unnamed);
+
+  const Object* array_around(const Value& pointer, i64 offset) const;
+  bool is_used_in_place(const Object& object) const;
+  /// The end of the slots from `sp` that are stored and never reloaded.
+  i64 end_of_write_only_slots(i64 sp) const;
+  std::optional<i64> lowest_unnamed_indexed_load() const;
+
+  const FrameFacts& facts_;
+  bool has_extents_ = false;
+  bool is_dynamic_ = false;
+  std::vector<Object> objects_;
+  GranuleSet unnamed_;  ///< Neither a variable's own slot nor a save slot.
+  GranuleSet public_;
+  std::optional<i64> lowest_indexed_;
+  std::set<i64> exposed_offsets_;
+  bool publishes_ = false;
+};
+
+}  // namespace pumpsim

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "pumpsim/sw/labeller/frame_facts.hpp"
+
+namespace pumpsim {
+
+/// The registers and the frame at one point of a function, over all paths that reach it.
+class FrameState {
+ public:
+  /// The state on entry.
+  explicit FrameState(std::optional<u64> global_pointer);
+
+  const Value& operator[](Reg r) const { return registers_[r]; }
+  std::optional<i64> sp() const { return registers_[reg::sp].frame_offset(); }
+  /// The registers that hold something on some path; a call destroys the caller-saved ones.
+  RegSet defined() const { return defined_; }
+  RegSet holding(Value::Kind kind) const;
+
+  void set(Reg r, Value value);
+  /// `block` is the result of alloca, and so are all its copies.
+  void make_dynamic(const Value& block);
+  void return_from_call(RegSet preserved);
+
+  /// The value that an instruction other than a jump gives to rd. Performs its memory access.
+  Value execute(const Instruction& instruction, u64 pc, FrameFacts& facts);
+
+  /// Whether the two can be the same function's state at one instruction: sp may differ only if a
+  /// frame pointer can bring it back.
+  bool agrees_on_sp(const FrameState& other) const;
+  bool join(const FrameState& other, bool may_loop);
+
+ private:
+  Value load(const Value& address, unsigned size, FrameFacts& facts) const;
+  void store(const Value& address, unsigned size, const Value& value, FrameFacts& facts);
+
+  std::array<Value, kRegisterCount> registers_;
+  std::map<i64, Value> slots_;  ///< 8 bytes each; a missing one is unknown.
+  RegSet defined_ = ~RegSet{0};
+};
+
+}  // namespace pumpsim

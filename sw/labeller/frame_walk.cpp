@@ -1,0 +1,318 @@
+#include "pumpsim/sw/labeller/frame_walk.hpp"
+
+#include <fmt/format.h>
+
+#include "pumpsim/sw/labeller/call_interface.hpp"
+#include "pumpsim/sw/labeller/jump_table.hpp"
+
+namespace pumpsim {
+namespace {
+
+using Kind = Value::Kind;
+
+constexpr i32 kMtvec = 0x305;
+constexpr u32 kSemihostingExit = 0x40705013;  // srai zero, zero, 7
+constexpr i64 kBaseSteps = 50'000;
+constexpr i64 kStepsPerByte = 200;
+
+class FrameWalk {
+ public:
+  FrameWalk(const CodeMap& code, const Function& function, const Labels& stated, bool owns_sp)
+      : code_(code),
+        function_(function),
+        stated_(stated),
+        owns_sp_(owns_sp),
+        steps_left_(kBaseSteps + kStepsPerByte * std::min<u64>(function.code.size(), 1 << 20)) {}
+
+  FrameFacts run() && {
+    for (size_t known = SIZE_MAX; known != dead_ends_.size() && steps_left_ > 0;) {
+      known = dead_ends_.size();
+      states_.clear();
+      open_jumps_.clear();
+      flow(function_.code.begin, FrameState(code_.global_pointer()), 0);
+      settle();
+      enter_unreached_code();
+    }
+    const bool has_settled = steps_left_ > 0;
+
+    // Only now are the states final, and with them what each instruction does.
+    facts_ = {};
+    steps_left_ = std::max(steps_left_, kBaseSteps);
+    for (const auto& [start, state] : states_) run_block(start, state);
+    if (!has_settled) facts_.problem = "its control flow is too complex";
+    return std::move(facts_);
+  }
+
+ private:
+  /// One pass over straight-line code.
+  struct Cursor {
+    u64 pc;
+    FrameState state;
+    std::optional<u64> millicode_return{};
+    bool building_sp = false;  ///< The last instruction gave sp the upper part of an address.
+  };
+
+  void settle() {
+    while (!pending_.empty() && steps_left_ > 0) {
+      const u64 start = pending_.extract(pending_.begin()).value();
+      facts_ = {};
+      run_block(start, states_.at(start));
+    }
+  }
+
+  void flow(u64 target, const FrameState& state, u64 from) {
+    const auto [known, is_new] = states_.try_emplace(target, state);
+    if (is_new && known != states_.begin() && block_ends_[std::prev(known)->first] > target) {
+      pending_.insert(std::prev(known)->first);  // That block now ends here.
+    }
+    if (!is_new && !known->second.agrees_on_sp(state)) {
+      // The usual reason: the call just before this place never returns.
+      if (after_calls_.contains(target) && dead_ends_.insert(target).second) return;
+      facts_.report(fmt::format("sp differs between the paths to {:#x}", target));
+    } else if (is_new || known->second.join(state, target <= from)) {
+      pending_.insert(target);
+    }
+  }
+
+  /// Code that nothing seems to reach is the target of an indirect jump that was not resolved.
+  void enter_unreached_code() {
+    for (u64 pc = function_.code.begin; function_.is_sized && pc < function_.code.end &&
+                                        !open_jumps_.empty() && steps_left_ > 0;) {
+      const auto block = std::prev(states_.upper_bound(pc));
+      if (const u64 end = block_ends_[block->first]; end > pc) {
+        pc = end;
+        continue;
+      }
+      const Instruction instruction = code_.instruction_at(pc);
+      const bool is_padding =
+          instruction.op == Op::illegal || (instruction.op == Op::addi && instruction.rd == 0);
+      if (!is_padding && block->first != pc) {
+        const auto in_frame = std::ranges::find_if(
+            open_jumps_, [](const auto& jump) { return jump.second.sp() != 0; });
+        const auto [from, state] =
+            *(in_frame == open_jumps_.end() ? open_jumps_.begin() : in_frame);
+        guessed_targets_[from].insert(pc);
+        flow(pc, state, from);
+        settle();
+      } else {
+        pc += instruction.length;
+        --steps_left_;
+      }
+    }
+  }
+
+  void run_block(u64 start, const FrameState& state) {
+    Cursor at{start, state};
+    u64 end = start;
+    for (bool goes_on = true; goes_on && --steps_left_ > 0;) {
+      const Instruction instruction = code_.instruction_at(at.pc);
+      const u64 pc = at.pc;
+      if (!at.millicode_return) end = pc + instruction.length;
+      goes_on = step(instruction, at);
+      if (goes_on && !at.millicode_return &&
+          (code_.is_branch_target(at.pc) || states_.contains(at.pc) || at.pc != end)) {
+        flow(at.pc, at.state, end - 1);
+        break;
+      }
+    }
+    block_ends_[start] = end;
+    facts_.blocks.push_back({start, end});
+  }
+
+  /// Returns whether the block goes on at `at.pc`.
+  bool step(const Instruction& instruction, Cursor& at) {
+    const u64 pc = at.pc;
+    const u64 next = pc + instruction.length;
+    FrameState& state = at.state;
+    if (instruction.op_class == OpClass::jump) return jump(instruction, at);
+    if (instruction.op == Op::illegal && instruction.bits != 0) {
+      facts_.report(fmt::format("the instruction at {:#x} is not RV64GC", pc));
+    }
+    if (instruction.op == Op::illegal || instruction.op == Op::mret) return false;
+    if (instruction.op == Op::ebreak && code_.image().fetch(next) != kSemihostingExit) {
+      resume_after_call(next, state, true);
+      return false;
+    }
+    if (instruction.op == Op::ebreak || instruction.op == Op::ecall) state.set(reg::a0, {});
+    if (instruction.op_class == OpClass::branch) flow(pc + instruction.imm, state, pc);
+    if (instruction.op == Op::csrrw && instruction.imm == kMtvec &&
+        state[instruction.rs1].is_exact(Kind::number)) {
+      facts_.trap_handlers.push_back(state[instruction.rs1].offset & ~i64{3});
+    }
+
+    Value result = state.execute(instruction, pc, facts_);
+    if (instruction.rd == reg::sp) {
+      write_sp(instruction, result, at);
+    } else {
+      if (instruction.rd == reg::s0 && instruction.rs1 == reg::sp && !facts_.frame_pointer) {
+        facts_.frame_pointer = result.frame_offset();
+      }
+      state.set(instruction.rd, std::move(result));
+      at.building_sp = false;
+    }
+    at.pc = next;
+    return true;
+  }
+
+  void write_sp(const Instruction& instruction, const Value& value, Cursor& at) {
+    FrameState& state = at.state;
+    const FrameFacts::Move move{at.pc, state.sp(), value.frame_offset(),
+                                at.millicode_return.has_value()};
+    const bool is_alu = instruction.op_class == OpClass::alu;
+    const bool completes_address = at.building_sp;
+    at.building_sp = is_alu && instruction.op != Op::addi && instruction.op != Op::add &&
+                     !value.is_exact(Kind::frame);
+    if (owns_sp_ && !state[reg::s0].on_stack() &&
+        (completes_address || !is_alu || !move.after || *move.after > 0)) {
+      state.set(reg::sp, Value::exactly(Kind::frame, 0));
+      return;
+    }
+
+    if (!value.on_stack()) {
+      facts_.report(fmt::format("it switches stacks at {:#x}, as a non-local jump does", at.pc));
+    } else if (!is_alu) {
+      facts_.sp_reloads.push_back(at.pc);
+    } else if (move.before.value_or(-1) < 0 || move.after.value_or(-1) <= 0) {
+      facts_.moves.push_back(move);
+    }
+    if (value.precision == Value::Precision::indexed && value.on_stack()) state.make_dynamic(value);
+    state.set(reg::sp, move.after ? value : Value{.kind = Kind::dynamic});
+    if (move.after && !move.in_millicode)
+      facts_.lowest_sp = std::min(facts_.lowest_sp, *move.after);
+  }
+
+  bool jump(const Instruction& instruction, Cursor& at) {
+    const u64 pc = at.pc;
+    const u64 next = pc + instruction.length;
+    FrameState& state = at.state;
+    const Value address = instruction.op == Op::jal
+                              ? Value::constant(pc + instruction.imm)
+                              : state[instruction.rs1] + Value::constant(instruction.imm);
+    const bool is_known = address.is_exact(Kind::number);
+    const u64 target = address.offset & ~i64{1};
+    const Function* callee = is_known ? code_.function_starting_at(target) : nullptr;
+
+    const auto stated = stated_.find(pc);
+    const bool is_inferred = stated == stated_.end();
+    if (!is_inferred && !stated->second.empty() && stated->second.back().transfers_control()) {
+      transfer({.operation = stated->second.back()}, instruction, address, at);
+    } else if (is_inferred && (instruction.rd == reg::ra || (instruction.rd != 0 && !is_known))) {
+      transfer(infer_call(code_, Operation::Kind::call, callee, state), instruction, address, at);
+    } else if (is_known && (instruction.rd != reg::zero || at.millicode_return)) {
+      // Millicode is shared, so it is followed here and now, with this caller's state.
+      if (instruction.rd != reg::zero) at.millicode_return = next;
+      state.set(instruction.rd, Value::constant(next));
+      if (at.millicode_return == target && instruction.op == Op::jalr) {
+        at.millicode_return.reset();
+        facts_.lowest_sp = std::min(facts_.lowest_sp, state.sp().value_or(0));
+      }
+      at.pc = target;
+      return true;
+    } else if (is_known && is_inferred && jumps_through_ra(instruction)) {
+      transfer({.operation = {.kind = Operation::Kind::return_}}, instruction, address, at);
+    } else if (!is_known) {
+      indirect_jump(instruction, address, at);
+    } else if (callee == nullptr || callee == &function_ || callee->is_fragment) {
+      flow(target, state, pc);
+    } else if (!owns_sp_ && is_inferred && state.sp() == 0) {
+      transfer(infer_call(code_, Operation::Kind::tailcall, callee, state), instruction, address,
+               at);
+    } else if (!owns_sp_) {
+      flow(target, state, pc);
+    } else {
+      pass_pointers(reg::kArguments, state);
+    }
+    return false;
+  }
+
+  /// A jump through ra is a return whatever ra holds; the policies judge where it lands.
+  static bool jumps_through_ra(const Instruction& instruction) {
+    return instruction.op == Op::jalr && instruction.rs1 == reg::ra;
+  }
+
+  void indirect_jump(const Instruction& instruction, const Value& address, Cursor& at) {
+    const FrameState& state = at.state;
+    std::set<u64> targets = jump_table_targets(code_, function_, address);
+    if (targets.empty() && (jumps_through_ra(instruction) || address.kind == Kind::link)) {
+      transfer({.operation = {.kind = Operation::Kind::return_}}, instruction, address, at);
+      return;
+    }
+    if (targets.empty()) {
+      open_jumps_.insert_or_assign(at.pc, state);
+      targets = guessed_targets_[at.pc];
+    }
+    for (const u64 target : targets) flow(target, state, at.pc);
+    if (!targets.empty() || owns_sp_) return;
+    if (state.sp() == 0) {
+      transfer(infer_call(code_, Operation::Kind::tailcall, nullptr, state), instruction, address,
+               at);
+    } else if (std::ranges::all_of(guessed_targets_,
+                                   [](auto& jump) { return jump.second.empty(); })) {
+      facts_.report(fmt::format("the targets of its jump at {:#x} are unknown", at.pc));
+    }
+  }
+
+  void transfer(FrameFacts::Transfer what, const Instruction& instruction, const Value& address,
+                Cursor& at) {
+    FrameState& state = at.state;
+    const Operation& operation = what.operation;
+    const bool is_call = operation.kind == Operation::Kind::call;
+    const Function* callee = nullptr;
+    if (operation.kind != Operation::Kind::return_ && address.is_exact(Kind::number)) {
+      facts_.callees.push_back(address.offset);
+      callee = code_.function_starting_at(address.offset);
+    }
+    pass_pointers(operation.arguments, state);
+    if (is_call) {
+      const RegSet kept_link = state.holding(Kind::link) & operation.results & ~reg::kResults;
+      state.return_from_call((reg::kPublic & ~reg::bit(reg::ra)) | reg::kCalleeSaved | kept_link);
+      resume_after_call(at.pc + instruction.length, state,
+                        callee != nullptr && callee->never_returns);
+    } else if (const i64 sp = state.sp().value_or(0); sp != 0 && !owns_sp_) {
+      facts_.report(fmt::format("it returns at {:#x} with sp off by {}", at.pc, sp));
+    }
+    what.pc = at.pc;
+    facts_.transfers.push_back(std::move(what));
+  }
+
+  void pass_pointers(RegSet arguments, const FrameState& state) {
+    reg::for_each(plausible_arguments(code_, arguments, state) & state.holding(Kind::frame),
+                  [&](Reg r) { facts_.escapes.push_back(state[r]); });
+  }
+
+  /// What follows a call that never returns is an unrelated block, or another function.
+  void resume_after_call(u64 next, const FrameState& state, bool never_returns) {
+    const bool is_elsewhere = code_.function_starting_at(next) != nullptr ||
+                              (function_.is_sized && next == function_.code.end);
+    if (is_elsewhere || dead_ends_.contains(next) ||
+        (never_returns && code_.is_branch_target(next))) {
+      return;
+    }
+    after_calls_.insert(next);
+    flow(next, state, next - 1);
+  }
+
+  const CodeMap& code_;
+  const Function& function_;
+  const Labels& stated_;
+  bool owns_sp_;
+  i64 steps_left_;
+
+  std::map<u64, FrameState> states_;  ///< At the start of each block.
+  std::map<u64, u64> block_ends_;
+  std::set<u64> pending_;
+  std::set<u64> after_calls_;
+  std::set<u64> dead_ends_;  ///< Those of after_calls_ that the call turned out not to return to.
+  std::map<u64, FrameState> open_jumps_;
+  std::map<u64, std::set<u64>> guessed_targets_;
+  FrameFacts facts_;
+};
+
+}  // namespace
+
+FrameFacts walk_function(const CodeMap& code, const Function& function, const Labels& stated,
+                         bool owns_sp) {
+  return FrameWalk(code, function, stated, owns_sp).run();
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,143 @@
+#include "pumpsim/sw/labeller/value.hpp"
+
+#include <algorithm>
+
+namespace pumpsim {
+namespace {
+
+using Kind = Value::Kind;
+using Precision = Value::Precision;
+
+constexpr size_t kMaxAnchors = 12;
+constexpr i64 kMaxFrameOffset = i64{1} << 31;
+
+i64 wrapping_sum(i64 left, i64 right) {
+  return static_cast<i64>(static_cast<u64>(left) + static_cast<u64>(right));
+}
+
+Value blurred(Value value) {
+  if (!value.on_stack()) return {};
+  value.precision = Precision::indexed;
+  return value;
+}
+
+/// What a value contributes to a sum. An index keeps its constant part, because compilers add a
+/// frame offset to the index as readily as to sp.
+Value as_number(const Value& value) { return value.kind == Kind::number ? value : Value{}; }
+
+Value displaced(Value pointer, const Value& distance) {
+  const i64 offset = wrapping_sum(pointer.offset, distance.offset);
+  if (offset <= -kMaxFrameOffset || offset >= kMaxFrameOffset) return blurred(pointer);
+  if (pointer.kind == Kind::frame) pointer.offset = offset;
+  return distance.precision == Precision::exact ? pointer : blurred(pointer);
+}
+
+Value difference(const Value& left, const Value& right) {
+  if (right.on_stack()) {
+    const bool known = left.is_exact(Kind::frame) && right.is_exact(Kind::frame);
+    return known ? Value::constant(left.offset - right.offset) : Value{};
+  }
+  Value negated = as_number(right);
+  negated.offset = wrapping_sum(~negated.offset, 1);
+  return left + negated;
+}
+
+bool join_pointers(Value& value, const Value& other, bool may_loop) {
+  std::vector<Value::Anchor> anchors = value.anchors();
+  const size_t known = anchors.size();
+  Precision precision = std::max(value.precision, other.precision);
+  for (const Value::Anchor& anchor : other.anchors()) {
+    if (std::ranges::count(anchors, anchor.offset, &Value::Anchor::offset) != 0) continue;
+    const bool has_stepped =
+        (may_loop || anchors.size() >= kMaxAnchors) &&
+        std::ranges::count(anchors, anchor.origin, &Value::Anchor::origin) != 0;
+    precision = std::max(precision, has_stepped ? Precision::indexed : Precision::one_of);
+    // An exact value may instead be another object's address, made from a shared base.
+    if (!has_stepped || other.precision == Precision::exact) anchors.push_back(anchor);
+  }
+  const bool changed = precision != value.precision || anchors.size() != known;
+  value.precision = precision;
+  if (anchors.size() != known) {
+    anchors.erase(anchors.begin());
+    for (Value::Anchor& anchor : anchors) anchor.offset -= value.offset;
+    value.others = std::make_shared<const std::vector<Value::Anchor>>(std::move(anchors));
+  }
+  return changed;
+}
+
+}  // namespace
+
+std::vector<Value::Anchor> Value::anchors() const {
+  std::vector<Anchor> all{{offset, origin}};
+  if (!others) return all;
+  for (const Anchor& anchor : *others) all.push_back({offset + anchor.offset, anchor.origin});
+  return all;
+}
+
+bool Value::join(const Value& other, bool may_loop) {
+  if (same_as(other)) return false;
+  if (kind == Kind::frame && other.kind == Kind::frame)
+    return join_pointers(*this, other, may_loop);
+  Value joined;
+  if (kind == Kind::frame || other.kind == Kind::frame) {
+    joined = kind == Kind::frame ? *this : other;
+    joined.precision = std::max(joined.precision, Precision::one_of);
+  } else if (kind == Kind::dynamic || other.kind == Kind::dynamic) {
+    joined.kind = Kind::dynamic;
+  } else if (kind == other.kind && offset == other.offset && entry_size == other.entry_size) {
+    joined = *this;
+    joined.precision = Precision::indexed;
+  }
+  const bool changed = !same_as(joined);
+  *this = std::move(joined);
+  return changed;
+}
+
+Value operator+(const Value& left, const Value& right) {
+  if (left.kind == Kind::frame && right.kind == Kind::frame) {
+    Value either = left;
+    either.join(right, false);
+    return blurred(either);
+  }
+  if (right.on_stack() && left.kind != Kind::frame) return displaced(right, as_number(left));
+  if (left.on_stack()) return displaced(left, as_number(right));
+  if (left.kind == Kind::link || right.kind == Kind::link) return {.kind = Kind::link};
+  if (left.kind == Kind::entry && right.is_exact(Kind::number)) {
+    if (right.offset == 0) return left;
+    return {.kind = Kind::relative, .entry_size = left.entry_size, .offset = right.offset};
+  }
+  if (right.kind == Kind::entry && left.is_exact(Kind::number)) return right + left;
+  return {.precision = std::max(as_number(left).precision, as_number(right).precision),
+          .offset = wrapping_sum(as_number(left).offset, as_number(right).offset)};
+}
+
+Value evaluate(const Instruction& instruction, u64 pc, const Value& first, const Value& second) {
+  const Value immediate = Value::constant(instruction.imm);
+  const bool is_constant = first.is_exact(Kind::number);
+  switch (instruction.op) {
+    case Op::lui: return immediate;
+    case Op::auipc: return Value::constant(pc + instruction.imm);
+    case Op::addi: return first + immediate;
+    case Op::add: return first + second;
+    case Op::sub: return difference(first, second);
+    case Op::addiw:
+      if (first.kind == Kind::entry && instruction.imm == 0) return first;
+      return is_constant ? Value::constant(static_cast<i32>((first + immediate).offset)) : Value{};
+    case Op::slli:
+      return is_constant ? Value::constant(static_cast<u64>(first.offset) << instruction.imm)
+                         : blurred(first);
+    // Clang adds with `ori` where it knows the low bits to be zero.
+    case Op::ori: return first.on_stack() ? first + immediate : Value{};
+    case Op::andi: return instruction.imm < 0 ? blurred(first) : Value{};
+    case Op::srli:
+    case Op::srai:
+    case Op::xori: return blurred(first);
+    case Op::and_:
+    case Op::or_:
+    case Op::xor_:
+      return blurred((first.on_stack() ? first : Value{}) + (second.on_stack() ? second : Value{}));
+    default: return {};
+  }
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,61 @@
+#include "pumpsim/sw/labels/label.hpp"
+
+#include <fmt/format.h>
+
+namespace pumpsim {
+namespace {
+
+/// "a0-a3 fa0". Only argument registers are joined: elsewhere names do not follow numbers.
+std::string register_list(RegSet set) {
+  std::vector<std::string> runs;
+  const auto joins_next = [&](unsigned r) { return ((set & reg::kArguments) >> r & 3) == 3; };
+  for (unsigned first = 0; first < kRegisterCount; ++first) {
+    if ((set >> first & 1) == 0) continue;
+    unsigned last = first;
+    while (joins_next(last)) ++last;
+    runs.push_back(last == first ? std::string(reg::name(first))
+                                 : fmt::format("{}-{}", reg::name(first), reg::name(last)));
+    first = last;
+  }
+  return fmt::format("{}", fmt::join(runs, " "));
+}
+
+std::string extent_text(const Extent& extent) {
+  return fmt::format("{}({}):{}", extent.offset, reg::name(extent.base), extent.size);
+}
+
+std::string argument_list(const Operation& call) {
+  std::vector<std::string> parts;
+  if (call.arguments != 0) parts.push_back(register_list(call.arguments));
+  for (const Extent& extent : call.stack_arguments) parts.push_back(extent_text(extent));
+  if (call.forwards_stack_arguments) parts.emplace_back("...");
+  return fmt::format("({})", fmt::join(parts, " "));
+}
+
+}  // namespace
+
+std::string to_string(const Operation& operation) {
+  const std::string access = operation.is_public ? " public" : "";
+  switch (operation.kind) {
+    case Operation::Kind::call:
+      return "call" + argument_list(operation) +
+             (operation.results == 0 ? "" : " -> " + register_list(operation.results));
+    case Operation::Kind::tailcall: return "tailcall" + argument_list(operation);
+    case Operation::Kind::return_: return "return";
+    case Operation::Kind::alloc: return "alloc" + access + " " + extent_text(operation.extent);
+    case Operation::Kind::dealloc: return "dealloc " + extent_text(operation.extent);
+    case Operation::Kind::resize: return "resize" + access;
+    case Operation::Kind::publish: return "publish";
+  }
+  return {};
+}
+
+std::string to_string(const Label& label) {
+  std::string text;
+  for (const Operation& operation : label) {
+    text += (text.empty() ? "" : "; ") + to_string(operation);
+  }
+  return text;
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,96 @@
+#include <fmt/format.h>
+
+#include "pumpsim/sw/elf/elf_file.hpp"
+#include "pumpsim/tlm/base/error.hpp"
+#include "pumpsim/tlm/base/suggest.hpp"
+#include "pumpsim/tlm/isa/instruction.hpp"
+
+namespace pumpsim {
+namespace {
+
+std::string target_name(const Program& program, u64 target) {
+  const FunctionInfo* function = program.function_at(target);
+  if (function == nullptr) return {};
+  const u64 offset = target - function->code.begin;
+  return offset == 0 ? function->name : fmt::format("{}+{:#x}", function->name, offset);
+}
+
+void list_code(const Program& program, const Image& image, Range code, std::string& text) {
+  for (u64 pc = code.begin; pc < code.end;) {
+    const Instruction instruction = decode(image.fetch(pc));
+    const bool has_target = instruction.op == Op::jal || instruction.op_class == OpClass::branch;
+    const std::string assembly =
+        disassemble(instruction, pc, has_target ? target_name(program, pc + instruction.imm) : "");
+    const auto label = program.labels.find(pc);
+    text += label == program.labels.end()
+                ? fmt::format("{:>10x}:  {}\n", pc, assembly)
+                : fmt::format("{:>10x}:  {:<36} # {}\n", pc, assembly, to_string(label->second));
+    pc += std::min<u64>(instruction.length, code.end - pc);
+  }
+}
+
+std::string heading(const FunctionInfo& function) {
+  std::string text = function.name + ":";
+  if (function.frame_bytes != 0) {
+    text += fmt::format("  frame {} bytes, {} private", function.frame_bytes,
+                        function.frame_bytes - function.public_bytes);
+  }
+  if (!function.public_objects.empty()) {
+    text += fmt::format("; public: {}", fmt::join(function.public_objects, ", "));
+  }
+  if (!function.problem.empty()) text += "\n  not analysed: " + function.problem;
+  return text + "\n";
+}
+
+std::string summary(const Program& program) {
+  std::string text = fmt::format("{} functions, {} labelled instructions\n",
+                                 program.functions.size(), program.labels.size());
+  text += program.stack.empty()
+              ? "no stack\n"
+              : fmt::format("stack {:#x} to {:#x}\n", program.stack.begin, program.stack.end);
+  if (const FrameTotals totals = program.frame_totals(); totals.frame_bytes != 0) {
+    text += fmt::format("private: {} of {} frame bytes ({:.1f}%)\n", totals.private_bytes,
+                        totals.frame_bytes, 100.0 * totals.private_bytes / totals.frame_bytes);
+  }
+  for (const FunctionInfo& function : program.functions) {
+    if (function.problem.empty()) continue;
+    text += fmt::format("not analysed: {}: {}\n", function.name, function.problem);
+  }
+  if (!program.why_unlabelled.empty()) text += "no labels: " + program.why_unlabelled + "\n";
+  return text;
+}
+
+}  // namespace
+
+std::string label_listing(const Program& program, std::string_view function) {
+  Image image;
+  for (const Segment& segment : program.segments) {
+    image.add(segment.run_address.value_or(segment.address), segment.bytes);
+  }
+  const Symbol* alias = program.find_symbol(function);
+  std::string text;
+  std::vector<std::string> names;
+  for (const FunctionInfo& info : program.functions) {
+    names.push_back(info.name);
+    if (!function.empty() && info.name != function &&
+        (alias == nullptr || alias->address != info.code.begin)) {
+      continue;
+    }
+    text += heading(info);
+    list_code(program, image, info.code, text);
+    text += "\n";
+  }
+  if (function.empty()) {
+    if (program.functions.empty()) {
+      for (const Range& code : program.code) list_code(program, image, code, text);
+    }
+    return text + summary(program);
+  }
+  if (text.empty()) {
+    throw InputError(fmt::format("{}: no function is named '{}'{}", program.name, function,
+                                 did_you_mean(function, names)));
+  }
+  return text;
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,191 @@
+#include "pumpsim/sw/labels/section.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstring>
+
+#include "pumpsim/tlm/base/error.hpp"
+#include "pumpsim/tlm/isa/instruction.hpp"
+
+namespace pumpsim {
+namespace {
+
+constexpr u8 kFormatVersion = 1;
+constexpr i64 kMaxExtent = i64{2} << 30;
+
+/// Kinds 1 to 63 are operations: Operation::Kind plus one.
+enum RecordKind : u8 { kNone = 0, kStackArgument = 64, kStack = 128, kNoInference = 129 };
+constexpr u8 record_kind(Operation::Kind kind) { return static_cast<u8>(kind) + 1; }
+
+struct LabelRecord {
+  u8 version = kFormatVersion;
+  u8 kind = kNone;
+  u8 flags = 0;
+  u8 base = 0;
+  u32 reserved = 0;
+  u64 address = 0;
+  u64 first = 0;
+  u64 second = 0;
+};
+static_assert(sizeof(LabelRecord) == 32);
+
+class SectionReader {
+ public:
+  SectionReader(const Program& program, const Image& image) : program_(program), image_(image) {}
+
+  StatedLabels read(std::string_view bytes) && {
+    if (bytes.size() % sizeof(LabelRecord) != 0) reject("the last record is incomplete");
+    for (size_t index = 0; index < bytes.size() / sizeof(LabelRecord); ++index) {
+      LabelRecord record;
+      std::memcpy(&record, bytes.data() + index * sizeof record, sizeof record);
+      place_ = fmt::format(", record {}", index);
+      add(record);
+    }
+    for (const auto& [address, site] : sites_) finish(address, site);
+    return std::move(stated_);
+  }
+
+ private:
+  struct Site {
+    Label label;
+    std::vector<Extent> stack_arguments;
+    bool none = false;
+  };
+
+  [[noreturn]] void reject(std::string_view cause) const {
+    throw InputError(fmt::format("{}: {}{}: {}", program_.name, kLabelSection, place_, cause));
+  }
+
+  void add(const LabelRecord& record) {
+    if (record.version != kFormatVersion) {
+      reject(fmt::format("version {} is not supported; this pumpsim reads version {}",
+                         record.version, kFormatVersion));
+    }
+    if (record.flags > 1 || record.reserved != 0) reject("unknown flags");
+    if (record.kind == kStack) {
+      const Range stack{record.first, record.second};
+      if (stated_.stack && *stated_.stack != stack) reject("a second, different stack");
+      if (stack.end < stack.begin) reject("the bottom of the stack is above its top");
+      stated_.stack = stack;
+    } else if (record.kind == kNoInference) {
+      stated_.no_inference = true;
+    } else if (record.address % 2 != 0 || !program_.is_code(record.address)) {
+      reject(fmt::format("there is no instruction at {:#x}", record.address));
+    } else if (record.kind == kNone) {
+      sites_[jump_of(record.address)].none = true;
+    } else if (record.kind == kStackArgument) {
+      sites_[jump_of(record.address)].stack_arguments.push_back(extent_of(record));
+    } else {
+      const Operation operation = operation_of(record);
+      const u64 address = operation.transfers_control() ? jump_of(record.address) : record.address;
+      sites_[address].label.push_back(operation);
+    }
+  }
+
+  /// The jalr of a `call` or `tail` that the linker left as two instructions; else `address`.
+  u64 jump_of(u64 address) const {
+    const Instruction first = decode(image_.fetch(address));
+    const Instruction second = decode(image_.fetch(address + 4));
+    const bool is_pair = first.op == Op::auipc && second.op == Op::jalr && second.rs1 == first.rd;
+    return is_pair ? address + 4 : address;
+  }
+
+  Extent extent_of(const LabelRecord& record) const {
+    const i64 offset = static_cast<i64>(record.first);
+    if (record.base >= reg::f0) reject("the base of an extent must be an integer register");
+    if (offset <= -kMaxExtent || offset >= kMaxExtent || record.second >= kMaxExtent) {
+      reject(fmt::format("offset {} or size {} is out of range", offset,
+                         static_cast<i64>(record.second)));
+    }
+    return {record.base, offset, record.second};
+  }
+
+  Operation operation_of(const LabelRecord& record) const {
+    using enum Operation::Kind;
+    if (record.kind > record_kind(publish)) reject(fmt::format("unknown kind {}", record.kind));
+    Operation operation{.kind = static_cast<Operation::Kind>(record.kind - 1)};
+    const Operation::Kind kind = operation.kind;
+    if (kind == call || kind == tailcall) operation.arguments = record.first;
+    if (kind == call) operation.results = record.second;
+    if (kind == tailcall) operation.forwards_stack_arguments = record.flags != 0;
+    if (kind == alloc || kind == dealloc) operation.extent = extent_of(record);
+    if (kind == alloc || kind == resize) operation.is_public = record.flags != 0;
+    return operation;
+  }
+
+  void finish(u64 address, const Site& site) {
+    const Instruction instruction = decode(image_.fetch(address));
+    place_ = fmt::format(", label of `{}` at {:#x}", disassemble(instruction, address), address);
+    Label label = site.label;
+    if (site.none && !label.empty()) reject("pump_none stands next to an operation");
+    for (const Operation& operation : label) {
+      if (operation.transfers_control() && instruction.op_class != OpClass::jump) {
+        reject("a call, tail call or return must be on a jal or jalr");
+      }
+      if (operation.transfers_control() && &operation != &label.back()) {
+        reject("a call, tail call or return must be the last operation");
+      }
+      if (operation.kind == Operation::Kind::resize &&
+          (instruction.op_class != OpClass::alu || instruction.rd != reg::sp)) {
+        reject("a resize must be on an ALU instruction that writes sp");
+      }
+    }
+    if (!site.stack_arguments.empty()) {
+      if (label.empty() || !label.back().transfers_control() ||
+          label.back().kind == Operation::Kind::return_) {
+        reject("a stack argument needs a call or tail call");
+      }
+      label.back().stack_arguments = site.stack_arguments;
+    }
+    stated_.labels[address] = std::move(label);
+  }
+
+  const Program& program_;
+  const Image& image_;
+  std::string place_;
+  std::map<u64, Site> sites_;
+  StatedLabels stated_;
+};
+
+}  // namespace
+
+StatedLabels read_label_section(std::string_view bytes, const Program& program,
+                                const Image& image) {
+  return SectionReader(program, image).read(bytes);
+}
+
+std::string write_label_section(const Program& program) {
+  std::string bytes;
+  const auto write = [&](const LabelRecord& record) {
+    bytes.append(reinterpret_cast<const char*>(&record), sizeof record);
+  };
+  const auto write_extent = [&](LabelRecord record, const Extent& extent) {
+    record.base = extent.base;
+    record.first = extent.offset;
+    record.second = extent.size;
+    write(record);
+  };
+  write({.kind = kNoInference});
+  write({.kind = kStack, .first = program.stack.begin, .second = program.stack.end});
+  for (const auto& [address, label] : program.labels) {
+    for (const Operation& operation : label) {
+      const LabelRecord record{.kind = record_kind(operation.kind),
+                               .flags = operation.is_public || operation.forwards_stack_arguments,
+                               .address = address,
+                               .first = operation.arguments,
+                               .second = operation.results};
+      if (operation.kind == Operation::Kind::alloc || operation.kind == Operation::Kind::dealloc) {
+        write_extent(record, operation.extent);
+      } else {
+        write(record);
+      }
+      for (const Extent& extent : operation.stack_arguments) {
+        write_extent({.kind = kStackArgument, .address = address}, extent);
+      }
+    }
+  }
+  return bytes;
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "pumpsim/sw/elf/elf_file.hpp"
+
+namespace pumpsim {
+
+/// docs/labels.md gives its format.
+inline constexpr std::string_view kLabelSection = ".pumpsim.labels";
+
+/// What a label section says.
+struct StatedLabels {
+  Labels labels;  ///< An empty label suppresses inference for its instruction.
+  std::optional<Range> stack;
+  bool no_inference = false;
+};
+
+/// Checks each label against its instruction. Throws InputError.
+StatedLabels read_label_section(std::string_view bytes, const Program& program, const Image& image);
+
+/// States all of the program's labels and its stack, and turns inference off.
+std::string write_label_section(const Program& program);
+
+}  // namespace pumpsim
