@@ -11,3 +11,4 @@ pumpsim_library(sw
 pumpsim_guest(demo SOURCES examples/demo.c
   FLAGS -O2 -g -march=rv64imac -mabi=lp64 ${GUEST_PICOLIBC} ${GUEST_QEMU_LAYOUT})
 
+add_subdirectory(workloads)
