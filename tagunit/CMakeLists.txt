@@ -1,0 +1,17 @@
+pumpsim_library(policy
+  SOURCES query.cpp policy/compiler.cpp policy/library.cpp policy/names.cpp policy/parser.cpp
+    policy/policy.cpp policy/reachability.cpp policy/syntax.cpp
+  USES pumpsim_isa pumpsim_base taocpp::pegtl)
+
+# A program in the build tree reads the policies where they are edited.
+set(PUMPSIM_BUILD_DATA_DIR ${PROJECT_BINARY_DIR}/share/pumpsim)
+file(MAKE_DIRECTORY ${PUMPSIM_BUILD_DATA_DIR})
+file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/policies ${PUMPSIM_BUILD_DATA_DIR}/policies SYMBOLIC)
+target_compile_definitions(pumpsim_policy PRIVATE PUMPSIM_BUILD_DATA_DIR="${PUMPSIM_BUILD_DATA_DIR}")
+
+pumpsim_library(tags
+  SOURCES explain.cpp cache/cached_rules.cpp cache/rule_key.cpp engine/label_step.cpp
+    engine/sequencer.cpp engine/tag_engine.cpp
+  USES pumpsim_policy pumpsim_sw)
+
+pumpsim_library(tagunit SOURCES tag_unit.cpp USES pumpsim_tags pumpsim_systemc)

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <vector>
+
+#include "pumpsim/tagunit/policy/policy.hpp"
+#include "pumpsim/tagunit/tag_unit_config.hpp"
+#include "pumpsim/tlm/base/random.hpp"
+
+namespace pumpsim {
+
+template <class Key>
+u64 hash_key(const Key& key, IndexHash form) {
+  u64 hash = 0;
+  if (form == IndexHash::mix) {
+    for (const u64 word : key) hash = (std::rotl(hash, 29) ^ word) * 0x9e3779b97f4a7c15;
+    return hash >> 40;
+  }
+  for (const u64 word : key) hash = std::rotl(hash, 3) ^ word;
+  hash ^= hash >> 33;
+  hash ^= hash >> 17;
+  return hash ^ hash >> 7;
+}
+
+/// One set-associative level. The number of sets is a power of two.
+template <class Key>
+class RuleCache {
+ public:
+  void reset(const RuleLevelConfig& config) {
+    // Random tests reset thousands of times a second and use a few sets each.
+    for (const size_t first : used_sets_) std::fill_n(&entries_[first], config_.ways, Entry{});
+    used_sets_.clear();
+    config_ = config;
+    config_.ways = std::min(config.ways, config.entries);
+    entries_.resize(config.entries);
+    set_mask_ = config.entries == 0 ? 0 : config.entries / config_.ways - 1;
+    random_ = Random();
+  }
+
+  const Action* find(const Key& key) {
+    Entry* const set = entries_.data() + first_way(key);
+    for (Entry* entry = set; entry != set + config_.ways; ++entry) {
+      if (entry->key == key && entry->action != nullptr) {
+        if (config_.replacement == Replacement::lru) entry->age = ++clock_;
+        return entry->action;
+      }
+    }
+    return nullptr;
+  }
+
+  void insert(const Key& key, const Action& action) {
+    if (entries_.empty()) return;
+    const size_t first = first_way(key);
+    Entry* const set = &entries_[first];
+    if (set->action == nullptr) used_sets_.push_back(first);
+    Entry* victim = std::ranges::min_element(set, set + config_.ways, {}, &Entry::age);
+    if (victim->action != nullptr && config_.replacement == Replacement::random) {
+      victim = set + random_.below(config_.ways);
+    }
+    *victim = {key, &action, ++clock_};
+  }
+
+ private:
+  struct Entry {
+    Key key{};
+    const Action* action = nullptr;
+    u64 age = 0;
+  };
+
+  size_t first_way(const Key& key) const {
+    return (hash_key(key, config_.hash) & set_mask_) * config_.ways;
+  }
+
+  RuleLevelConfig config_;
+  std::vector<Entry> entries_;
+  std::vector<size_t> used_sets_;
+  u64 set_mask_ = 0;
+  u64 clock_ = 0;
+  Random random_;
+};
+
+}  // namespace pumpsim

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "pumpsim/tagunit/policy/policy.hpp"
+#include "pumpsim/tagunit/tag_unit_config.hpp"
+
+namespace pumpsim {
+
+/// The opgroup, flags and tag kinds, then the outcome of each comparison that the opgroup's
+/// rules make. No colour is in it, so the number of keys does not grow with the activations.
+using RelativeKey = std::array<u64, 2>;
+
+/// The classic PUMP key: the same first word, then the colours themselves.
+using ExactKey = std::array<u64, 1 + (input::kTagCount + 1) * kMaxTagFields / 2>;
+
+/// Builds rule-cache keys. What the policy's rules never look at is masked out.
+class KeyMaker {
+ public:
+  KeyMaker() = default;
+  KeyMaker(const Policy& policy, const RuleCacheConfig& config);
+
+  void make(const Query& query, RelativeKey& key) const {
+    const Mask& mask = masks_[static_cast<unsigned>(query.group)];
+    u64 relations = 0;
+    for (const Comparison& comparator : mask.comparators) {
+      const u32 left = query.field(comparator.left);
+      const u32 right = query.field(comparator.right);
+      const bool tests_age = comparator.accepted == order::any;
+      relations = relations << 2 | u64{left == right} | u64{tests_age && left < right} << 1;
+    }
+    key = {shape(query) & mask.shape, relations};
+  }
+
+  void make(const Query& query, ExactKey& key) const {
+    const Mask& mask = masks_[static_cast<unsigned>(query.group)];
+    key = {shape(query) & mask.shape};
+    for (size_t i = 0; i < mask.fields.size(); ++i) {
+      key[1 + i / 2] |= u64{query.field(mask.fields[i])} << i % 2 * 32;
+    }
+  }
+
+ private:
+  static constexpr unsigned kGroupShift = 0, kOpShift = 8, kFlagShift = 16, kKindShift = 24;
+
+  struct Mask {
+    u64 shape = 0;
+    std::vector<Comparison> comparators;  ///< `accepted` is order::any if a rule tests age.
+    std::vector<FieldRef> fields;
+  };
+
+  static u64 shape(const Query& query) {
+    u64 bits = static_cast<u64>(query.group) << kGroupShift |
+               static_cast<u64>(query.op) << kOpShift | u64{query.flags} << kFlagShift;
+    for (unsigned port = 0; port < input::kTagCount; ++port) {
+      bits |= u64{query.inputs[port]->kind} << (kKindShift + 8 * port);
+    }
+    return bits;
+  }
+
+  std::array<Mask, kOpgroupCount> masks_;
+};
+
+}  // namespace pumpsim

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "pumpsim/sw/labels/label.hpp"
+#include "pumpsim/tagunit/engine/range_set.hpp"
+
+namespace pumpsim {
+
+/// One execution of a labelled instruction, which turns its extents into stack addresses.
+/// The tag unit and the monitor both read labels through this, so they cannot differ.
+class LabelStep {
+ public:
+  struct FrameChange {
+    bool allocates = false;
+    Range bytes;
+  };
+
+  LabelStep(const Label& label, const RegisterFile& before, u64 sp_after, Range stack)
+      : label_(label), before_(before), sp_after_(sp_after), stack_(stack) {}
+
+  const Label& operations() const { return label_; }
+  u64 sp_before() const { return before_[reg::sp]; }
+
+  /// For an alloc, a dealloc or a resize.
+  FrameChange frame_change(const Operation& operation) const;
+
+  /// The whole granules that a call or tail call names as stack arguments.
+  RangeSet passed(const Operation& operation) const;
+
+ private:
+  Range bytes_of(const Extent& extent) const;
+
+  const Label& label_;
+  const RegisterFile& before_;
+  u64 sp_after_;
+  Range stack_;
+};
+
+}  // namespace pumpsim

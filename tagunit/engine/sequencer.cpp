@@ -1,0 +1,120 @@
+#include "pumpsim/tagunit/engine/sequencer.hpp"
+
+#include <utility>
+
+#include "pumpsim/tlm/base/error.hpp"
+
+namespace pumpsim {
+
+void Sequencer::expand(const LabelStep& step, u64 pc, Reg link, MicroOpSink& sink) {
+  using Kind = Operation::Kind;
+  for (const Operation& operation : step.operations()) {
+    switch (operation.kind) {
+      case Kind::call: call(step, operation, pc, link, sink); break;
+      case Kind::tailcall: tail_call(step, operation, sink); break;
+      case Kind::return_: return_to_caller(sink); break;
+      case Kind::publish:
+        if (!std::exchange(activations_.back().published, true)) {
+          sink.on_granules(Opgroup::publish_slot, activations_.back().received);
+        }
+        break;
+      default: change_frame(step.frame_change(operation), operation.is_public, sink);
+    }
+  }
+}
+
+std::vector<u64> Sequencer::call_stack(size_t count) const {
+  std::vector<u64> pcs;
+  for (size_t depth = activations_.size() - 1; depth > 0 && pcs.size() < count; --depth) {
+    pcs.push_back(activations_[depth].called_from);
+  }
+  return pcs;
+}
+
+bool Sequencer::in_current_frame(u64 granule) const {
+  const Activation& own = activations_.back();
+  RangeSet frame = own.private_granules;
+  frame.add(own.public_granules);
+  frame.add(own.received);
+  return !(frame & RangeSet({granule, granule + kGranule})).empty();
+}
+
+void Sequencer::change_frame(const LabelStep::FrameChange& change, bool is_public,
+                             MicroOpSink& sink) {
+  Activation& own = activations_.back();
+  // A granule goes with the frame that holds its highest byte.
+  RangeSet granules({granule_floor(change.bytes.begin), granule_floor(change.bytes.end)});
+  if (!change.allocates) {
+    sink.on_granules(Opgroup::dealloc_public, granules & own.public_granules);
+    sink.on_granules(Opgroup::dealloc_slot, granules & own.private_granules);
+    own.public_granules.remove(granules);
+    own.private_granules.remove(granules);
+    return;
+  }
+  granules.remove(own.public_granules);
+  granules.remove(own.private_granules);
+  (is_public ? own.public_granules : own.private_granules).add(granules);
+  const Opgroup private_group = own.has_called ? Opgroup::realloc_slot : Opgroup::alloc_slot;
+  sink.on_granules(is_public ? Opgroup::alloc_public : private_group, granules);
+}
+
+void Sequencer::call(const LabelStep& step, const Operation& operation, u64 pc, Reg link,
+                     MicroOpSink& sink) {
+  if (activations_.size() == kMaxCallDepth)
+    throw LimitError("calls nest over " + std::to_string(kMaxCallDepth) + " deep");
+  Activation& caller = activations_.back();
+  caller.has_called = true;
+  RangeSet passed;
+  if (!operation.stack_arguments.empty()) {
+    // The label is trusted but the pointer is not: a caller can pass only what it holds.
+    RangeSet held = caller.private_granules;
+    held.remove({granule_floor(step.sp_before()), granule_ceil(step.sp_before())});
+    if (!caller.published) held.add(caller.received);
+    passed = step.passed(operation) & held;
+    sink.on_granules(Opgroup::pass_slot, passed);
+  }
+  sink.on_registers(Opgroup::pass_reg, operation.arguments & ~reg::bit(link));
+  activations_.push_back({.received = std::move(passed),
+                          .called_from = pc,
+                          .written = operation.arguments | reg::bit(link),
+                          .results = operation.results});
+}
+
+void Sequencer::tail_call(const LabelStep& step, const Operation& operation, MicroOpSink& sink) {
+  leave(sink);
+  Activation& own = activations_.back();
+  RangeSet passed =
+      operation.forwards_stack_arguments ? own.received : step.passed(operation) & own.received;
+  own.received.remove(passed);
+  sink.on_granules(Opgroup::drop_slot, own.received);
+  sink.on_granules(Opgroup::pass_slot, passed);
+  const RegSet kept = operation.arguments | reg::bit(reg::ra);
+  sink.on_registers(Opgroup::pass_reg, kept & ~reg::bit(reg::ra));
+  sink.on_registers(Opgroup::clear_reg, own.written & ~kept);
+  own = {.received = std::move(passed),
+         .called_from = own.called_from,
+         .written = kept,
+         .results = own.results};
+}
+
+void Sequencer::return_to_caller(MicroOpSink& sink) {
+  if (activations_.size() == 1) return;
+  leave(sink);
+  const Activation& callee = activations_.back();
+  const RegSet results = callee.results;
+  sink.on_granules(Opgroup::return_slot, callee.received);
+  sink.on_registers(Opgroup::return_reg, results);
+  sink.on_registers(Opgroup::clear_reg, callee.written & ~results);
+  activations_.pop_back();
+  activations_.back().written |= results;
+}
+
+/// Ends whatever the activation still has allocated or published.
+void Sequencer::leave(MicroOpSink& sink) {
+  const Activation& own = activations_.back();
+  sink.on_granules(Opgroup::dealloc_public, own.public_granules);
+  sink.on_granules(Opgroup::dealloc_slot, own.private_granules);
+  if (own.published) sink.on_granules(Opgroup::unpublish_slot, own.received);
+}
+
+}  // namespace pumpsim

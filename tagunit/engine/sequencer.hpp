@@ -1,0 +1,59 @@
+#pragma once
+
+#include <vector>
+
+#include "pumpsim/tagunit/engine/label_step.hpp"
+#include "pumpsim/tagunit/query.hpp"
+
+namespace pumpsim {
+
+/// A call that would nest deeper throws LimitError.
+inline constexpr size_t kMaxCallDepth = 1 << 20;
+
+class MicroOpSink {
+ public:
+  virtual void on_granules(Opgroup group, const RangeSet& granules) = 0;
+  virtual void on_registers(Opgroup group, RegSet registers) = 0;
+
+ protected:
+  ~MicroOpSink() = default;
+};
+
+/// Expands labels into micro-ops: the blessed entry and exit sequences that a stock binary lacks.
+/// It chooses which granules and registers get a lookup; what happens to them is the policy's.
+class Sequencer {
+ public:
+  void reset() { activations_.assign(1, {.written = ~RegSet{0}}); }
+
+  void note_write(Reg rd) { activations_.back().written |= reg::bit(rd); }
+
+  /// `link` is the register that a call writes its return address to.
+  void expand(const LabelStep& step, u64 pc, Reg link, MicroOpSink& sink);
+
+  /// The pcs of the innermost `count` pending calls, innermost first.
+  std::vector<u64> call_stack(size_t count) const;
+  bool in_current_frame(u64 granule) const;
+
+ private:
+  /// What a compiler knows when it emits a function's blessed sequences.
+  struct Activation {
+    RangeSet private_granules{};
+    RangeSet public_granules{};
+    RangeSet received{};
+    u64 called_from = 0;
+    RegSet written = 0;
+    RegSet results = 0;
+    bool has_called = false;
+    bool published = false;
+  };
+
+  void change_frame(const LabelStep::FrameChange& change, bool is_public, MicroOpSink& sink);
+  void call(const LabelStep& step, const Operation& operation, u64 pc, Reg link, MicroOpSink& sink);
+  void tail_call(const LabelStep& step, const Operation& operation, MicroOpSink& sink);
+  void return_to_caller(MicroOpSink& sink);
+  void leave(MicroOpSink& sink);
+
+  std::vector<Activation> activations_;
+};
+
+}  // namespace pumpsim

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <unordered_map>
+#include <vector>
+
+#include "pumpsim/sw/program.hpp"
+#include "pumpsim/tagunit/policy/policy.hpp"
+
+namespace pumpsim {
+
+/// One tag for each granule of memory. Only tags that differ from the start take space.
+class TagMemory {
+ public:
+  void reset(const Program& program, const StartTags& start) {
+    program_ = &program;
+    start_ = start;
+    stack_range_ = program.stack;
+    code_span_ = program.code.empty()
+                     ? Range{}
+                     : Range{granule_floor(program.code.front().begin), program.code.back().end};
+    stack_.clear();
+    elsewhere_.clear();
+  }
+
+  /// The reference lasts until the next set().
+  const Tag& at(u64 granule) const {
+    if (stack_range_.contains(granule)) {
+      return depth_of(granule) < stack_.size() ? stack_[depth_of(granule)] : start_.stack;
+    }
+    if (!elsewhere_.empty()) {
+      if (const auto found = elsewhere_.find(granule); found != elsewhere_.end())
+        return found->second;
+    }
+    return code_span_.contains(granule) && holds_code(granule) ? start_.code : start_.memory;
+  }
+
+  void set(u64 granule, const Tag& tag) {
+    if (stack_range_.contains(granule)) {
+      if (depth_of(granule) >= stack_.size()) stack_.resize(depth_of(granule) + 1, start_.stack);
+      stack_[depth_of(granule)] = tag;
+    } else {
+      elsewhere_[granule] = tag;
+    }
+  }
+
+ private:
+  size_t depth_of(u64 granule) const { return (stack_range_.end - granule) / kGranule - 1; }
+
+  bool holds_code(u64 granule) const {
+    const auto next = std::ranges::upper_bound(program_->code, granule, {}, &Range::end);
+    return next != program_->code.end() && next->begin < granule + kGranule;
+  }
+
+  const Program* program_ = nullptr;
+  StartTags start_;
+  Range stack_range_;
+  Range code_span_;
+  std::vector<Tag> stack_;  ///< From the top down.
+  std::unordered_map<u64, Tag> elsewhere_;
+};
+
+}  // namespace pumpsim

@@ -1,0 +1,91 @@
+#include "pumpsim/tagunit/policy/policy.hpp"
+
+#include <fmt/format.h>
+
+#include "pumpsim/tagunit/policy/compiler.hpp"
+#include "pumpsim/tagunit/policy/reachability.hpp"
+
+namespace pumpsim {
+namespace {
+
+const Action kNoMatch;
+
+bool holds(const Clause& clause, const Query& query) {
+  if ((clause.flags_set & ~query.flags) != 0 || (clause.flags_clear & query.flags) != 0) {
+    return false;
+  }
+  for (const Comparison& test : clause.comparisons) {
+    if ((order::of(query.field(test.left), query.field(test.right)) & test.accepted) == 0) {
+      return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace
+
+Policy::Policy(std::string name, syntax::Policy source)
+    : name_(std::move(name)), source_(std::move(source)) {
+  CompiledRules compiled = compile_rules(source_);
+  compile_start_tags(source_, 0);
+  std::vector<bool> reachable(source_.rules.size());
+  for (unsigned g = 0; g < kOpgroupCount; ++g) {
+    Group& group = groups_[g];
+    group.clauses = std::move(compiled[g]);
+    group.admits.resize((group.clauses.size() + 63) / 64);
+    for (size_t c = 0; c < group.clauses.size(); ++c) {
+      const Clause& clause = group.clauses[c];
+      ever_zeroes_ |= clause.action.zeroes;
+      if (!reachable[clause.action.rule]) {
+        reachable[clause.action.rule] = is_reachable(group.clauses, c, source_.tags.size());
+      }
+      for (unsigned port = 0; port < input::kTagCount; ++port) {
+        for (unsigned kind = 0; kind < kMaxTagKinds; ++kind) {
+          group.admits[c / 64][port][kind] |= u64{clause.kinds[port] >> kind & 1} << c % 64;
+        }
+      }
+    }
+  }
+  for (size_t r = 0; r < reachable.size(); ++r) {
+    // To shadow an inherited rule is the point of an extension.
+    const syntax::Term& rule = source_.rules[r].name;
+    if (reachable[r] || rule.place.file != source_.start.file) continue;
+    warnings_.push_back(rule.place.diagnostic(
+        "warning", fmt::format("rule '{}' is unreachable: earlier rules match all that it does, "
+                               "or its conditions contradict each other",
+                               rule.name)));
+  }
+}
+
+StartTags Policy::start_tags(u32 top) const { return compile_start_tags(source_, top); }
+
+const Action& Policy::evaluate(const Query& query) const {
+  const Group& group = at(query.group);
+  const Clause* block = group.clauses.data();
+  for (const auto& admits : group.admits) {
+    u64 candidates = ~u64{0};
+    for (unsigned port = 0; port < input::kTagCount; ++port) {
+      candidates &= admits[port][query.inputs[port]->kind];
+    }
+    for (; candidates != 0; candidates &= candidates - 1) {
+      const Clause& clause = block[std::countr_zero(candidates)];
+      if (holds(clause, query)) return clause.action;
+    }
+    block += 64;
+  }
+  return kNoMatch;
+}
+
+std::string Policy::describe(const Tag& tag) const {
+  syntax::Term term = source_.tags.at(tag.kind);
+  for (size_t i = 0; i < term.arguments.size(); ++i) {
+    std::string& field = term.arguments[i].name;
+    const bool is_register =
+        field == fact::kNames[fact::register_] && tag.fields[i] < kRegisterCount;
+    field +=
+        "=" + (is_register ? std::string(reg::name(tag.fields[i])) : std::to_string(tag.fields[i]));
+  }
+  return to_text(term);
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,100 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "pumpsim/tagunit/policy/syntax.hpp"
+#include "pumpsim/tagunit/query.hpp"
+
+namespace pumpsim {
+
+/// A set of outcomes of comparing two colours.
+namespace order {
+inline constexpr u8 less = 1, equal = 2, greater = 4, any = 7;
+constexpr u8 of(u32 left, u32 right) {
+  return left == right ? equal : left < right ? less : greater;
+}
+}  // namespace order
+
+struct Comparison {
+  FieldRef left, right;
+  u8 accepted = order::any;
+};
+
+/// Where one field of a result comes from. Rules select colours and never compute with them,
+/// which is what makes a colour-relative key valid for any policy.
+struct Selector {
+  enum class Kind : u8 { copy, root, fresh, next, next_for_target };
+  Kind kind = Kind::copy;
+  FieldRef source{};
+};
+
+struct TagTemplate {
+  u8 kind = 0;
+  u8 field_count = 0;
+  bool only_copies = true;
+  std::array<Selector, kMaxTagFields> fields{};
+};
+
+/// The right-hand side of a rule: what a rule cache holds.
+struct Action {
+  static constexpr u16 kNoRule = 0xffff;
+  u16 rule = kNoRule;
+  bool denies = true;
+  bool zeroes = false;
+  std::optional<TagTemplate> pc, reg, mem;
+};
+
+/// A rule for one opgroup with one alternative chosen for each input.
+struct Clause {
+  std::array<u32, input::kTagCount> kinds{~0U, ~0U, ~0U, ~0U, ~0U};  ///< Sets of tag kinds.
+  u8 flags_set = 0;
+  u8 flags_clear = 0;
+  std::vector<Comparison> comparisons;
+  Action action;
+};
+
+struct StartTags {
+  Tag pc, public_registers, link, registers, code, stack, memory;
+};
+
+/// A compiled policy. This is what the miss handler evaluates.
+class Policy {
+ public:
+  /// Throws InputError.
+  Policy(std::string name, syntax::Policy source);
+
+  const std::string& name() const { return name_; }
+  const syntax::Policy& source() const { return source_; }
+  const std::vector<std::string>& warnings() const { return warnings_; }
+  bool ever_zeroes() const { return ever_zeroes_; }
+
+  /// `top` is the value of the sp fact for an empty stack.
+  StartTags start_tags(u32 top) const;
+
+  const std::vector<Clause>& clauses(Opgroup group) const { return at(group).clauses; }
+
+  /// The first rule that matches; with none, a denial.
+  const Action& evaluate(const Query& query) const;
+
+  /// In the policy's own words: "data(owner=3)".
+  std::string describe(const Tag& tag) const;
+
+ private:
+  struct Group {
+    std::vector<Clause> clauses;
+    /// For each block of 64 clauses, each input and each kind: the clauses that admit it.
+    std::vector<std::array<std::array<u64, kMaxTagKinds>, input::kTagCount>> admits;
+  };
+
+  const Group& at(Opgroup group) const { return groups_[static_cast<unsigned>(group)]; }
+
+  std::string name_;
+  syntax::Policy source_;
+  std::array<Group, kOpgroupCount> groups_;
+  std::vector<std::string> warnings_;
+  bool ever_zeroes_ = false;
+};
+
+}  // namespace pumpsim

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "pumpsim/tagunit/policy/policy.hpp"
+
+namespace pumpsim {
+
+/// Answers rule lookups: the rule caches in the tag unit, the bare policy in the monitor.
+class RuleSource {
+ public:
+  virtual ~RuleSource() = default;
+  virtual const Action& look_up(const Query& query) = 0;
+};
+
+class UncachedRules final : public RuleSource {
+ public:
+  explicit UncachedRules(const Policy& policy) : policy_(&policy) {}
+  const Action& look_up(const Query& query) override { return policy_->evaluate(query); }
+
+ private:
+  const Policy* policy_;
+};
+
+}  // namespace pumpsim
