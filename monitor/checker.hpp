@@ -1,0 +1,60 @@
+#pragma once
+
+#include "pumpsim/monitor/flow/flow_tracker.hpp"
+#include "pumpsim/monitor/lockstep.hpp"
+#include "pumpsim/monitor/witness/search.hpp"
+
+namespace pumpsim {
+
+struct MonitorConfig {
+  TagConfig tags;
+  HostConfig host;
+  Observation observation;
+  SearchConfig search;
+  PerProperty<bool> properties = {{true, true, true, true, true}};
+};
+
+/// All of the monitor but its SystemC port: lock-step, security contexts and the five properties.
+class Checker {
+ public:
+  Checker() = default;
+  Checker(const Checker&) = delete;  // Its parts point at each other.
+  Checker& operator=(const Checker&) = delete;
+
+  /// The program and the policy outlive the run.
+  void reset(const Program& program, const Policy& policy, const MonitorConfig& config);
+
+  /// Takes the step that the hardware took. After a mismatch it takes no more.
+  void follow(const Retirement& retired);
+
+  /// Takes a step with no hardware to compare with. Input is then empty and clocks are stuck.
+  void step();
+
+  /// Judges the run so far.
+  Findings conclude() const;
+
+  const std::optional<Mismatch>& mismatch() const { return mismatch_; }
+  const Execution& execution() const { return execution_; }
+  Execution& execution() { return execution_; }
+  const Step& last_step() const { return step_; }
+  Horizon horizon() const;
+
+ private:
+  void record_inputs(const Retirement& retired);
+  void finish_step();
+  void check_label();
+  std::string why_unchecked() const;
+
+  Subject subject_;
+  MonitorConfig config_;
+  Execution execution_;
+  FlowTracker flow_;
+  Step step_;
+  u64 tape_bytes_ = 0;
+  std::optional<Mismatch> mismatch_;
+  std::optional<Violation> bad_return_;
+  std::string gap_in_labels_;
+  bool has_problem_functions_ = false;
+};
+
+}  // namespace pumpsim

@@ -1,0 +1,218 @@
+#include "pumpsim/monitor/flow/flow_tracker.hpp"
+
+namespace pumpsim {
+namespace {
+
+u8 low_bytes_mask(unsigned size) { return (1U << size) - 1; }
+
+Shadow joined(Shadow left, const Shadow& right) {
+  if (right.bytes != 0) left.taint.add(right.taint);
+  left.bytes |= right.bytes;
+  return left;
+}
+
+Shadow widened(Shadow shadow) {
+  shadow.bytes = shadow.bytes != 0 ? 0xff : 0;
+  return shadow;
+}
+
+bool sign_extends(Op op) {
+  return op != Op::lbu && op != Op::lhu && op != Op::lwu && op != Op::flw;
+}
+
+}  // namespace
+
+void FlowTracker::reset(const Execution& execution) {
+  execution_ = &execution;
+  registers_.reset(execution.context.callee_saved());
+  memory_.reset(execution.context);
+  fp_flags_ = {};
+  suspicions_ = {};
+  in_handler_.clear();
+  tracks_tags_ = execution.machine.subject().policy->ever_zeroes();
+  tags_at_call_.clear();
+}
+
+void FlowTracker::observe(const Step& step) {
+  const Effect& effect = step.effect;
+  const Instruction& instruction = *step.instruction;
+  if (!step.events.empty()) suspicions_.last_event_step = execution_->machine.steps;
+  // After a fail-stop the real run is silent, and so similar to whatever a variant does next.
+  if (step.denied && !step.committed) return;
+  if (!memory_.is_clean(effect.pc, instruction.length)) [[unlikely]] {
+    sink_memory(effect.pc, instruction.length, step, "an instruction fetch");
+  }
+  if (tracks_tags_ && !step.retagged.empty()) note_retaggings(step);
+  if (!step.called_host) {
+    for (const u64 granule : step.zeroed) memory_.write_clean(granule, kGranule);
+  }
+
+  const bool is_plain =
+      (instruction.reads() & registers_.suspect()) == 0 && instruction.op_class < OpClass::csr &&
+      (effect.load_size == 0 || memory_.is_clean(effect.address, effect.load_size));
+  if (is_plain) [[likely]] {
+    if (effect.store_size != 0) memory_.write_clean(effect.address, effect.store_size);
+    registers_.write_clean(effect.rd);
+  } else {
+    propagate(step);
+  }
+  if (step.called_host) [[unlikely]]
+    host_call(step);
+  if (step.label == nullptr) return;
+  for (const Operation& operation : *step.label) {
+    const auto check_base = [&](const Extent& extent) {
+      if (extent.base != reg::sp)
+        sink(registers_.value_of(extent.base), step, "the address in a label");
+    };
+    check_base(operation.extent);
+    std::ranges::for_each(operation.stack_arguments, check_base);
+  }
+}
+
+void FlowTracker::propagate(const Step& step) {
+  const Instruction& instruction = *step.instruction;
+  const RegisterFile& values = execution_->machine.hart.registers;
+  if (instruction.access_size != 0) {
+    sink(registers_.value_of(instruction.rs1), step, "an address");
+    if (!step.effect.trapped) access_memory(step);
+  } else if (step.effect.trapped) {
+    return;
+  } else if (instruction.op_class == OpClass::branch) {
+    sink(registers_.value_of(instruction.rs1), step, "a branch", values[instruction.rs2]);
+    sink(registers_.value_of(instruction.rs2), step, "a branch", values[instruction.rs1]);
+  } else if (instruction.op_class == OpClass::jump) {
+    sink(registers_.value_of(instruction.rs1), step, "a jump target");
+    registers_.write_clean(instruction.rd);
+  } else if (instruction.op_class == OpClass::csr) {
+    sink(registers_.value_of(instruction.rs1), step, "a CSR");
+    const bool reads_flags = instruction.imm == csr::fflags || instruction.imm == csr::fcsr;
+    registers_.write(instruction.rd, reads_flags ? fp_flags_ : Shadow{});
+  } else if (instruction.op == Op::mret) {
+    for (const auto& [taint, use] : in_handler_) suspicions_.add(taint, use);
+    in_handler_.clear();
+  } else if (instruction.op_class != OpClass::system) {
+    compute(step);
+  }
+  if (step.effect.rd == reg::sp) sink(registers_.value_of(reg::sp), step, "the stack pointer");
+}
+
+void FlowTracker::access_memory(const Step& step) {
+  const Instruction& instruction = *step.instruction;
+  const Effect& effect = step.effect;
+  const RegSet callee_saved = execution_->context.callee_saved();
+  const bool is_atomic = instruction.op_class == OpClass::atomic;
+  Shadow loaded = memory_.read(effect.address, effect.load_size);
+  if (effect.load_size != 0 && sign_extends(instruction.op) &&
+      (loaded.bytes >> (effect.load_size - 1) & 1) != 0) {
+    loaded.bytes |= ~low_bytes_mask(effect.load_size);
+  }
+  if (effect.store_size != 0) {
+    Shadow stored = registers_.copy_of(instruction.rs2);
+    const bool fills_granule = effect.store_size == kGranule && effect.address % kGranule == 0;
+    if (!fills_granule || is_atomic) stored = as_used(stored, callee_saved);
+    stored.bytes &= low_bytes_mask(effect.store_size);
+    if (is_atomic) stored = widened(joined(stored, as_used(loaded, callee_saved)));
+    if (!step.events.empty() || step.called_host)
+      sink(as_used(stored, callee_saved), step, "an observed store");
+    memory_.write(effect.address, effect.store_size, stored);
+  }
+  registers_.write(instruction.rd, loaded);
+}
+
+void FlowTracker::compute(const Step& step) {
+  const Instruction& instruction = *step.instruction;
+  if (const Reg moved = instruction.moved_register(); moved != reg::zero) {
+    registers_.write(instruction.rd, registers_.copy_of(moved));
+    return;
+  }
+  Shadow result;
+  reg::for_each(instruction.reads(),
+                [&](Reg r) { result = joined(result, registers_.value_of(r)); });
+  result.bytes = dependent_bytes(instruction, result.bytes);
+  if (instruction.op_class == OpClass::fp) fp_flags_ = joined(fp_flags_, result);
+  registers_.write(instruction.rd, result);
+}
+
+void FlowTracker::host_call(const Step& step) {
+  if (step.effect.semihosting) {
+    sink(registers_.value_of(reg::a0), step, "a host call");
+    sink(registers_.value_of(reg::a1), step, "a host call");
+    registers_.write_clean(reg::a0);
+  }
+  for (const Step::HostAccess& access : step.host_accesses) {
+    if (!access.writes) sink_memory(access.address, access.size, step, "a host call");
+  }
+  for (const u64 granule : step.zeroed) memory_.write_clean(granule, kGranule);
+  for (const Step::HostAccess& access : step.host_accesses) {
+    if (access.writes) memory_.write_clean(access.address, access.size);
+  }
+}
+
+void FlowTracker::note_retaggings(const Step& step) {
+  const Context& context = execution_->context;
+  for (const u64 granule : step.retagged) {
+    const u64 last = granule + kGranule - 1;
+    for (const u64 address : {granule, last}) {
+      if (context.class_of_byte(address) != SecurityClass::sealed) continue;
+      for (size_t depth = context.holder_of(address) + 1;
+           depth <= context.depth() && !suspicions_.too_many_retagging_calls; ++depth) {
+        suspicions_.add_retagging(context.activations()[depth].first_call.number);
+      }
+    }
+  }
+}
+
+void FlowTracker::sink(const Shadow& shadow, const Step& step, std::string_view kind,
+                       std::optional<u64> compared_with) {
+  if (shadow.bytes == 0) return;
+  const Sink use{kind, step.effect.pc, execution_->machine.steps, compared_with};
+  if (!step.in_trap_handler) {
+    suspicions_.add(shadow.taint, use);
+  } else if (in_handler_.size() < Suspicions::kKept) {
+    in_handler_.emplace_back(shadow.taint, use);
+  } else {
+    in_handler_.back().first.add(shadow.taint);
+  }
+}
+
+void FlowTracker::sink_memory(u64 address, u64 size, const Step& step, std::string_view kind) {
+  for (u64 done = 0; done < size; done += kGranule) {
+    const Shadow shadow = memory_.read(address + done, std::min(kGranule, size - done));
+    sink(as_used(shadow, execution_->context.callee_saved()), step, kind);
+  }
+}
+
+FlowTracker::SealedTags FlowTracker::sealed_tags() const {
+  SealedTags tags{};
+  size_t count = 0;
+  reg::for_each(execution_->context.callee_saved(),
+                [&](Reg r) { tags[count++] = execution_->machine.tags.register_tag(r); });
+  return tags;
+}
+
+void FlowTracker::calling(const Activation& callee, bool is_tail_call) {
+  const Context& context = execution_->context;
+  registers_.call(callee, is_tail_call);
+  memory_.hand_over(callee.passed, callee.call.number, context.depth() + (is_tail_call ? 0 : 1));
+  if (!is_tail_call) {
+    if (tracks_tags_) tags_at_call_.push_back(sealed_tags());
+  } else if (context.depth() > 0) {
+    // The stack arguments that it does not pass on are its caller's again.
+    memory_.hand_over(context.current().passed & context.current().received,
+                      context.activations()[context.depth() - 1].call.number, context.depth() - 1);
+  }
+}
+
+void FlowTracker::returning() {
+  const Context& context = execution_->context;
+  const Activation& callee = context.current();
+  suspicions_.last_return_step = execution_->machine.steps;
+  registers_.return_from(callee);
+  memory_.hand_over(callee.passed & callee.received,
+                    context.activations()[context.depth() - 1].call.number, context.depth() - 1);
+  if (!tracks_tags_) return;
+  if (tags_at_call_.back() != sealed_tags()) suspicions_.add_retagging(callee.first_call.number);
+  tags_at_call_.pop_back();
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "pumpsim/monitor/flow/memory_flow.hpp"
+#include "pumpsim/monitor/flow/register_flow.hpp"
+#include "pumpsim/monitor/flow/suspicions.hpp"
+#include "pumpsim/monitor/reference/execution.hpp"
+
+namespace pumpsim {
+
+/// Follows the varied values of every call at once. Until one reaches a sink, every variant takes
+/// the same steps as the real run and gives the same events, so the property holds for them all.
+class FlowTracker final : public ContextObserver {
+ public:
+  /// `execution` is the one whose steps this will be shown.
+  void reset(const Execution& execution);
+
+  /// Between the machine's half of a step and the context's.
+  void observe(const Step& step);
+
+  void publicity_changed(Range bytes, bool now_public) override {
+    memory_.set_public(bytes, now_public);
+  }
+  void calling(const Activation& callee, bool is_tail_call) override;
+  void returning() override;
+
+  const Suspicions& suspicions() const { return suspicions_; }
+  u64 lowest_stack_use() const { return memory_.lowest_use(); }
+
+ private:
+  using SealedTags = std::array<Tag, std::popcount(reg::kCalleeSaved)>;
+
+  void propagate(const Step& step);
+  void access_memory(const Step& step);
+  void compute(const Step& step);
+  void host_call(const Step& step);
+  void note_retaggings(const Step& step);
+  void sink(const Shadow& shadow, const Step& step, std::string_view kind,
+            std::optional<u64> compared_with = {});
+  void sink_memory(u64 address, u64 size, const Step& step, std::string_view kind);
+  SealedTags sealed_tags() const;
+
+  const Execution* execution_ = nullptr;
+  RegisterFlow registers_;
+  MemoryFlow memory_;
+  Shadow fp_flags_;
+  Suspicions suspicions_;
+  /// What a trap handler does counts only if it returns.
+  std::vector<std::pair<Taint, Sink>> in_handler_;
+
+  /// A tag can reach an event only by deciding what is zeroed, so other policies need none of this.
+  bool tracks_tags_ = false;
+  std::vector<SealedTags> tags_at_call_;
+};
+
+}  // namespace pumpsim

@@ -1,0 +1,154 @@
+#include "pumpsim/monitor/flow/memory_flow.hpp"
+
+namespace pumpsim {
+
+void MemoryFlow::reset(const Context& context) {
+  context_ = &context;
+  stack_ = context.stack();
+  stamps_.reset(stack_, 0);
+  stack_shadows_.clear();
+  elsewhere_.clear();
+  lowest_use_ = stack_.end;
+}
+
+Taint MemoryFlow::taint_from_writer(u64 address) const {
+  const Stamp stamp = stamps_[address];
+  if ((stamp & kShared) != 0 || (stamp & ~(kTrespass | kShadowed)) == stamp_of_current()) return {};
+  const CallNumber writer = stamp >> kCallShift;
+  const size_t writer_depth = stamp % (Stamp{1} << kCallShift) >> kDepthShift;
+  const auto& activations = context_->activations();
+  const SecurityClass now = context_->class_of_byte(address);
+  Taint taint;
+
+  // An open call varies it if it began after the write and the byte was no part of its interface.
+  const size_t varier =
+      now == SecurityClass::public_ ? context_->holder_of(address) : context_->depth();
+  if (const CallNumber call = activations[varier].call.number; writer < call) {
+    taint.calls[Property::clei] = call;
+    if (now == SecurityClass::sealed) taint.calls[Property::clrc] = call;
+  }
+  // A call that has returned changed it.
+  if (writer_depth > context_->depth() || writer < activations[writer_depth].first_call.number) {
+    taint.calls[Property::clec] = writer;
+    if ((stamp & kTrespass) != 0) taint.calls[Property::clri] = writer;
+  }
+  return taint;
+}
+
+const Shadow* MemoryFlow::shadow_at(u64 granule) const {
+  if (stack_.contains(granule)) {
+    const size_t index = (stack_.end - granule) / kGranule - 1;
+    return index < stack_shadows_.size() ? &stack_shadows_[index] : nullptr;
+  }
+  const auto found = elsewhere_.find(granule);
+  return found == elsewhere_.end() ? nullptr : &found->second;
+}
+
+/// On the stack the stamps say which bytes a granule's shadow still describes.
+u8 MemoryFlow::shadowed_bytes(u64 granule) const {
+  if (!stack_.contains(granule)) {
+    const Shadow* shadow = shadow_at(granule);
+    return shadow != nullptr ? shadow->bytes : 0;
+  }
+  u8 bytes = 0;
+  for (unsigned i = 0; i < kGranule; ++i)
+    bytes |= ((stamps_[granule + i] & kShadowed) != 0 ? 1 : 0) << i;
+  return bytes;
+}
+
+Shadow MemoryFlow::read(u64 address, unsigned size) const {
+  Shadow result;
+  for_each_granule(address, size, [&](Elements part) {
+    const auto in_result = [&](u8 bytes) -> u8 {
+      return part.where <= address ? bytes >> (address - part.where)
+                                   : bytes << (part.where - address);
+    };
+    if (const u8 shadowed = shadowed_bytes(part.where) & part.bytes; shadowed != 0) {
+      Shadow stored = *shadow_at(part.where);
+      if (shadowed == 0xff) {
+        result = stored;
+      } else {
+        if (stored.copy.origin != reg::zero) stored = as_used(stored, context_->callee_saved());
+        if ((stored.bytes & shadowed) != 0) result.taint.add(stored.taint);
+        result.bytes |= in_result(stored.bytes & shadowed);
+      }
+    }
+    if (!stack_.contains(part.where)) return;
+    lowest_use_ = std::min(lowest_use_, part.where);
+    for (unsigned i = 0; i < kGranule; ++i) {
+      if ((part.bytes >> i & 1) == 0) continue;
+      Taint taint = taint_from_writer(part.where + i);
+      if (taint.empty()) continue;
+      taint.source = part;
+      result.taint.add(taint);
+      result.bytes |= in_result(1 << i);
+    }
+  });
+  return result;
+}
+
+void MemoryFlow::write(u64 address, unsigned size, const Shadow& shadow) {
+  write_clean(address, size);
+  const bool is_copy = shadow.copy.origin != reg::zero;
+  for_each_granule(address, size, [&](Elements part) {
+    const u8 tainted =
+        part.bytes & (part.where <= address ? shadow.bytes << (address - part.where)
+                                            : shadow.bytes >> (part.where - address));
+    if (tainted == 0 && !is_copy) return;
+    Shadow merged{tainted != 0 ? shadow.taint : Taint{}, tainted, shadow.copy};
+    if (const u8 kept = part.bytes == 0xff ? 0 : shadowed_bytes(part.where); kept != 0) {
+      const Shadow old = as_used(*shadow_at(part.where), context_->callee_saved());
+      merged.taint.add(old.taint);
+      merged.bytes |= old.bytes & kept;
+    }
+    if (!stack_.contains(part.where)) {
+      elsewhere_[part.where] = as_used(merged, context_->callee_saved());
+      return;
+    }
+    const size_t index = (stack_.end - part.where) / kGranule - 1;
+    if (index >= stack_shadows_.size()) stack_shadows_.resize(index + 1);
+    stack_shadows_[index] = merged;
+    const std::span<Stamp> stamps = stamps_[Range{part.where, part.where + kGranule}];
+    for (unsigned i = 0; i < kGranule; ++i)
+      stamps[i] |= is_copy || (tainted >> i & 1) != 0 ? kShadowed : 0;
+  });
+}
+
+void MemoryFlow::write_clean(u64 address, u64 size) {
+  const Range on_stack = Range{address, address + size} & stack_;
+  if (!on_stack.empty()) {
+    lowest_use_ = std::min(lowest_use_, on_stack.begin);
+    const Stamp own = stamp_of_current();
+    u64 at = on_stack.begin;
+    for (Stamp& stamp : stamps_[on_stack]) {
+      const SecurityClass now = context_->class_of_byte(at++);
+      stamp = own | (now == SecurityClass::public_ ? kShared : 0) |
+              (now == SecurityClass::sealed ? kTrespass : 0);
+    }
+  }
+  if (elsewhere_.empty()) return;
+  for_each_granule(address, size, [&](Elements part) {
+    const auto found = elsewhere_.find(part.where);
+    if (found != elsewhere_.end() && (found->second.bytes &= ~part.bytes) == 0)
+      elsewhere_.erase(found);
+  });
+}
+
+void MemoryFlow::set_public(Range bytes, bool now_public) {
+  const Stamp own = stamp_of_current();
+  for (Stamp& stamp : stamps_[bytes]) {
+    if (now_public && (stamp & ~kShadowed) == own) stamp |= kShared;
+    if (!now_public && (stamp & kShared) != 0) stamp = own | (stamp & kShadowed);
+  }
+}
+
+void MemoryFlow::hand_over(const RangeSet& bytes, CallNumber call, size_t depth) {
+  const Stamp own = stamp_of_current();
+  for (const Range range : bytes) {
+    for (Stamp& stamp : stamps_[range]) {
+      if ((stamp & ~kShadowed) == own) stamp = stamp_of(call, depth) | (stamp & kShadowed);
+    }
+  }
+}
+
+}  // namespace pumpsim

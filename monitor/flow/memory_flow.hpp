@@ -1,0 +1,68 @@
+#pragma once
+
+#include <unordered_map>
+
+#include "pumpsim/monitor/flow/taint.hpp"
+#include "pumpsim/monitor/reference/context.hpp"
+
+namespace pumpsim {
+
+/// Which bytes of memory hold values that some variant would change. Each stack byte remembers
+/// who wrote it; that and the context tell, when it is read, which calls vary it.
+class MemoryFlow {
+ public:
+  void reset(const Context& context);
+
+  /// Whether reading these bytes is the same in every variant. May say no when it is.
+  bool is_clean(u64 address, u64 size) const {
+    const Range bytes{address, address + size};
+    if ((bytes & stack_) != bytes) return (bytes & stack_).empty() && elsewhere_.empty();
+    const Stamp own = stamp_of_current();
+    for (u64 at = address; at != bytes.end; ++at) {
+      const Stamp stamp = stamps_[at];
+      if ((stamp & ~(kShared | kTrespass)) != own && (stamp & (kShared | kShadowed)) != kShared)
+        return false;
+    }
+    return true;
+  }
+
+  /// Up to 8 bytes. Bit n of the result's `bytes` is for `address` + n.
+  Shadow read(u64 address, unsigned size) const;
+  /// `shadow` is a copy only if this is a whole granule.
+  void write(u64 address, unsigned size, const Shadow& shadow);
+  void write_clean(u64 address, u64 size);
+
+  void set_public(Range bytes, bool now_public);
+  /// What the current activation wrote in `bytes` now counts as written by the other.
+  void hand_over(const RangeSet& bytes, CallNumber call, size_t depth);
+
+  /// No stack byte below this was read or written.
+  u64 lowest_use() const { return lowest_use_; }
+
+ private:
+  /// The writer's call number and depth, and the flags below.
+  using Stamp = u64;
+  static constexpr Stamp kShared = 1;    ///< Public, and written since it became so.
+  static constexpr Stamp kTrespass = 2;  ///< Sealed when it was written.
+  static constexpr Stamp kShadowed = 4;
+  static constexpr unsigned kDepthShift = 3, kCallShift = 24;
+
+  static Stamp stamp_of(CallNumber call, size_t depth) {
+    return call << kCallShift | depth << kDepthShift;
+  }
+  Stamp stamp_of_current() const {
+    return stamp_of(context_->current().call.number, context_->depth());
+  }
+  Taint taint_from_writer(u64 address) const;
+  const Shadow* shadow_at(u64 granule) const;
+  u8 shadowed_bytes(u64 granule) const;
+
+  const Context* context_ = nullptr;
+  Range stack_;
+  StackBytes<Stamp> stamps_;
+  std::vector<Shadow> stack_shadows_;  ///< By granule, from the top down.
+  std::unordered_map<u64, Shadow> elsewhere_;
+  mutable u64 lowest_use_ = 0;
+};
+
+}  // namespace pumpsim

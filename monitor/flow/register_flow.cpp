@@ -1,0 +1,78 @@
+#include "pumpsim/monitor/flow/register_flow.hpp"
+
+namespace pumpsim {
+
+void RegisterFlow::reset(RegSet callee_saved) {
+  callee_saved_ = callee_saved;
+  frame_ = {};
+  pending_.clear();
+  shadowed_ = 0;
+}
+
+Shadow RegisterFlow::copy_of(Reg r) const {
+  Shadow shadow = (shadowed_ & reg::bit(r)) != 0 ? shadows_[r] : Shadow{};
+  if ((frame_.unchanged & frame_.varied & reg::bit(r)) != 0) {
+    if (shadow.copy.origin != reg::zero) shadow = as_used(shadow, callee_saved_);
+    shadow.copy = {r, frame_.call,
+                   (frame_.arguments & reg::bit(r)) != 0 ? frame_.outer_call : frame_.call};
+  }
+  return shadow;
+}
+
+void RegisterFlow::write(Reg rd, const Shadow& shadow) {
+  write_clean(rd);
+  if (rd == reg::zero) return;
+  const bool restores = shadow.copy.origin == rd && shadow.copy.call == frame_.call;
+  if (restores) frame_.unchanged |= reg::bit(rd);
+  if (shadow.bytes == 0 && (restores || shadow.copy.origin == reg::zero)) return;
+  shadowed_ |= reg::bit(rd);
+  shadows_[rd] = {shadow.bytes != 0 ? shadow.taint : Taint{}, shadow.bytes,
+                  restores ? Shadow::Copy{} : shadow.copy};
+}
+
+void RegisterFlow::call(const Activation& callee, bool is_tail_call) {
+  const RegSet passed_on = callee.arguments & frame_.unchanged & frame_.varied;
+  Frame next{.call = callee.call.number,
+             .unchanged = ~RegSet{0},
+             .varied = ~(callee.arguments | reg::kPublic) | passed_on,
+             .arguments = callee.arguments,
+             .outer_call = (passed_on & ~frame_.arguments) != 0 ? frame_.call : frame_.outer_call,
+             .first_call = callee.call.number};
+  if (is_tail_call) {
+    next.changed_earlier = frame_.changed_earlier | ~frame_.unchanged;
+    next.always_arguments = frame_.always_arguments & frame_.arguments;
+    next.first_call = frame_.first_call;
+  } else {
+    pending_.push_back(frame_);
+  }
+  frame_ = next;
+}
+
+void RegisterFlow::return_from(const Activation& callee) {
+  const RegSet changed = frame_.changed_earlier | ~frame_.unchanged;
+  const RegSet private_to_callee = ~(callee.results | reg::kPublic);
+  // A register is one element: if any of it is corrupted, a variant may change all of it.
+  reg::for_each(shadowed_ & changed,
+                [&](Reg r) { shadows_[r].bytes = shadows_[r].bytes != 0 ? 0xff : 0; });
+  leave_behind(~frame_.unchanged & ~frame_.arguments & private_to_callee, Property::clec,
+               frame_.call);
+  leave_behind(changed & ~frame_.always_arguments & private_to_callee, Property::clec,
+               frame_.first_call);
+  leave_behind(changed & callee_saved_, Property::clri, frame_.first_call);
+  frame_ = pending_.back();
+  pending_.pop_back();
+  frame_.unchanged &= ~changed;
+}
+
+void RegisterFlow::leave_behind(RegSet registers, Property property, CallNumber call) {
+  reg::for_each(registers, [&](Reg r) {
+    Shadow& shadow = shadows_[r];
+    if ((shadowed_ & reg::bit(r)) == 0) shadow = {};
+    if (shadow.bytes == 0) shadow.taint = {.source = {r}};
+    if (shadow.taint.calls[property] == 0) shadow.taint.calls[property] = call;
+    shadow.bytes = 0xff;
+  });
+  shadowed_ |= registers;
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "pumpsim/monitor/flow/taint.hpp"
+#include "pumpsim/monitor/reference/context.hpp"
+
+namespace pumpsim {
+
+/// Which registers hold values that some variant would change. Calls and returns work on masks.
+class RegisterFlow {
+ public:
+  void reset(RegSet callee_saved);
+
+  /// Reading any other register is the same in every variant.
+  RegSet suspect() const { return shadowed_ | (frame_.unchanged & frame_.varied); }
+
+  void write_clean(Reg rd) {
+    shadowed_ &= ~reg::bit(rd);
+    frame_.unchanged &= ~reg::bit(rd);
+  }
+
+  /// For a move or a whole-register store, which keep a copy restorable.
+  Shadow copy_of(Reg r) const;
+  /// For any other use.
+  Shadow value_of(Reg r) const { return as_used(copy_of(r), callee_saved_); }
+  void write(Reg rd, const Shadow& shadow);
+
+  void call(const Activation& callee, bool is_tail_call);
+  void return_from(const Activation& callee);
+
+ private:
+  struct Frame {
+    CallNumber call = 0;
+    RegSet unchanged = 0;  ///< Since the latest call or tail call at this depth.
+    RegSet varied = 0;     ///< By that call or, for an argument, by one further out.
+    RegSet arguments = 0;
+    CallNumber outer_call = 0;  ///< The call that varies such arguments.
+
+    // Over the tail calls before it: what they changed, and what not all of them were passed.
+    RegSet changed_earlier = 0;
+    RegSet always_arguments = ~RegSet{0};
+    CallNumber first_call = 0;
+  };
+
+  void leave_behind(RegSet registers, Property property, CallNumber call);
+
+  RegSet callee_saved_ = 0;
+  Frame frame_;
+  std::vector<Frame> pending_;
+  RegSet shadowed_ = 0;
+  std::array<Shadow, kRegisterCount> shadows_{};
+};
+
+}  // namespace pumpsim

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "pumpsim/monitor/verdict.hpp"
+#include "pumpsim/tlm/isa/instruction.hpp"
+
+namespace pumpsim {
+
+/// Why a value might differ in some variant. Once a value is derived from a varied element, that
+/// stays true of it for good: while the call is open it is varied, and after the return it is in
+/// the corrupted set. So nothing needs to be done to a taint when a call ends.
+struct Taint {
+  /// For each property, one call whose variants may change the value, or 0.
+  PerProperty<CallNumber> calls{};
+  Elements source{};  ///< One varied element that it came from.
+
+  bool empty() const { return calls == PerProperty<CallNumber>{}; }
+
+  void add(const Taint& other) {
+    if (empty()) source = other.source;
+    for (const Property property : kProperties) {
+      if (calls[property] == 0) calls[property] = other.calls[property];
+    }
+  }
+};
+
+/// What the monitor knows about a register or a granule besides its value.
+struct Shadow {
+  Taint taint{};
+  u8 bytes = 0;  ///< Those that `taint` applies to.
+
+  /// An exact copy of what a register held when a call began, which can be put back as if it had
+  /// never been read. That is all that saving and restoring a register does.
+  struct Copy {
+    Reg origin = reg::zero;
+    CallNumber call = 0;
+    CallNumber varied_by = 0;
+  } copy{};
+};
+
+/// The shadow of a value that was computed from one with `shadow`, and so is no longer a copy.
+Shadow as_used(Shadow shadow, RegSet callee_saved);
+
+/// Which bytes of an ALU result can depend on the given bytes of its operands.
+u8 dependent_bytes(const Instruction& instruction, u8 operand_bytes);
+
+}  // namespace pumpsim

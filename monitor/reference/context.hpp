@@ -1,0 +1,94 @@
+#pragma once
+
+#include "pumpsim/monitor/reference/stack_bytes.hpp"
+#include "pumpsim/monitor/verdict.hpp"
+#include "pumpsim/tagunit/engine/label_step.hpp"
+
+namespace pumpsim {
+
+enum class SecurityClass : u8 { public_, free, active, sealed };
+
+/// A function activation. A tail call replaces the top one but keeps its obligation to return.
+struct Activation {
+  CallSite call;
+  CallSite first_call;  ///< The call that pushed it, before any tail calls.
+  u64 return_pc = 0;
+  u64 entry_sp = 0;
+  RegSet arguments = 0;
+  RegSet results = 0;
+  RangeSet passed{};  ///< Its stack arguments.
+
+  // What the return has to undo.
+  RangeSet allocated{};
+  RangeSet received{};
+  RangeSet revoked{};  ///< Public bytes of its callers that it freed.
+  bool published = false;
+};
+
+/// Told how the context changes, while the activation that changes it is still on top.
+class ContextObserver {
+ public:
+  virtual void publicity_changed(Range /*bytes*/, bool /*now_public*/) {}
+  virtual void calling(const Activation& /*callee*/, bool /*is_tail_call*/) {}
+  virtual void returning() {}
+
+ protected:
+  ~ContextObserver() = default;
+};
+
+/// The paper's security context: the current view and the pending ones. Each stack byte records
+/// the depth that holds it, so a call seals its caller's frames without visiting them.
+class Context {
+ public:
+  void reset(Range stack, RegSet callee_saved);
+
+  /// `pc`, `length` and `next_pc` are the labelled instruction's.
+  void apply(const LabelStep& step, u64 pc, u64 length, u64 next_pc, ContextObserver& observer);
+
+  size_t depth() const { return activations_.size() - 1; }
+  const std::vector<Activation>& activations() const { return activations_; }
+  const Activation& current() const { return activations_.back(); }
+  CallNumber calls() const { return calls_; }
+  Range stack() const { return stack_; }
+  RegSet callee_saved() const { return callee_saved_; }
+
+  SecurityClass class_of_byte(u64 address) const {
+    if (!stack_.contains(address)) return SecurityClass::public_;
+    const u32 holder = holders_[address];
+    if (holder == depth()) return SecurityClass::active;
+    if (holder == kFree) return SecurityClass::free;
+    return (holder & kPublic) != 0 ? SecurityClass::public_ : SecurityClass::sealed;
+  }
+
+  /// The depth of the activation that holds a sealed byte or allocated a public stack byte.
+  size_t holder_of(u64 address) const {
+    return std::min<size_t>(holders_[address] & ~kPublic, depth());
+  }
+
+  /// At the current activation's entry. The rest are public.
+  RegSet sealed_registers() const { return callee_saved_ & ~current().arguments; }
+  RegSet free_registers() const { return ~(callee_saved_ | current().arguments | reg::kPublic); }
+
+ private:
+  static constexpr u32 kPublic = 1U << 31;
+  static constexpr u32 kFree = kPublic - 1;
+
+  template <class Test>
+  RangeSet bytes_where(Range range, Test test);
+  void set(const RangeSet& bytes, u32 holder);
+  void allocate(Range range, bool is_public, ContextObserver& observer);
+  void deallocate(Range range, ContextObserver& observer);
+  void publish(ContextObserver& observer);
+  void unpublish(ContextObserver& observer);
+  RangeSet active_among(const RangeSet& ranges);
+  void tail_call(Activation callee, ContextObserver& observer);
+  void return_to_caller(ContextObserver& observer);
+
+  Range stack_;
+  RegSet callee_saved_ = 0;
+  StackBytes<u32> holders_;
+  std::vector<Activation> activations_;
+  CallNumber calls_ = 0;
+};
+
+}  // namespace pumpsim

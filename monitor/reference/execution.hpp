@@ -1,0 +1,55 @@
+#pragma once
+
+#include "pumpsim/monitor/reference/context.hpp"
+#include "pumpsim/monitor/reference/machine.hpp"
+
+namespace pumpsim {
+
+/// The paper's combined state: a machine and its security context. A copy is a fork.
+class Execution {
+ public:
+  void reset(const Subject& subject) {
+    machine.reset(subject);
+    context.reset(subject.program->stack, subject.program->callee_saved);
+  }
+
+  /// The machine's half of a step, in the context that the instruction started in.
+  void step_machine(Step& step) {
+    machine.step(step);
+    if (machine.subject().observation.public_memory) [[unlikely]]
+      observe_public_store(step);
+  }
+
+  /// The context's half.
+  void step_context(const Step& step, ContextObserver& observer) {
+    if (step.label == nullptr) return;
+    const RegisterFile before = machine.registers_before(step);
+    context.apply({*step.label, before, machine.hart.registers[reg::sp], context.stack()},
+                  step.effect.pc, step.instruction->length, step.effect.next_pc, observer);
+  }
+
+  void step(Step& step) {
+    struct : ContextObserver {
+    } nobody;
+    step_machine(step);
+    step_context(step, nobody);
+  }
+
+  Machine machine;
+  Context context;
+
+ private:
+  void observe_public_store(Step& step) const {
+    const Effect& effect = step.effect;
+    const bool observed = !step.events.empty() && step.events[0].kind == Event::Kind::store;
+    if (!step.committed || step.in_trap_handler || observed) return;
+    for (unsigned i = 0; i < effect.store_size; ++i) {
+      if (context.class_of_byte(effect.address + i) != SecurityClass::public_) continue;
+      step.events.insert(step.events.begin(), {Event::Kind::store, effect.store_size,
+                                               effect.address, effect.store_value});
+      return;
+    }
+  }
+};
+
+}  // namespace pumpsim

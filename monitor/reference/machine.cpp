@@ -1,0 +1,159 @@
+#include "pumpsim/monitor/reference/machine.hpp"
+
+namespace pumpsim {
+
+/// The host's view of a machine during one step: checked memory, replayed input, output as events.
+class Machine::Outside final : public GuestMemory, public Environment {
+ public:
+  Outside(Machine& machine, Step& step) : machine_(machine), step_(step) {
+    step.called_host = true;
+  }
+
+  bool read(u64 address, std::span<u8> bytes) override {
+    if (!access(TagCheck::Kind::host_read, address, bytes.size())) return false;
+    machine_.memory.read(address, bytes);
+    return true;
+  }
+
+  bool write(u64 address, std::span<const u8> bytes) override {
+    if (!access(TagCheck::Kind::host_write, address, bytes.size())) return false;
+    machine_.memory.write(address, bytes);
+    return true;
+  }
+
+  void print(std::string_view bytes) override {
+    for (const char byte : bytes) emit({Event::Kind::output, 1, 0, static_cast<u8>(byte)});
+  }
+
+  void exit(i64 code) override {
+    emit({Event::Kind::exit, 0, 0, static_cast<u64>(code)});
+    machine_.halted = true;
+  }
+
+  HostReply ask(const HostQuery& query) override {
+    if (query.kind == HostQuery::Kind::write) print(query.data);
+    return machine_.next_reply();
+  }
+
+ private:
+  void emit(const Event& event) {
+    if (!step_.in_trap_handler) step_.events.push_back(event);
+  }
+
+  bool access(TagCheck::Kind kind, u64 address, u64 size) {
+    const TagCheck check{.kind = kind, .pc = step_.effect.pc, .address = address, .size = size};
+    if (!machine_.check(check, {}, step_)) return false;
+    step_.host_accesses.push_back({address, size, kind == TagCheck::Kind::host_write});
+    return true;
+  }
+
+  Machine& machine_;
+  Step& step_;
+};
+
+void Machine::reset(const Subject& subject) {
+  subject_ = &subject;
+  hart = {};
+  hart.pc = subject.program->entry;
+  memory.clear();
+  subject.program->load_into(memory);
+  tags.reset(*subject.program, *subject.policy, subject.tags);
+  host_ = Host(subject.host);
+  steps = tape_position_ = 0;
+  halted = false;
+}
+
+void Machine::step(Step& step) {
+  ++steps;
+  const Instruction& instruction = subject_->decoder.lookup(hart.pc, memory.load(hart.pc, 4));
+  step.instruction = &instruction;
+  Effect& effect = step.effect = hart.plan(instruction, is_semihosting(instruction));
+  step.label = nullptr;
+  step.denied = step.committed = step.called_host = false;
+  step.in_trap_handler = tags.in_trap_handler();
+  step.overwritten = hart.registers[effect.rd];
+  step.tag_digest = 0;
+  step.events.clear();
+  step.host_accesses.clear();
+  step.zeroed.clear();
+  step.retagged.clear();
+  if (effect.trapped) [[unlikely]]
+    return take_trap(step);
+
+  const LabelIndex::Entry& site = subject_->labels.at(hart.pc);
+  if (effect.load_size != 0)
+    Hart::complete_load(instruction, memory.load(effect.address, effect.load_size), effect);
+  if (!check({.semihosting = effect.semihosting,
+              .pc = effect.pc,
+              .next_pc = effect.next_pc,
+              .address = effect.address,
+              .result = effect.rd_value},
+             site, step)) {
+    return;
+  }
+  if (effect.semihosting) [[unlikely]] {
+    Outside outside(*this, step);
+    const auto answer =
+        host_.semihost(hart.registers[reg::a0], hart.registers[reg::a1], outside, outside);
+    if (!answer) return;
+    effect.rd_value = *answer;
+  } else if (Hart::reads_clock(instruction)) [[unlikely]] {
+    const u64 value = next_reply().value;
+    effect.rd_value = effect.rd != reg::zero ? value : 0;
+  }
+  if (effect.store_size != 0) {
+    memory.store(effect.address, effect.store_size, effect.store_value);
+    const Range stored{effect.address, effect.address + effect.store_size};
+    for (const Range symbol : subject_->observation.symbols) {
+      if ((symbol & stored).empty() || step.in_trap_handler) continue;
+      step.events.push_back(
+          {Event::Kind::store, effect.store_size, effect.address, effect.store_value});
+      break;
+    }
+  }
+  hart.commit(instruction, effect);
+  step.committed = true;
+  if (!step.in_trap_handler) step.label = site.label;
+  if (host_.wants_htif(effect)) [[unlikely]] {
+    Outside outside(*this, step);
+    host_.htif(effect, outside, outside);
+  }
+}
+
+inline bool Machine::check(TagCheck check, const LabelIndex::Entry& site, Step& step) {
+  check.instruction = step.instruction;
+  check.registers = &hart.registers;
+  UncachedRules rules(*subject_->policy);
+  const TagAnswer answer = tags.check(check, site, rules);
+  step.tag_digest += answer.digest;
+  if (!answer.allowed) {
+    step.denied = halted = true;
+    return false;
+  }
+  for (const u64 granule : tags.activity().zeroed) {
+    memory.store(granule, kGranule, 0);
+    step.zeroed.push_back(granule);
+  }
+  for (const u64 granule : tags.activity().retagged) step.retagged.push_back(granule);
+  return true;
+}
+
+inline bool Machine::is_semihosting(const Instruction& instruction) const {
+  return instruction.op == Op::ebreak && instruction.length == 4 &&
+         Host::is_semihosting(memory.load(hart.pc - 4, 4), memory.load(hart.pc + 4, 4));
+}
+
+HostReply Machine::next_reply() {
+  const Tape& tape = subject_->tape;
+  const u64 index = tape_position_++ - tape.first;
+  // A variant that asks more than the real run did meets the end of its input.
+  return index < tape.replies.size() ? tape.replies[index] : HostReply{-1, ""};
+}
+
+void Machine::take_trap(Step& step) {
+  check({.kind = TagCheck::Kind::trap, .pc = step.effect.pc}, {}, step);
+  hart.commit(*step.instruction, step.effect);
+  halted = step.effect.next_pc == 0 || step.effect.next_pc == step.effect.pc;
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "pumpsim/tlm/base/types.hpp"
+
+namespace pumpsim {
+
+/// One value for each byte of the stack. Storage grows down from the top as the stack is used.
+template <class Value>
+class StackBytes {
+ public:
+  void reset(Range stack, Value initial) {
+    stack_ = stack;
+    initial_ = initial;
+    lowest_ = stack.end;
+    values_.clear();
+  }
+
+  Value operator[](u64 address) const {
+    return address < lowest_ ? initial_ : values_[address - lowest_];
+  }
+
+  /// `range` lies in the stack. The span lasts until the next call.
+  std::span<Value> operator[](Range range) {
+    if (range.empty()) return {};
+    if (range.begin < lowest_) [[unlikely]]
+      grow(range.begin);
+    return {values_.data() + (range.begin - lowest_), range.size()};
+  }
+
+ private:
+  void grow(u64 address) {
+    const u64 size = std::min(stack_.size(), 2 * (stack_.end - address) + 256);
+    values_.insert(values_.begin(), size - values_.size(), initial_);
+    lowest_ = stack_.end - size;
+  }
+
+  Range stack_;
+  Value initial_{};
+  u64 lowest_ = 0;
+  std::vector<Value> values_;
+};
+
+}  // namespace pumpsim

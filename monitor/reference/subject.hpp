@@ -1,0 +1,38 @@
+#pragma once
+
+#include "pumpsim/sw/program.hpp"
+#include "pumpsim/tagunit/engine/label_index.hpp"
+#include "pumpsim/tagunit/policy/policy.hpp"
+#include "pumpsim/tagunit/tag_unit_config.hpp"
+#include "pumpsim/tlm/host/host.hpp"
+#include "pumpsim/tlm/isa/decode_cache.hpp"
+
+namespace pumpsim {
+
+/// Which stores are events, besides console output and the exit code.
+struct Observation {
+  std::vector<Range> symbols;
+  bool public_memory = false;
+};
+
+/// What the world outside answered during the real run, so that replays see the same.
+struct Tape {
+  std::vector<HostReply> replies;
+  u64 first = 0;  ///< The position of replies[0]. Above 0, the run can no longer be replayed.
+};
+
+/// What the real run and all of its variants have in common.
+struct Subject {
+  const Program* program = nullptr;
+  const Policy* policy = nullptr;
+  TagConfig tags;
+  HostConfig host;
+  Observation observation;
+  Tape tape;
+
+  // Caches, which any of the runs may fill.
+  mutable LabelIndex labels;
+  mutable DecodeCache decoder;
+};
+
+}  // namespace pumpsim

@@ -1,0 +1,208 @@
+#include "pumpsim/monitor/witness/call_trial.hpp"
+
+#include <map>
+
+#include "pumpsim/tlm/base/error.hpp"
+
+namespace pumpsim {
+namespace {
+
+/// A variant may read a little below what the real run did.
+constexpr u64 kStackMargin = 64;
+/// A variant that runs wild is cut off, as silence, before it exhausts the host.
+constexpr u64 kMaxEvents = 1 << 22;
+constexpr u64 kMaxExtraMemory = 64 << 20;
+
+u8 differing_bytes(u64 left, u64 right) {
+  u8 bytes = 0;
+  for (unsigned i = 0; i < kGranule; ++i)
+    bytes |= (static_cast<u8>((left ^ right) >> 8 * i) != 0 ? 1 : 0) << i;
+  return bytes;
+}
+
+void vary(Machine& machine, const Variant& variant) {
+  for (const auto& [elements, value] : variant) {
+    if (elements.is_register()) machine.hart.registers[elements.where] = value;
+    for (unsigned i = 0; i < kGranule; ++i) {
+      if ((elements.bytes >> i & 1) != 0)
+        machine.memory.store(elements.where + i, 1, value >> 8 * i);
+    }
+  }
+}
+
+/// Steps until the depth falls below `depth`, or into silence.
+template <class OnStep>
+Trace run_while(Execution& state, size_t depth, u64 last_step, OnStep on_step) {
+  Trace trace;
+  Step step;
+  const u64 memory_limit = state.machine.memory.bytes_in_use() + kMaxExtraMemory;
+  while (!trace.returned && !state.machine.halted && state.machine.steps < last_step &&
+         trace.events.size() < kMaxEvents && state.machine.memory.bytes_in_use() < memory_limit &&
+         state.context.depth() + 1 < kMaxCallDepth) {
+    state.step(step);
+    trace.events.insert(trace.events.end(), step.events.begin(), step.events.end());
+    on_step(step);
+    trace.returned = state.context.depth() < depth;
+  }
+  return trace;
+}
+
+}  // namespace
+
+u64 payload_of(const Machine& machine, const Elements& elements) {
+  return elements.is_register() ? machine.hart.registers[elements.where]
+                                : machine.memory.load(elements.where, kGranule);
+}
+
+Variant restricted(const Variant& variant, const std::vector<Elements>& allowed) {
+  std::map<std::pair<bool, u64>, u8> bytes;
+  for (const Elements& elements : allowed)
+    bytes[{elements.is_register(), elements.where}] = elements.bytes;
+  Variant kept;
+  for (const auto& [elements, value] : variant) {
+    const auto found = bytes.find({elements.is_register(), elements.where});
+    if (found == bytes.end()) continue;
+    const u8 common = found->second & elements.bytes;
+    if (elements.is_register() || common != 0) kept.push_back({{elements.where, common}, value});
+  }
+  return kept;
+}
+
+CallTrial::CallTrial(const Execution& target, const Horizon& horizon)
+    : horizon_(horizon), real_(run_call(target, horizon.real_steps)) {}
+
+bool CallTrial::is_tail_call() const {
+  const Activation& callee = real_.start.context.current();
+  return callee.call.number != callee.first_call.number;
+}
+
+CallTrial::Run CallTrial::run_call(Execution start, u64 last_step) {
+  Run run{start, std::move(start), {}, {}};
+  const auto note = [&](Elements part) { run.written.insert(part.where); };
+  run.trace = run_while(run.end, run.start.context.depth(), last_step, [&](const Step& step) {
+    ++steps_taken_;
+    for_each_granule(step.effect.address, step.effect.store_size, note);
+    run.written.insert(step.zeroed.begin(), step.zeroed.end());
+    run.written.insert(step.retagged.begin(), step.retagged.end());
+    for (const Step::HostAccess& access : step.host_accesses) {
+      if (access.writes) for_each_granule(access.address, access.size, note);
+    }
+  });
+  return run;
+}
+
+Trace CallTrial::run_to_end(Execution state, u64 last_step) {
+  return run_while(state, 0, last_step, [&](const Step&) { ++steps_taken_; });
+}
+
+CallTrial::Run CallTrial::run_variant(const Variant& at_call) {
+  Execution start = real_.start;
+  vary(start.machine, at_call);
+  return run_call(std::move(start), horizon_.variant_steps);
+}
+
+u8 CallTrial::bytes_of_class(u64 granule, bool free_too) const {
+  u8 bytes = 0;
+  for (unsigned i = 0; i < kGranule; ++i) {
+    const SecurityClass found = real_.start.context.class_of_byte(granule + i);
+    if (found == SecurityClass::sealed || (free_too && found == SecurityClass::free))
+      bytes |= 1 << i;
+  }
+  return bytes;
+}
+
+std::vector<Elements> CallTrial::varied_at_call(Property property) const {
+  std::vector<Elements> elements;
+  if (property != Property::clrc && property != Property::clei) return elements;
+  const Context& view = real_.start.context;
+  const bool free_too = property == Property::clei;
+  reg::for_each(view.sealed_registers() | (free_too ? view.free_registers() : 0),
+                [&](Reg r) { elements.push_back({r}); });
+  const u64 used = view.stack().end - granule_floor(horizon_.lowest_stack_use);
+  for (u64 granule = view.stack().end - std::min(used + kStackMargin, view.stack().size());
+       granule < view.stack().end; granule += kGranule) {
+    if (const u8 bytes = bytes_of_class(granule, free_too); bytes != 0)
+      elements.push_back({granule, bytes});
+  }
+  return elements;
+}
+
+std::vector<Elements> CallTrial::must_be_irrelevant(Property property, const Run* variant) const {
+  const Context& view = real_.start.context;
+  // Each of these is a set of bytes, for one register or granule.
+  const auto delta = [](const Execution& left, const Execution& right, Elements at) -> u8 {
+    const u8 bytes = differing_bytes(payload_of(left.machine, at), payload_of(right.machine, at));
+    return at.is_register() && bytes != 0 ? 0xff : bytes;
+  };
+  const auto outside_interface = [&](Elements at, bool free_too) -> u8 {
+    if (!at.is_register()) return bytes_of_class(at.where, free_too);
+    const RegSet set =
+        free_too ? (view.sealed_registers() | view.free_registers()) & ~view.current().results
+                 : view.sealed_registers();
+    return (set & reg::bit(at.where)) != 0 ? 0xff : 0;
+  };
+  const auto members = [&](Elements at) -> u8 {
+    const u8 changed = delta(real_.start, real_.end, at);
+    switch (property) {
+      case Property::clri: return is_tail_call() ? 0 : changed & outside_interface(at, false);
+      case Property::clec: return changed & outside_interface(at, true);
+      default:
+        return (changed | delta(variant->start, variant->end, at)) &
+               delta(real_.end, variant->end, at);
+    }
+  };
+
+  std::vector<Elements> elements;
+  if (!real_.trace.returned || (variant != nullptr && !variant->trace.returned)) return elements;
+  for (Reg r = 1; r < kRegisterCount; ++r) {
+    if (members({r}) != 0) elements.push_back({r});
+  }
+  std::set<u64> written = real_.written;
+  if (variant != nullptr) written.insert(variant->written.begin(), variant->written.end());
+  for (const u64 granule : written) {
+    if (const u8 bytes = members({granule, 0xff}); bytes != 0) elements.push_back({granule, bytes});
+  }
+  return elements;
+}
+
+std::optional<Divergence> CallTrial::compare_futures(Execution variant) {
+  if (!real_future_) real_future_ = run_to_end(real_.end, horizon_.real_steps);
+  if (real_future_->events.empty()) return {};
+  return diverge(*real_future_, run_to_end(std::move(variant), horizon_.variant_steps));
+}
+
+std::optional<Divergence> CallTrial::try_after_return(const Variant& at_return) {
+  if (!real_.trace.returned || at_return.empty()) return {};
+  Execution variant = real_.end;
+  vary(variant.machine, at_return);
+  return compare_futures(std::move(variant));
+}
+
+std::optional<Divergence> CallTrial::try_restored_state() {
+  if (!real_.trace.returned || is_tail_call()) return {};
+  const Machine& at_call = real_.start.machine;
+  Execution variant = real_.end;
+  reg::for_each(real_.start.context.sealed_registers(), [&](Reg r) {
+    variant.machine.hart.registers[r] = at_call.hart.registers[r];
+    variant.machine.tags.register_tag(r) = at_call.tags.register_tag(r);
+  });
+  for (const u64 granule : real_.written) {
+    const Elements sealed{granule, bytes_of_class(granule, false)};
+    if (sealed.bytes == 0) continue;
+    vary(variant.machine, {{sealed, payload_of(at_call, sealed)}});
+    variant.machine.tags.memory().set(granule, at_call.tags.memory().at(granule));
+  }
+  return compare_futures(std::move(variant));
+}
+
+std::optional<Divergence> CallTrial::replay(Property property, const Witness& witness) {
+  if (witness.restored) return try_restored_state();
+  if (property == Property::clri || property == Property::clec) {
+    return try_after_return(restricted(witness.at_return, must_be_irrelevant(property, nullptr)));
+  }
+  const Run variant = run_variant(restricted(witness.at_call, varied_at_call(property)));
+  if (witness.at_return.empty()) return diverge(real_.trace, variant.trace);
+  return try_after_return(restricted(witness.at_return, must_be_irrelevant(property, &variant)));
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <set>
+
+#include "pumpsim/monitor/reference/execution.hpp"
+
+namespace pumpsim {
+
+/// How far replays may go.
+struct Horizon {
+  u64 real_steps = 0;     ///< The real run is silent from here on.
+  u64 variant_steps = 0;  ///< And a variant from here on.
+  u64 lowest_stack_use = 0;
+};
+
+/// The definitions of the four variant properties at one call, on concrete states. In the paper's
+/// names: m is the call's target state, m' the state at its return, and n and n' are a variant's.
+class CallTrial {
+ public:
+  /// A call run to its return.
+  struct Run {
+    Execution start;
+    Execution end;
+    Trace trace;
+    std::set<u64> written;  ///< Granules.
+  };
+
+  /// `target` has just made the call.
+  CallTrial(const Execution& target, const Horizon& horizon);
+
+  const Run& real() const { return real_; }
+  bool is_tail_call() const;
+  u64 steps_taken() const { return steps_taken_; }
+
+  /// The elements that the property's variants of m may change: none for ClrI and CleC.
+  std::vector<Elements> varied_at_call(Property property) const;
+
+  Run run_variant(const Variant& at_call);
+
+  /// The elements that must be irrelevant in m'. `variant` is for ClrC and CleI.
+  std::vector<Elements> must_be_irrelevant(Property property, const Run* variant) const;
+
+  /// Runs m', changed so, to the end.
+  std::optional<Divergence> try_after_return(const Variant& at_return);
+  std::optional<Divergence> try_restored_state();
+
+  /// Checks a witness from scratch. What it varies beyond what the property allows is ignored.
+  std::optional<Divergence> replay(Property property, const Witness& witness);
+
+ private:
+  Run run_call(Execution start, u64 last_step);
+  Trace run_to_end(Execution state, u64 last_step);
+  std::optional<Divergence> compare_futures(Execution variant);
+  u8 bytes_of_class(u64 granule, bool free_too) const;
+
+  Horizon horizon_;
+  u64 steps_taken_ = 0;
+  Run real_;
+  std::optional<Trace> real_future_;
+};
+
+u64 payload_of(const Machine& machine, const Elements& elements);
+
+/// The part of `variant` that lies in `allowed`.
+Variant restricted(const Variant& variant, const std::vector<Elements>& allowed);
+
+}  // namespace pumpsim
