@@ -1,0 +1,21 @@
+pumpsim_library(platform
+  SOURCES config_file.cpp settings.cpp platform/platform.cpp platform/run.cpp platform/simulator.cpp
+  USES pumpsim_monitor pumpsim_tagunit pumpsim_core pumpsim_rtl_core)
+
+pumpsim_library(report
+  SOURCES report/failstop.cpp report/instruction_log.cpp report/junit.cpp report/run_figures.cpp
+    report/run_json.cpp report/run_text.cpp
+  USES pumpsim_platform nlohmann_json::nlohmann_json)
+target_compile_definitions(pumpsim_report PRIVATE PUMPSIM_VERSION="${PROJECT_VERSION}")
+
+pumpsim_library(cli
+  SOURCES cli/command_line.cpp cli/commands.cpp cli/listing_commands.cpp cli/run_command.cpp
+  USES pumpsim_report Boost::program_options)
+
+add_executable(pumpsim cli/main.cpp)
+target_link_libraries(pumpsim PRIVATE pumpsim_cli)
+set_target_properties(pumpsim PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+if(BUILD_TESTING)
+  add_subdirectory(test/planted_rtl)
+endif()

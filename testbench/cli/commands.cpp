@@ -1,0 +1,66 @@
+#include "pumpsim/testbench/cli/commands.hpp"
+
+#include <fmt/format.h>
+
+#include "pumpsim/testbench/platform/interrupt.hpp"
+#include "pumpsim/tlm/base/error.hpp"
+#include "pumpsim/tlm/base/suggest.hpp"
+
+namespace pumpsim {
+namespace {
+
+std::string overview(const std::vector<Command>& commands) {
+  std::string text =
+      "pumpsim: is my stack-safety policy secure, does my tag unit enforce it, and what does it "
+      "cost?\n\n"
+      "Usage: pumpsim COMMAND [OPTIONS]\n\n";
+  for (const Command& command : commands)
+    text += fmt::format("  {:<10}{}\n", command.name, command.summary);
+  return text +
+         "\n'pumpsim COMMAND --help' gives a command's options; 'pumpsim --version' the "
+         "version.\n\n"
+         "Exit status: 0 passed, 1 violated, 2 bad usage or input, 3 stopped by the policy,\n"
+         "4 non-zero exit or trap, 5 limit reached, 6 hardware model and reference disagree.\n\n"
+         "Example:\n  pumpsim run program.elf --policy ltc --baseline\n";
+}
+
+Status dispatch(const std::vector<std::string>& words) {
+  const std::vector<Command> commands = {run_command(), labels_command(), policies_command(),
+                                         config_command()};
+  if (words.empty()) throw InputError("no command given\n\n" + overview(commands));
+  if (words[0] == "--help" || words[0] == "-h" || words[0] == "help") {
+    fmt::print("{}", overview(commands));
+    return Status::ok;
+  }
+  if (words[0] == "--version") {
+    fmt::print("pumpsim {}\n", version());
+    return Status::ok;
+  }
+  std::vector<std::string> names;
+  for (const Command& command : commands) {
+    names.push_back(command.name);
+    if (command.name != words[0]) continue;
+    const Arguments arguments = parse_arguments(command, {words.begin() + 1, words.end()});
+    if (!arguments.has("help")) return command.run(arguments);
+    fmt::print("{}", help_text(command));
+    return Status::ok;
+  }
+  throw InputError(fmt::format("there is no command '{}'{} ('pumpsim --help' lists them)", words[0],
+                               did_you_mean(words[0], names)));
+}
+
+}  // namespace
+
+int pumpsim_main(int argc, char** argv) {
+  catch_interrupts();
+  try {
+    const Status status = dispatch({argv + 1, argv + argc});
+    if (std::fflush(stdout) != 0) throw InputError("cannot write to standard output");
+    return static_cast<int>(status);
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "pumpsim: %s\n", error.what());
+    return static_cast<int>(Status::bad_input);
+  }
+}
+
+}  // namespace pumpsim

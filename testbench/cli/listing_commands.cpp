@@ -1,0 +1,76 @@
+#include <fmt/format.h>
+
+#include "pumpsim/tagunit/policy/library.hpp"
+#include "pumpsim/testbench/cli/commands.hpp"
+#include "pumpsim/tlm/base/error.hpp"
+
+namespace pumpsim {
+namespace {
+
+Settings settings_from(const Arguments& arguments) {
+  return make_settings(*policy_from(arguments.has("policy") ? arguments.text("policy") : "none"),
+                       setting_changes(arguments));
+}
+
+Status show_labels(const Arguments& arguments) {
+  if (arguments.positional.size() != 1) throw InputError("'pumpsim labels' takes one ELF file");
+  const Program program =
+      load_program(arguments.positional[0], load_options(settings_from(arguments)));
+  if (!program.why_unlabelled.empty())
+    throw InputError(program.name + ": " + program.why_unlabelled);
+  fmt::print("{}", label_listing(program, arguments.text("function")));
+  return Status::ok;
+}
+
+Status show_policies(const Arguments& arguments) {
+  for (const std::string& name : arguments.positional) {
+    const auto policy = policy_from(name);
+    for (const syntax::Rule& rule : policy->source().rules) fmt::print("{}\n", to_text(rule));
+  }
+  if (!arguments.positional.empty()) return Status::ok;
+  for (const std::string& name : shipped_policies())
+    fmt::print("{:<26}{}\n", name, load_policy(name)->source().about);
+  fmt::print("\nA name with a colon is a mutant: broken on purpose. The files are in {}\n",
+             (data_folder() / "policies").string());
+  return Status::ok;
+}
+
+Status show_config(const Arguments& arguments) {
+  fmt::print("{}", config_text(settings_from(arguments)));
+  return Status::ok;
+}
+
+}  // namespace
+
+Command labels_command() {
+  std::vector<Option> options = setting_options();
+  options.insert(options.begin(), {"function", "NAME", "Show only this function"});
+  return {"labels",
+          "PROGRAM.elf",
+          "Show the disassembly with its labels and what stays private",
+          "pumpsim labels program.elf --function main",
+          options,
+          show_labels};
+}
+
+Command policies_command() {
+  return {"policies",
+          "[NAME|FILE...]",
+          "List the shipped policies, or print a policy's rules in the order that they are tried",
+          "pumpsim policies ltc:per-depth-tag",
+          {},
+          show_policies};
+}
+
+Command config_command() {
+  std::vector<Option> options = setting_options();
+  options.push_back({"policy", "NAME|FILE", "Include the settings that this policy chooses"});
+  return {"config",
+          "",
+          "Print every setting, as a config file that loads back",
+          "pumpsim config --set rules.keys=exact > classic.cfg",
+          options,
+          show_config};
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,117 @@
+#include "pumpsim/testbench/platform/platform.hpp"
+
+#include <fmt/format.h>
+
+#include "pumpsim/tlm/base/error.hpp"
+#include "pumpsim/tlm/core/fast_core.hpp"
+#include "pumpsim/tlm/host/real_environment.hpp"
+#include "pumpsim/tlm/rtl_core/rtl_core.hpp"
+
+namespace pumpsim {
+
+Platform::Platform(const sc_core::sc_module_name& name, CoreKind kind,
+                   const Simulator::TagUnitFactory& make_tag_unit)
+    : sc_module(name), tag_unit_(make_tag_unit("tag_unit")) {
+  if (kind == CoreKind::rtl) {
+    core_ = std::make_unique<RtlCore>("core");
+  } else {
+    core_ = std::make_unique<FastCore>("core");
+  }
+  core_->fetch_socket.bind(memory_.fetch_socket);
+  core_->data_socket.bind(memory_.data_socket);
+  core_->tag_socket.bind(tag_unit_->check_socket);
+  tag_unit_->memory_socket.bind(memory_.tag_socket);
+  core_->retired.bind(*monitor_.retired.operator->());
+  core_->retired.bind(*this);
+}
+
+// The monitor is passive, so it is the platform that ends a run at a mismatch.
+void Platform::write(const Retirement& retirement) {
+  if (request_->on_retirement) request_->on_retirement(retirement);
+  if (request_->monitor && monitor_.checker().mismatch()) core_->request_stop();
+}
+
+RunResult Platform::run(const RunRequest& request) {
+  RealEnvironment own_environment;
+  RunResult result;
+  request_ = &request;
+  const auto reached_limit = [&](const std::exception& error, std::string_view setting) {
+    result.end = EndKind::limit;
+    result.limit = fmt::format("{}{}", error.what(), setting);
+  };
+  try {
+    simulate(request, request.environment != nullptr ? *request.environment : own_environment);
+    record_end(core_->result(), result);
+  } catch (const MemoryLimitError& error) {
+    reached_limit(error, " (the setting memory.limit_bytes)");
+  } catch (const LimitError& error) {
+    reached_limit(error, "");
+  }
+
+  const CoreResult& core = core_->partial_result();
+  result.last = core.last;
+  result.instructions = core.instructions;
+  result.cycles = core.cycles;
+  result.memory = memory_.stats();
+  result.output = own_environment.captured();
+  if (request.settings.core.tag_unit) result.tag_unit = tag_unit_->stats();
+  if (request.monitor) {
+    if (monitor_.checker().mismatch()) result.mismatch = monitor_.checker().mismatch();
+    result.findings = monitor_.checker().conclude();
+  }
+  if (result.mismatch) result.end = EndKind::mismatch;
+  return result;
+}
+
+void Platform::simulate(const RunRequest& request, Environment& environment) {
+  const Program& program = *request.program;
+  CoreConfig config = request.settings.core;
+  config.entry = program.entry;
+  config.host = host_config(request);
+  config.publish_retirements = request.monitor || request.on_retirement;
+  memory_.reset(request.settings.memory, config.tag_unit);
+  try {
+    program.load_into(memory_.contents());
+  } catch (const MemoryLimitError&) {
+    throw InputError(program.name + ": its contents do not fit in memory.limit_bytes");
+  }
+  if (config.tag_unit) tag_unit_->reset(program, request.policy, request.settings.tag_unit);
+  if (request.monitor) {
+    monitor_.watch(program, *request.policy, monitor_config(request));
+    monitor_.checker().execution().machine.tags.on_lookup = request.on_lookup;
+  } else {
+    monitor_.look_away();
+  }
+  if (auto* rtl = dynamic_cast<RtlCore*>(core_.get()))
+    rtl->set_debug_outputs({request.vcd, request.fst, request.kanata});
+  core_->start(config, environment);
+  sc_core::sc_start();
+}
+
+void Platform::record_end(const CoreResult& core, RunResult& result) const {
+  using End = CoreResult::End;
+  const CoreConfig& config = request_->settings.core;
+  result.end = EndKind::limit;
+  switch (core.end) {
+    case End::exit:
+      result.end = EndKind::exit;
+      result.exit_code = core.exit_code;
+      break;
+    case End::failstop: result.end = EndKind::failstop; break;
+    case End::trap: result.end = EndKind::trap; break;
+    case End::cycle_limit:
+      result.limit = fmt::format("{} cycles (--max-cycles)", config.max_cycles);
+      break;
+    case End::instruction_limit:
+      result.limit = fmt::format("{} instructions", config.max_instructions);
+      break;
+    case End::interrupted:
+    case End::stopped: result.limit = "interrupted"; break;
+    case End::hung:
+      result.mismatch = {
+          core.instructions + 1,         core.last.pc, "", "progress", "the pipeline hangs",
+          "the next instruction retires"};
+  }
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "pumpsim/monitor/monitor.hpp"
+#include "pumpsim/tagunit/tag_unit.hpp"
+#include "pumpsim/testbench/platform/simulator.hpp"
+#include "pumpsim/tlm/core/core.hpp"
+#include "pumpsim/tlm/memory/memory_system.hpp"
+
+namespace pumpsim {
+
+/// One core, bound to its memory, tag unit and monitor.
+class Platform final : public sc_core::sc_module, private tlm::tlm_analysis_if<Retirement> {
+ public:
+  Platform(const sc_core::sc_module_name& name, CoreKind kind,
+           const Simulator::TagUnitFactory& make_tag_unit);
+
+  RunResult run(const RunRequest& request);
+  const SparseMemory& memory() { return memory_.contents(); }
+
+ private:
+  void write(const Retirement& retirement) override;
+  void simulate(const RunRequest& request, Environment& environment);
+  void record_end(const CoreResult& core, RunResult& result) const;
+
+  std::unique_ptr<Core> core_;
+  MemorySystem memory_{"memory"};
+  std::unique_ptr<TagUnitModule> tag_unit_;
+  Monitor monitor_{"monitor"};
+  const RunRequest* request_ = nullptr;
+};
+
+}  // namespace pumpsim

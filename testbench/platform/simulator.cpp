@@ -1,0 +1,85 @@
+#include "pumpsim/testbench/platform/simulator.hpp"
+
+#include <deque>
+
+#include "pumpsim/testbench/platform/platform.hpp"
+
+namespace pumpsim {
+namespace {
+
+Simulator::TagUnitFactory& tag_unit_factory() {
+  static Simulator::TagUnitFactory factory = [](const char* name) {
+    return std::make_unique<TagUnit>(name);
+  };
+  return factory;
+}
+
+/// Passes a first run through to the real environment, then gives a second the same answers
+/// without printing or touching a file again.
+class RepeatingEnvironment final : public Environment {
+ public:
+  explicit RepeatingEnvironment(Environment* real) : real_(real) {}
+  void repeat() { real_ = nullptr; }
+
+  void print(std::string_view bytes) override {
+    if (real_ != nullptr) real_->print(bytes);
+  }
+  void exit(i64 code) override {
+    if (real_ != nullptr) real_->exit(code);
+  }
+  HostReply ask(const HostQuery& query) override {
+    if (real_ != nullptr) return replies_.emplace_back(real_->ask(query));
+    return next_ < replies_.size() ? replies_[next_++] : HostReply{-1, ""};
+  }
+
+ private:
+  Environment* real_;
+  std::deque<HostReply> replies_;
+  size_t next_ = 0;
+};
+
+}  // namespace
+
+void Simulator::use_tag_unit(TagUnitFactory factory) { tag_unit_factory() = std::move(factory); }
+
+Simulator& Simulator::instance() {
+  // Never destroyed: modules must not outlive or precede the kernel's own teardown.
+  static auto* const simulator = new Simulator;
+  return *simulator;
+}
+
+Simulator::Simulator() {
+  for (const CoreKind kind : {CoreKind::rtl, CoreKind::fast}) {
+    platforms_[static_cast<size_t>(kind)] =
+        std::make_unique<Platform>(core_name(kind).data(), kind, tag_unit_factory());
+  }
+}
+
+RunResult Simulator::run(const RunRequest& request) {
+  return platforms_[static_cast<size_t>(request.core)]->run(request);
+}
+
+RunResult Simulator::run_with_baseline(const RunRequest& request,
+                                       const std::function<void()>& after_run) {
+  RepeatingEnvironment environment(request.environment);
+  RunRequest tagged = request;
+  if (request.environment != nullptr) tagged.environment = &environment;
+  RunResult result = run(tagged);
+  if (after_run) after_run();
+
+  environment.repeat();
+  RunRequest plain{request.program, request.policy, request.settings, request.core, false};
+  plain.environment = tagged.environment;
+  plain.settings.core.tag_unit = false;
+  // A run that was cut short is compared with as much of the baseline.
+  if (result.end != EndKind::exit) plain.settings.core.max_instructions = result.instructions;
+  const RunResult baseline = run(plain);
+  if (baseline.limit != "interrupted") result.baseline_cycles = baseline.cycles;
+  return result;
+}
+
+const SparseMemory& Simulator::memory(CoreKind core) const {
+  return platforms_[static_cast<size_t>(core)]->memory();
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdio>
+
+#include "pumpsim/testbench/platform/run.hpp"
+
+namespace pumpsim {
+
+/// One line of Spike's --log-commits, with its newline; empty for an instruction that did not
+/// commit.
+std::string commit_line(const Retirement& retirement);
+
+/// An instruction with its disassembly, then each lookup with its tags and the rule that fired.
+std::string trace_lines(const Retirement& retirement, const std::vector<Lookup>& lookups,
+                        const RunRequest& request);
+
+/// The memory between begin_signature and end_signature, as Spike writes it.
+class Signature {
+ public:
+  /// Throws InputError if the program lacks the symbols.
+  Signature(const Program& program, u64 bytes_per_line);
+  std::string text(const SparseMemory& memory) const;
+
+ private:
+  Range range_;
+  u64 bytes_per_line_;
+};
+
+}  // namespace pumpsim

@@ -1,0 +1,168 @@
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "pumpsim/monitor/witness/explanation.hpp"
+#include "pumpsim/testbench/report/failstop.hpp"
+#include "pumpsim/testbench/report/run_report.hpp"
+
+namespace pumpsim {
+namespace {
+
+// As text, because many JSON readers round numbers above 2^53.
+std::string hex_text(u64 value) { return fmt::format("{:#x}", value); }
+
+Json place_json(const Program& program, u64 pc) {
+  return {{"pc", hex_text(pc)},
+          {"function", function_name(program, pc)},
+          {"source", program.source ? program.source->line(pc) : ""},
+          {"instruction", instruction_at(program, pc)}};
+}
+
+Json variant_json(const Variant& variant) {
+  Json list = Json::array();
+  for (const auto& [elements, value] : variant) {
+    list.push_back(elements.is_register() ? Json{{"register", reg::name(elements.where)}}
+                                          : Json{{"granule", hex_text(elements.where)},
+                                                 {"byte_mask", elements.bytes}});
+    list.back()["value"] = hex_text(value);
+  }
+  return list;
+}
+
+Json finding_json(const Finding& finding, const Program& program) {
+  Json json = {{"verdict", verdict_name(finding.verdict)}};
+  if (!finding.note.empty()) json["note"] = finding.note;
+  if (!finding.violation) return json;
+  const Violation& violation = *finding.violation;
+  json["clause"] = violation.clause;
+  json["call"] = {{"number", violation.call.number},
+                  {"caller", function_name(program, violation.call.pc)},
+                  {"callee", function_name(program, violation.call.target)},
+                  {"at", place_json(program, violation.call.pc)}};
+  json["element"] = violation.element;
+  if (violation.written_at) json["written_by"] = place_json(program, *violation.written_at);
+  if (violation.read_at) json["read_by"] = place_json(program, *violation.read_at);
+  if (const auto& witness = violation.witness) {
+    json["witness"] = {{"real_event", violation.real},
+                       {"variant_event", violation.variant},
+                       {"at_call", variant_json(witness->at_call)},
+                       {"at_return", variant_json(witness->at_return)},
+                       {"restored_state_only", witness->restored}};
+  } else {
+    json["witness"] = {{"landed", violation.real}, {"expected", violation.variant}};
+  }
+  return json;
+}
+
+Json denial_json(const TagUnitStats::DenialSite& site, const RunRequest& request) {
+  const FailstopText stop = explain_failstop(site.first, *request.program, *request.policy);
+  Json inputs = Json::object();
+  for (const auto& [name, value] : stop.lookup.inputs) inputs[name] = value;
+  return {{"at", place_json(*request.program, site.first.lookup.pc)},
+          {"count", site.count},
+          {"opgroup", stop.lookup.opgroup},
+          {"rule", stop.lookup.rule.empty() ? Json() : Json(stop.lookup.rule)},
+          {"reason", stop.lookup.reason},
+          {"inputs", inputs},
+          {"class", stop.kind},
+          {"call_stack", stop.call_stack}};
+}
+
+Json end_json(const RunRequest& request, const RunResult& result) {
+  constexpr std::array kKinds = {"exit", "failstop", "trap", "limit", "mismatch"};
+  Json end = {{"kind", kKinds[static_cast<size_t>(result.end)]}};
+  if (result.end == EndKind::exit) end["code"] = result.exit_code;
+  end["message"] = end_text(request, result);
+  if (result.end == EndKind::failstop && !result.tag_unit.denials.empty()) {
+    end.update(denial_json(result.tag_unit.denials.begin()->second, request));
+    end.erase("count");
+  } else if (result.end == EndKind::trap) {
+    end.update({{"at", place_json(*request.program, result.last.pc)},
+                {"cause", result.last.trap_cause},
+                {"value", hex_text(result.last.trap_value)}});
+  } else if (const auto& mismatch = result.mismatch) {
+    end.update({{"at", place_json(*request.program, mismatch->pc)},
+                {"instruction_number", mismatch->instruction},
+                {"what", mismatch->what},
+                {"hardware", mismatch->hardware},
+                {"reference", mismatch->reference}});
+  }
+  return end;
+}
+
+Json cache_json(const CacheStats& cache) {
+  return {{"accesses", cache.accesses}, {"misses", cache.misses}, {"writebacks", cache.writebacks}};
+}
+
+Json labels_json(const Program& program) {
+  Json problems = Json::array();
+  for (const FunctionInfo& function : program.functions) {
+    if (!function.problem.empty())
+      problems.push_back({{"function", function.name}, {"reason", function.problem}});
+  }
+  const std::optional<double> share = private_share(program);
+  return {{"private_share", share ? Json(*share) : Json()}, {"not_analysed", problems}};
+}
+
+}  // namespace
+
+Json settings_json(const Settings& settings) {
+  Json json = Json::object();
+  for (const SettingValue& setting : list_settings(settings)) {
+    std::visit([&](const auto& value) { json[std::string(setting.key)] = value; }, setting.value);
+  }
+  return json;
+}
+
+Json run_json(const RunRequest& request, const RunResult& result) {
+  const Program& program = *request.program;
+  const TagUnitStats& tags = result.tag_unit;
+  const bool continues = request.settings.tag_unit.tags.continue_on_deny;
+  Json json = {{"format", kResultFormat},
+               {"version", version()},
+               {"program", program.name},
+               {"policy", request.policy->name()},
+               {"core", core_name(request.core)},
+               {"on_deny", continues ? "continue" : "stop"},
+               {"max_cycles", request.settings.core.max_cycles},
+               {"status", result.status()},
+               {"end", end_json(request, result)},
+               {"instructions", result.instructions},
+               {"cycles", result.cycles}};
+  if (result.baseline_cycles) json["baseline_cycles"] = *result.baseline_cycles;
+  json["rule_cache"] = {{"lookups", tags.rules.lookups},
+                        {"l1_misses", tags.rules.l1_misses},
+                        {"handler_calls", tags.rules.handler_calls}};
+  json["micro_ops"] = {{"lookups", tags.micro_ops}, {"zeroed_granules", tags.zeroed_granules}};
+  const Overhead stalls = overhead_of(result);
+  json["tag_stalls"] = {{"handler", stalls.handler},
+                        {"l2_lookups", stalls.l2_lookups},
+                        {"micro_ops", stalls.micro_ops},
+                        {"tag_memory", stalls.tag_memory}};
+  if (stalls.other) json["tag_stalls"]["overlap"] = *stalls.other;
+  json["memory"] = {{"l1i", cache_json(result.memory.l1i)},
+                    {"l1d", cache_json(result.memory.l1d)},
+                    {"l2", cache_json(result.memory.l2)},
+                    {"dram_reads", result.memory.dram_reads},
+                    {"dram_writes", result.memory.dram_writes}};
+  json["labels"] = labels_json(program);
+  if (continues) {
+    json["denials"] = Json::array();
+    for (const auto& entry : tags.denials)
+      json["denials"].push_back(denial_json(entry.second, request));
+  }
+  for (const Property property : kProperties) {
+    if (result.findings)
+      json["properties"][std::string(kPropertyKeys[property])] =
+          finding_json((*result.findings)[property], program);
+  }
+  json["settings"] = settings_json(request.settings);
+  return json;
+}
+
+std::string json_text(const Json& json) {
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+}  // namespace pumpsim

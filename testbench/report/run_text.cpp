@@ -1,0 +1,214 @@
+#include <fmt/format.h>
+
+#include "pumpsim/monitor/witness/explanation.hpp"
+#include "pumpsim/testbench/report/failstop.hpp"
+#include "pumpsim/testbench/report/run_report.hpp"
+
+namespace pumpsim {
+namespace {
+
+constexpr size_t kDenialSitesShown = 10;
+constexpr size_t kCallsShown = 8;
+
+std::string row(std::string_view label, const std::string& text) {
+  return text.empty() ? "" : fmt::format("  {:<13} {}\n", label, text);
+}
+
+std::string grouped(u64 count) { return fmt::format("{}", fmt::group_digits(count)); }
+
+std::string trap_name(u8 cause) {
+  switch (cause) {
+    case 2: return "illegal instruction";
+    case 3: return "breakpoint";
+    case 4: return "misaligned atomic load";
+    case 6: return "misaligned atomic store";
+    case 11: return "environment call";
+    default: return "exception";
+  }
+}
+
+std::string clause_meaning(Property property, const Violation& violation) {
+  if (property == Property::wbcf) return "a call did not return to its call site with its sp";
+  if (violation.witness->restored) {
+    return "with the sealed elements' call-time tags restored too, the caller behaves differently "
+           "(only this check fired)";
+  }
+  if (property == Property::clri) return "the callee changed sealed state that matters afterwards";
+  if (property == Property::clec)
+    return "the callee left state outside its interface that matters afterwards";
+  const std::string_view source =
+      property == Property::clrc ? "sealed state" : "state outside its interface";
+  return violation.clause.ends_with('a')
+             ? fmt::format("the callee's events depend on {}", source)
+             : fmt::format("what the callee leaves behind depends on {}, and matters afterwards",
+                           source);
+}
+
+std::string violation_text(Property property, const Violation& violation, const Program& program) {
+  const auto place = [&](const std::optional<u64>& pc) {
+    return pc ? fmt::format("{}: {}", program.describe(*pc), instruction_at(program, *pc)) : "";
+  };
+  const bool is_wbcf = property == Property::wbcf;
+  return fmt::format("{} violated (clause {}): {}\n", kPropertyNames[property], violation.clause,
+                     clause_meaning(property, violation)) +
+         row("call", fmt::format("{} -> {}, at {}", function_name(program, violation.call.pc),
+                                 function_name(program, violation.call.target),
+                                 program.describe(violation.call.pc))) +
+         row("element", violation.element) + row("written by", place(violation.written_at)) +
+         row(is_wbcf ? "return" : "read by", place(violation.read_at)) +
+         row(is_wbcf ? "landed at" : "this run", violation.real) +
+         row(is_wbcf ? "expected" : "a variant", violation.variant);
+}
+
+std::string denial_text(const FailstopText& stop, const Policy& policy) {
+  const LookupText& lookup = stop.lookup;
+  std::string text =
+      fmt::format("{} stopped the program: {}\n", policy.name(), lookup.reason) +
+      row("at", fmt::format("{}: {}", stop.at, stop.instruction)) +
+      row("rule", lookup.rule.empty() ? "" : fmt::format("{} ({})", lookup.rule, lookup.rule_at)) +
+      row("inputs", fmt::format("{}: {}", lookup.opgroup, lookup.inputs_text())) +
+      row("this is", stop.cause);
+  for (size_t i = 0; i < stop.call_stack.size() && i <= kCallsShown; ++i) {
+    text += row(i == 0 ? "called from" : "", i == kCallsShown ? "..." : stop.call_stack[i]);
+  }
+  return text + "  To measure the program all the same, use --on-deny continue.\n";
+}
+
+std::string denial_counts_text(const RunRequest& request, const TagUnitStats& stats) {
+  std::vector<const TagUnitStats::DenialSite*> sites;
+  for (const auto& entry : stats.denials) sites.push_back(&entry.second);
+  std::ranges::stable_sort(sites, std::greater(), &TagUnitStats::DenialSite::count);
+  std::string text =
+      fmt::format("{} denied instructions at {} sites, and the run went on unprotected:\n",
+                  request.policy->name(), sites.size());
+  sites.resize(std::min(sites.size(), kDenialSitesShown));
+  for (const auto* site : sites) {
+    const FailstopText stop = explain_failstop(site->first, *request.program, *request.policy);
+    text += fmt::format("  {:>9} x {}: {}\n", grouped(site->count), stop.at,
+                        stop.cause.empty() ? stop.lookup.reason : stop.cause);
+  }
+  return text;
+}
+
+std::string cost_text(const RunRequest& request, const RunResult& result) {
+  const RuleCacheStats& rules = result.tag_unit.rules;
+  const double instructions = std::max<double>(1, result.instructions);
+  std::string text =
+      row("instructions", grouped(result.instructions)) +
+      row("cycles", fmt::format("{} ({:.2f} per instruction{})", grouped(result.cycles),
+                                result.cycles / instructions,
+                                request.core == CoreKind::fast ? "; an estimate" : ""));
+  if (result.baseline_cycles.value_or(0) != 0) {
+    text += row("overhead", fmt::format("{:+.2f}% over {} cycles with no tag unit",
+                                        100.0 * result.cycles / *result.baseline_cycles - 100,
+                                        grouped(*result.baseline_cycles)));
+  }
+  const Overhead stalls = overhead_of(result);
+  text +=
+      row("rule cache",
+          fmt::format("{} lookups, {} L1 misses ({:.2f} per 1,000 instructions), {} handler calls",
+                      grouped(rules.lookups), grouped(rules.l1_misses),
+                      1000 * rules.l1_misses / instructions, grouped(rules.handler_calls)));
+  return text + row("tag stalls",
+                    fmt::format("handler {}, L2 lookups {}, micro-ops {}, tag memory {}{}",
+                                grouped(stalls.handler), grouped(stalls.l2_lookups),
+                                grouped(stalls.micro_ops), grouped(stalls.tag_memory),
+                                stalls.other ? fmt::format(", overlap {:+}", *stalls.other) : ""));
+}
+
+std::string labels_text(const Program& program) {
+  const std::optional<double> share = private_share(program);
+  std::string text =
+      share ? row("frames", fmt::format("{:.0f}% of frame bytes are private", 100 * *share)) : "";
+  for (const FunctionInfo& function : program.functions) {
+    if (!function.problem.empty())
+      text += row("not analysed", function.name + ": " + function.problem);
+  }
+  return text;
+}
+
+std::string verdicts_text(const Findings& findings) {
+  std::vector<std::string> verdicts;
+  std::string notes;
+  for (const Property property : kProperties) {
+    const Finding& finding = findings[property];
+    verdicts.push_back(
+        fmt::format("{} {}", kPropertyNames[property], verdict_name(finding.verdict)));
+    if (finding.note.empty()) continue;
+    const bool is_general = finding.verdict == Verdict::unchecked;
+    const std::string note = row(
+        verdict_name(finding.verdict),
+        is_general ? finding.note : fmt::format("{}: {}", kPropertyNames[property], finding.note));
+    if (notes.find(note) == std::string::npos) notes += note;
+  }
+  return row("properties", fmt::format("{}", fmt::join(verdicts, ", "))) + notes;
+}
+
+}  // namespace
+
+std::string end_text(const RunRequest& request, const RunResult& result) {
+  const std::string at = request.program->describe(result.last.pc);
+  switch (result.end) {
+    case EndKind::exit: return fmt::format("exit {}", result.exit_code);
+    case EndKind::failstop: return "fail-stop at " + at;
+    case EndKind::trap:
+      return fmt::format("unhandled trap: {} (cause {}, value {:#x}) at pc {:#x}, {}",
+                         trap_name(result.last.trap_cause), result.last.trap_cause,
+                         result.last.trap_value, result.last.pc, at);
+    case EndKind::limit: return fmt::format("limit reached at {}: {}", at, result.limit);
+    default: return "the hardware model and the reference disagree";
+  }
+}
+
+std::string explanation_text(const RunRequest& request, const RunResult& result) {
+  const Program& program = *request.program;
+  std::string text;
+  if (const auto& mismatch = result.mismatch) {
+    return fmt::format("Mismatch in {}, at instruction {}\n", mismatch->what,
+                       mismatch->instruction) +
+           row("at", fmt::format("{}: {}", program.describe(mismatch->pc), mismatch->disassembly)) +
+           row("hardware", mismatch->hardware) + row("reference", mismatch->reference);
+  }
+  for (const Property property : result.violated())
+    text += violation_text(property, *(*result.findings)[property].violation, program);
+  const auto& denials = result.tag_unit.denials;
+  if (denials.empty()) return text;
+  if (result.end != EndKind::failstop) return text + denial_counts_text(request, result.tag_unit);
+  return text +
+         denial_text(explain_failstop(denials.begin()->second.first, program, *request.policy),
+                     *request.policy);
+}
+
+std::string run_text(const RunRequest& request, const RunResult& result) {
+  const bool exact = request.settings.tag_unit.rules.keys == KeyForm::exact;
+  const std::string explanation = explanation_text(request, result);
+  return fmt::format("{}: policy {}, {} core, {} keys\n", request.program->name,
+                     request.policy->name(), core_name(request.core),
+                     exact ? "exact" : "relative") +
+         row("end", end_text(request, result)) + cost_text(request, result) +
+         labels_text(*request.program) +
+         (result.findings ? verdicts_text(*result.findings)
+                          : row("properties", "not checked: the monitor is off")) +
+         (explanation.empty() ? "" : "\n" + explanation);
+}
+
+std::vector<TestCase> run_test_cases(const RunRequest& request, const RunResult& result) {
+  using Outcome = TestCase::Outcome;
+  const bool clean_exit = result.end == EndKind::exit && result.exit_code == 0;
+  std::vector<TestCase> cases = {
+      {"exits with 0", clean_exit ? Outcome::passed : Outcome::failed,
+       end_text(request, result) + "\n" + explanation_text(request, result)}};
+  for (const Property property : kProperties) {
+    if (!result.findings) break;
+    const Finding& finding = (*result.findings)[property];
+    TestCase& test = cases.emplace_back(TestCase{std::string(kPropertyKeys[property])});
+    if (finding.verdict == Verdict::holds) continue;
+    test.outcome = finding.violation ? Outcome::failed : Outcome::skipped;
+    test.message = finding.violation
+                       ? violation_text(property, *finding.violation, *request.program)
+                       : fmt::format("{}: {}", verdict_name(finding.verdict), finding.note);
+  }
+  return cases;
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,177 @@
+#include "pumpsim/testbench/settings.hpp"
+
+#include <fmt/format.h>
+
+#include <boost/algorithm/string/case_conv.hpp>
+#include <charconv>
+#include <functional>
+
+#include "pumpsim/tlm/base/error.hpp"
+#include "pumpsim/tlm/base/suggest.hpp"
+
+namespace pumpsim {
+namespace {
+
+using Value = decltype(SettingValue::value);
+
+/// One setting, bound to a field of one Settings.
+struct Binding {
+  std::string_view key;
+  std::string_view help;
+  Value value;
+  std::function<void(const std::string&)> assign;
+};
+
+template <class Number>
+Binding number(std::string_view key, Number& field, u64 low, u64 high, std::string_view help) {
+  return {
+      key, help, u64{field}, [=, &field](const std::string& text) {
+        const u64 value = parse_number(text, key);
+        if (value < low || value > high) {
+          throw InputError(fmt::format("{} must be from {} to {}, not {}", key, low, high, text));
+        }
+        field = value;
+      }};
+}
+
+size_t choose(std::string_view key, const std::string& text,
+              const std::vector<std::string>& names) {
+  const auto found = std::ranges::find(names, boost::to_lower_copy(text));
+  if (found == names.end()) {
+    throw InputError(
+        fmt::format("{} must be one of {}, not '{}'", key, fmt::join(names, ", "), text));
+  }
+  return found - names.begin();
+}
+
+template <class Enum>
+Binding choice(std::string_view key, Enum& field, const std::vector<std::string>& names,
+               std::string_view help) {
+  return {key, help, names[static_cast<size_t>(field)], [=, &field](const std::string& text) {
+            field = static_cast<Enum>(choose(key, text, names));
+          }};
+}
+
+Binding toggle(std::string_view key, bool& field, std::string_view help) {
+  return {
+      key, help, field, [=, &field](const std::string& text) {
+        field = choose(key, text, {"on", "off", "true", "false", "yes", "no", "1", "0"}) % 2 == 0;
+      }};
+}
+
+std::vector<Binding> bindings(Settings& s) {
+  constexpr u64 kMaxCycles = 100'000, kMaxEntries = 1 << 20, kMaxCache = 1 << 28;
+  RuleCacheConfig& rules = s.tag_unit.rules;
+  MemoryConfig& memory = s.memory;
+  const std::vector<std::string> replacements = {"lru", "fifo", "random"};
+  const std::vector<std::string> hashes = {"mix", "xor"};
+  // clang-format off
+  return {
+    choice("rules.keys", rules.keys, {"exact", "relative"}, "Rule-cache keys: exact (whole tags, the classic PUMP) or relative (how colours compare)"),
+    toggle("rules.opgroups", rules.opgroups, "Instructions of one opgroup share rule-cache entries"),
+    toggle("rules.masks", rules.masks, "Inputs that an opgroup's rules ignore are left out of the key"),
+    toggle("rules.ideal", rules.ideal, "One rule cache that never evicts, in place of both levels"),
+    number("rules.l1.entries", rules.l1.entries, 1, kMaxEntries, "Entries in the L1 rule cache, whose hits are free"),
+    number("rules.l1.ways", rules.l1.ways, 1, kMaxEntries, "Its ways; entries / ways must be a power of two"),
+    choice("rules.l1.replacement", rules.l1.replacement, replacements, "lru, fifo or random"),
+    choice("rules.l1.hash", rules.l1.hash, hashes, "How a key picks its set: mix (multiplies) or xor (folds)"),
+    number("rules.l2.entries", rules.l2.entries, 0, kMaxEntries, "Entries in the L2 rule cache; 0 for none"),
+    number("rules.l2.ways", rules.l2.ways, 1, kMaxEntries, "Its ways"),
+    choice("rules.l2.replacement", rules.l2.replacement, replacements, "lru, fifo or random"),
+    choice("rules.l2.hash", rules.l2.hash, hashes, "mix or xor"),
+    number("rules.l2.cycles", rules.l2_cycles, 0, kMaxCycles, "Cycles for a lookup in it (an assumption)"),
+    number("rules.miss_cycles", rules.miss_cycles, 0, kMaxCycles, "Cycles for the miss handler, trap included (an assumption)"),
+    number("uops.registers_per_cycle", s.tag_unit.registers_per_cycle, 1, 64, "Registers that one cycle of micro-ops covers"),
+    number("uops.granules_per_cycle", s.tag_unit.granules_per_cycle, 1, 4096, "8-byte granules that one cycle of micro-ops covers"),
+    number("tags.colour_bits", s.tag_unit.tags.colour_bits, 1, 32, "Width of a colour; running out stops the machine"),
+    toggle("tags.wrap_colours", s.tag_unit.tags.wrap_colours, "Reuse colours instead of stopping; unsound"),
+    number("memory.l1i.bytes", memory.l1i_bytes, 32, kMaxCache, "L1 instruction cache"),
+    number("memory.l1i.ways", memory.l1i_ways, 1, 64, "Its ways"),
+    number("memory.l1d.bytes", memory.l1d_bytes, 32, kMaxCache, "L1 data cache"),
+    number("memory.l1d.ways", memory.l1d_ways, 1, 64, "Its ways"),
+    number("memory.l2.bytes", memory.l2_bytes, 0, kMaxCache, "L2 cache; 0 for none"),
+    number("memory.l2.ways", memory.l2_ways, 1, 64, "Its ways"),
+    number("memory.l2.cycles", memory.l2_cycles, 0, kMaxCycles, "Cycles for a lookup in it"),
+    number("memory.line_bytes", memory.line_bytes, 32, 4096, "Cache line"),
+    number("memory.dram.cycles", memory.dram_cycles, 0, kMaxCycles, "Cycles for a line from DRAM"),
+    number("memory.dram.tag_cycles", memory.dram_tag_cycles, 0, kMaxCycles, "What the line's tags add to that"),
+    number("memory.limit_bytes", memory.limit_bytes, 4096, u64{1} << 40, "A guest that writes to more memory than this is stopped"),
+    number("core.fp_cycles", s.core.fp_cycles, 1, 1000, "Cycles for FP arithmetic"),
+    number("core.fp_divide_cycles", s.core.fp_divide_cycles, 1, 1000, "Cycles for FP divide and square root"),
+    number("core.random_stall_percent", s.core.random_stall_percent, 0, 100, "For testing: the share of memory and tag answers that come late"),
+    number("core.random_stall_seed", s.core.random_stall_seed, 0, ~u64{0}, "Its seed"),
+    number("host.clock_hz", s.core.host.clock_hz, 1, u64{1} << 40, "Cycles in one second of the guest's clocks"),
+    number("stack.top", s.stack_top, 0, ~u64{0}, "The address just above the stack; 0 takes it from the program"),
+    number("stack.size", s.stack_size, 0, u64{1} << 30, "Its size in bytes; 0 takes it from the program"),
+    {"monitor.observe", "Symbols besides 'out' whose stores are events, with spaces between; 'public' for all public memory", s.observe,
+     [&s](const std::string& text) { s.observe = text; }},
+    number("monitor.budget", s.witness_budget, 0, ~u64{0}, "Instructions that variants may run, for each property, in search of a witness"),
+  };
+  // clang-format on
+}
+
+void validate_level(std::string_view level, const RuleLevelConfig& config) {
+  const u32 ways = std::min(config.ways, config.entries);
+  if (config.entries == 0 ||
+      (config.entries % ways == 0 && std::has_single_bit(config.entries / ways)))
+    return;
+  throw InputError(
+      fmt::format("rules.{0}.entries ({1}) must be rules.{0}.ways ({2}) times a power of two",
+                  level, config.entries, config.ways));
+}
+
+}  // namespace
+
+u64 parse_number(std::string_view text, std::string_view what) {
+  std::string digits(text);
+  std::erase(digits, '_');
+  const bool is_hex = digits.starts_with("0x") || digits.starts_with("0X");
+  const char* end = digits.data() + digits.size();
+  u64 value = 0;
+  const auto parsed =
+      std::from_chars(digits.data() + (is_hex ? 2 : 0), end, value, is_hex ? 16 : 10);
+  if (parsed.ec != std::errc() || parsed.ptr != end) {
+    throw InputError(fmt::format(
+        "{} must be a whole number from 0 up, such as 1024 or 0x400, not '{}'", what, text));
+  }
+  return value;
+}
+
+Settings make_settings(const Policy& policy, const std::vector<SettingText>& changes) {
+  std::vector<SettingText> all;
+  for (const syntax::Setting& own : policy.source().settings)
+    all.push_back({own.key, own.value, own.place.position()});
+  all.insert(all.end(), changes.begin(), changes.end());
+
+  Settings settings;
+  const std::vector<Binding> known = bindings(settings);
+  for (const SettingText& change : all) {
+    const auto binding = std::ranges::find(known, change.key, &Binding::key);
+    try {
+      if (binding == known.end()) {
+        std::vector<std::string> keys;
+        keys.reserve(known.size());
+        for (const Binding& other : known) keys.emplace_back(other.key);
+        throw InputError(fmt::format("there is no setting '{}'{} ('pumpsim config' lists them)",
+                                     change.key, did_you_mean(change.key, keys)));
+      }
+      binding->assign(change.value);
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("{}: {}", change.origin, error.what()));
+    }
+  }
+  validate_level("l1", settings.tag_unit.rules.l1);
+  validate_level("l2", settings.tag_unit.rules.l2);
+  validate(settings.memory);
+  return settings;
+}
+
+std::vector<SettingValue> list_settings(const Settings& settings) {
+  Settings copy = settings;
+  std::vector<SettingValue> values;
+  for (const Binding& binding : bindings(copy))
+    values.push_back({binding.key, binding.value, binding.help});
+  return values;
+}
+
+}  // namespace pumpsim

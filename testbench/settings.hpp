@@ -1,0 +1,54 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "pumpsim/tagunit/policy/policy.hpp"
+#include "pumpsim/tagunit/tag_unit_config.hpp"
+#include "pumpsim/tlm/core/core_config.hpp"
+#include "pumpsim/tlm/memory/memory_config.hpp"
+
+namespace pumpsim {
+
+/// Everything that `--set` and a config file can change.
+struct Settings {
+  CoreConfig core;
+  MemoryConfig memory;
+  TagUnitConfig tag_unit;
+  u64 stack_top = 0;  ///< 0 takes it from the program.
+  u64 stack_size = 0;
+  std::string observe;
+  u64 witness_budget = 50'000'000;
+};
+
+struct SettingText {
+  std::string key;
+  std::string value;
+  std::string origin;  ///< "file:line" or "--set", for error messages.
+};
+
+/// The defaults, then the policy's own `set` lines, then `changes`. Throws InputError.
+Settings make_settings(const Policy& policy, const std::vector<SettingText>& changes);
+
+/// From "KEY=VALUE".
+SettingText split_setting(std::string_view text, const std::string& origin);
+
+/// A shipped configuration by name, or a file.
+std::vector<SettingText> read_config(const std::string& name_or_path);
+
+struct SettingValue {
+  std::string_view key;
+  std::variant<u64, bool, std::string> value;
+  std::string_view help;
+};
+std::vector<SettingValue> list_settings(const Settings& settings);
+
+/// A config file that loads back.
+std::string config_text(const Settings& settings);
+
+/// Decimal or 0x hexadecimal, with optional '_' between digits. Throws InputError.
+u64 parse_number(std::string_view text, std::string_view what);
+
+}  // namespace pumpsim
