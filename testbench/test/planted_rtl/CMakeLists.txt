@@ -1,0 +1,31 @@
+# pumpsim_planted is pumpsim with a copy of the core in which plant.cmake has planted bugs.
+
+list(TRANSFORM PUMPSIM_CORE_RTL REPLACE ".*/" "${CMAKE_CURRENT_BINARY_DIR}/rtl/"
+  OUTPUT_VARIABLE planted_rtl)
+add_custom_command(OUTPUT ${planted_rtl}
+  COMMAND ${CMAKE_COMMAND} "-DSOURCES=${PUMPSIM_CORE_RTL}" -DOUT=${CMAKE_CURRENT_BINARY_DIR}/rtl
+    -P ${CMAKE_CURRENT_SOURCE_DIR}/plant.cmake
+  DEPENDS ${PUMPSIM_CORE_RTL} plant.cmake
+  COMMENT "Planting bugs in a copy of the core"
+  VERBATIM)
+pumpsim_verilate(planted_model TOP core_top CLASS Vcore SOURCES ${planted_rtl} FLAGS -O0)
+
+# The wrapper is compiled again, against the planted model. The linker then has no use for the
+# wrapper and the model that pumpsim_cli brings.
+list(TRANSFORM PUMPSIM_RTL_CORE_SOURCES PREPEND ${PROJECT_SOURCE_DIR}/tlm/rtl_core/
+  OUTPUT_VARIABLE wrapper)
+add_library(planted_wrapper OBJECT ${wrapper})
+target_link_libraries(planted_wrapper
+  PUBLIC pumpsim_planted_model pumpsim_core pumpsim_core_vcd_model pumpsim_core_fst_model)
+target_compile_options(planted_wrapper PRIVATE -O0)
+set_target_properties(planted_wrapper PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+
+add_executable(pumpsim_planted planted.cpp ../../cli/main.cpp)
+target_link_libraries(pumpsim_planted PRIVATE planted_wrapper pumpsim_planted_model pumpsim_cli)
+
+pumpsim_guest(planted_hazards SOURCES hazards.S
+  FLAGS -nostdlib -static -Wl,-Ttext=0x10000,-Tdata=0x20000)
+pumpsim_test(planted_rtl SOURCES planted_rtl_test.cpp USES fmt::fmt GUESTS planted_hazards)
+add_dependencies(planted_rtl_test pumpsim_planted)
+target_compile_definitions(planted_rtl_test PRIVATE
+  PUMPSIM_PLANTED_PROGRAM="$<TARGET_FILE:pumpsim_planted>")

@@ -1,0 +1,75 @@
+#include <fmt/format.h>
+#include <gmock/gmock.h>
+#include <sys/wait.h>
+
+#include <cstdio>
+
+namespace pumpsim {
+namespace {
+
+using testing::ContainsRegex;
+
+constexpr const char* kDenyingPolicy =
+    PUMPSIM_SOURCE_DIR "/testbench/test/planted_rtl/deny_narrow_stores.policy";
+
+struct PlantedRun {
+  int status = 0;
+  std::string report;
+};
+
+PlantedRun run_with_bug(std::string_view bug, std::string_view policy) {
+  const std::string command =
+      fmt::format("PUMPSIM_PLANTED_BUG={} '{}' run --core rtl --policy '{}' '{}' 2>&1", bug,
+                  PUMPSIM_PLANTED_PROGRAM, policy, PUMPSIM_GUEST_DIR "/planted_hazards.elf");
+  std::FILE* const pipe = popen(command.c_str(), "r");
+  if (pipe == nullptr) throw std::runtime_error("cannot run " + command);
+  PlantedRun run;
+  for (int c = 0; (c = std::fgetc(pipe)) != EOF;) run.report += static_cast<char>(c);
+  const int ending = pclose(pipe);
+  run.status = WIFEXITED(ending) ? WEXITSTATUS(ending) : -1;
+  return run;
+}
+
+/// The values follow from hazards.S.
+struct Plant {
+  const char* bug;
+  const char* hardware;
+  const char* reference;
+  const char* policy = "none";
+};
+
+constexpr Plant kPlants[] = {
+    {"no_memory_forward", "a2 = 0xbad001", "a2 = 0x600d01"},
+    {"no_write_back_forward", "a2 = 0xbad002", "a2 = 0x600d02"},
+    {"no_register_bypass", "a2 = 0xbad003", "a2 = 0x600d03"},
+    {"no_interlock", "a2 = 0x20008", "a2 = 0x600d04"},
+    {"missed_branch_flush", "0x10004", "0x10008"},
+    {"missed_store_flush", "0xbad5537", "0x600d5537"},
+    {"store_escapes_gate", "4 bytes of 0x600d5537 at 0x10084", "no store", kDenyingPolicy},
+    {"sc_ignores_address", "8 bytes of 0x20008 at 0x20010", "no store"},
+    {"remainder_loses_sign", "a2 = 0xeff9", "a2 = 0xffffffffffffeff9"},
+    {"mulhsu_is_signed", "a2 = 0xffffffffffffffff", "a2 = 0x600d05"},
+    {"fflags_overwritten", "a2 = 0x10", "a2 = 0x17"},
+    {"divide_never_ends", "the pipeline hangs", "the next instruction retires"},
+};
+
+class PlantedBugTest : public testing::TestWithParam<Plant> {};
+
+TEST_P(PlantedBugTest, GivesStatus6AndBothValues) {
+  const Plant& plant = GetParam();
+  const PlantedRun run = run_with_bug(plant.bug, plant.policy);
+  EXPECT_EQ(run.status, 6);
+  EXPECT_THAT(run.report, ContainsRegex(fmt::format("hardware +{}\n", plant.hardware)));
+  EXPECT_THAT(run.report, ContainsRegex(fmt::format("reference +{}\n", plant.reference)));
+}
+
+INSTANTIATE_TEST_SUITE_P(Each, PlantedBugTest, testing::ValuesIn(kPlants),
+                         [](const auto& instance) { return instance.param.bug; });
+
+TEST(PlantedCoreTest, IsCorrectWhileEveryBugIsDormant) {
+  EXPECT_EQ(run_with_bug("", "none").status, 0);
+  EXPECT_EQ(run_with_bug("", kDenyingPolicy).status, 3);
+}
+
+}  // namespace
+}  // namespace pumpsim
