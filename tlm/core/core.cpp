@@ -81,7 +81,7 @@ void Core::start(const CoreConfig& config, Environment& environment) {
   tag_digest_ = 0;
   host_replies_.clear();
   ending_.reset();
-  retirements_left_ = config.max_instructions;
+  traps_ = 0;
   next_poll_ = 0;
   synchronised_cycles_ = 0;
   result_ = {};
@@ -105,7 +105,7 @@ void Core::thread() {
     try {
       connect();
       keeper_.reset();
-      if (retirements_left_ == 0) finish(End::instruction_limit, {});
+      if (config_.max_instructions == 0) finish(End::instruction_limit, {});
       run();
     } catch (const sc_core::sc_unwind_exception&) {
       throw;
@@ -145,7 +145,7 @@ void Core::access_untimed(tlm::tlm_command command, u64 address, std::span<u8> b
   untimed_payload_.set_address(address);
   untimed_payload_.set_data_ptr(bytes.data());
   untimed_payload_.set_data_length(bytes.size());
-  if (data_target_->transport_dbg(untimed_payload_) != bytes.size()) {
+  if (data_socket->transport_dbg(untimed_payload_) != bytes.size()) {
     throw std::runtime_error(fmt::format("the memory refused a host access at {:#x}", address));
   }
 }
@@ -170,8 +170,9 @@ u64 Core::retire_unusual(Retirement& retirement) {
     end_after_this_instruction(End::failstop);
   } else if (!effect.trapped) {
     ++result_.instructions;
-  } else if (effect.next_pc == 0 || effect.next_pc == effect.pc) {
-    end_after_this_instruction(End::trap);
+  } else {
+    ++traps_;
+    if (effect.next_pc == 0 || effect.next_pc == effect.pc) end_after_this_instruction(End::trap);
   }
   retirement.host_replies = host_replies_;
   publish_and_poll(retirement);
@@ -182,15 +183,15 @@ u64 Core::retire_unusual(Retirement& retirement) {
 
 void Core::poll(const Effect& last) {
   if (ending_) return finish(*ending_, last);
-  if (retirements_left_ == 0) return finish(End::instruction_limit, last);
+  const u64 retirements_left = config_.max_instructions - result_.instructions - traps_;
+  if (retirements_left == 0) return finish(End::instruction_limit, last);
   if (cycle() >= config_.max_cycles) return finish(End::cycle_limit, last);
   if (config_.interrupted != nullptr && *config_.interrupted != 0)
     return finish(End::interrupted, last);
-  // Set first: another process may call request_stop() while this one yields.
-  const bool first_poll = next_poll_ == 0;
+  // No cycle has two retirements, so the instruction limit needs no count of its own in between.
   const u64 quantum = time_to_cycles(tlm_utils::tlm_quantumkeeper::get_global_quantum());
-  next_poll_ = std::min(cycle() + quantum, config_.max_cycles);
-  if (!first_poll) synchronise();
+  next_poll_ = cycle() + std::min({quantum, retirements_left, config_.max_cycles - cycle()});
+  if (cycle() - synchronised_cycles_ >= quantum) synchronise();
 }
 
 void Core::end_after_this_instruction(End end) {

@@ -108,9 +108,9 @@ class Core : public sc_core::sc_module {
   /// Carries out the call, once its ebreak is allowed.
   HostAnswer semihost(u64 a0, u64 a1);
 
-  /// For each instruction, after its store and before the next one's check. The caller sets
-  /// `effect` and `denied`. Serves HTIF, publishes, and ends the run if it is over. Returns the
-  /// delay of the HTIF accesses' checks.
+  /// For each instruction, after its store and before the next one's check, and at most once a
+  /// cycle. The caller sets `effect` and `denied`. Serves HTIF, publishes, and ends the run if it
+  /// is over. Returns the delay of the HTIF accesses' checks.
   u64 retire(Retirement& retirement) {
     const Effect& effect = retirement.effect;
     const bool unusual = retirement.denied || effect.trapped || effect.semihosting;
@@ -126,7 +126,7 @@ class Core : public sc_core::sc_module {
 
  private:
   class HostBridge;
-  using Target = tlm::tlm_fw_transport_if<>;
+  using Target = tlm::tlm_blocking_transport_if<>;
 
   void thread();
   void connect();
@@ -182,7 +182,7 @@ class Core : public sc_core::sc_module {
     }
     tag_digest_ = 0;
     result_.last.pc = retirement.effect.pc;
-    if (--retirements_left_ == 0 || cycle() >= next_poll_) [[unlikely]]
+    if (cycle() >= next_poll_) [[unlikely]]
       poll(retirement.effect);
   }
   /// The checks that need not be made for every instruction.
@@ -210,7 +210,7 @@ class Core : public sc_core::sc_module {
   bool running_ = false;
   bool publishing_ = false;
   std::optional<CoreResult::End> ending_;
-  u64 retirements_left_ = 0;
+  u64 traps_ = 0;
   u64 next_poll_ = 0;
   u64 synchronised_cycles_ = 0;
   CoreResult result_;

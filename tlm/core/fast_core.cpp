@@ -13,11 +13,10 @@ FastCore::FastCore(const sc_core::sc_module_name& name) : Core(name) {
 }
 
 [[gnu::always_inline]] inline u32 FastCore::next_instruction_bits() {
-  const u64 offset = hart_.pc - block_address_;
-  if (offset >= block_starts_) return enter_fetch_block(hart_.pc);
-  u32 bits = 0;
-  std::memcpy(&bits, block_ + offset, sizeof bits);
-  return bits;
+  const std::optional<u32> bits = direct_fetch_.read(hart_.pc);
+  if (bits) [[likely]]
+    return *bits;
+  return fetch_through_socket(hart_.pc);
 }
 
 [[gnu::always_inline]] inline bool FastCore::execute(const Instruction& instruction,
@@ -51,9 +50,11 @@ FastCore::FastCore(const sc_core::sc_module_name& name) : Core(name) {
 void FastCore::run() {
   hart_ = {};
   hart_.pc = config().entry;
-  drop_direct_access(0, ~u64{0});
+  direct_fetch_.revoke(0, ~u64{0});
   PipelineEstimate pipeline(config());
   advance(PipelineEstimate::kFillCycles);
+  Retirement retirement;
+  Effect& effect = retirement.effect;
   while (running()) {
     const Instruction& instruction = decode_cache_.lookup(hart_.pc, next_instruction_bits());
     bool semihosting = false;
@@ -61,8 +62,7 @@ void FastCore::run() {
       hart_.csrs.advance_clock(cycle());
       semihosting = instruction.op == Op::ebreak && is_semihosting_call(hart_.pc);
     }
-    Retirement retirement{.effect = hart_.plan(instruction, semihosting), .host_replies = {}};
-    Effect& effect = retirement.effect;
+    hart_.plan(instruction, semihosting, effect);
     advance(pipeline.cycles(instruction, effect));
     if (!execute(instruction, effect)) [[unlikely]] {
       effect = {.pc = effect.pc, .bits = effect.bits};
@@ -79,30 +79,23 @@ bool FastCore::serve_semihosting(Effect& effect) {
   return answer.a0.has_value();
 }
 
-u32 FastCore::enter_fetch_block(u64 pc) {
+u32 FastCore::fetch_through_socket(u64 pc) {
   const Loaded fetched = fetch(pc);
   advance(fetched.delay);
-
-  block_address_ = pc & ~(kFetchBlockBytes - 1);
-  const auto is_granted = [this] {
-    return direct_.is_read_allowed() && direct_.get_start_address() <= block_address_ &&
-           block_address_ + kFetchBlockBytes - 1 <= direct_.get_end_address();
-  };
-  if (!is_granted()) {
-    direct_request_.set_address(block_address_);
-    if (!fetch_socket->get_direct_mem_ptr(direct_request_, direct_)) direct_.allow_none();
-  }
-  block_starts_ = 0;
-  if (is_granted()) {
-    block_ = direct_.get_dmi_ptr() + (block_address_ - direct_.get_start_address());
-    block_starts_ = kFetchBlockBytes - 3;
+  for (const u64 parcel : {pc, pc + 2}) {
+    if (direct_fetch_.covers(parcel)) continue;
+    tlm::tlm_dmi dmi;
+    direct_request_.set_address(parcel);
+    if (fetch_socket->get_direct_mem_ptr(direct_request_, dmi) && dmi.is_read_allowed()) {
+      direct_fetch_.grant(parcel, dmi.get_start_address(), dmi.get_end_address(),
+                          dmi.get_dmi_ptr());
+    }
   }
   return fetched.value;
 }
 
-void FastCore::drop_direct_access(sc_dt::uint64 /*first*/, sc_dt::uint64 /*last*/) {
-  direct_.allow_none();
-  block_starts_ = 0;
+void FastCore::drop_direct_access(sc_dt::uint64 first, sc_dt::uint64 last) {
+  direct_fetch_.revoke(first, last);
 }
 
 }  // namespace pumpsim

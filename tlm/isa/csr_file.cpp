@@ -119,7 +119,10 @@ void CsrFile::write(u16 number, u64 value) {
     case csr::mstatus: mstatus_ = value; break;
     case csr::mie: mie_ = value; break;
     case csr::mtvec: mtvec_ = value; break;
-    case csr::mcountinhibit: mcountinhibit_ = value; break;
+    case csr::mcountinhibit:
+      mcountinhibit_ = value;
+      instret_step_ = (value & kInhibitInstret) == 0 ? 1 : 0;
+      break;
     case csr::mscratch: mscratch_ = value; break;
     case csr::mepc: mepc_ = value; break;
     case csr::mcause: mcause_ = value; break;

@@ -52,7 +52,7 @@ class CsrFile {
 
   /// Comes before the instruction's own CSR write: a write to minstret replaces the increment, and
   /// a write to mcountinhibit is counted under the old setting.
-  void count_instruction() { minstret_ += (mcountinhibit_ & kInhibitInstret) == 0 ? 1 : 0; }
+  void count_instruction() { minstret_ += instret_step_; }
   /// A core calls this before each CSR instruction, with the cycles since reset.
   void advance_clock(u64 now);
 
@@ -77,6 +77,7 @@ class CsrFile {
   u64 mstatus_ = kMpp;
   u64 mie_ = 0, mtvec_ = 0, mscratch_ = 0, mepc_ = 0, mcause_ = 0, mtval_ = 0, pmpaddr0_ = 0;
   u64 mcycle_ = 0, minstret_ = 0, time_ = 0;
+  u64 instret_step_ = 1;  ///< 0 while inhibited.
   u8 mcountinhibit_ = 0, fflags_ = 0, frm_ = 0;
 };
 

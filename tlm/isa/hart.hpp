@@ -24,7 +24,13 @@ class Hart {
 
   /// Changes nothing. `semihosting` says that the instruction, if an ebreak, has the marker
   /// instructions around it; the caller then puts the host's answer in rd_value.
-  Effect plan(const Instruction& instruction, bool semihosting = false) const;
+  Effect plan(const Instruction& instruction, bool semihosting = false) const {
+    Effect effect;
+    plan(instruction, semihosting, effect);
+    return effect;
+  }
+  /// The same, in place, which spares a hot loop the copy.
+  void plan(const Instruction& instruction, bool semihosting, Effect& effect) const;
 
   /// Fills in rd_value, and an AMO's store_value, from the zero-extended bytes that were read.
   static void complete_load(const Instruction& instruction, u64 loaded, Effect& effect);
@@ -49,15 +55,18 @@ class Hart {
   std::optional<u64> reservation_;
 };
 
-[[gnu::always_inline]] inline Effect Hart::plan(const Instruction& instruction,
-                                                bool semihosting) const {
+[[gnu::always_inline]] inline void Hart::plan(const Instruction& instruction, bool semihosting,
+                                              Effect& effect) const {
   const u64 a = registers[instruction.rs1];
   const u64 b = registers[instruction.rs2];
   const u64 imm = static_cast<i64>(instruction.imm);
   const auto word = [](u64 value) -> u64 { return sign_extend(value, 32); };
   const auto less = [](u64 x, u64 y) { return static_cast<i64>(x) < static_cast<i64>(y); };
-  Effect effect{
-      .pc = pc, .next_pc = pc + instruction.length, .bits = instruction.bits, .rd = instruction.rd};
+  effect = {};
+  effect.pc = pc;
+  effect.next_pc = pc + instruction.length;
+  effect.bits = instruction.bits;
+  effect.rd = instruction.rd;
   u64 value = 0;
   switch (instruction.op) {
     case Op::lui: value = imm; break;
@@ -123,7 +132,6 @@ class Hart {
     default: plan_uncommon(instruction, semihosting, effect); value = effect.rd_value;
   }
   effect.rd_value = instruction.rd != 0 ? value : 0;
-  return effect;
 }
 
 inline void Hart::complete_load(const Instruction& instruction, u64 loaded, Effect& effect) {

@@ -8,6 +8,7 @@ namespace pumpsim {
 Cache::Cache(u64 bytes, u32 ways, u32 line_bytes)
     : ways_(ways),
       line_shift_(std::countr_zero(line_bytes)),
+      line_mask_(~u64{0} << line_shift_),
       set_mask_(bytes / line_bytes / ways - 1),
       entries_(bytes / line_bytes) {}
 

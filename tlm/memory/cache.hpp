@@ -29,6 +29,12 @@ class Cache {
     return true;
   }
 
+  /// The address of the most recent line in the set that `address` belongs to.
+  std::optional<u64> most_recent(u64 address) const {
+    const u64 entry = entries_[first_way(address)];
+    return entry == 0 ? std::nullopt : std::optional(entry & ~(kValid | kDirty));
+  }
+
   /// Takes time in proportion to what was used, not to the size.
   void clear();
 
@@ -37,10 +43,11 @@ class Cache {
   static constexpr u64 kValid = 1, kDirty = 2;
 
   u64 first_way(u64 address) const { return ((address >> line_shift_) & set_mask_) * ways_; }
-  u64 entry_for(u64 address) const { return address >> line_shift_ << line_shift_ | kValid; }
+  u64 entry_for(u64 address) const { return (address & line_mask_) | kValid; }
 
   u32 ways_;
   u32 line_shift_;
+  u64 line_mask_;
   u64 set_mask_;
   std::vector<u64> entries_;  ///< Each set runs from the most to the least recent.
   std::vector<u64> used_sets_;

@@ -18,14 +18,18 @@ class CacheHierarchy {
 
   /// The cycles of delay for the `size` bytes, at least one, at `address`.
   u64 access(Port port, u64 address, u64 size, bool write) {
-    const bool within_line = (address ^ (address + size - 1)) < config_.line_bytes;
     if (port == Port::tag) ++stats_.tag_socket_accesses;
+    const bool within_line = (address ^ (address + size - 1)) < config_.line_bytes;
     if (within_line && l1(port).hits_most_recent(address, write)) [[likely]] {
       ++l1_stats(port).accesses;
       return 0;
     }
     return access_lines(port, address, size, write);
   }
+
+  /// Of the lines that compete with the one at `address`, the one that was fetched last.
+  std::optional<u64> last_fetched_line(u64 address) const { return l1i_.most_recent(address); }
+  u64 line_bytes() const { return config_.line_bytes; }
 
   const MemoryStats& stats() const { return stats_; }
 

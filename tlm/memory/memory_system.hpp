@@ -1,6 +1,6 @@
 #pragma once
 
-#include <tlm_utils/passthrough_target_socket.h>
+#include <memory>
 
 #include "pumpsim/tlm/memory/cache_hierarchy.hpp"
 #include "pumpsim/tlm/memory/sparse_memory.hpp"
@@ -13,11 +13,13 @@ namespace pumpsim {
 /// data: it stands for a change to those bytes' tags.
 class MemorySystem : public sc_core::sc_module {
  public:
-  /// Also grants read-only direct access to a page, until the next reset().
-  tlm_utils::passthrough_target_socket<MemorySystem> fetch_socket{"fetch_socket"};
-  tlm_utils::passthrough_target_socket<MemorySystem> data_socket{"data_socket"};
+  /// Also grants read-only direct access to a line for as long as it is the most recent one in its
+  /// set, since a fetch from it would then neither stall nor change the cache.
+  tlm::tlm_target_socket<> fetch_socket{"fetch_socket"};
+  tlm::tlm_target_socket<> data_socket{"data_socket"};
   /// For the tag unit, which shares the L1 data cache.
-  tlm_utils::passthrough_target_socket_optional<MemorySystem> tag_socket{"tag_socket"};
+  tlm::tlm_target_socket<32, tlm::tlm_base_protocol_types, 1, sc_core::SC_ZERO_OR_MORE_BOUND>
+      tag_socket{"tag_socket"};
 
   explicit MemorySystem(const sc_core::sc_module_name& name);
 
@@ -29,13 +31,16 @@ class MemorySystem : public sc_core::sc_module {
   const MemoryStats& stats() const { return caches_.stats(); }
 
  private:
+  /// What is behind one socket. A convenience socket would add an indirect call to every access.
   template <CacheHierarchy::Port kPort>
-  void transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
-  unsigned transport_untimed(tlm::tlm_generic_payload& payload);
-  bool grant_direct_access(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& dmi);
+  class Target;
+
+  bool grant_line(u64 address, tlm::tlm_dmi& dmi);
+  void revoke_competing_lines(u64 address, u64 size);
 
   SparseMemory contents_;
   CacheHierarchy caches_;
+  std::array<std::unique_ptr<tlm::tlm_fw_transport_if<>>, 3> targets_;
   bool direct_access_granted_ = false;
 };
 

@@ -245,6 +245,26 @@ TEST_F(FastCoreTest, FetchSeesAStoreToTheNextInstruction) {
   EXPECT_EQ(core_.hart().registers[reg::a1], 9U);
 }
 
+TEST_F(FastCoreTest, DirectFetchHidesNoInstructionCacheMiss) {
+  code_.add_bits(0x0001);  // c.nop, so that instructions lie across lines
+  code_.add(Op::addi, reg::t0, 0, 0, 10);
+  const i32 top = code_.size();
+  for (int i = 0; i < 40; ++i) code_.add(Op::addi);
+  code_.add(Op::addi, reg::t0, reg::t0, 0, -1);
+  code_.add(Op::bne, 0, reg::t0, 0, top - code_.size());
+  add_exit(0);
+  // The loop has three lines of 64 bytes, or eleven of 16, and the exit goes on into a twelfth.
+  const auto misses = [&](const MemoryConfig& config) {
+    run(config);
+    return memory_.stats().l1i.misses;
+  };
+  EXPECT_EQ(misses({}), 3U);
+  EXPECT_LT(memory_.stats().l1i.accesses, 10U);
+  EXPECT_EQ(misses({.l1i_bytes = 128, .l1i_ways = 2}), 10 * 3U);
+  EXPECT_EQ(misses({.l1i_bytes = 128, .l1i_ways = 1}), 3 + 9 * 2U);
+  EXPECT_EQ(misses({.l1i_bytes = 32, .l1i_ways = 2, .line_bytes = 16}), 10 * 11 + 1U);
+}
+
 TEST_F(FastCoreTest, CyclesFollowTheDocumentedPipeline) {
   code_.add(Op::ld, reg::a0, 0, 0, kDataAddress);
   code_.add(Op::mul, reg::a0, reg::a0, reg::a0);
