@@ -12,3 +12,4 @@ pumpsim_guest(demo SOURCES examples/demo.c
   FLAGS -O2 -g -march=rv64imac -mabi=lp64 ${GUEST_PICOLIBC} ${GUEST_QEMU_LAYOUT})
 
 add_subdirectory(workloads)
+add_subdirectory(attacks)

@@ -99,8 +99,17 @@ void CodeMap::read_symbols() {
 
 u64 CodeMap::next_boundary(u64 address) const { return *boundaries_.upper_bound(address); }
 
+// This is what lld makes of a call to a weak function that is absent.
+bool CodeMap::calls_itself(u64 pc) const {
+  const Instruction first = instruction_at(pc);
+  const bool is_pair = first.op == Op::auipc && instruction_at(pc + 4).op == Op::jalr &&
+                       instruction_at(pc + 4).imm == 0;
+  return (is_pair || first.op == Op::jal) && first.rd == reg::ra && first.imm == 0;
+}
+
 void CodeMap::add_function(u64 entry) {
   if (functions_.contains(entry) || entry % 2 != 0 || !program_.is_code(entry)) return;
+  if (calls_itself(entry)) return;
   const auto label = bare_labels_.find(entry);
   const auto added = functions_.emplace(
       entry, Function{.name = label == bare_labels_.end() ? fmt::format("sub_{:x}", entry)

@@ -53,6 +53,7 @@ class CodeMap {
 
   void read_symbols();
   u64 next_boundary(u64 address) const;
+  bool calls_itself(u64 pc) const;
   /// Returns whether control can leave `code` other than by a call.
   bool sweep(Range code, bool stop_at_data, Targets& targets);
   void read_signatures(const DebugInfo& debug);

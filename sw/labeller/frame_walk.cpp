@@ -168,7 +168,8 @@ class FrameWalk {
       return;
     }
 
-    if (!value.on_stack()) {
+    // Below a block of unknown size, the slot that sp was saved in cannot be followed.
+    if (!value.on_stack() && move.before) {
       facts_.report(fmt::format("it switches stacks at {:#x}, as a non-local jump does", at.pc));
     } else if (!is_alu) {
       facts_.sp_reloads.push_back(at.pc);

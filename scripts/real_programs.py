@@ -1,0 +1,177 @@
+#!/usr/bin/env python3
+"""Checks that compiled programs raise no false alarm, and that real attacks still raise one.
+
+  matrix     every workload at every compiler setting prints what QEMU prints, under each policy
+  csmith     the same for random programs, which take the settings in turn
+  precision  at every setting, a callee that touches its caller's private data is reported with
+             no policy and stopped by each policy
+
+Example: scripts/real_programs.py matrix --settings O0,clang-O2 --programs json,conventions
+"""
+
+import argparse
+import collections
+import functools
+import itertools
+import os
+import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+from guest_toolchain import (ROOT, SETTINGS, Run, Setting, ToolError, build, run_pumpsim, run_qemu,
+                             run_tool)
+
+PROGRAMS = {source.stem: source for source in [
+    *sorted((ROOT / "sw/workloads").glob("*.c*")), ROOT / "sw/test/guests/conventions.c"]}
+INTRUDER = ROOT / "sw/test/guests/intruder.c"
+CSMITH_FLAGS = ("-I/usr/include/csmith",)
+CSMITH_MAX_CYCLES = 5_000_000
+VIOLATED, STOPPED, LIMIT = 1, 3, 5
+
+PASSED = "passed"
+FAILED = "FAILED"
+TOO_LONG = "skipped: runs too long"
+UNWRITTEN = "stopped at a read of stack memory that it never wrote"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    case: str
+    kind: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Campaign:
+    pumpsim: Path
+    out: Path
+    policies: list[str]
+
+    def reference_output(self, source: Path, setting: Setting, elf: Path,
+                         flags: tuple[str, ...]) -> str:
+        if not setting.runs_on_qemu:
+            elf = elf.with_suffix(".qemu.elf")
+            build(source, SETTINGS["O0"], elf, flags)
+        return run_qemu(elf)
+
+    def compare(self, case: str, source: Path, setting: Setting, flags: tuple[str, ...] = (),
+                options: tuple[str, ...] = ()) -> Outcome:
+        elf = self.out / f"{case}.elf"
+        build(source, setting, elf, flags)
+        runs: list[Run] = []
+        for policy in self.policies:
+            runs.append(run_pumpsim(self.pumpsim, elf, policy, *options))
+            if runs[-1].status == LIMIT and options:
+                return Outcome(case, TOO_LONG)
+        expected = self.reference_output(source, setting, elf, flags)
+        for policy, run in zip(self.policies, runs):
+            if run.status != 0 or run.console != expected or run.properties("unchecked"):
+                return Outcome(case, FAILED, f"under {policy}; QEMU prints:\n{expected}"
+                               f"pumpsim prints:\n{run.console}{run.report}")
+        return Outcome(case, PASSED, f"{runs[0].instructions:,} instructions")
+
+    def workload(self, name: str, setting: Setting) -> Outcome:
+        return self.compare(f"{name}.{setting.name}", PROGRAMS[name], setting)
+
+    def csmith(self, seed: int, setting: Setting) -> Outcome:
+        source = self.out / f"csmith-{seed}.c"
+        # Csmith leaves a file in its working folder, and reads it back the next time.
+        folder = self.out / f"csmith-{seed}"
+        folder.mkdir(exist_ok=True)
+        source.write_text(run_tool(["csmith", "--seed", str(seed), "--no-argc"], folder))
+        (folder / "platform.info").unlink(missing_ok=True)
+        folder.rmdir()
+        return self.compare(f"{source.stem}.{setting.name}", source, setting, CSMITH_FLAGS,
+                            ("--max-cycles", str(CSMITH_MAX_CYCLES)))
+
+    def precision(self, setting: Setting) -> Outcome:
+        case = f"intruder.{setting.name}"
+        elf = self.out / f"{case}.elf"
+        # With no extents, one public object makes all the locals of its frame public.
+        build(INTRUDER, setting, elf, ("-DWITH_PUBLIC_NEIGHBOUR",) if " -g" in setting.flags else ())
+        for policy in self.policies:
+            run = run_pumpsim(self.pumpsim, elf, policy)
+            if run.status != 0:
+                return Outcome(case, FAILED, f"the harmless run fails under {policy}\n{run.report}")
+        for target in ["local", "saved"]:
+            found = run_pumpsim(self.pumpsim, elf, "none", "--", "find", target, "0")
+            offset = found.console.split()[0]
+            for verb, policy in itertools.product(["read", "write"], ["none", *self.policies]):
+                run = run_pumpsim(self.pumpsim, elf, policy, "--", verb, target, offset)
+                broken = "clrc" if verb == "read" else "clri"
+                is_caught = (run.status == STOPPED if policy != "none" else
+                             run.status == VIOLATED and broken in run.properties("violated"))
+                if not is_caught:
+                    return Outcome(case, FAILED, f"`{verb} {target} {offset}` is not caught under "
+                                   f"{policy}\n{run.console}{run.report}")
+        return Outcome(case, PASSED)
+
+
+def names_from(known: list[str]) -> Callable[[str], list[str]]:
+    def parse(text: str) -> list[str]:
+        for name in text.split(","):
+            if name not in known:
+                raise argparse.ArgumentTypeError(f"'{name}' is not one of {', '.join(known)}")
+        return text.split(",")
+    return parse
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__,
+                                     formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("campaign", choices=["matrix", "csmith", "precision"])
+    parser.add_argument("--settings", type=names_from(list(SETTINGS)), default=list(SETTINGS),
+                        help="a comma list; default: " + ", ".join(SETTINGS))
+    parser.add_argument("--programs", type=names_from(list(PROGRAMS)), default=list(PROGRAMS),
+                        help="for matrix; default: " + ", ".join(PROGRAMS))
+    parser.add_argument("--policies", default="di,ltc", help="default: %(default)s")
+    parser.add_argument("--seed", type=int, default=1, help="Csmith's first seed; default: 1")
+    parser.add_argument("--count", type=int, default=1000, help="Csmith seeds; default: 1000")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="default: all cores")
+    parser.add_argument("--pumpsim", type=Path, default=ROOT / "build/pumpsim",
+                        help="default: build/pumpsim")
+    parser.add_argument("--out", type=Path, default=Path("pumpsim-out/real-programs"),
+                        help="where the programs are kept; default: %(default)s")
+    arguments = parser.parse_args()
+    if not arguments.pumpsim.is_file():
+        parser.error(f"{arguments.pumpsim} does not exist; build it first")
+    if arguments.count < 1 or arguments.jobs < 1:
+        parser.error("--count and --jobs must be at least 1")
+    return arguments
+
+
+def cases_of(arguments: argparse.Namespace) -> list[Callable[[], Outcome]]:
+    campaign = Campaign(arguments.pumpsim, arguments.out, arguments.policies.split(","))
+    settings = [SETTINGS[name] for name in arguments.settings]
+    if arguments.campaign == "matrix":
+        return [functools.partial(campaign.workload, name, setting)
+                for name in arguments.programs for setting in settings]
+    if arguments.campaign == "csmith":
+        return [functools.partial(campaign.csmith, seed, settings[seed % len(settings)])
+                for seed in range(arguments.seed, arguments.seed + arguments.count)]
+    return [functools.partial(campaign.precision, setting) for setting in settings]
+
+
+def attempt(case: Callable[[], Outcome]) -> Outcome:
+    try:
+        return case()
+    except ToolError as error:
+        return Outcome("a tool", FAILED, str(error))
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    counts: collections.Counter[str] = collections.Counter()
+    with ThreadPoolExecutor(arguments.jobs) as pool:
+        for outcome in pool.map(attempt, cases_of(arguments)):
+            counts[outcome.kind] += 1
+            print(f"{outcome.case}: {outcome.kind} {outcome.detail}".rstrip(), flush=True)
+    print("; ".join(f"{count} {kind}" for kind, count in counts.most_common()))
+    return 1 if counts[FAILED] or not counts[PASSED] else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
