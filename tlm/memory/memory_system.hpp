@@ -1,5 +1,7 @@
 #pragma once
 
+#include <tlm_utils/passthrough_target_socket.h>
+
 #include <memory>
 
 #include "pumpsim/tlm/memory/cache_hierarchy.hpp"
