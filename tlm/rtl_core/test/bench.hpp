@@ -1,5 +1,7 @@
 #pragma once
 
+#include <tlm_utils/passthrough_target_socket.h>
+
 #include <functional>
 
 #include "pumpsim/tlm/host/real_environment.hpp"

@@ -201,6 +201,18 @@ TEST_F(RtlCoreTest, ResetForgetsRegistersCsrsAndPredictions) {
   EXPECT_EQ(data(), 0);
 }
 
+// Lock-step takes the core's word for what a clock reads.
+TEST_F(RtlCoreTest, ClocksCountStalledCyclesAndMcycleCanBeSetAndInhibited) {
+  const auto read = [](u16 number) { return op(Op::csrrs, a0, zero, 0, number); };
+  const auto value = [this](u64 index) { return retired_[index].effect.rd_value; };
+  answer_at(kCode + 8, {.delay = 10});
+  run({li(a1, 1000), csrw(csr::mcycle, a1), read(csr::cycle), read(csr::time), li(a1, 1),
+       csrw(csr::mcountinhibit, a1), read(csr::mcycle), read(csr::mcycle), read(csr::time)});
+  EXPECT_EQ(value(2), 1000 + 10);
+  EXPECT_EQ(value(7), value(6));
+  EXPECT_EQ(value(8) - value(3), retired_[8].cycle - retired_[3].cycle);
+}
+
 TEST_F(RtlCoreTest, CyclesAreThoseOfTheDocumentedTimingTable) {
   const u32 load = op(Op::ld, a0, zero, 0, kData), use = op(Op::add, a1, a0, a0);
   const auto trap_to_the_end = [](Op trapping) {
