@@ -131,10 +131,11 @@ class SoftFloat {
     const i128 lowest = is_signed ? -highest - 1 : 0;
     const Unrounded x = unpack(a);
     if (magnitude(a) < kInfinity && x.exponent <= 64) {
-      const Rounded whole =
-          x.exponent >= 0 ? Rounded{x.significand << x.exponent, false} : drop_bits(x, -x.exponent);
-      const i128 value =
-          x.negative ? -static_cast<i128>(whole.kept) : static_cast<i128>(whole.kept);
+      const auto significand = static_cast<u64>(x.significand);
+      const Rounded whole = x.exponent >= 0 ? Rounded{significand, false}
+                                            : drop_bits(x.negative, significand, -x.exponent);
+      const i128 size = i128{whole.kept} << std::max(x.exponent, 0);
+      const i128 value = x.negative ? -size : size;
       if (value >= lowest && value <= highest) {
         if (whole.inexact) flags_ |= fp_flag::inexact;
         return sign_extend(static_cast<u64>(value), width);
@@ -160,7 +161,7 @@ class SoftFloat {
   static constexpr int kLeastExponent = 2 - (1 << (kExponentBits - 1)) - kFractionBits;
 
   struct Rounded {
-    u128 kept;
+    u64 kept;
     bool inexact;
   };
 
@@ -208,28 +209,32 @@ class SoftFloat {
     return rounding_ == (negative ? Rounding::down : Rounding::up);
   }
 
-  /// Rounds off the `count` lowest bits, at least one, of a significand below 2^126.
-  Rounded drop_bits(const Unrounded& x, int count) const {
-    count = std::min(count, 127);
-    const u128 kept = x.significand >> count;
-    const u128 rest = x.significand - (kept << count);
-    const u128 half = u128{1} << (count - 1);
-    bool up = rest != 0 && rounds_outward(x.negative);
+  /// Rounds off the `count` lowest bits, at least one, of a significand below 2^62.
+  Rounded drop_bits(bool negative, u64 significand, int count) const {
+    count = std::min(count, 63);
+    const u64 kept = significand >> count;
+    const u64 rest = significand - (kept << count);
+    const u64 half = u64{1} << (count - 1);
+    bool up = rest != 0 && rounds_outward(negative);
     if (rounding_ == Rounding::nearest_even) up = rest + (kept & 1) > half;
     if (rounding_ == Rounding::nearest_away) up = rest >= half;
-    return {kept + u128{up}, rest != 0};
+    return {kept + u64{up}, rest != 0};
   }
 
   u64 round(Unrounded x) {
     const u64 sign = x.negative ? kSign : 0;
     if (x.significand == 0) return sign;
     x = x.led_at(125);
-    constexpr int kExtraBits = 125 - kFractionBits;
-    const int above_least = x.exponent + kExtraBits - kLeastExponent;
-    const Rounded rounded = drop_bits(x, kExtraBits - std::min(above_least, 0));
+    // The lower half matters only in being zero or not.
+    const u64 upper =
+        static_cast<u64>(x.significand >> 64) | u64{static_cast<u64>(x.significand) != 0};
+    constexpr int kExtraBits = 125 - 64 - kFractionBits;
+    const int above_least = x.exponent + 64 + kExtraBits - kLeastExponent;
+    const Rounded rounded = drop_bits(x.negative, upper, kExtraBits - std::min(above_least, 0));
     // The leading one, and any carry out of rounding, add into the exponent field.
-    const u128 packed =
-        (static_cast<u128>(std::max(above_least, 0)) << kFractionBits) + rounded.kept;
+    const u64 packed =
+        (static_cast<u64>(std::clamp(above_least, 0, 1 << kExponentBits)) << kFractionBits) +
+        rounded.kept;
     if (packed >= kInfinity) {
       flags_ |= fp_flag::overflow | fp_flag::inexact;
       const bool nearest =
@@ -237,11 +242,12 @@ class SoftFloat {
       return sign | (nearest || rounds_outward(x.negative) ? kInfinity : kInfinity - 1);
     }
     if (rounded.inexact) {
-      const bool tiny = above_least < -1 ||
-                        (above_least == -1 && drop_bits(x, kExtraBits).kept < 2 * kLeastNormal);
+      const bool tiny =
+          above_least < -1 ||
+          (above_least == -1 && drop_bits(x.negative, upper, kExtraBits).kept < 2 * kLeastNormal);
       flags_ |= fp_flag::inexact | (tiny ? fp_flag::underflow : 0);
     }
-    return sign | static_cast<u64>(packed);
+    return sign | packed;
   }
 
   Rounding rounding_;
