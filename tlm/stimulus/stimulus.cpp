@@ -16,8 +16,9 @@ using layout::kChecksum;
 using layout::kData;
 using layout::kTemporary;
 
+constexpr i32 kPageBytes = 0x1000;
 /// Offsets in the image. The busiest scratch bytes lie across a page boundary.
-constexpr i32 kHandlerOffset = 0x100, kDataOffset = 0x1000 - 32, kCodeOffset = 0x2000;
+constexpr i32 kHandlerOffset = 0x100, kDataOffset = kPageBytes - 32, kCodeOffset = 2 * kPageBytes;
 constexpr i32 kOpenBlock = layout::kHostBlock, kWriteBlock = kOpenBlock + 24,
               kExitBlock = kWriteBlock + 24, kConsoleName = kExitBlock + 16;
 
@@ -120,7 +121,10 @@ Stimulus generate_stimulus(const StimulusConfig& config) {
   reset_vector.add(Op::jal, 0, 0, 0, kCodeOffset);
   Code program = prologue(random);
   program.add(BlockGenerator(config, random).generate(config.blocks));
-  program.add(epilogue());
+  // The specification wants each semihosting sequence within one page.
+  const Code ending = epilogue();
+  while (program.size() % kPageBytes + ending.size() > kPageBytes) program.add(Op::addi);
+  program.add(ending);
 
   Stimulus stimulus;
   stimulus.image.resize(kCodeOffset + program.size());
