@@ -8,9 +8,11 @@ pumpsim_library(report
   USES pumpsim_platform nlohmann_json::nlohmann_json)
 target_compile_definitions(pumpsim_report PRIVATE PUMPSIM_VERSION="${PROJECT_VERSION}")
 
+add_subdirectory(campaign)
+
 pumpsim_library(cli
   SOURCES cli/command_line.cpp cli/commands.cpp cli/listing_commands.cpp cli/run_command.cpp
-  USES pumpsim_report Boost::program_options)
+  USES pumpsim_campaign Boost::program_options)
 
 add_executable(pumpsim cli/main.cpp)
 target_link_libraries(pumpsim PRIVATE pumpsim_cli)

@@ -1,0 +1,1 @@
+pumpsim_library(campaign SOURCES parallel.cpp USES pumpsim_report)
