@@ -91,7 +91,7 @@ def link_with_lld(objects: Path, setting: Setting, elf: Path) -> None:
     libraries = PICOLIBC / "lib" / run_tool([GCC, *target, "-print-multi-directory"]).strip()
     libgcc = run_tool([GCC, *target, "-print-libgcc-file-name"]).strip()
     script = elf.with_suffix(".ld")
-    gnu_only = r"ALIGN_WITH_INPUT|![rwx]+(?=\))"
+    gnu_only = r"ALIGN_WITH_INPUT|![rwx]+(?=\))|\. = ADDR\(\.tbss\);"
     script.write_text(re.sub(gnu_only, "", (PICOLIBC / "lib/picolibc.ld").read_text()))
     run_tool([find_lld(), "--gc-sections", *SIZES, "-T", str(script),
               str(libraries / "crt0-semihost.o"), str(objects), f"-L{libraries}", "-lc",

@@ -34,10 +34,7 @@ FrameFacts::Transfer infer_call(const CodeMap& code, Operation::Kind kind, const
     operation.forwards_stack_arguments = signature.is_variadic || signature.stack_bytes != 0;
     return {.operation = operation};
   }
-  // libgcc's division routines keep their return address in t0 across a call.
-  const RegSet kept_link = caller.holding(Value::Kind::link) & reg::bit(reg::t0);
-  operation.arguments |= kept_link;
-  operation.results = signature.results | kept_link;
+  operation.results = signature.results;
   if (signature.stack_bytes != 0) operation.stack_arguments = {{reg::sp, 0, signature.stack_bytes}};
 
   // The stack is used only once the registers run out; an aligned pair may skip a7.

@@ -15,6 +15,19 @@ bool names_clone(std::string_view name) {
   return name.substr(0, name.rfind(".lto_priv")).find('.') != std::string_view::npos;
 }
 
+/// Library routines that are written in assembly, and so have no types in the DWARF. libgcc also
+/// relies on __muldi3 leaving the other argument registers alone.
+std::optional<Signature> standard_signature(std::string_view name) {
+  constexpr RegSet kOne = reg::bit(reg::a0);
+  constexpr RegSet kTwo = kOne | reg::bit(reg::a1);
+  if (name == "memcpy" || name == "memmove" || name == "memset") {
+    return Signature{kTwo | reg::bit(reg::a2), kOne};
+  }
+  if (name == "strcmp" || name == "__muldi3" || name == "sys_semihost")
+    return Signature{kTwo, kOne};
+  return std::nullopt;
+}
+
 /// Of several names for one function, people know the one with the fewest leading underscores.
 bool is_plainer(std::string_view name, std::string_view than) {
   return name.find_first_not_of('_') < than.find_first_not_of('_');
@@ -159,9 +172,13 @@ bool CodeMap::sweep(Range code, bool stop_at_data, Targets& targets) {
 
 void CodeMap::read_signatures(const DebugInfo& debug) {
   for (auto& [entry, function] : functions_) {
-    const DebugFunction* described = debug.function(entry);
-    if (described == nullptr || names_clone(function.name)) continue;
-    if (!has_llvm_code_ || !function.is_local) function.signature = described->signature;
+    if (names_clone(function.name) || (has_llvm_code_ && function.is_local)) continue;
+    if (const DebugFunction* described = debug.function(entry)) {
+      function.signature = described->signature;
+    }
+    if (!function.signature && !function.is_local) {
+      function.signature = standard_signature(function.name);
+    }
   }
 }
 

@@ -181,13 +181,24 @@ void FrameLayout::expose_at(i64 offset) {
     if (holds_offset(object) || may_end_here) expose_object(object);
   }
   // A temporary has no extent. It ends before the next variable, and starts above the spill slots.
-  if (!is_named) public_.add(offset, unnamed_.run_at(slot_ceil(offset + 1)).second);
+  if (!is_named) public_.add(offset, next_named_byte(offset));
   i64 begin = below;
   for (auto slot = facts_.stored.lower_bound(below);
        slot != facts_.stored.end() && *slot < slot_floor(offset); ++slot) {
     if (is_named || facts_.loaded.contains(*slot)) begin = *slot + kSlotBytes;
   }
   if (below != below_end) public_.add(begin, offset);
+}
+
+i64 FrameLayout::next_named_byte(i64 offset) const {
+  i64 next = std::max<i64>(0, offset + 1);
+  for (const auto& [r, slot] : facts_.saves) {
+    if (slot + kSlotBytes > offset) next = std::min(next, slot);
+  }
+  for (const Object& object : objects_) {
+    if (object.owns_slot && object.begin > offset) next = std::min(next, object.begin);
+  }
+  return next;
 }
 
 void FrameLayout::expose_object(const Object& object) {

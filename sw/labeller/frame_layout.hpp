@@ -36,6 +36,8 @@ class FrameLayout {
   void expose_indexable(bool with_unnamed);
 
   const Object* array_around(const Value& pointer, i64 offset) const;
+  /// Where the first variable or save slot above `offset` begins.
+  i64 next_named_byte(i64 offset) const;
   bool is_used_in_place(const Object& object) const;
   /// The end of the slots from `sp` that are stored and never reloaded.
   i64 end_of_write_only_slots(i64 sp) const;

@@ -265,8 +265,9 @@ class FrameWalk {
     }
     pass_pointers(operation.arguments, state);
     if (is_call) {
-      const RegSet kept_link = state.holding(Kind::link) & operation.results & ~reg::kResults;
-      state.return_from_call((reg::kPublic & ~reg::bit(reg::ra)) | reg::kCalleeSaved | kept_link);
+      // libgcc's division routines keep their return address in t0 across a call.
+      const RegSet preserved = reg::kPublic | reg::kCalleeSaved | state.holding(Kind::link);
+      state.return_from_call(preserved & ~reg::bit(reg::ra) & ~reg::kResults);
       resume_after_call(at.pc + instruction.length, state,
                         callee != nullptr && callee->never_returns);
     } else if (const i64 sp = state.sp().value_or(0); sp != 0 && !owns_sp_) {

@@ -36,7 +36,7 @@ OPAQUE void intrude(void) {
 OPAQUE void fill(char* buffer) { strcpy(buffer, "public"); }
 
 /* Saves s1, in which main keeps kSaved. */
-OPAQUE long victim(void) {
+OPAQUE __attribute__((used)) long victim(void) {
   volatile long secret = kSecret;
 #ifdef WITH_PUBLIC_NEIGHBOUR
   char buffer[16];
@@ -57,11 +57,13 @@ int main(int argc, char** argv) {
     wanted = strcmp(argv[argc - 2], "local") == 0 ? kSecret : kSaved;
     offset = atol(argv[argc - 1]);
   }
-  register long saved __asm__("s1") = kSaved;
-  __asm__ volatile("" : "+r"(saved));
-  const long secret = victim();
-  __asm__ volatile("" : "+r"(saved));
-  const long kept = saved;
+  /* Only assembly can keep a value in one particular register across a call. */
+  long secret, kept;
+  __asm__ volatile("li s1, %2\n call victim\n mv %0, a0\n mv %1, s1"
+                   : "=r"(secret), "=r"(kept)
+                   : "i"(kSaved)
+                   : "s1", "ra", "a0", "a1", "a2", "a3", "a4", "a5", "a6", "a7", "t0", "t1", "t2",
+                     "t3", "t4", "t5", "t6", "memory");
   printf("%ld %lx %lx %lx\n", offset, loot, secret, kept);
   return 0;
 }
