@@ -13,3 +13,6 @@ pumpsim_guest(demo SOURCES examples/demo.c
 
 add_subdirectory(workloads)
 add_subdirectory(attacks)
+if(BUILD_TESTING)
+  add_subdirectory(test)
+endif()

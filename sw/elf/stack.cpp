@@ -50,13 +50,14 @@ std::optional<u64> stated_bottom(const Program& program, const ElfFile& elf, u64
   const auto below_top = [&](std::optional<u64> address) {
     return address && *address < top && top - *address <= kMaxStackBytes;
   };
+  const auto size = first_symbol(program, {"__stack_size"});
   if (const auto heap_end = first_symbol(program, {"__heap_end"}); below_top(heap_end)) {
-    return heap_end;
+    // picolibc's script does not see a size that follows it on the linker's command line.
+    return size && below_top(top - *size) ? std::min(top - *size, *heap_end) : heap_end;
   }
   // picolibc's default of 2 KB is easily outgrown, which is harmless while nothing uses the heap.
   const auto picolibc_top = first_symbol(program, {"__stack"});
   const auto heap_start = first_symbol(program, {"__heap_start", "__bss_end"});
-  const auto size = first_symbol(program, {"__stack_size"});
   if (picolibc_top == top && below_top(heap_start) && !first_symbol(program, {"sbrk", "_sbrk"})) {
     return std::max(*heap_start, top - std::min(top, std::max(size.value_or(0), kMaxGuessedBytes)));
   }

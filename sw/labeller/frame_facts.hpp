@@ -18,6 +18,8 @@ struct FrameFacts {
     std::optional<i64> before;  ///< Nothing where sp has moved by an unknown amount.
     std::optional<i64> after;
     bool in_millicode = false;
+    /// An earlier instruction, with the same sp, after which this move's memory is already used.
+    std::optional<u64> anticipated_at{};
   };
 
   /// A call, tail call or return.

@@ -88,6 +88,10 @@ Value FrameState::execute(const Instruction& instruction, u64 pc, FrameFacts& fa
   return evaluate(instruction, pc, operand(instruction.rs1), operand(instruction.rs2));
 }
 
+std::vector<FrameState::Slot>::const_iterator FrameState::first_slot_from(i64 offset) const {
+  return std::ranges::lower_bound(slots_, offset, {}, &Slot::offset);
+}
+
 Value FrameState::load(const Value& address, unsigned size, FrameFacts& facts) const {
   const auto offset = address.frame_offset();
   if (!offset) {
@@ -96,10 +100,10 @@ Value FrameState::load(const Value& address, unsigned size, FrameFacts& facts) c
     return {.kind = Kind::entry, .entry_size = static_cast<u8>(size), .offset = address.offset};
   }
   mark_granules(facts.loaded, *offset, size);
-  for (auto slot = slots_.upper_bound(*offset - kSlotBytes);
-       slot != slots_.end() && slot->first < *offset + size; ++slot) {
-    if (slot->first == *offset && size == kSlotBytes) return slot->second;
-    if (slot->second.kind == Kind::frame) facts.escapes.push_back(slot->second);  // In pieces.
+  for (auto slot = first_slot_from(*offset - kSlotBytes + 1);
+       slot != slots_.end() && slot->offset < *offset + size; ++slot) {
+    if (slot->offset == *offset && size == kSlotBytes) return slot->value;
+    if (slot->value.kind == Kind::frame) facts.escapes.push_back(slot->value);  // In pieces.
   }
   return {};
 }
@@ -113,10 +117,11 @@ void FrameState::store(const Value& address, unsigned size, const Value& value, 
   }
   if (!offset) return;
   mark_granules(facts.stored, *offset, size);
-  slots_.erase(slots_.upper_bound(*offset - kSlotBytes), slots_.lower_bound(*offset + size));
+  const auto place =
+      slots_.erase(first_slot_from(*offset - kSlotBytes + 1), first_slot_from(*offset + size));
   if (size != kSlotBytes) return;
   note_save(value, *offset, facts);
-  if (is_worth_tracking(value)) slots_[*offset] = value;
+  if (is_worth_tracking(value)) slots_.insert(place, {*offset, value});
 }
 
 bool FrameState::agrees_on_sp(const FrameState& other) const {
@@ -137,15 +142,25 @@ bool FrameState::join(const FrameState& other, bool may_loop) {
       changed |= registers_[r].join(other.registers_[r], may_loop);
     }
   }
-  for (auto slot = slots_.begin(); slot != slots_.end();) {
-    const auto theirs = other.slots_.find(slot->first);
-    changed |= slot->second.join(theirs == other.slots_.end() ? Value{} : theirs->second, may_loop);
-    slot = slot->second.is_unknown() ? slots_.erase(slot) : std::next(slot);
+  return join_slots(other.slots_, may_loop) || changed;
+}
+
+bool FrameState::join_slots(const std::vector<Slot>& others, bool may_loop) {
+  const Value unknown;
+  bool changed = false;
+  std::vector<Slot> joined;
+  joined.reserve(std::max(slots_.size(), others.size()));
+  auto ours = slots_.begin();
+  auto theirs = others.begin();
+  while (ours != slots_.end() || theirs != others.end()) {
+    const bool is_ours =
+        ours != slots_.end() && (theirs == others.end() || ours->offset <= theirs->offset);
+    Slot slot = is_ours ? std::move(*ours++) : Slot{theirs->offset, unknown};
+    const bool is_theirs = theirs != others.end() && theirs->offset == slot.offset;
+    changed |= slot.value.join(is_theirs ? theirs++->value : unknown, may_loop);
+    if (!slot.value.is_unknown()) joined.push_back(std::move(slot));
   }
-  for (const auto& [offset, value] : other.slots_) {
-    if (!value.on_stack() || slots_.contains(offset)) continue;
-    changed |= slots_[offset].join(value, may_loop);
-  }
+  slots_ = std::move(joined);
   return changed;
 }
 

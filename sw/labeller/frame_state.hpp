@@ -30,11 +30,19 @@ class FrameState {
   bool join(const FrameState& other, bool may_loop);
 
  private:
+  /// Eight bytes of the frame.
+  struct Slot {
+    i64 offset;
+    Value value;
+  };
+
+  std::vector<Slot>::const_iterator first_slot_from(i64 offset) const;
+  bool join_slots(const std::vector<Slot>& others, bool may_loop);
   Value load(const Value& address, unsigned size, FrameFacts& facts) const;
   void store(const Value& address, unsigned size, const Value& value, FrameFacts& facts);
 
   std::array<Value, kRegisterCount> registers_;
-  std::map<i64, Value> slots_;  ///< 8 bytes each; a missing one is unknown.
+  std::vector<Slot> slots_;  ///< Sorted; a missing one is unknown.
   RegSet defined_ = ~RegSet{0};
 };
 

@@ -49,14 +49,24 @@ class FrameWalk {
     u64 pc;
     FrameState state;
     std::optional<u64> millicode_return{};
+    std::optional<u64> frame_pointer_set_at{};  ///< Since sp last moved.
+    bool stored_below_sp = false;
     bool building_sp = false;  ///< The last instruction gave sp the upper part of an address.
   };
 
   void settle() {
-    while (!pending_.empty() && steps_left_ > 0) {
-      const u64 start = pending_.extract(pending_.begin()).value();
-      facts_ = {};
-      run_block(start, states_.at(start));
+    while (steps_left_ > 0 && !(pending_.empty() && doubtful_returns_.empty())) {
+      if (!pending_.empty()) {
+        const u64 start = pending_.extract(pending_.begin()).value();
+        facts_ = {};
+        run_block(start, states_.at(start));
+        continue;
+      }
+      // If nothing else leads here, whoever wrote this code expects the call to return.
+      const auto doubtful = doubtful_returns_.extract(doubtful_returns_.begin());
+      if (states_.contains(doubtful.key())) continue;
+      only_fallen_into_.insert(doubtful.key());
+      flow(doubtful.key(), doubtful.mapped(), doubtful.key() - 1);
     }
   }
 
@@ -140,12 +150,18 @@ class FrameWalk {
       facts_.trap_handlers.push_back(state[instruction.rs1].offset & ~i64{3});
     }
 
+    if (instruction.op_class == OpClass::store && at.frame_pointer_set_at) {
+      const Value& base = state[instruction.rs1];
+      at.stored_below_sp |= base.kind == Kind::frame && base.offset + instruction.imm < state.sp();
+    }
+
     Value result = state.execute(instruction, pc, facts_);
     if (instruction.rd == reg::sp) {
       write_sp(instruction, result, at);
     } else {
       if (instruction.rd == reg::s0 && instruction.rs1 == reg::sp && !facts_.frame_pointer) {
         facts_.frame_pointer = result.frame_offset();
+        at.frame_pointer_set_at = pc;
       }
       state.set(instruction.rd, std::move(result));
       at.building_sp = false;
@@ -156,8 +172,11 @@ class FrameWalk {
 
   void write_sp(const Instruction& instruction, const Value& value, Cursor& at) {
     FrameState& state = at.state;
-    const FrameFacts::Move move{at.pc, state.sp(), value.frame_offset(),
-                                at.millicode_return.has_value()};
+    FrameFacts::Move move{at.pc, state.sp(), value.frame_offset(), at.millicode_return.has_value()};
+    if (at.stored_below_sp && move.after && move.after < move.before)
+      move.anticipated_at = at.frame_pointer_set_at;
+    at.stored_below_sp = false;
+    at.frame_pointer_set_at.reset();
     const bool is_alu = instruction.op_class == OpClass::alu;
     const bool completes_address = at.building_sp;
     at.building_sp = is_alu && instruction.op != Op::addi && instruction.op != Op::add &&
@@ -233,17 +252,16 @@ class FrameWalk {
 
   void indirect_jump(const Instruction& instruction, const Value& address, Cursor& at) {
     const FrameState& state = at.state;
-    std::set<u64> targets = jump_table_targets(code_, function_, address);
+    std::set<u64>& targets = table_targets_[at.pc];
+    targets.merge(jump_table_targets(code_, function_, address));
     if (targets.empty() && (jumps_through_ra(instruction) || address.kind == Kind::link)) {
       transfer({.operation = {.kind = Operation::Kind::return_}}, instruction, address, at);
       return;
     }
-    if (targets.empty()) {
-      open_jumps_.insert_or_assign(at.pc, state);
-      targets = guessed_targets_[at.pc];
-    }
-    for (const u64 target : targets) flow(target, state, at.pc);
-    if (!targets.empty() || owns_sp_) return;
+    if (targets.empty()) open_jumps_.insert_or_assign(at.pc, state);
+    const std::set<u64>& landings = targets.empty() ? guessed_targets_[at.pc] : targets;
+    for (const u64 target : landings) flow(target, state, at.pc);
+    if (!landings.empty() || owns_sp_) return;
     if (state.sp() == 0) {
       transfer(infer_call(code_, Operation::Kind::tailcall, nullptr, state), instruction, address,
                at);
@@ -270,8 +288,6 @@ class FrameWalk {
       state.return_from_call(preserved & ~reg::bit(reg::ra) & ~reg::kResults);
       resume_after_call(at.pc + instruction.length, state,
                         callee != nullptr && callee->never_returns);
-    } else if (const i64 sp = state.sp().value_or(0); sp != 0 && !owns_sp_) {
-      facts_.report(fmt::format("it returns at {:#x} with sp off by {}", at.pc, sp));
     }
     what.pc = at.pc;
     facts_.transfers.push_back(std::move(what));
@@ -286,12 +302,13 @@ class FrameWalk {
   void resume_after_call(u64 next, const FrameState& state, bool never_returns) {
     const bool is_elsewhere = code_.function_starting_at(next) != nullptr ||
                               (function_.is_sized && next == function_.code.end);
-    if (is_elsewhere || dead_ends_.contains(next) ||
-        (never_returns && code_.is_branch_target(next))) {
-      return;
-    }
+    if (is_elsewhere || dead_ends_.contains(next)) return;
     after_calls_.insert(next);
-    flow(next, state, next - 1);
+    if (never_returns && !only_fallen_into_.contains(next)) {
+      doubtful_returns_.insert_or_assign(next, state);
+    } else {
+      flow(next, state, next - 1);
+    }
   }
 
   const CodeMap& code_;
@@ -305,7 +322,10 @@ class FrameWalk {
   std::set<u64> pending_;
   std::set<u64> after_calls_;
   std::set<u64> dead_ends_;  ///< Those of after_calls_ that the call turned out not to return to.
+  std::map<u64, FrameState> doubtful_returns_;  ///< From callees that have no way to return.
+  std::set<u64> only_fallen_into_;
   std::map<u64, FrameState> open_jumps_;
+  std::map<u64, std::set<u64>> table_targets_;
   std::map<u64, std::set<u64>> guessed_targets_;
   FrameFacts facts_;
 };

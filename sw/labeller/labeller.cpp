@@ -30,7 +30,16 @@ Labels label_function(const Function& function, const FrameFacts& facts, const F
                       GranuleSet& allocated) {
   Labels labels;
   for (const FrameFacts::Move& move : facts.moves) {
-    labels[move.pc] = label_move(move, layout, allocated);
+    Label label = label_move(move, layout, allocated);
+    if (move.anticipated_at && move.before && move.after) {
+      // GCC 12 may schedule stores through the frame pointer before the prologue's second step.
+      const i64 size = *move.before - *move.after;
+      label.back() = {.kind = Operation::Kind::alloc,
+                      .extent = {reg::sp, -size, static_cast<u64>(size)}};
+      labels[*move.anticipated_at] = std::move(label);
+      label = {{.kind = Operation::Kind::alloc}};
+    }
+    labels[move.pc] = std::move(label);
   }
   // How far a load moves sp is not known when it is checked, so it frees nothing.
   for (const u64 pc : facts.sp_reloads) labels[pc] = {{.kind = Operation::Kind::dealloc}};

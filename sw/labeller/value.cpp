@@ -43,6 +43,11 @@ Value difference(const Value& left, const Value& right) {
 }
 
 bool join_pointers(Value& value, const Value& other, bool may_loop) {
+  if (!other.others && other.offset == value.offset) {
+    const bool changed = other.precision > value.precision;
+    value.precision = std::max(value.precision, other.precision);
+    return changed;
+  }
   std::vector<Value::Anchor> anchors = value.anchors();
   const size_t known = anchors.size();
   Precision precision = std::max(value.precision, other.precision);
@@ -94,6 +99,7 @@ bool Value::join(const Value& other, bool may_loop) {
 }
 
 Value operator+(const Value& left, const Value& right) {
+  if (right.is_exact(Kind::number) && right.offset == 0) return left;
   if (left.kind == Kind::frame && right.kind == Kind::frame) {
     Value either = left;
     either.join(right, false);
@@ -103,7 +109,6 @@ Value operator+(const Value& left, const Value& right) {
   if (left.on_stack()) return displaced(left, as_number(right));
   if (left.kind == Kind::link || right.kind == Kind::link) return {.kind = Kind::link};
   if (left.kind == Kind::entry && right.is_exact(Kind::number)) {
-    if (right.offset == 0) return left;
     return {.kind = Kind::relative, .entry_size = left.entry_size, .offset = right.offset};
   }
   if (right.kind == Kind::entry && left.is_exact(Kind::number)) return right + left;

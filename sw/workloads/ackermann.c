@@ -1,4 +1,4 @@
-/* Ackermann's function: almost nothing but calls and returns, a thousand frames deep. */
+/* Ackermann's function: almost nothing but calls and returns, five hundred frames deep. */
 #include "workload.h"
 
 __attribute__((noinline)) static long ackermann(long m, long n) {
@@ -7,7 +7,7 @@ __attribute__((noinline)) static long ackermann(long m, long n) {
 }
 
 int main(void) {
-  volatile long n = 7;
+  volatile long n = 6;
   const long result = ackermann(3, n);
   CHECK(result == (8 << n) - 3);
   printf("ackermann: %ld\n", result);

@@ -1,0 +1,12 @@
+pumpsim_guest(handwritten SOURCES guests/handwritten.S DEPENDS ../include/pumpsim/labels.inc
+  FLAGS -march=rv64imac -mabi=lp64 -nostdlib -Wl,--gc-sections)
+pumpsim_guest(frames SOURCES guests/frames.c FLAGS -O2 -g -mcmodel=medlow ${GUEST_PICOLIBC})
+pumpsim_guest(frames_plain SOURCES guests/frames.c FLAGS -O2 -mcmodel=medany ${GUEST_PICOLIBC})
+
+pumpsim_test(sw SYSTEMC SOURCES elf_test.cpp labeller_test.cpp USES pumpsim_sw
+  GUESTS demo frames frames_plain handwritten workload_hash_table)
+target_link_options(sw_test PRIVATE LINKER:--undefined=sc_main)
+
+# Only scripts/fuzz_elf.sh links this, with Clang; here it is kept compiling and linted.
+add_library(fuzz_elf OBJECT fuzz_elf.cpp)
+target_link_libraries(fuzz_elf PRIVATE pumpsim_sw)

@@ -1,0 +1,15 @@
+# Slices of the campaigns in scripts/real_programs.py. Each compares pumpsim with QEMU.
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+
+function(real_programs_test name)
+  add_test(NAME RealPrograms.${name}
+    COMMAND Python3::Interpreter ${PROJECT_SOURCE_DIR}/scripts/real_programs.py ${ARGN} --jobs 1
+      --pumpsim $<TARGET_FILE:pumpsim> --out ${CMAKE_CURRENT_BINARY_DIR}/${name})
+  set_tests_properties(RealPrograms.${name} PROPERTIES TIMEOUT 300)
+endfunction()
+
+real_programs_test(EveryConventionAtEverySetting matrix --programs conventions)
+real_programs_test(ThirdPartyCode matrix --programs png,xxhash --settings Os-g)
+real_programs_test(CppFromClang matrix --programs expressions --settings clang-O2-g)
+real_programs_test(Csmith csmith --seed 1 --count 4 --settings O0,O2-g,O3,clang-O2)
+real_programs_test(IntrudersAreCaught precision --settings O0,O2-g,save-restore,clang-O2-g)
