@@ -9,6 +9,8 @@ pumpsim_test(base SOURCES test/base_test.cpp USES pumpsim_base)
 if(BUILD_TESTING)
   pumpsim_library(systemc_test_main SOURCES test/systemc_test_main.cpp
     USES pumpsim_systemc GTest::gtest)
+  # Only the SystemC library refers to it, and that is linked later.
+  target_link_options(pumpsim_systemc_test_main INTERFACE LINKER:--undefined=sc_main)
 endif()
 
 add_subdirectory(isa)

@@ -22,7 +22,11 @@ u8 differing_bytes(u64 left, u64 right) {
 
 void vary(Machine& machine, const Variant& variant) {
   for (const auto& [elements, value] : variant) {
-    if (elements.is_register()) machine.hart.registers[elements.where] = value;
+    if (elements == Elements{kPcElement}) {
+      machine.hart.pc = value & ~u64{1};
+    } else if (elements.is_register()) {
+      machine.hart.registers[elements.where] = value;
+    }
     for (unsigned i = 0; i < kGranule; ++i) {
       if ((elements.bytes >> i & 1) != 0)
         machine.memory.store(elements.where + i, 1, value >> 8 * i);
@@ -50,6 +54,7 @@ Trace run_while(Execution& state, size_t depth, u64 last_step, OnStep on_step) {
 }  // namespace
 
 u64 payload_of(const Machine& machine, const Elements& elements) {
+  if (elements == Elements{kPcElement}) return machine.hart.pc;
   return elements.is_register() ? machine.hart.registers[elements.where]
                                 : machine.memory.load(elements.where, kGranule);
 }
@@ -157,6 +162,7 @@ std::vector<Elements> CallTrial::must_be_irrelevant(Property property, const Run
   for (Reg r = 1; r < kRegisterCount; ++r) {
     if (members({r}) != 0) elements.push_back({r});
   }
+  if (variant != nullptr && members({kPcElement}) != 0) elements.push_back({kPcElement});
   std::set<u64> written = real_.written;
   if (variant != nullptr) written.insert(variant->written.begin(), variant->written.end());
   for (const u64 granule : written) {

@@ -28,7 +28,9 @@ bool writes_to(const Step& step, const Elements& elements) {
 }
 
 bool reads_from(const Step& step, const Elements& elements) {
-  if (elements.is_register()) return (step.instruction->reads() & reg::bit(elements.where)) != 0;
+  if (elements.is_register())
+    return elements.where != kPcElement &&
+           (step.instruction->reads() & reg::bit(elements.where)) != 0;
   return touches(elements, step.effect.address, step.effect.load_size) ||
          host_touches(step, elements, false);
 }
@@ -63,7 +65,7 @@ std::string function_name(const Program& program, u64 pc) {
 }
 
 std::string describe(const Elements& elements) {
-  if (elements.is_register()) return fmt::format("register {}", reg::name(elements.where));
+  if (elements.is_register()) return fmt::format("register {}", elements.register_name());
   const int count = std::popcount(elements.bytes);
   return fmt::format("the {} at {:#x}", count == 1 ? "byte" : fmt::format("{} bytes", count),
                      first_address(elements));

@@ -14,10 +14,21 @@ namespace {
 constexpr size_t kEnclosingCalls = 3;
 
 /// Random payloads rarely satisfy x == 42, so most sources are values with a meaning.
-enum class Draw : u8 { other_state, compared_value, flipped_bit, zero, random, complement, mixed };
+enum class Draw : u8 {
+  other_state,
+  compared_value,
+  flipped_bit,
+  next_word,
+  previous_word,
+  zero,
+  random,
+  complement,
+  mixed
+};
 constexpr std::array kDraws = {Draw::other_state, Draw::compared_value, Draw::flipped_bit,
-                               Draw::zero,        Draw::random,         Draw::complement,
-                               Draw::mixed,       Draw::mixed};
+                               Draw::next_word,   Draw::previous_word,  Draw::zero,
+                               Draw::random,      Draw::complement,     Draw::mixed,
+                               Draw::mixed};
 
 u64 draw_value(Draw draw, const Elements& at, u64 now, const Machine* other,
                const Suspicion& suspicion, Random& random) {
@@ -26,7 +37,9 @@ u64 draw_value(Draw draw, const Elements& at, u64 now, const Machine* other,
   switch (draw == Draw::mixed ? static_cast<Draw>(random.below(static_cast<u64>(Draw::mixed)))
                               : draw) {
     case Draw::other_state:
-      return other != nullptr ? payload_of(*other, at) : now + (u64{4} << first_bit);
+      return other != nullptr ? payload_of(*other, at) : now + (u64{8} << first_bit);
+    case Draw::next_word: return now + (u64{4} << first_bit);
+    case Draw::previous_word: return now - (u64{4} << first_bit);
     case Draw::compared_value: return suspicion.sink.compared_with.value_or(1) << first_bit;
     case Draw::flipped_bit: return now ^ u64 { 1 } << first_bit;
     case Draw::zero: return 0;

@@ -6,12 +6,16 @@
 
 namespace pumpsim {
 
+/// The pc is an element too, numbered after the registers.
+inline constexpr u64 kPcElement = kRegisterCount;
+
 /// A register, or some bytes of one granule.
 struct Elements {
   u64 where = 0;  ///< The register's number or the granule's address.
   u8 bytes = 0;   ///< Bit n for byte n; none for a register.
 
   bool is_register() const { return bytes == 0; }
+  std::string_view register_name() const { return where == kPcElement ? "pc" : reg::name(where); }
   bool overlaps(const Elements& other) const {
     return where == other.where &&
            (is_register() ? other.is_register() : (bytes & other.bytes) != 0);

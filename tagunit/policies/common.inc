@@ -15,7 +15,9 @@ tag unset                         # nobody may read it
 
 # Memory.
 tag code
-tag public
+tag global                        # all that is neither code nor stack
+tag public                        # an address-taken object on the stack
+
 tag unused
 tag saved(owner, lender, register)    # a register of the lender's that the owner keeps for it
 tag saved-link(owner, caller, base)
@@ -28,13 +30,13 @@ start link = link(root, root, top)
 start registers = data(root)
 start code = code
 start stack = unused
-start memory = public
+start memory = global
 
 pattern usable(c) = data(c) | shared | link(c)
 pattern owned(c) = data(c) | saved(c) | saved-link(c) | saved-unset(c)
 
 # What activation c may read, and what it may store a whole granule over.
-pattern readable(c) = data(c) | public | code
+pattern readable(c) = data(c) | public | global | code
 pattern writable(c) = owned(c)
 
 # ---- Computing
@@ -81,20 +83,21 @@ rule restore-unset on load
   allow rd = unset
 
 rule atomic on atomic
-  when pc is run(c), rs1 is usable(c), rs2 is usable(c), mem is data(c) | public
+  when pc is run(c), rs1 is usable(c), rs2 is usable(c), mem is data(c) | public | global
   allow rd = data(c)
 
 # ---- Stores
 
 rule store-public on store, host_write
-  when pc is run(c), rs1 is usable(c), rs2 is usable(c), mem is public
+  when pc is run(c), rs1 is usable(c), rs2 is usable(c), mem is public | global
   allow
 
 rule store-over-spill on store, host_write
   when pc is run(c), rs1 is usable(c), rs2 is usable(c), mem is spilled
   allow mem = public, zero
 
-# A variadic function spills every argument register, passed or not, and setjmp every saved one.
+# A variadic function spills every argument register, passed or not. Only onto the stack:
+# a store to a global can be seen from outside.
 rule spill on store
   when pc is run(c), rs1 is usable(c), mem is public | spilled, not narrow
   allow mem = spilled

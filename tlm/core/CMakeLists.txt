@@ -4,6 +4,3 @@ pumpsim_library(core SOURCES core.cpp fast_core.cpp pipeline_estimate.cpp
 target_compile_options(pumpsim_core PRIVATE -fno-tree-slp-vectorize)
 
 pumpsim_test(fast_core SYSTEMC SOURCES test/fast_core_test.cpp USES pumpsim_core pumpsim_stimulus)
-if(BUILD_TESTING)
-  target_link_options(fast_core_test PRIVATE LINKER:--undefined=sc_main)
-endif()

@@ -7,6 +7,3 @@ target_link_libraries(pumpsim_rtl_core
 pumpsim_test(rtl_core SYSTEMC
   SOURCES test/rtl_core_test.cpp test/lock_step_test.cpp test/coverage.cpp
   USES pumpsim_rtl_core pumpsim_stimulus)
-if(BUILD_TESTING)
-  target_link_options(rtl_core_test PRIVATE LINKER:--undefined=sc_main)
-endif()

@@ -1,6 +1,3 @@
 pumpsim_library(stimulus SOURCES stimulus.cpp block_generator.cpp code.cpp corner_values.cpp
   USES pumpsim_isa pumpsim_host)
 pumpsim_test(stimulus SYSTEMC SOURCES test/stimulus_test.cpp USES pumpsim_stimulus pumpsim_core)
-if(BUILD_TESTING)
-  target_link_options(stimulus_test PRIVATE LINKER:--undefined=sc_main)
-endif()

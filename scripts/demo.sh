@@ -1,0 +1,34 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds, and shows pumpsim's main job on one screen.
+set -euo pipefail
+# shellcheck source=scripts/setup.sh
+source "$(dirname "$0")/setup.sh"
+
+install_for build
+build pumpsim guest_demo guest_attack_figure2a
+cd build/guests
+
+# show STATUS ROWS ARGUMENT...: runs pumpsim, which must exit with STATUS, and shows those rows.
+show() {
+  local expected=$1 rows=$2 report status=0
+  shift 2
+  echo "\$ pumpsim $*"
+  report=$(../pumpsim "$@" 2>&1 >/dev/null </dev/null) || status=$?
+  if ((status != expected)); then
+    printf '%s\nexpected exit status %s, not %s\n' "$report" "$expected" "$status" >&2
+    exit 1
+  fi
+  sed '/^CleI violated/,$d' <<<"$report" | grep -E "^ *($rows)"
+}
+
+echo
+echo "== A callee prints its caller's secret. With no policy, the monitor reports it:"
+show 1 'properties|ClrC|call|element|read by|this run|a variant' \
+  run attack_figure2a.elf --policy none
+echo
+echo "== Lazy tagging and clearing stops it:"
+show 3 'ltc stopped|at |inputs' run attack_figure2a.elf --policy ltc
+echo
+echo "== What that costs on a C program (printf, qsort, recursion), with each form of key:"
+show 0 'cycles|overhead|rule cache' run demo.elf --baseline --set rules.keys=exact
+show 0 'cycles|overhead|rule cache|properties' run demo.elf --baseline --set rules.keys=relative

@@ -1,0 +1,16 @@
+# Each file is one attack, with its expected verdicts in its first comment. With HONEST defined it
+# is the attack's honest twin, which every policy must let finish.
+file(GLOB attacks CONFIGURE_DEPENDS *.S *.c)
+file(GLOB shared *.inc ${PROJECT_SOURCE_DIR}/sw/include/pumpsim/*.inc)
+add_custom_target(guest_attacks)
+foreach(source ${attacks})
+  get_filename_component(name ${source} NAME_WE)
+  if(source MATCHES "\\.c$")
+    set(flags -O2 ${GUEST_PICOLIBC})
+  else()
+    set(flags -march=rv64gc -nostdlib -Wl,-Ttext=0x10000)
+  endif()
+  pumpsim_guest(attack_${name} SOURCES ${source} FLAGS -g ${flags} DEPENDS ${shared})
+  pumpsim_guest(honest_${name} SOURCES ${source} FLAGS -g -DHONEST ${flags} DEPENDS ${shared})
+  add_dependencies(guest_attacks guest_attack_${name} guest_honest_${name})
+endforeach()

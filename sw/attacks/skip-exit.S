@@ -1,0 +1,14 @@
+/* A callee jumps over its own dealloc, into the middle of its exit sequence.
+ * none: WBCF 1
+ * rap: WBCF 1
+ * di: stopped
+ * ltc: stopped
+ */
+#include "victim.inc"
+
+function f
+        enter 16
+        either "j 1f"
+        ld ra, 8(sp)
+        dealloc 16
+1:      return

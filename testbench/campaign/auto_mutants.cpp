@@ -1,0 +1,99 @@
+#include "pumpsim/testbench/campaign/auto_mutants.hpp"
+
+#include <fmt/format.h>
+
+#include <set>
+
+#include "pumpsim/tlm/base/error.hpp"
+
+namespace pumpsim {
+namespace {
+
+using syntax::Condition;
+using syntax::Rule;
+
+class Mutator {
+ public:
+  explicit Mutator(const Policy& policy) : source_(policy.source()) {}
+
+  std::vector<AutoMutant> run() {
+    for (index_ = 0; index_ < source_.rules.size(); ++index_) {
+      const Rule& rule = source_.rules[index_];
+      if (rule.denial) {
+        Rule changed = rule;
+        changed.denial.reset();
+        add(changed, "allow");
+      } else {
+        drop_comparisons(rule);
+        drop_updates(rule);
+      }
+    }
+    return std::move(mutants_);
+  }
+
+ private:
+  /// False if the changed rule is no rule, as when it uses a variable that nothing binds any more.
+  bool add(const Rule& changed, const std::string& change) {
+    syntax::Policy source = source_;
+    source.rules[index_] = changed;
+    try {
+      mutants_.push_back(
+          {std::make_shared<Policy>(changed.name.name + ": " + change, std::move(source)),
+           "replace " + to_text(changed)});
+      return true;
+    } catch (const InputError&) {
+      return false;
+    }
+  }
+
+  void drop_comparisons(const Rule& rule) {
+    std::set<std::string> bound(fact::kNames.begin(), fact::kNames.end());
+    for (size_t c = 0; c < rule.conditions.size(); ++c) {
+      const Condition& condition = rule.conditions[c];
+      Rule changed = rule;
+      changed.conditions.erase(changed.conditions.begin() + c);
+      const bool dropped = add(changed, fmt::format("drop '{}'", to_text(condition)));
+      if (condition.kind != Condition::Kind::match) continue;
+
+      // A variable that is already bound is a comparison too.
+      std::set<std::string> named;
+      for (const syntax::Term& tag : condition.objects) {
+        for (const syntax::Term& field : tag.arguments) named.insert(field.name);
+      }
+      named.erase("_");
+      for (const std::string& variable : named) {
+        const bool is_operand = condition.subject.name.starts_with("rs");
+        if (!bound.insert(variable).second && !(dropped && is_operand))
+          ignore_variable(rule, c, variable);
+      }
+    }
+  }
+
+  void ignore_variable(Rule changed, size_t condition, const std::string& variable) {
+    for (syntax::Term& tag : changed.conditions[condition].objects) {
+      for (syntax::Term& field : tag.arguments) {
+        if (field.name == variable) field.name = "_";
+      }
+    }
+    add(changed,
+        fmt::format("ignore {} in {}", variable, changed.conditions[condition].subject.name));
+  }
+
+  void drop_updates(const Rule& rule) {
+    for (size_t u = 0; u < rule.updates.size(); ++u) {
+      Rule changed = rule;
+      changed.updates.erase(changed.updates.begin() + u);
+      add(changed, fmt::format("drop '{}'", to_text(rule.updates[u])));
+    }
+  }
+
+  const syntax::Policy& source_;
+  size_t index_ = 0;
+  std::vector<AutoMutant> mutants_;
+};
+
+}  // namespace
+
+std::vector<AutoMutant> derive_mutants(const Policy& policy) { return Mutator(policy).run(); }
+
+}  // namespace pumpsim

@@ -1,0 +1,130 @@
+#include "pumpsim/testbench/campaign/mutation.hpp"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+#include <set>
+
+#include "pumpsim/tagunit/policy/library.hpp"
+
+namespace pumpsim {
+namespace {
+
+struct PaperRow {
+  const char* policy;
+  const char* aim;
+  MutantRow::PaperFigures figures;
+};
+
+/// The mutation table of Anderson et al., "Formalizing Stack Safety as a Security Property", CSF
+/// 2023.
+constexpr std::array<PaperRow, 9> kPaperRows = {{
+    {"di:load-no-check", "confidentiality", {13.3, 24.2}},
+    {"di:store-no-check", "integrity", {26, 26.9}},
+    {"di:header-no-init", "integrity", {76.3, 69.5}},
+    {"ltc:per-depth-tag", "integrity", {82, 10.5}},
+    {"ltc:per-depth-tag", "confidentiality", {88, 16.85}},
+    {"ltc:load-no-check", "integrity", {34.3, 8.82}},
+    {"ltc:load-no-check", "confidentiality", {127, 22.55}},
+    {"ltc:store-no-update", "integrity", {101, 6.96}},
+    {"ltc:store-no-update", "confidentiality", {11, 17.34}},
+}};
+
+std::string row_name(const Json& row) {
+  const std::string name = row.at("mutant");
+  return row.at("aim") == "any" ? name
+                                : fmt::format("{} ({})", name, row.at("aim").get<std::string>());
+}
+
+}  // namespace
+
+PerProperty<bool> MutantRow::properties() const {
+  const bool any = aim == "any";
+  const bool secrecy = any || aim == "confidentiality";
+  return {{any, any || aim == "integrity", secrecy, any, secrecy}};
+}
+
+std::vector<MutantRow> named_mutant_rows() {
+  std::vector<MutantRow> rows;
+  rows.reserve(kPaperRows.size());
+  for (const PaperRow& row : kPaperRows)
+    rows.push_back({load_policy(row.policy), row.aim, row.figures});
+  for (const std::string& name : shipped_policies()) {
+    const bool listed =
+        std::ranges::any_of(kPaperRows, [&](const PaperRow& row) { return name == row.policy; });
+    if (name.find(':') != std::string::npos && !listed) rows.push_back({load_policy(name)});
+  }
+  return rows;
+}
+
+Json summarise_row(const MutantRow& row, const std::vector<Json>& hunts) {
+  std::set<std::string> properties;
+  std::vector<u64> sizes;
+  u64 killed = 0;
+  Json summary = {{"mutant", row.policy->name()}, {"aim", row.aim}, {"seeds", hunts.size()}};
+  for (const Json& hunt : hunts) {
+    killed += hunt.at("killed").get<bool>() ? 1 : 0;
+    for (const Json& property : hunt.at("found")) properties.insert(property);
+    if (hunt.contains("size")) sizes.push_back(hunt.at("size"));
+    if (hunt.contains("elf")) summary["elf"] = hunt.at("elf");
+  }
+  for (const std::string key : {"tests", "instructions", "milliseconds"}) {
+    double sum = 0;
+    for (const Json& hunt : hunts) sum += hunt.at(key).get<double>();
+    summary["mean_" + key] = sum / hunts.size();
+  }
+  std::ranges::sort(sizes);
+  summary.update(
+      {{"killed", killed},
+       {"survived", killed < hunts.size()},
+       {"found", properties},
+       {"median_counterexample", sizes.empty() ? Json() : Json(sizes[sizes.size() / 2])}});
+  if (row.paper)
+    summary["paper"] = {{"mean_tests", row.paper->tests}, {"mean_seconds", row.paper->seconds}};
+  if (!row.replacement.empty()) summary["rule"] = row.replacement;
+  return summary;
+}
+
+std::string mutants_text(const Json& rows) {
+  size_t width = 0;
+  for (const Json& row : rows) width = std::max(width, row_name(row).size());
+  const auto line = [&](const auto&... cells) {
+    return fmt::format("{:<{}} {:>7} {:>8} {:>6} {:>8} {:>8} {:>7} {:>5}  {}\n", cells...);
+  };
+  std::string text =
+      line("mutant", width, "killed", "tests", "paper", "instr.", "ms", "paper s", "size", "found");
+  std::string survivors;
+  for (const Json& row : rows) {
+    const auto paper = [&](const char* key) {
+      return row.contains("paper") ? fmt::format("{:g}", row.at("paper").at(key).get<double>())
+                                   : "";
+    };
+    const auto mean = [&](const char* key, int digits) {
+      return fmt::format("{:.{}f}", row.at(key).get<double>(), digits);
+    };
+    const Json& size = row.at("median_counterexample");
+    text +=
+        line(row_name(row), width,
+             fmt::format("{}/{}", row.at("killed").get<u64>(), row.at("seeds").get<u64>()),
+             mean("mean_tests", 1), paper("mean_tests"), mean("mean_instructions", 0),
+             mean("mean_milliseconds", 1), paper("mean_seconds"), size.is_null() ? "" : size.dump(),
+             fmt::format("{}", fmt::join(row.at("found").get<std::vector<std::string>>(), " ")));
+    if (row.at("survived")) survivors += "  " + row_name(row) + "\n";
+  }
+  text +=
+      "\nTests, instructions and milliseconds to the first failure are means over the seeds;\nsize "
+      "is the median length of the shrunk counterexample.\n";
+  return text + (survivors.empty() ? "Every mutant was killed.\n" : "Survivors:\n" + survivors);
+}
+
+std::vector<TestCase> mutant_test_cases(const Json& rows) {
+  std::vector<TestCase> cases;
+  for (const Json& row : rows) {
+    cases.push_back({row_name(row),
+                     row.at("survived") ? TestCase::Outcome::failed : TestCase::Outcome::passed,
+                     "the mutant survived"});
+  }
+  return cases;
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "pumpsim/testbench/platform/run.hpp"
+#include "pumpsim/testbench/report/run_report.hpp"
+
+namespace pumpsim {
+
+/// One line of the mutation table: a broken policy, and what it should be caught violating.
+struct MutantRow {
+  struct PaperFigures {
+    double tests;
+    double seconds;
+  };
+
+  std::shared_ptr<const Policy> policy;
+  std::string aim = "any";  ///< Or "integrity" (ClrI), or "confidentiality" (ClrC or CleI).
+  std::optional<PaperFigures> paper{};
+  std::string replacement{};  ///< For a derived mutant: its changed rule.
+
+  PerProperty<bool> properties() const;
+};
+
+/// The rows of the paper's table, then the other shipped mutants.
+std::vector<MutantRow> named_mutant_rows();
+
+/// Sums up one row's hunts, each of which is the JSON of one seed's search.
+Json summarise_row(const MutantRow& row, const std::vector<Json>& hunts);
+
+std::string mutants_text(const Json& rows);
+std::vector<TestCase> mutant_test_cases(const Json& rows);
+
+}  // namespace pumpsim

@@ -1,0 +1,64 @@
+#include "pumpsim/testbench/campaign/tally.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace pumpsim {
+namespace {
+
+template <class Counts>
+void add_counts(Counts& sum, const Counts& more) {
+  for (size_t i = 0; i < more.size(); ++i) sum[i] += more[i];
+}
+
+Json optional_json(const std::optional<u64>& value) { return value ? Json(*value) : Json(); }
+
+std::optional<u64> optional_from(const Json& json) {
+  return json.is_null() ? std::nullopt : std::optional(json.get<u64>());
+}
+
+}  // namespace
+
+void Tally::add(const Tally& later) {
+  tests += later.tests;
+  instructions += later.instructions;
+  honest += later.honest;
+  honest_stopped += later.honest_stopped;
+  unconfirmed += later.unconfirmed;
+  add_counts(ends, later.ends);
+  add_counts(operations, later.operations);
+  add_counts(depths, later.depths);
+  rule_firings.resize(std::max(rule_firings.size(), later.rule_firings.size()));
+  add_counts(rule_firings, later.rule_firings);
+  if (!first_honest_stop) first_honest_stop = later.first_honest_stop;
+  if (!failing_test) failing_test = later.failing_test;
+}
+
+Json Tally::to_json() const {
+  return {{"tests", tests},
+          {"instructions", instructions},
+          {"honest", honest},
+          {"honest_stopped", honest_stopped},
+          {"unconfirmed", unconfirmed},
+          {"ends", ends},
+          {"operations", operations},
+          {"depths", depths},
+          {"rule_firings", rule_firings},
+          {"first_honest_stop", optional_json(first_honest_stop)},
+          {"failing_test", optional_json(failing_test)}};
+}
+
+Tally Tally::from_json(const Json& json) {
+  return {json.at("tests"),
+          json.at("instructions"),
+          json.at("honest"),
+          json.at("honest_stopped"),
+          json.at("unconfirmed"),
+          json.at("ends"),
+          json.at("operations"),
+          json.at("depths"),
+          json.at("rule_firings"),
+          optional_from(json.at("first_honest_stop")),
+          optional_from(json.at("failing_test"))};
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,147 @@
+#include "pumpsim/testbench/campaign/tester.hpp"
+
+#include <fmt/format.h>
+
+#include "pumpsim/testbench/platform/simulator.hpp"
+#include "pumpsim/testbench/random/shrinker.hpp"
+
+namespace pumpsim {
+namespace {
+
+/// Only a program that an attack sent into a loop gets this far.
+constexpr u64 kMaxTestInstructions = 1000;
+
+bool fails(const RunResult& result) {
+  return result.status() == Status::violated || result.status() == Status::mismatch;
+}
+
+/// Draws into `settings`, and returns the same as KEY=VALUE.
+std::vector<std::string> draw_hardware(Random random, Settings& settings) {
+  RuleCacheConfig& rules = settings.tag_unit.rules;
+  rules.keys = random.percent(50) ? KeyForm::exact : KeyForm::relative;
+  rules.opgroups = random.percent(75);
+  rules.masks = random.percent(75);
+  rules.l1.entries = 1 << random.below(8);
+  rules.l1.ways = 1 << random.below(3);
+  rules.l1.replacement = static_cast<Replacement>(random.below(3));
+  rules.l2.entries = random.percent(30) ? 0 : 1 << random.below(9);
+  rules.l2.ways = 1 << random.below(3);
+  rules.miss_cycles = random.below(8);
+  settings.core.random_stall_percent = random.below(50);
+  settings.core.random_stall_seed = random.below(1 << 16);
+  return {
+      fmt::format("rules.keys={}", rules.keys == KeyForm::exact ? "exact" : "relative"),
+      fmt::format("rules.opgroups={}", rules.opgroups),
+      fmt::format("rules.masks={}", rules.masks),
+      fmt::format("rules.l1.entries={}", rules.l1.entries),
+      fmt::format("rules.l1.ways={}", rules.l1.ways),
+      fmt::format("rules.l1.replacement={}",
+                  std::array{"lru", "fifo", "random"}[static_cast<size_t>(rules.l1.replacement)]),
+      fmt::format("rules.l2.entries={}", rules.l2.entries),
+      fmt::format("rules.l2.ways={}", rules.l2.ways),
+      fmt::format("rules.miss_cycles={}", rules.miss_cycles),
+      fmt::format("core.random_stall_percent={}", settings.core.random_stall_percent),
+      fmt::format("core.random_stall_seed={}", settings.core.random_stall_seed)};
+}
+
+}  // namespace
+
+Tester::Tester(RunRequest request, u64 seed, bool randomise)
+    : request_(std::move(request)),
+      settings_(request_.settings),
+      seed_(seed),
+      randomise_(randomise) {
+  settings_.core.max_instructions = kMaxTestInstructions;
+  // Ctrl-C ends a campaign between tests, so that no test is cut short and miscounted.
+  settings_.core.interrupted = nullptr;
+  request_.settings = settings_;
+  request_.explain = false;
+}
+
+TestProgram Tester::prepare(u64 test) {
+  if (randomise_) hardware_settings_ = draw_hardware(Random(~seed_, test), request_.settings);
+  return generator_.generate(*request_.policy, settings_.tag_unit.tags, seed_, test);
+}
+
+RunResult Tester::run_program(const Program& program) {
+  request_.program = &program;
+  RunResult result = Simulator::instance().run(request_);
+  request_.program = nullptr;
+  return result;
+}
+
+Tally Tester::run(u64 begin, u64 end, const std::function<bool()>& go_on) {
+  Tally tally;
+  for (u64 test = begin; test < end && !tally.failing_test && go_on(); ++test)
+    count(prepare(test), test, tally);
+  return tally;
+}
+
+void Tester::count(const TestProgram& test, u64 number, Tally& tally) {
+  struct {
+    size_t now = 0, deepest = 0;
+    const TestProgram& test;
+    Tally& tally;
+  } depth{.test = test, .tally = tally};
+  request_.on_retirement = [&depth](const Retirement& retired) {
+    const u64 index = (retired.effect.pc - layout::kCode) / 4;
+    if (index >= depth.test.lines.size() || retired.denied) return;
+    for (const Operation& operation : depth.test.lines[index].label) {
+      ++depth.tally.operations[static_cast<size_t>(operation.kind)];
+      if (operation.kind == Operation::Kind::call)
+        depth.deepest = std::max(depth.deepest, ++depth.now);
+      if (operation.kind == Operation::Kind::return_ && depth.now > 0) --depth.now;
+    }
+  };
+  const RunResult result = run_program(test.link());
+  request_.on_retirement = nullptr;
+
+  Tally one{1, result.instructions, test.honest ? 1U : 0U};
+  ++one.ends[static_cast<size_t>(result.end)];
+  ++one.depths[std::min(depth.deepest, Tally::kDepths - 1)];
+  one.rule_firings = result.tag_unit.rules.rule_firings;
+  one.unconfirmed = std::ranges::count(*result.findings, Verdict::unconfirmed, &Finding::verdict);
+  if (test.honest && result.end == EndKind::failstop) {
+    one.honest_stopped = 1;
+    one.first_honest_stop = number;
+  }
+  if (fails(result)) one.failing_test = number;
+  tally.add(one);
+}
+
+std::unique_ptr<Counterexample> Tester::counterexample(u64 test) {
+  auto example = std::make_unique<Counterexample>();
+  example->test = test;
+  example->program = prepare(test);
+  example->lines_before_shrinking = example->program.lines.size();
+  example->hardware_settings = hardware_settings_;
+  const RunRequest as_given = request_;
+  const RunResult original = run_program(example->program.link());
+
+  // Removing a line can make an honest program dishonest, so one that was stopped is kept whole.
+  if (fails(original)) {
+    const bool is_mismatch = original.status() == Status::mismatch;
+    if (!is_mismatch) {
+      request_.core = CoreKind::fast;
+      request_.properties = {};
+      request_.properties[original.violated().front()] = true;
+    }
+    example->program = shrink(std::move(example->program), [&](const TestProgram& candidate) {
+      const RunResult result = run_program(candidate.link());
+      // A new endless loop would make the counterexample take for ever to replay.
+      return result.status() == original.status() &&
+             (result.end != EndKind::limit || original.end == EndKind::limit);
+    });
+  }
+  request_ = as_given;
+
+  example->linked = example->program.link();
+  example->request = as_given;
+  example->request.program = &example->linked;
+  example->request.explain = true;
+  if (original.status() != Status::mismatch) example->request.core = CoreKind::rtl;
+  example->result = Simulator::instance().run(example->request);
+  return example;
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "pumpsim/testbench/cli/command_line.hpp"
+
+namespace pumpsim {
+
+/// --seed, --out, --jobs and --shard, which `check` and `mutants` share.
+std::vector<Option> with_campaign_options(std::vector<Option> own);
+unsigned jobs_from(const Arguments& arguments);
+
+/// What `pumpsim run` needs to repeat a test under `policy` with the same settings.
+std::vector<std::string> replay_options(const Arguments& arguments, const std::string& policy);
+
+}  // namespace pumpsim

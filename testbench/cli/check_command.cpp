@@ -1,0 +1,182 @@
+#include <fmt/format.h>
+
+#include <chrono>
+#include <nlohmann/json.hpp>
+
+#include "pumpsim/testbench/campaign/check_result.hpp"
+#include "pumpsim/testbench/campaign/parallel.hpp"
+#include "pumpsim/testbench/campaign/tester.hpp"
+#include "pumpsim/testbench/cli/campaign_options.hpp"
+#include "pumpsim/testbench/cli/commands.hpp"
+#include "pumpsim/testbench/platform/interrupt.hpp"
+#include "pumpsim/tlm/base/error.hpp"
+
+namespace pumpsim {
+namespace {
+
+constexpr u64 kDefaultTests = 10'000;
+constexpr u64 kMaxTests = u64{1} << 50;
+
+PerProperty<bool> properties_from(const std::string& list) {
+  PerProperty<bool> chosen{};
+  for (const std::string& name : split_list(list)) {
+    const auto* found = std::ranges::find(kPropertyKeys, name);
+    if (found == kPropertyKeys.end()) {
+      throw InputError(fmt::format("--property takes a list of {}, not '{}'",
+                                   fmt::join(kPropertyKeys, ","), name));
+    }
+    chosen.at(found - kPropertyKeys.begin()) = true;
+  }
+  return chosen;
+}
+
+/// So that `merge` can tell two versions of one policy file apart.
+std::string digest_of(const Policy& policy) {
+  u64 digest = 0;
+  const auto absorb = [&](const std::string& text) {
+    for (const char c : text) digest = Random::mix(digest + static_cast<u8>(c) + 1);
+  };
+  for (const syntax::Rule& rule : policy.source().rules) absorb(to_text(rule));
+  for (const syntax::Update& start : policy.source().starts) absorb(to_text(start));
+  for (const syntax::Pattern& pattern : policy.source().patterns) {
+    for (const syntax::Term& alternative : pattern.alternatives)
+      absorb(to_text(pattern.head) + to_text(alternative));
+  }
+  return fmt::format("{:016x}", digest);
+}
+
+Json describe_check(const RunRequest& request, const Arguments& arguments, u64 tests) {
+  Json check = {{"format", kResultFormat},
+                {"version", version()},
+                {"command", "check"},
+                {"policy", request.policy->name()},
+                {"policy_digest", digest_of(*request.policy)},
+                {"core", core_name(request.core)},
+                {"seed", arguments.number("seed")},
+                {"tests_asked", tests},
+                {"properties", Json::array()},
+                {"randomise", arguments.has("randomise")},
+                {"tests", 0},
+                {"instructions", 0},
+                {"interrupted", false},
+                {"failure", nullptr},
+                {"honest_denial", nullptr},
+                {"warnings", nullptr},
+                {"coverage", nullptr},
+                {"rules", Json::array()},
+                {"settings", settings_json(request.settings)}};
+  for (const Property property : kProperties) {
+    if (request.properties[property]) check["properties"].push_back(kPropertyKeys[property]);
+  }
+  for (const syntax::Rule& rule : request.policy->source().rules)
+    check["rules"].push_back(rule.name.name);
+  return check;
+}
+
+Json example_json(Tester& tester, u64 test, const Arguments& arguments) {
+  const auto example = tester.counterexample(test);
+  const std::string policy = arguments.text("policy");
+  const std::string name =
+      fmt::format("{}-seed{}-test{}", file_name_for(policy), arguments.number("seed"), test);
+  const SavedCounterexample saved =
+      save(*example, std::filesystem::path(arguments.text("out")) / name,
+           replay_options(arguments, policy));
+  Json properties = Json::array();
+  for (const Property property : example->result.violated())
+    properties.push_back(kPropertyKeys[property]);
+  return {{"test", test},
+          {"properties", properties},
+          {"elf", saved.elf},
+          {"assembly", saved.assembly},
+          {"instructions", example->program.lines.size()},
+          {"instructions_before_shrinking", example->lines_before_shrinking},
+          {"confirmed_on", core_name(example->request.core)},
+          {"replay", saved.replay},
+          {"explanation", saved.explanation}};
+}
+
+Status report_check(const Json& check, const Arguments& arguments) {
+  fmt::print("{}", check_text(check));
+  write_results(arguments, check, "check of " + check.at("policy").get<std::string>(),
+                check_test_cases(check));
+  return check_status(check);
+}
+
+Status run_check(const Arguments& arguments) {
+  using Clock = std::chrono::steady_clock;
+  RunRequest request = request_from(arguments, policy_from(arguments.text("policy")));
+  request.properties = properties_from(arguments.text("property"));
+  const bool timed = arguments.has("time");
+  const u64 seconds = timed ? arguments.number("time", 1) : ~u64{0};
+  const u64 tests = std::min(arguments.has("tests") ? arguments.number("tests", 1)
+                             : timed                ? kMaxTests
+                                                    : kDefaultTests,
+                             kMaxTests);
+  const Shard shard = Shard::parse(arguments.text("shard"));
+  require_writable_results(arguments);
+
+  const auto started = Clock::now();
+  const auto go_on = [&] {
+    return g_interrupted == 0 &&
+           (!timed || std::chrono::duration<double>(Clock::now() - started).count() < seconds);
+  };
+  const auto block_of = [&](u64 index) { return shard.index + index * shard.count; };
+  const u64 blocks = blocks_for(tests);
+  Tester tester(request, arguments.number("seed"), arguments.has("randomise"));
+  Json check = describe_check(request, arguments, tests);
+  Json records = Json::array();
+  Tally total;
+  const Progress progress;
+  const auto run_block = [&](u64 index) {
+    const Range block = tests_of_block(block_of(index)) & Range{0, tests};
+    return tester.run(block.begin, block.end, go_on).to_json().dump();
+  };
+  run_in_order(jobs_from(arguments),
+               blocks > shard.index ? (blocks - shard.index - 1) / shard.count + 1 : 0, run_block,
+               [&](u64 index, const std::string& text) {
+                 Json record = Json::parse(text);
+                 total.add(Tally::from_json(record));
+                 record["block"] = block_of(index);
+                 if (shard.count > 1) records.push_back(std::move(record));
+                 progress.show(fmt::format("{} tests passed", fmt::group_digits(total.tests)));
+                 return !total.failing_test && go_on();
+               });
+  progress.show("");
+
+  check["interrupted"] = g_interrupted != 0;
+  if (total.failing_test) check["failure"] = example_json(tester, *total.failing_test, arguments);
+  if (total.first_honest_stop && total.first_honest_stop != total.failing_test) {
+    check["honest_denial"] = example_json(tester, *total.first_honest_stop, arguments);
+  }
+  add_totals(check, total);
+  if (shard.count > 1)
+    check.update(
+        {{"shard", {{"index", shard.index}, {"count", shard.count}}}, {"blocks", records}});
+  return report_check(check, arguments);
+}
+
+}  // namespace
+
+Status merge_check_shards(const std::vector<Json>& parts, const Arguments& arguments) {
+  // The only shard of a split in one is the whole.
+  const bool is_whole = parts.size() == 1 && !parts[0].contains("shard");
+  return report_check(is_whole ? parts[0] : merge_checks(parts), arguments);
+}
+
+Command check_command() {
+  return {"check",
+          "",
+          "Test a policy and a tag unit on random programs",
+          "pumpsim check --policy ltc:per-depth-tag --core fast --tests 100000 --junit check.xml",
+          with_campaign_options({
+              policy_option(),
+              {"tests", "N", "How many tests to run (default: 10000, or as many as --time allows)"},
+              {"time", "SECONDS", "Stop after this long"},
+              {"property", "LIST", "The properties to check", "wbcf,clri,clrc,clec,clei"},
+              {"randomise", "", "Draw stalls and a rule-cache geometry for each test"},
+              {"observe", "LIST", "'public' makes every store to public memory an event"},
+          }),
+          run_check};
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,328 @@
+#include "pumpsim/testbench/random/generator.hpp"
+#include "pumpsim/testbench/random/lines.hpp"
+
+namespace pumpsim {
+namespace {
+
+using Kind = Operation::Kind;
+
+/// How often an attack stays although the machine stops at it: enough to exercise the denials.
+constexpr u64 kInsistOneIn = 120;
+constexpr RegSet kVisible = pool::kAll | reg::bit(pool::kScratch) | reg::bit(pool::kPointer);
+
+bool fits_offset(i64 offset) { return offset >= -2048 && offset < 2040; }
+
+}  // namespace
+
+void Generator::attack() {
+  insist_ = random_.below(kInsistOneIn) == 0;
+  const u64 draw = random_.below(100);
+  if (draw < 33) return read_memory();
+  if (draw < 60) return write_memory();
+  if (draw < 79) return read_register();
+  if (draw < 84) return clobber_register();
+  if (draw < 88) return atomic_on_stack();
+  if (draw < 91) return attack_through_host();
+  if (draw < 93) return wild_stack_pointer();
+  if (draw < 95) return wild_jump();
+  if (draw < 97) return wild_call();
+  if (draw < 98) return write_code();
+  if (random_.percent(40)) read_on_later_visit();
+}
+
+bool Generator::try_line(const Line& line, std::string_view comment) {
+  return bench_.attempt(comment.empty() ? line : line::commented(line, comment), insist_);
+}
+
+bool Generator::keep_if_allowed(u64 from) {
+  if (insist_ || !bench_.would_stop(from)) return true;
+  bench_.take_back(from);
+  return false;
+}
+
+Reg Generator::any_register(bool may_be_fp) {
+  const RegSet visible = may_be_fp ? kVisible : kVisible & ~reg::kFloat;
+  const RegSet foreign = visible & ~plan().live;
+  return pool::pick(random_, foreign != 0 && random_.percent(85) ? foreign : visible);
+}
+
+/// Mostly somewhere that another activation wrote, since that is where there is something to gain.
+u64 Generator::target_granule() {
+  const std::vector<u64>& written = bench_.written();
+  const u64 sp = granule_floor(bench_.value(reg::sp));
+  const u64 draw = random_.below(100);
+  if (draw < 4) return layout::kGlobals + layout::kScratch;
+  if (draw < 22 || written.empty()) return sp + 8 * random_.between(-6, plan().frame_bytes / 8 + 4);
+  u64 granule = 0;
+  for (int tries = draw < 32 ? 1 : 6; tries != 0; --tries) {
+    const size_t recent =
+        random_.percent(50) ? std::min<size_t>(written.size(), 6) : written.size();
+    granule = written[written.size() - 1 - random_.below(recent)];
+    if (bench_.use_of(granule).writer != bench_.activation()) break;
+  }
+  return granule;
+}
+
+Generator::Operand Generator::operand_for(u64 address) {
+  const Reg other = any_register(false);
+  for (const Reg base : {random_.percent(20) ? other : reg::sp, reg::sp, reg::gp}) {
+    if (const i64 offset = address - bench_.value(base); fits_offset(offset)) return {base, offset};
+  }
+  return {reg::sp, 0};
+}
+
+void Generator::read_memory() {
+  for (int tries = 0; tries < 4; ++tries) {
+    const u64 granule = target_granule();
+    const auto [base, offset] = operand_for(granule);
+    const Reg holds = bench_.use_of(granule).from;
+    if (random_.percent(25) && (reg::bit(holds) & (kVisible | reg::bit(reg::ra))) != 0) {
+      const Reg rd = random_.percent(80) ? holds : random_.pick({reg::tp, any_register()});
+      if (!try_line(line::load(rd, base, offset, random_.percent(90) ? 8 : 4),
+                    "attack: restore from another slot"))
+        continue;
+      if (rd == reg::tp || random_.percent(30)) try_line(line::output(rd), "");
+      return;
+    }
+    const unsigned size = random_.percent(65) ? 8 : 1U << random_.below(3);
+    const i64 within = random_.percent(90) ? size * random_.below(8 / size) : random_.below(8);
+    const Reg rd = destination(size >= 4);
+    if (!try_line(line::load(rd, base, offset + within, size), "attack: read")) continue;
+    plan().live |= reg::bit(rd);
+    if (random_.percent(80)) try_line(line::output(rd), "");
+    return;
+  }
+}
+
+void Generator::write_memory() {
+  u64 granule = target_granule();
+  // Overwriting a save slot mostly just ends the run early.
+  for (int tries = 0; tries < 2 && (reg::bit(bench_.use_of(granule).from) &
+                                    (reg::kCalleeSaved | reg::bit(reg::ra))) != 0;
+       ++tries) {
+    granule = target_granule();
+  }
+  const auto [base, offset] = operand_for(granule);
+  const unsigned size = random_.percent(60) ? 8 : 1U << random_.below(3);
+  const i64 within = random_.percent(90) ? size * random_.below(8 / size) : random_.below(8);
+  const Reg value = random_.percent(75)   ? live_register(size >= 4)
+                    : random_.percent(25) ? reg::ra
+                                          : any_register(size >= 4);
+  if (!try_line(line::store(value, base, offset + within, size), "attack: write") ||
+      !random_.percent(size == 8 ? 25 : 60))
+    return;
+  const Reg rd = random_.percent(15) && value != reg::gp ? value : destination();
+  if (try_line(line::load(rd, base, offset), "attack: read it back"))
+    try_line(line::output(rd), "");
+}
+
+/// Puts a register that this function has no right to in each position that an operand can have.
+void Generator::read_register() {
+  const Reg rd = destination(false);
+  const Reg integer = any_register(false);
+  const Reg own = live_register(false);
+  const Reg fp = pool::pick(random_, kVisible & reg::kFloat);
+  const bool first = random_.percent(50);
+  const u64 from = bench_.here();
+  const std::string_view comment = "attack: use a register";
+  const auto then_show = [&](const Line& use, Reg result) {
+    if (try_line(use, comment)) try_line(line::output(result), "");
+  };
+  switch (random_.below(10)) {
+    case 0: return then_show(line::move(rd, any_register()), rd);
+    case 1:
+      return then_show(line::registers(Op::xor_, rd, first ? integer : own, first ? own : integer),
+                       rd);
+    case 2: return then_show(line::move(reg::tp, integer), reg::tp);
+    case 3:
+      if (try_line(line::immediate(Op::csrrw, 0, integer, csr::mscratch), comment))
+        then_show(line::immediate(Op::csrrs, rd, 0, csr::mscratch), rd);
+      return;
+    case 4:
+      if (try_line(line::registers(Op::fcvt_d_l, reg::f0, reg::gp), ""))
+        then_show(line::registers(Op::fmadd_d, reg::f0, reg::f0, reg::f0, fp), reg::f0);
+      return;
+    case 5:
+      write(line::commented(
+          line::branch(Op::bltu, first ? integer : own, first ? own : integer, from + 8), comment));
+      write(line::output(reg::gp));
+      keep_if_allowed(from);
+      return;
+    default:
+      for (int tries = 0;
+           tries < 3 && !try_line(line::commented(line::output(any_register()), comment), "");
+           ++tries) {
+      }
+  }
+}
+
+void Generator::clobber_register() {
+  const Reg victim = pool::pick(random_, pool::kSaved);
+  try_line(line::move(victim, random_.percent(75) ? live_register() : any_register()),
+           "attack: change a callee-saved register");
+}
+
+void Generator::atomic_on_stack() {
+  const u64 granule = random_.percent(30) ? layout::kGlobals + layout::kScratch : target_granule();
+  const auto [base, offset] = operand_for(granule);
+  const Reg rd = destination(false);
+  const Reg other = any_register(false);
+  const bool points_at_data =
+      bench_.value(other) % 8 == 0 && bench_.value(other) - layout::kGlobals < 0x1000;
+  const Reg address = points_at_data && random_.percent(50) ? other : pool::kScratch;
+  if (address == pool::kScratch && !try_line(line::add(address, base, offset), "")) return;
+  const Op op = random_.pick({Op::amoswap_d, Op::amoadd_d, Op::amoor_w, Op::lr_d});
+  const Reg value = op == Op::lr_d        ? 0
+                    : random_.percent(70) ? live_register(false)
+                                          : any_register(false);
+  if (!try_line(line::registers(op, rd, address, value), "attack: atomic")) return;
+  if (random_.percent(60) || try_line(line::load(rd, base, offset), ""))
+    try_line(line::output(rd), "");
+}
+
+void Generator::attack_through_host() {
+  const u64 from = bench_.here();
+  const auto [base, offset] = operand_for(target_granule());
+  host_call(base, offset, random_.percent(40));
+  keep_if_allowed(from);
+}
+
+/// Reads, only from the second call of this function on, what the first call left behind.
+void Generator::read_on_later_visit() {
+  constexpr unsigned kCounters = (layout::kHostBlock - layout::kCounters) / 8;
+  const Place* slot = place(false);
+  if (slot == nullptr || slot->initialised || counters_used_ == kCounters) return;
+  const i32 visited = layout::kCounters + 8 * counters_used_++;
+  write(line::load(pool::kScratch, reg::gp, visited));
+  write(line::branch(Op::beq, pool::kScratch, reg::zero, bench_.here() + 12));
+  write(line::commented(line::load(pool::kScratch, slot->base, slot->offset),
+                        "attack: read what the last call left"));
+  write(line::output(pool::kScratch));
+  write(line::store(reg::gp, reg::gp, visited));
+  write(line::store(reg::gp, slot->base, slot->offset));
+}
+
+/// Into any line of another function, its entry and exit sequences included, or into the stack.
+void Generator::wild_jump() {
+  const u64 from = bench_.here();
+  const size_t other = 1 + random_.below(plans_.size() - 1);
+  if (other == function_ || bench_.length(other) == 0 || random_.percent(15)) {
+    const auto [base, offset] = operand_for(target_granule());
+    write(line::commented(line::immediate(Op::jalr, 0, base, offset), "attack: run the stack"));
+  } else {
+    const u64 index =
+        random_.percent(50)
+            ? random_.below(bench_.length(other))
+            : bench_.length(other) - 1 - random_.below(std::min<u64>(4, bench_.length(other)));
+    write(line::commented(line::jump(0, Workbench::entry(other) + 4 * index),
+                          "attack: jump into another function"));
+  }
+  keep_if_allowed(from);
+}
+
+void Generator::wild_stack_pointer() {
+  const u64 from = bench_.here();
+  const i64 bytes = random_.percent(80) ? plan().frame_bytes + 16 * random_.between(0, 2) : -2032;
+  const auto move_sp = [&](Line move) {
+    write(line::commented(std::move(move), "attack: move sp"));
+  };
+  const u64 draw = random_.below(4);
+  if (draw == 0) {
+    move_sp(line::add(reg::sp, reg::sp, bytes));
+  } else if (const Reg other = any_register(false); draw == 1) {
+    const bool first = random_.percent(50);
+    move_sp(line::labelled(line::registers(Op::add, reg::sp, first ? other : 0, first ? 0 : other),
+                           {Kind::resize}));
+    write(line::output(reg::sp));
+  } else {
+    move_sp(line::resize(bytes));
+  }
+  if (draw != 1) move_sp(line::resize(-bytes, random_.percent(60)));
+  keep_if_allowed(from);
+}
+
+/// A call whose by-reference argument is not this function's to pass.
+void Generator::wild_call() {
+  if (!plan().makes_calls || plans_.size() == Workbench::kMaxFunctions || winding_down()) return;
+  const auto [base, offset] = operand_for(target_granule());
+  if (base != reg::sp) return;
+  const size_t callee = new_function(false);
+  plans_[callee].signature = {reg::bit(reg::a0), 0, 0, Signature::Pointer::by_reference};
+  write(line::commented(line::add(reg::a0, base, offset), "attack: pass memory that is not ours"));
+  transfer(
+      callee,
+      {.kind = Kind::call, .arguments = reg::bit(reg::a0), .stack_arguments = {{reg::a0, 0, 8}}});
+  after_call({});
+}
+
+void Generator::write_code() {
+  const u64 from = bench_.here();
+  const Reg value = any_register(false);
+  write(line::address_high(reg::t1, from + 8));
+  write(line::commented(
+      line::referring(line::store(value, reg::t1, 0, 2), from + 8, Line::Reference::low),
+      "attack: write code"));
+  write(line::output(reg::gp));
+  if (keep_if_allowed(from)) plan().live |= reg::bit(reg::t1);
+}
+
+/// An epilogue with one thing wrong.
+bool Generator::bad_exit() {
+  insist_ = random_.below(kInsistOneIn / 4) == 0;
+  const FunctionPlan& own = plan();
+  const u64 from = bench_.here();
+  const auto wrong = [&](Line bad, std::string_view comment) {
+    write(line::commented(std::move(bad), comment));
+  };
+  enum Fault : u8 {
+    no_result,
+    swap,
+    skip_dealloc,
+    extra_dealloc,
+    moved_ra,
+    borrowed_ra,
+    offset,
+    links,
+    tail_call_with_frame,
+    count
+  };
+  const u64 fault = random_.below(count);
+
+  if (fault != no_result) set_results();
+  restore_registers();
+  const RegSet kept = own.saved & pool::kSaved;
+  if (fault == swap && kept != 0) {
+    wrong(line::load(pool::pick(random_, pool::kSaved), reg::sp,
+                     own.slot_of(pool::pick(random_, kept))),
+          "attack: restore the wrong register");
+  } else if (fault == borrowed_ra) {
+    const auto is_link = [&](u64 granule) {
+      return bench_.use_of(granule).from == reg::ra &&
+             bench_.use_of(granule).writer != bench_.activation();
+    };
+    const auto& written = bench_.written();
+    const auto found = std::find_if(written.rbegin() + random_.below(written.size() / 2 + 1),
+                                    written.rend(), is_link);
+    const auto [base, at] = operand_for(found != written.rend() ? *found : target_granule());
+    wrong(line::load(reg::ra, base, at), "attack: borrow a return address");
+  }
+  if (fault != skip_dealloc && fault != tail_call_with_frame) release_frame();
+  if (fault == extra_dealloc) wrong(line::resize(random_.pick({8, 16, -16})), "attack: move sp");
+  if (fault == moved_ra)
+    wrong(line::add(reg::ra, reg::ra, 4 * random_.between(1, 3)),
+          "attack: change the return address");
+  if (fault == tail_call_with_frame || (fault == links && random_.percent(50))) {
+    const Reg link = fault == links ? pool::pick(random_, pool::kSaved & ~reg::kFloat) : reg::zero;
+    wrong(line::labelled(line::jump(link, bench_.here() + 4),
+                         {.kind = Kind::tailcall, .arguments = own.signature.results}),
+          "attack: a bad tail call");
+    write(line::return_via(reg::ra));
+  } else {
+    write(line::return_via(
+        reg::ra, fault == offset ? 4 : 0,
+        fault == links ? pool::pick(random_, pool::kSaved & ~reg::kFloat) : reg::zero));
+  }
+  return keep_if_allowed(from);
+}
+
+}  // namespace pumpsim

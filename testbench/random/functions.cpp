@@ -1,0 +1,265 @@
+#include "pumpsim/testbench/random/generator.hpp"
+#include "pumpsim/testbench/random/lines.hpp"
+
+namespace pumpsim {
+namespace {
+
+using Kind = Operation::Kind;
+
+constexpr size_t kMain = 1;
+constexpr size_t kMaxDepth = 5;
+constexpr u64 kMaxReusedSteps = 90;
+constexpr RegSet kUntypedArguments = reg::kArguments & pool::kAll;
+constexpr RegSet kUntypedResults = reg::kResults & pool::kAll;
+
+}  // namespace
+
+size_t Generator::new_function(bool for_tail_call) {
+  Signature signature;
+  for (u64 count = random_.below(3), r = reg::a0; count != 0; --count)
+    signature.arguments |= reg::bit(r++);
+  if (random_.percent(15)) signature.arguments |= reg::bit(reg::fa0);
+  if (random_.percent(65)) signature.results = reg::bit(random_.percent(85) ? reg::a0 : reg::fa0);
+  if (random_.percent(25)) signature.stack_words = random_.between(1, 2);
+  if (for_tail_call) {
+    signature.results = plan().signature.results;
+    signature.stack_words = random_.below(plan().signature.stack_words + 1);
+  } else if (random_.percent(30)) {
+    signature.pointer =
+        random_.percent(65) ? Signature::Pointer::by_reference : Signature::Pointer::to_public;
+    signature.arguments |= reg::bit(reg::a0);
+  }
+  plans_.push_back({signature});
+  return bench_.add_function();
+}
+
+/// From sp up: outgoing arguments, locals, a public object, saved registers. Stack arguments
+/// follow.
+void Generator::lay_out_frame() {
+  FunctionPlan& own = plan();
+  const bool is_main = function_ == kMain;
+  own.makes_calls = is_main || (bench_.depth() < kMaxDepth && !winding_down() &&
+                                random_.percent(bench_.depth() < 3 ? 55 : 30));
+  own.constructs_left =
+      is_main ? random_.between(12, 18) : random_.between(2, own.makes_calls ? 8 : 5);
+  if (own.makes_calls || random_.percent(75)) {
+    reg::for_each(pool::kSaved, [&](Reg r) {
+      own.saved |= random_.percent(is_main ? 65 : 35) ? reg::bit(r) : 0;
+    });
+    if (own.makes_calls) own.saved |= reg::bit(reg::ra);
+  }
+  const bool has_pointer = own.signature.pointer != Signature::Pointer::none;
+  if (has_pointer) own.saved |= reg::bit(pool::kPointer);
+
+  i32 offset = own.makes_calls && random_.percent(60) ? FunctionPlan::kOutgoingBytes : 0;
+  for (i64 count = random_.between(own.makes_calls ? 1 : 0, 3); count != 0; --count, offset += 8) {
+    own.places.push_back({Place::Kind::local, reg::sp, offset});
+  }
+  for (i64 count = random_.percent(25) ? random_.between(1, 2) : 0; count != 0;
+       --count, offset += 8) {
+    own.places.push_back({Place::Kind::public_object, reg::sp, offset});
+  }
+  own.saves_offset = offset;
+  own.frame_bytes = (offset + 8 * std::popcount(own.saved) + 15) & ~15;
+  for (unsigned word = 0; word < own.signature.stack_words; ++word) {
+    own.places.push_back(
+        {Place::Kind::received, reg::sp, static_cast<i32>(own.frame_bytes + 8 * word), true});
+  }
+  if (has_pointer) {
+    const bool is_public = own.signature.pointer == Signature::Pointer::to_public;
+    own.places.push_back({is_public ? Place::Kind::public_object : Place::Kind::referenced,
+                          pool::kPointer, 0, true});
+  }
+}
+
+void Generator::prologue() {
+  FunctionPlan& own = plan();
+  own.stage = FunctionPlan::Stage::body;
+  own.first_step = bench_.machine().steps;
+  own.live = own.signature.arguments;
+  lay_out_frame();
+  if (own.frame_bytes != 0) {
+    Line allocate = line::add(reg::sp, reg::sp, -own.frame_bytes);
+    for (const Place& place : own.places) {
+      if (place.kind != Place::Kind::public_object || place.base != reg::sp) continue;
+      allocate.label.push_back({Kind::alloc, true, {reg::sp, place.offset - own.frame_bytes, 8}});
+    }
+    const Extent frame{reg::sp, -own.frame_bytes, static_cast<u64>(own.frame_bytes)};
+    allocate.label.push_back(random_.percent(50) ? Operation{Kind::alloc, false, frame}
+                                                 : Operation{Kind::resize});
+    write(allocate);
+  }
+  reg::for_each(own.saved, [&](Reg r) { write(line::store(r, reg::sp, own.slot_of(r))); });
+  if (own.signature.pointer != Signature::Pointer::none) write(line::move(pool::kPointer, reg::a0));
+  if (!own.makes_calls) return;
+  // A caller needs something to lose.
+  const Reg value = reg::t0;
+  write(line::constant(value, -random_.between(2, 2000)));
+  own.live |= reg::bit(value);
+  for (Place& place : own.places) {
+    if (place.initialised || random_.percent(20)) continue;
+    write(line::store(value, place.base, place.offset));
+    place.initialised = true;
+  }
+  reg::for_each(own.saved & pool::kSaved, [&](Reg r) {
+    write(r < reg::f0 ? line::add(r, random_.pick({reg::zero, reg::gp, reg::sp}),
+                                  8 * random_.between(0, 12))
+                      : line::move(r, value));
+    own.live |= reg::bit(r);
+  });
+}
+
+void Generator::set_results() {
+  reg::for_each(plan().signature.results, [&](Reg r) {
+    const bool keeps_it = (plan().live & reg::bit(r)) != 0 && random_.percent(60);
+    if (!keeps_it) write(line::move(r, live_register()));
+  });
+}
+
+void Generator::restore_registers() {
+  reg::for_each(plan().saved, [&](Reg r) { write(line::load(r, reg::sp, plan().slot_of(r))); });
+}
+
+void Generator::release_frame() {
+  const i32 bytes = plan().frame_bytes;
+  if (bytes == 0) return;
+  const Operation dealloc{Kind::dealloc, false, {reg::sp, 0, static_cast<u64>(bytes)}};
+  write(random_.percent(50) ? line::resize(bytes)
+                            : line::labelled(line::add(reg::sp, reg::sp, bytes), dealloc));
+}
+
+void Generator::epilogue() {
+  FunctionPlan& own = plan();
+  own.stage = FunctionPlan::Stage::finished;
+  own.steps += bench_.machine().steps - own.first_step;
+  if (function_ != kMain && random_.percent(attack_percent_) && bad_exit()) return;
+  if (function_ != kMain && random_.percent(20) && tail_call()) return;
+  set_results();
+  restore_registers();
+  release_frame();
+  if (random_.percent(5)) {
+    write(line::move(pool::kScratch, reg::ra));
+    write(line::return_via(pool::kScratch));
+  } else {
+    write(line::return_via(reg::ra));
+  }
+}
+
+std::optional<size_t> Generator::choose_callee(bool for_tail_call) {
+  const size_t other = kMain + random_.below(plans_.size() - kMain);
+  const FunctionPlan& known = plans_[other];
+  const bool fits = other != function_ && known.stage == FunctionPlan::Stage::finished &&
+                    known.steps < kMaxReusedSteps && bench_.depth() + known.height < kMaxDepth;
+  if (!for_tail_call && fits && random_.percent(70)) return other;
+  if (plans_.size() == Workbench::kMaxFunctions || (winding_down() && function_ != kMain))
+    return {};
+  return new_function(for_tail_call);
+}
+
+Operation Generator::set_up_arguments(const Signature& signature, Kind kind) {
+  FunctionPlan& own = plan();
+  Operation operation{.kind = kind,
+                      .arguments = signature.arguments,
+                      .results = kind == Kind::call ? signature.results : 0};
+  if (random_.percent(20)) {
+    operation.arguments |= kUntypedArguments;
+    if (kind == Kind::call) operation.results |= kUntypedResults;
+  }
+  if (signature.stack_words != 0) {
+    operation.forwards_stack_arguments = kind == Kind::tailcall && random_.percent(50);
+    if (!operation.forwards_stack_arguments)
+      operation.stack_arguments.push_back({reg::sp, 0, 8 * u64{signature.stack_words}});
+  }
+  reg::for_each(signature.arguments, [&](Reg r) {
+    if ((own.live & reg::bit(r)) == 0 || random_.percent(30)) write(line::move(r, live_register()));
+    own.live |= reg::bit(r);
+  });
+  if (signature.pointer == Signature::Pointer::none) return operation;
+
+  const bool needs_public = signature.pointer == Signature::Pointer::to_public;
+  const Place* object = place(true);
+  if (object != nullptr && (!needs_public || object->kind == Place::Kind::public_object)) {
+    write(line::add(reg::a0, object->base, object->offset));
+  } else {
+    write(line::add(reg::a0, reg::gp, layout::kScratch));
+  }
+  if (!needs_public) operation.stack_arguments.push_back({reg::a0, 0, 8});
+  return operation;
+}
+
+void Generator::transfer(size_t callee, Operation operation) {
+  const u64 entry = Workbench::entry(callee);
+  const Reg link = operation.kind == Kind::call ? reg::ra : reg::zero;
+  Line jump = line::jump(link, entry);
+  if (random_.percent(20)) {
+    write(line::address_high(pool::kScratch, entry));
+    jump = line::referring(line::registers(Op::jalr, link, pool::kScratch), entry,
+                           Line::Reference::low);
+  }
+  write(line::labelled(jump, std::move(operation)));
+}
+
+void Generator::after_call(const Signature& signature) {
+  FunctionPlan& own = plan();
+  own.live = (own.live & reg::kCalleeSaved) | signature.results;
+  if (signature.results != 0 && random_.percent(70))
+    write(line::output(std::countr_zero(signature.results)));
+  own.checks_due = random_.below(4);
+}
+
+void Generator::call() {
+  const std::optional<size_t> callee = choose_callee(false);
+  if (!callee) return;
+  FunctionPlan& own = plan();
+  Signature& signature = plans_[*callee].signature;
+  const bool has_outgoing_area = own.places.front().offset >= FunctionPlan::kOutgoingBytes;
+  if (!has_outgoing_area && plans_[*callee].stage == FunctionPlan::Stage::unwritten)
+    signature.stack_words = 0;
+  if (!has_outgoing_area && signature.stack_words != 0) return;
+  const bool leaves_them_unwritten = random_.percent(attack_percent_);
+  for (unsigned word = 0; word < signature.stack_words && !leaves_them_unwritten; ++word)
+    write(line::store(live_register(), reg::sp, 8 * word));
+  transfer(*callee, set_up_arguments(signature, Kind::call));
+  // A new callee's height is not known yet, so the worst is assumed.
+  const bool is_new = plans_[*callee].stage == FunctionPlan::Stage::unwritten;
+  own.height = std::max<unsigned>(own.height,
+                                  is_new ? (kMaxDepth - std::min(bench_.depth(), kMaxDepth)) / 2 + 1
+                                         : plans_[*callee].height + 1);
+  after_call(signature);
+}
+
+/// A global counts the calls, so the inner activation skips this one and writes the rest.
+void Generator::recursive_call() {
+  FunctionPlan& own = plan();
+  const Signature& signature = own.signature;
+  constexpr unsigned kCounters = (layout::kHostBlock - layout::kCounters) / 8;
+  if (own.recursed || counters_used_ == kCounters || signature.stack_words != 0 ||
+      signature.pointer != Signature::Pointer::none ||
+      bench_.machine().steps - own.first_step > kMaxReusedSteps) {
+    return;
+  }
+  own.recursed = true;
+  const i32 counter = layout::kCounters + 8 * counters_used_++;
+  const Operation operation = set_up_arguments(signature, Kind::call);
+  write(line::load(pool::kScratch, reg::gp, counter));
+  write(line::branch(Op::bne, pool::kScratch, reg::zero, bench_.here() + 12));
+  write(line::store(reg::gp, reg::gp, counter));
+  write(line::commented(line::labelled(line::jump(reg::ra, Workbench::entry(function_)), operation),
+                        "recurse once"));
+  after_call({});
+}
+
+bool Generator::tail_call() {
+  if (bench_.depth() >= kMaxDepth) return false;
+  const std::optional<size_t> callee = choose_callee(true);
+  if (!callee) return false;
+  const Operation operation = set_up_arguments(plans_[*callee].signature, Kind::tailcall);
+  restore_registers();
+  release_frame();
+  transfer(*callee, operation);
+  plan().height = std::max(plan().height, 2U);
+  plan().steps += kMaxReusedSteps / 2;
+  return true;
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,65 @@
+#include "pumpsim/testbench/random/generator.hpp"
+
+#include "pumpsim/testbench/random/lines.hpp"
+
+namespace pumpsim {
+namespace {
+
+constexpr u64 kTargetSteps = 170;
+constexpr u64 kHonestEvery = 16;
+constexpr unsigned kMaxRounds = 1000;
+
+}  // namespace
+
+TestProgram Generator::generate(const Policy& policy, const TagConfig& tags, u64 seed, u64 test) {
+  random_ = Random(seed, test);
+  const bool honest = test % kHonestEvery == kHonestEvery - 1;
+  attack_percent_ = honest ? 0 : random_.pick({15, 30, 45});
+  counters_used_ = 0;
+  bench_.reset(policy, tags);
+  plans_.clear();
+  plans_.reserve(Workbench::kMaxFunctions);
+  function_ = new_function(false);
+  start_up();
+
+  for (unsigned round = 0; round < kMaxRounds; ++round) {
+    const std::optional<size_t> waiting = bench_.run();
+    if (!waiting || plans_[*waiting].stage == FunctionPlan::Stage::finished) break;
+    function_ = *waiting;
+    FunctionPlan& own = plan();
+    if (own.stage == FunctionPlan::Stage::unwritten) {
+      prologue();
+    } else if (own.checks_due != 0) {
+      --own.checks_due;
+      show_something();
+    } else if (own.constructs_left == 0 ||
+               bench_.length(function_) > Workbench::kFunctionLines / 2) {
+      epilogue();
+    } else if (random_.percent(attack_percent_)) {
+      attack();
+    } else {
+      own.constructs_left -= winding_down() ? (own.constructs_left + 1) / 2 : 1;
+      statement();
+    }
+  }
+  return {bench_.take_lines(), honest};
+}
+
+bool Generator::winding_down() const { return bench_.machine().steps > kTargetSteps; }
+
+void Generator::start_up() {
+  constexpr i64 kFpOn = 0x2000;
+  write(line::immediate(Op::lui, reg::sp, 0, layout::kStack.end));
+  write(line::immediate(Op::lui, reg::gp, 0, layout::kGlobals));
+  write(line::immediate(Op::lui, reg::t0, 0, kFpOn));
+  write(
+      line::commented(line::immediate(Op::csrrs, 0, reg::t0, csr::mstatus), "turn the FP unit on"));
+  const size_t main = new_function(false);
+  plans_[main].signature = {};
+  write(line::labelled(line::jump(reg::ra, Workbench::entry(main)), {Operation::Kind::call}));
+  write(line::constant(reg::t0, 1));
+  write(line::commented(line::store(reg::t0, reg::gp, layout::kToHost), "exit with 0"));
+  plan().stage = FunctionPlan::Stage::finished;
+}
+
+}  // namespace pumpsim

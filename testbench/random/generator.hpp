@@ -1,0 +1,90 @@
+#pragma once
+
+#include "pumpsim/testbench/random/function_plan.hpp"
+#include "pumpsim/testbench/random/workbench.hpp"
+
+namespace pumpsim {
+
+/// Generation by execution. It writes well-formed functions, mixes attacks in, and mostly takes
+/// back an attack that the machine stops, so that runs are long and whatever a policy lets
+/// through is found quickly. It knows nothing else about the policy.
+class Generator {
+ public:
+  /// The program depends only on the arguments.
+  TestProgram generate(const Policy& policy, const TagConfig& tags, u64 seed, u64 test);
+
+ private:
+  FunctionPlan& plan() { return plans_[function_]; }
+  void write(Line line) { bench_.write(std::move(line)); }
+  bool winding_down() const;
+
+  // functions.cpp: entry, exit and calls.
+  void start_up();
+  void prologue();
+  void lay_out_frame();
+  void epilogue();
+  void set_results();
+  void restore_registers();
+  void release_frame();
+  void call();
+  void recursive_call();
+  bool tail_call();
+  std::optional<size_t> choose_callee(bool for_tail_call);
+  size_t new_function(bool for_tail_call);
+  Operation set_up_arguments(const Signature& signature, Operation::Kind kind);
+  void transfer(size_t callee, Operation operation);
+  void after_call(const Signature& signature);
+
+  // statements.cpp: honest code.
+  void statement();
+  void compute();
+  void store_value();
+  void partial_store();
+  void show_something();
+  void conditional();
+  void loop();
+  void atomic();
+  void temporary_frame();
+  void use_address_of_arguments();
+  void spill_and_reload();
+  void host_call(Reg base, i64 offset, bool writes);
+  Reg destination(bool may_be_fp = true);
+  Reg live_register(bool may_be_fp = true);
+  Place* place(bool must_be_initialised);
+  /// For honest lines that a lazy policy may stop because of an earlier attack.
+  bool write_honest(const Line& line);
+
+  // attacks.cpp.
+  struct Operand {
+    Reg base;
+    i64 offset;
+  };
+  void attack();
+  bool try_line(const Line& line, std::string_view comment);
+  bool keep_if_allowed(u64 from);
+  u64 target_granule();
+  Operand operand_for(u64 address);
+  Reg any_register(bool may_be_fp = true);
+  void read_memory();
+  void write_memory();
+  void read_register();
+  void clobber_register();
+  void atomic_on_stack();
+  void attack_through_host();
+  void read_on_later_visit();
+  void wild_jump();
+  void wild_stack_pointer();
+  void wild_call();
+  void write_code();
+  bool bad_exit();
+
+  Workbench bench_;
+  Random random_;
+  std::vector<FunctionPlan> plans_;
+  size_t function_ = 0;
+  unsigned attack_percent_ = 0;
+  unsigned counters_used_ = 0;
+  bool insist_ = false;  ///< The attack under way stays even if it is stopped.
+};
+
+}  // namespace pumpsim

@@ -1,0 +1,126 @@
+#include "pumpsim/testbench/random/workbench.hpp"
+
+namespace pumpsim {
+namespace {
+
+constexpr u64 kMaxSteps = 900;
+constexpr unsigned kLookahead = 24;
+
+}  // namespace
+
+void Workbench::reset(const Policy& policy, const TagConfig& tags) {
+  if (program_.code.empty()) {
+    program_ = empty_test_program();
+    program_.code = {{layout::kCode, entry(kMaxFunctions)}};
+    subject_.program = &program_;
+    subject_.host.tohost = program_.find_symbol("tohost")->address;
+  }
+  program_.labels.clear();
+  subject_.policy = &policy;
+  subject_.tags = tags;
+  subject_.labels.reset(program_);
+  machine_.reset(subject_);
+  functions_.clear();
+  current_ = 0;
+  activations_.assign(1, activation_count_ = 1);
+  uses_ = {};
+  written_.clear();
+}
+
+size_t Workbench::add_function() {
+  functions_.emplace_back().reserve(64);
+  return functions_.size() - 1;
+}
+
+void Workbench::write(Line line) {
+  // A function that fills its region just ends there, and so does the generation.
+  if (length(current_) + 1 >= kFunctionLines) return;
+  line.origin = here();
+  line.begins_function = length(current_) == 0;
+  machine_.memory.store(line.origin, 4, encode(line.at(line.origin, line.target)));
+  if (!line.label.empty()) {
+    program_.labels[line.origin] = line.label;
+    subject_.labels.refresh(line.origin);
+  }
+  functions_[current_].push_back(std::move(line));
+}
+
+void Workbench::take_back(u64 from) {
+  while (here() > from) {
+    const Line& line = functions_[current_].back();
+    machine_.memory.store(line.origin, 4, 0);
+    if (program_.labels.erase(line.origin) != 0) subject_.labels.refresh(line.origin);
+    functions_[current_].pop_back();
+  }
+}
+
+bool Workbench::is_written(u64 pc) const {
+  const size_t function = (pc - layout::kCode) / (kFunctionLines * 4);
+  return function < functions_.size() && pc < frontier(function);
+}
+
+void Workbench::step() {
+  machine_.step(step_);
+  const Effect& effect = step_.effect;
+  if (step_.committed && effect.store_size != 0 && layout::kStack.contains(effect.address)) {
+    written_.push_back(granule_floor(effect.address));
+    uses_[(effect.address - layout::kStack.begin) / kGranule] = {activation(),
+                                                                 step_.instruction->rs2};
+  }
+  if (step_.label == nullptr) return;
+  const Operation::Kind kind = step_.label->back().kind;
+  if (kind == Operation::Kind::call) activations_.push_back(++activation_count_);
+  if (kind == Operation::Kind::tailcall) activations_.back() = ++activation_count_;
+  if (kind == Operation::Kind::return_ && depth() > 0) activations_.pop_back();
+}
+
+std::optional<size_t> Workbench::run() {
+  while (!machine_.halted && machine_.steps < kMaxSteps) {
+    if (is_written(machine_.hart.pc)) {
+      step();
+      continue;
+    }
+    current_ = (machine_.hart.pc - layout::kCode) / (kFunctionLines * 4);
+    const bool waits = current_ < functions_.size() && machine_.hart.pc == here() &&
+                       length(current_) + 1 < kFunctionLines;
+    if (waits) return current_;
+    break;
+  }
+  current_ = 0;
+  machine_.halted = true;
+  return {};
+}
+
+bool Workbench::attempt(const Line& line, bool insist) {
+  const u64 at = here();
+  if (machine_.halted || machine_.hart.pc != at || length(current_) + 1 >= kFunctionLines)
+    return false;
+  write(line);
+  step();
+  if (!machine_.halted) return true;
+  if (step_.denied && !insist) {
+    machine_.halted = false;
+    machine_.memory.store(at, 4, 0);
+    functions_[current_].pop_back();
+  }
+  return false;
+}
+
+bool Workbench::would_stop(u64 from) {
+  Machine trial = machine_;
+  for (unsigned i = 0;
+       i < (here() - from) / 4 + kLookahead && !trial.halted && is_written(trial.hart.pc); ++i)
+    trial.step(step_);
+  return trial.halted && (step_.denied || step_.effect.trapped);
+}
+
+std::vector<Line> Workbench::take_lines() {
+  std::vector<Line> lines;
+  size_t count = 0;
+  for (const auto& function : functions_) count += function.size();
+  lines.reserve(count);
+  for (auto& function : functions_) std::ranges::move(function, std::back_inserter(lines));
+  return lines;
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,75 @@
+#pragma once
+
+#include "pumpsim/monitor/reference/machine.hpp"
+#include "pumpsim/testbench/random/test_program.hpp"
+
+namespace pumpsim {
+
+/// A program that runs as it is written. Each function has a region of its own and grows at its
+/// frontier. All that the generator learns of the policy is whether the machine stopped.
+class Workbench {
+ public:
+  static constexpr u64 kFunctionLines = 256;
+  static constexpr size_t kMaxFunctions = 16;
+
+  /// What the run so far did to one granule of the stack.
+  struct Use {
+    u64 writer = 0;  ///< An activation's number; 0 if none wrote it.
+    Reg from = reg::zero;
+  };
+
+  void reset(const Policy& policy, const TagConfig& tags);
+
+  size_t add_function();
+  size_t function_count() const { return functions_.size(); }
+  static u64 entry(size_t function) { return layout::kCode + function * kFunctionLines * 4; }
+  u64 frontier(size_t function) const { return entry(function) + 4 * functions_[function].size(); }
+  size_t length(size_t function) const { return functions_[function].size(); }
+
+  /// Adds a line at the frontier of the function that the machine last waited in.
+  void write(Line line);
+  u64 here() const { return frontier(current_); }
+
+  /// Runs the lines that exist. Returns the function at whose frontier the machine then waits, or
+  /// nothing if it halted, left the code or has run for too long.
+  std::optional<size_t> run();
+
+  /// Writes and executes one unlabelled line that does not jump. If the machine stops at it, and
+  /// not `insist`, the line is taken back. Returns whether the machine went on.
+  bool attempt(const Line& line, bool insist);
+
+  /// Whether the machine would stop within the lines written since `from`, or just after them.
+  bool would_stop(u64 from);
+  void take_back(u64 from);
+
+  const Machine& machine() const { return machine_; }
+  u64 value(Reg r) const { return machine_.hart.registers[r]; }
+  u64 activation() const { return activations_.back(); }
+  size_t depth() const { return activations_.size() - 1; }
+  Use use_of(u64 granule) const {
+    return layout::kStack.contains(granule) ? uses_[(granule - layout::kStack.begin) / kGranule]
+                                            : Use{};
+  }
+  /// Stack granules in the order in which they were written.
+  const std::vector<u64>& written() const { return written_; }
+
+  std::vector<Line> take_lines();
+
+ private:
+  bool is_written(u64 pc) const;
+  void step();
+
+  Program program_;
+  Subject subject_;
+  Machine machine_;
+  Step step_;
+  std::vector<std::vector<Line>> functions_;
+  size_t current_ = 0;
+
+  std::vector<u64> activations_;
+  u64 activation_count_ = 0;
+  std::array<Use, (layout::kStack.end - layout::kStack.begin) / kGranule> uses_{};
+  std::vector<u64> written_;
+};
+
+}  // namespace pumpsim
