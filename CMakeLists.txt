@@ -33,3 +33,5 @@ add_subdirectory(sw)
 add_subdirectory(tagunit)
 add_subdirectory(monitor)
 add_subdirectory(testbench)
+
+include(scripts/cmake/install.cmake)

@@ -7,6 +7,8 @@ pumpsim_library(policy
 set(PUMPSIM_BUILD_DATA_DIR ${PROJECT_BINARY_DIR}/share/pumpsim)
 file(MAKE_DIRECTORY ${PUMPSIM_BUILD_DATA_DIR})
 file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/policies ${PUMPSIM_BUILD_DATA_DIR}/policies SYMBOLIC)
+file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/configs ${PUMPSIM_BUILD_DATA_DIR}/configs SYMBOLIC)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/sw/include ${PUMPSIM_BUILD_DATA_DIR}/include SYMBOLIC)
 target_compile_definitions(pumpsim_policy PRIVATE PUMPSIM_BUILD_DATA_DIR="${PUMPSIM_BUILD_DATA_DIR}")
 
 pumpsim_library(tags
@@ -14,4 +16,8 @@ pumpsim_library(tags
     engine/sequencer.cpp engine/tag_engine.cpp
   USES pumpsim_policy pumpsim_sw)
 
-pumpsim_library(tagunit SOURCES tag_unit.cpp USES pumpsim_tags pumpsim_systemc)
+pumpsim_library(tagunit
+  SOURCES tag_unit.cpp tag_unit_module.cpp tag_unit_schedule.cpp cache/cache_bank.cpp
+    rtl_cache/rtl_rule_cache.cpp
+  USES pumpsim_tags pumpsim_systemc)
+target_link_libraries(pumpsim_tagunit PRIVATE pumpsim_relative_cache_model pumpsim_exact_cache_model)

@@ -1,44 +1,10 @@
 #include "pumpsim/tagunit/tag_unit.hpp"
 
+#include "pumpsim/tagunit/cache/cache_bank.hpp"
+#include "pumpsim/tagunit/cache/miss_classifier.hpp"
+#include "pumpsim/tagunit/rtl_cache/rtl_rule_cache.hpp"
+
 namespace pumpsim {
-namespace {
-
-u64 cycles_for(u64 micro_ops, u64 per_cycle) { return (micro_ops + per_cycle - 1) / per_cycle; }
-
-}  // namespace
-
-TagUnitModule::TagUnitModule(const sc_core::sc_module_name& name) : sc_module(name) {
-  check_socket.register_b_transport(this, &TagUnitModule::b_transport);
-}
-
-void TagUnitModule::b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
-  auto* extension = payload.get_extension<TagCheckExtension>();
-  if (extension == nullptr) {
-    payload.set_response_status(tlm::TLM_COMMAND_ERROR_RESPONSE);
-    return;
-  }
-  extension->answer = check(extension->check, delay);
-  payload.set_response_status(tlm::TLM_OK_RESPONSE);
-}
-
-void TagUnitModule::zero_granule(u64 granule, sc_core::sc_time& delay) {
-  send(tlm::TLM_WRITE_COMMAND, granule, delay);
-}
-
-void TagUnitModule::touch_tags(u64 address, sc_core::sc_time& delay) {
-  send(tlm::TLM_IGNORE_COMMAND, address, delay);
-}
-
-void TagUnitModule::send(tlm::tlm_command command, u64 address, sc_core::sc_time& delay) {
-  static std::array<u8, kGranule> zeros{};
-  payload_.set_command(command);
-  payload_.set_address(address);
-  payload_.set_data_ptr(zeros.data());
-  payload_.set_data_length(kGranule);
-  payload_.set_streaming_width(kGranule);
-  payload_.set_response_status(tlm::TLM_INCOMPLETE_RESPONSE);
-  memory_socket->b_transport(payload_, delay);
-}
 
 void TagUnit::reset(const Program& program, const std::shared_ptr<const Policy>& policy,
                     const TagUnitConfig& config) {
@@ -46,27 +12,71 @@ void TagUnit::reset(const Program& program, const std::shared_ptr<const Policy>&
     rules_->reset();
   } else {
     rules_ = CachedRules::create(policy, config.rules);
+    deferrable_ = deferrable_opgroups(*policy);
   }
   policy_ = policy;
   config_ = config;
   labels_.reset(program);
   engine_.reset(program, *policy, config.tags);
+  schedule_ = MicroOpSchedule(config.micro_ops, deferrable_);
   stats_ = {};
+
+  tag_cache_.reset();
+  if (const TagCacheConfig& cache = config.tag_cache; cache.lines != 0) {
+    tag_cache_.emplace(u64{cache.lines} * cache.covered_bytes, std::min(cache.ways, cache.lines),
+                       cache.covered_bytes);
+  }
+  observers_.clear();
+  other_schedules_.clear();
+  schedule_of_alternative_.clear();
+  if (config.l1_model == CacheModel::rtl)
+    observers_.push_back(make_rtl_rule_cache(*policy, config.rules));
+  if (config.classify_misses)
+    observers_.push_back(
+        std::make_unique<MissClassifier>(*policy, config.rules, stats_.miss_classes));
+}
+
+void TagUnit::price_alternatives(const std::vector<TagUnitConfig>& alternatives) {
+  std::vector<RuleCacheConfig> caches;
+  for (const TagUnitConfig& alternative : alternatives) {
+    caches.push_back(alternative.rules);
+    const auto known =
+        std::ranges::find(other_schedules_, alternative.micro_ops, &MicroOpSchedule::config);
+    schedule_of_alternative_.push_back(known - other_schedules_.begin());
+    if (known == other_schedules_.end())
+      other_schedules_.emplace_back(alternative.micro_ops, deferrable_);
+  }
+  auto bank = std::make_unique<CacheBank>(*policy_, caches);
+  bank_ = bank.get();
+  observers_.push_back(std::move(bank));
 }
 
 TagUnitStats TagUnit::stats() const {
   TagUnitStats stats = stats_;
   stats.rules = rules_->stats();
+  stats.micro_op_cycles = schedule_.stall_cycles();
+  return stats;
+}
+
+TagUnitStats TagUnit::alternative_stats(size_t index) const {
+  TagUnitStats stats = stats_;
+  stats.micro_op_cycles = other_schedules_[schedule_of_alternative_.at(index)].stall_cycles();
+  stats.rules = bank_->stats(index);
   return stats;
 }
 
 TagAnswer TagUnit::check(const TagCheck& check, sc_core::sc_time& delay) {
   const u64 stalled = rules_->stall_cycles();
   const LabelIndex::Entry& site = labels_.at(check.pc);
-  const TagAnswer answer = engine_.check(check, site, *rules_);
-  if (rules_->stall_cycles() != stalled) delay += cycles_to_time(rules_->stall_cycles() - stalled);
+  const TagAnswer answer =
+      observers_.empty() ? engine_.check(check, site, *rules_) : observed_check(check, site);
   const TagActivity& activity = engine_.activity();
-  if (site.label != nullptr || !activity.zeroed.empty()) carry_out(activity, delay);
+
+  u64 cycles = rules_->stall_cycles() - stalled + schedule_.step(check, site, activity);
+  for (MicroOpSchedule& other : other_schedules_) other.step(check, site, activity);
+  if (tag_cache_) cycles += use_tag_cache(check, activity);
+  if (cycles != 0) delay += cycles_to_time(cycles);
+  if (site.label != nullptr || !activity.zeroed.empty()) reach_memory(activity, delay);
   if (activity.denied) [[unlikely]] {
     ++stats_.denials.try_emplace(check.pc, TagUnitStats::DenialSite{engine_.denial()})
           .first->second.count;
@@ -74,19 +84,52 @@ TagAnswer TagUnit::check(const TagCheck& check, sc_core::sc_time& delay) {
   return answer;
 }
 
-void TagUnit::carry_out(const TagActivity& activity, sc_core::sc_time& delay) {
-  u64 cycles = cycles_for(activity.register_micro_ops, config_.registers_per_cycle);
+TagAnswer TagUnit::observed_check(const TagCheck& check, const LabelIndex::Entry& site) {
+  try {
+    return engine_.check(check, site, *this);
+  } catch (RuleCacheMismatch& mismatch) {
+    mismatch.pc = check.pc;
+    throw;
+  }
+}
+
+const Action& TagUnit::look_up(const Query& query) {
+  const u64 misses = rules_->stats().l1_misses;
+  const Action& action = rules_->look_up(query);
+  for (const auto& observer : observers_)
+    observer->observe(query, action, rules_->stats().l1_misses == misses);
+  return action;
+}
+
+/// A cache miss of a micro-op stalls the core even if the micro-op itself would not.
+void TagUnit::reach_memory(const TagActivity& activity, sc_core::sc_time& delay) {
   stats_.micro_ops += activity.register_micro_ops;
   for (const Range range : activity.granule_micro_ops) {
     stats_.micro_ops += range.size() / kGranule;
-    cycles += cycles_for(range.size() / kGranule, config_.granules_per_cycle);
-    for (u64 granule = range.begin; granule < range.end; granule += kGranule)
+    for (u64 granule = range.begin; granule < range.end && !tag_cache_; granule += kGranule)
       touch_tags(granule, delay);
   }
   for (const u64 granule : activity.zeroed) zero_granule(granule, delay);
   stats_.zeroed_granules += activity.zeroed.size();
-  stats_.micro_op_cycles += cycles;
-  delay += cycles_to_time(cycles);
+}
+
+u64 TagUnit::use_tag_cache(const TagCheck& check, const TagActivity& activity) {
+  const u64 line = config_.tag_cache.covered_bytes;
+  u64 misses = 0;
+  const auto read = [&](u64 address, u64 size) {
+    for (u64 offset = 0; size != 0 && offset < address % line + size; offset += line)
+      misses += !tag_cache_->access(address + offset, false).hit;
+  };
+  if (check.kind == TagCheck::Kind::instruction) {
+    read(check.pc, 1);
+    read(check.address, check.instruction->access_size);
+  } else {
+    read(check.address, check.size);
+  }
+  for (const Range range : activity.granule_micro_ops) read(range.begin, range.size());
+  stats_.tag_cache_misses += misses;
+  stats_.tag_cache_cycles += misses * config_.tag_cache.miss_cycles;
+  return misses * config_.tag_cache.miss_cycles;
 }
 
 }  // namespace pumpsim

@@ -1,43 +1,15 @@
 #pragma once
 
-#include <tlm_utils/simple_initiator_socket.h>
-#include <tlm_utils/simple_target_socket.h>
-
-#include "pumpsim/tagunit/tag_unit_stats.hpp"
-#include "pumpsim/tlm/protocol/payloads.hpp"
+#include "pumpsim/tagunit/tag_unit_module.hpp"
+#include "pumpsim/tagunit/tag_unit_schedule.hpp"
+#include "pumpsim/tlm/memory/cache.hpp"
 
 namespace pumpsim {
 
-/// What the platform needs of a tag unit. Derive from this to bind one of your own.
-class TagUnitModule : public sc_core::sc_module {
- public:
-  tlm_utils::simple_target_socket<TagUnitModule> check_socket{"check_socket"};
-  tlm_utils::simple_initiator_socket<TagUnitModule> memory_socket{"memory_socket"};
-
-  /// Before every run. The program outlives the run.
-  virtual void reset(const Program& program, const std::shared_ptr<const Policy>& policy,
-                     const TagUnitConfig& config) = 0;
-  virtual TagUnitStats stats() const = 0;
-
- protected:
-  explicit TagUnitModule(const sc_core::sc_module_name& name);
-
-  /// Adds the cycles for which the core must stall to `delay`.
-  virtual TagAnswer check(const TagCheck& check, sc_core::sc_time& delay) = 0;
-
-  void zero_granule(u64 granule, sc_core::sc_time& delay);
-  /// Brings the tags of the line that holds `address` into the data cache.
-  void touch_tags(u64 address, sc_core::sc_time& delay);
-
- private:
-  void b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
-  void send(tlm::tlm_command command, u64 address, sc_core::sc_time& delay);
-
-  tlm::tlm_generic_payload payload_;
-};
+class CacheBank;
 
 /// The PUMP: tag storage, micro-ops, two rule caches and a miss handler.
-class TagUnit final : public TagUnitModule {
+class TagUnit final : public TagUnitModule, private RuleSource {
  public:
   explicit TagUnit(const sc_core::sc_module_name& name) : TagUnitModule(name) {}
 
@@ -45,16 +17,32 @@ class TagUnit final : public TagUnitModule {
              const TagUnitConfig& config) override;
   TagUnitStats stats() const override;
 
+  /// After reset(): also counts what this run would cost with other `rules` and `micro_ops`.
+  void price_alternatives(const std::vector<TagUnitConfig>& alternatives);
+  TagUnitStats alternative_stats(size_t index) const;
+
  private:
   TagAnswer check(const TagCheck& check, sc_core::sc_time& delay) override;
-  void carry_out(const TagActivity& activity, sc_core::sc_time& delay);
+  TagAnswer observed_check(const TagCheck& check, const LabelIndex::Entry& site);
+  /// What the engine asks instead of the rule caches while there are observers.
+  const Action& look_up(const Query& query) override;
+  void reach_memory(const TagActivity& activity, sc_core::sc_time& delay);
+  u64 use_tag_cache(const TagCheck& check, const TagActivity& activity);
 
   std::shared_ptr<const Policy> policy_;
   TagUnitConfig config_;
   LabelIndex labels_;
   TagEngine engine_;
   std::unique_ptr<CachedRules> rules_;
+  u32 deferrable_ = 0;
+  MicroOpSchedule schedule_;
+  std::optional<Cache> tag_cache_;
   TagUnitStats stats_;
+
+  std::vector<std::unique_ptr<LookupObserver>> observers_;
+  const CacheBank* bank_ = nullptr;
+  std::vector<MicroOpSchedule> other_schedules_;
+  std::vector<size_t> schedule_of_alternative_;
 };
 
 }  // namespace pumpsim

@@ -14,12 +14,13 @@ struct TagConfig {
 enum class KeyForm : u8 { exact, relative };
 enum class Replacement : u8 { lru, fifo, random };
 enum class IndexHash : u8 { mix, xor_fold };
+enum class CacheModel : u8 { cpp, rtl };
 
 struct RuleLevelConfig {
   u32 entries = 0;
   u32 ways = 4;
   Replacement replacement = Replacement::lru;
-  IndexHash hash = IndexHash::mix;
+  IndexHash hash = IndexHash::xor_fold;
 
   bool operator==(const RuleLevelConfig&) const = default;
 };
@@ -38,11 +39,30 @@ struct RuleCacheConfig {
   bool operator==(const RuleCacheConfig&) const = default;
 };
 
+struct MicroOpConfig {
+  u32 registers_per_cycle = 8;
+  u32 granules_per_cycle = 8;
+  bool overlap = true;      ///< Those that cannot deny run behind later instructions.
+  bool early_start = true;  ///< Their first cycle is their instruction's own.
+
+  bool operator==(const MicroOpConfig&) const = default;
+};
+
+/// With no lines, tags travel with their data through the ordinary caches.
+struct TagCacheConfig {
+  u32 lines = 0;
+  u32 ways = 4;
+  u32 covered_bytes = 64;  ///< The memory whose tags one line holds.
+  u32 miss_cycles = 100;
+};
+
 struct TagUnitConfig {
   TagConfig tags;
   RuleCacheConfig rules;
-  u32 registers_per_cycle = 8;
-  u32 granules_per_cycle = 8;
+  CacheModel l1_model = CacheModel::cpp;
+  MicroOpConfig micro_ops;
+  TagCacheConfig tag_cache;
+  bool classify_misses = false;
 };
 
 }  // namespace pumpsim

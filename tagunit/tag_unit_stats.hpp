@@ -7,6 +7,13 @@
 
 namespace pumpsim {
 
+/// L1 rule-cache misses by cause.
+struct MissClasses {
+  u64 compulsory = 0;  ///< The key's first use.
+  u64 capacity = 0;    ///< A fully associative LRU cache of the same size misses too.
+  u64 conflict = 0;
+};
+
 struct TagUnitStats {
   struct DenialSite {
     Denial first;
@@ -14,9 +21,12 @@ struct TagUnitStats {
   };
 
   RuleCacheStats rules;
+  MissClasses miss_classes;  ///< Zero unless they were asked for.
   u64 micro_ops = 0;
-  u64 micro_op_cycles = 0;
+  u64 micro_op_cycles = 0;  ///< Those that the core waited for.
   u64 zeroed_granules = 0;
+  u64 tag_cache_misses = 0;
+  u64 tag_cache_cycles = 0;
   std::map<u64, DenialSite> denials;  ///< By pc.
 };
 

@@ -1,23 +1,32 @@
 pumpsim_library(platform
-  SOURCES config_file.cpp settings.cpp platform/platform.cpp platform/run.cpp platform/simulator.cpp
+  SOURCES config_file.cpp settings.cpp platform/meter.cpp platform/platform.cpp
+    platform/run.cpp platform/simulator.cpp
   USES pumpsim_monitor pumpsim_tagunit pumpsim_core pumpsim_rtl_core)
 
 pumpsim_library(report
-  SOURCES report/failstop.cpp report/instruction_log.cpp report/junit.cpp report/run_figures.cpp
+  SOURCES report/cost_report.cpp report/failstop.cpp
+    report/instruction_log.cpp report/junit.cpp report/run_figures.cpp
     report/run_json.cpp report/run_text.cpp
   USES pumpsim_platform nlohmann_json::nlohmann_json)
 target_compile_definitions(pumpsim_report PRIVATE PUMPSIM_VERSION="${PROJECT_VERSION}")
 
+add_subdirectory(random)
 add_subdirectory(campaign)
+add_subdirectory(sweep)
 
 pumpsim_library(cli
-  SOURCES cli/command_line.cpp cli/commands.cpp cli/listing_commands.cpp cli/run_command.cpp
-  USES pumpsim_campaign Boost::program_options)
+  SOURCES cli/campaign_options.cpp cli/check_command.cpp cli/mutants_command.cpp
+    cli/command_line.cpp cli/commands.cpp cli/listing_commands.cpp cli/run_command.cpp
+    cli/compare_command.cpp cli/merge_command.cpp cli/sweep_command.cpp
+  USES pumpsim_campaign pumpsim_sweep Boost::program_options)
 
 add_executable(pumpsim cli/main.cpp)
 target_link_libraries(pumpsim PRIVATE pumpsim_cli)
 set_target_properties(pumpsim PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 if(BUILD_TESTING)
+  add_subdirectory(test/oracle)
+  add_subdirectory(test/cost)
   add_subdirectory(test/planted_rtl)
+  add_subdirectory(test/real_programs)
 endif()

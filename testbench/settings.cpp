@@ -62,6 +62,7 @@ Binding toggle(std::string_view key, bool& field, std::string_view help) {
 std::vector<Binding> bindings(Settings& s) {
   constexpr u64 kMaxCycles = 100'000, kMaxEntries = 1 << 20, kMaxCache = 1 << 28;
   RuleCacheConfig& rules = s.tag_unit.rules;
+  TagCacheConfig& tag_cache = s.tag_unit.tag_cache;
   MemoryConfig& memory = s.memory;
   const std::vector<std::string> replacements = {"lru", "fifo", "random"};
   const std::vector<std::string> hashes = {"mix", "xor"};
@@ -75,16 +76,23 @@ std::vector<Binding> bindings(Settings& s) {
     number("rules.l1.ways", rules.l1.ways, 1, kMaxEntries, "Its ways; entries / ways must be a power of two"),
     choice("rules.l1.replacement", rules.l1.replacement, replacements, "lru, fifo or random"),
     choice("rules.l1.hash", rules.l1.hash, hashes, "How a key picks its set: mix (multiplies) or xor (folds)"),
+    choice("rules.l1.model", s.tag_unit.l1_model, {"cpp", "rtl"}, "cpp, or rtl: the Verilated L1 too, compared with the C++ one at every lookup"),
     number("rules.l2.entries", rules.l2.entries, 0, kMaxEntries, "Entries in the L2 rule cache; 0 for none"),
     number("rules.l2.ways", rules.l2.ways, 1, kMaxEntries, "Its ways"),
     choice("rules.l2.replacement", rules.l2.replacement, replacements, "lru, fifo or random"),
     choice("rules.l2.hash", rules.l2.hash, hashes, "mix or xor"),
     number("rules.l2.cycles", rules.l2_cycles, 0, kMaxCycles, "Cycles for a lookup in it (an assumption)"),
     number("rules.miss_cycles", rules.miss_cycles, 0, kMaxCycles, "Cycles for the miss handler, trap included (an assumption)"),
-    number("uops.registers_per_cycle", s.tag_unit.registers_per_cycle, 1, 64, "Registers that one cycle of micro-ops covers"),
-    number("uops.granules_per_cycle", s.tag_unit.granules_per_cycle, 1, 4096, "8-byte granules that one cycle of micro-ops covers"),
+    number("uops.registers_per_cycle", s.tag_unit.micro_ops.registers_per_cycle, 1, 64, "Registers that one cycle of micro-ops covers"),
+    number("uops.granules_per_cycle", s.tag_unit.micro_ops.granules_per_cycle, 1, 4096, "8-byte granules that one cycle of micro-ops covers"),
+    toggle("uops.overlap", s.tag_unit.micro_ops.overlap, "Micro-ops that cannot deny run behind later instructions, which wait only for tags that they use"),
+    toggle("uops.early_start", s.tag_unit.micro_ops.early_start, "Idle micro-op lanes start in their instruction's own cycle, on a predicted pc tag"),
     number("tags.colour_bits", s.tag_unit.tags.colour_bits, 1, 32, "Width of a colour; running out stops the machine"),
     toggle("tags.wrap_colours", s.tag_unit.tags.wrap_colours, "Reuse colours instead of stopping; unsound"),
+    number("tags.cache.lines", tag_cache.lines, 0, kMaxEntries, "Lines in a tag cache of its own; 0 keeps tags with their data, at memory.dram.tag_cycles"),
+    number("tags.cache.ways", tag_cache.ways, 1, 64, "Its ways; lines / ways must be a power of two"),
+    number("tags.cache.covered_bytes", tag_cache.covered_bytes, 8, 1 << 16, "The memory whose tags one line holds; a power of two"),
+    number("tags.cache.miss_cycles", tag_cache.miss_cycles, 0, kMaxCycles, "Cycles for a line from tag memory"),
     number("memory.l1i.bytes", memory.l1i_bytes, 32, kMaxCache, "L1 instruction cache"),
     number("memory.l1i.ways", memory.l1i_ways, 1, 64, "Its ways"),
     number("memory.l1d.bytes", memory.l1d_bytes, 32, kMaxCache, "L1 data cache"),
@@ -103,6 +111,10 @@ std::vector<Binding> bindings(Settings& s) {
     number("host.clock_hz", s.core.host.clock_hz, 1, u64{1} << 40, "Cycles in one second of the guest's clocks"),
     number("stack.top", s.stack_top, 0, ~u64{0}, "The address just above the stack; 0 takes it from the program"),
     number("stack.size", s.stack_size, 0, u64{1} << 30, "Its size in bytes; 0 takes it from the program"),
+    number("roi.warmup", s.region.warmup, 0, ~u64{0}, "Instructions that run before the region of interest may start"),
+    number("roi.instructions", s.region.instructions, 0, ~u64{0}, "The most instructions in it; 0 for no limit"),
+    {"roi.function", "A function: the region is its activations, with their callees", s.region.function,
+     [&s](const std::string& text) { s.region.function = text; }},
     {"monitor.observe", "Symbols besides 'out' whose stores are events, with spaces between; 'public' for all public memory", s.observe,
      [&s](const std::string& text) { s.observe = text; }},
     number("monitor.budget", s.witness_budget, 0, ~u64{0}, "Instructions that variants may run, for each property, in search of a witness"),
@@ -110,14 +122,21 @@ std::vector<Binding> bindings(Settings& s) {
   // clang-format on
 }
 
-void validate_level(std::string_view level, const RuleLevelConfig& config) {
-  const u32 ways = std::min(config.ways, config.entries);
-  if (config.entries == 0 ||
-      (config.entries % ways == 0 && std::has_single_bit(config.entries / ways)))
-    return;
-  throw InputError(
-      fmt::format("rules.{0}.entries ({1}) must be rules.{0}.ways ({2}) times a power of two",
-                  level, config.entries, config.ways));
+void validate_sets(std::string_view cache, std::string_view unit, u32 count, u32 ways) {
+  const u32 used_ways = std::min(ways, count);
+  if (count == 0 || (count % used_ways == 0 && std::has_single_bit(count / used_ways))) return;
+  throw InputError(fmt::format("{0}.{1} ({2}) must be {0}.ways ({3}) times a power of two", cache,
+                               unit, count, ways));
+}
+
+void validate_tag_unit(const TagUnitConfig& config) {
+  validate_sets("rules.l1", "entries", config.rules.l1.entries, config.rules.l1.ways);
+  validate_sets("rules.l2", "entries", config.rules.l2.entries, config.rules.l2.ways);
+  validate_sets("tags.cache", "lines", config.tag_cache.lines, config.tag_cache.ways);
+  if (!std::has_single_bit(config.tag_cache.covered_bytes)) {
+    throw InputError(fmt::format("tags.cache.covered_bytes must be a power of two, not {}",
+                                 config.tag_cache.covered_bytes));
+  }
 }
 
 }  // namespace
@@ -160,8 +179,7 @@ Settings make_settings(const Policy& policy, const std::vector<SettingText>& cha
       throw InputError(fmt::format("{}: {}", change.origin, error.what()));
     }
   }
-  validate_level("l1", settings.tag_unit.rules.l1);
-  validate_level("l2", settings.tag_unit.rules.l2);
+  validate_tag_unit(settings.tag_unit);
   validate(settings.memory);
   return settings;
 }

@@ -12,11 +12,21 @@
 
 namespace pumpsim {
 
+/// The part of a run that is also reported on its own. An instruction is in it if all three agree.
+struct Region {
+  u64 warmup = 0;          ///< Instructions of the run that come before it.
+  u64 instructions = 0;    ///< The most that it has; 0 for no limit.
+  std::string function{};  ///< Only while this function is active; empty for always.
+
+  bool is_whole_run() const { return warmup == 0 && instructions == 0 && function.empty(); }
+};
+
 /// Everything that `--set` and a config file can change.
 struct Settings {
   CoreConfig core;
   MemoryConfig memory;
   TagUnitConfig tag_unit;
+  Region region;
   u64 stack_top = 0;  ///< 0 takes it from the program.
   u64 stack_size = 0;
   std::string observe;

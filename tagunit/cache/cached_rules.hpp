@@ -18,6 +18,13 @@ struct RuleCacheStats {
   bool operator==(const RuleCacheStats&) const = default;
 };
 
+/// Sees each lookup after the rule caches have answered it.
+class LookupObserver {
+ public:
+  virtual ~LookupObserver() = default;
+  virtual void observe(const Query& query, const Action& action, bool hit_in_l1) = 0;
+};
+
 /// Two levels of rule cache in front of the miss handler.
 class CachedRules : public RuleSource {
  public:

@@ -8,6 +8,13 @@
 
 namespace pumpsim {
 
+/// One step of Marsaglia's xorshift generator.
+constexpr u64 spread_bits(u64 bits) {
+  bits ^= bits << 13;
+  bits ^= bits >> 7;
+  return bits ^ bits << 17;
+}
+
 template <class Key>
 u64 hash_key(const Key& key, IndexHash form) {
   u64 hash = 0;
@@ -15,10 +22,24 @@ u64 hash_key(const Key& key, IndexHash form) {
     for (const u64 word : key) hash = (std::rotl(hash, 29) ^ word) * 0x9e3779b97f4a7c15;
     return hash >> 40;
   }
-  for (const u64 word : key) hash = std::rotl(hash, 3) ^ word;
-  hash ^= hash >> 33;
-  hash ^= hash >> 17;
-  return hash ^ hash >> 7;
+  // rtl/rule_cache/rule_index.sv is the same function. Keys differ in few bits, which would
+  // cancel in a plain fold.
+  hash = spread_bits(key[0]);
+  for (size_t i = 1; i < key.size(); ++i) hash = std::rotl(hash, 11) ^ key[i];
+  hash = spread_bits(hash);
+  hash ^= hash >> 31;
+  hash ^= hash >> 19;
+  hash ^= hash >> 10;
+  return hash ^ hash >> 3;
+}
+
+/// Stands for a key where only counts are at stake, so that a collision cannot change a verdict.
+template <class Key>
+u64 fingerprint(const Key& key) {
+  u64 sum = 0;
+  u64 salt = 0;
+  for (const u64 word : key) sum += Random::mix(word + (salt += 0x9e3779b97f4a7c15));
+  return sum;
 }
 
 /// One set-associative level. The number of sets is a power of two.

@@ -15,6 +15,15 @@ using ExactKey = std::array<u64, 1 + (input::kTagCount + 1) * kMaxTagFields / 2>
 /// Builds rule-cache keys. What the policy's rules never look at is masked out.
 class KeyMaker {
  public:
+  static constexpr unsigned kGroupShift = 0, kOpShift = 8, kFlagShift = 16, kKindShift = 24;
+
+  /// What one opgroup's key is made of.
+  struct Mask {
+    u64 shape = 0;
+    std::vector<Comparison> comparators;  ///< `accepted` is order::any if a rule tests age.
+    std::vector<FieldRef> fields;
+  };
+
   KeyMaker() = default;
   KeyMaker(const Policy& policy, const RuleCacheConfig& config);
 
@@ -38,15 +47,9 @@ class KeyMaker {
     }
   }
 
- private:
-  static constexpr unsigned kGroupShift = 0, kOpShift = 8, kFlagShift = 16, kKindShift = 24;
+  const Mask& mask(Opgroup group) const { return masks_[static_cast<unsigned>(group)]; }
 
-  struct Mask {
-    u64 shape = 0;
-    std::vector<Comparison> comparators;  ///< `accepted` is order::any if a rule tests age.
-    std::vector<FieldRef> fields;
-  };
-
+  /// The first word of a key, before masking.
   static u64 shape(const Query& query) {
     u64 bits = static_cast<u64>(query.group) << kGroupShift |
                static_cast<u64>(query.op) << kOpShift | u64{query.flags} << kFlagShift;
@@ -56,7 +59,11 @@ class KeyMaker {
     return bits;
   }
 
+ private:
   std::array<Mask, kOpgroupCount> masks_;
 };
+
+/// The bits that both levels store, with keys as wide as this policy needs. None if ideal.
+std::optional<u64> rule_storage_bits(const Policy& policy, const TagUnitConfig& config);
 
 }  // namespace pumpsim

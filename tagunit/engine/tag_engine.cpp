@@ -43,7 +43,8 @@ TagAnswer TagEngine::check(const TagCheck& check, const LabelIndex::Entry& site,
   activity_.zeroed.clear();
   activity_.retagged.clear();
   activity_.granule_micro_ops.clear();
-  activity_.register_micro_ops = 0;
+  activity_.register_micro_ops = activity_.micro_op_groups = 0;
+  activity_.micro_op_registers = 0;
   activity_.denied = false;
   if (in_trap_handler_ || check.kind == TagCheck::Kind::trap) [[unlikely]] {
     in_trap_handler_ =
@@ -131,6 +132,8 @@ void TagEngine::labelled(const TagCheck& check, const Label& label) {
   facts_.fields[fact::target] = check.next_pc / 2;
 
   const Tag before = pc_;
+  activity_.own_action = nullptr;
+  activity_.own_group = query_.group;
   run(insn, check.address);
   if (!answer_.allowed) return;
   const Tag* none = registers_.data();
@@ -142,6 +145,7 @@ void TagEngine::run(const Instruction& instruction, u64 address) {
   if (instruction.access_size != 0) {
     access(address, instruction.access_size, instruction.rd);
   } else if (const Action* action = decide(0, instruction.rd)) {
+    activity_.own_action = action;
     apply(*action, 0, instruction.rd);
   }
   if (answer_.allowed) sequencer_.note_write(instruction.rd);
@@ -183,6 +187,7 @@ void TagEngine::on_granules(Opgroup group, const RangeSet& granules) {
   facts_.fields[fact::register_] = reg::zero;
   for (const Range range : granules) {
     activity_.granule_micro_ops.push_back(range);
+    activity_.micro_op_groups |= 1U << static_cast<unsigned>(group);
     for (u64 granule = range.begin; granule < range.end; granule += kGranule) {
       query_.inputs[input::mem] = &memory_.at(granule);
       const Action* action = decide(granule, reg::zero);
@@ -200,6 +205,8 @@ void TagEngine::on_registers(Opgroup group, RegSet registers) {
   query_.inputs[input::mem] = registers_.data();
   reg::for_each(registers & ~kFixedTags, [&](Reg r) {
     ++activity_.register_micro_ops;
+    activity_.micro_op_registers |= reg::bit(r);
+    activity_.micro_op_groups |= 1U << static_cast<unsigned>(group);
     query_.inputs[input::reg] = &registers_[r];
     facts_.fields[fact::register_] = r;
     const Action* action = decide(0, r);

@@ -36,6 +36,11 @@ struct TagActivity {
   std::vector<u64> retagged;
   std::vector<Range> granule_micro_ops;
   u32 register_micro_ops = 0;
+  RegSet micro_op_registers = 0;
+  u32 micro_op_groups = 0;  ///< One bit for each Opgroup that was issued.
+  /// The lookup that the micro-ops follow. Null if it was a memory access.
+  const Action* own_action = nullptr;
+  Opgroup own_group = Opgroup::compute;
   bool denied = false;  ///< Also when the machine continues past a denial.
 };
 

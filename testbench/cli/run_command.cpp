@@ -80,6 +80,15 @@ class InstructionLogs {
 
 RunRequest run_request(const Arguments& arguments) {
   RunRequest request = request_from(arguments, policy_from(arguments.text("policy")));
+  Region& region = request.settings.region;
+  if (arguments.has("warmup")) region.warmup = arguments.number("warmup");
+  if (const std::string roi = arguments.text("roi");
+      !roi.empty() && std::isdigit(static_cast<u8>(roi[0])) != 0) {
+    region.instructions = arguments.number("roi", 1);
+  } else if (arguments.has("roi")) {
+    region.function = roi;
+  }
+  request.profile = arguments.has("profile");
   request.monitor = arguments.choice("monitor", {"on", "off"}) == 0;
   request.settings.tag_unit.tags.continue_on_deny =
       arguments.choice("on-deny", {"stop", "continue"}) == 1;
@@ -143,6 +152,10 @@ Command run_command() {
           policy_option(),
           {"monitor", "on|off", "Check the five properties, and the hardware in lock-step", "on"},
           {"baseline", "", "Also run with no tag unit, and report the overhead"},
+          {"warmup", "N", "Also report the run without its first N instructions"},
+          {"roi", "FUNCTION|N",
+           "Also report a function with its callees, or the N instructions after the warm-up"},
+          {"profile", "", "Report cycles and misses by function, and misses by cause"},
           {"on-deny", "stop|continue", "'continue' counts denials and goes on", "stop"},
           max_cycles_option(),
           {"observe", "LIST",

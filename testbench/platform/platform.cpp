@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "pumpsim/tagunit/rtl_cache/rtl_rule_cache.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/core/fast_core.hpp"
 #include "pumpsim/tlm/host/real_environment.hpp"
@@ -27,6 +28,7 @@ Platform::Platform(const sc_core::sc_module_name& name, CoreKind kind,
 
 // The monitor is passive, so it is the platform that ends a run at a mismatch.
 void Platform::write(const Retirement& retirement) {
+  if (meter_) meter_->retired(retirement.effect, core_->partial_result().instructions);
   if (request_->on_retirement) request_->on_retirement(retirement);
   if (request_->monitor && monitor_.checker().mismatch()) core_->request_stop();
 }
@@ -46,15 +48,19 @@ RunResult Platform::run(const RunRequest& request) {
     reached_limit(error, " (the setting memory.limit_bytes)");
   } catch (const LimitError& error) {
     reached_limit(error, "");
+  } catch (const RuleCacheMismatch& error) {
+    result.mismatch = {core_->partial_result().instructions + 1,
+                       error.pc,
+                       "",
+                       error.what(),
+                       error.rtl,
+                       error.model};
   }
 
   const CoreResult& core = core_->partial_result();
   result.last = core.last;
-  result.instructions = core.instructions;
-  result.cycles = core.cycles;
-  result.memory = memory_.stats();
   result.output = own_environment.captured();
-  if (request.settings.core.tag_unit) result.tag_unit = tag_unit_->stats();
+  record_costs(result);
   if (request.monitor) {
     if (monitor_.checker().mismatch()) result.mismatch = monitor_.checker().mismatch();
     result.findings = monitor_.checker().conclude();
@@ -68,14 +74,20 @@ void Platform::simulate(const RunRequest& request, Environment& environment) {
   CoreConfig config = request.settings.core;
   config.entry = program.entry;
   config.host = host_config(request);
-  config.publish_retirements = request.monitor || request.on_retirement;
-  memory_.reset(request.settings.memory, config.tag_unit);
+  meter_.reset();
+  if (request.profile || !request.settings.region.is_whole_run()) {
+    meter_.emplace(program, request.settings.region, request.profile,
+                   [this] { return counts_so_far(); });
+  }
+  config.publish_retirements = request.monitor || request.on_retirement || meter_;
+  const bool tags_travel_with_data = request.settings.tag_unit.tag_cache.lines == 0;
+  memory_.reset(request.settings.memory, config.tag_unit && tags_travel_with_data);
   try {
     program.load_into(memory_.contents());
   } catch (const MemoryLimitError&) {
     throw InputError(program.name + ": its contents do not fit in memory.limit_bytes");
   }
-  if (config.tag_unit) tag_unit_->reset(program, request.policy, request.settings.tag_unit);
+  if (config.tag_unit) reset_tag_unit(request);
   if (request.monitor) {
     monitor_.watch(program, *request.policy, monitor_config(request));
     monitor_.checker().execution().machine.tags.on_lookup = request.on_lookup;
@@ -86,6 +98,34 @@ void Platform::simulate(const RunRequest& request, Environment& environment) {
     rtl->set_debug_outputs({request.vcd, request.fst, request.kanata});
   core_->start(config, environment);
   sc_core::sc_start();
+}
+
+void Platform::reset_tag_unit(const RunRequest& request) {
+  TagUnitConfig config = request.settings.tag_unit;
+  config.classify_misses = request.profile;
+  tag_unit_->reset(*request.program, request.policy, config);
+  if (!request.alternatives.empty())
+    dynamic_cast<TagUnit&>(*tag_unit_).price_alternatives(request.alternatives);
+}
+
+Counts Platform::counts_so_far() const {
+  const CoreResult& core = core_->partial_result();
+  return Counts::of(core.instructions, core.cycles,
+                    request_->settings.core.tag_unit ? tag_unit_->stats() : TagUnitStats{},
+                    memory_.stats());
+}
+
+void Platform::record_costs(RunResult& result) {
+  result.instructions = core_->partial_result().instructions;
+  result.cycles = core_->partial_result().cycles;
+  result.memory = memory_.stats();
+  if (request_->settings.core.tag_unit) result.tag_unit = tag_unit_->stats();
+  for (size_t i = 0; i < request_->alternatives.size(); ++i)
+    result.alternatives.push_back(dynamic_cast<TagUnit&>(*tag_unit_).alternative_stats(i));
+  if (!meter_) return;
+  meter_->finish();
+  if (!request_->settings.region.is_whole_run()) result.region = meter_->total();
+  result.functions = meter_->functions();
 }
 
 void Platform::record_end(const CoreResult& core, RunResult& result) const {

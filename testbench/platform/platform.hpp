@@ -2,6 +2,7 @@
 
 #include "pumpsim/monitor/monitor.hpp"
 #include "pumpsim/tagunit/tag_unit.hpp"
+#include "pumpsim/testbench/platform/meter.hpp"
 #include "pumpsim/testbench/platform/simulator.hpp"
 #include "pumpsim/tlm/core/core.hpp"
 #include "pumpsim/tlm/memory/memory_system.hpp"
@@ -20,12 +21,16 @@ class Platform final : public sc_core::sc_module, private tlm::tlm_analysis_if<R
  private:
   void write(const Retirement& retirement) override;
   void simulate(const RunRequest& request, Environment& environment);
+  void reset_tag_unit(const RunRequest& request);
+  Counts counts_so_far() const;
+  void record_costs(RunResult& result);
   void record_end(const CoreResult& core, RunResult& result) const;
 
   std::unique_ptr<Core> core_;
   MemorySystem memory_{"memory"};
   std::unique_ptr<TagUnitModule> tag_unit_;
   Monitor monitor_{"monitor"};
+  std::optional<Meter> meter_;
   const RunRequest* request_ = nullptr;
 };
 

@@ -25,6 +25,29 @@ Status RunResult::status() const {
   return end == EndKind::exit && exit_code == 0 ? Status::ok : Status::failed;
 }
 
+void RunResult::set_baseline(const RunResult& baseline) {
+  if (baseline.limit == "interrupted") return;
+  baseline_cycles = baseline.cycles;
+  baseline_memory_cycles = baseline.counts().memory_cycles;
+  baseline_region = baseline.region;
+}
+
+// The fast core adds every stall to its cycles, so one set of stalls can replace another.
+RunResult RunResult::with_alternative(size_t index) const {
+  RunResult other = *this;
+  other.tag_unit = alternatives.at(index);
+  other.alternatives.clear();
+  other.cycles += other.counts().rule_stall_cycles() - counts().rule_stall_cycles();
+  return other;
+}
+
+RunRequest baseline_request(const RunRequest& request, const RunResult& tagged) {
+  RunRequest plain{request.program, request.policy, request.settings, request.core, false};
+  plain.settings.core.tag_unit = false;
+  if (tagged.end != EndKind::exit) plain.settings.core.max_instructions = tagged.instructions;
+  return plain;
+}
+
 HostConfig host_config(const RunRequest& request) {
   HostConfig host = request.settings.core.host;
   if (const Symbol* tohost = request.program->find_symbol("tohost")) host.tohost = tohost->address;

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "pumpsim/monitor/checker.hpp"
-#include "pumpsim/tagunit/tag_unit_stats.hpp"
+#include "pumpsim/testbench/platform/counts.hpp"
 #include "pumpsim/testbench/settings.hpp"
 
 namespace pumpsim {
@@ -26,6 +26,9 @@ struct RunRequest {
   PerProperty<bool> properties = {{true, true, true, true, true}};
   bool explain = true;
   Environment* environment = nullptr;  ///< If null, there is no input and the output is kept.
+  bool profile = false;  ///< Counts by function, and classifies the rule cache's misses.
+  /// Tag units that differ only in `rules` and `micro_ops`, to price on this same execution.
+  std::vector<TagUnitConfig> alternatives{};
 
   // For debugging.
   std::function<void(const Retirement&)> on_retirement{};
@@ -45,14 +48,25 @@ struct RunResult {
   u64 instructions = 0;
   u64 cycles = 0;
   std::optional<u64> baseline_cycles;
+  u64 baseline_memory_cycles = 0;
+  std::optional<Counts> region, baseline_region;  ///< If the settings name one.
+  std::vector<FunctionCounts> functions;          ///< With `profile`; within the region.
   TagUnitStats tag_unit;
+  std::vector<TagUnitStats> alternatives;
   MemoryStats memory;
   std::optional<Findings> findings;  ///< None with the monitor off.
   std::string output;
 
   std::vector<Property> violated() const;
   Status status() const;
+  Counts counts() const { return Counts::of(instructions, cycles, tag_unit, memory); }
+  void set_baseline(const RunResult& baseline);
+  /// This run as it would have gone on the fast core with one of the request's alternatives.
+  RunResult with_alternative(size_t index) const;
 };
+
+/// The same run with no tag unit, for as long as `tagged` went.
+RunRequest baseline_request(const RunRequest& request, const RunResult& tagged);
 
 /// What the settings mean for this program. Throws InputError for an unknown symbol.
 MonitorConfig monitor_config(const RunRequest& request);

@@ -8,9 +8,7 @@ namespace pumpsim {
 namespace {
 
 Simulator::TagUnitFactory& tag_unit_factory() {
-  static Simulator::TagUnitFactory factory = [](const char* name) {
-    return std::make_unique<TagUnit>(name);
-  };
+  static Simulator::TagUnitFactory factory;
   return factory;
 }
 
@@ -42,6 +40,8 @@ class RepeatingEnvironment final : public Environment {
 
 void Simulator::use_tag_unit(TagUnitFactory factory) { tag_unit_factory() = std::move(factory); }
 
+bool Simulator::has_own_tag_unit() { return tag_unit_factory() != nullptr; }
+
 Simulator& Simulator::instance() {
   // Never destroyed: modules must not outlive or precede the kernel's own teardown.
   static auto* const simulator = new Simulator;
@@ -49,9 +49,10 @@ Simulator& Simulator::instance() {
 }
 
 Simulator::Simulator() {
+  const TagUnitFactory pump = [](const char* name) { return std::make_unique<TagUnit>(name); };
   for (const CoreKind kind : {CoreKind::rtl, CoreKind::fast}) {
-    platforms_[static_cast<size_t>(kind)] =
-        std::make_unique<Platform>(core_name(kind).data(), kind, tag_unit_factory());
+    platforms_[static_cast<size_t>(kind)] = std::make_unique<Platform>(
+        core_name(kind).data(), kind, has_own_tag_unit() ? tag_unit_factory() : pump);
   }
 }
 
@@ -68,13 +69,9 @@ RunResult Simulator::run_with_baseline(const RunRequest& request,
   if (after_run) after_run();
 
   environment.repeat();
-  RunRequest plain{request.program, request.policy, request.settings, request.core, false};
+  RunRequest plain = baseline_request(request, result);
   plain.environment = tagged.environment;
-  plain.settings.core.tag_unit = false;
-  // A run that was cut short is compared with as much of the baseline.
-  if (result.end != EndKind::exit) plain.settings.core.max_instructions = result.instructions;
-  const RunResult baseline = run(plain);
-  if (baseline.limit != "interrupted") result.baseline_cycles = baseline.cycles;
+  result.set_baseline(run(plain));
   return result;
 }
 

@@ -14,6 +14,7 @@ class Simulator {
 
   /// Binds a tag unit of your own. Call it before the first instance().
   static void use_tag_unit(TagUnitFactory factory);
+  static bool has_own_tag_unit();
   static Simulator& instance();
 
   RunResult run(const RunRequest& request);

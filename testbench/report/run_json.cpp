@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "pumpsim/monitor/witness/explanation.hpp"
+#include "pumpsim/testbench/report/cost_report.hpp"
 #include "pumpsim/testbench/report/failstop.hpp"
 #include "pumpsim/testbench/report/run_report.hpp"
 
@@ -22,7 +23,7 @@ Json place_json(const Program& program, u64 pc) {
 Json variant_json(const Variant& variant) {
   Json list = Json::array();
   for (const auto& [elements, value] : variant) {
-    list.push_back(elements.is_register() ? Json{{"register", reg::name(elements.where)}}
+    list.push_back(elements.is_register() ? Json{{"register", elements.register_name()}}
                                           : Json{{"granule", hex_text(elements.where)},
                                                  {"byte_mask", elements.bytes}});
     list.back()["value"] = hex_text(value);
@@ -127,20 +128,8 @@ Json run_json(const RunRequest& request, const RunResult& result) {
                {"on_deny", continues ? "continue" : "stop"},
                {"max_cycles", request.settings.core.max_cycles},
                {"status", result.status()},
-               {"end", end_json(request, result)},
-               {"instructions", result.instructions},
-               {"cycles", result.cycles}};
-  if (result.baseline_cycles) json["baseline_cycles"] = *result.baseline_cycles;
-  json["rule_cache"] = {{"lookups", tags.rules.lookups},
-                        {"l1_misses", tags.rules.l1_misses},
-                        {"handler_calls", tags.rules.handler_calls}};
-  json["micro_ops"] = {{"lookups", tags.micro_ops}, {"zeroed_granules", tags.zeroed_granules}};
-  const Overhead stalls = overhead_of(result);
-  json["tag_stalls"] = {{"handler", stalls.handler},
-                        {"l2_lookups", stalls.l2_lookups},
-                        {"micro_ops", stalls.micro_ops},
-                        {"tag_memory", stalls.tag_memory}};
-  if (stalls.other) json["tag_stalls"]["overlap"] = *stalls.other;
+               {"end", end_json(request, result)}};
+  json.update(cost_json(request, result));
   json["memory"] = {{"l1i", cache_json(result.memory.l1i)},
                     {"l1d", cache_json(result.memory.l1d)},
                     {"l2", cache_json(result.memory.l2)},

@@ -26,14 +26,6 @@ std::string json_text(const Json& json);
 
 std::vector<TestCase> run_test_cases(const RunRequest& request, const RunResult& result);
 
-/// Stall cycles by cause. `other` is what is left of cycles - baseline_cycles: stalls that hide
-/// behind others, and lines that tag accesses brought in or pushed out.
-struct Overhead {
-  u64 handler = 0, l2_lookups = 0, micro_ops = 0, tag_memory = 0;
-  std::optional<i64> other{};
-};
-Overhead overhead_of(const RunResult& result);
-
 /// The share of fixed frame bytes that are private, over all functions; none without frames.
 std::optional<double> private_share(const Program& program);
 

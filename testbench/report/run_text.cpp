@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "pumpsim/monitor/witness/explanation.hpp"
+#include "pumpsim/testbench/report/cost_report.hpp"
 #include "pumpsim/testbench/report/failstop.hpp"
 #include "pumpsim/testbench/report/run_report.hpp"
 
@@ -9,12 +10,6 @@ namespace {
 
 constexpr size_t kDenialSitesShown = 10;
 constexpr size_t kCallsShown = 8;
-
-std::string row(std::string_view label, const std::string& text) {
-  return text.empty() ? "" : fmt::format("  {:<13} {}\n", label, text);
-}
-
-std::string grouped(u64 count) { return fmt::format("{}", fmt::group_digits(count)); }
 
 std::string trap_name(u8 cause) {
   switch (cause) {
@@ -51,25 +46,28 @@ std::string violation_text(Property property, const Violation& violation, const 
   const bool is_wbcf = property == Property::wbcf;
   return fmt::format("{} violated (clause {}): {}\n", kPropertyNames[property], violation.clause,
                      clause_meaning(property, violation)) +
-         row("call", fmt::format("{} -> {}, at {}", function_name(program, violation.call.pc),
-                                 function_name(program, violation.call.target),
-                                 program.describe(violation.call.pc))) +
-         row("element", violation.element) + row("written by", place(violation.written_at)) +
-         row(is_wbcf ? "return" : "read by", place(violation.read_at)) +
-         row(is_wbcf ? "landed at" : "this run", violation.real) +
-         row(is_wbcf ? "expected" : "a variant", violation.variant);
+         report_row("call",
+                    fmt::format("{} -> {}, at {}", function_name(program, violation.call.pc),
+                                function_name(program, violation.call.target),
+                                program.describe(violation.call.pc))) +
+         report_row("element", violation.element) +
+         report_row("written by", place(violation.written_at)) +
+         report_row(is_wbcf ? "return" : "read by", place(violation.read_at)) +
+         report_row(is_wbcf ? "landed at" : "this run", violation.real) +
+         report_row(is_wbcf ? "expected" : "a variant", violation.variant);
 }
 
 std::string denial_text(const FailstopText& stop, const Policy& policy) {
   const LookupText& lookup = stop.lookup;
   std::string text =
       fmt::format("{} stopped the program: {}\n", policy.name(), lookup.reason) +
-      row("at", fmt::format("{}: {}", stop.at, stop.instruction)) +
-      row("rule", lookup.rule.empty() ? "" : fmt::format("{} ({})", lookup.rule, lookup.rule_at)) +
-      row("inputs", fmt::format("{}: {}", lookup.opgroup, lookup.inputs_text())) +
-      row("this is", stop.cause);
+      report_row("at", fmt::format("{}: {}", stop.at, stop.instruction)) +
+      report_row("rule",
+                 lookup.rule.empty() ? "" : fmt::format("{} ({})", lookup.rule, lookup.rule_at)) +
+      report_row("inputs", fmt::format("{}: {}", lookup.opgroup, lookup.inputs_text())) +
+      report_row("this is", stop.cause);
   for (size_t i = 0; i < stop.call_stack.size() && i <= kCallsShown; ++i) {
-    text += row(i == 0 ? "called from" : "", i == kCallsShown ? "..." : stop.call_stack[i]);
+    text += report_row(i == 0 ? "called from" : "", i == kCallsShown ? "..." : stop.call_stack[i]);
   }
   return text + "  To measure the program all the same, use --on-deny continue.\n";
 }
@@ -90,39 +88,14 @@ std::string denial_counts_text(const RunRequest& request, const TagUnitStats& st
   return text;
 }
 
-std::string cost_text(const RunRequest& request, const RunResult& result) {
-  const RuleCacheStats& rules = result.tag_unit.rules;
-  const double instructions = std::max<double>(1, result.instructions);
-  std::string text =
-      row("instructions", grouped(result.instructions)) +
-      row("cycles", fmt::format("{} ({:.2f} per instruction{})", grouped(result.cycles),
-                                result.cycles / instructions,
-                                request.core == CoreKind::fast ? "; an estimate" : ""));
-  if (result.baseline_cycles.value_or(0) != 0) {
-    text += row("overhead", fmt::format("{:+.2f}% over {} cycles with no tag unit",
-                                        100.0 * result.cycles / *result.baseline_cycles - 100,
-                                        grouped(*result.baseline_cycles)));
-  }
-  const Overhead stalls = overhead_of(result);
-  text +=
-      row("rule cache",
-          fmt::format("{} lookups, {} L1 misses ({:.2f} per 1,000 instructions), {} handler calls",
-                      grouped(rules.lookups), grouped(rules.l1_misses),
-                      1000 * rules.l1_misses / instructions, grouped(rules.handler_calls)));
-  return text + row("tag stalls",
-                    fmt::format("handler {}, L2 lookups {}, micro-ops {}, tag memory {}{}",
-                                grouped(stalls.handler), grouped(stalls.l2_lookups),
-                                grouped(stalls.micro_ops), grouped(stalls.tag_memory),
-                                stalls.other ? fmt::format(", overlap {:+}", *stalls.other) : ""));
-}
-
 std::string labels_text(const Program& program) {
   const std::optional<double> share = private_share(program);
   std::string text =
-      share ? row("frames", fmt::format("{:.0f}% of frame bytes are private", 100 * *share)) : "";
+      share ? report_row("frames", fmt::format("{:.0f}% of frame bytes are private", 100 * *share))
+            : "";
   for (const FunctionInfo& function : program.functions) {
     if (!function.problem.empty())
-      text += row("not analysed", function.name + ": " + function.problem);
+      text += report_row("not analysed", function.name + ": " + function.problem);
   }
   return text;
 }
@@ -136,12 +109,12 @@ std::string verdicts_text(const Findings& findings) {
         fmt::format("{} {}", kPropertyNames[property], verdict_name(finding.verdict)));
     if (finding.note.empty()) continue;
     const bool is_general = finding.verdict == Verdict::unchecked;
-    const std::string note = row(
+    const std::string note = report_row(
         verdict_name(finding.verdict),
         is_general ? finding.note : fmt::format("{}: {}", kPropertyNames[property], finding.note));
     if (notes.find(note) == std::string::npos) notes += note;
   }
-  return row("properties", fmt::format("{}", fmt::join(verdicts, ", "))) + notes;
+  return report_row("properties", fmt::format("{}", fmt::join(verdicts, ", "))) + notes;
 }
 
 }  // namespace
@@ -166,8 +139,10 @@ std::string explanation_text(const RunRequest& request, const RunResult& result)
   if (const auto& mismatch = result.mismatch) {
     return fmt::format("Mismatch in {}, at instruction {}\n", mismatch->what,
                        mismatch->instruction) +
-           row("at", fmt::format("{}: {}", program.describe(mismatch->pc), mismatch->disassembly)) +
-           row("hardware", mismatch->hardware) + row("reference", mismatch->reference);
+           report_row(
+               "at", fmt::format("{}: {}", program.describe(mismatch->pc), mismatch->disassembly)) +
+           report_row("hardware", mismatch->hardware) +
+           report_row("reference", mismatch->reference);
   }
   for (const Property property : result.violated())
     text += violation_text(property, *(*result.findings)[property].violation, program);
@@ -185,10 +160,11 @@ std::string run_text(const RunRequest& request, const RunResult& result) {
   return fmt::format("{}: policy {}, {} core, {} keys\n", request.program->name,
                      request.policy->name(), core_name(request.core),
                      exact ? "exact" : "relative") +
-         row("end", end_text(request, result)) + cost_text(request, result) +
+         report_row("end", end_text(request, result)) + cost_text(request, result) +
          labels_text(*request.program) +
          (result.findings ? verdicts_text(*result.findings)
-                          : row("properties", "not checked: the monitor is off")) +
+                          : report_row("properties", "not checked: the monitor is off")) +
+         region_text(request, result) + profile_text(result) +
          (explanation.empty() ? "" : "\n" + explanation);
 }
 

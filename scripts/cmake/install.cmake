@@ -1,0 +1,36 @@
+# `cmake --install`: a tree that works wherever it is moved, with a package for find_package.
+
+include(CMakePackageConfigHelpers)
+
+# Adds `target`, and the project's libraries that it links, to the list `libraries`.
+function(pumpsim_collect_libraries target)
+  if(NOT target MATCHES "^pumpsim_" OR target IN_LIST libraries)
+    return()
+  endif()
+  list(APPEND libraries ${target})
+  get_target_property(used ${target} LINK_LIBRARIES)
+  foreach(library IN LISTS used)
+    pumpsim_collect_libraries(${library})
+  endforeach()
+  set(libraries ${libraries} PARENT_SCOPE)
+endfunction()
+
+set(libraries)
+pumpsim_collect_libraries(pumpsim_cli)
+foreach(library IN LISTS libraries)
+  string(REGEX REPLACE "^pumpsim_" "" name ${library})
+  set_target_properties(${library} PROPERTIES EXPORT_NAME ${name})
+endforeach()
+
+# The program finds its data at ../share/pumpsim, so these folders are not configurable.
+install(TARGETS pumpsim DESTINATION bin)
+install(DIRECTORY tagunit/policies tagunit/configs sw/include DESTINATION share/pumpsim)
+install(TARGETS ${libraries} EXPORT pumpsim DESTINATION lib/pumpsim INCLUDES DESTINATION include)
+install(DIRECTORY tlm sw tagunit monitor testbench DESTINATION include/pumpsim
+  FILES_MATCHING PATTERN "*.hpp"
+  REGEX "/(test|examples|attacks|workloads|include|policies|configs)$" EXCLUDE)
+
+install(EXPORT pumpsim NAMESPACE pumpsim:: FILE pumpsim-targets.cmake DESTINATION lib/cmake/pumpsim)
+write_basic_package_version_file(pumpsim-config-version.cmake COMPATIBILITY SameMinorVersion)
+install(FILES scripts/cmake/pumpsim-config.cmake ${PROJECT_BINARY_DIR}/pumpsim-config-version.cmake
+  DESTINATION lib/cmake/pumpsim)

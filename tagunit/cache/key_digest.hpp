@@ -1,0 +1,44 @@
+#pragma once
+
+#include "pumpsim/tagunit/cache/rule_cache.hpp"
+#include "pumpsim/tagunit/cache/rule_key.hpp"
+
+namespace pumpsim {
+
+/// All that a cache model needs of a key of either form, if it only counts misses.
+struct KeyDigest {
+  u64 identity = 0;
+  std::array<u32, 2> hashes{};  ///< By IndexHash.
+
+  bool operator==(const KeyDigest& other) const { return identity == other.identity; }
+};
+
+inline u64 hash_key(const KeyDigest& key, IndexHash form) {
+  return key.hashes[static_cast<size_t>(form)];
+}
+inline u64 fingerprint(const KeyDigest& key) { return key.identity; }
+
+class KeyDigester {
+ public:
+  KeyDigester(const Policy& policy, const RuleCacheConfig& config)
+      : keys_(policy, config), form_(config.keys) {}
+
+  KeyDigest operator()(const Query& query) const {
+    return form_ == KeyForm::exact ? digest<ExactKey>(query) : digest<RelativeKey>(query);
+  }
+
+ private:
+  template <class Key>
+  KeyDigest digest(const Query& query) const {
+    Key key;
+    keys_.make(query, key);
+    return {fingerprint(key),
+            {static_cast<u32>(hash_key(key, IndexHash::mix)),
+             static_cast<u32>(hash_key(key, IndexHash::xor_fold))}};
+  }
+
+  KeyMaker keys_;
+  KeyForm form_;
+};
+
+}  // namespace pumpsim

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <list>
+#include <unordered_map>
+
+#include "pumpsim/tagunit/cache/key_digest.hpp"
+#include "pumpsim/tagunit/tag_unit_stats.hpp"
+
+namespace pumpsim {
+
+/// Sorts L1 misses by running a fully associative LRU cache of the same size alongside.
+class MissClassifier final : public LookupObserver {
+ public:
+  MissClassifier(const Policy& policy, const RuleCacheConfig& config, MissClasses& classes)
+      : digest_(policy, config), entries_(config.l1.entries), classes_(classes) {}
+
+  void observe(const Query& query, const Action& /*action*/, bool hit_in_l1) override {
+    const auto [place, is_new] = places_.try_emplace(digest_(query).identity, recent_.end());
+    const bool fits = place->second != recent_.end();
+    if (!hit_in_l1) ++(is_new ? classes_.compulsory : fits ? classes_.conflict : classes_.capacity);
+    if (fits) return recent_.splice(recent_.begin(), recent_, place->second);
+    place->second = recent_.insert(recent_.begin(), place->first);
+    if (recent_.size() <= entries_) return;
+    places_[recent_.back()] = recent_.end();
+    recent_.pop_back();
+  }
+
+ private:
+  KeyDigester digest_;
+  size_t entries_;
+  MissClasses& classes_;
+  std::list<u64> recent_;                                     ///< Most recent first.
+  std::unordered_map<u64, std::list<u64>::iterator> places_;  ///< Of every key ever used.
+};
+
+}  // namespace pumpsim

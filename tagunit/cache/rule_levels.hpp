@@ -1,0 +1,57 @@
+#pragma once
+
+#include <unordered_set>
+
+#include "pumpsim/tagunit/cache/cached_rules.hpp"
+#include "pumpsim/tagunit/cache/rule_cache.hpp"
+
+namespace pumpsim {
+
+/// Sets the stall cycles from the miss counts.
+inline void price_misses(const RuleCacheConfig& config, RuleCacheStats& stats) {
+  const bool has_l2 = !config.ideal && config.l2.entries != 0;
+  stats.l2_cycles = has_l2 ? stats.l1_misses * config.l2_cycles : 0;
+  stats.handler_cycles = stats.handler_calls * config.miss_cycles;
+}
+
+/// The L1 and L2 rule caches, or the ideal one. A miss fills every level that missed.
+template <class Key>
+class RuleLevels {
+ public:
+  void reset(const RuleCacheConfig& config) {
+    config_ = config;
+    l1_.reset(config.l1);
+    l2_.reset(config.l2);
+    if (!ever_used_.empty()) ever_used_ = {};
+  }
+
+  /// Counts misses in `stats`. `evaluate` gives the policy's answer.
+  template <class Evaluate>
+  const Action& find(const Key& key, RuleCacheStats& stats, Evaluate evaluate) {
+    const Action* action = l1_.find(key);
+    return action != nullptr ? *action : refill(key, stats, evaluate);
+  }
+
+ private:
+  template <class Evaluate>
+  [[gnu::noinline]] const Action& refill(const Key& key, RuleCacheStats& stats, Evaluate evaluate) {
+    // The L1 of an ideal cache only saves host time: a key that it lost is no miss.
+    const bool misses = !config_.ideal || ever_used_.insert(fingerprint(key)).second;
+    const Action* action = config_.ideal ? nullptr : l2_.find(key);
+    if (action == nullptr) {
+      action = &evaluate();
+      stats.handler_calls += misses;
+      if (!config_.ideal) l2_.insert(key, *action);
+    }
+    l1_.insert(key, *action);
+    stats.l1_misses += misses;
+    price_misses(config_, stats);
+    return *action;
+  }
+
+  RuleCacheConfig config_;
+  RuleCache<Key> l1_, l2_;
+  std::unordered_set<u64> ever_used_;
+};
+
+}  // namespace pumpsim

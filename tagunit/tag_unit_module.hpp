@@ -1,0 +1,39 @@
+#pragma once
+
+#include <tlm_utils/simple_initiator_socket.h>
+#include <tlm_utils/simple_target_socket.h>
+
+#include "pumpsim/tagunit/tag_unit_stats.hpp"
+#include "pumpsim/tlm/protocol/payloads.hpp"
+
+namespace pumpsim {
+
+/// What the platform needs of a tag unit. Derive from this to bind one of your own.
+class TagUnitModule : public sc_core::sc_module {
+ public:
+  tlm_utils::simple_target_socket<TagUnitModule> check_socket{"check_socket"};
+  tlm_utils::simple_initiator_socket<TagUnitModule> memory_socket{"memory_socket"};
+
+  /// Before every run. The program outlives the run.
+  virtual void reset(const Program& program, const std::shared_ptr<const Policy>& policy,
+                     const TagUnitConfig& config) = 0;
+  virtual TagUnitStats stats() const = 0;
+
+ protected:
+  explicit TagUnitModule(const sc_core::sc_module_name& name);
+
+  /// Adds the cycles for which the core must stall to `delay`.
+  virtual TagAnswer check(const TagCheck& check, sc_core::sc_time& delay) = 0;
+
+  void zero_granule(u64 granule, sc_core::sc_time& delay);
+  /// Brings the tags of the line that holds `address` into the data cache.
+  void touch_tags(u64 address, sc_core::sc_time& delay);
+
+ private:
+  void b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
+  void send(tlm::tlm_command command, u64 address, sc_core::sc_time& delay);
+
+  tlm::tlm_generic_payload payload_;
+};
+
+}  // namespace pumpsim

@@ -1,0 +1,107 @@
+#include "pumpsim/tagunit/tag_unit_schedule.hpp"
+
+#include <utility>
+
+namespace pumpsim {
+namespace {
+
+static_assert(kOpgroupCount <= 32, "a set of opgroups is a u32");
+constexpr u32 group_bit(Opgroup group) { return 1U << static_cast<unsigned>(group); }
+constexpr u32 kRegisterGroups =
+    group_bit(Opgroup::pass_reg) | group_bit(Opgroup::return_reg) | group_bit(Opgroup::clear_reg);
+
+u64 cycles_for(u64 micro_ops, u64 per_cycle) { return (micro_ops + per_cycle - 1) / per_cycle; }
+
+bool matches_anything(const Clause& clause) {
+  return clause.comparisons.empty() && (clause.flags_set | clause.flags_clear) == 0 &&
+         std::ranges::all_of(clause.kinds, [](u32 kinds) { return kinds == ~0U; });
+}
+
+bool can_run_out_of_colours(const std::optional<TagTemplate>& result) {
+  return result && std::ranges::any_of(result->fields, [](const Selector& selector) {
+           return selector.kind != Selector::Kind::copy && selector.kind != Selector::Kind::root;
+         });
+}
+
+}  // namespace
+
+u32 deferrable_opgroups(const Policy& policy) {
+  u32 groups = 0;
+  for (auto g = static_cast<unsigned>(Opgroup::alloc_slot); g < kOpgroupCount; ++g) {
+    for (const Clause& clause : policy.clauses(Opgroup(g))) {
+      const Action& action = clause.action;
+      if (action.denies || action.pc || can_run_out_of_colours(action.reg) ||
+          can_run_out_of_colours(action.mem))
+        break;
+      if (matches_anything(clause)) groups |= group_bit(Opgroup(g));
+    }
+  }
+  return groups;
+}
+
+u64 MicroOpSchedule::busy_step(const TagCheck& check, const LabelIndex::Entry& site,
+                               const TagActivity& activity) {
+  const u64 before = stall_cycles_;
+  wait_for_operands(check, site);
+  const bool registers_idle = register_cycles_ == 0;
+  const bool granules_idle = granule_cycles_ == 0;
+  if (!registers_idle) --register_cycles_;
+  // A load or store takes the data cache's port from the granule lanes.
+  if (!granules_idle && check.instruction->access_size == 0) --granule_cycles_;
+  if (activity.micro_op_groups != 0) {
+    const bool early = config_.early_start && predicts(activity);
+    issue(activity, early && registers_idle, early && granules_idle);
+  }
+  return stall_cycles_ - before;
+}
+
+/// Micro-ops read the pc tag that their instruction's rule gives. To start before that lookup has
+/// ended, the lanes assume the rule that they followed last time in this opgroup.
+bool MicroOpSchedule::predicts(const TagActivity& activity) {
+  const Action*& last = last_actions_[static_cast<unsigned>(activity.own_group)];
+  return std::exchange(last, activity.own_action) == activity.own_action && last != nullptr;
+}
+
+void MicroOpSchedule::wait_for_operands(const TagCheck& check, const LabelIndex::Entry& site) {
+  if (check.kind != TagCheck::Kind::instruction || !site.in_code ||
+      check.instruction->op_class == OpClass::system) {
+    return stall(std::max(register_cycles_, granule_cycles_));
+  }
+  const Instruction& instruction = *check.instruction;
+  RegSet used = instruction.reads() | reg::bit(instruction.rd);
+  if (site.label != nullptr) used |= reg::bit(reg::ra);  // the `link` input
+  if ((used & pending_registers_) != 0) stall(register_cycles_);
+  const Range accessed{check.address, check.address + instruction.access_size};
+  if (!(accessed & pending_granules_).empty()) stall(granule_cycles_);
+}
+
+void MicroOpSchedule::issue(const TagActivity& activity, bool registers_start_early,
+                            bool granules_start_early) {
+  const u32 blocking = activity.micro_op_groups & blocking_;
+  if (!activity.granule_micro_ops.empty()) {
+    stall(granule_cycles_);
+    pending_granules_ = activity.granule_micro_ops.front();
+    for (const Range range : activity.granule_micro_ops) {
+      granule_cycles_ += cycles_for(range.size() / kGranule, config_.granules_per_cycle);
+      pending_granules_ = {std::min(pending_granules_.begin, range.begin),
+                           std::max(pending_granules_.end, range.end)};
+    }
+    if (granules_start_early) --granule_cycles_;
+    if ((blocking & ~kRegisterGroups) != 0) stall(granule_cycles_);
+  }
+  if (activity.register_micro_ops != 0) {
+    stall(register_cycles_);
+    pending_registers_ = activity.micro_op_registers;
+    register_cycles_ = cycles_for(activity.register_micro_ops, config_.registers_per_cycle);
+    if (registers_start_early) --register_cycles_;
+    if ((blocking & kRegisterGroups) != 0) stall(register_cycles_);
+  }
+}
+
+void MicroOpSchedule::stall(u64 cycles) {
+  stall_cycles_ += cycles;
+  register_cycles_ -= std::min(register_cycles_, cycles);
+  granule_cycles_ -= std::min(granule_cycles_, cycles);
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "pumpsim/tagunit/engine/tag_engine.hpp"
+
+namespace pumpsim {
+
+/// The micro-op opgroups, one bit each, whose rules allow every input and leave the pc's tag and
+/// the colour counter alone. Only those may finish after their instruction has committed.
+u32 deferrable_opgroups(const Policy& policy);
+
+/// When micro-ops run, and how long the core waits for them.
+///
+/// Register lanes and granule lanes each hold the micro-ops of one instruction, and a scoreboard
+/// names the tags that they have yet to write. Each check is one cycle in which the lanes work.
+/// The core's own bubbles and stalls are not counted as such, so both cores wait alike.
+class MicroOpSchedule {
+ public:
+  MicroOpSchedule() = default;
+  MicroOpSchedule(const MicroOpConfig& config, u32 deferrable)
+      : config_(config), blocking_(config.overlap ? ~deferrable : ~0U) {}
+
+  /// The stall for a check that has just been made.
+  u64 step(const TagCheck& check, const LabelIndex::Entry& site, const TagActivity& activity) {
+    if ((register_cycles_ | granule_cycles_ | activity.micro_op_groups) == 0) return 0;
+    return busy_step(check, site, activity);
+  }
+
+  const MicroOpConfig& config() const { return config_; }
+  u64 stall_cycles() const { return stall_cycles_; }
+
+ private:
+  u64 busy_step(const TagCheck& check, const LabelIndex::Entry& site, const TagActivity& activity);
+  void wait_for_operands(const TagCheck& check, const LabelIndex::Entry& site);
+  bool predicts(const TagActivity& activity);
+  void issue(const TagActivity& activity, bool registers_start_early, bool granules_start_early);
+  void stall(u64 cycles);
+
+  MicroOpConfig config_;
+  u32 blocking_ = 0;
+  u64 register_cycles_ = 0, granule_cycles_ = 0;  ///< The work that is left.
+  RegSet pending_registers_ = 0;
+  Range pending_granules_;  ///< From the lowest to the highest.
+  std::array<const Action*, kOpgroupCount> last_actions_{};
+  u64 stall_cycles_ = 0;
+};
+
+}  // namespace pumpsim

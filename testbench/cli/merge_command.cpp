@@ -1,0 +1,94 @@
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "pumpsim/testbench/cli/commands.hpp"
+#include "pumpsim/testbench/sweep/sweep.hpp"
+#include "pumpsim/testbench/sweep/sweep_report.hpp"
+#include "pumpsim/tlm/base/error.hpp"
+
+namespace pumpsim {
+namespace {
+
+Shard shard_of(const Json& part, const std::string& file) {
+  const Json command = part.value("command", Json());
+  const Json shard = part.value("shard", Json());
+  const auto has_number = [&](const char* key) {
+    return shard.contains(key) && shard[key].is_number_unsigned();
+  };
+  if ((command != "sweep" && command != "check") || !has_number("index") || !has_number("count") ||
+      shard["index"] >= shard["count"])
+    throw InputError(file + ": is not a shard of a sweep or a check");
+  return {shard["index"], shard["count"]};
+}
+
+void require_every_shard_once(const std::vector<Json>& parts,
+                              const std::vector<std::string>& files) {
+  const u64 count = shard_of(parts[0], files[0]).count;
+  std::map<u64, std::string> file_of_shard;
+  for (size_t i = 0; i < parts.size(); ++i) {
+    const Shard shard = shard_of(parts[i], files[i]);
+    for (const char* key : {"command", "version"}) {
+      if (parts[i].value(key, Json()) != parts[0].value(key, Json()))
+        throw InputError(fmt::format("{} and {} differ in their {}", files[0], files[i], key));
+    }
+    if (shard.count != count) {
+      throw InputError(fmt::format("{} is one of {} shards, but {} is one of {}", files[0], count,
+                                   files[i], shard.count));
+    }
+    if (const auto [first, is_new] = file_of_shard.try_emplace(shard.index, files[i]); !is_new) {
+      throw InputError(fmt::format("shard {}/{} is repeated: {} and {}", shard.index, count,
+                                   first->second, files[i]));
+    }
+  }
+  constexpr size_t kMissingShown = 10;
+  std::vector<u64> missing;
+  for (u64 index = 0; index < count && missing.size() < kMissingShown; ++index) {
+    if (!file_of_shard.contains(index)) missing.push_back(index);
+  }
+  if (missing.empty()) return;
+  throw InputError(fmt::format("of {} shards, these are missing: {}{}", count,
+                               fmt::join(missing, ", "),
+                               count - parts.size() > kMissingShown ? ", ..." : ""));
+}
+
+Status merge_sweep(const std::vector<Json>& parts, const Arguments& arguments) {
+  const Json sweep = merge_sweep_shards(parts, arguments.positional);
+  const std::filesystem::path out = arguments.text("out");
+  write_sweep_files(out, sweep);
+  write_results(arguments, sweep, "sweep", sweep_test_cases(sweep));
+  fmt::print("{}", sweep_text(sweep));
+  std::fflush(stdout);
+  fmt::print(stderr, "Wrote {}\n", (out / "sweep.{json,csv,html}").string());
+  return sweep_status(sweep);
+}
+
+Status merge_shards(const Arguments& arguments) {
+  const std::vector<std::string>& files = arguments.positional;
+  if (files.empty()) throw InputError("'pumpsim merge' needs the shards' JSON files");
+  std::vector<Json> parts;
+  std::ranges::transform(files, std::back_inserter(parts), read_result);
+  require_every_shard_once(parts, files);
+  try {
+    return parts[0]["command"] == "sweep" ? merge_sweep(parts, arguments)
+                                          : merge_check_shards(parts, arguments);
+  } catch (const Json::exception& error) {
+    throw InputError(fmt::format("one of {} is damaged: {}", fmt::join(files, ", "), error.what()));
+  }
+}
+
+}  // namespace
+
+Command merge_command() {
+  std::vector<Option> options = result_file_options();
+  options.insert(options.begin(),
+                 {"out", "DIR", "For a merged sweep's JSON, CSV and HTML", "pumpsim-out"});
+  return {"merge",
+          "PART.json...",
+          "Join the shards of a check or a sweep",
+          "pumpsim merge pumpsim-out/sweep-*-of-4.json",
+          options,
+          merge_shards};
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,157 @@
+#include "pumpsim/testbench/report/cost_report.hpp"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "pumpsim/tagunit/cache/rule_key.hpp"
+
+namespace pumpsim {
+namespace {
+
+constexpr size_t kFunctionsShown = 20;
+
+/// The whole run or its region, beside the same part of the baseline.
+struct Measured {
+  Counts counts;
+  std::optional<Counts> baseline;
+  bool classified = false;
+
+  /// With a baseline this is the rest of the overhead, so that the four stalls sum to it: the
+  /// tag unit also changes what later accesses miss on, which no counter of one run can show.
+  i64 tag_memory() const {
+    return static_cast<i64>(baseline ? counts.cycles - baseline->cycles - counts.rule_stall_cycles()
+                                     : counts.tag_memory_cycles);
+  }
+  std::optional<double> overhead_percent() const {
+    if (!baseline || baseline->cycles == 0) return {};
+    return 100.0 * counts.cycles / baseline->cycles - 100;
+  }
+};
+
+Measured whole_run(const RunRequest& request, const RunResult& result) {
+  std::optional<Counts> baseline;
+  if (result.baseline_cycles) {
+    baseline = {.cycles = *result.baseline_cycles, .memory_cycles = result.baseline_memory_cycles};
+  }
+  return {result.counts(), baseline, request.profile};
+}
+
+std::string measured_text(const Measured& measured, CoreKind core) {
+  const Counts& counts = measured.counts;
+  const double instructions = std::max<double>(1, counts.instructions);
+  std::string text = report_row("instructions", grouped(counts.instructions));
+  text += report_row("cycles", fmt::format("{} ({:.2f} per instruction{})", grouped(counts.cycles),
+                                           counts.cycles / instructions,
+                                           core == CoreKind::fast ? "; an estimate" : ""));
+  if (const auto percent = measured.overhead_percent(); percent && measured.baseline) {
+    text += report_row("overhead", fmt::format("{:+.2f}% over {} cycles with no tag unit", *percent,
+                                               grouped(measured.baseline->cycles)));
+  }
+  text += report_row(
+      "rule cache",
+      fmt::format("{} lookups, {} L1 misses ({:.2f} per 1,000 instructions), {} handler calls",
+                  grouped(counts.lookups), grouped(counts.l1_misses),
+                  1000 * counts.l1_misses / instructions, grouped(counts.handler_calls)));
+  if (measured.classified) {
+    text +=
+        report_row("L1 misses", fmt::format("{} compulsory, {} capacity, {} conflict",
+                                            grouped(counts.compulsory), grouped(counts.capacity),
+                                            grouped(counts.conflict)));
+  }
+  const i64 memory = measured.tag_memory();
+  return text + report_row("tag stalls",
+                           fmt::format("handler {}, L2 lookups {}, micro-ops {}, tag memory {}{}",
+                                       grouped(counts.handler_cycles), grouped(counts.l2_cycles),
+                                       grouped(counts.micro_op_cycles), memory < 0 ? "-" : "",
+                                       grouped(std::abs(memory))));
+}
+
+Json measured_json(const Measured& measured) {
+  const Counts& counts = measured.counts;
+  Json json = {{"instructions", counts.instructions}, {"cycles", counts.cycles}};
+  if (measured.baseline) json["baseline_cycles"] = measured.baseline->cycles;
+  if (const auto percent = measured.overhead_percent()) json["overhead_percent"] = *percent;
+  json["rule_cache"] = {{"lookups", counts.lookups},
+                        {"l1_misses", counts.l1_misses},
+                        {"handler_calls", counts.handler_calls}};
+  if (measured.classified) {
+    json["rule_cache"].update({{"compulsory", counts.compulsory},
+                               {"capacity", counts.capacity},
+                               {"conflict", counts.conflict}});
+  }
+  json["tag_stalls"] = {{"handler", counts.handler_cycles},
+                        {"l2_lookups", counts.l2_cycles},
+                        {"micro_ops", counts.micro_op_cycles},
+                        {"tag_memory", measured.tag_memory()}};
+  if (measured.baseline) {
+    json["added_memory_delay"] =
+        static_cast<i64>(counts.memory_cycles - measured.baseline->memory_cycles);
+  }
+  return json;
+}
+
+std::string region_title(const Region& region) {
+  std::vector<std::string> parts;
+  if (!region.function.empty()) parts.push_back(region.function + " and its callees");
+  if (region.warmup != 0) parts.push_back("after " + grouped(region.warmup) + " instructions");
+  if (region.instructions != 0) parts.push_back("at most " + grouped(region.instructions));
+  return fmt::format("Region of interest: {}\n", fmt::join(parts, ", "));
+}
+
+}  // namespace
+
+std::string report_row(std::string_view label, const std::string& text) {
+  return text.empty() ? "" : fmt::format("  {:<13} {}\n", label, text);
+}
+
+std::string grouped(u64 count) { return fmt::format("{}", fmt::group_digits(count)); }
+
+std::string cost_text(const RunRequest& request, const RunResult& result) {
+  return measured_text(whole_run(request, result), request.core);
+}
+
+std::string region_text(const RunRequest& request, const RunResult& result) {
+  if (!result.region) return "";
+  const Measured region{*result.region, result.baseline_region, request.profile};
+  return "\n" + region_title(request.settings.region) +
+         (region.counts.instructions == 0 ? "  The run never got there.\n"
+                                          : measured_text(region, request.core));
+}
+
+std::string profile_text(const RunResult& result) {
+  if (result.functions.empty()) return "";
+  constexpr std::string_view kLine = "{:>15} {:>6} {:>14} {:>11} {:>13} {:>12}  {}\n";
+  const double cycles = result.region ? result.region->cycles : result.cycles;
+  std::string text = "\n" + fmt::format(kLine, "cycles", "share", "instructions", "L1 misses",
+                                        "handler calls", "tag stalls", "function");
+  for (size_t i = 0; i < std::min(result.functions.size(), kFunctionsShown); ++i) {
+    const auto& [name, counts] = result.functions[i];
+    text += fmt::format(
+        kLine, grouped(counts.cycles), fmt::format("{:.1f}%", 100 * counts.cycles / cycles),
+        grouped(counts.instructions), grouped(counts.l1_misses), grouped(counts.handler_calls),
+        grouped(counts.rule_stall_cycles() + counts.tag_memory_cycles), name);
+  }
+  if (result.functions.size() <= kFunctionsShown) return text;
+  return text + fmt::format("  and {} more, which --json lists\n",
+                            result.functions.size() - kFunctionsShown);
+}
+
+Json cost_json(const RunRequest& request, const RunResult& result) {
+  const TagUnitStats& tags = result.tag_unit;
+  const TagUnitConfig& config = request.settings.tag_unit;
+  Json json = measured_json(whole_run(request, result));
+  const std::optional<u64> bits = rule_storage_bits(*request.policy, config);
+  json["rule_storage_bits"] = bits ? Json(*bits) : Json();
+  json["micro_ops"] = {{"lookups", tags.micro_ops}, {"zeroed_granules", tags.zeroed_granules}};
+  if (config.tag_cache.lines != 0) json["tag_cache"] = {{"misses", tags.tag_cache_misses}};
+  if (result.region)
+    json["region"] = measured_json({*result.region, result.baseline_region, request.profile});
+  for (const auto& [name, counts] : result.functions) {
+    Json& function = json["functions"].emplace_back(Json{{"name", name}});
+    function.update(measured_json({counts, {}, true}));
+  }
+  return json;
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,9 @@
+find_file(PUMPSIM_CHART_LIBRARY chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED)
+
+pumpsim_library(sweep SOURCES execution.cpp plan.cpp sweep.cpp sweep_report.cpp
+  USES pumpsim_campaign)
+set(page ${CMAKE_CURRENT_SOURCE_DIR}/report.html)
+target_compile_definitions(pumpsim_sweep PRIVATE
+  PUMPSIM_REPORT_PAGE="${page}" PUMPSIM_CHART_LIBRARY="${PUMPSIM_CHART_LIBRARY}")
+set_source_files_properties(sweep_report.cpp PROPERTIES
+  OBJECT_DEPENDS "${page};${PUMPSIM_CHART_LIBRARY}")

@@ -1,0 +1,182 @@
+#include "pumpsim/testbench/sweep/plan.hpp"
+
+#include <fmt/format.h>
+
+#include <boost/algorithm/string/classification.hpp>
+#include <boost/algorithm/string/split.hpp>
+#include <boost/algorithm/string/trim.hpp>
+#include <cstring>
+
+#include "pumpsim/testbench/platform/simulator.hpp"
+#include "pumpsim/testbench/report/run_report.hpp"
+#include "pumpsim/tlm/base/error.hpp"
+#include "pumpsim/tlm/base/files.hpp"
+#include "pumpsim/tlm/base/random.hpp"
+
+namespace pumpsim {
+namespace {
+
+constexpr size_t kMaxSweepPoints = 100'000;
+/// Bounds a worker's memory, and the work that a kill loses.
+constexpr size_t kMaxPointsPerExecution = 256;
+
+/// One choice from each list so far.
+struct Combination {
+  std::vector<SettingText> changes;
+  std::vector<std::pair<std::string, std::string>> varied;
+};
+
+void require_few_points(size_t count) {
+  if (count > kMaxSweepPoints)
+    throw InputError(fmt::format("a sweep may have at most {} points", kMaxSweepPoints));
+}
+
+std::vector<Combination> choose_configs(const std::vector<std::vector<std::string>>& lists) {
+  std::vector<Combination> all(1);
+  for (const std::vector<std::string>& names : lists) {
+    require_few_points(all.size() * names.size());
+    std::vector<Combination> longer;
+    for (const Combination& start : all) {
+      for (const std::string& name : names) {
+        Combination& next = longer.emplace_back(start);
+        std::ranges::move(read_config(name), std::back_inserter(next.changes));
+        if (names.size() == 1) continue;
+        if (next.varied.empty()) {
+          next.varied.emplace_back("config", name);
+        } else {
+          next.varied[0].second += "+" + name;
+        }
+      }
+    }
+    all = std::move(longer);
+  }
+  return all;
+}
+
+std::vector<Combination> expand_lists(const Combination& listed) {
+  std::vector<Combination> all = {{{}, listed.varied}};
+  for (auto change = listed.changes.begin(); change != listed.changes.end(); ++change) {
+    const auto end = listed.changes.end();
+    if (std::ranges::find(change + 1, end, change->key, &SettingText::key) != end) continue;
+    std::vector<std::string> values;
+    boost::split(values, change->value, boost::is_any_of(","));
+    require_few_points(all.size() * values.size());
+    std::vector<Combination> longer;
+    for (const Combination& start : all) {
+      for (const std::string& value : values) {
+        Combination& next = longer.emplace_back(start);
+        next.changes.push_back({change->key, boost::trim_copy(value), change->origin});
+        if (values.size() > 1) next.varied.emplace_back(change->key, next.changes.back().value);
+      }
+    }
+    all = std::move(longer);
+  }
+  return all;
+}
+
+std::vector<Combination> combinations_of(const SweepSpec& spec) {
+  std::vector<Combination> all;
+  for (Combination& listed : choose_configs(spec.configs)) {
+    listed.changes.insert(listed.changes.end(), spec.changes.begin(), spec.changes.end());
+    std::ranges::move(expand_lists(listed), std::back_inserter(all));
+    require_few_points(all.size() * spec.programs.size() * spec.policies.size());
+  }
+  return all;
+}
+
+u64 hash_of_policy(const Policy& policy) {
+  const syntax::Policy& source = policy.source();
+  std::string text = policy.name();
+  for (const syntax::Term& tag : source.tags) text += "\n" + to_text(tag);
+  for (const syntax::Update& start : source.starts) text += "\n" + to_text(start);
+  for (const syntax::Rule& rule : source.rules) text += "\n" + to_text(rule);
+  for (const syntax::Pattern& pattern : source.patterns) {
+    text += "\n" + to_text(pattern.head);
+    for (const syntax::Term& alternative : pattern.alternatives) text += "|" + to_text(alternative);
+  }
+  return stable_hash(text);
+}
+
+RunRequest request_for(const SweepSpec& spec, const std::shared_ptr<const Policy>& policy,
+                       const Combination& combination) {
+  RunRequest request{nullptr, policy, make_settings(*policy, combination.changes), spec.core,
+                     spec.monitor};
+  request.settings.core.max_cycles = spec.max_cycles;
+  request.settings.tag_unit.tags.continue_on_deny = spec.continue_on_deny;
+  return request;
+}
+
+bool can_share_execution(const RunRequest& request) {
+  return request.core == CoreKind::fast && !Simulator::has_own_tag_unit() &&
+         request.settings.region.is_whole_run() &&
+         request.settings.tag_unit.l1_model == CacheModel::cpp;
+}
+
+}  // namespace
+
+SweepPlan plan_sweep(const SweepSpec& spec) {
+  const std::vector<Combination> combinations = combinations_of(spec);
+  const u64 common = stable_hash(fmt::format("{} {} {} {} {}", version(), core_name(spec.core),
+                                             spec.max_cycles, spec.monitor, spec.continue_on_deny));
+  SweepPlan plan;
+  for (const std::string& program : spec.programs) {
+    const u64 of_program = stable_hash(program, common ^ hash_of_file(program));
+    for (const auto& policy : spec.policies) {
+      const u64 of_pair = Random::mix(of_program) ^ hash_of_policy(*policy);
+      std::map<std::string, size_t> open_executions;
+      for (const Combination& combination : combinations) {
+        SweepPoint point{program, request_for(spec, policy, combination), combination.varied};
+        const Settings& settings = point.request.settings;
+        point.identity = stable_hash(settings_except(settings, {}), of_pair);
+        plan.identity = Random::mix(plan.identity) ^ point.identity;
+
+        size_t execution = plan.executions.size();
+        if (can_share_execution(point.request)) {
+          const auto [open, is_new] = open_executions.try_emplace(
+              settings_except(settings, {"rules.", "uops."}), execution);
+          if (!is_new && plan.executions[open->second].size() == kMaxPointsPerExecution)
+            open->second = execution;
+          execution = open->second;
+        }
+        if (execution == plan.executions.size()) plan.executions.emplace_back();
+        plan.executions[execution].push_back(plan.points.size());
+        plan.points.push_back(std::move(point));
+      }
+    }
+  }
+  return plan;
+}
+
+std::string settings_except(const Settings& settings,
+                            std::initializer_list<std::string_view> prefixes) {
+  std::string text;
+  for (const SettingValue& setting : list_settings(settings)) {
+    if (std::ranges::any_of(prefixes, [&](auto prefix) { return setting.key.starts_with(prefix); }))
+      continue;
+    std::visit([&](const auto& value) { text += fmt::format("{}={}\n", setting.key, value); },
+               setting.value);
+  }
+  return text;
+}
+
+u64 stable_hash(std::string_view bytes, u64 seed) {
+  u64 hash = Random::mix(seed + 1) ^ bytes.size();
+  for (size_t at = 0; at < bytes.size(); at += sizeof(u64)) {
+    u64 word = 0;
+    std::memcpy(&word, &bytes[at], std::min(sizeof word, bytes.size() - at));
+    hash = Random::mix(hash + word + 1);
+  }
+  return hash;
+}
+
+u64 hash_of_file(const std::string& path) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(path, ignored)) return 0;
+  try {
+    return stable_hash(read_file(path, u64{1} << 30));
+  } catch (const InputError&) {
+    return 0;
+  }
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "pumpsim/testbench/platform/run.hpp"
+
+namespace pumpsim {
+
+/// Programs x policies x configurations x settings.
+struct SweepSpec {
+  std::vector<std::string> programs;
+  std::vector<std::shared_ptr<const Policy>> policies;
+  /// Each point takes one configuration from each list, in order.
+  std::vector<std::vector<std::string>> configs;
+  std::vector<SettingText> changes;  ///< These win. A value may be a comma list.
+  CoreKind core = CoreKind::rtl;
+  u64 max_cycles = 0;
+  bool monitor = false;
+  bool continue_on_deny = false;
+};
+
+struct SweepPoint {
+  std::string program;
+  RunRequest request;                                       ///< Without its program.
+  std::vector<std::pair<std::string, std::string>> varied;  ///< Its choice from each list.
+  u64 identity = 0;  ///< A hash of all that its result depends on, files' contents included.
+};
+
+struct SweepPlan {
+  std::vector<SweepPoint> points;
+  /// Sets of points that one execution can serve: on the fast core, those that differ only in
+  /// `rules.*` and `uops.*`.
+  std::vector<std::vector<size_t>> executions;
+  u64 identity = 0;
+};
+
+/// Throws InputError for a bad setting. A bad program is left to fail as a point.
+SweepPlan plan_sweep(const SweepSpec& spec);
+
+/// The settings without those that start with one of `prefixes`, as text to compare or hash.
+std::string settings_except(const Settings& settings,
+                            std::initializer_list<std::string_view> prefixes);
+
+/// The same on every machine, unlike std::hash.
+u64 stable_hash(std::string_view bytes, u64 seed = 0);
+/// Zero if the file cannot be read.
+u64 hash_of_file(const std::string& path);
+
+}  // namespace pumpsim

@@ -1,0 +1,185 @@
+#include "pumpsim/testbench/sweep/sweep_report.hpp"
+
+#include <fmt/format.h>
+
+#include <boost/algorithm/string/replace.hpp>
+#include <nlohmann/json.hpp>
+
+#include "pumpsim/testbench/report/cost_report.hpp"
+#include "pumpsim/tlm/base/error.hpp"
+#include "pumpsim/tlm/base/files.hpp"
+
+// The page and Chart.js are part of the program, so that a report needs nothing installed.
+asm(".pushsection .rodata\n"
+    "pumpsim_report_page: .incbin \"" PUMPSIM_REPORT_PAGE
+    "\"\n.byte 0\n"
+    "pumpsim_chart_library: .incbin \"" PUMPSIM_CHART_LIBRARY
+    "\"\n.byte 0\n"
+    ".popsection");
+extern "C" [[gnu::visibility("hidden")]] const char pumpsim_report_page[], pumpsim_chart_library[];
+
+namespace pumpsim {
+namespace {
+
+std::string ending_of(const Json& point) {
+  return point.contains("error") ? point["error"] : point.at("end").at("message");
+}
+
+/// The region of interest if there is one, else the run.
+const Json& measured_part(const Json& point) {
+  return point.contains("region") ? point["region"] : point;
+}
+
+/// One line of the CSV and one record of the page, without the varied settings.
+Json flat_figures(const Json& point) {
+  constexpr std::array<std::pair<const char*, const char*>, 11> kColumns = {{
+      {"instructions", "/instructions"},
+      {"cycles", "/cycles"},
+      {"baseline_cycles", "/baseline_cycles"},
+      {"overhead_percent", "/overhead_percent"},
+      {"lookups", "/rule_cache/lookups"},
+      {"l1_misses", "/rule_cache/l1_misses"},
+      {"handler_calls", "/rule_cache/handler_calls"},
+      {"handler_cycles", "/tag_stalls/handler"},
+      {"l2_lookup_cycles", "/tag_stalls/l2_lookups"},
+      {"micro_op_cycles", "/tag_stalls/micro_ops"},
+      {"tag_memory_cycles", "/tag_stalls/tag_memory"},
+  }};
+  Json row = {
+      {"program", point.at("program")}, {"policy", point.at("policy")},
+      {"core", point.at("core")},       {"status", point.at("status")},
+      {"end", ending_of(point)},        {"measured", point.contains("region") ? "region" : "run"}};
+  const Json& part = measured_part(point);
+  for (const auto& [column, path] : kColumns) {
+    const Json::json_pointer pointer(path);
+    row[column] = part.contains(pointer) ? part[pointer] : Json();
+  }
+  row["rule_storage_bits"] = point.value("rule_storage_bits", Json());
+  return row;
+}
+
+std::string csv_field(const Json& value) {
+  if (!value.is_string()) return value.is_null() ? "" : value.dump();
+  std::string text = value;
+  // A spreadsheet would run such a name as a formula.
+  if (text.find_first_of("=+-@\t\r") == 0) text.insert(0, "'");
+  if (text.find_first_of(",\"\r\n") == std::string::npos) return text;
+  return '"' + boost::replace_all_copy(text, "\"", "\"\"") + '"';
+}
+
+std::string sweep_csv(const Json& sweep) {
+  std::string csv;
+  for (const Json& point : sweep.at("points")) {
+    Json row = flat_figures(point);
+    row["config"] = point.at("varied").value("config", "");
+    row.update(point.at("settings"));
+    std::vector<std::string> names, fields;
+    for (const auto& column : row.items()) {
+      names.push_back(csv_field(column.key()));
+      fields.push_back(csv_field(column.value()));
+    }
+    if (csv.empty()) csv = fmt::format("{}\n", fmt::join(names, ","));
+    csv += fmt::format("{}\n", fmt::join(fields, ","));
+  }
+  return csv;
+}
+
+std::string sweep_html(const Json& sweep) {
+  Json data = {{"version", sweep.at("version")}, {"points", Json::array()}};
+  for (const Json& point : sweep.at("points")) {
+    Json& row = data["points"].emplace_back(flat_figures(point));
+    row["varied"] = point.at("varied");
+    row["entries"] = point.at("settings").at("rules.l1.entries");
+  }
+  // With no '<' in it, no name can end the script element that holds the data.
+  const std::string text = data.dump(-1, ' ', false, Json::error_handler_t::replace);
+  std::string page = pumpsim_report_page;
+  boost::replace_last(page, "@DATA@", boost::replace_all_copy(text, "<", "\\u003c"));
+  boost::replace_first(page, "/* @CHART_LIBRARY@ */", std::string_view(pumpsim_chart_library));
+  return page;
+}
+
+}  // namespace
+
+Json read_result(const std::string& path) {
+  Json json;
+  try {
+    constexpr int kMaxDepth = 32;
+    json = Json::parse(normalise_text(read_file(path, u64{1} << 30), path),
+                       [&](int depth, Json::parse_event_t, Json&) {
+                         if (depth > kMaxDepth) throw InputError(path + ": is nested too deeply");
+                         return true;
+                       });
+  } catch (const Json::exception& error) {
+    const std::string_view cause = error.what();
+    throw InputError(fmt::format("{}: is not JSON: {}", path, cause.substr(cause.find("] ") + 2)));
+  }
+  if (!json.is_object() || !json.contains("format"))
+    throw InputError(path + ": is not a result that pumpsim's --json wrote");
+  if (json["format"] != kResultFormat) {
+    throw InputError(fmt::format("{}: has format {}, and this pumpsim reads format {}", path,
+                                 json["format"].dump(), kResultFormat));
+  }
+  return json;
+}
+
+std::string point_name(const Json& point) {
+  const std::filesystem::path program = point.at("program").get<std::string>();
+  std::string name = program.filename().string() + " " + point.at("policy").get<std::string>();
+  const Json varied = point.value("varied", Json::object());
+  for (const auto& choice : varied.items())
+    name += fmt::format(" {}={}", choice.key(), choice.value().get<std::string>());
+  return name;
+}
+
+Status sweep_status(const Json& sweep) {
+  for (const Status status : {Status::mismatch, Status::violated, Status::bad_input,
+                              Status::failstop, Status::failed, Status::limit}) {
+    for (const Json& point : sweep.at("points")) {
+      if (point.at("status") == status) return status;
+    }
+  }
+  return Status::ok;
+}
+
+std::vector<TestCase> sweep_test_cases(const Json& sweep) {
+  std::vector<TestCase> cases;
+  for (const Json& point : sweep.at("points")) {
+    const bool passed = point.at("status") == Status::ok;
+    cases.push_back({point_name(point),
+                     passed ? TestCase::Outcome::passed : TestCase::Outcome::failed,
+                     ending_of(point)});
+  }
+  return cases;
+}
+
+std::string sweep_text(const Json& sweep) {
+  constexpr std::string_view kLine = "{:>10} {:>15} {:>12} {:>13}  {}{}\n";
+  std::string text =
+      fmt::format(kLine, "overhead", "cycles", "L1 misses", "handler calls", "point", "");
+  for (const Json& point : sweep.at("points")) {
+    const Json row = flat_figures(point);
+    const auto count = [&](const char* name) {
+      return row[name].is_null() ? "-" : grouped(row[name]);
+    };
+    const Json& overhead = row["overhead_percent"];
+    std::string remark = row["status"] == Status::ok ? "" : ": " + ending_of(point);
+    if (row["status"] == Status::violated) remark += ", with a property violated";
+    text += fmt::format(
+        kLine, overhead.is_null() ? "-" : fmt::format("{:+.2f}%", overhead.get<double>()),
+        count("cycles"), count("l1_misses"), count("handler_calls"), point_name(point), remark);
+  }
+  return text;
+}
+
+void write_sweep_files(const std::filesystem::path& folder, const Json& sweep) {
+  const std::string csv = sweep_csv(sweep);
+  const std::string html = sweep_html(sweep);
+  std::error_code ignored;  // write_file gives the cause
+  create_directories(folder, ignored);
+  write_file(folder / "sweep.json", json_text(sweep));
+  write_file(folder / "sweep.csv", csv);
+  write_file(folder / "sweep.html", html);
+}
+
+}  // namespace pumpsim
