@@ -57,16 +57,22 @@ class Campaign:
         return run_qemu(elf)
 
     def compare(self, case: str, source: Path, setting: Setting, flags: tuple[str, ...] = (),
-                options: tuple[str, ...] = ()) -> Outcome:
+                is_random: bool = False) -> Outcome:
         elf = self.out / f"{case}.elf"
         build(source, setting, elf, flags)
+        options = ["--max-cycles", str(CSMITH_MAX_CYCLES)] if is_random else []
         runs: list[Run] = []
         for policy in self.policies:
             runs.append(run_pumpsim(self.pumpsim, elf, policy, *options))
-            if runs[-1].status == LIMIT and options:
+            if runs[-1].status == LIMIT and is_random:
                 return Outcome(case, TOO_LONG)
         expected = self.reference_output(source, setting, elf, flags)
         for policy, run in zip(self.policies, runs):
+            # di denies every access to another frame. If it let the program finish, no callee
+            # overwrote this slot, so it was indeed never written.
+            if (is_random and run.status == STOPPED and "never wrote" in run.report
+                    and "di" in self.policies[:self.policies.index(policy)]):
+                return Outcome(case, UNWRITTEN)
             if run.status != 0 or run.console != expected or run.properties("unchecked"):
                 return Outcome(case, FAILED, f"under {policy}; QEMU prints:\n{expected}"
                                f"pumpsim prints:\n{run.console}{run.report}")
@@ -83,14 +89,14 @@ class Campaign:
         source.write_text(run_tool(["csmith", "--seed", str(seed), "--no-argc"], folder))
         (folder / "platform.info").unlink(missing_ok=True)
         folder.rmdir()
-        return self.compare(f"{source.stem}.{setting.name}", source, setting, CSMITH_FLAGS,
-                            ("--max-cycles", str(CSMITH_MAX_CYCLES)))
+        return self.compare(f"{source.stem}.{setting.name}", source, setting, CSMITH_FLAGS, True)
 
     def precision(self, setting: Setting) -> Outcome:
         case = f"intruder.{setting.name}"
         elf = self.out / f"{case}.elf"
         # With no extents, one public object makes all the locals of its frame public.
-        build(INTRUDER, setting, elf, ("-DWITH_PUBLIC_NEIGHBOUR",) if " -g" in setting.flags else ())
+        has_dwarf = " -g" in setting.flags
+        build(INTRUDER, setting, elf, ("-DWITH_PUBLIC_NEIGHBOUR",) if has_dwarf else ())
         for policy in self.policies:
             run = run_pumpsim(self.pumpsim, elf, policy)
             if run.status != 0:

@@ -1,12 +1,21 @@
 #include "pumpsim/sw/program.hpp"
 
+#include <cxxabi.h>
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cstdlib>
 
 #include "pumpsim/tlm/memory/sparse_memory.hpp"
 
 namespace pumpsim {
+
+std::string FunctionInfo::source_name() const {
+  if (!name.starts_with("_Z")) return name;
+  const std::unique_ptr<char, void (*)(void*)> demangled(
+      abi::__cxa_demangle(name.c_str(), nullptr, nullptr, nullptr), std::free);
+  return demangled ? demangled.get() : name;
+}
 
 const Symbol* Program::find_symbol(std::string_view symbol_name) const {
   const Symbol* found = nullptr;
@@ -33,7 +42,7 @@ std::string Program::describe(u64 pc) const {
   std::string text = fmt::format("{:#x}", pc);
   if (const FunctionInfo* function = function_at(pc)) {
     const u64 offset = pc - function->code.begin;
-    text = offset == 0 ? function->name : fmt::format("{}+{:#x}", function->name, offset);
+    text = function->source_name() + (offset == 0 ? "" : fmt::format("+{:#x}", offset));
   }
   const std::string line = source ? source->line(pc) : "";
   return line.empty() ? text : fmt::format("{} ({})", text, line);

@@ -34,6 +34,9 @@ struct FunctionInfo {
   u64 public_bytes = 0;                       ///< How much of that is public.
   std::string problem;                        ///< Why it could not be analysed, if it could not.
   std::vector<std::string> public_objects{};  ///< Those that have a name in the source.
+
+  /// The name as the source spells it, which differs for C++.
+  std::string source_name() const;
 };
 
 /// Over all functions, each counted once.

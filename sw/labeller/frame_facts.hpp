@@ -39,7 +39,7 @@ struct FrameFacts {
   std::vector<Range> blocks;
   std::vector<Move> moves;
   std::vector<Transfer> transfers;
-  std::vector<u64> sp_reloads;  ///< Loads that bring back a saved sp.
+  std::vector<Move> sp_reloads;  ///< Loads that bring back a saved sp.
   std::vector<u64> callees;
   std::vector<u64> trap_handlers;
 

@@ -191,7 +191,7 @@ class FrameWalk {
     if (!value.on_stack() && move.before) {
       facts_.report(fmt::format("it switches stacks at {:#x}, as a non-local jump does", at.pc));
     } else if (!is_alu) {
-      facts_.sp_reloads.push_back(at.pc);
+      facts_.sp_reloads.push_back(move);
     } else if (move.before.value_or(-1) < 0 || move.after.value_or(-1) <= 0) {
       facts_.moves.push_back(move);
     }

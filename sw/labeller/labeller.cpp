@@ -41,8 +41,12 @@ Labels label_function(const Function& function, const FrameFacts& facts, const F
     }
     labels[move.pc] = std::move(label);
   }
-  // How far a load moves sp is not known when it is checked, so it frees nothing.
-  for (const u64 pc : facts.sp_reloads) labels[pc] = {{.kind = Operation::Kind::dealloc}};
+  // The tag unit checks a load before it has the value, so this cannot be a resize.
+  for (const FrameFacts::Move& reload : facts.sp_reloads) {
+    const i64 size = reload.before && reload.after ? *reload.after - *reload.before : 0;
+    labels[reload.pc] = {{.kind = Operation::Kind::dealloc,
+                          .extent = {reg::sp, 0, static_cast<u64>(std::max<i64>(size, 0))}}};
+  }
   for (const FrameFacts::Transfer& transfer : facts.transfers) {
     Operation operation = transfer.operation;
     const u64 declared = operation.stack_arguments.empty() ? 0 : operation.stack_arguments[0].size;

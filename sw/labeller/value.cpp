@@ -120,7 +120,7 @@ Value evaluate(const Instruction& instruction, u64 pc, const Value& first, const
   const Value immediate = Value::constant(instruction.imm);
   const bool is_constant = first.is_exact(Kind::number);
   switch (instruction.op) {
-    case Op::lui: return immediate;
+    case Op::lui: return Value::constant(instruction.imm);
     case Op::auipc: return Value::constant(pc + instruction.imm);
     case Op::addi: return first + immediate;
     case Op::add: return first + second;

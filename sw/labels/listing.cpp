@@ -31,6 +31,8 @@ void list_code(const Program& program, const Image& image, Range code, std::stri
 
 std::string heading(const FunctionInfo& function) {
   std::string text = function.name + ":";
+  if (const std::string spelt = function.source_name(); spelt != function.name)
+    text += "  " + spelt;
   if (function.frame_bytes != 0) {
     text += fmt::format("  frame {} bytes, {} private", function.frame_bytes,
                         function.frame_bytes - function.public_bytes);

@@ -76,6 +76,11 @@ TEST(Handwritten, AStepOfThePrologueIsAllocatedBeforeAStoreThatOvertookIt) {
               ElementsAre("resize", "alloc -32(sp):32", "alloc 0(sp):0", "resize", "return"));
 }
 
+TEST(Handwritten, ALoadThatRestoresSpFreesWhatItMovesOver) {
+  EXPECT_THAT(Labelled("handwritten").in("reloads_sp"),
+              ElementsAre("resize", "resize", "dealloc 0(sp):64", "resize", "return"));
+}
+
 TEST(Handwritten, AFunctionReachedOnlyThroughAPointerIsFound) {
   EXPECT_THAT(Labelled("handwritten").in("only_indirect"), ElementsAre("return"));
 }
@@ -174,6 +179,13 @@ TEST(Compiled, PlacesAndSlotsHaveSourceNames) {
   EXPECT_THAT(names, Contains("saved ra").Times(8));
   EXPECT_THAT(names, Contains("secret").Times(8));
   EXPECT_THAT(names, Contains("buffer").Times(20));
+}
+
+TEST(Compiled, CppNamesAreDemangled) {
+  Program program;
+  program.functions = {{.name = "_ZN4tree4growEi", .code = {16, 32}, .problem = {}}};
+  EXPECT_EQ(program.describe(20), "tree::grow(int)+0x4");
+  EXPECT_EQ(program.describe(32), "0x20");
 }
 
 TEST(Listing, ShowsOneFunctionOrSuggestsAName) {

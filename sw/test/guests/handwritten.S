@@ -18,6 +18,7 @@ boot:   call framed
         call reads_above
         call switches_stack
         call stores_early
+        call reloads_sp
         call stated
         la t1, only_indirect
         jalr t1
@@ -83,6 +84,15 @@ stores_early:
         addi sp, sp, -32
         ld a0, -24(s0)
         addi sp, sp, 48
+        ret
+
+reloads_sp:
+        addi sp, sp, -16
+        addi s0, sp, 16
+        sd sp, -8(s0)
+        addi sp, sp, -64
+        ld sp, -8(s0)
+        addi sp, sp, 16
         ret
 
 only_indirect:
