@@ -11,18 +11,19 @@ tag run(colour, base)
 tag shared                        # zero, sp, gp and tp: anyone may read them
 tag data(owner)                   # also a stack slot
 tag link(callee, caller, base)    # a return address, with the state that it returns to
+tag link-copy(callee, caller, base)    # good for a return, but plain data once it is stored
 tag unset                         # nobody may read it
 
 # Memory.
 tag code
 tag global                        # all that is neither code nor stack
 tag public                        # an address-taken object on the stack
-
 tag unused
 tag saved(owner, lender, register)    # a register of the lender's that the owner keeps for it
 tag saved-link(owner, caller, base)
 tag saved-unset(owner, register)
 tag spilled                       # public memory that holds a register which its writer could not read
+tag tampered                      # a stack argument that nobody may read, or store to in part
 
 start pc = run(root, top)
 start public_registers = shared
@@ -32,8 +33,10 @@ start code = code
 start stack = unused
 start memory = global
 
-pattern usable(c) = data(c) | shared | link(c)
-pattern owned(c) = data(c) | saved(c) | saved-link(c) | saved-unset(c)
+pattern return-address(c, caller, base) = link(c, caller, base) | link-copy(c, caller, base)
+pattern usable(c) = data(c) | shared | return-address(c)
+pattern save(c) = saved(c) | saved-link(c) | saved-unset(c)
+pattern owned(c) = data(c) | save(c)
 
 # What activation c may read, and what it may store a whole granule over.
 pattern readable(c) = data(c) | public | global | code
@@ -42,8 +45,8 @@ pattern writable(c) = owned(c)
 # ---- Computing
 
 rule move-link on move
-  when pc is run(c), rs1 is link(c, caller, base)
-  allow rd = link(c, caller, base)
+  when pc is run(c), rs1 is return-address(c, caller, base)
+  allow rd = link-copy(c, caller, base)
 
 rule compute on compute, move, branch, jump, csr, system, host_call
   when pc is run(c), rs1 is usable(c), rs2 is usable(c), rs3 is usable(c)
@@ -61,7 +64,7 @@ rule resize on resize
   allow
 
 rule return on return
-  when pc is run(c, base), rs1 is link(c, caller, caller_base), sp == base, not irregular
+  when pc is run(c, base), rs1 is return-address(c, caller, caller_base), sp == base, not irregular
   allow pc = run(caller, caller_base)
 
 # ---- Loads
@@ -93,8 +96,8 @@ rule store-public on store, host_write
   allow
 
 rule store-over-spill on store, host_write
-  when pc is run(c), rs1 is usable(c), rs2 is usable(c), mem is spilled
-  allow mem = public, zero
+  when pc is run(c), rs1 is usable(c), rs2 is usable(c), mem is spilled, not narrow
+  allow mem = public
 
 # A variadic function spills every argument register, passed or not. Only onto the stack:
 # a store to a global can be seen from outside.
@@ -118,19 +121,16 @@ rule save-unset on store
   when pc is run(c), rs1 is usable(c), mem is writable(c), not narrow
   allow mem = saved-unset(c, register)
 
+# No rule allows a store to part of a save or a spill. Keeping the rest would expose the register,
+# and zeroing it would hide that a callee had changed that register.
 rule store-part on store, host_write
   when pc is run(c), rs1 is usable(c), rs2 is usable(c), mem is data(c)
   allow
 
-# The rest of the granule is somebody's saved register, which must not become readable.
-rule store-part-of-save on store, host_write
-  when pc is run(c), rs1 is usable(c), rs2 is usable(c), mem is owned(c)
-  allow mem = data(c), zero
-
 # ---- Arguments and results. Only what the giver owns changes hands, so nothing is laundered.
 
 rule hand-over-register on pass_reg, return_reg
-  when pc is run(giver), next is run(taker), reg is data(giver) | link(giver)
+  when pc is run(giver), next is run(taker), reg is data(giver) | return-address(giver)
   allow reg = data(taker)
 
 rule hand-over-slot on pass_slot, return_slot
@@ -151,8 +151,8 @@ rule unpublish on unpublish_slot
   allow mem = data(c)
 
 rule unpublish-spill on unpublish_slot
-  when pc is run(c), mem is spilled
-  allow mem = data(c), zero
+  when mem is spilled
+  allow mem = tampered
 
 rule keep on pass_reg, return_reg, pass_slot, return_slot, drop_slot, publish_slot, unpublish_slot
   allow
@@ -168,7 +168,7 @@ rule dealloc-public on dealloc_public
 # ---- Everything else is denied. These rules say why, and how to go on under --on-deny continue.
 
 rule bad-return on return
-  when pc is run(c), rs1 is link(c, caller, caller_base), not irregular
+  when pc is run(c), rs1 is return-address(c, caller, caller_base), not irregular
   deny "sp is not what it was at the call" continue pc = run(caller, caller_base)
 
 rule forged-return on return

@@ -40,6 +40,7 @@ struct Place {
   Reg base = reg::sp;
   i32 offset = 0;
   bool initialised = false;
+  bool holds_spill = false;
 };
 
 /// What a compiler would know about a function at the line that it is about to write.

@@ -146,7 +146,8 @@ void Generator::epilogue() {
 }
 
 std::optional<size_t> Generator::choose_callee(bool for_tail_call) {
-  const size_t other = kMain + random_.below(plans_.size() - kMain);
+  // Only later functions are called again, so that there is no unguarded recursion.
+  const size_t other = function_ + random_.below(plans_.size() - function_);
   const FunctionPlan& known = plans_[other];
   const bool fits = other != function_ && known.stage == FunctionPlan::Stage::finished &&
                     known.steps < kMaxReusedSteps && bench_.depth() + known.height < kMaxDepth;

@@ -77,13 +77,14 @@ void Generator::store_value() {
                              layout::kScratch + 8 * random_.below(layout::kScratchBytes / 8)));
   } else if (write_honest(line::store(live_register(), to->base, to->offset))) {
     to->initialised = true;
+    to->holds_spill = false;
   }
 }
 
 /// Stores to part of a slot, then reads back all of it that has a value.
 void Generator::partial_store() {
   const Place* to = place(false);
-  if (to == nullptr) return;
+  if (to == nullptr || (to->holds_spill && attack_percent_ == 0)) return;
   const unsigned size = 1U << random_.below(3);
   const i64 offset = to->offset + random_.below(9 - size);
   if (!write_honest(line::store(live_register(size == 4), to->base, offset, size))) return;
@@ -186,6 +187,7 @@ void Generator::spill_and_reload() {
           line::commented(line::store(r, reg::sp, slot->offset), "spill a dead register")))
     return;
   slot->initialised = false;
+  slot->holds_spill = true;
   if (slot->kind == Place::Kind::local)
     bench_.attempt(line::load(r, reg::sp, slot->offset), attack_percent_ == 0);
 }
