@@ -16,7 +16,8 @@ class MemoryFlow {
   /// Whether reading these bytes is the same in every variant. May say no when it is.
   bool is_clean(u64 address, u64 size) const {
     const Range bytes{address, address + size};
-    if ((bytes & stack_) != bytes) return (bytes & stack_).empty() && elsewhere_.empty();
+    if (!stack_.contains(address) || bytes.end > stack_.end)
+      return (bytes & stack_).empty() && elsewhere_.empty();
     const Stamp own = stamp_of_current();
     for (u64 at = address; at != bytes.end; ++at) {
       const Stamp stamp = stamps_[at];
