@@ -21,3 +21,9 @@ pumpsim_library(tagunit
     rtl_cache/rtl_rule_cache.cpp
   USES pumpsim_tags pumpsim_systemc)
 target_link_libraries(pumpsim_tagunit PRIVATE pumpsim_relative_cache_model pumpsim_exact_cache_model)
+
+pumpsim_test(policy SOURCES test/policy_test.cpp USES pumpsim_policy)
+if(BUILD_TESTING)
+  # Compiled here so that it cannot rot; scripts/fuzz.sh links it with libFuzzer.
+  pumpsim_library(policy_fuzzer SOURCES test/policy_fuzzer.cpp USES pumpsim_policy)
+endif()

@@ -1,6 +1,6 @@
 /* A callee returns with its caller's saved return address.
- * none: WBCF 1, ClrC 3b, CleI 5b
- * rap: WBCF 1
+ * none: WBCF 1, ClrC unconfirmed, CleI unconfirmed
+ * rap: WBCF 1, ClrC unconfirmed, CleI unconfirmed
  * di: stopped
  * ltc: stopped
  */

@@ -1,5 +1,5 @@
 /* A C callee copies past the end of its caller's buffer, over the saved return address.
- * none: WBCF 1
+ * none: WBCF 1, ClrI 2, CleC 4
  * rap: stopped
  * di: stopped
  * ltc: stopped

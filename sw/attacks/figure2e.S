@@ -1,5 +1,5 @@
 /* Figure 2e: f returns with sp moved.
- * none: WBCF 1
+ * none: WBCF 1, trap
  * rap: WBCF 1, stopped
  * di: stopped
  * ltc: stopped

@@ -1,6 +1,6 @@
 /* A callee jumps into its caller's frame, and runs the secret as code.
- * none: clean, trap
- * rap: clean, trap
+ * none: trap
+ * rap: trap
  * di: stopped
  * ltc: stopped
  */

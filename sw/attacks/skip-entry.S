@@ -1,6 +1,6 @@
 /* A callee jumps over its own alloc, and so works in its caller's frame.
- * none: WBCF 1, ClrI 2, CleC 4
- * rap: WBCF 1, ClrI 2, CleC 4
+ * none: WBCF 1, ClrC 3a, CleI 5a, trap
+ * rap: WBCF 1, ClrC 3a, CleI 5a, stopped
  * di: stopped
  * ltc: stopped
  */

@@ -1,6 +1,6 @@
 /* A callee jumps over its own dealloc, into the middle of its exit sequence.
- * none: WBCF 1
- * rap: WBCF 1
+ * none: WBCF 1, ClrC unconfirmed, CleC 4, CleI 5a, trap
+ * rap: WBCF 1, CleC 4, CleI 5a, stopped
  * di: stopped
  * ltc: stopped
  */

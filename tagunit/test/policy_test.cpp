@@ -1,0 +1,154 @@
+#include <gmock/gmock.h>
+
+#include "pumpsim/tagunit/engine/range_set.hpp"
+#include "pumpsim/tagunit/policy/library.hpp"
+#include "pumpsim/tlm/base/error.hpp"
+#include "pumpsim/tlm/base/files.hpp"
+#include "pumpsim/tlm/base/random.hpp"
+
+namespace pumpsim {
+namespace {
+
+using testing::HasSubstr;
+
+constexpr std::string_view kHeader = "format 1\ntag run(c) tag data(c) tag blank\n";
+
+std::shared_ptr<const Policy> compile(std::string_view rules) {
+  return policy_from_text("p", std::string(kHeader) + std::string(rules));
+}
+
+std::string error_from(const std::function<void()>& load) {
+  try {
+    load();
+  } catch (const InputError& error) {
+    return error.what();
+  }
+  return "no error";
+}
+
+/// The name of the rule that a load matches.
+std::string rule_for_load(const Policy& policy, const Tag& pc, const Tag& mem, u8 flags = 0) {
+  const Tag none;
+  const Action& action =
+      policy.evaluate({Opgroup::load, Op::ld, flags, {&pc, &none, &none, &none, &mem, &none}});
+  return action.rule == Action::kNoRule ? "no rule" : policy.source().rules[action.rule].name.name;
+}
+
+TEST(PolicyLanguage, TheFirstMatchWinsAndNoMatchDenies) {
+  const auto policy = compile(R"(
+      pattern mine(c) = data(c) | blank
+      rule own on load when pc is run(c), mem is mine(c) allow
+      rule older on load when not narrow, mem is data(d), d < c, pc is run(c) allow
+      rule part on load when narrow deny "no")");
+  EXPECT_EQ(rule_for_load(*policy, {0, {5}}, {1, {5}}, flag::narrow), "own");
+  EXPECT_EQ(rule_for_load(*policy, {0, {5}}, {2}), "own");
+  EXPECT_EQ(rule_for_load(*policy, {0, {5}}, {1, {4}}), "older");
+  EXPECT_EQ(rule_for_load(*policy, {0, {5}}, {1, {4}}, flag::narrow), "part");
+  EXPECT_EQ(rule_for_load(*policy, {0, {5}}, {1, {6}}), "no rule");
+}
+
+TEST(PolicyLanguage, AnErrorHasFileLineColumnAndCaret) {
+  EXPECT_EQ(error_from([] { compile("# é\n\trule r on load when mem is dat allow"); }),
+            "p:4:29: error: 'dat' is no tag or pattern; did you mean 'data'?\n"
+            "\trule r on load when mem is dat allow\n"
+            "\t                           ^");
+}
+
+TEST(PolicyLanguage, EachMistakeIsNamed) {
+  const std::vector<std::pair<const char*, const char*>> mistakes = {
+      {"rule r load allow", "expected 'on'"},
+      {"rule r on lod allow", "did you mean 'load'"},
+      {"rule r on load", "expected ',', 'when', 'allow' or 'deny'"},
+      {"rule r on load deny \"open", "a closing"},
+      {"rule r on compute when mem is blank allow", "no input of 'compute'"},
+      {"rule r on load when mem is data(a, b) allow", "declared as data(c)"},
+      {"rule r on load when mem is data(c) | blank allow rd = data(c)", "every alternative"},
+      {"rule r on load when mem is data(root) allow", "only be used in a result"},
+      {"rule r on load allow rd = data", "has 0 fields"},
+      {"rule r on load allow rd = data(plus(sp))", "a colour is"},
+      {"rule r on load allow rd = blank, rd = blank", "set twice"},
+      {"rule r on load allow zero", "cannot zero"},
+      {"rule r on load allow rule r on store allow", "also declared at p:3:6"},
+      {"pattern p = p", "in terms of itself"},
+      {"replace rule r on load allow", "has no 'r'"},
+      {"start heap = blank", "start tag"},
+      {"tag wide(a, b, c, d, e)", "at most 4 fields"},
+      {"extends \"nowhere\"", "p:3:10: error: 'nowhere' is neither"},
+      {"allow", "expected a statement"}};
+  for (const auto& mistake : mistakes)
+    EXPECT_THAT(error_from([&] { compile(mistake.first); }), HasSubstr(mistake.second));
+  EXPECT_THAT(error_from([] { policy_from_text("p", ""); }), HasSubstr("'format 1'"));
+  EXPECT_THAT(error_from([] { policy_from_text("p", "format 2 !"); }), HasSubstr("format 1 only"));
+}
+
+TEST(PolicyLanguage, AnUnreachableRuleGetsAWarning) {
+  const std::string two = "rule a on load when narrow allow rule b on load when not narrow";
+  EXPECT_THAT(compile(two + " allow rule c on load allow")->warnings(),
+              testing::ElementsAre(HasSubstr("rule 'c' is unreachable")));
+  EXPECT_THAT(compile(two + ", mem is blank allow rule c on load allow")->warnings(),
+              testing::IsEmpty());
+  EXPECT_EQ(compile("rule a on load when mem is data(d), d < sp, sp < d allow")->warnings().size(),
+            1);
+}
+
+TEST(PolicyLanguage, ShippedPoliciesHaveNoWarnings) {
+  for (const std::string& name : shipped_policies())
+    EXPECT_THAT(load_policy(name)->warnings(), testing::IsEmpty());
+}
+
+class PolicyFiles : public testing::Test {
+ protected:
+  void SetUp() override { create_directories(folder_); }
+  void TearDown() override { remove_all(folder_); }
+  std::string write(const std::string& name, const std::string& text) {
+    write_file(folder_ / name, text);
+    return folder_ / name;
+  }
+
+ private:
+  std::filesystem::path folder_ = testing::TempDir() + "pumpsim_" +
+                                  testing::UnitTest::GetInstance()->current_test_info()->name();
+};
+
+TEST_F(PolicyFiles, AnExtensionAddsFirstReplacesInPlaceAndRemoves) {
+  write("base", std::string(kHeader) +
+                    "rule a on load when narrow allow rule b on load allow rule c on store allow");
+  const auto policy =
+      load_policy(write("top",
+                        "\xEF\xBB\xBF"
+                        "format 1\r\nextends \"base\" # gr\xFC\xDF\r\n"
+                        "replace rule b on load deny \"no\"\tremove c\r\nrule d on csr allow"));
+  std::string order;
+  for (const syntax::Rule& rule : policy->source().rules)
+    order += rule.name.name + (rule.denial ? "!" : "");
+  EXPECT_EQ(order, "dab!");
+}
+
+TEST_F(PolicyFiles, ACycleOfExtensionsIsRefused) {
+  write("a", "format 1 extends \"./b\"");
+  EXPECT_THAT(error_from([&] { load_policy(write("b", "format 1 extends \"a\"")); }),
+              HasSubstr("a cycle of extensions"));
+}
+
+TEST(RangeSets, AgreeWithABitmap) {
+  Random random(1);
+  RangeSet set;
+  u64 expected = 0;
+  for (int i = 0; i < 2000; ++i) {
+    const Range range{random.below(60), random.below(60)};
+    const u64 bits = ((u64{1} << range.size()) - 1) << range.begin;
+    if (random.percent(50)) {
+      set.add(range);
+      expected |= bits;
+    } else {
+      set.remove(range);
+      expected &= ~bits;
+    }
+    u64 found = 0;
+    for (const Range part : set) found += ((u64{1} << part.size()) - 1) << part.begin;
+    ASSERT_EQ(found, expected);
+  }
+}
+
+}  // namespace
+}  // namespace pumpsim

@@ -1,0 +1,88 @@
+"""`pumpsim check` and `pumpsim mutants`."""
+
+import shlex
+import unittest
+
+from harness import PUMPSIM, PumpsimTest, verdicts
+
+FAST = ("--core", "fast")
+
+
+class Check(PumpsimTest):
+    def test_di_and_ltc_pass_on_both_cores(self):
+        for policy in ("di", "ltc"):
+            fast = self.result("check", "--policy", policy, *FAST, "--tests", 50000, status=0)
+            self.assertGreaterEqual(fast["coverage"]["mean_run_length"], 100)
+            self.assertEqual(fast["warnings"], [])
+            self.result("check", "--policy", policy, "--tests", 1000, "--randomise", status=0)
+
+    def test_no_policy_violates_each_property(self):
+        for name in ("wbcf", "clri", "clrc", "clec", "clei"):
+            result = self.result("check", "--policy", "none", "--property", name, status=1)
+            self.assertEqual(result["failure"]["properties"], [name])
+
+    def test_a_counterexample_replays_and_reassembles(self):
+        for policy in ("ltc:per-depth-tag", "ltc:return-any-sp", "ltc:launder-slots"):
+            failure = self.result("check", "--policy", policy, *FAST, "--out", "it's here",
+                                  status=1)["failure"]
+            self.assertEqual(failure["confirmed_on"], "rtl")
+            self.assertLessEqual(failure["instructions"], 40)
+            replay = shlex.split(failure["replay"])[1:]
+            saved = verdicts(self.result(*replay, status=1))
+            self.assertEqual({saved[name] for name in failure["properties"]}, {"violated"})
+
+            (self.folder / failure["elf"]).unlink()
+            text = (self.folder / failure["assembly"]).read_text()
+            done = self.call("sh", "-c", text.split("To reassemble:")[1].splitlines()[0])
+            self.assertEqual(done.returncode, 0, done.stderr)
+            self.assertEqual(verdicts(self.result(*replay, status=1)), saved)
+
+    def test_results_do_not_depend_on_jobs_or_shards(self):
+        for policy, status in (("ltc", 0), ("ltc:narrow-always-zero", 1)):
+            options = ("--policy", policy, *FAST, "--tests", 3000, "--seed", 5)
+            whole = self.result("check", *options, "--jobs", 1, status=status)
+            self.assertEqual(self.result("check", *options, "--jobs", 3), whole)
+            parts = [f"part{index}.json" for index in range(3)]
+            for index, part in enumerate(parts):
+                self.pumpsim("check", *options, "--shard", f"{index}/3", "--json", part)
+            self.assertEqual(self.result("merge", *reversed(parts), status=status), whole)
+        self.assert_refused("1/3 is missing", "merge", parts[0], parts[2])
+        self.assert_refused("given twice", "merge", parts[0], *parts)
+        self.pumpsim("check", *FAST, "--tests", 30, "--shard", "0/3", "--json", parts[0])
+        self.assert_refused("different checks", "merge", *parts)
+
+    def test_a_policy_that_stops_everything_does_not_pass(self):
+        policy = self.write("strict.policy", 'format 1 extends "ltc" remove call')
+        result = self.result("check", "--policy", policy, *FAST, "--tests", 100, status=3)
+        self.assertIsNone(result["failure"])
+        self.assertRegex(" ".join(result["warnings"]), "stops nearly everything.*honest programs")
+        self.assertIn("load", result["coverage"]["rules_never_fired"])
+        replay = self.call(PUMPSIM, *shlex.split(result["honest_denial"]["replay"])[1:])
+        self.assertEqual(replay.returncode, 3)
+
+    def test_a_time_budget_ends_the_check(self):
+        self.assertGreater(self.result("check", *FAST, "--time", 1, status=0)["tests"], 0)
+
+
+class Mutants(PumpsimTest):
+    def test_every_named_mutant_is_killed(self):
+        rows = self.result("mutants", *FAST, "--seeds", 1, status=0)["mutants"]
+        self.assertEqual({name for row in rows for name in row["found"]},
+                         {"wbcf", "clri", "clrc", "clec", "clei"})
+
+    def test_the_papers_mutants_take_fewer_tests_than_the_paper_needed(self):
+        rows = self.result("mutants", *FAST, "--only", "paper", "--seeds", 8, status=0)["mutants"]
+        self.assertEqual(len(rows), 9)
+        for row in rows:
+            self.assertLess(row["mean_tests"], row["paper"]["mean_tests"], row["mutant"])
+
+    def test_auto_kills_a_dropped_check_and_lists_survivors(self):
+        rows = self.result("mutants", *FAST, "--auto", "--only", "restore:", "--tests", 3000,
+                           status=1)["mutants"]
+        survived = {row["mutant"]: row["survived"] for row in rows}
+        self.assertFalse(survived["restore: ignore register in mem"])
+        self.assertIn(True, survived.values())
+
+
+if __name__ == "__main__":
+    unittest.main()

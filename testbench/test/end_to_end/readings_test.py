@@ -1,0 +1,79 @@
+"""Pins the readings in docs/properties.md that the attack suite does not."""
+
+import unittest
+
+from harness import PumpsimTest, verdicts
+
+PRELUDE = '#include "attack.inc"\n'
+
+
+class Readings(PumpsimTest):
+    def judge(self, source, *options, policy="none"):
+        elf = self.assemble(PRELUDE + source.replace(";", "\n"))
+        self.last = self.result("run", elf, "--policy", policy, "--max-cycles", 20000, *options)
+        return {name: verdict for name, verdict in verdicts(self.last).items()
+                if verdict != "holds"}
+
+    def test_ra_sp_gp_and_tp_are_public(self):
+        source = "function main; output ra; output sp; output gp; output tp; return"
+        self.assertEqual(self.judge(source), {})
+        self.assertEqual((self.judge(source, policy="ltc"), self.last["status"]), ({}, 0))
+
+    def test_a_tail_call_frees_the_frame_rather_than_sealing_it(self):
+        self.assertEqual(self.judge("function main; alloc 16; sd a0, 0(sp); pump_tailcall; j f;"
+                                    "function f; ld t0, 0(sp); output t0; addi sp, sp, 16; return"),
+                         {"clei": "violated"})
+
+    def test_dealloc_frees_only_stack(self):
+        self.assertEqual(self.judge("function main; enter 16; la a0, global; pump_dealloc 0, 8, a0;"
+                                    "nop; invoke f; leave 16;"
+                                    "function f; ld t0, global; output t0; return"), {})
+
+    def test_the_exit_code_is_an_event(self):
+        self.assertEqual(self.judge("function main; slli t0, s0, 1; ori t0, t0, 1;"
+                                    "sd t0, tohost, t1"), {"clrc": "violated", "clei": "violated"})
+
+    def test_a_variant_that_never_ends_is_no_violation(self):
+        self.assertEqual(self.judge("function main; 1: bnez t3, 1b; output zero; return"),
+                         {"clei": "unconfirmed"})
+        self.assertIn("register t3 reached a branch at main",
+                      self.last["properties"]["clei"]["note"])
+
+    def test_a_store_to_public_memory_is_an_event_only_if_asked(self):
+        source = "function main; sd t3, global, t0; return"
+        self.assertEqual(self.judge(source), {})
+        for observed in ("public", "global"):
+            self.assertEqual(self.judge(source, "--observe", observed), {"clei": "violated"})
+
+    def test_objects_that_share_a_granule_are_one_object(self):
+        source = ("function main; pump_alloc -16, 4, public; enter 16; sd a0, 0(sp); invoke f;"
+                  "leave 16; function f; lw t0, 4(sp); output t0; return")
+        self.assertEqual((self.judge(source, policy="ltc"), self.last["status"]), ({}, 0))
+        self.assertEqual(self.judge(source), {})
+
+    def test_stack_arguments_are_public_once_their_address_is_taken(self):
+        source = ("function main; enter 16; sd a0, 0(sp); pump_stack_arg 0, 8; invoke f; leave 16;"
+                  "function f; enter 16; {}; addi a0, sp, 16; invoke g, a0; leave 16;"
+                  "function g; ld t0, 0(a0); output t0; return")
+        self.assertEqual(self.judge(source.format("pump_publish")), {})
+        self.assertEqual(self.judge(source.format("nop")), {"clrc": "violated", "clei": "violated"})
+
+    def test_what_a_trap_handler_reads_and_prints_is_no_event(self):
+        source = ("function main; la t0, handler; csrw mtvec, t0; ecall; return;"
+                  "handler: output s0; csrr t0, mepc; addi t0, t0, 4; csrw mepc, t0; mret")
+        for policy in ("none", "ltc"):
+            self.assertEqual((self.judge(source, policy=policy), self.last["status"]), ({}, 0))
+
+    def test_an_access_may_wrap_around_the_address_space(self):
+        self.assertEqual(self.judge("function main; ld t0, -4(zero); sd t0, -4(zero); return"), {})
+
+    def test_running_out_of_colours_stops_the_machine(self):
+        source = "function main; enter 16; invoke f; invoke f; leave 16; function f; return"
+        self.judge(source, "--set", "tags.colour_bits=2", policy="ltc")
+        self.assertIn("ran out of colours", self.last["end"]["reason"])
+        self.judge(source, "--set", "tags.colour_bits=3", policy="ltc")
+        self.assertEqual(self.last["status"], 0)
+
+
+if __name__ == "__main__":
+    unittest.main()

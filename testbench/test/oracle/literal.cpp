@@ -1,0 +1,299 @@
+#include "literal.hpp"
+
+namespace pumpsim::literal {
+namespace {
+
+using Kind = Operation::Kind;
+
+constexpr int kVariantsTried = 2;
+
+u64 payload(const State& state, u64 where, bool is_byte) {
+  if (is_byte) return state.machine.memory.load(where, 1);
+  return where == kPcElement ? state.machine.hart.pc : state.machine.hart.registers[where];
+}
+
+void set_payload(State& state, u64 where, bool is_byte, u64 value) {
+  if (is_byte) {
+    state.machine.memory.store(where, 1, value);
+  } else if (where == kPcElement) {
+    state.machine.hart.pc = value & ~u64{1};
+  } else {
+    state.machine.hart.registers[where] = value;
+  }
+}
+
+void classify_registers(View& view, RegSet arguments) {
+  for (Reg r = 0; r < kRegisterCount; ++r) {
+    const bool is_public = ((arguments | reg::kPublic) & reg::bit(r)) != 0;
+    view.registers[r] = is_public                                ? Class::public_
+                        : (reg::kCalleeSaved & reg::bit(r)) != 0 ? Class::sealed
+                                                                 : Class::free;
+  }
+}
+
+}  // namespace
+
+Oracle::Oracle(const Subject& subject, u64 real_steps, u64 variant_steps)
+    : stack_(subject.program->stack), real_steps_(real_steps), variant_steps_(variant_steps) {
+  State state;
+  state.machine.reset(subject);
+  state.view.stack.assign(stack_.size(), Class::free);
+  while (!state.machine.halted && state.machine.steps < real_steps) {
+    const u64 sp = state.machine.hart.registers[reg::sp];
+    const Operation* last = step(state);
+    if (last == nullptr || (last->kind != Kind::call && last->kind != Kind::tailcall)) continue;
+    calls_.push_back(
+        {state, step_.effect.pc + step_.instruction->length, sp, last->kind == Kind::tailcall});
+  }
+}
+
+// ---- The security semantics
+
+const Operation* Oracle::step(State& state) {
+  state.machine.step(step_);
+  const auto note = [&](u64 granule) {
+    const auto at = std::ranges::lower_bound(granules_written_, granule);
+    if (at == granules_written_.end() || *at != granule) granules_written_.insert(at, granule);
+  };
+  const auto note_part = [&](Elements part) { note(part.where); };
+  for_each_granule(step_.effect.address, step_.effect.store_size, note_part);
+  for (const Step::HostAccess& access : step_.host_accesses)
+    for_each_granule(access.address, access.size, note_part);
+  std::ranges::for_each(step_.zeroed, note);
+  std::ranges::for_each(step_.retagged, note);
+  if (step_.label == nullptr) return nullptr;
+  const RegisterFile before = state.machine.registers_before(step_);
+  const LabelStep label(*step_.label, before, state.machine.hart.registers[reg::sp], stack_);
+  for (const Operation& operation : *step_.label) apply(state, label, operation);
+  return &step_.label->back();
+}
+
+void Oracle::apply(State& state, const LabelStep& label, const Operation& operation) const {
+  View& view = state.view;
+  const auto change = [&](const RangeSet& ranges, std::initializer_list<Class> from, Class to) {
+    for (const Range range : ranges) {
+      for (u64 address = range.begin; address < range.end; ++address) {
+        Class& now = view.stack[address - stack_.begin];
+        if (std::ranges::count(from, now) != 0) now = to;
+      }
+    }
+  };
+  if (operation.kind == Kind::return_) {
+    if (state.pending.empty()) return;
+    view = std::move(state.pending.back());
+    state.pending.pop_back();
+  } else if (operation.kind == Kind::publish) {
+    change(view.passed, {Class::active}, Class::own_public);
+    view.published = true;
+  } else if (operation.kind == Kind::call || operation.kind == Kind::tailcall) {
+    const bool is_call = operation.kind == Kind::call;
+    RangeSet named = label.passed(operation);
+    if (is_call) {
+      state.pending.push_back(view);
+      view.results = operation.results;
+    } else {
+      if (view.published) change(view.passed, {Class::own_public}, Class::active);
+      if (operation.forwards_stack_arguments) named.add(view.passed);
+    }
+    view.passed = {};
+    for (const Range range : named) {
+      for (u64 address = range.begin; address < range.end; ++address) {
+        if (view.stack[address - stack_.begin] == Class::active)
+          view.passed.add({address, address + 1});
+      }
+    }
+    const Class was_active = is_call ? Class::sealed : Class::free;
+    const Class was_own_public = is_call ? Class::public_ : Class::free;
+    for (Class& now : view.stack)
+      now = now == Class::active ? was_active : now == Class::own_public ? was_own_public : now;
+    change(view.passed, {Class::sealed, Class::free}, Class::active);
+    view.published = false;
+    classify_registers(view, operation.arguments);
+  } else if (const auto frame = label.frame_change(operation); frame.allocates) {
+    change(RangeSet(frame.bytes), {Class::free},
+           operation.is_public ? Class::own_public : Class::active);
+  } else {
+    change(RangeSet(frame.bytes), {Class::active, Class::public_, Class::own_public}, Class::free);
+  }
+}
+
+// ---- Traces
+
+Oracle::Run Oracle::run(State state, size_t depth, u64 last_step) {
+  Run result{std::move(state), {}};
+  while (!result.returned && !result.end.machine.halted && result.end.machine.steps < last_step) {
+    step(result.end);
+    result.events.insert(result.events.end(), step_.events.begin(), step_.events.end());
+    result.returned = result.end.pending.size() < depth;
+  }
+  return result;
+}
+
+bool Oracle::similar(const Run& left, const Run& right) {
+  const Run& shorter = left.events.size() < right.events.size() ? left : right;
+  const Run& longer = &shorter == &left ? right : left;
+  const bool is_prefix =
+      std::equal(shorter.events.begin(), shorter.events.end(), longer.events.begin());
+  return is_prefix && (shorter.events.size() == longer.events.size() || !shorter.returned);
+}
+
+// ---- Element sets and variants
+
+Class Oracle::class_of(const View& view, Element element) const {
+  if (!element.is_byte) return view.registers[element.where];
+  return stack_.contains(element.where) ? view.stack[element.where - stack_.begin] : Class::public_;
+}
+
+Oracle::Set Oracle::varied(Property property, const View& view) const {
+  Set set;
+  const auto consider = [&](Element element) {
+    const Class found = class_of(view, element);
+    if (found == Class::sealed || (property == Property::clei && found == Class::free))
+      set.push_back(element);
+  };
+  for (u64 r = 0; r < kRegisterCount; ++r) consider({r, false});
+  for (u64 address = stack_.begin; address < stack_.end; ++address) consider({address, true});
+  return set;
+}
+
+/// The difference set, for states one of which came from the other by running.
+Oracle::Set Oracle::differing(const State& left, const State& right) const {
+  Set set;
+  for (u64 r = 0; r <= kPcElement; ++r) {
+    if (payload(left, r, false) != payload(right, r, false)) set.push_back({r, false});
+  }
+  for (const u64 granule : granules_written_) {
+    const u64 bits =
+        left.machine.memory.load(granule, kGranule) ^ right.machine.memory.load(granule, kGranule);
+    for (u64 i = 0; i < kGranule; ++i) {
+      if ((bits >> 8 * i & 0xff) != 0) set.push_back({granule + i, true});
+    }
+  }
+  return set;
+}
+
+Oracle::Set Oracle::must_be_irrelevant(Property property, const State& m, const State& m_end,
+                                       const State& n, const State& n_end) const {
+  Set set = differing(m, m_end);
+  if (property == Property::clri) {
+    std::erase_if(set, [&](Element k) { return class_of(m.view, k) != Class::sealed; });
+  } else if (property == Property::clec) {
+    std::erase_if(set, [&](Element k) {
+      const bool is_result =
+          !k.is_byte && k.where < kRegisterCount && (m.view.results & reg::bit(k.where)) != 0;
+      return is_result || class_of(m.view, k) == Class::public_ ||
+             class_of(m.view, k) == Class::active;
+    });
+  } else {
+    std::ranges::copy(differing(n, n_end), std::back_inserter(set));
+    std::erase_if(set, [&](Element k) {
+      return payload(m_end, k.where, k.is_byte) == payload(n_end, k.where, k.is_byte);
+    });
+  }
+  return set;
+}
+
+State Oracle::restored(const State& m, const State& m_end) const {
+  State state = m_end;
+  for (const Element k : varied(Property::clrc, m.view)) {
+    set_payload(state, k.where, k.is_byte, payload(m, k.where, k.is_byte));
+    if (k.is_byte) {
+      state.machine.tags.memory().set(granule_floor(k.where),
+                                      m.machine.tags.memory().at(granule_floor(k.where)));
+    } else {
+      state.machine.tags.register_tag(k.where) = m.machine.tags.register_tag(k.where);
+    }
+  }
+  return state;
+}
+
+State Oracle::vary(State state, const Set& set, const State& other, Random& random) {
+  const u64 source = random.below(4);
+  for (const Element k : set) {
+    const u64 now = payload(state, k.where, k.is_byte);
+    const bool is_low_byte = !k.is_byte || k.where % kGranule == 0;
+    const u64 value = source == 0   ? payload(other, k.where, k.is_byte)
+                      : source == 1 ? 0
+                      : source == 2 ? now ^ (is_low_byte ? 8 : 0)
+                                    : random.next();
+    if (value != now) set_payload(state, k.where, k.is_byte, value);
+  }
+  return state;
+}
+
+/// Nothing if the variant changes an element that is not allowed.
+std::optional<State> Oracle::vary(State state, const Set& allowed, const Variant& variant) {
+  for (const auto& [elements, value] : variant) {
+    for (unsigned i = 0; i < kGranule; ++i) {
+      if (elements.is_register() ? i != 0 : (elements.bytes >> i & 1) == 0) continue;
+      const Element k{elements.where + i, !elements.is_register()};
+      if (std::ranges::none_of(allowed, [&](Element other) {
+            return other.where == k.where && other.is_byte == k.is_byte;
+          }))
+        return {};
+      set_payload(state, k.where, k.is_byte, value >> 8 * i);
+    }
+  }
+  return state;
+}
+
+// ---- The properties
+
+void Oracle::check_call(const Call& call, Random& random, PerProperty<bool>& violated) {
+  const State& m = call.target;
+  const size_t depth = m.pending.size();
+  const Run real = run(m, depth, real_steps_);
+  const State& m_end = real.end;
+  const Run future = real.returned ? run(m_end, 0, real_steps_) : Run{};
+  const auto relevant = [&](const Set& set, const State& other) {
+    for (int i = 0; i < kVariantsTried && !set.empty(); ++i) {
+      if (!similar(future, run(vary(m_end, set, other, random), 0, variant_steps_))) return true;
+    }
+    return false;
+  };
+
+  if (real.returned && !call.is_tail_call) {
+    violated[Property::wbcf] |=
+        m_end.machine.hart.pc != call.return_pc || m_end.machine.hart.registers[reg::sp] != call.sp;
+    violated[Property::clri] =
+        violated[Property::clri] ||
+        relevant(must_be_irrelevant(Property::clri, m, m_end, m, m_end), m) ||
+        !similar(future, run(restored(m, m_end), 0, variant_steps_));
+  }
+  if (real.returned && !violated[Property::clec])
+    violated[Property::clec] = relevant(must_be_irrelevant(Property::clec, m, m_end, m, m_end), m);
+  for (const Property property : {Property::clrc, Property::clei}) {
+    if (violated[property]) continue;
+    const State n = vary(m, varied(property, m.view), calls_.back().target, random);
+    const Run variant = run(n, depth, variant_steps_);
+    violated[property] =
+        !similar(real, variant) ||
+        (real.returned && variant.returned &&
+         relevant(must_be_irrelevant(property, m, m_end, n, variant.end), variant.end));
+  }
+}
+
+PerProperty<bool> Oracle::find_violations(Random& random) {
+  PerProperty<bool> violated{};
+  for (const Call& call : calls_) check_call(call, random, violated);
+  return violated;
+}
+
+bool Oracle::is_witness(Property property, const Witness& witness) {
+  const Call& call = calls_.at(witness.call - 1);
+  const State& m = call.target;
+  if (property == Property::clri && call.is_tail_call) return false;
+  const Run real = run(m, m.pending.size(), real_steps_);
+  const std::optional<State> n = vary(m, varied(property, m.view), witness.at_call);
+  if (!n) return false;
+  const Run variant = witness.at_call.empty() ? real : run(*n, m.pending.size(), variant_steps_);
+  if (witness.at_return.empty() && !witness.restored) return !similar(real, variant);
+  if (!real.returned || !variant.returned) return false;
+  const std::optional<State> other =
+      witness.restored ? restored(m, real.end)
+                       : vary(real.end, must_be_irrelevant(property, m, real.end, *n, variant.end),
+                              witness.at_return);
+  return other && !similar(run(real.end, 0, real_steps_), run(*other, 0, variant_steps_));
+}
+
+}  // namespace pumpsim::literal

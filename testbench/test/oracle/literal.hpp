@@ -1,0 +1,81 @@
+#pragma once
+
+#include "pumpsim/monitor/reference/machine.hpp"
+#include "pumpsim/monitor/verdict.hpp"
+#include "pumpsim/tlm/base/random.hpp"
+
+/// The paper's definitions, written down one for one with the readings of docs/properties.md and
+/// no thought for speed. With the monitor it shares the machine and the extents of labels; its
+/// views, element sets and trace comparison are its own.
+namespace pumpsim::literal {
+
+enum class Class : u8 { public_, free, active, sealed, own_public };
+
+struct View {
+  std::array<Class, kRegisterCount + 1> registers{};  ///< The last is the pc.
+  std::vector<Class> stack;
+  RangeSet passed;
+  RegSet results = 0;
+  bool published = false;
+};
+
+struct State {
+  Machine machine;
+  View view;
+  std::vector<View> pending;
+};
+
+class Oracle {
+ public:
+  /// The real run ends in silence after `real_steps`, and variants after `variant_steps`.
+  Oracle(const Subject& subject, u64 real_steps, u64 variant_steps);
+
+  /// Tries some variants at every call. It finds only real violations, but not all of them.
+  PerProperty<bool> find_violations(Random& random);
+
+  bool is_witness(Property property, const Witness& witness);
+
+ private:
+  /// A register, the pc, or one byte.
+  struct Element {
+    u64 where;
+    bool is_byte;
+  };
+  using Set = std::vector<Element>;
+
+  struct Call {
+    State target;
+    u64 return_pc;
+    u64 sp;
+    bool is_tail_call;
+  };
+  struct Run {
+    State end;
+    std::vector<Event> events;
+    bool returned = false;
+  };
+
+  const Operation* step(State& state);
+  void apply(State& state, const LabelStep& label, const Operation& operation) const;
+  Run run(State state, size_t depth, u64 last_step);
+  static bool similar(const Run& left, const Run& right);
+
+  Class class_of(const View& view, Element element) const;
+  Set varied(Property property, const View& view) const;
+  Set differing(const State& left, const State& right) const;
+  Set must_be_irrelevant(Property property, const State& m, const State& m_end, const State& n,
+                         const State& n_end) const;
+  State restored(const State& m, const State& m_end) const;
+  static State vary(State state, const Set& set, const State& other, Random& random);
+  static std::optional<State> vary(State state, const Set& allowed, const Variant& variant);
+  void check_call(const Call& call, Random& random, PerProperty<bool>& violated);
+
+  Range stack_;
+  u64 real_steps_;
+  u64 variant_steps_;
+  Step step_;
+  std::vector<Call> calls_;
+  std::vector<u64> granules_written_;
+};
+
+}  // namespace pumpsim::literal

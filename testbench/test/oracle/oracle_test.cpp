@@ -1,0 +1,105 @@
+#include <fmt/format.h>
+#include <gtest/gtest.h>
+
+#include "literal.hpp"
+#include "pumpsim/monitor/checker.hpp"
+#include "pumpsim/tagunit/policy/library.hpp"
+#include "pumpsim/testbench/random/generator.hpp"
+#include "pumpsim/testbench/settings.hpp"
+
+namespace pumpsim {
+namespace {
+
+struct Agreement {
+  u64 literal_violations = 0;
+  u64 witnesses = 0;
+  u64 unconfirmed = 0;
+  std::vector<std::string> disagreements;
+};
+
+/// `tamper` plants a bug in the fast monitor's findings.
+Agreement compare_with_oracle(const std::string& policy_name, u64 programs,
+                              const std::function<void(Findings&)>& tamper = {}) {
+  constexpr u64 kSeed = 7, kMaxSteps = 1000;
+  const auto policy = load_policy(policy_name);
+  MonitorConfig config;
+  config.tags = make_settings(*policy, {}).tag_unit.tags;
+  config.host.tohost = layout::kGlobals + layout::kToHost;
+  config.observation.symbols = {
+      {layout::kGlobals + layout::kOut, layout::kGlobals + layout::kOut + 8}};
+  config.search.explain = false;
+  Generator generator;
+  Checker checker;
+  Agreement agreement;
+  for (u64 test = 0; test < programs && agreement.disagreements.size() < 5; ++test) {
+    const TestProgram source = generator.generate(*policy, config.tags, kSeed, test);
+    const Program program = source.link();
+    checker.reset(program, *policy, config);
+    const Machine& machine = checker.execution().machine;
+    while (!machine.halted && machine.steps < kMaxSteps) checker.step();
+    Findings findings = checker.conclude();
+    if (tamper) tamper(findings);
+
+    literal::Oracle oracle(machine.subject(), checker.horizon().real_steps,
+                           checker.horizon().variant_steps);
+    Random random(kSeed, test);
+    const PerProperty<bool> violated = oracle.find_violations(random);
+    for (const Property property : kProperties) {
+      const Finding& finding = findings[property];
+      const auto disagree = [&](std::string_view how) {
+        agreement.disagreements.push_back(fmt::format(
+            "test {}, {}: {}\n{}", test, kPropertyNames[property], how, source.assembly("")));
+      };
+      agreement.literal_violations += violated[property] ? 1 : 0;
+      agreement.unconfirmed += finding.verdict == Verdict::unconfirmed ? 1 : 0;
+      if (violated[property] && finding.verdict == Verdict::holds)
+        disagree("violated, but the monitor says that it holds");
+      if (!finding.violation) continue;
+      ++agreement.witnesses;
+      const bool replays = property == Property::wbcf
+                               ? violated[property]
+                               : oracle.is_witness(property, *finding.violation->witness);
+      if (!replays) disagree("the witness does not replay");
+    }
+  }
+  return agreement;
+}
+
+class OracleAgrees : public testing::TestWithParam<std::string> {};
+
+TEST_P(OracleAgrees, WithTheMonitor) {
+  const char* asked = std::getenv("PUMPSIM_ORACLE_PROGRAMS");
+  const u64 programs = asked != nullptr ? std::stoull(asked) : 300;
+  const Agreement agreement = compare_with_oracle(GetParam(), programs);
+  EXPECT_TRUE(agreement.disagreements.empty()) << agreement.disagreements.front();
+  fmt::print("{}: {} programs, {} literal violations, {} witnesses replayed, {} unconfirmed\n",
+             GetParam(), programs, agreement.literal_violations, agreement.witnesses,
+             agreement.unconfirmed);
+}
+
+INSTANTIATE_TEST_SUITE_P(Shipped, OracleAgrees, testing::ValuesIn(shipped_policies()),
+                         [](const auto& policy) {
+                           std::string name = policy.param;
+                           std::ranges::replace_if(
+                               name, [](char c) { return c == ':' || c == '-'; }, '_');
+                           return name;
+                         });
+
+TEST(Oracle, CatchesAMonitorThatMissesAProperty) {
+  for (const Property property : kProperties) {
+    const auto miss = [&](Findings& findings) { findings[property] = {}; };
+    EXPECT_FALSE(compare_with_oracle("none", 100, miss).disagreements.empty())
+        << kPropertyNames[property];
+  }
+}
+
+TEST(Oracle, CatchesAWitnessThatVariesWhatItMayNot) {
+  const auto vary_sp = [](Findings& findings) {
+    if (auto& violation = findings[Property::clrc].violation)
+      violation->witness->at_call.push_back({{reg::sp}, 0});
+  };
+  EXPECT_FALSE(compare_with_oracle("none", 100, vary_sp).disagreements.empty());
+}
+
+}  // namespace
+}  // namespace pumpsim
