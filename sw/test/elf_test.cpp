@@ -79,7 +79,7 @@ TEST(BadElf, EveryTruncationIsNoticed) {
   }
 }
 
-// A seeded slice of what scripts/fuzz_elf.sh does.
+// A seeded slice of what scripts/fuzz.sh does.
 TEST(BadElf, CorruptFilesLoadOrAreRejected) {
   Random random(1);
   unsigned loaded = 0;

@@ -1,4 +1,4 @@
-// The libFuzzer entry point for scripts/fuzz_elf.sh. Any input must load or raise InputError.
+// The libFuzzer entry point for scripts/fuzz.sh. Any input must load or raise InputError.
 #include <cstdlib>
 
 #include "pumpsim/sw/program.hpp"
