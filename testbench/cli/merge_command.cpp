@@ -12,6 +12,7 @@ namespace {
 
 Shard shard_of(const Json& part, const std::string& file) {
   const Json command = part.value("command", Json());
+  if (command == "check" && !part.contains("shard")) return {};
   const Json shard = part.value("shard", Json());
   const auto has_number = [&](const char* key) {
     return shard.contains(key) && shard[key].is_number_unsigned();

@@ -168,7 +168,7 @@ class Shards(CommandTest):
         words = ("sweep", CALLS, DEMO, "--policy=di,ltc", "--core=fast", SIZES)
         self.pumpsim(*words, "--out=whole", "--jobs=2")
         # One of five shards has nothing to do.
-        self.pumpsim("merge", *reversed(self.shards(5, *words)), "--out=merged")
+        self.pumpsim("merge", *self.shards(5, *words)[::-1], "--out=merged")
         for name in ("sweep.json", "sweep.csv", "sweep.html"):
             self.assertEqual((self.folder / "merged" / name).read_text(),
                              (self.folder / "whole" / name).read_text())

@@ -154,6 +154,7 @@ auto behaviour_of(RunRequest request, RunResult& result) {
       stores.emplace_back(retired.effect.address, retired.effect.store_value);
   };
   request.settings.core.max_instructions = 5000;
+  request.settings.witness_budget = 20'000;
   request.explain = false;
   result = Simulator::instance().run(request);
   std::vector<Verdict> verdicts;
