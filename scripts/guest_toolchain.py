@@ -116,15 +116,17 @@ def build(source: Path, setting: Setting, elf: Path, extra_flags: tuple[str, ...
                   "-Wl," + ",".join(layout), "-o", str(elf)])
 
 
-def run_qemu(elf: Path) -> str:
-    """What the program prints, which QEMU sends to standard error."""
+def run_qemu(elf: Path) -> str | None:
+    """What the program prints, which QEMU sends to standard error; None if it does not end."""
     command = ["qemu-system-riscv64", "-M", "virt", "-nographic", "-bios", "none", "-semihosting",
                "-kernel", str(elf)]
     try:
         done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True,
-                              timeout=120, check=False)
-    except (FileNotFoundError, subprocess.TimeoutExpired) as error:
-        raise ToolError(f"QEMU: {error}") from error
+                              timeout=60, check=False)
+    except subprocess.TimeoutExpired:
+        return None
+    except FileNotFoundError as error:
+        raise ToolError(f"{command[0]} is not installed") from error
     if done.returncode != 0:
         raise ToolError(f"{elf} exits with {done.returncode} on QEMU: {done.stderr}")
     return done.stderr

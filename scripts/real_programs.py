@@ -50,7 +50,7 @@ class Campaign:
     policies: list[str]
 
     def reference_output(self, source: Path, setting: Setting, elf: Path,
-                         flags: tuple[str, ...]) -> str:
+                         flags: tuple[str, ...]) -> str | None:
         if not setting.runs_on_qemu:
             elf = elf.with_suffix(".qemu.elf")
             build(source, SETTINGS["O0"], elf, flags)
@@ -67,6 +67,8 @@ class Campaign:
             if runs[-1].status == LIMIT and is_random:
                 return Outcome(case, TOO_LONG)
         expected = self.reference_output(source, setting, elf, flags)
+        if expected is None:  # One compiler may delete an endless loop that another keeps.
+            return Outcome(case, TOO_LONG if is_random else FAILED, "on QEMU")
         for policy, run in zip(self.policies, runs):
             # di denies every access to another frame. If it let the program finish, no callee
             # overwrote this slot, so it was indeed never written.

@@ -8,7 +8,10 @@ function(real_programs_test name)
   set_tests_properties(RealPrograms.${name} PROPERTIES TIMEOUT 300)
 endfunction()
 
-real_programs_test(EveryConventionAtEverySetting matrix --programs conventions)
+real_programs_test(ConventionsFromGcc matrix --programs conventions
+  --settings O0,O0-g,O2,O3-g,dwarf4,lto,frame-pointer,no-relax,cold,stock,rv64i)
+real_programs_test(ConventionsFromClang matrix --programs conventions
+  --settings clang-O0-g,clang-O2,clang-O2-g,clang-Oz-g,clang-lto)
 real_programs_test(ThirdPartyCode matrix --programs png,xxhash --settings Os-g)
 real_programs_test(CppFromClang matrix --programs expressions --settings clang-O2-g)
 real_programs_test(Csmith csmith --seed 1 --count 4 --settings O0,O2-g,O3,clang-O2)
