@@ -76,7 +76,7 @@ TagAnswer TagUnit::check(const TagCheck& check, sc_core::sc_time& delay) {
   for (MicroOpSchedule& other : other_schedules_) other.step(check, site, activity);
   if (tag_cache_) cycles += use_tag_cache(check, activity);
   if (cycles != 0) delay += cycles_to_time(cycles);
-  if (site.label != nullptr || !activity.zeroed.empty()) reach_memory(activity, delay);
+  if (activity.micro_op_groups != 0 || !activity.zeroed.empty()) reach_memory(activity, delay);
   if (activity.denied) [[unlikely]] {
     ++stats_.denials.try_emplace(check.pc, TagUnitStats::DenialSite{engine_.denial()})
           .first->second.count;

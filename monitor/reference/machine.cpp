@@ -113,7 +113,8 @@ void Machine::step(Step& step) {
   }
   hart.commit(instruction, effect);
   step.committed = true;
-  if (!step.in_trap_handler) step.label = site.label;
+  if (site.label != nullptr && !step.in_trap_handler)
+    step.label = loads_sp(instruction) ? &kLabelOfSpLoad : site.label;
   if (host_.wants_htif(effect)) [[unlikely]] {
     Outside outside(*this, step);
     host_.htif(effect, outside, outside);

@@ -2,8 +2,16 @@
 
 #include "pumpsim/sw/labels/label.hpp"
 #include "pumpsim/tagunit/engine/range_set.hpp"
+#include "pumpsim/tlm/isa/instruction.hpp"
 
 namespace pumpsim {
+
+/// A compiler may end a VLA's scope by reloading sp. Whatever the label of such a load states, what
+/// it frees depends on the value, so it acts as this.
+inline const Label kLabelOfSpLoad = {{Operation::Kind::resize}};
+inline bool loads_sp(const Instruction& instruction) {
+  return instruction.rd == reg::sp && instruction.op_class == OpClass::load;
+}
 
 /// One execution of a labelled instruction, which turns its extents into stack addresses.
 /// The tag unit and the monitor both read labels through this, so they cannot differ.

@@ -35,6 +35,7 @@ void TagEngine::reset(const Program& program, const Policy& policy, const TagCon
   sequencer_.reset();
   colours_used_ = kRootColour;
   started_ = in_trap_handler_ = false;
+  sp_before_load_.reset();
 }
 
 TagAnswer TagEngine::check(const TagCheck& check, const LabelIndex::Entry& site,
@@ -70,6 +71,8 @@ TagAnswer TagEngine::check(const TagCheck& check, const LabelIndex::Entry& site,
 }
 
 void TagEngine::instruction(const TagCheck& check, const LabelIndex::Entry& site) {
+  if (sp_before_load_) [[unlikely]]
+    finish_sp_load(check);
   const Instruction& insn = *check.instruction;
   const Tag* tags = registers_.data();
   const u8 flags =
@@ -101,10 +104,24 @@ void TagEngine::instruction(const TagCheck& check, const LabelIndex::Entry& site
   run(insn, check.address);
 }
 
+/// What a labelled load put in sp is known only now, at the next instruction's check. It counts as
+/// a resize if it frees stack; to allocate so late could expose what is not yet zeroed.
+void TagEngine::finish_sp_load(const TagCheck& next) {
+  static constexpr Instruction kMove{.op = Op::addi, .op_class = OpClass::alu, .rd = reg::sp};
+  RegisterFile before = *next.registers;
+  const u64 sp = std::exchange(before[reg::sp], *std::exchange(sp_before_load_, std::nullopt));
+  instruction({.pc = next.pc, .result = sp, .instruction = &kMove, .registers = &before},
+              {next.pc, sp >= before[reg::sp] ? &kLabelOfSpLoad : nullptr, true});
+}
+
 void TagEngine::labelled(const TagCheck& check, const Label& label) {
   using Kind = Operation::Kind;
   started_ = true;
   Instruction insn = *check.instruction;
+  if (loads_sp(insn)) {
+    sp_before_load_ = (*check.registers)[reg::sp];
+    return run(insn, check.address);
+  }
   const Kind last = label.back().kind;
   const bool resizes = insn.rd == reg::sp && insn.op_class == OpClass::alu &&
                        std::ranges::any_of(label, [](const Operation& operation) {
@@ -155,7 +172,7 @@ void TagEngine::run(const Instruction& instruction, u64 address) {
 void TagEngine::access(u64 address, u64 size, Reg rd) {
   const u64 first = granule_floor(address);
   const u64 count = (address - first + size + kGranule - 1) / kGranule;
-  const u8 flags = query_.flags;
+  const u8 flags = query_.flags | (count > 1 ? flag::irregular : 0);
   boost::container::small_vector<const Action*, 2> actions;
   for (u64 i = 0; i < count; ++i) {
     const bool whole = (i != 0 || address == first) && (i + 1) * kGranule <= address - first + size;

@@ -73,6 +73,7 @@ class TagEngine : private MicroOpSink {
 
  private:
   void instruction(const TagCheck& check, const LabelIndex::Entry& site);
+  void finish_sp_load(const TagCheck& next);
   void labelled(const TagCheck& check, const Label& label);
   void run(const Instruction& instruction, u64 address);
   void access(u64 address, u64 size, Reg rd);
@@ -99,6 +100,7 @@ class TagEngine : private MicroOpSink {
   TagMemory memory_;
   Sequencer sequencer_;
   u64 colours_used_ = kRootColour;
+  std::optional<u64> sp_before_load_;
   bool started_ = false;
   bool in_trap_handler_ = false;
 

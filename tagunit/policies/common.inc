@@ -11,7 +11,7 @@ tag run(colour, base)
 tag shared                        # zero, sp, gp and tp: anyone may read them
 tag data(owner)                   # also a stack slot
 tag link(callee, caller, base)    # a return address, with the state that it returns to
-tag link-copy(callee, caller, base)    # good for a return, but plain data once it is stored
+tag link-copy(callee, caller, base)   # good for a return, but plain data once it is stored
 tag unset                         # nobody may read it
 
 # Memory.
@@ -21,9 +21,9 @@ tag public                        # an address-taken object on the stack
 tag unused
 tag saved(owner, lender, register)    # a register of the lender's that the owner keeps for it
 tag saved-link(owner, caller, base)
-tag saved-unset(owner, register)
+tag saved-unset(owner)
 tag spilled                       # public memory that holds a register which its writer could not read
-tag tampered                      # a stack argument that nobody may read, or store to in part
+tag tampered                      # a stack argument that nobody may read
 
 start pc = run(root, top)
 start public_registers = shared
@@ -81,8 +81,10 @@ rule restore-link on load
   when pc is run(c), rs1 is usable(c), mem is saved-link(c, caller, base), not narrow
   allow rd = link(c, caller, base)
 
-rule restore-unset on load
-  when pc is run(c), rs1 is usable(c), mem is saved-unset(c, register), not narrow
+# A load that spans two granules gets the second one's result, so it could shed this one.
+rule load-unreadable on load
+  when pc is run(c), rs1 is usable(c), mem is saved-unset(c) | spilled,
+       not public_rd, not irregular
   allow rd = unset
 
 rule atomic on atomic
@@ -102,7 +104,7 @@ rule store-over-spill on store, host_write
 # A variadic function spills every argument register, passed or not. Only onto the stack:
 # a store to a global can be seen from outside.
 rule spill on store
-  when pc is run(c), rs1 is usable(c), mem is public | spilled, not narrow
+  when pc is run(c), rs1 is usable(c), mem is public | spilled
   allow mem = spilled
 
 rule save-link on store
@@ -117,15 +119,15 @@ rule save on store
   when pc is run(c), rs1 is usable(c), rs2 is data(lender), mem is writable(c), not narrow
   allow mem = saved(c, lender, register)
 
-rule save-unset on store
-  when pc is run(c), rs1 is usable(c), mem is writable(c), not narrow
-  allow mem = saved-unset(c, register)
-
-# No rule allows a store to part of a save or a spill. Keeping the rest would expose the register,
-# and zeroing it would hide that a callee had changed that register.
 rule store-part on store, host_write
   when pc is run(c), rs1 is usable(c), rs2 is usable(c), mem is data(c)
   allow
+
+# What is left makes the granule unreadable: a store of an unreadable value, or to part of a granule
+# that is not plain data. To keep the rest would expose it, and to zero it could hide an overwrite.
+rule store-unreadable on store
+  when pc is run(c), rs1 is usable(c), mem is writable(c)
+  allow mem = saved-unset(c)
 
 # ---- Arguments and results. Only what the giver owns changes hands, so nothing is laundered.
 

@@ -226,8 +226,12 @@ void Generator::wild_stack_pointer() {
   const auto move_sp = [&](Line move) {
     write(line::commented(std::move(move), "attack: move sp"));
   };
-  const u64 draw = random_.below(4);
-  if (draw == 0) {
+  const u64 draw = random_.below(5);
+  if (draw == 4) {
+    write(line::add(pool::kScratch, reg::sp, bytes));
+    write(line::store(pool::kScratch, reg::gp, layout::kScratch));
+    move_sp(line::labelled(line::load(reg::sp, reg::gp, layout::kScratch), {Kind::dealloc}));
+  } else if (draw == 0) {
     move_sp(line::add(reg::sp, reg::sp, bytes));
   } else if (const Reg other = any_register(false); draw == 1) {
     const bool first = random_.percent(50);

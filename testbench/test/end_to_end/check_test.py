@@ -1,17 +1,18 @@
 """`pumpsim check` and `pumpsim mutants`."""
 
+import re
 import shlex
 import unittest
 
-from harness import PUMPSIM, PumpsimTest, verdicts
+from harness import PUMPSIM, SOURCE, PumpsimTest, verdicts
 
 FAST = ("--core", "fast")
 
 
 class Check(PumpsimTest):
     def test_di_and_ltc_pass_on_both_cores(self):
-        for policy in ("di", "ltc"):
-            fast = self.result("check", "--policy", policy, *FAST, "--tests", 50000, status=0)
+        for policy in ("di", "ltc", "ltc-copy"):
+            fast = self.result("check", "--policy", policy, *FAST, "--tests", 20000, status=0)
             self.assertGreaterEqual(fast["coverage"]["mean_run_length"], 100)
             self.assertEqual(fast["warnings"], [])
             self.result("check", "--policy", policy, "--tests", 1000, "--randomise", status=0)
@@ -59,6 +60,13 @@ class Check(PumpsimTest):
         self.assertIn("load", result["coverage"]["rules_never_fired"])
         replay = self.call(PUMPSIM, *shlex.split(result["honest_denial"]["replay"])[1:])
         self.assertEqual(replay.returncode, 3)
+
+    def test_the_tutorials_policy_fails_and_its_repair_passes(self):
+        blocks = re.findall(r"```(\w*)\n(.*?)```", (SOURCE / "docs/policies.md").read_text(), re.S)
+        *parts, repair = (text for language, text in blocks if not language)
+        for name, text, status in (("returns", "".join(parts), 1), ("repaired", repair, 0)):
+            self.result("check", "--policy", self.write(f"{name}.policy", text), *FAST,
+                        "--property", "wbcf", status=status)
 
     def test_a_time_budget_ends_the_check(self):
         self.assertGreater(self.result("check", *FAST, "--time", 1, status=0)["tests"], 0)

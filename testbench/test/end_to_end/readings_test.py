@@ -67,6 +67,15 @@ class Readings(PumpsimTest):
     def test_an_access_may_wrap_around_the_address_space(self):
         self.assertEqual(self.judge("function main; ld t0, -4(zero); sd t0, -4(zero); return"), {})
 
+    def test_sp_may_be_reloaded_to_free_stack_but_not_its_callers(self):
+        source = ("function main; enter 16; invoke f; leave 16; function f; addi t0, sp, {};"
+                  "alloc 16; sd t0, 0(sp); pump_dealloc 0, 0; ld sp, 0(sp); nop; return")
+        for policy in ("di", "ltc"):
+            self.judge(source.format(0), policy=policy)
+            self.assertEqual(self.last["status"], 0)
+            self.judge(source.format(16), policy=policy)
+            self.assertEqual(self.last["end"]["rule"], "bad-sp")
+
     def test_running_out_of_colours_stops_the_machine(self):
         source = "function main; enter 16; invoke f; invoke f; leave 16; function f; return"
         self.judge(source, "--set", "tags.colour_bits=2", policy="ltc")

@@ -41,6 +41,7 @@ Oracle::Oracle(const Subject& subject, u64 real_steps, u64 variant_steps)
   while (!state.machine.halted && state.machine.steps < real_steps) {
     const u64 sp = state.machine.hart.registers[reg::sp];
     const Operation* last = step(state);
+    for (const Event& event : step_.events) real_events_.emplace_back(state.machine.steps, event);
     if (last == nullptr || (last->kind != Kind::call && last->kind != Kind::tailcall)) continue;
     calls_.push_back(
         {state, step_.effect.pc + step_.instruction->length, sp, last->kind == Kind::tailcall});
@@ -80,7 +81,7 @@ void Oracle::apply(State& state, const LabelStep& label, const Operation& operat
   };
   if (operation.kind == Kind::return_) {
     if (state.pending.empty()) return;
-    view = std::move(state.pending.back());
+    view = *state.pending.back();
     state.pending.pop_back();
   } else if (operation.kind == Kind::publish) {
     change(view.passed, {Class::active}, Class::own_public);
@@ -89,7 +90,7 @@ void Oracle::apply(State& state, const LabelStep& label, const Operation& operat
     const bool is_call = operation.kind == Kind::call;
     RangeSet named = label.passed(operation);
     if (is_call) {
-      state.pending.push_back(view);
+      state.pending.push_back(std::make_shared<View>(view));
       view.results = operation.results;
     } else {
       if (view.published) change(view.passed, {Class::own_public}, Class::active);
@@ -120,7 +121,7 @@ void Oracle::apply(State& state, const LabelStep& label, const Operation& operat
 // ---- Traces
 
 Oracle::Run Oracle::run(State state, size_t depth, u64 last_step) {
-  Run result{std::move(state), {}};
+  Run result{{}, std::move(state)};
   while (!result.returned && !result.end.machine.halted && result.end.machine.steps < last_step) {
     step(result.end);
     result.events.insert(result.events.end(), step_.events.begin(), step_.events.end());
@@ -129,9 +130,17 @@ Oracle::Run Oracle::run(State state, size_t depth, u64 last_step) {
   return result;
 }
 
-bool Oracle::similar(const Run& left, const Run& right) {
-  const Run& shorter = left.events.size() < right.events.size() ? left : right;
-  const Run& longer = &shorter == &left ? right : left;
+Oracle::Observed Oracle::real_future(const State& state) const {
+  Observed future;
+  for (const auto& [step, event] : real_events_) {
+    if (step > state.machine.steps) future.events.push_back(event);
+  }
+  return future;
+}
+
+bool Oracle::similar(const Observed& left, const Observed& right) {
+  const Observed& shorter = left.events.size() < right.events.size() ? left : right;
+  const Observed& longer = &shorter == &left ? right : left;
   const bool is_prefix =
       std::equal(shorter.events.begin(), shorter.events.end(), longer.events.begin());
   return is_prefix && (shorter.events.size() == longer.events.size() || !shorter.returned);
@@ -146,6 +155,7 @@ Class Oracle::class_of(const View& view, Element element) const {
 
 Oracle::Set Oracle::varied(Property property, const View& view) const {
   Set set;
+  set.reserve(kRegisterCount + stack_.size());
   const auto consider = [&](Element element) {
     const Class found = class_of(view, element);
     if (found == Class::sealed || (property == Property::clei && found == Class::free))
@@ -193,15 +203,25 @@ Oracle::Set Oracle::must_be_irrelevant(Property property, const State& m, const 
   return set;
 }
 
-State Oracle::restored(const State& m, const State& m_end) const {
+/// Nothing if that is m_end itself.
+std::optional<State> Oracle::restored(const State& m, const State& m_end) const {
+  const auto tag = [](const State& state, Element k) {
+    return k.is_byte ? state.machine.tags.memory().at(granule_floor(k.where))
+                     : state.machine.tags.register_tag(k.where);
+  };
+  Set sealed = varied(Property::clrc, m.view);
+  std::erase_if(sealed, [&](Element k) {
+    return payload(m, k.where, k.is_byte) == payload(m_end, k.where, k.is_byte) &&
+           tag(m, k) == tag(m_end, k);
+  });
+  if (sealed.empty()) return {};
   State state = m_end;
-  for (const Element k : varied(Property::clrc, m.view)) {
+  for (const Element k : sealed) {
     set_payload(state, k.where, k.is_byte, payload(m, k.where, k.is_byte));
     if (k.is_byte) {
-      state.machine.tags.memory().set(granule_floor(k.where),
-                                      m.machine.tags.memory().at(granule_floor(k.where)));
+      state.machine.tags.memory().set(granule_floor(k.where), tag(m, k));
     } else {
-      state.machine.tags.register_tag(k.where) = m.machine.tags.register_tag(k.where);
+      state.machine.tags.register_tag(k.where) = tag(m, k);
     }
   }
   return state;
@@ -244,7 +264,10 @@ void Oracle::check_call(const Call& call, Random& random, PerProperty<bool>& vio
   const size_t depth = m.pending.size();
   const Run real = run(m, depth, real_steps_);
   const State& m_end = real.end;
-  const Run future = real.returned ? run(m_end, 0, real_steps_) : Run{};
+  const Observed future = real_future(m_end);
+  const auto differs = [&](const std::optional<State>& other) {
+    return other && !similar(future, run(*other, 0, variant_steps_));
+  };
   const auto relevant = [&](const Set& set, const State& other) {
     for (int i = 0; i < kVariantsTried && !set.empty(); ++i) {
       if (!similar(future, run(vary(m_end, set, other, random), 0, variant_steps_))) return true;
@@ -258,7 +281,7 @@ void Oracle::check_call(const Call& call, Random& random, PerProperty<bool>& vio
     violated[Property::clri] =
         violated[Property::clri] ||
         relevant(must_be_irrelevant(Property::clri, m, m_end, m, m_end), m) ||
-        !similar(future, run(restored(m, m_end), 0, variant_steps_));
+        differs(restored(m, m_end));
   }
   if (real.returned && !violated[Property::clec])
     violated[Property::clec] = relevant(must_be_irrelevant(Property::clec, m, m_end, m, m_end), m);

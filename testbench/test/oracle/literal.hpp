@@ -22,7 +22,7 @@ struct View {
 struct State {
   Machine machine;
   View view;
-  std::vector<View> pending;
+  std::vector<std::shared_ptr<const View>> pending;
 };
 
 class Oracle {
@@ -49,23 +49,26 @@ class Oracle {
     u64 sp;
     bool is_tail_call;
   };
-  struct Run {
-    State end;
+  struct Observed {
     std::vector<Event> events;
     bool returned = false;
+  };
+  struct Run : Observed {
+    State end;
   };
 
   const Operation* step(State& state);
   void apply(State& state, const LabelStep& label, const Operation& operation) const;
   Run run(State state, size_t depth, u64 last_step);
-  static bool similar(const Run& left, const Run& right);
+  Observed real_future(const State& state) const;
+  static bool similar(const Observed& left, const Observed& right);
 
   Class class_of(const View& view, Element element) const;
   Set varied(Property property, const View& view) const;
   Set differing(const State& left, const State& right) const;
   Set must_be_irrelevant(Property property, const State& m, const State& m_end, const State& n,
                          const State& n_end) const;
-  State restored(const State& m, const State& m_end) const;
+  std::optional<State> restored(const State& m, const State& m_end) const;
   static State vary(State state, const Set& set, const State& other, Random& random);
   static std::optional<State> vary(State state, const Set& allowed, const Variant& variant);
   void check_call(const Call& call, Random& random, PerProperty<bool>& violated);
@@ -75,6 +78,7 @@ class Oracle {
   u64 variant_steps_;
   Step step_;
   std::vector<Call> calls_;
+  std::vector<std::pair<u64, Event>> real_events_;  ///< With the step of each.
   std::vector<u64> granules_written_;
 };
 
