@@ -95,6 +95,16 @@ class DebugInfo::Reader {
     });
   }
 
+  /// The assembler describes no functions, but its unit still has lines.
+  void read_assembly_unit(Dwarf_Die unit) {
+    Dwarf_Addr base = 0;
+    Dwarf_Addr begin = 0;
+    Dwarf_Addr end = 0;
+    for (ptrdiff_t next = 0; (next = dwarf_ranges(&unit, next, &base, &begin, &end)) > 0;) {
+      if (begin != 0) info_.units_[begin] = {{begin, end}, unit_offset_};
+    }
+  }
+
  private:
   DebugFunction* add_function(Dwarf_Die die) {
     std::optional<u64> entry;
@@ -134,7 +144,9 @@ DebugInfo::DebugInfo(std::shared_ptr<const ElfFile> elf)
        offset = next) {
     Dwarf_Die unit;
     if (dwarf_offdie(dwarf_.get(), offset + header_size, &unit) == nullptr) break;
-    Reader(*this, unit).read_scope(unit, nullptr, std::nullopt, 0);
+    Reader reader(*this, unit);
+    reader.read_scope(unit, nullptr, std::nullopt, 0);
+    if (dwarf_haschildren(&unit) == 0) reader.read_assembly_unit(unit);
   }
 }
 
