@@ -17,8 +17,9 @@ bool fits_offset(i64 offset) { return offset >= -2048 && offset < 2040; }
 void Generator::attack() {
   insist_ = random_.below(kInsistOneIn) == 0;
   const u64 draw = random_.below(100);
-  if (draw < 33) return read_memory();
-  if (draw < 60) return write_memory();
+  if (draw < 28) return read_memory();
+  if (draw < 52) return write_memory();
+  if (draw < 64) return launder_through_slot();
   if (draw < 79) return read_register();
   if (draw < 84) return clobber_register();
   if (draw < 88) return atomic_on_stack();
@@ -154,6 +155,19 @@ void Generator::read_register() {
            ++tries) {
       }
   }
+}
+
+/// Stores a foreign register over one of this function's own values, and loads it back as that.
+void Generator::launder_through_slot() {
+  Place* slot = place(false);
+  if (slot == nullptr || !try_line(line::store(live_register(), slot->base, slot->offset), ""))
+    return;
+  const Reg rd = destination();
+  if (!try_line(line::store(any_register(), slot->base, slot->offset), "attack: store a register"))
+    return;
+  if (try_line(line::load(rd, slot->base, slot->offset), "attack: read it back"))
+    try_line(line::output(rd), "");
+  slot->initialised = try_line(line::store(reg::gp, slot->base, slot->offset), "");
 }
 
 void Generator::clobber_register() {

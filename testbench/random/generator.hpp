@@ -68,6 +68,7 @@ class Generator {
   void read_memory();
   void write_memory();
   void read_register();
+  void launder_through_slot();
   void clobber_register();
   void atomic_on_stack();
   void attack_through_host();
