@@ -15,8 +15,8 @@ tracked '*.py' | xargs -0 flake8 --max-line-length 100
 tracked 'scripts/*.py' | xargs -0 mypy --strict --cache-dir build/mypy
 for design in rtl/*/; do
   # Packages come before the modules that import them.
-  mapfile -t files < <(git ls-files "$design*_pkg.sv" && git ls-files "$design*.sv" ':!*_pkg.sv')
-  verilator --lint-only -Wall "${files[@]}"
+  mapfile -t modules < <(find "$design" -name '*.sv' ! -name '*_pkg.sv')
+  verilator --lint-only -Wall "$design"*_pkg.sv "${modules[@]}"
 done
 python3 scripts/tidy.py build
 echo "The linters found nothing."

@@ -36,7 +36,9 @@ std::vector<SettingText> read_config(const std::string& name_or_path) {
   const bool is_shipped = name_or_path.find('/') == std::string::npos && exists(shipped, ignored);
   const std::string path = is_shipped ? shipped.string() : name_or_path;
 
-  std::istringstream lines(read_text_file(path));
+  const std::string text = read_text_file(path);
+  if (text.empty()) throw InputError(path + ": is empty");
+  std::istringstream lines(text);
   std::vector<SettingText> settings;
   std::map<std::string, std::string> origins;
   std::string section;

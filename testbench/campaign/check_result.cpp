@@ -59,26 +59,13 @@ std::string headline(const Json& check) {
 }
 
 void require_one_check(const std::vector<Json>& shards) {
-  std::vector<bool> seen(shards.size());
   for (const Json& shard : shards) {
     for (const char* key : kIdentity) {
       if (shard.at(key) != shards[0].at(key))
         throw InputError(
             fmt::format("the shards are of different checks: they differ in \"{}\"", key));
     }
-    if (!shard.contains("shard")) throw InputError("a part is a whole check, not a shard");
-    const u64 index = shard.at("shard").at("index");
-    const u64 count = shard.at("shard").at("count");
-    if (shard.at("shard").at("count") != shards[0].at("shard").at("count"))
-      throw InputError("the shards are of different splits");
-    if (index < seen.size() && seen[index])
-      throw InputError(fmt::format("shard {}/{} is given twice", index, count));
-    if (index < seen.size()) seen[index] = true;
   }
-  const u64 count = shards[0].at("shard").at("count");
-  const u64 missing = std::find(seen.begin(), seen.end(), false) - seen.begin();
-  if (missing != count || count != shards.size())
-    throw InputError(fmt::format("shard {}/{} is missing", missing, count));
 }
 
 }  // namespace

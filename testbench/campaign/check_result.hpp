@@ -12,8 +12,8 @@ u64 blocks_for(u64 tests);
 /// Puts the totals, the coverage and the warnings into a check's JSON, which must have "rules".
 void add_totals(Json& check, const Tally& tally);
 
-/// The result that one unsharded check would have given. Throws InputError if `shards` are not
-/// exactly the shards of one check.
+/// The result that one unsharded check would have given. `shards` has each index once. Throws
+/// InputError if they are of different checks.
 Json merge_checks(const std::vector<Json>& shards);
 
 // All that `check` reports comes from its JSON, so `merge` reports the same.

@@ -60,6 +60,7 @@ class AttackSuite(PumpsimTest):
         for policy, function, opgroup in (("di", "f", "store"), ("ltc", "main", "load")):
             end = self.result("run", guest("attack_figure2c"), "--policy", policy, status=3)["end"]
             self.assertEqual((end["at"]["function"], end["opgroup"]), (function, opgroup))
+            self.assertRegex(end["at"]["source"], r"^figure.*:\d+$")
 
     def test_only_the_restored_state_shows_a_hidden_overwrite(self):
         result = self.result("run", guest("attack_hidden-overwrite"),

@@ -47,8 +47,8 @@ class Check(PumpsimTest):
             for index, part in enumerate(parts):
                 self.pumpsim("check", *options, "--shard", f"{index}/3", "--json", part)
             self.assertEqual(self.result("merge", *reversed(parts), status=status), whole)
-        self.assert_refused("1/3 is missing", "merge", parts[0], parts[2])
-        self.assert_refused("given twice", "merge", parts[0], *parts)
+        self.assert_refused("missing: 1", "merge", parts[0], parts[2])
+        self.assert_refused("0/3 is repeated", "merge", parts[0], *parts)
         self.pumpsim("check", *FAST, "--tests", 30, "--shard", "0/3", "--json", parts[0])
         self.assert_refused("different checks", "merge", *parts)
 

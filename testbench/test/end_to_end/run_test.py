@@ -29,6 +29,13 @@ class RealPrograms(PumpsimTest):
         self.assertEqual((done.returncode, done.stdout), (4, "0.375 two x\n"), done.stderr)
         self.assertRegex(done.stderr, "exit 7(.|\n)*CleI holds")
 
+    def test_ltc_copy_lets_an_unwritten_value_be_copied_but_not_used(self):
+        source = ('#include "attack.inc"\nfunction main\nenter 32\nld t0, 0(sp)\nsd t0, 8(sp)\n'
+                  "{}\nleave 32")
+        for use, policy, status in (("", "ltc", 3), ("", "ltc-copy", 0),
+                                    ("output t0", "ltc-copy", 3)):
+            self.result("run", self.assemble(source.format(use)), "--policy", policy, status=status)
+
     def test_clocks_repeat(self):
         elf = self.compile_c('#include <stdio.h>\n#include <time.h>\n'
                              'int main(void) { printf("%ld", (long)clock()); return 0; }')
@@ -117,7 +124,7 @@ class Endings(PumpsimTest):
             self.assertIn(b"interrupted", process.stderr.read())
         self.assertEqual(process.returncode, 5)
         self.assertGreater(json.loads((self.folder / "r.json").read_text())["instructions"], 0)
-        self.assertRegex((self.folder / "w.vcd").read_text(), r"(?s)tag_.*\$enddefinitions.*\n$")
+        self.assertRegex((self.folder / "w.vcd").read_text(), r"(?s)gate_allow.*\$enddefinitions.*\n$")
 
 
 class Logs(PumpsimTest):
@@ -172,6 +179,7 @@ class Usage(PumpsimTest):
         demo = guest("demo")
         self.write("twice.cfg", "[rules]\nkeys = exact\nkeys = relative")
         self.write("newer.cfg", "format = 2")
+        self.write("empty.cfg", "")
         for message, *arguments in (
                 ("did you mean 'run'", "rnu"),
                 ("needs an ELF file", "run"),
@@ -190,6 +198,7 @@ class Usage(PumpsimTest):
                 ("need --core rtl", "run", demo, "--core", "fast", "--vcd", "w.vcd"),
                 ("twice.cfg:3: rules.keys is already set", "config", "--config", "twice.cfg"),
                 ("newer.cfg:1: this pumpsim reads config", "config", "--config", "newer.cfg"),
+                ("empty.cfg: is empty", "config", "--config", "empty.cfg"),
                 ("--property takes", "check", "--property", "clrx"),
                 ("--shard must be", "check", "--shard", "2/2")):
             with self.subTest(arguments=arguments):
