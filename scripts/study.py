@@ -89,7 +89,7 @@ class Study:
         while rest := [key for key in PROPERTIES if key not in broken]:
             failure = self.pumpsim("check", f"--policy={policy}", "--core=fast",
                                    f"--tests={PROPERTY_TESTS}", "--property=" + ",".join(rest),
-                                   statuses=(0, 1))["failure"]
+                                   statuses=(0, 1, 3))["failure"]
             if failure is None:
                 break
             if not set(failure["properties"]) & set(rest):

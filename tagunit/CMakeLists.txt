@@ -16,11 +16,13 @@ pumpsim_library(tags
     engine/sequencer.cpp engine/tag_engine.cpp
   USES pumpsim_policy pumpsim_sw)
 
+pumpsim_library(rtl_cache SOURCES rtl_cache/rtl_rule_cache.cpp USES pumpsim_tags)
+target_link_libraries(pumpsim_rtl_cache
+  PRIVATE pumpsim_relative_cache_model pumpsim_exact_cache_model)
+
 pumpsim_library(tagunit
   SOURCES tag_unit.cpp tag_unit_module.cpp tag_unit_schedule.cpp cache/cache_bank.cpp
-    rtl_cache/rtl_rule_cache.cpp
-  USES pumpsim_tags pumpsim_systemc)
-target_link_libraries(pumpsim_tagunit PRIVATE pumpsim_relative_cache_model pumpsim_exact_cache_model)
+  USES pumpsim_rtl_cache pumpsim_systemc)
 
 pumpsim_test(policy SOURCES test/policy_test.cpp USES pumpsim_policy)
 if(BUILD_TESTING)

@@ -109,7 +109,7 @@ Status run_program(const Arguments& arguments) {
   require_labels(program, *request.policy);
   request.program = &program;
 
-  std::optional<Signature> signature;
+  std::optional<SignatureDump> signature;
   if (!operands.signature_file.empty()) {
     require_writable(operands.signature_file);
     signature.emplace(program, operands.signature_granularity);

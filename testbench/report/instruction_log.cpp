@@ -82,7 +82,8 @@ std::string trace_lines(const Retirement& retirement, const std::vector<Lookup>&
   return text;
 }
 
-Signature::Signature(const Program& program, u64 bytes_per_line) : bytes_per_line_(bytes_per_line) {
+SignatureDump::SignatureDump(const Program& program, u64 bytes_per_line)
+    : bytes_per_line_(bytes_per_line) {
   const Symbol* begin = program.find_symbol("begin_signature");
   const Symbol* end = program.find_symbol("end_signature");
   if (begin == nullptr || end == nullptr || end->address - begin->address > kMaxSignatureBytes) {
@@ -95,7 +96,7 @@ Signature::Signature(const Program& program, u64 bytes_per_line) : bytes_per_lin
   range_ = {begin->address, end->address};
 }
 
-std::string Signature::text(const SparseMemory& memory) const {
+std::string SignatureDump::text(const SparseMemory& memory) const {
   std::string text;
   for (u64 line = 0; line < range_.size(); line += bytes_per_line_) {
     for (u64 offset = line + bytes_per_line_; offset-- > line;) {

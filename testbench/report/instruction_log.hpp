@@ -15,10 +15,10 @@ std::string trace_lines(const Retirement& retirement, const std::vector<Lookup>&
                         const RunRequest& request);
 
 /// The memory between begin_signature and end_signature, as Spike writes it.
-class Signature {
+class SignatureDump {
  public:
   /// Throws InputError if the program lacks the symbols.
-  Signature(const Program& program, u64 bytes_per_line);
+  SignatureDump(const Program& program, u64 bytes_per_line);
   std::string text(const SparseMemory& memory) const;
 
  private:

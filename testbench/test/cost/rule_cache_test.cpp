@@ -200,6 +200,7 @@ TEST(RandomRules, ABankCountsWhatEachOfItsCachesWould) {
   const auto policy = random_policy(random);
   std::vector<RuleCacheConfig> configs(200);
   std::vector<std::unique_ptr<CachedRules>> singles;
+  singles.reserve(configs.size());
   for (RuleCacheConfig& config : configs)
     singles.push_back(CachedRules::create(policy, config = random_rule_caches(random)));
   CacheBank bank(*policy, configs);
