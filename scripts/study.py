@@ -24,6 +24,8 @@ DESIGNS = {"exact": ["rules.keys=exact", "rules.l1.entries=1024", "rules.l2.entr
 PROPERTIES = {"wbcf": "WBCF", "clri": "ClrI", "clrc": "ClrC", "clec": "CleC", "clei": "CleI"}
 STALLS = ["handler", "l2_lookups", "micro_ops", "tag_memory"]
 PROPERTY_TESTS = 20_000
+# The fast core also prices very slow handlers, whose cycles take it no time.
+MAX_CYCLES = {"rtl": 10**9, "fast": 10**12}
 FAST_CORE_TOLERANCE = 0.05
 
 Point = dict[str, Any]
@@ -72,6 +74,7 @@ class Study:
     def sweep(self, core: str, policies: Sequence[str], settings: Sequence[str]) -> list[Point]:
         print(f"{core} core: {' '.join([*policies, *settings])}", file=sys.stderr)
         result = self.pumpsim("sweep", *map(str, self.programs), f"--core={core}",
+                              f"--max-cycles={MAX_CYCLES[core]}",
                               "--policy=" + ",".join(policies), *(f"--set={s}" for s in settings))
         return list(result["points"])
 
