@@ -184,9 +184,11 @@ class Shards(CommandTest):
         halves = self.shards(2, "sweep", CALLS, SIZES, name="half")
         (self.folder / "cut.json").write_text((self.folder / parts[2]).read_text()[:200])
         (self.folder / "empty.json").write_text(json.dumps(self.read(parts[2]) | {"points": []}))
-        for last, cause in (([], "missing: 2"), ([parts[1]], "repeated"),
-                            ([other[2]], "different sweeps"), ([halves[0]], "one of 2"),
-                            (["cut.json"], "cut.json: is not JSON"), (["empty.json"], "hold 2")):
+        cases: dict[str, list[str]] = {
+            "missing: 2": [], "repeated": [parts[1]], "different sweeps": [other[2]],
+            "one of 2": [halves[0]], "cut.json: is not JSON": ["cut.json"],
+            "hold 2": ["empty.json"]}
+        for cause, last in cases.items():
             self.assertIn(cause, self.pumpsim("merge", *parts[:2], *last, status=2))
 
 
