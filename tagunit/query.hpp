@@ -45,6 +45,7 @@ struct FieldRef {
   u8 input = 0;
   u8 index = 0;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): it misreads the compiler's own comparison with 0.
   auto operator<=>(const FieldRef&) const = default;
 };
 

@@ -73,7 +73,7 @@ std::string describe(const Elements& elements) {
 
 std::string describe(const Elements& elements, const Program& program, const Context& context,
                      u64 sp) {
-  const std::string place = describe(elements);
+  std::string place = describe(elements);
   if (elements.is_register() || !context.stack().contains(elements.where)) return place;
   const u64 address = first_address(elements);
   const auto& open = context.activations();
