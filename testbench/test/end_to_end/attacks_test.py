@@ -45,6 +45,12 @@ class AttackSuite(PumpsimTest):
                     result = self.on_both_cores(f"honest_{attack.stem}", policy)
                     self.assertEqual((outcome(result), result["status"]), ("clean", 0))
 
+    def test_ltc_copy_enforces_as_much_as_ltc(self):
+        for attack in ATTACKS:
+            with self.subTest(attack=attack.stem):
+                result = self.on_both_cores(f"attack_{attack.stem}", "ltc-copy")
+                self.assertIn(outcome(result), ("stopped", "clean"))
+
     def test_the_suite_covers_every_clause(self):
         found = {part for attack in ATTACKS for part in expected(attack)["none"].split(", ")}
         clauses = {"WBCF 1", "ClrI 2", "ClrC 3a", "ClrC 3b", "CleC 4", "CleI 5a", "CleI 5b"}
