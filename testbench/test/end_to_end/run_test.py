@@ -124,7 +124,8 @@ class Endings(PumpsimTest):
             self.assertIn(b"interrupted", process.stderr.read())
         self.assertEqual(process.returncode, 5)
         self.assertGreater(json.loads((self.folder / "r.json").read_text())["instructions"], 0)
-        self.assertRegex((self.folder / "w.vcd").read_text(), r"(?s)gate_allow.*\$enddefinitions.*\n$")
+        self.assertRegex((self.folder / "w.vcd").read_text(),
+                         r"(?s)gate_allow.*\$enddefinitions.*\n$")
 
 
 class Logs(PumpsimTest):
