@@ -19,6 +19,7 @@ void Checker::reset(const Program& program, const Policy& policy, const MonitorC
   subject_.tags = config.tags;
   subject_.host = config.host;
   subject_.observation = config.observation;
+  subject_.sharing = config.sharing;
   subject_.tape = {};
   subject_.labels.reset(program);
   execution_.reset(subject_);

@@ -12,6 +12,7 @@ struct MonitorConfig {
   Observation observation;
   SearchConfig search;
   PerProperty<bool> properties = {{true, true, true, true, true}};
+  Sharing sharing = Sharing::public_;
 };
 
 /// All of the monitor but its SystemC port: lock-step, security contexts and the five properties.

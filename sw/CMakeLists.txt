@@ -4,8 +4,8 @@ pumpsim_library(sw
     labels/label.cpp labels/listing.cpp labels/section.cpp
     debug/debug_info.cpp debug/types.cpp
     labeller/call_interface.cpp labeller/code_map.cpp labeller/frame_layout.cpp
-    labeller/frame_state.cpp labeller/frame_walk.cpp labeller/jump_table.cpp labeller/labeller.cpp
-    labeller/value.cpp
+    labeller/frame_objects.cpp labeller/frame_state.cpp labeller/frame_walk.cpp
+    labeller/jump_table.cpp labeller/labeller.cpp labeller/value.cpp
   USES pumpsim_isa pumpsim_memory PkgConfig::Elfutils)
 
 pumpsim_guest(demo SOURCES examples/demo.c

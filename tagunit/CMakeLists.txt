@@ -12,8 +12,8 @@ file(CREATE_LINK ${PROJECT_SOURCE_DIR}/sw/include ${PUMPSIM_BUILD_DATA_DIR}/incl
 target_compile_definitions(pumpsim_policy PRIVATE PUMPSIM_BUILD_DATA_DIR="${PUMPSIM_BUILD_DATA_DIR}")
 
 pumpsim_library(tags
-  SOURCES explain.cpp cache/cached_rules.cpp cache/rule_key.cpp engine/label_step.cpp
-    engine/sequencer.cpp engine/tag_engine.cpp
+  SOURCES explain.cpp cache/cached_rules.cpp cache/rule_key.cpp engine/label_index.cpp
+    engine/label_step.cpp engine/operands.cpp engine/sequencer.cpp engine/tag_engine.cpp
   USES pumpsim_policy pumpsim_sw)
 
 pumpsim_library(rtl_cache SOURCES rtl_cache/rtl_rule_cache.cpp USES pumpsim_tags)

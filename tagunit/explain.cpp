@@ -44,7 +44,7 @@ LookupText explain(const Policy& policy, const Lookup& lookup) {
   }
   const Tag absent = policy.start_tags(0).public_registers;
   for (unsigned port = 0; port < input::kTagCount; ++port) {
-    const bool is_operand = group.inputs[port].starts_with("rs");
+    const bool is_operand = group.inputs[port].starts_with("rs") || group.inputs[port] == "pointer";
     if ((ports >> port & 1) == 0 || (is_operand && lookup.inputs[port] == absent)) continue;
     text.inputs.emplace_back(group.inputs[port], policy.describe(lookup.inputs[port]));
   }
@@ -54,8 +54,8 @@ LookupText explain(const Policy& policy, const Lookup& lookup) {
     text.inputs.emplace_back(fact::kNames[f], f == fact::register_ ? std::string(reg::name(value))
                                                                    : std::to_string(value));
   }
-  for (unsigned f = 0; f < flag::kNames.size(); ++f) {
-    if (((flags & lookup.flags) >> f & 1) != 0) text.inputs.emplace_back(flag::kNames[f], "true");
+  for (unsigned f = 0; f < flag::kCount; ++f) {
+    if (((flags & lookup.flags) >> f & 1) != 0) text.inputs.emplace_back(group.flags[f], "true");
   }
   return text;
 }

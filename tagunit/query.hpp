@@ -14,16 +14,17 @@ enum class Opgroup : u8 {
   // Micro-ops: issued only if the policy has a rule for them.
   alloc_slot, realloc_slot, alloc_public, dealloc_slot, dealloc_public,
   pass_slot, drop_slot, return_slot, publish_slot, unpublish_slot,
-  pass_reg, return_reg, clear_reg,
+  pass_reg, return_reg, clear_reg, promote,
 };
 // clang-format on
-inline constexpr unsigned kOpgroupCount = static_cast<unsigned>(Opgroup::clear_reg) + 1;
+inline constexpr unsigned kOpgroupCount = static_cast<unsigned>(Opgroup::promote) + 1;
 constexpr bool is_micro_op(Opgroup group) { return group >= Opgroup::alloc_slot; }
 
 /// The tag inputs of a rule. Micro-ops reuse the operand ports under other names.
 namespace input {
 inline constexpr u8 pc = 0, rs1 = 1, rs2 = 2, rs3 = 3, mem = 4;
-inline constexpr u8 reg = rs1, link = rs2, next = rs3;
+inline constexpr u8 pointer = rs3;
+inline constexpr u8 reg = rs1, above = rs1, link = rs2, next = rs3;
 inline constexpr u8 kTagCount = 5;
 /// The instruction's own tag, whose fields are the facts below.
 inline constexpr u8 facts = 5;
@@ -36,8 +37,10 @@ inline constexpr std::array<std::string_view, 3> kNames = {"sp", "register", "ta
 
 namespace flag {
 inline constexpr u8 narrow = 1, public_rd = 2, off_stack = 4, irregular = 8, lowest = 16;
-inline constexpr std::array<std::string_view, 5> kNames = {"narrow", "public_rd", "off_stack",
-                                                           "irregular", "lowest"};
+/// Opgroups that have no use for one of those give its bit another meaning.
+inline constexpr u8 clears = narrow, subtracts = irregular, object = narrow;
+inline constexpr unsigned kCount = 5;
+using Names = std::array<std::string_view, kCount>;
 }  // namespace flag
 
 /// One field of one input.
@@ -54,6 +57,8 @@ struct Query {
   Opgroup group = Opgroup::compute;
   Op op = Op::illegal;
   u8 flags = 0;
+  /// Lookups that tend to have the same key share this. It only saves host time.
+  u16 site = 0;
   std::array<const Tag*, input::kTagCount + 1> inputs{};
 
   u32 field(FieldRef ref) const { return inputs[ref.input]->fields[ref.index]; }
@@ -65,6 +70,7 @@ struct OpgroupInfo {
   std::array<std::string_view, input::kTagCount> inputs;  ///< Empty where it has none.
   std::string_view register_output;
   bool may_zero = false;
+  flag::Names flags = {"narrow", "public_rd", "off_stack", "irregular", "lowest"};
 };
 const OpgroupInfo& info(Opgroup group);
 

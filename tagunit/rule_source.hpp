@@ -14,7 +14,9 @@ class RuleSource {
 class UncachedRules final : public RuleSource {
  public:
   explicit UncachedRules(const Policy& policy) : policy_(&policy) {}
-  const Action& look_up(const Query& query) override { return policy_->evaluate(query); }
+  [[gnu::always_inline]] const Action& look_up(const Query& query) override {
+    return policy_->evaluate(query);
+  }
 
  private:
   const Policy* policy_;

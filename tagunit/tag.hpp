@@ -14,7 +14,18 @@ struct Tag {
   u32 kind = 0;
   std::array<u32, kMaxTagFields> fields{};
 
-  bool operator==(const Tag&) const = default;
+  // These go by field: a wider read of a tag that was just built stalls the host CPU.
+  void assign(const Tag& other) {
+    kind = other.kind;
+    fields[0] = other.fields[0];
+    fields[1] = other.fields[1];
+    fields[2] = other.fields[2];
+    fields[3] = other.fields[3];
+  }
+  bool operator==(const Tag& other) const {
+    return kind == other.kind && fields[0] == other.fields[0] && fields[1] == other.fields[1] &&
+           fields[2] == other.fields[2] && fields[3] == other.fields[3];
+  }
 };
 
 /// The colour of the code that runs before any call.

@@ -11,7 +11,7 @@ void TagUnit::reset(const Program& program, const std::shared_ptr<const Policy>&
   if (policy == policy_ && config.rules == config_.rules) {
     rules_->reset();
   } else {
-    rules_ = CachedRules::create(policy, config.rules);
+    rules_ = std::make_unique<CachedRules>(policy, config.rules);
     deferrable_ = deferrable_opgroups(*policy);
   }
   policy_ = policy;
@@ -26,6 +26,7 @@ void TagUnit::reset(const Program& program, const std::shared_ptr<const Policy>&
     tag_cache_.emplace(u64{cache.lines} * cache.covered_bytes, std::min(cache.ways, cache.lines),
                        cache.covered_bytes);
   }
+  sees_every_check_ = tag_cache_.has_value();
   observers_.clear();
   other_schedules_.clear();
   schedule_of_alternative_.clear();
@@ -48,6 +49,7 @@ void TagUnit::price_alternatives(const std::vector<TagUnitConfig>& alternatives)
   }
   auto bank = std::make_unique<CacheBank>(*policy_, caches);
   bank_ = bank.get();
+  sees_every_check_ = true;
   observers_.push_back(std::move(bank));
 }
 
@@ -68,11 +70,18 @@ TagUnitStats TagUnit::alternative_stats(size_t index) const {
 TagAnswer TagUnit::check(const TagCheck& check, sc_core::sc_time& delay) {
   const u64 stalled = rules_->stall_cycles();
   const LabelIndex::Entry& site = labels_.at(check.pc);
-  const TagAnswer answer =
-      observers_.empty() ? engine_.check(check, site, *rules_) : observed_check(check, site);
-  const TagActivity& activity = engine_.activity();
+  const TagAnswer answer = observers_.empty() ? engine_.check<CachedRules>(check, site, *rules_)
+                                              : observed_check(check, site);
+  const u64 miss_cycles = rules_->stall_cycles() - stalled;
+  if (miss_cycles != 0 || engine_.activity().maybe_any || schedule_.is_busy() || sees_every_check_)
+    charge(check, site, miss_cycles, delay);
+  return answer;
+}
 
-  u64 cycles = rules_->stall_cycles() - stalled + schedule_.step(check, site, activity);
+void TagUnit::charge(const TagCheck& check, const LabelIndex::Entry& site, u64 miss_cycles,
+                     sc_core::sc_time& delay) {
+  const TagActivity& activity = engine_.activity();
+  u64 cycles = miss_cycles + schedule_.step(check, site, activity);
   for (MicroOpSchedule& other : other_schedules_) other.step(check, site, activity);
   if (tag_cache_) cycles += use_tag_cache(check, activity);
   if (cycles != 0) delay += cycles_to_time(cycles);
@@ -81,7 +90,6 @@ TagAnswer TagUnit::check(const TagCheck& check, sc_core::sc_time& delay) {
     ++stats_.denials.try_emplace(check.pc, TagUnitStats::DenialSite{engine_.denial()})
           .first->second.count;
   }
-  return answer;
 }
 
 TagAnswer TagUnit::observed_check(const TagCheck& check, const LabelIndex::Entry& site) {

@@ -23,6 +23,8 @@ class TagUnit final : public TagUnitModule, private RuleSource {
 
  private:
   TagAnswer check(const TagCheck& check, sc_core::sc_time& delay) override;
+  void charge(const TagCheck& check, const LabelIndex::Entry& site, u64 miss_cycles,
+              sc_core::sc_time& delay);
   TagAnswer observed_check(const TagCheck& check, const LabelIndex::Entry& site);
   /// What the engine asks instead of the rule caches while there are observers.
   const Action& look_up(const Query& query) override;
@@ -38,6 +40,7 @@ class TagUnit final : public TagUnitModule, private RuleSource {
   MicroOpSchedule schedule_;
   std::optional<Cache> tag_cache_;
   TagUnitStats stats_;
+  bool sees_every_check_ = false;  ///< A tag cache or another schedule does.
 
   std::vector<std::unique_ptr<LookupObserver>> observers_;
   const CacheBank* bank_ = nullptr;

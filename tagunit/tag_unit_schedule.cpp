@@ -27,7 +27,8 @@ bool can_run_out_of_colours(const std::optional<TagTemplate>& result) {
 
 u32 deferrable_opgroups(const Policy& policy) {
   u32 groups = 0;
-  for (auto g = static_cast<unsigned>(Opgroup::alloc_slot); g < kOpgroupCount; ++g) {
+  // A promote writes a register from the granule lanes, which the scoreboard does not cover.
+  for (auto g = static_cast<unsigned>(Opgroup::alloc_slot); Opgroup(g) < Opgroup::promote; ++g) {
     for (const Clause& clause : policy.clauses(Opgroup(g))) {
       const Action& action = clause.action;
       if (action.denies || action.pc || can_run_out_of_colours(action.reg) ||

@@ -21,10 +21,11 @@ class MicroOpSchedule {
 
   /// The stall for a check that has just been made.
   u64 step(const TagCheck& check, const LabelIndex::Entry& site, const TagActivity& activity) {
-    if ((register_cycles_ | granule_cycles_ | activity.micro_op_groups) == 0) return 0;
+    if (!is_busy() && activity.micro_op_groups == 0) return 0;
     return busy_step(check, site, activity);
   }
 
+  bool is_busy() const { return (register_cycles_ | granule_cycles_) != 0; }
   const MicroOpConfig& config() const { return config_; }
   u64 stall_cycles() const { return stall_cycles_; }
 

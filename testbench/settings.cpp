@@ -115,6 +115,7 @@ std::vector<Binding> bindings(Settings& s) {
     number("roi.instructions", s.region.instructions, 0, ~u64{0}, "The most instructions in it; 0 for no limit"),
     {"roi.function", "A function: the region is its activations, with their callees", s.region.function,
      [&s](const std::string& text) { s.region.function = text; }},
+    choice("monitor.sharing", s.sharing, {"public", "provenance"}, "Address-taken objects are public, or sealed unless a pointer is passed (provenance)"),
     {"monitor.observe", "Symbols besides 'out' whose stores are events, with spaces between; 'public' for all public memory", s.observe,
      [&s](const std::string& text) { s.observe = text; }},
     number("monitor.budget", s.witness_budget, 0, ~u64{0}, "Instructions that variants may run, for each property, in search of a witness"),

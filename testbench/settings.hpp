@@ -5,6 +5,7 @@
 #include <variant>
 #include <vector>
 
+#include "pumpsim/monitor/reference/subject.hpp"
 #include "pumpsim/tagunit/policy/policy.hpp"
 #include "pumpsim/tagunit/tag_unit_config.hpp"
 #include "pumpsim/tlm/core/core_config.hpp"
@@ -29,6 +30,7 @@ struct Settings {
   Region region;
   u64 stack_top = 0;  ///< 0 takes it from the program.
   u64 stack_size = 0;
+  Sharing sharing = Sharing::public_;
   std::string observe;
   u64 witness_budget = 50'000'000;
 };

@@ -13,12 +13,18 @@ void MemoryFlow::reset(const Context& context) {
 
 Taint MemoryFlow::taint_from_writer(u64 address) const {
   const Stamp stamp = stamps_[address];
-  if ((stamp & kShared) != 0 || (stamp & ~(kTrespass | kShadowed)) == stamp_of_current()) return {};
+  Taint taint;
+  if ((stamp & kShared) != 0) {
+    // Nothing is unsealed within a call, so the write came before this one.
+    if (is_sealed_object(address))
+      taint.calls[Property::clrc] = taint.calls[Property::clei] = context_->current().call.number;
+    return taint;
+  }
+  if ((stamp & ~(kTrespass | kShadowed)) == stamp_of_current()) return taint;
   const CallNumber writer = stamp >> kCallShift;
   const size_t writer_depth = stamp % (Stamp{1} << kCallShift) >> kDepthShift;
   const auto& activations = context_->activations();
   const SecurityClass now = context_->class_of_byte(address);
-  Taint taint;
 
   // An open call varies it if it began after the write and the byte was no part of its interface.
   const size_t varier =

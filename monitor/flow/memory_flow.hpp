@@ -21,8 +21,8 @@ class MemoryFlow {
     const Stamp own = stamp_of_current();
     for (u64 at = address; at != bytes.end; ++at) {
       const Stamp stamp = stamps_[at];
-      if ((stamp & ~(kShared | kTrespass)) != own && (stamp & (kShared | kShadowed)) != kShared)
-        return false;
+      if ((stamp & ~(kShared | kTrespass)) == own) continue;
+      if ((stamp & (kShared | kShadowed)) != kShared || is_sealed_object(at)) return false;
     }
     return true;
   }
@@ -43,7 +43,7 @@ class MemoryFlow {
  private:
   /// The writer's call number and depth, and the flags below.
   using Stamp = u64;
-  static constexpr Stamp kShared = 1;    ///< Public, and written since it became so.
+  static constexpr Stamp kShared = 1;    ///< Written while it was public, and not freed since.
   static constexpr Stamp kTrespass = 2;  ///< Sealed when it was written.
   static constexpr Stamp kShadowed = 4;
   static constexpr unsigned kDepthShift = 3, kCallShift = 24;
@@ -53,6 +53,11 @@ class MemoryFlow {
   }
   Stamp stamp_of_current() const {
     return stamp_of(context_->current().call.number, context_->depth());
+  }
+  /// For a byte that was public when it was written.
+  bool is_sealed_object(u64 address) const {
+    return context_->sharing() == Sharing::provenance &&
+           context_->class_of_byte(address) == SecurityClass::sealed;
   }
   Taint taint_from_writer(u64 address) const;
   const Shadow* shadow_at(u64 granule) const;

@@ -4,12 +4,31 @@
 
 namespace pumpsim {
 
-void Context::reset(Range stack, RegSet callee_saved) {
+void Context::reset(Range stack, RegSet callee_saved, Sharing sharing) {
+  sharing_ = sharing;
   stack_ = stack;
   callee_saved_ = callee_saved;
   holders_.reset(stack, kFree);
   activations_.assign(1, {.call = {}, .first_call = {}, .entry_sp = stack.end});
   calls_ = 0;
+  objects_.reset();
+  pointers_.reset(stack);
+}
+
+void Context::follow_pointers(const Step& step, const Machine& machine) {
+  if (!step.committed || step.in_trap_handler) return;
+  pointers_.follow(step);
+  if (step.provenance == nullptr || step.provenance->kind != Operation::Kind::promote) return;
+  const u64 granule =
+      promoted_granule(*step.provenance, machine.registers_before(step), step.effect.rd_value);
+  if (const auto holder = own_object_at(granule))
+    pointers_.set_register(step.effect.rd, object_of(*holder).id);
+}
+
+std::optional<u32> Context::own_object_at(u64 granule) const {
+  if (!stack_.contains(granule)) return {};
+  const u32 holder = holders_[granule + kGranule - 1];
+  return is_own_object(holder) ? std::optional(holder) : std::nullopt;
 }
 
 void Context::apply(const LabelStep& step, u64 pc, u64 length, u64 next_pc,
@@ -31,7 +50,10 @@ void Context::apply(const LabelStep& step, u64 pc, u64 length, u64 next_pc,
         continue;
       }
       callee.received = callee.passed = active_among(callee.passed);
+      if (sharing_ == Sharing::provenance)
+        callee.lent = objects_.reach(depth(), callee.arguments, callee.passed, pointers_);
       observer.calling(callee, false);
+      objects_.lend(callee.lent, depth() + 1);
       activations_.push_back(std::move(callee));
       set(current().received, depth());
     } else if (operation.kind == Kind::return_) {
@@ -39,7 +61,7 @@ void Context::apply(const LabelStep& step, u64 pc, u64 length, u64 next_pc,
     } else if (operation.kind == Kind::publish) {
       publish(observer);
     } else if (const auto change = step.frame_change(operation); change.allocates) {
-      allocate(change.bytes, operation.is_public, observer);
+      allocate(change.bytes, operation, observer);
     } else {
       deallocate(change.bytes, observer);
     }
@@ -70,26 +92,52 @@ RangeSet Context::active_among(const RangeSet& ranges) {
   return active;
 }
 
-void Context::allocate(Range range, bool is_public, ContextObserver& observer) {
+void Context::note_publicity(Range bytes, bool now_public, ContextObserver& observer) {
+  observer.publicity_changed(bytes, now_public);
+  if (sharing_ != Sharing::provenance) return;
+  if (now_public) {
+    objects_.public_bytes().add(bytes);
+  } else {
+    objects_.public_bytes().remove(bytes);
+  }
+}
+
+void Context::allocate(Range range, const Operation& operation, ContextObserver& observer) {
+  using Object = Operation::Object;
   const RangeSet bytes = bytes_where(range, [](u32 holder) { return holder == kFree; });
-  set(bytes, depth() | (is_public ? kPublic : 0));
   activations_.back().allocated.add(bytes);
-  if (!is_public) return;
+  if (!operation.is_public || bytes.empty()) return set(bytes, depth());
+  if (sharing_ == Sharing::public_ || operation.object == Object::none) {
+    set(bytes, depth() | kPublic);
+    for (const Range part : bytes) note_publicity(part, true, observer);
+    return;
+  }
+  std::optional<u32> holder;
+  if (operation.object == Object::lower_part)
+    holder = own_object_at(granule_ceil(bytes.end()[-1].end));
+  if (!holder) holder = kObject + objects_.create(depth());
+  objects_.add_bytes(*holder - kObject, bytes);
+  set(bytes, *holder);
   for (const Range part : bytes) observer.publicity_changed(part, true);
 }
 
 void Context::deallocate(Range range, ContextObserver& observer) {
   Activation& own = activations_.back();
-  for (const Range part : bytes_where(range, [](u32 holder) { return holder >= kPublic; })) {
-    observer.publicity_changed(part, false);
+  const auto may_free = [&](u32 holder) {
+    return holder >= kObject ? is_own_object(holder) : holder >= depth();
+  };
+  for (const Range part :
+       bytes_where(range, [&](u32 holder) { return holder >= kPublic && may_free(holder); })) {
+    note_publicity(part, false, observer);
     RangeSet inherited(part);
     inherited.remove(own.allocated);
     inherited.remove(own.received);
     own.revoked.add(inherited);
   }
   for (u32& holder : holders_[range]) {
-    if (holder >= depth()) holder = kFree;
+    if (may_free(holder)) holder = kFree;
   }
+  objects_.free_bytes(depth(), range);
   own.allocated.remove(range);
 }
 
@@ -97,14 +145,15 @@ void Context::publish(ContextObserver& observer) {
   activations_.back().published = true;
   const RangeSet bytes = active_among(current().passed);
   set(bytes, depth() | kPublic);
-  for (const Range part : bytes) observer.publicity_changed(part, true);
+  for (const Range part : bytes) note_publicity(part, true, observer);
 }
 
 void Context::unpublish(ContextObserver& observer) {
   if (!std::exchange(activations_.back().published, false)) return;
   for (const Range range : current().passed) {
-    const RangeSet bytes = bytes_where(range, [](u32 holder) { return holder >= kPublic; });
-    for (const Range part : bytes) observer.publicity_changed(part, false);
+    const RangeSet bytes =
+        bytes_where(range, [](u32 holder) { return holder >= kPublic && holder < kObject; });
+    for (const Range part : bytes) note_publicity(part, false, observer);
     set(bytes, depth());
   }
 }
@@ -117,6 +166,12 @@ void Context::tail_call(Activation callee, ContextObserver& observer) {
   freed.add(own.passed);
   freed.remove(callee.passed);
   for (const Range range : freed) deallocate(range, observer);
+  if (sharing_ == Sharing::provenance) {
+    objects_.end_all_of(depth());
+    auto kept = objects_.reach(depth(), callee.arguments, callee.passed, pointers_);
+    objects_.lend(own.lent, depth() - 1);
+    objects_.lend(own.lent = std::move(kept), depth());
+  }
   observer.calling(callee, true);
   own.call = callee.call;
   own.arguments = callee.arguments;
@@ -130,7 +185,9 @@ void Context::return_to_caller(ContextObserver& observer) {
   for (const Range range : RangeSet(own.allocated)) deallocate(range, observer);
   set(own.received, depth() - 1);
   set(own.revoked, (depth() - 1) | kPublic);
-  for (const Range range : own.revoked) observer.publicity_changed(range, true);
+  for (const Range range : own.revoked) note_publicity(range, true, observer);
+  objects_.end_all_of(depth());
+  objects_.lend(own.lent, depth() - 1);
   observer.returning();
   activations_.pop_back();
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "pumpsim/monitor/reference/stack_bytes.hpp"
+#include "pumpsim/monitor/reference/stack_objects.hpp"
 #include "pumpsim/monitor/verdict.hpp"
 #include "pumpsim/tagunit/engine/label_step.hpp"
 
@@ -21,7 +22,8 @@ struct Activation {
   // What the return has to undo.
   RangeSet allocated{};
   RangeSet received{};
-  RangeSet revoked{};  ///< Public bytes of its callers that it freed.
+  RangeSet revoked{};                      ///< Public bytes of its callers that it freed.
+  std::vector<StackObjects::Slot> lent{};  ///< Its callers' objects that are in its view.
   bool published = false;
 };
 
@@ -40,7 +42,10 @@ class ContextObserver {
 /// the depth that holds it, so a call seals its caller's frames without visiting them.
 class Context {
  public:
-  void reset(Range stack, RegSet callee_saved);
+  void reset(Range stack, RegSet callee_saved, Sharing sharing);
+
+  /// Promote, propagate and clear, for the step that `machine` has just taken.
+  void follow_pointers(const Step& step, const Machine& machine);
 
   /// `pc`, `length` and `next_pc` are the labelled instruction's.
   void apply(const LabelStep& step, u64 pc, u64 length, u64 next_pc, ContextObserver& observer);
@@ -49,6 +54,7 @@ class Context {
   const std::vector<Activation>& activations() const { return activations_; }
   const Activation& current() const { return activations_.back(); }
   CallNumber calls() const { return calls_; }
+  Sharing sharing() const { return sharing_; }
   Range stack() const { return stack_; }
   RegSet callee_saved() const { return callee_saved_; }
 
@@ -57,12 +63,16 @@ class Context {
     const u32 holder = holders_[address];
     if (holder == depth()) return SecurityClass::active;
     if (holder == kFree) return SecurityClass::free;
-    return (holder & kPublic) != 0 ? SecurityClass::public_ : SecurityClass::sealed;
+    const bool in_view =
+        holder >= kObject ? object_of(holder).lent_to == depth() : holder >= kPublic;
+    return in_view ? SecurityClass::public_ : SecurityClass::sealed;
   }
 
   /// The depth of the activation that holds a sealed byte or allocated a public stack byte.
   size_t holder_of(u64 address) const {
-    return std::min<size_t>(holders_[address] & ~kPublic, depth());
+    const u32 holder = holders_[address];
+    return holder >= kObject ? object_of(holder).owner
+                             : std::min<size_t>(holder & ~kPublic, depth());
   }
 
   /// At the current activation's entry. The rest are public.
@@ -72,11 +82,20 @@ class Context {
  private:
   static constexpr u32 kPublic = 1U << 31;
   static constexpr u32 kFree = kPublic - 1;
+  static constexpr u32 kObject = kPublic | 1U << 30;  ///< With its slot, in place of a depth.
+
+  const StackObjects::Object& object_of(u32 holder) const { return objects_[holder - kObject]; }
+  bool is_own_object(u32 holder) const {
+    return holder >= kObject && object_of(holder).owner == depth();
+  }
+  /// The holder of the object that has this granule, if that is the current activation's.
+  std::optional<u32> own_object_at(u64 granule) const;
+  void note_publicity(Range bytes, bool now_public, ContextObserver& observer);
 
   template <class Test>
   RangeSet bytes_where(Range range, Test test);
   void set(const RangeSet& bytes, u32 holder);
-  void allocate(Range range, bool is_public, ContextObserver& observer);
+  void allocate(Range range, const Operation& operation, ContextObserver& observer);
   void deallocate(Range range, ContextObserver& observer);
   void publish(ContextObserver& observer);
   void unpublish(ContextObserver& observer);
@@ -89,6 +108,10 @@ class Context {
   StackBytes<u32> holders_;
   std::vector<Activation> activations_;
   CallNumber calls_ = 0;
+
+  Sharing sharing_ = Sharing::public_;
+  StackObjects objects_;
+  ProvenanceMap pointers_;
 };
 
 }  // namespace pumpsim

@@ -10,7 +10,7 @@ class Execution {
  public:
   void reset(const Subject& subject) {
     machine.reset(subject);
-    context.reset(subject.program->stack, subject.program->callee_saved);
+    context.reset(subject.program->stack, subject.program->callee_saved, subject.sharing);
   }
 
   /// The machine's half of a step, in the context that the instruction started in.
@@ -18,6 +18,7 @@ class Execution {
     machine.step(step);
     if (machine.subject().observation.public_memory) [[unlikely]]
       observe_public_store(step);
+    if (context.sharing() == Sharing::provenance) context.follow_pointers(step, machine);
   }
 
   /// The context's half.
@@ -45,6 +46,7 @@ class Execution {
     if (!step.committed || step.in_trap_handler || observed) return;
     for (unsigned i = 0; i < effect.store_size; ++i) {
       if (context.class_of_byte(effect.address + i) != SecurityClass::public_) continue;
+      step.has_lists = true;
       step.events.insert(step.events.begin(), {Event::Kind::store, effect.store_size,
                                                effect.address, effect.store_value});
       return;

@@ -6,18 +6,18 @@ namespace pumpsim {
 class Machine::Outside final : public GuestMemory, public Environment {
  public:
   Outside(Machine& machine, Step& step) : machine_(machine), step_(step) {
-    step.called_host = true;
+    step.called_host = step.has_lists = true;
   }
 
-  bool read(u64 address, std::span<u8> bytes) override {
-    if (!access(TagCheck::Kind::host_read, address, bytes.size())) return false;
-    machine_.memory.read(address, bytes);
+  bool read(GuestPointer from, std::span<u8> bytes) override {
+    if (!access(TagCheck::Kind::host_read, from, bytes.size())) return false;
+    machine_.memory.read(from.address, bytes);
     return true;
   }
 
-  bool write(u64 address, std::span<const u8> bytes) override {
-    if (!access(TagCheck::Kind::host_write, address, bytes.size())) return false;
-    machine_.memory.write(address, bytes);
+  bool write(GuestPointer to, std::span<const u8> bytes) override {
+    if (!access(TagCheck::Kind::host_write, to, bytes.size())) return false;
+    machine_.memory.write(to.address, bytes);
     return true;
   }
 
@@ -40,10 +40,11 @@ class Machine::Outside final : public GuestMemory, public Environment {
     if (!step_.in_trap_handler) step_.events.push_back(event);
   }
 
-  bool access(TagCheck::Kind kind, u64 address, u64 size) {
-    const TagCheck check{.kind = kind, .pc = step_.effect.pc, .address = address, .size = size};
-    if (!machine_.check(check, {}, step_)) return false;
-    step_.host_accesses.push_back({address, size, kind == TagCheck::Kind::host_write});
+  bool access(TagCheck::Kind kind, GuestPointer pointer, u64 size) {
+    const TagCheck check{
+        .kind = kind, .address = pointer.address, .size = size, .pointer_at = pointer.held_at};
+    if (!machine_.check_other(check, step_)) return false;
+    step_.host_accesses.push_back({pointer.address, size, kind == TagCheck::Kind::host_write});
     return true;
   }
 
@@ -63,49 +64,61 @@ void Machine::reset(const Subject& subject) {
   halted = false;
 }
 
+[[gnu::always_inline]] inline bool Machine::check(const TagCheck& check,
+                                                  const LabelIndex::Entry& site, Step& step) {
+  UncachedRules rules(*subject_->policy);
+  const TagAnswer answer = tags.check<UncachedRules>(check, site, rules);
+  step.tag_digest += answer.digest;
+  if (!answer.allowed) [[unlikely]] {
+    step.denied = halted = true;
+  } else if (tags.activity().maybe_any) {
+    note_tag_activity(step);
+  }
+  return answer.allowed;
+}
+
 void Machine::step(Step& step) {
   ++steps;
-  const Instruction& instruction = subject_->decoder.lookup(hart.pc, memory.load(hart.pc, 4));
+  const Instruction& instruction = subject_->decoder.lookup(hart.pc, memory.load_word(hart.pc));
   step.instruction = &instruction;
-  Effect& effect = step.effect = hart.plan(instruction, is_semihosting(instruction));
+  Effect& effect = step.effect;
+  hart.plan(instruction, is_semihosting(instruction), effect);
   step.label = nullptr;
   step.denied = step.committed = step.called_host = false;
   step.in_trap_handler = tags.in_trap_handler();
   step.overwritten = hart.registers[effect.rd];
   step.tag_digest = 0;
-  step.events.clear();
-  step.host_accesses.clear();
-  step.zeroed.clear();
-  step.retagged.clear();
+  if (std::exchange(step.has_lists, false)) {
+    step.events.clear();
+    step.host_accesses.clear();
+    step.zeroed.clear();
+    step.retagged.clear();
+  }
   if (effect.trapped) [[unlikely]]
     return take_trap(step);
 
   const LabelIndex::Entry& site = subject_->labels.at(hart.pc);
+  step.provenance = site.provenance;
   if (effect.load_size != 0)
     Hart::complete_load(instruction, memory.load(effect.address, effect.load_size), effect);
   if (!check({.semihosting = effect.semihosting,
               .pc = effect.pc,
               .next_pc = effect.next_pc,
               .address = effect.address,
-              .result = effect.rd_value},
+              .result = effect.rd_value,
+              .instruction = &instruction,
+              .registers = &hart.registers},
              site, step)) {
     return;
   }
-  if (effect.semihosting) [[unlikely]] {
-    Outside outside(*this, step);
-    const auto answer =
-        host_.semihost(hart.registers[reg::a0], hart.registers[reg::a1], outside, outside);
-    if (!answer) return;
-    effect.rd_value = *answer;
-  } else if (Hart::reads_clock(instruction)) [[unlikely]] {
-    const u64 value = next_reply().value;
-    effect.rd_value = effect.rd != reg::zero ? value : 0;
-  }
+  if (instruction.op_class >= OpClass::csr && !serve_input(step)) [[unlikely]]
+    return;
   if (effect.store_size != 0) {
     memory.store(effect.address, effect.store_size, effect.store_value);
     const Range stored{effect.address, effect.address + effect.store_size};
     for (const Range symbol : subject_->observation.symbols) {
       if ((symbol & stored).empty() || step.in_trap_handler) continue;
+      step.has_lists = true;
       step.events.push_back(
           {Event::Kind::store, effect.store_size, effect.address, effect.store_value});
       break;
@@ -121,22 +134,39 @@ void Machine::step(Step& step) {
   }
 }
 
-inline bool Machine::check(TagCheck check, const LabelIndex::Entry& site, Step& step) {
+/// Gives rd what a semihosting call or a clock answers. False if the call is denied.
+bool Machine::serve_input(Step& step) {
+  Effect& effect = step.effect;
+  if (effect.semihosting) {
+    Outside outside(*this, step);
+    const auto answer =
+        host_.semihost(hart.registers[reg::a0], hart.registers[reg::a1], outside, outside);
+    effect.rd_value = answer.value_or(effect.rd_value);
+    return answer.has_value();
+  }
+  if (Hart::reads_clock(*step.instruction)) {
+    const u64 value = next_reply().value;
+    effect.rd_value = effect.rd != reg::zero ? value : 0;
+  }
+  return true;
+}
+
+/// For a trap or a host access.
+bool Machine::check_other(TagCheck check, Step& step) {
+  check.semihosting = step.effect.semihosting;
+  check.pc = step.effect.pc;
   check.instruction = step.instruction;
   check.registers = &hart.registers;
-  UncachedRules rules(*subject_->policy);
-  const TagAnswer answer = tags.check(check, site, rules);
-  step.tag_digest += answer.digest;
-  if (!answer.allowed) {
-    step.denied = halted = true;
-    return false;
-  }
+  return this->check(check, {}, step);
+}
+
+void Machine::note_tag_activity(Step& step) {
+  step.has_lists = true;
   for (const u64 granule : tags.activity().zeroed) {
     memory.store(granule, kGranule, 0);
     step.zeroed.push_back(granule);
   }
   for (const u64 granule : tags.activity().retagged) step.retagged.push_back(granule);
-  return true;
 }
 
 inline bool Machine::is_semihosting(const Instruction& instruction) const {
@@ -152,7 +182,7 @@ HostReply Machine::next_reply() {
 }
 
 void Machine::take_trap(Step& step) {
-  check({.kind = TagCheck::Kind::trap, .pc = step.effect.pc}, {}, step);
+  check_other({.kind = TagCheck::Kind::trap}, step);
   hart.commit(*step.instruction, step.effect);
   halted = step.effect.next_pc == 0 || step.effect.next_pc == step.effect.pc;
 }

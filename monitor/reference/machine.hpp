@@ -19,12 +19,14 @@ struct Step {
   const Instruction* instruction = nullptr;
   Effect effect;
   const Label* label = nullptr;  ///< Null if it has none, did not commit, or is in a trap handler.
+  const Operation* provenance = nullptr;  ///< The instruction's promote, propagate or clear.
   bool denied = false;
   bool committed = false;  ///< A store to `tohost` commits even if its host call is denied.
   bool in_trap_handler = false;
   bool called_host = false;
   u64 overwritten = 0;  ///< What rd held before.
   u64 tag_digest = 0;
+  bool has_lists = false;  ///< If not, those below are empty.
   std::vector<Event> events;
   std::vector<HostAccess> host_accesses;
   std::vector<u64> zeroed;
@@ -57,7 +59,10 @@ class Machine {
  private:
   class Outside;
 
-  bool check(TagCheck check, const LabelIndex::Entry& site, Step& step);
+  bool check(const TagCheck& check, const LabelIndex::Entry& site, Step& step);
+  bool check_other(TagCheck check, Step& step);
+  void note_tag_activity(Step& step);
+  bool serve_input(Step& step);
   bool is_semihosting(const Instruction& instruction) const;
   HostReply next_reply();
   void take_trap(Step& step);

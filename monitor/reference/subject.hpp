@@ -15,6 +15,12 @@ struct Observation {
   bool public_memory = false;
 };
 
+/// Who may use an object whose address is taken.
+enum class Sharing : u8 {
+  public_,     ///< Every activation.
+  provenance,  ///< Its owner, and the calls that are given a way to reach it.
+};
+
 /// What the world outside answered during the real run, so that replays see the same.
 struct Tape {
   std::vector<HostReply> replies;
@@ -28,6 +34,7 @@ struct Subject {
   TagConfig tags;
   HostConfig host;
   Observation observation;
+  Sharing sharing = Sharing::public_;
   Tape tape;
 
   // Caches, which any of the runs may fill.

@@ -20,6 +20,17 @@ struct FrameFacts {
     bool in_millicode = false;
     /// An earlier instruction, with the same sp, after which this move's memory is already used.
     std::optional<u64> anticipated_at{};
+    bool subtracts = false;  ///< `sub sp, sp, size`: nothing points into the block before it.
+  };
+
+  /// An ALU instruction that computes an address in the stack.
+  struct Formation {
+    u64 pc = 0;
+    Value result;
+    Value source;
+    bool from_sp = false;
+    std::optional<i64> sp{};
+    std::optional<i64> s0{};
   };
 
   /// A call, tail call or return.
@@ -52,6 +63,9 @@ struct FrameFacts {
   std::set<i64> loaded;
   std::set<i64> stored;
   std::vector<Value> indexed_loads;
+  std::vector<Formation> formations;
+  /// Neighbouring arguments of a call, which may be the two ends of one array.
+  std::vector<std::pair<i64, i64>> pointer_pairs;
   std::vector<Value> escapes;
   std::vector<StoredPointer> stored_pointers;  ///< Each escapes if its slot does.
 

@@ -17,6 +17,11 @@ class FrameLayout {
   /// How many bytes from sp the caller's code shows a call to pass.
   u64 passed_bytes(const FrameFacts::Transfer& call) const;
 
+  /// The variables that DWARF places in the frame.
+  std::vector<NamedSlot> variables() const { return {objects_.begin(), objects_.end()}; }
+  /// The offsets that escaping pointers start from.
+  const std::set<i64>& exposed_offsets() const { return exposed_offsets_; }
+
   std::vector<NamedSlot> slot_names() const;
   std::vector<std::string> public_names() const;
 

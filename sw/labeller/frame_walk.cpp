@@ -163,6 +163,8 @@ class FrameWalk {
         facts_.frame_pointer = result.frame_offset();
         at.frame_pointer_set_at = pc;
       }
+      if (instruction.op_class == OpClass::alu && result.on_stack() && !at.millicode_return)
+        note_formation(instruction, result, at);
       state.set(instruction.rd, std::move(result));
       at.building_sp = false;
     }
@@ -170,9 +172,18 @@ class FrameWalk {
     return true;
   }
 
+  void note_formation(const Instruction& instruction, const Value& result, const Cursor& at) {
+    const FrameState& state = at.state;
+    if ((reg::kFixed & reg::bit(instruction.rd)) != 0) return;
+    const Reg source = state[instruction.rs1].on_stack() ? instruction.rs1 : instruction.rs2;
+    facts_.formations.push_back({at.pc, result, state[source], source == reg::sp, state.sp(),
+                                 state[reg::s0].frame_offset()});
+  }
+
   void write_sp(const Instruction& instruction, const Value& value, Cursor& at) {
     FrameState& state = at.state;
     FrameFacts::Move move{at.pc, state.sp(), value.frame_offset(), at.millicode_return.has_value()};
+    move.subtracts = instruction.op == Op::sub && instruction.rs1 == reg::sp;
     if (at.stored_below_sp && move.after && move.after < move.before)
       move.anticipated_at = at.frame_pointer_set_at;
     at.stored_below_sp = false;
@@ -295,7 +306,12 @@ class FrameWalk {
 
   void pass_pointers(RegSet arguments, const FrameState& state) {
     reg::for_each(plausible_arguments(code_, arguments, state) & state.holding(Kind::frame),
-                  [&](Reg r) { facts_.escapes.push_back(state[r]); });
+                  [&](Reg r) {
+                    facts_.escapes.push_back(state[r]);
+                    if (r >= reg::a0 && r < reg::a7 && (arguments & reg::bit(r + 1)) != 0 &&
+                        state[r + 1].is_exact(Kind::frame))
+                      facts_.pointer_pairs.emplace_back(state[r].offset, state[r + 1].offset);
+                  });
   }
 
   /// What follows a call that never returns is an unrelated block, or another function.

@@ -2,35 +2,51 @@
 
 #include <deque>
 
-#include "pumpsim/sw/labeller/frame_layout.hpp"
+#include "pumpsim/sw/labeller/frame_objects.hpp"
 #include "pumpsim/sw/labeller/frame_walk.hpp"
 
 namespace pumpsim {
 namespace {
 
 /// The label of a move of sp. Adds what it makes public to `allocated`.
-Label label_move(const FrameFacts::Move& move, const FrameLayout& layout, GranuleSet& allocated) {
+Label label_move(const FrameFacts::Move& move, const FrameObjects& objects, GranuleSet& allocated) {
+  using Object = Operation::Object;
+  const auto if_traceable = [&](Object object) {
+    return objects.are_traceable() ? object : Object::none;
+  };
   Label label;
   if (move.before && move.after && !move.in_millicode) {
-    for (const auto& [run_begin, run_end] : layout.public_granules().runs()) {
-      const i64 begin = std::max(run_begin, *move.after);
-      const i64 end = std::min({run_end, *move.before, i64{0}});
+    for (const auto& [object_begin, object_end] : objects.extents()) {
+      const i64 begin = std::max(object_begin, *move.after);
+      const i64 end = std::min(object_end, *move.before);
       if (begin >= end) continue;
-      label.push_back({.kind = Operation::Kind::alloc,
-                       .is_public = true,
-                       .extent = {reg::sp, begin - *move.before, static_cast<u64>(end - begin)}});
+      label.push_back(
+          {.kind = Operation::Kind::alloc,
+           .is_public = true,
+           .extent = {reg::sp, begin - *move.before, static_cast<u64>(end - begin)},
+           .object = if_traceable(end < object_end ? Object::lower_part : Object::whole)});
       allocated.add(begin, end);
     }
   }
-  label.push_back({.kind = Operation::Kind::resize, .is_public = !move.after});
+  // alloca hands out the old outgoing-argument area too, so a block continues what lies above it.
+  label.push_back(
+      {.kind = Operation::Kind::resize,
+       .is_public = !move.after,
+       .object = move.subtracts && !move.after ? if_traceable(Object::lower_part) : Object::none});
   return label;
 }
 
 Labels label_function(const Function& function, const FrameFacts& facts, const FrameLayout& layout,
                       GranuleSet& allocated) {
   Labels labels;
+  const FrameObjects objects(facts, layout);
+  for (const FrameFacts::Formation& formation : facts.formations) {
+    const bool publishes = formation.pc == function.code.begin && layout.publishes_arguments();
+    if (const auto promote = objects.promotion(formation); promote && !publishes)
+      labels[formation.pc] = {*promote};
+  }
   for (const FrameFacts::Move& move : facts.moves) {
-    Label label = label_move(move, layout, allocated);
+    Label label = label_move(move, objects, allocated);
     if (move.anticipated_at && move.before && move.after) {
       // GCC 12 may schedule stores through the frame pointer before the prologue's second step.
       const i64 size = *move.before - *move.after;

@@ -34,20 +34,29 @@ std::string argument_list(const Operation& call) {
 
 }  // namespace
 
+std::string_view access_name(const Operation& operation) {
+  if (operation.object == Operation::Object::none)
+    return operation.is_public ? "public" : "private";
+  return operation.object == Operation::Object::whole ? "object" : "object_part";
+}
+
 std::string to_string(const Operation& operation) {
-  const std::string access = operation.is_public ? " public" : "";
+  const std::string access = operation.is_public ? fmt::format(" {}", access_name(operation)) : "";
   switch (operation.kind) {
     case Operation::Kind::call:
       return "call" + argument_list(operation) +
              (operation.results == 0 ? "" : " -> " + register_list(operation.results));
     case Operation::Kind::tailcall: return "tailcall" + argument_list(operation);
-    case Operation::Kind::return_: return "return";
+
     case Operation::Kind::alloc: return "alloc" + access + " " + extent_text(operation.extent);
     case Operation::Kind::dealloc: return "dealloc " + extent_text(operation.extent);
     case Operation::Kind::resize: return "resize" + access;
-    case Operation::Kind::publish: return "publish";
+    case Operation::Kind::promote:
+      if (operation.extent.base == reg::zero) return "promote";
+      return fmt::format("promote {}({})", operation.extent.offset,
+                         reg::name(operation.extent.base));
+    default: return kOperationNames[static_cast<size_t>(operation.kind)];
   }
-  return {};
 }
 
 std::string to_string(const Label& label) {

@@ -23,28 +23,46 @@ struct Operation {
     call,
     tailcall,
     return_,
-    alloc,    ///< Of `extent`. Next to a resize, only of the part that the move of sp covers.
-    dealloc,  ///< Of `extent`.
-    resize,   ///< An alloc or dealloc of whatever the instruction really moves sp over.
-    publish,  ///< The stack arguments that this activation received are public until it returns.
+    alloc,      ///< Of `extent`. Next to a resize, only of the part that the move of sp covers.
+    dealloc,    ///< Of `extent`.
+    resize,     ///< An alloc or dealloc of whatever the instruction really moves sp over.
+    publish,    ///< The stack arguments that this activation received are public until it returns.
+    promote,    ///< rd points to the object at `extent`, or with base x0, to the one at rd's value.
+    propagate,  ///< rd has the provenance of an operand, as a sum has.
+    clear,      ///< rd has no provenance.
+  };
+
+  /// Under the provenance model, a public allocation may be an object that only pointers reach.
+  enum class Object : u8 {
+    none,
+    whole,
+    lower_part,  ///< Continues this activation's object that lies just above it, if there is one.
   };
 
   Kind kind = Kind::call;
   bool is_public = false;  ///< alloc, resize.
-  Extent extent{};         ///< alloc, dealloc.
+  Extent extent{};         ///< alloc, dealloc, promote.
   RegSet arguments = 0;    ///< call, tailcall.
   RegSet results = 0;  ///< call. A tail call ends at the pending call's return and has its results.
   std::vector<Extent> stack_arguments{};  ///< call, tailcall.
   bool forwards_stack_arguments = false;  ///< tailcall: also passes all that it received.
+  Object object = Object::none;           ///< alloc, resize.
 
   bool transfers_control() const { return kind <= Kind::return_; }
+  bool sets_provenance() const { return kind >= Kind::promote; }
   bool operator==(const Operation&) const = default;
 };
 
 /// The operations of one instruction, in order. A byte goes to the first alloc that names it, so
 /// public objects come before the private rest of their frame. A call, tail call or return is
-/// last, and only on a jal or jalr; a resize is only on an ALU instruction that writes sp.
+/// last, and only on a jal or jalr; a resize is only on an ALU instruction that writes sp. An
+/// operation that sets provenance stands alone.
 using Label = std::vector<Operation>;
+
+/// By Operation::Kind.
+inline constexpr std::array kOperationNames = {"call",      "tailcall", "return",  "alloc",
+                                               "dealloc",   "resize",   "publish", "promote",
+                                               "propagate", "clear"};
 
 /// By instruction address.
 using Labels = std::map<u64, Label>;
@@ -52,5 +70,8 @@ using Labels = std::map<u64, Label>;
 /// As listings show them: "alloc public -32(sp):16; resize", "call(a0-a1 0(sp):8) -> a0".
 std::string to_string(const Operation& operation);
 std::string to_string(const Label& label);
+
+/// "private", "public", "object" or "object_part", as the label macros spell them.
+std::string_view access_name(const Operation& operation);
 
 }  // namespace pumpsim

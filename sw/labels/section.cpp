@@ -18,6 +18,24 @@ constexpr i64 kMaxExtent = i64{2} << 30;
 enum RecordKind : u8 { kNone = 0, kStackArgument = 64, kStack = 128, kNoInference = 129 };
 constexpr u8 record_kind(Operation::Kind kind) { return static_cast<u8>(kind) + 1; }
 
+/// An allocation's flags: 0 is private, 1 public, and from there they follow Operation::Object.
+constexpr u8 kMaxAccess = 1 + static_cast<u8>(Operation::Object::lower_part);
+
+u8 flags_of(const Operation& operation) {
+  if (operation.is_public) return 1 + static_cast<u8>(operation.object);
+  return operation.forwards_stack_arguments ? 1 : 0;
+}
+
+bool allocates(u8 kind) {
+  return kind == record_kind(Operation::Kind::alloc) ||
+         kind == record_kind(Operation::Kind::resize);
+}
+
+bool has_extent(Operation::Kind kind) {
+  using enum Operation::Kind;
+  return kind == alloc || kind == dealloc || kind == promote;
+}
+
 struct LabelRecord {
   u8 version = kFormatVersion;
   u8 kind = kNone;
@@ -62,7 +80,8 @@ class SectionReader {
       reject(fmt::format("version {} is not supported; this pumpsim reads version {}",
                          record.version, kFormatVersion));
     }
-    if (record.flags > 1 || record.reserved != 0) reject("unknown flags");
+    if (record.flags > (allocates(record.kind) ? kMaxAccess : 1) || record.reserved != 0)
+      reject("unknown flags");
     if (record.kind == kStack) {
       const Range stack{record.first, record.second};
       if (stated_.stack && *stated_.stack != stack) reject("a second, different stack");
@@ -103,15 +122,29 @@ class SectionReader {
 
   Operation operation_of(const LabelRecord& record) const {
     using enum Operation::Kind;
-    if (record.kind > record_kind(publish)) reject(fmt::format("unknown kind {}", record.kind));
+    if (record.kind > record_kind(clear)) reject(fmt::format("unknown kind {}", record.kind));
     Operation operation{.kind = static_cast<Operation::Kind>(record.kind - 1)};
     const Operation::Kind kind = operation.kind;
     if (kind == call || kind == tailcall) operation.arguments = record.first;
     if (kind == call) operation.results = record.second;
     if (kind == tailcall) operation.forwards_stack_arguments = record.flags != 0;
-    if (kind == alloc || kind == dealloc) operation.extent = extent_of(record);
-    if (kind == alloc || kind == resize) operation.is_public = record.flags != 0;
+    if (has_extent(kind)) operation.extent = extent_of(record);
+    operation.is_public = allocates(record.kind) && record.flags != 0;
+    if (operation.is_public) operation.object = static_cast<Operation::Object>(record.flags - 1);
     return operation;
+  }
+
+  void check_provenance(const Operation& operation, const Label& label,
+                        const Instruction& instruction) const {
+    const OpClass last =
+        operation.kind == Operation::Kind::promote ? OpClass::alu : OpClass::divide;
+    if (label.size() != 1) reject("a promote, propagate or clear must be the only operation");
+    if (instruction.op_class < OpClass::alu || instruction.op_class > last ||
+        (reg::kFixed & reg::bit(instruction.rd)) != 0) {
+      reject(fmt::format("a {} must be on {} that writes a register other than sp, gp and tp",
+                         kOperationNames[static_cast<size_t>(operation.kind)],
+                         last == OpClass::alu ? "an ALU instruction" : "integer arithmetic"));
+    }
   }
 
   void finish(u64 address, const Site& site) {
@@ -130,6 +163,7 @@ class SectionReader {
           (instruction.op_class != OpClass::alu || instruction.rd != reg::sp)) {
         reject("a resize must be on an ALU instruction that writes sp");
       }
+      if (operation.sets_provenance()) check_provenance(operation, label, instruction);
     }
     if (!site.stack_arguments.empty()) {
       if (label.empty() || !label.back().transfers_control() ||
@@ -171,11 +205,11 @@ std::string write_label_section(const Program& program) {
   for (const auto& [address, label] : program.labels) {
     for (const Operation& operation : label) {
       const LabelRecord record{.kind = record_kind(operation.kind),
-                               .flags = operation.is_public || operation.forwards_stack_arguments,
+                               .flags = flags_of(operation),
                                .address = address,
                                .first = operation.arguments,
                                .second = operation.results};
-      if (operation.kind == Operation::Kind::alloc || operation.kind == Operation::Kind::dealloc) {
+      if (has_extent(operation.kind)) {
         write_extent(record, operation.extent);
       } else {
         write(record);

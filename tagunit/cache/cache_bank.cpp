@@ -43,8 +43,9 @@ void CacheBank::observe(const Query& query, const Action& action, bool /*hit_in_
         u64& last = tier.last_keys[key.hashes[hash] & (tier.last_keys.size() - 1)];
         if (last == key.identity) break;
         last = key.identity;
+        u32 place = 0;
         for (Model* model : tier.models)
-          model->levels.find(key, model->stats, [&]() -> const Action& { return action; });
+          model->levels.find(key, place, model->stats, [&]() -> const Action& { return action; });
       }
     }
   }

@@ -2,8 +2,8 @@
 
 #include <deque>
 
+#include "pumpsim/tagunit/cache/cached_rules.hpp"
 #include "pumpsim/tagunit/cache/key_digest.hpp"
-#include "pumpsim/tagunit/cache/rule_levels.hpp"
 
 namespace pumpsim {
 

@@ -2,21 +2,11 @@
 
 #include <memory>
 
+#include "pumpsim/tagunit/cache/rule_key.hpp"
+#include "pumpsim/tagunit/cache/rule_levels.hpp"
 #include "pumpsim/tagunit/rule_source.hpp"
-#include "pumpsim/tagunit/tag_unit_config.hpp"
 
 namespace pumpsim {
-
-struct RuleCacheStats {
-  u64 lookups = 0;
-  u64 l1_misses = 0;
-  u64 handler_calls = 0;
-  u64 l2_cycles = 0;
-  u64 handler_cycles = 0;
-  std::vector<u64> rule_firings;  ///< By the rule's index in the policy.
-
-  bool operator==(const RuleCacheStats&) const = default;
-};
 
 /// Sees each lookup after the rule caches have answered it.
 class LookupObserver {
@@ -26,19 +16,39 @@ class LookupObserver {
 };
 
 /// Two levels of rule cache in front of the miss handler.
-class CachedRules : public RuleSource {
+class CachedRules final : public RuleSource {
  public:
-  static std::unique_ptr<CachedRules> create(std::shared_ptr<const Policy> policy,
-                                             const RuleCacheConfig& config);
+  CachedRules(std::shared_ptr<const Policy> policy, const RuleCacheConfig& config);
 
   /// Empties the caches and the counters.
-  virtual void reset() = 0;
+  void reset();
+
+  [[gnu::always_inline]] const Action& look_up(const Query& query) override {
+    const Action* action = nullptr;
+    if (config_.keys == KeyForm::relative) {
+      RelativeKey key;
+      keys_.make(query, key);
+      action = relative_.find_at(key, places_[query.site % places_.size()]);
+    }
+    if (action == nullptr) action = &search(query);
+    ++stats_.lookups;
+    if (action->rule != Action::kNoRule) ++stats_.rule_firings[action->rule];
+    return *action;
+  }
 
   const RuleCacheStats& stats() const { return stats_; }
   u64 stall_cycles() const { return stats_.l2_cycles + stats_.handler_cycles; }
 
- protected:
+ private:
+  const Action& search(const Query& query);
+
+  std::shared_ptr<const Policy> policy_;
+  RuleCacheConfig config_;
+  KeyMaker keys_;
+  RuleLevels<RelativeKey> relative_;
+  RuleLevels<ExactKey> exact_;
   RuleCacheStats stats_;
+  std::array<u32, 1 << 13> places_{};  ///< By site: the L1 entry that it last hit.
 };
 
 }  // namespace pumpsim

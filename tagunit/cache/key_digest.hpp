@@ -9,10 +9,11 @@ namespace pumpsim {
 struct KeyDigest {
   u64 identity = 0;
   std::array<u32, 2> hashes{};  ///< By IndexHash.
-
-  bool operator==(const KeyDigest& other) const { return identity == other.identity; }
 };
 
+inline bool same_key(const KeyDigest& left, const KeyDigest& right) {
+  return left.identity == right.identity;
+}
 inline u64 hash_key(const KeyDigest& key, IndexHash form) {
   return key.hashes[static_cast<size_t>(form)];
 }

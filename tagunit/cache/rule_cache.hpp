@@ -42,6 +42,15 @@ u64 fingerprint(const Key& key) {
   return sum;
 }
 
+/// By word: a wider read of a key that was just made stalls the host CPU.
+template <size_t kWords>
+bool same_key(const std::array<u64, kWords>& left, const std::array<u64, kWords>& right) {
+  for (size_t i = 0; i < kWords; ++i) {
+    if (left[i] != right[i]) return false;
+  }
+  return true;
+}
+
 /// One set-associative level. The number of sets is a power of two.
 template <class Key>
 class RuleCache {
@@ -57,15 +66,24 @@ class RuleCache {
     random_ = Random();
   }
 
-  const Action* find(const Key& key) {
-    Entry* const set = entries_.data() + first_way(key);
-    for (Entry* entry = set; entry != set + config_.ways; ++entry) {
-      if (entry->key == key && entry->action != nullptr) {
-        if (config_.replacement == Replacement::lru) entry->age = ++clock_;
-        return entry->action;
-      }
+  /// On a hit, `place` becomes the entry's index.
+  const Action* find(const Key& key, u32& place) {
+    const size_t first = first_way(key);
+    for (size_t index = first; index != first + config_.ways; ++index) {
+      const Action* action = find_at(key, index);
+      if (action == nullptr) continue;
+      place = index;
+      return action;
     }
     return nullptr;
+  }
+
+  /// The same as find(), if the key is in this entry.
+  [[gnu::always_inline]] const Action* find_at(const Key& key, size_t index) {
+    Entry& entry = entries_[index];
+    if (!same_key(entry.key, key) || entry.action == nullptr) return nullptr;
+    if (config_.replacement == Replacement::lru) entry.age = ++clock_;
+    return entry.action;
   }
 
   void insert(const Key& key, const Action& action) {

@@ -27,7 +27,7 @@ class KeyMaker {
   KeyMaker() = default;
   KeyMaker(const Policy& policy, const RuleCacheConfig& config);
 
-  void make(const Query& query, RelativeKey& key) const {
+  [[gnu::always_inline]] void make(const Query& query, RelativeKey& key) const {
     const Mask& mask = masks_[static_cast<unsigned>(query.group)];
     u64 relations = 0;
     for (const Comparison& comparator : mask.comparators) {
@@ -36,7 +36,8 @@ class KeyMaker {
       const bool tests_age = comparator.accepted == order::any;
       relations = relations << 2 | u64{left == right} | u64{tests_age && left < right} << 1;
     }
-    key = {shape(query) & mask.shape, relations};
+    key[0] = shape(query) & mask.shape;
+    key[1] = relations;
   }
 
   void make(const Query& query, ExactKey& key) const {
@@ -50,9 +51,10 @@ class KeyMaker {
   const Mask& mask(Opgroup group) const { return masks_[static_cast<unsigned>(group)]; }
 
   /// The first word of a key, before masking.
-  static u64 shape(const Query& query) {
+  [[gnu::always_inline]] static u64 shape(const Query& query) {
     u64 bits = static_cast<u64>(query.group) << kGroupShift |
                static_cast<u64>(query.op) << kOpShift | u64{query.flags} << kFlagShift;
+#pragma GCC unroll 5
     for (unsigned port = 0; port < input::kTagCount; ++port) {
       bits |= u64{query.inputs[port]->kind} << (kKindShift + 8 * port);
     }

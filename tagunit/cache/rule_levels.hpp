@@ -2,8 +2,8 @@
 
 #include <unordered_set>
 
-#include "pumpsim/tagunit/cache/cached_rules.hpp"
 #include "pumpsim/tagunit/cache/rule_cache.hpp"
+#include "pumpsim/tagunit/cache/rule_cache_stats.hpp"
 
 namespace pumpsim {
 
@@ -25,11 +25,16 @@ class RuleLevels {
     if (!ever_used_.empty()) ever_used_ = {};
   }
 
-  /// Counts misses in `stats`. `evaluate` gives the policy's answer.
+  /// Counts misses in `stats`. `evaluate` gives the policy's answer. An L1 hit sets `place`.
   template <class Evaluate>
-  const Action& find(const Key& key, RuleCacheStats& stats, Evaluate evaluate) {
-    const Action* action = l1_.find(key);
+  const Action& find(const Key& key, u32& place, RuleCacheStats& stats, Evaluate evaluate) {
+    const Action* action = l1_.find(key, place);
     return action != nullptr ? *action : refill(key, stats, evaluate);
+  }
+
+  /// A shortcut for a key that may still be where find() last saw it.
+  [[gnu::always_inline]] const Action* find_at(const Key& key, u32 place) {
+    return l1_.find_at(key, place);
   }
 
  private:
@@ -37,7 +42,8 @@ class RuleLevels {
   [[gnu::noinline]] const Action& refill(const Key& key, RuleCacheStats& stats, Evaluate evaluate) {
     // The L1 of an ideal cache only saves host time: a key that it lost is no miss.
     const bool misses = !config_.ideal || ever_used_.insert(fingerprint(key)).second;
-    const Action* action = config_.ideal ? nullptr : l2_.find(key);
+    u32 place = 0;
+    const Action* action = config_.ideal ? nullptr : l2_.find(key, place);
     if (action == nullptr) {
       action = &evaluate();
       stats.handler_calls += misses;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "pumpsim/sw/program.hpp"
+#include "pumpsim/tagunit/engine/operands.hpp"
 
 namespace pumpsim {
 
@@ -8,22 +9,26 @@ namespace pumpsim {
 class LabelIndex {
  public:
   struct Entry {
-    u64 pc = 1;  ///< Odd, so it matches no instruction.
-    const Label* label = nullptr;
+    u64 pc = 1;                             ///< Odd, so it matches no instruction.
+    const Label* label = nullptr;           ///< Unless it only sets provenance.
+    const Operation* provenance = nullptr;  ///< Its promote, propagate or clear.
     bool in_code = false;
+
+    // What the tag engine has worked out for the instruction that it last saw here.
+    mutable u32 plain_bits = kNoBits;  ///< Set if that takes one lookup and nothing else.
+    mutable Operands operands{};
   };
 
+  /// A compressed instruction with an upper half, which no decoding has.
+  static constexpr u32 kNoBits = 0x10000;
+
   /// Forgets what it has looked up, so the program's labels may have changed.
-  void reset(const Program& program) {
-    program_ = &program;
-    entries_.resize(kEntries);
-    for (const u32 slot : used_) entries_[slot] = {};
-    used_.clear();
-  }
+  void reset(const Program& program);
 
   const Entry& at(u64 pc) {
     const u32 slot = pc / 2 % kEntries;
-    if (entries_[slot].pc != pc) fill(slot, pc);
+    if (entries_[slot].pc != pc) [[unlikely]]
+      fill(slot, pc);
     return entries_[slot];
   }
 
@@ -33,12 +38,7 @@ class LabelIndex {
  private:
   static constexpr u32 kEntries = 1 << 14;
 
-  [[gnu::noinline]] void fill(u32 slot, u64 pc) {
-    if (entries_[slot].pc == Entry{}.pc) used_.push_back(slot);
-    const auto found = program_->labels.find(pc);
-    const bool labelled = found != program_->labels.end() && !found->second.empty();
-    entries_[slot] = {pc, labelled ? &found->second : nullptr, program_->is_code(pc)};
-  }
+  void fill(u32 slot, u64 pc);
 
   const Program* program_ = nullptr;
   std::vector<Entry> entries_;

@@ -18,7 +18,7 @@ void Sequencer::expand(const LabelStep& step, u64 pc, Reg link, MicroOpSink& sin
           sink.on_granules(Opgroup::publish_slot, activations_.back().received);
         }
         break;
-      default: change_frame(step.frame_change(operation), operation.is_public, sink);
+      default: change_frame(step.frame_change(operation), operation, sink);
     }
   }
 }
@@ -39,7 +39,7 @@ bool Sequencer::in_current_frame(u64 granule) const {
   return !(frame & RangeSet({granule, granule + kGranule})).empty();
 }
 
-void Sequencer::change_frame(const LabelStep::FrameChange& change, bool is_public,
+void Sequencer::change_frame(const LabelStep::FrameChange& change, const Operation& operation,
                              MicroOpSink& sink) {
   Activation& own = activations_.back();
   // A granule goes with the frame that holds its highest byte.
@@ -53,9 +53,9 @@ void Sequencer::change_frame(const LabelStep::FrameChange& change, bool is_publi
   }
   granules.remove(own.public_granules);
   granules.remove(own.private_granules);
-  (is_public ? own.public_granules : own.private_granules).add(granules);
-  const Opgroup private_group = own.has_called ? Opgroup::realloc_slot : Opgroup::alloc_slot;
-  sink.on_granules(is_public ? Opgroup::alloc_public : private_group, granules);
+  (operation.is_public ? own.public_granules : own.private_granules).add(granules);
+  if (operation.is_public) return sink.on_public_granules(granules, operation);
+  sink.on_granules(own.has_called ? Opgroup::realloc_slot : Opgroup::alloc_slot, granules);
 }
 
 void Sequencer::call(const LabelStep& step, const Operation& operation, u64 pc, Reg link,

@@ -13,6 +13,7 @@ inline constexpr size_t kMaxCallDepth = 1 << 20;
 class MicroOpSink {
  public:
   virtual void on_granules(Opgroup group, const RangeSet& granules) = 0;
+  virtual void on_public_granules(const RangeSet& granules, const Operation& allocation) = 0;
   virtual void on_registers(Opgroup group, RegSet registers) = 0;
 
  protected:
@@ -47,7 +48,8 @@ class Sequencer {
     bool published = false;
   };
 
-  void change_frame(const LabelStep::FrameChange& change, bool is_public, MicroOpSink& sink);
+  void change_frame(const LabelStep::FrameChange& change, const Operation& operation,
+                    MicroOpSink& sink);
   void call(const LabelStep& step, const Operation& operation, u64 pc, Reg link, MicroOpSink& sink);
   void tail_call(const LabelStep& step, const Operation& operation, MicroOpSink& sink);
   void return_to_caller(MicroOpSink& sink);

@@ -5,22 +5,21 @@
 namespace pumpsim {
 namespace {
 
-/// These have no tag storage: they keep their start tag whatever is written to them.
-constexpr RegSet kFixedTags = reg::kPublic & ~reg::bit(reg::ra);
-
 /// Bits that next(COLOUR, target) keeps for the function's identity.
 constexpr unsigned kTargetBits = 12;
 
-Opgroup opgroup_of(const Instruction& instruction) {
-  constexpr std::array kByClass = {Opgroup::system,  Opgroup::compute, Opgroup::compute,
-                                   Opgroup::compute, Opgroup::branch,  Opgroup::jump,
-                                   Opgroup::load,    Opgroup::store,   Opgroup::atomic,
-                                   Opgroup::compute, Opgroup::csr,     Opgroup::system};
-  static_assert(kByClass.size() == static_cast<size_t>(OpClass::system) + 1);
-  return kByClass[static_cast<size_t>(instruction.op_class)];
-}
+u16 site_of(Opgroup micro_op, Reg r) { return static_cast<u16>(micro_op) * kRegisterCount + r; }
 
 }  // namespace
+
+void TagActivity::clear() {
+  zeroed.clear();
+  retagged.clear();
+  granule_micro_ops.clear();
+  register_micro_ops = micro_op_groups = 0;
+  micro_op_registers = 0;
+  denied = maybe_any = false;
+}
 
 void TagEngine::reset(const Program& program, const Policy& policy, const TagConfig& config) {
   policy_ = &policy;
@@ -29,79 +28,116 @@ void TagEngine::reset(const Program& program, const Policy& policy, const TagCon
   const StartTags start = policy.start_tags(stack_position(stack_.end));
   pc_ = start.pc;
   registers_.fill(start.registers);
-  reg::for_each(kFixedTags, [&](Reg r) { registers_[r] = start.public_registers; });
+  reg::for_each(reg::kFixed, [&](Reg r) { registers_[r] = start.public_registers; });
   registers_[reg::ra] = start.link;
   memory_.reset(program, start);
   sequencer_.reset();
   colours_used_ = kRootColour;
-  started_ = in_trap_handler_ = false;
+  started_ = in_trap_handler_ = needs_care_ = false;
+  on_lookup_ = nullptr;
   sp_before_load_.reset();
 }
 
-TagAnswer TagEngine::check(const TagCheck& check, const LabelIndex::Entry& site,
-                           RuleSource& rules) {
+void TagEngine::watch_lookups(std::function<void(const Lookup&)> on_lookup) {
+  on_lookup_ = std::move(on_lookup);
+  needs_care_ = true;
+}
+
+void TagEngine::begin(u64 pc, RuleSource& rules) {
+  rules_ = &rules;
+  address_of_instruction_ = pc;
+  took_fresh_colour_ = false;
   answer_ = {};
-  activity_.zeroed.clear();
-  activity_.retagged.clear();
-  activity_.granule_micro_ops.clear();
-  activity_.register_micro_ops = activity_.micro_op_groups = 0;
-  activity_.micro_op_registers = 0;
-  activity_.denied = false;
+  activity_.maybe_any = true;
+}
+
+TagAnswer TagEngine::check_fully(const TagCheck& check, const LabelIndex::Entry& site,
+                                 RuleSource& rules) {
+  activity_.clear();
+  begin(check.pc, rules);
   if (in_trap_handler_ || check.kind == TagCheck::Kind::trap) [[unlikely]] {
     in_trap_handler_ =
         check.kind != TagCheck::Kind::instruction || check.instruction->op != Op::mret;
-    return answer_;
-  }
-
-  rules_ = &rules;
-  address_of_instruction_ = check.pc;
-  took_fresh_colour_ = false;
-  facts_ = {};
-  if (check.kind == TagCheck::Kind::instruction) [[likely]] {
+  } else if (check.kind == TagCheck::Kind::instruction) [[likely]] {
     instruction(check, site);
-  } else {
-    const Tag* none = registers_.data();
-    const Opgroup group =
-        check.kind == TagCheck::Kind::host_read ? Opgroup::host_read : Opgroup::host_write;
-    query_ = {group, Op::ebreak, 0, {&pc_, none, none, none, none, &facts_}};
-    if (check.size != 0) access(check.address, check.size, reg::zero);
+  } else if (check.size != 0) {
+    host_access(check);
   }
+  needs_care_ = in_trap_handler_ || sp_before_load_ || on_lookup_;
   if (!answer_.allowed) activity_.zeroed.clear();
+  return {answer_.allowed, answer_.digest};
+}
+
+/// The rest of check(), for a rule that does more than copy colours.
+TagAnswer TagEngine::finish_plain(const TagCheck& check, const Action& action, RuleSource& rules) {
+  const Instruction& instruction = *check.instruction;
+  const u64 granule = instruction.access_size != 0 ? granule_floor(check.address) : 0;
+  begin(check.pc, rules);
+  if (judge(action, granule, instruction.rd) != nullptr) apply(action, granule, instruction.rd);
+  if (answer_.allowed) {
+    sequencer_.note_write(instruction.rd);
+  } else {
+    activity_.zeroed.clear();
+  }
   return answer_;
+}
+
+void TagEngine::host_access(const TagCheck& check) {
+  const Tag* none = registers_.data();
+  const Tag pointer = check.pointer_at != 0 ? memory_.at(granule_floor(check.pointer_at))
+                                            : registers_[check.semihosting ? reg::a1 : reg::zero];
+  const Opgroup group =
+      check.kind == TagCheck::Kind::host_read ? Opgroup::host_read : Opgroup::host_write;
+  facts_ = {};
+  query_ = {group, Op::ebreak, 0, 0, {&pc_, none, none, &pointer, none, &facts_}};
+  access(check.address, check.size, reg::zero);
 }
 
 void TagEngine::instruction(const TagCheck& check, const LabelIndex::Entry& site) {
   if (sp_before_load_) [[unlikely]]
     finish_sp_load(check);
   const Instruction& insn = *check.instruction;
-  const Tag* tags = registers_.data();
-  const u8 flags =
-      insn.rd != reg::zero && (kFixedTags & reg::bit(insn.rd)) != 0 ? flag::public_rd : 0;
-  query_ = {opgroup_of(insn),
-            insn.op,
-            flags,
-            {&pc_, tags + insn.rs1, tags + insn.rs2, tags + insn.rs3, tags, &facts_}};
   const bool sets_sp = insn.rd == reg::sp && insn.op_class == OpClass::alu;
-  facts_.fields[fact::sp] = stack_position(sets_sp ? check.result : (*check.registers)[reg::sp]);
-  facts_.fields[fact::register_] = insn.op_class == OpClass::store ? insn.rs2 : insn.rd;
+  site.operands = Operands::of(insn, site.provenance);
+  site.plain_bits = LabelIndex::kNoBits;
+  set_query(check, site.operands, sets_sp ? check.result : (*check.registers)[reg::sp]);
 
   if (!site.in_code) [[unlikely]]
     extra_lookup(Opgroup::stray_fetch, granule_floor(check.pc));
   if (site.label != nullptr) return labelled(check, *site.label);
   if (insn.rd == reg::sp && started_) [[unlikely]]
     extra_lookup(Opgroup::set_sp, 0);
-
-  if (const Reg moved = insn.moved_register(); moved != reg::zero) {
-    query_.group = Opgroup::move;
-    query_.inputs[input::rs1] = tags + moved;
-    query_.inputs[input::rs2] = tags;
-  } else if (check.semihosting) [[unlikely]] {
+  if (check.semihosting) [[unlikely]] {
     query_.group = Opgroup::host_call;
-    query_.inputs[input::rs1] = tags + reg::a0;
-    query_.inputs[input::rs2] = tags + reg::a1;
+    query_.inputs[input::rs1] = &registers_[reg::a0];
+    query_.inputs[input::rs2] = &registers_[reg::a1];
     return run({.rd = reg::a0}, 0);
   }
   run(insn, check.address);
+  if (site.provenance != nullptr && site.provenance->kind == Operation::Kind::promote &&
+      !policy_->clauses(Opgroup::promote).empty()) {
+    promote(check, *site.provenance);
+  } else if (site.in_code && insn.rd != reg::sp && insn.op != Op::ebreak) {
+    site.plain_bits = insn.bits;
+  }
+}
+
+void TagEngine::promote(const TagCheck& check, const Operation& operation) {
+  const u64 granule = promoted_granule(operation, *check.registers, check.result);
+  const Reg rd = check.instruction->rd;
+  query_ = {Opgroup::promote,
+            Op::illegal,
+            0,
+            site_of(Opgroup::promote, rd),
+            {&pc_, &registers_[rd], &registers_[reg::ra], &pc_, &memory_.at(granule), &facts_}};
+  const Action* action = decide(granule, rd);
+  if (action == nullptr) return;
+  activity_.granule_micro_ops.push_back({granule, granule + kGranule});
+  activity_.micro_op_groups |= 1U << static_cast<unsigned>(Opgroup::promote);
+  // It needs the instruction's result, so it cannot start early.
+  activity_.own_action = nullptr;
+  activity_.own_group = Opgroup::promote;
+  apply(*action, granule, rd);
 }
 
 /// What a labelled load put in sp is known only now, at the next instruction's check. It counts as
@@ -111,7 +147,7 @@ void TagEngine::finish_sp_load(const TagCheck& next) {
   RegisterFile before = *next.registers;
   const u64 sp = std::exchange(before[reg::sp], *std::exchange(sp_before_load_, std::nullopt));
   instruction({.pc = next.pc, .result = sp, .instruction = &kMove, .registers = &before},
-              {next.pc, sp >= before[reg::sp] ? &kLabelOfSpLoad : nullptr, true});
+              {next.pc, sp >= before[reg::sp] ? &kLabelOfSpLoad : nullptr, nullptr, true});
 }
 
 void TagEngine::labelled(const TagCheck& check, const Label& label) {
@@ -134,6 +170,7 @@ void TagEngine::labelled(const TagCheck& check, const Label& label) {
   const Tag link = registers_[reg::ra];
   if (resizes) {
     query_.group = Opgroup::resize;
+    query_.flags &= ~(flag::clears | flag::subtracts);
   } else if (last == Kind::return_) {
     query_.group = Opgroup::return_;
     if (insn.op != Op::jalr || insn.imm != 0 || insn.rd != reg::zero)
@@ -154,7 +191,7 @@ void TagEngine::labelled(const TagCheck& check, const Label& label) {
   run(insn, check.address);
   if (!answer_.allowed) return;
   const Tag* none = registers_.data();
-  query_ = {query_.group, Op::illegal, 0, {&before, none, &link, &pc_, none, &facts_}};
+  query_ = {query_.group, Op::illegal, 0, 0, {&before, none, &link, &pc_, none, &facts_}};
   sequencer_.expand({label, *check.registers, sp, stack_}, check.pc, insn.rd, *this);
 }
 
@@ -191,26 +228,51 @@ void TagEngine::access(u64 address, u64 size, Reg rd) {
 void TagEngine::extra_lookup(Opgroup group, u64 granule) {
   const Query own = query_;
   query_.group = group;
+  query_.flags &= ~(flag::clears | flag::subtracts);
   if (group == Opgroup::stray_fetch) query_.inputs[input::mem] = &memory_.at(granule);
   if (const Action* action = decide(granule, reg::zero)) apply(*action, granule, reg::zero);
   query_ = own;
 }
 
 void TagEngine::on_granules(Opgroup group, const RangeSet& granules) {
-  if (granules.empty() || policy_->clauses(group).empty()) return;
-  query_.group = group;
-  query_.flags = flag::lowest;
   query_.inputs[input::reg] = registers_.data();
+  each_granule(group, 0, granules);
+}
+
+void TagEngine::on_public_granules(const RangeSet& granules, const Operation& allocation) {
+  if (granules.empty()) return;
+  const Range top = granules.end()[-1];
+  const bool continues = allocation.object == Operation::Object::lower_part;
+  const Tag above = continues ? memory_.at(top.end) : registers_[reg::zero];
+  const u32 target = std::exchange(facts_.fields[fact::target], stack_position(top.end));
+  query_.inputs[input::above] = &above;
+  took_fresh_colour_ = false;
+  each_granule(Opgroup::alloc_public,
+               allocation.object != Operation::Object::none ? flag::object : 0, granules);
+  facts_.fields[fact::target] = target;
+}
+
+void TagEngine::each_granule(Opgroup group, u8 flags, const RangeSet& granules) {
+  if (granules.empty() || policy_->clauses(group).empty()) return;
+  const bool follows_same_group = query_.group == group;
+  query_.group = group;
+  query_.flags = flags | flag::lowest;
+  query_.site = site_of(group, 0);
   facts_.fields[fact::register_] = reg::zero;
+  activity_.micro_op_groups |= 1U << static_cast<unsigned>(group);
   for (const Range range : granules) {
-    activity_.granule_micro_ops.push_back(range);
-    activity_.micro_op_groups |= 1U << static_cast<unsigned>(group);
+    // Neighbouring objects share the lanes' cycles.
+    if (follows_same_group && activity_.granule_micro_ops.back().end == range.begin) {
+      activity_.granule_micro_ops.back().end = range.end;
+    } else {
+      activity_.granule_micro_ops.push_back(range);
+    }
     for (u64 granule = range.begin; granule < range.end; granule += kGranule) {
       query_.inputs[input::mem] = &memory_.at(granule);
       const Action* action = decide(granule, reg::zero);
       if (action == nullptr) return;
       apply(*action, granule, reg::zero);
-      query_.flags = 0;
+      query_.flags = flags;
     }
   }
 }
@@ -220,10 +282,11 @@ void TagEngine::on_registers(Opgroup group, RegSet registers) {
   query_.group = group;
   query_.flags = 0;
   query_.inputs[input::mem] = registers_.data();
-  reg::for_each(registers & ~kFixedTags, [&](Reg r) {
+  reg::for_each(registers & ~reg::kFixed, [&](Reg r) {
     ++activity_.register_micro_ops;
     activity_.micro_op_registers |= reg::bit(r);
     activity_.micro_op_groups |= 1U << static_cast<unsigned>(group);
+    query_.site = site_of(group, r);
     query_.inputs[input::reg] = &registers_[r];
     facts_.fields[fact::register_] = r;
     const Action* action = decide(0, r);
@@ -232,43 +295,51 @@ void TagEngine::on_registers(Opgroup group, RegSet registers) {
 }
 
 inline const Action* TagEngine::decide(u64 granule, Reg r) {
-  if (!answer_.allowed) return nullptr;
-  const Action& action = rules_->look_up(query_);
-  if (on_lookup) [[unlikely]]
-    on_lookup(snapshot(action.rule, granule, r));
+  return answer_.allowed ? judge(rules_->look_up(query_), granule, r) : nullptr;
+}
+
+inline const Action* TagEngine::judge(const Action& action, u64 granule, Reg r) {
+  if (on_lookup_) [[unlikely]]
+    on_lookup_(snapshot(action.rule, granule, r));
   if (action.denies) [[unlikely]]
     deny(snapshot(action.rule, granule, r));
   return answer_.allowed ? &action : nullptr;
 }
 
-inline void TagEngine::apply(const Action& action, u64 granule, Reg r) {
-  const bool writes_register = action.reg && (kFixedTags & reg::bit(r)) == 0;
-  // The query points into tag storage, so all results are built before any is written.
+void TagEngine::apply(const Action& action, u64 granule, Reg r) {
+  if (action.is_plain) {
+    answer_.digest += apply_plain(action, granule, r);
+    return;
+  }
+  const bool writes_register = action.reg && (reg::kFixed & reg::bit(r)) == 0;
   const Tag pc = action.pc ? build(*action.pc) : Tag{};
   const Tag result = writes_register ? build(*action.reg) : Tag{};
   if (action.mem) {
-    const Tag tag = build(*action.mem);
-    if (tag != *query_.inputs[input::mem]) {
-      activity_.retagged.push_back(granule);
-      memory_.set(granule, tag);
-      absorb(granule, tag);
+    if (const Tag tag = build(*action.mem); tag != *query_.inputs[input::mem]) {
+      retag(granule, tag);
+      answer_.digest += digest_of(granule, tag);
     }
   }
-  if (action.pc) absorb(kRegisterCount, pc_ = pc);
-  if (writes_register) absorb(r, registers_[r] = result);
+  if (action.pc) {
+    pc_.assign(pc);
+    answer_.digest += digest_of(kRegisterCount, pc);
+  }
+  if (writes_register) {
+    registers_[r].assign(result);
+    answer_.digest += digest_of(r, result);
+  }
   if (action.zeroes) {
     activity_.zeroed.push_back(granule);
-    absorb(~granule, {});
+    answer_.digest += digest_of(~granule, {});
   }
 }
 
-inline Tag TagEngine::build(const TagTemplate& result) {
-  Tag tag{result.kind};
-  for (unsigned f = 0; f < result.field_count; ++f) {
-    tag.fields[f] =
-        result.only_copies ? query_.field(result.fields[f].source) : select(result.fields[f]);
-  }
-  return tag;
+[[gnu::always_inline]] inline Tag TagEngine::build(const TagTemplate& result) {
+  if (result.only_copies) return copied(result);
+  const auto field = [&](unsigned f) {
+    return f < result.field_count ? select(result.fields[f]) : 0;
+  };
+  return {result.kind, {field(0), field(1), field(2), field(3)}};
 }
 
 u32 TagEngine::select(const Selector& selector) {
@@ -283,7 +354,7 @@ u32 TagEngine::select(const Selector& selector) {
                  << kTargetBits |
              facts_.fields[fact::target] % (1 << kTargetBits);
     default:
-      // One instruction has one fresh colour, however often its rules name it.
+      // An instruction, or an object, has one fresh colour, however often its rules name it.
       if (!std::exchange(took_fresh_colour_, true)) ++colours_used_;
       return checked_colour(colours_used_, config_.colour_bits);
   }
@@ -311,18 +382,6 @@ Lookup TagEngine::snapshot(u16 rule, u64 granule, Reg r) const {
   for (size_t port = 0; port < lookup.inputs.size(); ++port)
     lookup.inputs[port] = *query_.inputs[port];
   return lookup;
-}
-
-/// Bytes above the bottom of the stack, so that it fits a field and orders like an address.
-inline u32 TagEngine::stack_position(u64 sp) const {
-  return std::clamp(sp, stack_.begin, stack_.end + 1) - stack_.begin;
-}
-
-inline void TagEngine::absorb(u64 where, const Tag& tag) {
-  const u64 low = tag.fields[0] | u64{tag.fields[1]} << 32;
-  const u64 high = tag.fields[2] | u64{tag.fields[3]} << 32;
-  answer_.digest += ((where << 8 | tag.kind) + 1 + low * 0x9e3779b97f4a7c15 + std::rotl(high, 21)) *
-                    (2 * where + 0x51);
 }
 
 }  // namespace pumpsim

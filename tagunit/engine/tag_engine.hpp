@@ -41,7 +41,10 @@ struct TagActivity {
   /// The lookup that the micro-ops follow. Null if it was a memory access.
   const Action* own_action = nullptr;
   Opgroup own_group = Opgroup::compute;
-  bool denied = false;  ///< Also when the machine continues past a denial.
+  bool denied = false;     ///< Also when the machine continues past a denial.
+  bool maybe_any = false;  ///< If not, all of the above is empty.
+
+  void clear();
 };
 
 /// The architectural tags, and the lookups that each instruction makes. It has no notion of time,
@@ -56,7 +59,10 @@ class TagEngine : private MicroOpSink {
   /// Both must outlive the engine's use.
   void reset(const Program& program, const Policy& policy, const TagConfig& config);
 
-  TagAnswer check(const TagCheck& check, const LabelIndex::Entry& site, RuleSource& rules);
+  /// `Rules` is a RuleSource. With a final one, the common case is all inline.
+  template <class Rules = RuleSource>
+  TagAnswer check(const TagCheck& check, const LabelIndex::Entry& site,
+                  std::type_identity_t<Rules>& rules);
 
   const TagActivity& activity() const { return activity_; }
   const Denial& denial() const { return denial_; }
@@ -69,9 +75,16 @@ class TagEngine : private MicroOpSink {
   TagMemory& memory() { return memory_; }
   const TagMemory& memory() const { return memory_; }
 
-  std::function<void(const Lookup&)> on_lookup;
+  /// Until the next reset().
+  void watch_lookups(std::function<void(const Lookup&)> on_lookup);
 
  private:
+  void begin(u64 pc, RuleSource& rules);
+  TagAnswer check_fully(const TagCheck& check, const LabelIndex::Entry& site, RuleSource& rules);
+  TagAnswer finish_plain(const TagCheck& check, const Action& action, RuleSource& rules);
+  void set_query(const TagCheck& check, const Operands& operands, u64 sp);
+  void host_access(const TagCheck& check);
+  void promote(const TagCheck& check, const Operation& operation);
   void instruction(const TagCheck& check, const LabelIndex::Entry& site);
   void finish_sp_load(const TagCheck& next);
   void labelled(const TagCheck& check, const Label& label);
@@ -79,18 +92,28 @@ class TagEngine : private MicroOpSink {
   void access(u64 address, u64 size, Reg rd);
   void extra_lookup(Opgroup group, u64 granule);
   void on_granules(Opgroup group, const RangeSet& granules) override;
+  void on_public_granules(const RangeSet& granules, const Operation& allocation) override;
   void on_registers(Opgroup group, RegSet registers) override;
+  void each_granule(Opgroup group, u8 flags, const RangeSet& granules);
 
   /// Null if the machine stops.
   const Action* decide(u64 granule, Reg r);
+  const Action* judge(const Action& action, u64 granule, Reg r);
   void apply(const Action& action, u64 granule, Reg r);
+  /// Returns what the writes add to the digest.
+  u64 apply_plain(const Action& action, u64 granule, Reg r);
+  void retag(u64 granule, const Tag& tag);
+  Tag copied(const TagTemplate& result) const;
   Tag build(const TagTemplate& result);
   u32 select(const Selector& selector);
   u32 checked_colour(u64 colour, unsigned bits);
   void deny(const Lookup& lookup);
   Lookup snapshot(u16 rule, u64 granule, Reg r) const;
-  u32 stack_position(u64 sp) const;
-  void absorb(u64 where, const Tag& tag);
+  /// Bytes above the bottom of the stack, so that it fits a field and orders like an address.
+  u32 stack_position(u64 sp) const {
+    return std::min(std::max(sp, stack_.begin), stack_.end + 1) - stack_.begin;
+  }
+  static u64 digest_of(u64 where, const Tag& tag);
 
   const Policy* policy_ = nullptr;
   TagConfig config_;
@@ -103,6 +126,8 @@ class TagEngine : private MicroOpSink {
   std::optional<u64> sp_before_load_;
   bool started_ = false;
   bool in_trap_handler_ = false;
+  bool needs_care_ = false;  ///< The next check is not plain, whatever its instruction.
+  std::function<void(const Lookup&)> on_lookup_;
 
   // The check under way.
   RuleSource* rules_ = nullptr;
@@ -114,5 +139,80 @@ class TagEngine : private MicroOpSink {
   TagActivity activity_;
   Denial denial_;
 };
+
+template <class Rules>
+[[gnu::always_inline]] inline TagAnswer TagEngine::check(const TagCheck& check,
+                                                         const LabelIndex::Entry& site,
+                                                         std::type_identity_t<Rules>& rules) {
+  if (check.kind != TagCheck::Kind::instruction || needs_care_ ||
+      check.instruction->bits != site.plain_bits) [[unlikely]]
+    return check_fully(check, site, rules);
+  const Instruction& instruction = *check.instruction;
+  const u64 granule = granule_floor(check.address);
+  set_query(check, site.operands, (*check.registers)[reg::sp]);
+  if (instruction.access_size != 0) {
+    if (check.address - granule + instruction.access_size > kGranule) [[unlikely]]
+      return check_fully(check, site, rules);
+    if (instruction.access_size != kGranule) query_.flags = site.operands.flags | flag::narrow;
+    query_.inputs[input::mem] = &memory_.at(granule);
+  }
+  if (activity_.maybe_any) activity_.clear();
+  const Action& action = rules.look_up(query_);
+  if (!action.is_plain) [[unlikely]]
+    return finish_plain(check, action, rules);
+  sequencer_.note_write(instruction.rd);
+  return {true, apply_plain(action, granule, instruction.rd)};
+}
+
+[[gnu::always_inline]] inline void TagEngine::set_query(const TagCheck& check,
+                                                        const Operands& operands, u64 sp) {
+  const Tag* tags = registers_.data();
+  query_.group = operands.group;
+  query_.op = check.instruction->op;
+  query_.flags = operands.flags;
+  query_.site = check.pc / 2;
+  query_.inputs = {&pc_,   tags + operands.rs1, tags + operands.rs2, tags + operands.rs3, tags,
+                   &facts_};
+  facts_.fields[fact::sp] = stack_position(sp);
+  facts_.fields[fact::register_] = operands.named;
+  facts_.fields[fact::target] = 0;
+}
+
+[[gnu::always_inline]] inline u64 TagEngine::apply_plain(const Action& action, u64 granule, Reg r) {
+  const bool writes_register = action.reg && (reg::kFixed & reg::bit(r)) == 0;
+  // The query points into tag storage, so both results are built before either is written.
+  const Tag result = writes_register ? copied(*action.reg) : Tag{};
+  u64 digest = 0;
+  if (action.mem) {
+    if (const Tag tag = copied(*action.mem); tag != *query_.inputs[input::mem]) {
+      retag(granule, tag);
+      digest = digest_of(granule, tag);
+    }
+  }
+  if (!writes_register) return digest;
+  registers_[r].assign(result);
+  return digest + digest_of(r, result);
+}
+
+[[gnu::always_inline]] inline void TagEngine::retag(u64 granule, const Tag& tag) {
+  activity_.maybe_any = true;
+  activity_.retagged.push_back(granule);
+  memory_.set(granule, tag);
+}
+
+[[gnu::always_inline]] inline Tag TagEngine::copied(const TagTemplate& result) const {
+  const auto field = [&](unsigned f) {
+    return f < result.field_count ? query_.field(result.fields[f].source) : 0;
+  };
+  if (result.field_count <= 1) return {result.kind, {field(0), 0, 0, 0}};
+  return {result.kind, {field(0), field(1), field(2), field(3)}};
+}
+
+[[gnu::always_inline]] inline u64 TagEngine::digest_of(u64 where, const Tag& tag) {
+  const u64 low = tag.fields[0] | u64{tag.fields[1]} << 32;
+  const u64 high = tag.fields[2] | u64{tag.fields[3]} << 32;
+  return ((where << 8 | tag.kind) + 1 + low * 0x9e3779b97f4a7c15 + std::rotl(high, 21)) *
+         (2 * where + 0x51);
+}
 
 }  // namespace pumpsim

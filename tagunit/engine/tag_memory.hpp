@@ -23,32 +23,33 @@ class TagMemory {
   }
 
   /// The reference lasts until the next set().
-  const Tag& at(u64 granule) const {
+  [[gnu::always_inline]] const Tag& at(u64 granule) const {
     if (stack_range_.contains(granule)) {
       return depth_of(granule) < stack_.size() ? stack_[depth_of(granule)] : start_.stack;
     }
-    if (!elsewhere_.empty()) {
-      if (const auto found = elsewhere_.find(granule); found != elsewhere_.end())
-        return found->second;
-    }
-    return code_span_.contains(granule) && holds_code(granule) ? start_.code : start_.memory;
+    return elsewhere_.empty() && !code_span_.contains(granule) ? start_.memory : off_stack(granule);
   }
 
-  void set(u64 granule, const Tag& tag) {
-    if (stack_range_.contains(granule)) {
-      if (depth_of(granule) >= stack_.size()) stack_.resize(depth_of(granule) + 1, start_.stack);
-      stack_[depth_of(granule)] = tag;
-    } else {
-      elsewhere_[granule] = tag;
-    }
+  [[gnu::always_inline]] void set(u64 granule, const Tag& tag) {
+    const bool is_stored = stack_range_.contains(granule) && depth_of(granule) < stack_.size();
+    (is_stored ? stack_[depth_of(granule)] : make_room(granule)).assign(tag);
   }
 
  private:
   size_t depth_of(u64 granule) const { return (stack_range_.end - granule) / kGranule - 1; }
 
-  bool holds_code(u64 granule) const {
+  [[gnu::noinline]] const Tag& off_stack(u64 granule) const {
+    if (const auto found = elsewhere_.find(granule); found != elsewhere_.end())
+      return found->second;
     const auto next = std::ranges::upper_bound(program_->code, granule, {}, &Range::end);
-    return next != program_->code.end() && next->begin < granule + kGranule;
+    const bool holds_code = next != program_->code.end() && next->begin < granule + kGranule;
+    return holds_code ? start_.code : start_.memory;
+  }
+
+  [[gnu::noinline]] Tag& make_room(u64 granule) {
+    if (!stack_range_.contains(granule)) return elsewhere_[granule];
+    stack_.resize(depth_of(granule) + 1, start_.stack);
+    return stack_.back();
   }
 
   const Program* program_ = nullptr;

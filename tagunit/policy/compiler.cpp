@@ -77,6 +77,10 @@ class RuleCompiler {
     for (Draft& draft : drafts_) {
       for (const Condition& condition : rule_.conditions) test(draft, condition);
       for (const syntax::Update& change : rule_.updates) update(draft, change);
+      Action& action = draft.clause.action;
+      action.is_plain = !action.denies && !action.zeroes && !action.pc &&
+                        (!action.reg || action.reg->only_copies) &&
+                        (!action.mem || action.mem->only_copies);
       clauses.push_back(std::move(draft.clause));
     }
     check_size(clauses.size());
@@ -114,7 +118,7 @@ class RuleCompiler {
     drafts_ = std::move(expanded);
   }
 
-  static void test(Draft& draft, const Condition& condition) {
+  void test(Draft& draft, const Condition& condition) const {
     if (condition.kind == Condition::Kind::compare) {
       static const std::map<std::string, u8> kRelations = {
           {"==", order::equal},  {"!=", order::less | order::greater},
@@ -123,7 +127,8 @@ class RuleCompiler {
       draft.compare(draft.variable(condition.subject), draft.variable(condition.objects[0]),
                     kRelations.at(condition.relation));
     } else if (condition.kind != Condition::Kind::match) {
-      const u8 bit = 1 << look_up(condition.subject, strings(flag::kNames), "flag");
+      const u8 bit = 1 << look_up(condition.subject, strings(group_.flags),
+                                  fmt::format("flag of '{}'", group_.name));
       (condition.kind == Condition::Kind::flag ? draft.clause.flags_set
                                                : draft.clause.flags_clear) |= bit;
     }

@@ -6,23 +6,6 @@
 #include "pumpsim/tagunit/policy/reachability.hpp"
 
 namespace pumpsim {
-namespace {
-
-const Action kNoMatch;
-
-bool holds(const Clause& clause, const Query& query) {
-  if ((clause.flags_set & ~query.flags) != 0 || (clause.flags_clear & query.flags) != 0) {
-    return false;
-  }
-  for (const Comparison& test : clause.comparisons) {
-    if ((order::of(query.field(test.left), query.field(test.right)) & test.accepted) == 0) {
-      return false;
-    }
-  }
-  return true;
-}
-
-}  // namespace
 
 Policy::Policy(std::string name, syntax::Policy source)
     : name_(std::move(name)), source_(std::move(source)) {
@@ -58,23 +41,6 @@ Policy::Policy(std::string name, syntax::Policy source)
 }
 
 StartTags Policy::start_tags(u32 top) const { return compile_start_tags(source_, top); }
-
-const Action& Policy::evaluate(const Query& query) const {
-  const Group& group = at(query.group);
-  const Clause* block = group.clauses.data();
-  for (const auto& admits : group.admits) {
-    u64 candidates = ~u64{0};
-    for (unsigned port = 0; port < input::kTagCount; ++port) {
-      candidates &= admits[port][query.inputs[port]->kind];
-    }
-    for (; candidates != 0; candidates &= candidates - 1) {
-      const Clause& clause = block[std::countr_zero(candidates)];
-      if (holds(clause, query)) return clause.action;
-    }
-    block += 64;
-  }
-  return kNoMatch;
-}
 
 std::string Policy::describe(const Tag& tag) const {
   syntax::Term term = source_.tags.at(tag.kind);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <boost/container/small_vector.hpp>
 #include <optional>
 #include <string>
 #include <vector>
@@ -43,6 +44,7 @@ struct Action {
   u16 rule = kNoRule;
   bool denies = true;
   bool zeroes = false;
+  bool is_plain = false;  ///< It allows, and only copies colours to a register or a granule.
   std::optional<TagTemplate> pc, reg, mem;
 };
 
@@ -51,8 +53,21 @@ struct Clause {
   std::array<u32, input::kTagCount> kinds{~0U, ~0U, ~0U, ~0U, ~0U};  ///< Sets of tag kinds.
   u8 flags_set = 0;
   u8 flags_clear = 0;
-  std::vector<Comparison> comparisons;
+  boost::container::small_vector<Comparison, 4> comparisons;
   Action action;
+
+  /// All but the kinds.
+  bool holds(const Query& query) const {
+    if (((flags_set & ~query.flags) | (flags_clear & query.flags)) != 0) return false;
+    for (const Comparison& test : comparisons) {
+      const u32 left = query.field(test.left);
+      const u32 right = query.field(test.right);
+      if (test.accepted == order::equal ? left != right
+                                        : (order::of(left, right) & test.accepted) == 0)
+        return false;
+    }
+    return true;
+  }
 };
 
 struct StartTags {
@@ -96,5 +111,24 @@ class Policy {
   std::vector<std::string> warnings_;
   bool ever_zeroes_ = false;
 };
+
+[[gnu::always_inline]] inline const Action& Policy::evaluate(const Query& query) const {
+  static constexpr Action kNoMatch;
+  const Group& group = at(query.group);
+  const Clause* block = group.clauses.data();
+  for (const auto& admits : group.admits) {
+    u64 candidates = ~u64{0};
+#pragma GCC unroll 5
+    for (unsigned port = 0; port < input::kTagCount; ++port) {
+      candidates &= admits[port][query.inputs[port]->kind];
+    }
+    for (; candidates != 0; candidates &= candidates - 1) {
+      const Clause& clause = block[std::countr_zero(candidates)];
+      if (clause.holds(query)) return clause.action;
+    }
+    block += 64;
+  }
+  return kNoMatch;
+}
 
 }  // namespace pumpsim

@@ -17,8 +17,8 @@ struct Tally {
   u64 honest = 0;
   u64 honest_stopped = 0;
   u64 unconfirmed = 0;
-  std::array<u64, 5> ends{};          ///< By EndKind.
-  std::array<u64, 7> operations{};    ///< By Operation::Kind.
+  std::array<u64, 5> ends{};                             ///< By EndKind.
+  std::array<u64, kOperationNames.size()> operations{};  ///< By Operation::Kind.
   std::array<u64, kDepths> depths{};  ///< Tests by their deepest call; the last is "or more".
   std::vector<u64> rule_firings{};
   std::optional<u64> first_honest_stop{};

@@ -60,7 +60,8 @@ Tester::Tester(RunRequest request, u64 seed, bool randomise)
 
 TestProgram Tester::prepare(u64 test) {
   if (randomise_) hardware_settings_ = draw_hardware(Random(~seed_, test), request_.settings);
-  return generator_.generate(*request_.policy, settings_.tag_unit.tags, seed_, test);
+  return generator_.generate(*request_.policy, settings_.tag_unit.tags, settings_.sharing, seed_,
+                             test);
 }
 
 RunResult Tester::run_program(const Program& program) {

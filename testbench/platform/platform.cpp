@@ -90,7 +90,8 @@ void Platform::simulate(const RunRequest& request, Environment& environment) {
   if (config.tag_unit) reset_tag_unit(request);
   if (request.monitor) {
     monitor_.watch(program, *request.policy, monitor_config(request));
-    monitor_.checker().execution().machine.tags.on_lookup = request.on_lookup;
+    if (request.on_lookup)
+      monitor_.checker().execution().machine.tags.watch_lookups(request.on_lookup);
   } else {
     monitor_.look_away();
   }

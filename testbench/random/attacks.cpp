@@ -10,12 +10,11 @@ using Kind = Operation::Kind;
 constexpr u64 kInsistOneIn = 120;
 constexpr RegSet kVisible = pool::kAll | reg::bit(pool::kScratch) | reg::bit(pool::kPointer);
 
-bool fits_offset(i64 offset) { return offset >= -2048 && offset < 2040; }
-
 }  // namespace
 
 void Generator::attack() {
   insist_ = random_.below(kInsistOneIn) == 0;
+  if (tracks_pointers_ && random_.percent(35)) return pointer_attack();
   const u64 draw = random_.below(100);
   if (draw < 28) return read_memory();
   if (draw < 52) return write_memory();
@@ -67,7 +66,8 @@ u64 Generator::target_granule() {
 Generator::Operand Generator::operand_for(u64 address) {
   const Reg other = any_register(false);
   for (const Reg base : {random_.percent(20) ? other : reg::sp, reg::sp, reg::gp}) {
-    if (const i64 offset = address - bench_.value(base); fits_offset(offset)) return {base, offset};
+    if (const i64 offset = address - bench_.value(base); line::fits_offset(offset))
+      return {base, offset};
   }
   return {reg::sp, 0};
 }

@@ -27,10 +27,13 @@ inline Reg pick(Random& random, RegSet set) {
 
 struct Signature {
   enum class Pointer : u8 { none, by_reference, to_public };
+  /// How a pointer gets to the callee: in a0, in what a0 points to, in a global, or on the stack.
+  enum class Route : u8 { direct, boxed, parked, stacked };
   RegSet arguments = 0;
   RegSet results = 0;
   unsigned stack_words = 0;
-  Pointer pointer = Pointer::none;  ///< In a0, to 8 initialised bytes.
+  Pointer pointer = Pointer::none;  ///< To 8 initialised bytes.
+  Route route = Route::direct;
 };
 
 /// 8 bytes that a function may use.

@@ -21,13 +21,19 @@ size_t Generator::new_function(bool for_tail_call) {
   if (random_.percent(15)) signature.arguments |= reg::bit(reg::fa0);
   if (random_.percent(65)) signature.results = reg::bit(random_.percent(85) ? reg::a0 : reg::fa0);
   if (random_.percent(25)) signature.stack_words = random_.between(1, 2);
+  const bool gets_object = tracks_pointers_ && random_.percent(40);
   if (for_tail_call) {
     signature.results = plan().signature.results;
     signature.stack_words = random_.below(plan().signature.stack_words + 1);
-  } else if (random_.percent(30)) {
+  } else if (!gets_object && random_.percent(30)) {
     signature.pointer =
         random_.percent(65) ? Signature::Pointer::by_reference : Signature::Pointer::to_public;
     signature.arguments |= reg::bit(reg::a0);
+  }
+  if (gets_object) {
+    signature.pointer = Signature::Pointer::to_public;
+    signature.arguments |= reg::bit(reg::a0);
+    if (!for_tail_call) signature.route = static_cast<Signature::Route>(random_.below(4));
   }
   plans_.push_back({signature});
   return bench_.add_function();
@@ -55,8 +61,8 @@ void Generator::lay_out_frame() {
   for (i64 count = random_.between(own.makes_calls ? 1 : 0, 3); count != 0; --count, offset += 8) {
     own.places.push_back({Place::Kind::local, reg::sp, offset});
   }
-  for (i64 count = random_.percent(25) ? random_.between(1, 2) : 0; count != 0;
-       --count, offset += 8) {
+  for (i64 count = random_.percent(tracks_pointers_ ? 75 : 25) ? random_.between(1, 2) : 0;
+       count != 0; --count, offset += 8) {
     own.places.push_back({Place::Kind::public_object, reg::sp, offset});
   }
   own.saves_offset = offset;
@@ -83,6 +89,8 @@ void Generator::prologue() {
     for (const Place& place : own.places) {
       if (place.kind != Place::Kind::public_object || place.base != reg::sp) continue;
       allocate.label.push_back({Kind::alloc, true, {reg::sp, place.offset - own.frame_bytes, 8}});
+      if (tracks_pointers_ && random_.percent(90))
+        allocate.label.back().object = Operation::Object::whole;
     }
     const Extent frame{reg::sp, -own.frame_bytes, static_cast<u64>(own.frame_bytes)};
     allocate.label.push_back(random_.percent(50) ? Operation{Kind::alloc, false, frame}
@@ -90,7 +98,7 @@ void Generator::prologue() {
     write(allocate);
   }
   reg::for_each(own.saved, [&](Reg r) { write(line::store(r, reg::sp, own.slot_of(r))); });
-  if (own.signature.pointer != Signature::Pointer::none) write(line::move(pool::kPointer, reg::a0));
+  if (own.signature.pointer != Signature::Pointer::none) receive_pointer(own.signature.route);
   if (!own.makes_calls) return;
   // A caller needs something to lose.
   const Reg value = reg::t0;
@@ -178,9 +186,20 @@ Operation Generator::set_up_arguments(const Signature& signature, Kind kind) {
   if (signature.pointer == Signature::Pointer::none) return operation;
 
   const bool needs_public = signature.pointer == Signature::Pointer::to_public;
+  if (needs_public && tracks_pointers_) {
+    if (kind == Kind::call) {
+      send_pointer(signature.route);
+    } else {
+      // Its own objects end with its frame.
+      const bool has_one = own.signature.pointer == Signature::Pointer::to_public;
+      write(has_one ? line::move(reg::a0, pool::kPointer)
+                    : line::add(reg::a0, reg::gp, layout::kScratch));
+    }
+    return operation;
+  }
   const Place* object = place(true);
   if (object != nullptr && (!needs_public || object->kind == Place::Kind::public_object)) {
-    write(line::add(reg::a0, object->base, object->offset));
+    write(address_of(reg::a0, *object));
   } else {
     write(line::add(reg::a0, reg::gp, layout::kScratch));
   }
@@ -217,6 +236,8 @@ void Generator::call() {
   if (!has_outgoing_area && plans_[*callee].stage == FunctionPlan::Stage::unwritten)
     signature.stack_words = 0;
   if (!has_outgoing_area && signature.stack_words != 0) return;
+  if (signature.route == Signature::Route::stacked && signature.stack_words == 0)
+    signature.route = Signature::Route::direct;
   const bool leaves_them_unwritten = random_.percent(attack_percent_);
   for (unsigned word = 0; word < signature.stack_words && !leaves_them_unwritten; ++word)
     write(line::store(live_register(), reg::sp, 8 * word));

@@ -11,7 +11,9 @@ constexpr unsigned kMaxRounds = 1000;
 
 }  // namespace
 
-TestProgram Generator::generate(const Policy& policy, const TagConfig& tags, u64 seed, u64 test) {
+TestProgram Generator::generate(const Policy& policy, const TagConfig& tags, Sharing sharing,
+                                u64 seed, u64 test) {
+  tracks_pointers_ = sharing == Sharing::provenance;
   random_ = Random(seed, test);
   const bool honest = test % kHonestEvery == kHonestEvery - 1;
   attack_percent_ = honest ? 0 : random_.pick({15, 30, 45});

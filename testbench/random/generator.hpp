@@ -11,7 +11,8 @@ namespace pumpsim {
 class Generator {
  public:
   /// The program depends only on the arguments.
-  TestProgram generate(const Policy& policy, const TagConfig& tags, u64 seed, u64 test);
+  TestProgram generate(const Policy& policy, const TagConfig& tags, Sharing sharing, u64 seed,
+                       u64 test);
 
  private:
   FunctionPlan& plan() { return plans_[function_]; }
@@ -54,6 +55,16 @@ class Generator {
   /// For honest lines that a lazy policy may stop because of an earlier attack.
   bool write_honest(const Line& line);
 
+  // pointers.cpp: pointers to objects, honest and not. Only under the provenance model.
+  Line address_of(Reg rd, const Place& place);
+  const Place* object();
+  void send_pointer(Signature::Route route);
+  void receive_pointer(Signature::Route route);
+  void pointer_statement();
+  void move_pointer_through(Reg pointer, Place& holder);
+  void pointer_attack();
+  void access_through(Reg pointer, u64 address, std::string_view comment);
+
   // attacks.cpp.
   struct Operand {
     Reg base;
@@ -83,6 +94,7 @@ class Generator {
   Random random_;
   std::vector<FunctionPlan> plans_;
   size_t function_ = 0;
+  bool tracks_pointers_ = false;
   unsigned attack_percent_ = 0;
   unsigned counters_used_ = 0;
   bool insist_ = false;  ///< The attack under way stays even if it is stopped.

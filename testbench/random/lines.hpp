@@ -5,6 +5,9 @@
 /// Shorthands for the lines that the generator writes.
 namespace pumpsim::line {
 
+/// With room to reach any byte of the granule there.
+inline bool fits_offset(i64 offset) { return offset >= -2048 && offset < 2040; }
+
 inline Line immediate(Op op, Reg rd, Reg rs1, i64 imm) {
   return {{.imm = static_cast<i32>(imm), .op = op, .rd = rd, .rs1 = rs1}};
 }
@@ -19,16 +22,19 @@ inline Line move(Reg rd, Reg rs) {
   return rd < reg::f0 ? registers(Op::fmv_x_d, rd, rs) : registers(Op::fsgnj_d, rd, rs, rs);
 }
 
+/// For 1, 2, 4 or 8 bytes.
+inline unsigned width_index(unsigned size) { return std::countr_zero(size | 8); }
+
 /// An FP register is loaded and stored as 4 or 8 bytes.
 inline Line load(Reg rd, Reg base, i64 offset, unsigned size = 8, bool is_unsigned = false) {
   constexpr std::array kSigned = {Op::lb, Op::lh, Op::lw, Op::ld};
   constexpr std::array kUnsigned = {Op::lbu, Op::lhu, Op::lwu, Op::ld};
-  const Op integer = (is_unsigned ? kUnsigned : kSigned)[std::countr_zero(size)];
+  const Op integer = (is_unsigned ? kUnsigned : kSigned)[width_index(size)];
   return immediate(rd < reg::f0 ? integer : size == 8 ? Op::fld : Op::flw, rd, base, offset);
 }
 
 inline Line store(Reg value, Reg base, i64 offset, unsigned size = 8) {
-  const Op integer = std::array{Op::sb, Op::sh, Op::sw, Op::sd}[std::countr_zero(size)];
+  const Op integer = std::array{Op::sb, Op::sh, Op::sw, Op::sd}[width_index(size)];
   const Op op = value < reg::f0 ? integer : size == 8 ? Op::fsd : Op::fsw;
   return {{.imm = static_cast<i32>(offset), .op = op, .rs1 = base, .rs2 = value}};
 }

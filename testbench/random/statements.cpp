@@ -32,6 +32,7 @@ bool Generator::write_honest(const Line& line) {
 void Generator::statement() {
   if (plan().makes_calls && random_.percent(40))
     return random_.percent(8) ? recursive_call() : call();
+  if (tracks_pointers_ && random_.percent(25)) return pointer_statement();
   const u64 draw = random_.below(100);
   if (draw < 17) return compute();
   if (draw < 37) return store_value();
@@ -142,12 +143,14 @@ void Generator::atomic() {
 void Generator::temporary_frame() {
   const Reg rd = destination(false);
   const unsigned size = 1U << random_.below(4);
+  Operation resize{Operation::Kind::resize, random_.percent(40)};
+  if (tracks_pointers_ && resize.is_public)
+    resize.object = static_cast<Operation::Object>(random_.below(3));
   if (random_.percent(50)) {
-    write(line::resize(-16, random_.percent(40)));
+    write(line::labelled(line::add(reg::sp, reg::sp, -16), resize));
   } else {
     write(line::constant(pool::kScratch, 16));
-    write(line::labelled(line::registers(Op::sub, reg::sp, reg::sp, pool::kScratch),
-                         {Operation::Kind::resize, random_.percent(40)}));
+    write(line::labelled(line::registers(Op::sub, reg::sp, reg::sp, pool::kScratch), resize));
   }
   write(line::store(live_register(false), reg::sp, 8, size));
   write(line::load(rd, reg::sp, 8, random_.percent(attack_percent_) ? 8 : size));
@@ -195,7 +198,7 @@ void Generator::spill_and_reload() {
 /// Has the host print the byte there, or write the empty command line to it.
 void Generator::host_call(Reg base, i64 offset, bool writes) {
   constexpr i64 kWriteCharacter = 0x03, kGetCommandLine = 0x15;
-  write(line::add(reg::a1, base, offset));
+  write(address_of(reg::a1, {.base = base, .offset = static_cast<i32>(offset)}));
   if (writes) {
     write(line::store(reg::a1, reg::gp, layout::kHostBlock));
     write(line::store(reg::gp, reg::gp, layout::kHostBlock + 8));

@@ -34,7 +34,7 @@ std::string register_list(RegSet registers) {
 
 std::string macro_for(const Operation& operation) {
   using Kind = Operation::Kind;
-  const std::string_view access = operation.is_public ? "public" : "private";
+  const std::string_view access = access_name(operation);
   const Extent& extent = operation.extent;
   switch (operation.kind) {
     case Kind::call:
@@ -48,7 +48,10 @@ std::string macro_for(const Operation& operation) {
       return fmt::format("pump_alloc {}, {}, {}", extent.offset, extent.size, access);
     case Kind::dealloc: return fmt::format("pump_dealloc {}, {}", extent.offset, extent.size);
     case Kind::resize: return fmt::format("pump_resize {}", access);
-    default: return "pump_publish";
+    case Kind::promote:
+      if (extent.base == reg::zero) return "pump_promote";
+      return fmt::format("pump_promote {}, {}", extent.offset, reg::name(extent.base));
+    default: return "pump_" + to_string(operation);
   }
 }
 

@@ -10,7 +10,7 @@ namespace layout {
 inline constexpr u64 kCode = 0x10000;
 inline constexpr u64 kGlobals = 0x20000000;
 inline constexpr i32 kOut = 0, kCounters = 8, kHostBlock = 40, kScratch = 64, kScratchBytes = 64,
-                     kToHost = 1024;
+                     kMailbox = 128, kParked = 136, kToHost = 1024;
 inline constexpr Range kStack{kGlobals + 0x800, kGlobals + 0x1000};
 }  // namespace layout
 

@@ -100,8 +100,7 @@ bool Workbench::attempt(const Line& line, bool insist) {
   if (!machine_.halted) return true;
   if (step_.denied && !insist) {
     machine_.halted = false;
-    machine_.memory.store(at, 4, 0);
-    functions_[current_].pop_back();
+    take_back(at);
   }
   return false;
 }

@@ -34,8 +34,8 @@ class Workbench {
   /// nothing if it halted, left the code or has run for too long.
   std::optional<size_t> run();
 
-  /// Writes and executes one unlabelled line that does not jump. If the machine stops at it, and
-  /// not `insist`, the line is taken back. Returns whether the machine went on.
+  /// Writes and executes one line that does not jump or change the frame. If the machine stops at
+  /// it, and not `insist`, the line is taken back. Returns whether the machine went on.
   bool attempt(const Line& line, bool insist);
 
   /// Whether the machine would stop within the lines written since `from`, or just after them.

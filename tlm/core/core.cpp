@@ -21,15 +21,15 @@ class Core::HostBridge : public GuestMemory, public Environment {
   explicit HostBridge(Core& core) : core_(core) {}
   u64 delay() const { return delay_; }
 
-  bool read(u64 address, std::span<u8> bytes) override {
-    if (!allows(TagCheck::Kind::host_read, address, bytes.size())) return false;
-    core_.access_untimed(tlm::TLM_READ_COMMAND, address, bytes);
+  bool read(GuestPointer from, std::span<u8> bytes) override {
+    if (!allows(TagCheck::Kind::host_read, from, bytes.size())) return false;
+    core_.access_untimed(tlm::TLM_READ_COMMAND, from.address, bytes);
     return true;
   }
-  bool write(u64 address, std::span<const u8> bytes) override {
-    if (!allows(TagCheck::Kind::host_write, address, bytes.size())) return false;
+  bool write(GuestPointer to, std::span<const u8> bytes) override {
+    if (!allows(TagCheck::Kind::host_write, to, bytes.size())) return false;
     // A payload's data pointer is never const, though a target only reads it for a write.
-    core_.access_untimed(tlm::TLM_WRITE_COMMAND, address,
+    core_.access_untimed(tlm::TLM_WRITE_COMMAND, to.address,
                          {const_cast<u8*>(bytes.data()), bytes.size()});
     return true;
   }
@@ -47,10 +47,11 @@ class Core::HostBridge : public GuestMemory, public Environment {
   }
 
  private:
-  bool allows(TagCheck::Kind kind, u64 address, u64 size) {
+  bool allows(TagCheck::Kind kind, GuestPointer pointer, u64 size) {
     TagCheck request = core_.tag_check_.check;
     request.kind = kind;
-    request.address = address;
+    request.address = pointer.address;
+    request.pointer_at = pointer.held_at;
     request.size = size;
     const Verdict verdict = core_.check(request);
     delay_ += verdict.delay;

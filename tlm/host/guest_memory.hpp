@@ -8,12 +8,20 @@
 
 namespace pumpsim {
 
+/// An address that the guest gave to the host.
+struct GuestPointer {
+  u64 address = 0;
+  u64 held_at = 0;  ///< Where in memory the host found it; 0 for the call's own parameter.
+
+  GuestPointer operator+(u64 offset) const { return {address + offset, held_at}; }
+};
+
 /// Guest memory as a host call sees it. An access fails if the policy denies it to the caller.
 class GuestMemory {
  public:
   virtual ~GuestMemory() = default;
-  [[nodiscard]] virtual bool read(u64 address, std::span<u8> bytes) = 0;
-  [[nodiscard]] virtual bool write(u64 address, std::span<const u8> bytes) = 0;
+  [[nodiscard]] virtual bool read(GuestPointer address, std::span<u8> bytes) = 0;
+  [[nodiscard]] virtual bool write(GuestPointer address, std::span<const u8> bytes) = 0;
 };
 
 /// The most that one host call moves. A longer read or write is cut short, as POSIX allows.
@@ -27,21 +35,22 @@ class GuestAccess {
 
   explicit GuestAccess(GuestMemory& memory) : memory_(memory) {}
 
-  u64 word(u64 address) const {
+  u64 word(GuestPointer address) const {
     u64 value = 0;
     if (!memory_.read(address, {reinterpret_cast<u8*>(&value), sizeof value})) throw Denied{};
     return value;
   }
-  std::string bytes(u64 address, u64 count) const {
+  GuestPointer pointer(GuestPointer address) const { return {word(address), address.address}; }
+  std::string bytes(GuestPointer address, u64 count) const {
     std::string text(std::min(count, kMaxHostTransfer), '\0');
     if (count != 0 && !memory_.read(address, {reinterpret_cast<u8*>(text.data()), text.size()}))
       throw Denied{};
     return text;
   }
-  void set_word(u64 address, u64 value) const {
+  void set_word(GuestPointer address, u64 value) const {
     set_bytes(address, {reinterpret_cast<const char*>(&value), sizeof value});
   }
-  void set_bytes(u64 address, std::string_view text) const {
+  void set_bytes(GuestPointer address, std::string_view text) const {
     if (text.empty()) return;
     if (!memory_.write(address, {reinterpret_cast<const u8*>(text.data()), text.size()}))
       throw Denied{};

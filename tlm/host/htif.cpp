@@ -8,14 +8,15 @@ constexpr u64 kSyscallCommand = 0x0000, kGetCharCommand = 0x0100, kPutCharComman
 constexpr unsigned kPayloadBits = 48;
 
 /// The block holds a RISC-V Linux system call number and its arguments.
-i64 proxy_syscall(u64 block, GuestAccess guest, Environment& environment) {
+i64 proxy_syscall(GuestPointer block, GuestAccess guest, Environment& environment) {
   constexpr u64 kRead = 63, kWrite = 64, kExit = 93, kExitGroup = 94;
   constexpr i64 kBadDescriptor = -9, kNotImplemented = -38;
   const auto argument = [&](u64 index) { return guest.word(block + 8 + 8 * index); };
+  const auto find_buffer = [&] { return guest.pointer(block + 16); };
   switch (guest.word(block)) {
     case kRead: {
       if (argument(0) != 0) return kBadDescriptor;
-      const u64 buffer = argument(1);
+      const GuestPointer buffer = find_buffer();
       const u64 count = std::min(argument(2), kMaxHostTransfer);
       const HostReply reply = environment.ask({HostQuery::Kind::console_read, 0, count, {}});
       guest.set_bytes(buffer, std::string_view(reply.data).substr(0, count));
@@ -24,7 +25,7 @@ i64 proxy_syscall(u64 block, GuestAccess guest, Environment& environment) {
     case kWrite: {
       const u64 descriptor = argument(0);
       if (descriptor != 1 && descriptor != 2) return kBadDescriptor;
-      const u64 buffer = argument(1);
+      const GuestPointer buffer = find_buffer();
       const std::string text = guest.bytes(buffer, argument(2));
       environment.print(text);
       return static_cast<i64>(text.size());
@@ -49,15 +50,15 @@ void Htif::observe(const Effect& effect, GuestAccess guest, Environment& environ
   if (!completes_command(effect)) return;
   patience_ = 0;
   high_half_written_ = false;
-  const u64 command = guest.word(tohost_);
+  const u64 command = guest.word({tohost_});
   if (command == 0) return;
-  guest.set_word(tohost_, 0);
+  guest.set_word({tohost_}, 0);
 
   const u64 payload = command & ((u64{1} << kPayloadBits) - 1);
   switch (command >> kPayloadBits) {
     case kSyscallCommand:
       if (payload % 2 == 1) return environment.exit(static_cast<i64>(payload >> 1));
-      guest.set_word(payload, proxy_syscall(payload, guest, environment));
+      guest.set_word({payload}, proxy_syscall({payload}, guest, environment));
       return respond(1, guest);
     case kGetCharCommand: {
       const HostReply reply = environment.ask({HostQuery::Kind::console_read, 0, 1, {}});
@@ -71,7 +72,7 @@ void Htif::observe(const Effect& effect, GuestAccess guest, Environment& environ
 }
 
 void Htif::respond(u64 response, GuestAccess guest) const {
-  if (fromhost_) guest.set_word(*fromhost_, response);
+  if (fromhost_) guest.set_word({*fromhost_}, response);
 }
 
 }  // namespace pumpsim

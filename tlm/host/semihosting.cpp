@@ -16,7 +16,7 @@ constexpr std::string_view kFeatures = "SHFB\x03";
 constexpr u64 kFirstWriteMode = 4, kModeCount = 12;
 constexpr u64 kMaxHandles = 256;
 
-std::string read_c_string(u64 address, GuestAccess guest) {
+std::string read_c_string(GuestPointer address, GuestAccess guest) {
   std::string text;
   while (text.size() < kMaxHostTransfer) {
     const char next = guest.bytes(address + text.size(), 1)[0];
@@ -29,13 +29,14 @@ std::string read_c_string(u64 address, GuestAccess guest) {
 }  // namespace
 
 struct Semihosting::Request {
-  u64 block;
+  GuestPointer block;
   GuestAccess guest;
   Environment& environment;
 
   u64 field(u64 index) const { return guest.word(block + 8 * index); }
+  GuestPointer pointer(u64 index) const { return guest.pointer(block + 8 * index); }
   std::string text(u64 address_field, u64 length_field) const {
-    const u64 address = field(address_field);
+    const GuestPointer address = pointer(address_field);
     return guest.bytes(address, field(length_field));
   }
   HostReply ask(Query kind, u64 handle = 0, u64 number = 0, std::string_view data = {}) const {
@@ -46,13 +47,13 @@ struct Semihosting::Request {
 
 u64 Semihosting::call(u64 operation, u64 parameter, GuestAccess guest, Environment& environment) {
   using Call = SemihostingCall;
-  const Request request{parameter, guest, environment};
+  const Request request{{parameter}, guest, environment};
   if (operation > 0xff) return fail(EINVAL);
   switch (static_cast<Call>(operation)) {
     case Call::open: return open(request);
     case Call::close: return close(request);
-    case Call::write_char: environment.print(guest.bytes(parameter, 1)); return 0;
-    case Call::write_string: environment.print(read_c_string(parameter, guest)); return 0;
+    case Call::write_char: environment.print(guest.bytes(request.block, 1)); return 0;
+    case Call::write_string: environment.print(read_c_string(request.block, guest)); return 0;
     case Call::write: return write(request);
     case Call::read: return read(request);
     case Call::read_char: {
@@ -73,7 +74,7 @@ u64 Semihosting::call(u64 operation, u64 parameter, GuestAccess guest, Environme
     case Call::command_line: return command_line(request);
     case Call::heap_info:
       // Zeros tell the guest to use its own layout.
-      if (const u64 info = request.field(0); info != 0)
+      if (const GuestPointer info = request.pointer(0); info.address != 0)
         guest.set_bytes(info, std::string(32, '\0'));
       return 0;
     case Call::exit:
@@ -81,7 +82,7 @@ u64 Semihosting::call(u64 operation, u64 parameter, GuestAccess guest, Environme
       environment.exit(request.field(0) == kApplicationExit ? static_cast<i64>(request.field(1))
                                                             : 1);
       return 0;
-    case Call::elapsed: guest.set_word(parameter, request.cycles()); return 0;
+    case Call::elapsed: guest.set_word(request.block, request.cycles()); return 0;
     case Call::tick_frequency: return clock_hz_;
   }
   return fail(EINVAL);
@@ -122,7 +123,7 @@ i64 Semihosting::close(const Request& request) {
 // Both read and write return how many bytes they did not move.
 i64 Semihosting::read(const Request& request) {
   Handle& handle = handle_of(request);
-  const u64 buffer = request.field(1);
+  const GuestPointer buffer = request.pointer(1);
   const u64 wanted = request.field(2);
   const u64 count = std::min(wanted, kMaxHostTransfer);
   HostReply reply;
@@ -146,12 +147,12 @@ i64 Semihosting::write(const Request& request) {
   const u64 wanted = request.field(2);
   i64 written = -EBADF;
   if (handle.kind == Handle::Kind::console_out) {
-    const std::string data = request.guest.bytes(request.field(1), wanted);
+    const std::string data = request.guest.bytes(request.pointer(1), wanted);
     request.environment.print(data);
     written = std::ssize(data);
   } else if (handle.kind == Handle::Kind::file) {
     written =
-        request.ask(Query::write, handle.state, 0, request.guest.bytes(request.field(1), wanted))
+        request.ask(Query::write, handle.state, 0, request.guest.bytes(request.pointer(1), wanted))
             .value;
   }
   return static_cast<i64>(wanted - std::max<i64>(checked(written), 0));
@@ -192,14 +193,14 @@ i64 Semihosting::rename(const Request& request) {
 i64 Semihosting::temporary_name(const Request& request) {
   const std::string name = "tmp" + std::to_string(request.field(1) % 256) + '\0';
   if (name.size() > request.field(2)) return fail(ERANGE);
-  request.guest.set_bytes(request.field(0), name);
+  request.guest.set_bytes(request.pointer(0), name);
   return 0;
 }
 
 i64 Semihosting::command_line(const Request& request) {
   const std::string line = request.ask(Query::command_line).data;
   if (line.size() >= request.field(1)) return fail(E2BIG);
-  request.guest.set_bytes(request.field(0), line + '\0');
+  request.guest.set_bytes(request.pointer(0), line + '\0');
   request.guest.set_word(request.block + 8, line.size());
   return 0;
 }

@@ -31,6 +31,8 @@ inline constexpr RegSet kCalleeSaved = 0x0ffc0300'0ffc0300;
 inline constexpr RegSet kFloat = 0xffffffff'00000000;
 /// Public in every view.
 inline constexpr RegSet kPublic = bit(zero) | bit(ra) | bit(sp) | bit(gp) | bit(tp);
+/// These keep their start tag whatever is written to them, and never have provenance.
+inline constexpr RegSet kFixed = kPublic & ~bit(ra);
 
 template <class Visit>
 constexpr void for_each(RegSet set, Visit&& visit) {

@@ -15,7 +15,8 @@ template <class Word>
     std::memcpy(&word, payload.get_data_ptr(), sizeof word);
     memory.store(payload.get_address(), sizeof word, word);
   } else {
-    word = memory.load(payload.get_address(), sizeof word);
+    word = sizeof word == 4 ? memory.load_word(payload.get_address())
+                            : memory.load(payload.get_address(), sizeof word);
     std::memcpy(payload.get_data_ptr(), &word, sizeof word);
   }
 }

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <bit>
+#include <cstring>
 #include <memory>
 #include <span>
 #include <stdexcept>
@@ -32,6 +33,16 @@ class SparseMemory {
     if (address % 8 + size > 8) [[unlikely]]
       return load_across_words(address, size);
     return (readable_page(address)[word_index(address)] >> word_shift(address)) & mask_of(size);
+  }
+  /// The same as load(address, 4), and as fast where that crosses 8 bytes, as a fetch often does.
+  u32 load_word(u64 address) const {
+    if (address % kPageBytes > kPageBytes - 4) [[unlikely]]
+      return load_across_words(address, 4);
+    u32 bits = 0;
+    std::memcpy(&bits,
+                reinterpret_cast<const u8*>(readable_page(address).data()) + address % kPageBytes,
+                4);
+    return bits;
   }
   void store(u64 address, unsigned size, u64 value) {
     if (address % 8 + size > 8) [[unlikely]]

@@ -19,8 +19,9 @@ struct TagCheck {
   u64 pc = 0;
   u64 next_pc = 0;
   u64 address = 0;
-  u64 size = 0;    ///< Bytes at `address`, for a host access.
-  u64 result = 0;  ///< The value for rd; valid for OpClass::alu only.
+  u64 size = 0;        ///< Bytes at `address`, for a host access.
+  u64 pointer_at = 0;  ///< Where in memory the host found `address`; 0 for the call's parameter.
+  u64 result = 0;      ///< The value for rd; valid for OpClass::alu only.
   const Instruction* instruction = nullptr;
   const RegisterFile* registers = nullptr;  ///< As they are before the instruction.
 };

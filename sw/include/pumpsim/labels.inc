@@ -66,6 +66,18 @@
   .endif
 .endm
 
+.macro pump_access_ word
+  .ifc \word,object
+    .set .Lpump_flags, 2
+  .else
+    .ifc \word,object_part
+      .set .Lpump_flags, 3
+    .else
+      pump_flag_ \word, private, public
+    .endif
+  .endif
+.endm
+
 .macro pump_none
   pump_record_ 0, 0, 0, 0, 0
 .endm
@@ -87,7 +99,7 @@
 .endm
 
 .macro pump_alloc offset:req, size:req, access=private, base=sp
-  pump_flag_ \access, private, public
+  pump_access_ \access
   pump_number_ \base
   pump_record_ 4, .Lpump_flags, .Lpump_number, (\offset), (\size)
 .endm
@@ -98,12 +110,30 @@
 .endm
 
 .macro pump_resize access=private
-  pump_flag_ \access, private, public
+  pump_access_ \access
   pump_record_ 6, .Lpump_flags, 0, 0, 0
 .endm
 
 .macro pump_publish
   pump_record_ 7, 0, 0, 0, 0
+.endm
+
+/* With no operands, to the object at the address that the instruction computes. */
+.macro pump_promote offset, base=sp
+  .ifb \offset
+    pump_record_ 8, 0, 0, 0, 0
+  .else
+    pump_number_ \base
+    pump_record_ 8, 0, .Lpump_number, (\offset), 0
+  .endif
+.endm
+
+.macro pump_propagate
+  pump_record_ 9, 0, 0, 0, 0
+.endm
+
+.macro pump_clear
+  pump_record_ 10, 0, 0, 0, 0
 .endm
 
 /* Goes with the pump_call or pump_tailcall of the same instruction, before or after it. */

@@ -40,7 +40,7 @@ class RuleCacheOnPaper : public testing::Test {
   /// and 'H' for the handler.
   std::string answers(const RuleCacheConfig& config, std::string_view colours,
                       LookupObserver* observer = nullptr) const {
-    const auto rules = CachedRules::create(policy, config);
+    const auto rules = std::make_unique<CachedRules>(policy, config);
     std::string levels;
     OwnedQuery lookup;
     for (const char colour : colours) {
@@ -165,7 +165,7 @@ TEST(RandomRules, EveryCacheGivesThePolicysOwnAnswer) {
   for (u64 seed = 0; seed < 300; ++seed) {
     Random random(seed);
     const auto policy = random_policy(random);
-    const auto rules = CachedRules::create(policy, random_rule_caches(random));
+    const auto rules = std::make_unique<CachedRules>(policy, random_rule_caches(random));
     OwnedQuery lookup;
     for (int i = 0; i < 2000; ++i) {
       mutate_query(random, lookup);
@@ -185,7 +185,7 @@ TEST(RandomRules, TheRtlAgreesAtEveryLookup) {
     const auto policy = random_policy(random);
     RuleCacheConfig config = random_rule_caches(random);
     fit_to_rtl(config);
-    const auto rules = CachedRules::create(policy, config);
+    const auto rules = std::make_unique<CachedRules>(policy, config);
     const auto rtl = make_rtl_rule_cache(*policy, config);
     OwnedQuery lookup;
     for (int i = 0; i < 2000; ++i) {
@@ -202,7 +202,7 @@ TEST(RandomRules, ABankCountsWhatEachOfItsCachesWould) {
   std::vector<std::unique_ptr<CachedRules>> singles;
   singles.reserve(configs.size());
   for (RuleCacheConfig& config : configs)
-    singles.push_back(CachedRules::create(policy, config = random_rule_caches(random)));
+    singles.push_back(std::make_unique<CachedRules>(policy, config = random_rule_caches(random)));
   CacheBank bank(*policy, configs);
   OwnedQuery lookup;
   for (int i = 0; i < 10'000; ++i) {

@@ -34,7 +34,10 @@ void classify_registers(View& view, RegSet arguments) {
 }  // namespace
 
 Oracle::Oracle(const Subject& subject, u64 real_steps, u64 variant_steps)
-    : stack_(subject.program->stack), real_steps_(real_steps), variant_steps_(variant_steps) {
+    : stack_(subject.program->stack),
+      tracks_provenance_(subject.sharing == Sharing::provenance),
+      real_steps_(real_steps),
+      variant_steps_(variant_steps) {
   State state;
   state.machine.reset(subject);
   state.view.stack.assign(stack_.size(), Class::free);
@@ -62,6 +65,8 @@ const Operation* Oracle::step(State& state) {
     for_each_granule(access.address, access.size, note_part);
   std::ranges::for_each(step_.zeroed, note);
   std::ranges::for_each(step_.retagged, note);
+  if (tracks_provenance_ && step_.committed && !step_.in_trap_handler)
+    state.provenance.step(step_, state.machine, state.pending.size());
   if (step_.label == nullptr) return nullptr;
   const RegisterFile before = state.machine.registers_before(step_);
   const LabelStep label(*step_.label, before, state.machine.hart.registers[reg::sp], stack_);
@@ -81,6 +86,7 @@ void Oracle::apply(State& state, const LabelStep& label, const Operation& operat
   };
   if (operation.kind == Kind::return_) {
     if (state.pending.empty()) return;
+    state.provenance.free_all_of(state.pending.size());
     view = *state.pending.back();
     state.pending.pop_back();
   } else if (operation.kind == Kind::publish) {
@@ -93,6 +99,7 @@ void Oracle::apply(State& state, const LabelStep& label, const Operation& operat
       state.pending.push_back(std::make_shared<View>(view));
       view.results = operation.results;
     } else {
+      state.provenance.free_all_of(state.pending.size());
       if (view.published) change(view.passed, {Class::own_public}, Class::active);
       if (operation.forwards_stack_arguments) named.add(view.passed);
     }
@@ -110,12 +117,42 @@ void Oracle::apply(State& state, const LabelStep& label, const Operation& operat
     change(view.passed, {Class::sealed, Class::free}, Class::active);
     view.published = false;
     classify_registers(view, operation.arguments);
+    if (tracks_provenance_) seal_unreached(state, operation.arguments);
   } else if (const auto frame = label.frame_change(operation); frame.allocates) {
+    if (tracks_provenance_ && operation.object != Operation::Object::none) {
+      std::vector<u64> bytes;
+      for (u64 address = frame.bytes.begin; address < frame.bytes.end; ++address) {
+        if (class_of(view, {address, true}) == Class::free) bytes.push_back(address);
+      }
+      state.provenance.allocate(bytes, operation.object, state.pending.size());
+    }
     change(RangeSet(frame.bytes), {Class::free},
            operation.is_public ? Class::own_public : Class::active);
   } else {
-    change(RangeSet(frame.bytes), {Class::active, Class::public_, Class::own_public}, Class::free);
+    RangeSet freed(frame.bytes);
+    for (u64 address = frame.bytes.begin; tracks_provenance_ && address < frame.bytes.end;
+         ++address) {
+      const std::optional<size_t> owner = state.provenance.owner_at(address);
+      if (owner == state.pending.size()) state.provenance.free(address);
+      if (owner && owner != state.pending.size()) freed.remove({address, address + 1});
+    }
+    change(freed, {Class::active, Class::public_, Class::own_public}, Class::free);
   }
+}
+
+void Oracle::seal_unreached(State& state, RegSet arguments) const {
+  const auto in_view = [&](u64 address) {
+    const Class found = class_of(state.view, {address, true});
+    return found == Class::public_ || found == Class::active;
+  };
+  const auto is_root = [&](u64 granule) {
+    for (u64 address = granule; address != granule + kGranule; ++address) {
+      if (in_view(address) && !state.provenance.owner_at(address)) return true;
+    }
+    return false;
+  };
+  for (const u64 address : state.provenance.unreached(arguments, is_root, in_view))
+    state.view.stack[address - stack_.begin] = Class::sealed;
 }
 
 // ---- Traces

@@ -1,11 +1,12 @@
 #pragma once
 
+#include "literal_provenance.hpp"
 #include "pumpsim/monitor/reference/machine.hpp"
 #include "pumpsim/monitor/verdict.hpp"
 #include "pumpsim/tlm/base/random.hpp"
 
 /// The paper's definitions, written down one for one with the readings of docs/properties.md and
-/// no thought for speed. With the monitor it shares the machine and the extents of labels; its
+/// no thought for speed. With the monitor it shares the machine and what labels mean; its
 /// views, element sets and trace comparison are its own.
 namespace pumpsim::literal {
 
@@ -23,6 +24,7 @@ struct State {
   Machine machine;
   View view;
   std::vector<std::shared_ptr<const View>> pending;
+  Provenance provenance;
 };
 
 class Oracle {
@@ -59,6 +61,7 @@ class Oracle {
 
   const Operation* step(State& state);
   void apply(State& state, const LabelStep& label, const Operation& operation) const;
+  void seal_unreached(State& state, RegSet arguments) const;
   Run run(State state, size_t depth, u64 last_step);
   Observed real_future(const State& state) const;
   static bool similar(const Observed& left, const Observed& right);
@@ -74,6 +77,7 @@ class Oracle {
   void check_call(const Call& call, Random& random, PerProperty<bool>& violated);
 
   Range stack_;
+  bool tracks_provenance_;
   u64 real_steps_;
   u64 variant_steps_;
   Step step_;

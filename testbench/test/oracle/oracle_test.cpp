@@ -19,11 +19,14 @@ struct Agreement {
 
 /// `tamper` plants a bug in the fast monitor's findings.
 Agreement compare_with_oracle(const std::string& policy_name, u64 programs,
-                              const std::function<void(Findings&)>& tamper = {}) {
+                              const std::function<void(Findings&)>& tamper = {},
+                              const std::vector<SettingText>& changes = {}) {
   constexpr u64 kSeed = 7, kMaxSteps = 1000;
   const auto policy = load_policy(policy_name);
   MonitorConfig config;
-  config.tags = make_settings(*policy, {}).tag_unit.tags;
+  const Settings settings = make_settings(*policy, changes);
+  config.tags = settings.tag_unit.tags;
+  config.sharing = settings.sharing;
   config.host.tohost = layout::kGlobals + layout::kToHost;
   config.observation.symbols = {
       {layout::kGlobals + layout::kOut, layout::kGlobals + layout::kOut + 8}};
@@ -32,7 +35,8 @@ Agreement compare_with_oracle(const std::string& policy_name, u64 programs,
   Checker checker;
   Agreement agreement;
   for (u64 test = 0; test < programs && agreement.disagreements.size() < 5; ++test) {
-    const TestProgram source = generator.generate(*policy, config.tags, kSeed, test);
+    const TestProgram source =
+        generator.generate(*policy, config.tags, config.sharing, kSeed, test);
     const Program program = source.link();
     checker.reset(program, *policy, config);
     const Machine& machine = checker.execution().machine;
@@ -65,16 +69,22 @@ Agreement compare_with_oracle(const std::string& policy_name, u64 programs,
   return agreement;
 }
 
+u64 program_count() {
+  const char* asked = std::getenv("PUMPSIM_ORACLE_PROGRAMS");
+  return asked != nullptr ? std::stoull(asked) : 300;
+}
+
+void report(std::string_view name, const Agreement& agreement) {
+  EXPECT_TRUE(agreement.disagreements.empty()) << agreement.disagreements.front();
+  fmt::print("{}: {} programs, {} literal violations, {} witnesses replayed, {} unconfirmed\n",
+             name, program_count(), agreement.literal_violations, agreement.witnesses,
+             agreement.unconfirmed);
+}
+
 class OracleAgrees : public testing::TestWithParam<std::string> {};
 
 TEST_P(OracleAgrees, WithTheMonitor) {
-  const char* asked = std::getenv("PUMPSIM_ORACLE_PROGRAMS");
-  const u64 programs = asked != nullptr ? std::stoull(asked) : 300;
-  const Agreement agreement = compare_with_oracle(GetParam(), programs);
-  EXPECT_TRUE(agreement.disagreements.empty()) << agreement.disagreements.front();
-  fmt::print("{}: {} programs, {} literal violations, {} witnesses replayed, {} unconfirmed\n",
-             GetParam(), programs, agreement.literal_violations, agreement.witnesses,
-             agreement.unconfirmed);
+  report(GetParam(), compare_with_oracle(GetParam(), program_count()));
 }
 
 INSTANTIATE_TEST_SUITE_P(Shipped, OracleAgrees, testing::ValuesIn(shipped_policies()),
@@ -84,6 +94,15 @@ INSTANTIATE_TEST_SUITE_P(Shipped, OracleAgrees, testing::ValuesIn(shipped_polici
                                name, [](char c) { return c == ':' || c == '-'; }, '_');
                            return name;
                          });
+
+TEST(Oracle, AgreesOnProvenanceThatNoPolicyEnforces) {
+  for (const std::string policy : {"none", "ltc"}) {
+    const Agreement agreement = compare_with_oracle(policy, program_count(), {},
+                                                    {{"monitor.sharing", "provenance", "test"}});
+    EXPECT_GT(agreement.literal_violations, 0);
+    report(policy + " under the provenance model", agreement);
+  }
+}
 
 TEST(Oracle, CatchesAMonitorThatMissesAProperty) {
   for (const Property property : kProperties) {

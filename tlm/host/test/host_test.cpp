@@ -19,11 +19,13 @@ constexpr u64 kModeRead = 0, kModeWrite = 4, kModeAppend = 8;
 
 class HostTest : public testing::Test, public GuestMemory {
  protected:
-  bool read(u64 address, std::span<u8> bytes) override {
+  bool read(GuestPointer from, std::span<u8> bytes) override {
+    const u64 address = from.address;
     memory_.read(address, bytes);
     return (secret_ & Range{address, address + bytes.size()}).empty();
   }
-  bool write(u64 address, std::span<const u8> bytes) override {
+  bool write(GuestPointer to, std::span<const u8> bytes) override {
+    const u64 address = to.address;
     if (!(secret_ & Range{address, address + bytes.size()}).empty()) return false;
     memory_.write(address, bytes);
     return true;

@@ -1,0 +1,65 @@
+#include "pumpsim/monitor/reference/provenance_map.hpp"
+
+#include "pumpsim/monitor/witness/variant.hpp"
+
+namespace pumpsim {
+
+void ProvenanceMap::reset(Range stack) {
+  *this = {};
+  stack_range_ = stack;
+}
+
+void ProvenanceMap::follow(const Step& step) {
+  const Instruction& instruction = *step.instruction;
+  const Effect& effect = step.effect;
+  for (const u64 granule : step.zeroed) set_granule(granule, 0);
+  ObjectId result = 0;
+  if (instruction.op_class == OpClass::load) {
+    result = of_granule(granule_floor(effect.address + effect.load_size - 1));
+  } else if (instruction.op_class == OpClass::store) {
+    set_bytes(effect.address, effect.store_size, registers_[instruction.rs2]);
+  } else {
+    const Derivation derivation = derivation_of(instruction, step.provenance);
+    const ObjectId first = registers_[instruction.rs1];
+    const ObjectId second = registers_[instruction.rs2];
+    if (derivation == Derivation::sum) result = first != 0 ? first : second;
+    if (derivation == Derivation::difference && second == 0) result = first;
+  }
+  set_register(effect.rd, result);
+  for (const Step::HostAccess& access : step.host_accesses) {
+    if (access.writes) set_bytes(access.address, access.size, 0);
+  }
+}
+
+ObjectId ProvenanceMap::of_granule(u64 granule) const {
+  if (stack_range_.contains(granule))
+    return index_of(granule) < stack_.size() ? stack_[index_of(granule)] : 0;
+  const auto found = elsewhere_.find(granule);
+  return found != elsewhere_.end() ? found->second : 0;
+}
+
+void ProvenanceMap::set_bytes(u64 address, u64 size, ObjectId object) {
+  for_each_granule(address, size, [&](Elements part) { set_granule(part.where, object); });
+}
+
+void ProvenanceMap::set_granule(u64 granule, ObjectId object) {
+  const ObjectId old = of_granule(granule);
+  if (old == object) return;
+  if (stack_range_.contains(granule)) {
+    stack_.resize(std::max(stack_.size(), index_of(granule) + 1));
+    stack_[index_of(granule)] = object;
+    if (old == 0) holding_.insert(granule);
+    if (object == 0) holding_.erase(granule);
+    return;
+  }
+  if (const auto count = parked_.find(old); count != parked_.end() && --count->second == 0)
+    parked_.erase(count);
+  if (object == 0) {
+    elsewhere_.erase(granule);
+  } else {
+    elsewhere_[granule] = object;
+    ++parked_[object];
+  }
+}
+
+}  // namespace pumpsim

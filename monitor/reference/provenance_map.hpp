@@ -1,0 +1,57 @@
+#pragma once
+
+#include <map>
+#include <set>
+#include <unordered_map>
+
+#include "pumpsim/monitor/reference/machine.hpp"
+
+namespace pumpsim {
+
+/// Objects are numbered from 1 as they are allocated, so a pointer never fits a later one.
+using ObjectId = u64;
+
+/// The paper's rho: for each register and granule, the object that its value was derived from, or
+/// 0.
+class ProvenanceMap {
+ public:
+  void reset(Range stack);
+
+  /// Propagates and clears as a committed step does.
+  void follow(const Step& step);
+
+  ObjectId of_register(Reg r) const { return registers_[r]; }
+  void set_register(Reg r, ObjectId object) {
+    if ((reg::kFixed & reg::bit(r)) == 0) registers_[r] = object;
+  }
+
+  /// Visits the objects that the granules of these stack bytes point to.
+  template <class Visit>
+  void for_each_in(Range bytes, Visit visit) const {
+    for (auto at = holding_.lower_bound(granule_floor(bytes.begin));
+         at != holding_.end() && *at < bytes.end; ++at)
+      visit(of_granule(*at));
+  }
+
+  /// Visits the objects that memory outside the stack points to. `visit` says whether the object
+  /// still exists; if not, it is never visited again.
+  template <class Visit>
+  void for_each_parked(Visit visit) {
+    std::erase_if(parked_, [&](const auto& entry) { return !visit(entry.first); });
+  }
+
+ private:
+  size_t index_of(u64 granule) const { return (stack_range_.end - granule) / kGranule - 1; }
+  ObjectId of_granule(u64 granule) const;
+  void set_granule(u64 granule, ObjectId object);
+  void set_bytes(u64 address, u64 size, ObjectId object);
+
+  Range stack_range_;
+  std::array<ObjectId, kRegisterCount> registers_{};
+  std::vector<ObjectId> stack_;  ///< From the top down.
+  std::set<u64> holding_;        ///< The granules of the stack that have provenance.
+  std::unordered_map<u64, ObjectId> elsewhere_;
+  std::map<ObjectId, u64> parked_;  ///< How many granules of `elsewhere_` point to each.
+};
+
+}  // namespace pumpsim

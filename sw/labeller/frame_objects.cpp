@@ -1,0 +1,99 @@
+#include "pumpsim/sw/labeller/frame_objects.hpp"
+
+namespace pumpsim {
+namespace {
+
+using Kind = Value::Kind;
+
+Operation promote(Reg base, i64 offset) {
+  return {.kind = Operation::Kind::promote, .extent = {base, offset}};
+}
+
+}  // namespace
+
+FrameObjects::FrameObjects(const FrameFacts& facts, const FrameLayout& layout)
+    : traceable_(facts.problem.empty() &&
+                 std::ranges::all_of(facts.moves, [](const FrameFacts::Move& move) {
+                   return move.after || move.subtracts;
+                 })) {
+  for (const auto& [begin, end] : layout.public_granules().runs()) {
+    if (begin < 0) extents_[begin] = std::min<i64>(end, 0);
+  }
+  if (!traceable_) return;
+  cut_at_variables(layout);
+  for (const auto& [first, second] : facts.pointer_pairs) join_if_end_of(first, second);
+  for (const FrameFacts::Formation& formation : facts.formations) {
+    if (!formation.from_sp && formation.result.is_exact(Kind::frame))
+      join_if_end_of(formation.source.offset, formation.result.offset);
+  }
+}
+
+// An object that no pointer starts in is public because the address above it may be its end.
+void FrameObjects::cut_at_variables(const FrameLayout& layout) {
+  GranuleSet inner_edges;
+  std::set<i64> starts;
+  for (const NamedSlot& variable : layout.variables()) {
+    inner_edges.add(slot_floor(variable.begin) + kSlotBytes, variable.end);
+    if (variable.begin % kSlotBytes == 0) starts.insert(variable.begin);
+  }
+  const std::set<i64>& pointed_at = layout.exposed_offsets();
+  for (const i64 start : starts) {
+    const auto object = holding(start);
+    if (object == extents_.end() || inner_edges.contains(start) ||
+        pointed_at.lower_bound(object->first) == pointed_at.lower_bound(start))
+      continue;
+    extents_[start] = object->second;
+    extents_[object->first] = start;
+  }
+}
+
+void FrameObjects::join_if_end_of(i64 inside, i64 end) {
+  const auto lower = holding(inside);
+  if (lower == extents_.end() || lower->second != end) return;
+  if (const auto upper = extents_.extract(end)) extents_[lower->first] = upper.mapped();
+}
+
+FrameObjects::Object FrameObjects::holding(i64 offset) const {
+  const auto next = extents_.upper_bound(offset);
+  return next != extents_.begin() && std::prev(next)->second > offset ? std::prev(next)
+                                                                      : extents_.end();
+}
+
+/// A step along an array must keep its provenance even when it arrives at the end.
+bool FrameObjects::stays_in_its_object(const FrameFacts::Formation& formation) const {
+  const Value& source = formation.source;
+  if (formation.from_sp || source.kind != Kind::frame) return false;
+  const i64 step = formation.result.offset - source.offset;
+  return step == 0 || std::ranges::any_of(source.anchors(), [&](const Value::Anchor& anchor) {
+           const auto object = holding(anchor.offset);
+           return object != extents_.end() &&
+                  (source.precision != Value::Precision::indexed ||
+                   anchor.offset == object->first) &&
+                  anchor.offset + step >= object->first && anchor.offset + step <= object->second;
+         });
+}
+
+std::optional<Operation> FrameObjects::promotion(const FrameFacts::Formation& formation) const {
+  const Value& result = formation.result;
+  if (!traceable_) return {};
+  if (result.kind == Kind::dynamic)
+    return formation.from_sp ? std::optional(promote(reg::sp, 0)) : std::nullopt;
+
+  // A frame pointer lies in no object, so what is added to it has no provenance to keep.
+  const bool from_nothing =
+      formation.source.is_exact(Kind::frame) && holding(formation.source.offset) == extents_.end();
+  if (extents_.empty() || (!from_nothing && stays_in_its_object(formation))) return {};
+  auto object = holding(result.offset);
+  if (result.is_exact(Kind::frame)) {
+    if (object == extents_.end()) object = holding(result.offset - 1);
+    if (object == extents_.end()) return {};
+  } else if (result.others || object == extents_.end() || object->first != result.offset) {
+    // The constant part of an index, as in &a[n - 1], says nothing about the array.
+    return promote(reg::zero, 0);
+  }
+  // The prologue may have yet to allocate the lower part.
+  if (formation.sp) return promote(reg::sp, std::max<i64>(object->first - *formation.sp, 0));
+  return formation.s0 ? promote(reg::s0, object->first - *formation.s0) : promote(reg::zero, 0);
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,87 @@
+#include "literal_provenance.hpp"
+
+namespace pumpsim::literal {
+
+u64 Provenance::rho(Element element) const {
+  const auto found = rho_.find(element);
+  return found == rho_.end() ? 0 : found->second;
+}
+
+void Provenance::set(Element element, u64 name) {
+  rho_.erase(element);
+  if (name != 0 && (element.first || (reg::kFixed & reg::bit(element.second)) == 0))
+    rho_[element] = name;
+}
+
+u64 Provenance::own_object(u64 granule, size_t depth) const {
+  return owner_at(granule + kGranule - 1) == depth ? objects_.at(granule + kGranule - 1).name : 0;
+}
+
+void Provenance::step(const Step& step, const Machine& machine, size_t depth) {
+  const Instruction& instruction = *step.instruction;
+  const Effect& effect = step.effect;
+  const auto set_bytes = [&](u64 address, u64 size, u64 name) {
+    for (u64 i = 0; i < size; ++i) set({true, granule_floor(address + i)}, name);
+  };
+  for (const u64 granule : step.zeroed) set({true, granule}, 0);
+  const u64 first = rho({false, instruction.rs1});
+  const u64 second = rho({false, instruction.rs2});
+  u64 result = 0;
+  switch (derivation_of(instruction, step.provenance)) {
+    case Derivation::sum: result = first != 0 ? first : second; break;
+    case Derivation::difference: result = second != 0 ? 0 : first; break;
+    case Derivation::none: break;
+  }
+  if (instruction.op_class == OpClass::store) set_bytes(effect.address, effect.store_size, second);
+  if (instruction.op_class == OpClass::load)
+    result = rho({true, granule_floor(effect.address + effect.load_size - 1)});
+  if (step.provenance != nullptr && step.provenance->kind == Operation::Kind::promote) {
+    const u64 granule =
+        promoted_granule(*step.provenance, machine.registers_before(step), effect.rd_value);
+    if (const u64 name = own_object(granule, depth)) result = name;
+  }
+  set({false, effect.rd}, result);
+  for (const Step::HostAccess& access : step.host_accesses) {
+    if (access.writes) set_bytes(access.address, access.size, 0);
+  }
+}
+
+void Provenance::allocate(const std::vector<u64>& bytes, Operation::Object how, size_t depth) {
+  if (bytes.empty()) return;
+  const u64 above = own_object(granule_ceil(bytes.back() + 1), depth);
+  const u64 name = how == Operation::Object::lower_part && above != 0 ? above : ++names_;
+  for (const u64 address : bytes) objects_[address] = {name, depth};
+}
+
+void Provenance::free_all_of(size_t depth) {
+  std::erase_if(objects_, [&](const auto& byte) { return byte.second.owner == depth; });
+}
+
+std::optional<size_t> Provenance::owner_at(u64 address) const {
+  const auto found = objects_.find(address);
+  return found == objects_.end() ? std::nullopt : std::optional(found->second.owner);
+}
+
+std::vector<u64> Provenance::unreached(RegSet arguments, const std::function<bool(u64)>& is_root,
+                                       const std::function<bool(u64)>& in_view) const {
+  std::set<u64> bytes;
+  for (size_t known = SIZE_MAX; known != bytes.size();) {
+    known = bytes.size();
+    for (const auto& [element, name] : rho_) {
+      const auto [is_granule, where] = element;
+      const bool is_reached = is_granule ? is_root(where) || bytes.lower_bound(where) !=
+                                                                 bytes.lower_bound(where + kGranule)
+                                         : (arguments & reg::bit(where)) != 0;
+      for (const auto& [address, object] : objects_) {
+        if (is_reached && object.name == name && in_view(address)) bytes.insert(address);
+      }
+    }
+  }
+  std::vector<u64> rest;
+  for (const auto& [address, object] : objects_) {
+    if (!bytes.contains(address)) rest.push_back(address);
+  }
+  return rest;
+}
+
+}  // namespace pumpsim::literal

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <map>
+#include <set>
+
+#include "pumpsim/monitor/reference/machine.hpp"
+
+namespace pumpsim::literal {
+
+/// Section VI: rho, and the region of each object that is still allocated.
+class Provenance {
+ public:
+  /// Promote, propagate and clear. `depth` is that of the activation that took the step.
+  void step(const Step& step, const Machine& machine, size_t depth);
+
+  void allocate(const std::vector<u64>& bytes, Operation::Object how, size_t depth);
+  void free(u64 address) { objects_.erase(address); }
+  void free_all_of(size_t depth);
+
+  /// The depth that owns the object with this byte, if there is one.
+  std::optional<size_t> owner_at(u64 address) const;
+
+  /// The objects' bytes that are not in reach* from `arguments` and from the granules that
+  /// `is_root` accepts, through the bytes that `in_view` accepts.
+  std::vector<u64> unreached(RegSet arguments, const std::function<bool(u64)>& is_root,
+                             const std::function<bool(u64)>& in_view) const;
+
+ private:
+  struct Object {
+    u64 name;
+    size_t owner;
+  };
+  /// Whether it is a granule, then its address or the register's number.
+  using Element = std::pair<bool, u64>;
+
+  u64 rho(Element element) const;
+  void set(Element element, u64 name);
+  u64 own_object(u64 granule, size_t depth) const;
+
+  std::map<Element, u64> rho_;
+  std::map<u64, Object> objects_;  ///< By byte.
+  u64 names_ = 0;
+};
+
+}  // namespace pumpsim::literal
