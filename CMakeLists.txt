@@ -13,6 +13,7 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2")
 include(CTest)
 include(scripts/cmake/parts.cmake)
 include(scripts/cmake/guest.cmake)
+include(scripts/cmake/sanitize.cmake)
 
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(SystemC REQUIRED IMPORTED_TARGET systemc)
@@ -35,3 +36,4 @@ add_subdirectory(monitor)
 add_subdirectory(testbench)
 
 include(scripts/cmake/install.cmake)
+include(scripts/cmake/package.cmake)

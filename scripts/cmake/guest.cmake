@@ -10,9 +10,9 @@ set(GUEST_QEMU_LAYOUT -mcmodel=medany
   -Wl,--defsym=__flash=0x80000000,--defsym=__flash_size=0x200000
   -Wl,--defsym=__ram=0x80200000,--defsym=__ram_size=0x2000000,--defsym=__stack_size=0x400000)
 
-# pumpsim_guest(NAME SOURCES ... FLAGS ... DEPENDS ...) builds guests/NAME.elf.
+# pumpsim_guest(NAME [EXCLUDE_FROM_ALL] SOURCES ... FLAGS ... DEPENDS ...) builds guests/NAME.elf.
 function(pumpsim_guest name)
-  cmake_parse_arguments(ARG "" "" "SOURCES;FLAGS;DEPENDS" ${ARGN})
+  cmake_parse_arguments(ARG "EXCLUDE_FROM_ALL" "" "SOURCES;FLAGS;DEPENDS" ${ARGN})
   set(elf ${PUMPSIM_GUEST_DIR}/${name}.elf)
   add_custom_command(OUTPUT ${elf}
     COMMAND ${RISCV_GCC} -I${PROJECT_SOURCE_DIR}/sw/include ${ARG_SOURCES} ${ARG_FLAGS} -o ${elf}
@@ -20,4 +20,6 @@ function(pumpsim_guest name)
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
     VERBATIM)
   add_custom_target(guest_${name} ALL DEPENDS ${elf})
+  set_target_properties(guest_${name} PROPERTIES EXCLUDE_FROM_ALL ${ARG_EXCLUDE_FROM_ALL}
+    GUEST_SOURCES "${ARG_SOURCES}" GUEST_FLAGS "${ARG_FLAGS}")
 endfunction()

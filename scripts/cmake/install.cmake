@@ -28,7 +28,19 @@ install(DIRECTORY tagunit/policies tagunit/configs sw/include DESTINATION share/
 install(TARGETS ${libraries} EXPORT pumpsim DESTINATION lib/pumpsim INCLUDES DESTINATION include)
 install(DIRECTORY tlm sw tagunit monitor testbench DESTINATION include/pumpsim
   FILES_MATCHING PATTERN "*.hpp"
-  REGEX "/(test|examples|attacks|workloads|include|policies|configs)$" EXCLUDE)
+  REGEX "/(test|bench|examples|attacks|workloads|include|policies|configs)$" EXCLUDE)
+
+# This attack is all our own code; a C program would carry picolibc's.
+install(FILES ${PUMPSIM_GUEST_DIR}/attack_figure2a.elf sw/examples/demo.c
+  DESTINATION share/pumpsim/examples)
+install(FILES README.md DESTINATION share/doc/pumpsim)
+install(DIRECTORY docs DESTINATION share/doc/pumpsim)
+install(FILES LICENSE DESTINATION share/doc/pumpsim RENAME copyright)
+# The notices of what is compiled into the program. Only Debian keeps them here.
+foreach(package libjs-chart.js verilator nlohmann-json3-dev tao-pegtl-dev)
+  install(FILES /usr/share/doc/${package}/copyright
+    DESTINATION share/doc/pumpsim/third-party RENAME ${package}.copyright OPTIONAL)
+endforeach()
 
 install(EXPORT pumpsim NAMESPACE pumpsim:: FILE pumpsim-targets.cmake DESTINATION lib/cmake/pumpsim)
 write_basic_package_version_file(pumpsim-config-version.cmake COMPATIBILITY SameMinorVersion)

@@ -1,0 +1,5 @@
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+add_test(NAME DebianPackage
+  COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/package_test.py -v)
+set_tests_properties(DebianPackage PROPERTIES TIMEOUT 300
+  ENVIRONMENT "PUMPSIM_BUILD_DIR=${PROJECT_BINARY_DIR}")
