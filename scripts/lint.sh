@@ -10,9 +10,9 @@ build all  # clang-tidy needs the Verilated headers
 tracked() { git ls-files -z -- "$@"; }
 
 tracked '*.cpp' '*.hpp' '*.c' '*.h' | xargs -0 clang-format --dry-run --Werror
-tracked '*.sh' .ci/run | xargs -0 shellcheck --external-sources
+tracked '*.sh' scripts/bench .ci/run | xargs -0 shellcheck --external-sources
 tracked '*.py' | xargs -0 flake8 --max-line-length 100
-tracked 'scripts/*.py' | xargs -0 mypy --strict --cache-dir build/mypy
+tracked 'scripts/*.py' 'testbench/test/package/*.py' | xargs -0 mypy --strict --cache-dir build/mypy
 for design in rtl/*/; do
   # Packages come before the modules that import them.
   mapfile -t modules < <(find "$design" -name '*.sv' ! -name '*_pkg.sv')

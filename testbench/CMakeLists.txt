@@ -13,6 +13,7 @@ target_compile_definitions(pumpsim_report PRIVATE PUMPSIM_VERSION="${PROJECT_VER
 add_subdirectory(random)
 add_subdirectory(campaign)
 add_subdirectory(sweep)
+add_subdirectory(bench)
 
 pumpsim_library(cli
   SOURCES cli/campaign_options.cpp cli/check_command.cpp cli/mutants_command.cpp
@@ -31,4 +32,5 @@ if(BUILD_TESTING)
   add_subdirectory(test/cost)
   add_subdirectory(test/planted_rtl)
   add_subdirectory(test/real_programs)
+  add_subdirectory(test/package)
 endif()

@@ -1,7 +1,7 @@
 # Debian's header-only libraries lie among the host's headers, so those are searched last.
 find_path(PUMPSIM_THIRD_PARTY_HEADERS stb/stb_image.h REQUIRED)
 
-set(PUMPSIM_WORKLOADS)
+set(PUMPSIM_WORKLOADS "")
 foreach(source
     ackermann.c edit_distance.c expressions.cpp format.c hash_table.c jpeg.c json.c libc_mix.c
     matrix.c merge_sort.c png.c queens.c rect_pack.c xxhash.c)
