@@ -64,7 +64,7 @@ void Checker::record_inputs(const Retirement& retired) {
   std::ranges::for_each(retired.host_replies, record);
 }
 
-inline void Checker::finish_step() {
+[[gnu::always_inline]] inline void Checker::finish_step() {
   flow_.observe(step_);
   if (step_.label == nullptr) return;
   check_label();

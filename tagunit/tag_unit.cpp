@@ -68,13 +68,20 @@ TagUnitStats TagUnit::alternative_stats(size_t index) const {
 }
 
 TagAnswer TagUnit::check(const TagCheck& check, sc_core::sc_time& delay) {
-  const u64 stalled = rules_->stall_cycles();
   const LabelIndex::Entry& site = labels_.at(check.pc);
-  const TagAnswer answer = observers_.empty() ? engine_.check<CachedRules>(check, site, *rules_)
-                                              : observed_check(check, site);
-  const u64 miss_cycles = rules_->stall_cycles() - stalled;
-  if (miss_cycles != 0 || engine_.activity().maybe_any || schedule_.is_busy() || sees_every_check_)
-    charge(check, site, miss_cycles, delay);
+  const std::optional<u64> digest = engine_.follow_precedent(check, site, *rules_);
+  if (!digest) return check_fully(check, site, delay);
+  if (schedule_.is_busy() || sees_every_check_) [[unlikely]]
+    charge(check, site, 0, delay);
+  return {true, *digest};
+}
+
+TagAnswer TagUnit::check_fully(const TagCheck& check, const LabelIndex::Entry& site,
+                               sc_core::sc_time& delay) {
+  const u64 stalled = rules_->stall_cycles();
+  const TagAnswer answer =
+      observers_.empty() ? engine_.check_fully(check, site, *rules_) : observed_check(check, site);
+  charge(check, site, rules_->stall_cycles() - stalled, delay);
   return answer;
 }
 
@@ -94,7 +101,7 @@ void TagUnit::charge(const TagCheck& check, const LabelIndex::Entry& site, u64 m
 
 TagAnswer TagUnit::observed_check(const TagCheck& check, const LabelIndex::Entry& site) {
   try {
-    return engine_.check(check, site, *this);
+    return engine_.check_fully(check, site, *this);
   } catch (RuleCacheMismatch& mismatch) {
     mismatch.pc = check.pc;
     throw;

@@ -23,8 +23,10 @@ class TagUnit final : public TagUnitModule, private RuleSource {
 
  private:
   TagAnswer check(const TagCheck& check, sc_core::sc_time& delay) override;
-  void charge(const TagCheck& check, const LabelIndex::Entry& site, u64 miss_cycles,
-              sc_core::sc_time& delay);
+  [[gnu::noinline]] TagAnswer check_fully(const TagCheck& check, const LabelIndex::Entry& site,
+                                          sc_core::sc_time& delay);
+  [[gnu::noinline]] void charge(const TagCheck& check, const LabelIndex::Entry& site,
+                                u64 miss_cycles, sc_core::sc_time& delay);
   TagAnswer observed_check(const TagCheck& check, const LabelIndex::Entry& site);
   /// What the engine asks instead of the rule caches while there are observers.
   const Action& look_up(const Query& query) override;

@@ -3,7 +3,7 @@
 namespace pumpsim {
 
 TagUnitModule::TagUnitModule(const sc_core::sc_module_name& name) : sc_module(name) {
-  check_socket.register_b_transport(this, &TagUnitModule::b_transport);
+  check_socket.bind(*this);
 }
 
 void TagUnitModule::b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
@@ -14,6 +14,13 @@ void TagUnitModule::b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_t
   }
   extension->answer = check(extension->check, delay);
   payload.set_response_status(tlm::TLM_OK_RESPONSE);
+}
+
+tlm::tlm_sync_enum TagUnitModule::nb_transport_fw(tlm::tlm_generic_payload& payload,
+                                                  tlm::tlm_phase& /*phase*/,
+                                                  sc_core::sc_time& delay) {
+  b_transport(payload, delay);
+  return tlm::TLM_COMPLETED;
 }
 
 void TagUnitModule::zero_granule(u64 granule, sc_core::sc_time& delay) {

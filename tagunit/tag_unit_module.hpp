@@ -1,7 +1,6 @@
 #pragma once
 
 #include <tlm_utils/simple_initiator_socket.h>
-#include <tlm_utils/simple_target_socket.h>
 
 #include "pumpsim/tagunit/tag_unit_stats.hpp"
 #include "pumpsim/tlm/protocol/payloads.hpp"
@@ -9,9 +8,9 @@
 namespace pumpsim {
 
 /// What the platform needs of a tag unit. Derive from this to bind one of your own.
-class TagUnitModule : public sc_core::sc_module {
+class TagUnitModule : public sc_core::sc_module, private tlm::tlm_fw_transport_if<> {
  public:
-  tlm_utils::simple_target_socket<TagUnitModule> check_socket{"check_socket"};
+  tlm::tlm_target_socket<> check_socket{"check_socket"};
   tlm_utils::simple_initiator_socket<TagUnitModule> memory_socket{"memory_socket"};
 
   /// Before every run. The program outlives the run.
@@ -30,7 +29,14 @@ class TagUnitModule : public sc_core::sc_module {
   void touch_tags(u64 address, sc_core::sc_time& delay);
 
  private:
-  void b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
+  void b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) final;
+  tlm::tlm_sync_enum nb_transport_fw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
+                                     sc_core::sc_time& delay) final;
+  unsigned transport_dbg(tlm::tlm_generic_payload& /*payload*/) final { return 0; }
+  bool get_direct_mem_ptr(tlm::tlm_generic_payload& /*payload*/, tlm::tlm_dmi& /*dmi*/) final {
+    return false;
+  }
+
   void send(tlm::tlm_command command, u64 address, sc_core::sc_time& delay);
 
   tlm::tlm_generic_payload payload_;

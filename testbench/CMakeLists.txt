@@ -3,7 +3,7 @@ pumpsim_library(platform
     platform/run.cpp platform/simulator.cpp
   USES pumpsim_monitor pumpsim_tagunit pumpsim_core pumpsim_rtl_core)
 
-pumpsim_library(report
+pumpsim_library(report COLD
   SOURCES report/cost_report.cpp report/failstop.cpp
     report/instruction_log.cpp report/junit.cpp report/run_figures.cpp
     report/run_json.cpp report/run_text.cpp
@@ -15,7 +15,7 @@ add_subdirectory(campaign)
 add_subdirectory(sweep)
 add_subdirectory(bench)
 
-pumpsim_library(cli
+pumpsim_library(cli COLD
   SOURCES cli/campaign_options.cpp cli/check_command.cpp cli/mutants_command.cpp
     cli/command_line.cpp cli/commands.cpp cli/listing_commands.cpp cli/run_command.cpp
     cli/compare_command.cpp cli/merge_command.cpp cli/sweep_command.cpp

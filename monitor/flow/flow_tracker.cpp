@@ -33,19 +33,17 @@ void FlowTracker::reset(const Execution& execution) {
   tags_at_call_.clear();
 }
 
-void FlowTracker::observe(const Step& step) {
+void FlowTracker::observe_fully(const Step& step) {
   const Effect& effect = step.effect;
   const Instruction& instruction = *step.instruction;
-  if (!step.events.empty()) suspicions_.last_event_step = execution_->machine.steps;
+  if (step.has_lists && !step.events.empty())
+    suspicions_.last_event_step = execution_->machine.steps;
   // After a fail-stop the real run is silent, and so similar to whatever a variant does next.
   if (step.denied && !step.committed) return;
   if (!memory_.is_clean(effect.pc, instruction.length)) [[unlikely]] {
     sink_memory(effect.pc, instruction.length, step, "an instruction fetch");
   }
-  if (tracks_tags_ && !step.retagged.empty()) note_retaggings(step);
-  if (!step.called_host) {
-    for (const u64 granule : step.zeroed) memory_.write_clean(granule, kGranule);
-  }
+  if (step.has_lists) note_tag_activity(step);
 
   const bool is_plain =
       (instruction.reads() & registers_.suspect()) == 0 && instruction.op_class < OpClass::csr &&
@@ -58,7 +56,20 @@ void FlowTracker::observe(const Step& step) {
   }
   if (step.called_host) [[unlikely]]
     host_call(step);
-  if (step.label == nullptr) return;
+  if (step.label != nullptr || step.provenance != nullptr) use_label(step);
+}
+
+void FlowTracker::use_label(const Step& step) {
+  if (step.label == nullptr) {
+    // Which object is promoted decides what later calls seal.
+    if (execution_->context.sharing() == Sharing::provenance &&
+        step.provenance->kind == Operation::Kind::promote) {
+      const Reg base = step.provenance->extent.base;
+      sink(registers_.value_of(base != reg::zero ? base : step.effect.rd), step,
+           "the address in a label");
+    }
+    return;
+  }
   for (const Operation& operation : *step.label) {
     const auto check_base = [&](const Extent& extent) {
       if (extent.base != reg::sp)
@@ -148,7 +159,11 @@ void FlowTracker::host_call(const Step& step) {
   }
 }
 
-void FlowTracker::note_retaggings(const Step& step) {
+void FlowTracker::note_tag_activity(const Step& step) {
+  if (!step.called_host) {
+    for (const u64 granule : step.zeroed) memory_.write_clean(granule, kGranule);
+  }
+  if (!tracks_tags_) return;
   const Context& context = execution_->context;
   for (const u64 granule : step.retagged) {
     const u64 last = granule + kGranule - 1;
@@ -182,12 +197,20 @@ void FlowTracker::sink_memory(u64 address, u64 size, const Step& step, std::stri
   }
 }
 
-FlowTracker::SealedTags FlowTracker::sealed_tags() const {
-  SealedTags tags{};
+void FlowTracker::note_sealed_tags(SealedTags& tags) const {
   size_t count = 0;
   reg::for_each(execution_->context.callee_saved(),
                 [&](Reg r) { tags[count++] = execution_->machine.tags.register_tag(r); });
-  return tags;
+}
+
+bool FlowTracker::retagged_registers(const SealedTags& before) const {
+  size_t count = 0;
+  bool differs = false;
+  reg::for_each(execution_->context.callee_saved(), [&](Reg r) {
+    differs |=
+        std::memcmp(&before[count++], &execution_->machine.tags.register_tag(r), sizeof(Tag)) != 0;
+  });
+  return differs;
 }
 
 void FlowTracker::calling(const Activation& callee, bool is_tail_call) {
@@ -195,7 +218,7 @@ void FlowTracker::calling(const Activation& callee, bool is_tail_call) {
   registers_.call(callee, is_tail_call);
   memory_.hand_over(callee.passed, callee.call.number, context.depth() + (is_tail_call ? 0 : 1));
   if (!is_tail_call) {
-    if (tracks_tags_) tags_at_call_.push_back(sealed_tags());
+    if (tracks_tags_) note_sealed_tags(tags_at_call_.emplace_back());
   } else if (context.depth() > 0) {
     // The stack arguments that it does not pass on are its caller's again.
     memory_.hand_over(context.current().passed & context.current().received,
@@ -208,10 +231,12 @@ void FlowTracker::returning() {
   const Activation& callee = context.current();
   suspicions_.last_return_step = execution_->machine.steps;
   registers_.return_from(callee);
-  memory_.hand_over(callee.passed & callee.received,
-                    context.activations()[context.depth() - 1].call.number, context.depth() - 1);
+  if (!callee.passed.empty()) {
+    memory_.hand_over(callee.passed & callee.received,
+                      context.activations()[context.depth() - 1].call.number, context.depth() - 1);
+  }
   if (!tracks_tags_) return;
-  if (tags_at_call_.back() != sealed_tags()) suspicions_.add_retagging(callee.first_call.number);
+  if (retagged_registers(tags_at_call_.back())) suspicions_.add_retagging(callee.first_call.number);
   tags_at_call_.pop_back();
 }
 

@@ -15,7 +15,18 @@ class FlowTracker final : public ContextObserver {
   void reset(const Execution& execution);
 
   /// Between the machine's half of a step and the context's.
-  void observe(const Step& step);
+  void observe(const Step& step) {
+    const Instruction& instruction = *step.instruction;
+    const bool only_computes = step.committed && !step.has_lists &&
+                               instruction.op_class < OpClass::load && step.label == nullptr &&
+                               step.provenance == nullptr;
+    if (only_computes && (instruction.reads() & registers_.suspect()) == 0 &&
+        memory_.is_clean_elsewhere(step.effect.pc, instruction.length)) {
+      registers_.write_clean(instruction.rd);
+    } else {
+      observe_fully(step);
+    }
+  }
 
   void publicity_changed(Range bytes, bool now_public) override {
     memory_.set_public(bytes, now_public);
@@ -29,15 +40,18 @@ class FlowTracker final : public ContextObserver {
  private:
   using SealedTags = std::array<Tag, std::popcount(reg::kCalleeSaved)>;
 
+  void observe_fully(const Step& step);
+  void use_label(const Step& step);
   void propagate(const Step& step);
   void access_memory(const Step& step);
   void compute(const Step& step);
   void host_call(const Step& step);
-  void note_retaggings(const Step& step);
+  void note_tag_activity(const Step& step);
   void sink(const Shadow& shadow, const Step& step, std::string_view kind,
             std::optional<u64> compared_with = {});
   void sink_memory(u64 address, u64 size, const Step& step, std::string_view kind);
-  SealedTags sealed_tags() const;
+  void note_sealed_tags(SealedTags& tags) const;
+  bool retagged_registers(const SealedTags& before) const;
 
   const Execution* execution_ = nullptr;
   RegisterFlow registers_;

@@ -11,6 +11,19 @@ void MemoryFlow::reset(const Context& context) {
   lowest_use_ = stack_.end;
 }
 
+bool MemoryFlow::is_clean_stack(Range bytes) const {
+  const std::span<const Stamp> stamps = stamps_.stored(bytes);
+  const Stamp own = stamp_of_current();
+  u64 at = bytes.begin;
+  for (const Stamp stamp : stamps) {
+    if ((stamp & ~(kShared | kTrespass)) != own &&
+        ((stamp & (kShared | kShadowed)) != kShared || is_sealed_object(at)))
+      return false;
+    ++at;
+  }
+  return !stamps.empty();
+}
+
 Taint MemoryFlow::taint_from_writer(u64 address) const {
   const Stamp stamp = stamps_[address];
   Taint taint;
@@ -57,8 +70,9 @@ u8 MemoryFlow::shadowed_bytes(u64 granule) const {
     return shadow != nullptr ? shadow->bytes : 0;
   }
   u8 bytes = 0;
-  for (unsigned i = 0; i < kGranule; ++i)
-    bytes |= ((stamps_[granule + i] & kShadowed) != 0 ? 1 : 0) << i;
+  unsigned i = 0;
+  for (const Stamp stamp : stamps_.stored({granule, granule + kGranule}))
+    bytes |= ((stamp & kShadowed) != 0 ? 1 : 0) << i++;
   return bytes;
 }
 
@@ -81,8 +95,9 @@ Shadow MemoryFlow::read(u64 address, unsigned size) const {
     }
     if (!stack_.contains(part.where)) return;
     lowest_use_ = std::min(lowest_use_, part.where);
+    const Stamp own = stamp_of_current();
     for (unsigned i = 0; i < kGranule; ++i) {
-      if ((part.bytes >> i & 1) == 0) continue;
+      if ((part.bytes >> i & 1) == 0 || (stamps_[part.where + i] & ~kShadowed) == own) continue;
       Taint taint = taint_from_writer(part.where + i);
       if (taint.empty()) continue;
       taint.source = part;
@@ -125,11 +140,15 @@ void MemoryFlow::write_clean(u64 address, u64 size) {
   if (!on_stack.empty()) {
     lowest_use_ = std::min(lowest_use_, on_stack.begin);
     const Stamp own = stamp_of_current();
+    const auto stamp_for = [&](SecurityClass now) {
+      return own | (now == SecurityClass::public_ ? kShared : 0) |
+             (now == SecurityClass::sealed ? kTrespass : 0);
+    };
     u64 at = on_stack.begin;
-    for (Stamp& stamp : stamps_[on_stack]) {
-      const SecurityClass now = context_->class_of_byte(at++);
-      stamp = own | (now == SecurityClass::public_ ? kShared : 0) |
-              (now == SecurityClass::sealed ? kTrespass : 0);
+    if (context_->is_one_class(on_stack)) {
+      std::ranges::fill(stamps_[on_stack], stamp_for(context_->class_of_byte(at)));
+    } else {
+      for (Stamp& stamp : stamps_[on_stack]) stamp = stamp_for(context_->class_of_byte(at++));
     }
   }
   if (elsewhere_.empty()) return;

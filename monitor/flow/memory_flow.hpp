@@ -15,16 +15,11 @@ class MemoryFlow {
 
   /// Whether reading these bytes is the same in every variant. May say no when it is.
   bool is_clean(u64 address, u64 size) const {
-    const Range bytes{address, address + size};
-    if (!stack_.contains(address) || bytes.end > stack_.end)
-      return (bytes & stack_).empty() && elsewhere_.empty();
-    const Stamp own = stamp_of_current();
-    for (u64 at = address; at != bytes.end; ++at) {
-      const Stamp stamp = stamps_[at];
-      if ((stamp & ~(kShared | kTrespass)) == own) continue;
-      if ((stamp & (kShared | kShadowed)) != kShared || is_sealed_object(at)) return false;
-    }
-    return true;
+    return is_clean_elsewhere(address, size) || is_clean_stack({address, address + size});
+  }
+  /// The same, but always no for the stack.
+  bool is_clean_elsewhere(u64 address, u64 size) const {
+    return (address >= stack_.end || address + size <= stack_.begin) && elsewhere_.empty();
   }
 
   /// Up to 8 bytes. Bit n of the result's `bytes` is for `address` + n.
@@ -59,6 +54,7 @@ class MemoryFlow {
     return context_->sharing() == Sharing::provenance &&
            context_->class_of_byte(address) == SecurityClass::sealed;
   }
+  bool is_clean_stack(Range bytes) const;
   Taint taint_from_writer(u64 address) const;
   const Shadow* shadow_at(u64 granule) const;
   u8 shadowed_bytes(u64 granule) const;

@@ -37,19 +37,15 @@ void Context::apply(const LabelStep& step, u64 pc, u64 length, u64 next_pc,
   for (const Operation& operation : step.operations()) {
     if (operation.kind == Kind::call || operation.kind == Kind::tailcall) {
       const CallSite site{++calls_, pc, next_pc};
-      Activation callee{site,
-                        site,
-                        pc + length,
-                        step.sp_before(),
-                        operation.arguments,
-                        operation.results,
-                        step.passed(operation)};
+      Activation callee{
+          site, site, pc + length, step.sp_before(), operation.arguments, operation.results};
+      if (!operation.stack_arguments.empty()) callee.passed = step.passed(operation);
       if (operation.kind == Kind::tailcall) {
         if (operation.forwards_stack_arguments) callee.passed.add(current().passed);
         tail_call(std::move(callee), observer);
         continue;
       }
-      callee.received = callee.passed = active_among(callee.passed);
+      if (!callee.passed.empty()) callee.received = callee.passed = active_among(callee.passed);
       if (sharing_ == Sharing::provenance)
         callee.lent = objects_.reach(depth(), callee.arguments, callee.passed, pointers_);
       observer.calling(callee, false);
@@ -126,6 +122,12 @@ void Context::deallocate(Range range, ContextObserver& observer) {
   const auto may_free = [&](u32 holder) {
     return holder >= kObject ? is_own_object(holder) : holder >= depth();
   };
+  const std::span<u32> holders = holders_[range];
+  // The usual frame is all private.
+  if (static_cast<size_t>(std::ranges::count(holders, depth())) == holders.size()) {
+    std::ranges::fill(holders, kFree);
+    return own.allocated.remove(range);
+  }
   for (const Range part :
        bytes_where(range, [&](u32 holder) { return holder >= kPublic && may_free(holder); })) {
     note_publicity(part, false, observer);
@@ -134,7 +136,7 @@ void Context::deallocate(Range range, ContextObserver& observer) {
     inherited.remove(own.received);
     own.revoked.add(inherited);
   }
-  for (u32& holder : holders_[range]) {
+  for (u32& holder : holders) {
     if (may_free(holder)) holder = kFree;
   }
   objects_.free_bytes(depth(), range);
@@ -182,7 +184,7 @@ void Context::return_to_caller(ContextObserver& observer) {
   if (depth() == 0) return;
   unpublish(observer);
   const Activation& own = current();
-  for (const Range range : RangeSet(own.allocated)) deallocate(range, observer);
+  while (!own.allocated.empty()) deallocate(*own.allocated.begin(), observer);
   set(own.received, depth() - 1);
   set(own.revoked, (depth() - 1) | kPublic);
   for (const Range range : own.revoked) note_publicity(range, true, observer);

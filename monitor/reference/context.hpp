@@ -68,6 +68,13 @@ class Context {
     return in_view ? SecurityClass::public_ : SecurityClass::sealed;
   }
 
+  /// May say no when it is.
+  bool is_one_class(Range bytes) const {
+    const std::span<const u32> holders = holders_.stored(bytes);
+    return !holders.empty() &&
+           std::ranges::adjacent_find(holders, std::not_equal_to()) == holders.end();
+  }
+
   /// The depth of the activation that holds a sealed byte or allocated a public stack byte.
   size_t holder_of(u64 address) const {
     const u32 holder = holders_[address];

@@ -24,9 +24,13 @@ class Execution {
   /// The context's half.
   void step_context(const Step& step, ContextObserver& observer) {
     if (step.label == nullptr) return;
-    const RegisterFile before = machine.registers_before(step);
-    context.apply({*step.label, before, machine.hart.registers[reg::sp], context.stack()},
-                  step.effect.pc, step.instruction->length, step.effect.next_pc, observer);
+    // Labels speak of the registers as they were, and only rd has changed.
+    RegisterFile& registers = machine.hart.registers;
+    const u64 sp_after = registers[reg::sp];
+    const u64 result = std::exchange(registers[step.effect.rd], step.overwritten);
+    context.apply({*step.label, registers, sp_after, context.stack()}, step.effect.pc,
+                  step.instruction->length, step.effect.next_pc, observer);
+    registers[step.effect.rd] = result;
   }
 
   void step(Step& step) {

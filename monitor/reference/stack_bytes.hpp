@@ -30,9 +30,15 @@ class StackBytes {
     return {values_.data() + (range.begin - lowest_), range.size()};
   }
 
+  /// Empty unless all of `range` is in the storage, which holds whole granules.
+  std::span<const Value> stored(Range range) const {
+    if (range.begin < lowest_ || range.end > stack_.end || range.empty()) return {};
+    return {values_.data() + (range.begin - lowest_), range.size()};
+  }
+
  private:
   void grow(u64 address) {
-    const u64 size = std::min(stack_.size(), 2 * (stack_.end - address) + 256);
+    const u64 size = std::min(stack_.size(), granule_ceil(2 * (stack_.end - address) + 256));
     values_.insert(values_.begin(), size - values_.size(), initial_);
     lowest_ = stack_.end - size;
   }

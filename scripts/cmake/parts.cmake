@@ -2,11 +2,12 @@
 
 set(PUMPSIM_WARNINGS -Wall -Wextra -Wshadow -Werror)
 
-# pumpsim_library(NAME SOURCES ... USES ...) makes the target pumpsim_NAME.
+# pumpsim_library(NAME [COLD] SOURCES ... USES ...) makes the target pumpsim_NAME.
+# COLD is for code that no simulation waits for, which is compiled for a quick build.
 # Its headers are reachable as "pumpsim/<part>/..." only through a link in a folder of that part's
 # own, so including a part that is not among USES fails to compile.
 function(pumpsim_library name)
-  cmake_parse_arguments(ARG "" "" "SOURCES;USES" ${ARGN})
+  cmake_parse_arguments(ARG "COLD" "" "SOURCES;USES" ${ARGN})
   file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
   string(REGEX REPLACE "/.*" "" part ${folder})
   set(root ${PROJECT_BINARY_DIR}/include/${part})
@@ -15,7 +16,9 @@ function(pumpsim_library name)
   add_library(pumpsim_${name} STATIC ${ARG_SOURCES})
   target_include_directories(pumpsim_${name} PUBLIC $<BUILD_INTERFACE:${root}>)
   target_link_libraries(pumpsim_${name} PUBLIC ${ARG_USES} ${PUMPSIM_SANITIZERS})
-  target_compile_options(pumpsim_${name} PRIVATE ${PUMPSIM_WARNINGS})
+  # Packing small fields into vectors defeats store forwarding in the loops that run instructions.
+  target_compile_options(pumpsim_${name} PRIVATE ${PUMPSIM_WARNINGS} -fno-tree-slp-vectorize
+    $<$<BOOL:${ARG_COLD}>:-Og>)
 endfunction()
 
 # pumpsim_test(NAME [SYSTEMC] SOURCES ... USES ... GUESTS ...) makes the program NAME_test.

@@ -28,7 +28,8 @@ struct FrameFacts {
     u64 pc = 0;
     Value result;
     Value source;
-    bool from_sp = false;
+    /// The source is sp, or a base from which a large frame's objects are reached by `add`.
+    bool from_base = false;
     std::optional<i64> sp{};
     std::optional<i64> s0{};
   };

@@ -1,5 +1,7 @@
 #include "pumpsim/sw/labeller/frame_objects.hpp"
 
+#include <utility>
+
 namespace pumpsim {
 namespace {
 
@@ -21,10 +23,12 @@ FrameObjects::FrameObjects(const FrameFacts& facts, const FrameLayout& layout)
   }
   if (!traceable_) return;
   cut_at_variables(layout);
-  for (const auto& [first, second] : facts.pointer_pairs) join_if_end_of(first, second);
-  for (const FrameFacts::Formation& formation : facts.formations) {
-    if (!formation.from_sp && formation.result.is_exact(Kind::frame))
-      join_if_end_of(formation.source.offset, formation.result.offset);
+  for (size_t count = 0; std::exchange(count, extents_.size()) != extents_.size();) {
+    for (const auto& [first, second] : facts.pointer_pairs) join_if_end_of(first, second);
+    for (const FrameFacts::Formation& formation : facts.formations) {
+      if (!formation.from_base && formation.result.is_exact(Kind::frame))
+        join_if_end_of(formation.source.offset, formation.result.offset);
+    }
   }
 }
 
@@ -62,7 +66,7 @@ FrameObjects::Object FrameObjects::holding(i64 offset) const {
 /// A step along an array must keep its provenance even when it arrives at the end.
 bool FrameObjects::stays_in_its_object(const FrameFacts::Formation& formation) const {
   const Value& source = formation.source;
-  if (formation.from_sp || source.kind != Kind::frame) return false;
+  if (formation.from_base || source.kind != Kind::frame) return false;
   const i64 step = formation.result.offset - source.offset;
   return step == 0 || std::ranges::any_of(source.anchors(), [&](const Value::Anchor& anchor) {
            const auto object = holding(anchor.offset);
@@ -77,7 +81,7 @@ std::optional<Operation> FrameObjects::promotion(const FrameFacts::Formation& fo
   const Value& result = formation.result;
   if (!traceable_) return {};
   if (result.kind == Kind::dynamic)
-    return formation.from_sp ? std::optional(promote(reg::sp, 0)) : std::nullopt;
+    return formation.from_base ? std::optional(promote(reg::sp, 0)) : std::nullopt;
 
   // A frame pointer lies in no object, so what is added to it has no provenance to keep.
   const bool from_nothing =

@@ -176,8 +176,10 @@ class FrameWalk {
     const FrameState& state = at.state;
     if ((reg::kFixed & reg::bit(instruction.rd)) != 0) return;
     const Reg source = state[instruction.rs1].on_stack() ? instruction.rs1 : instruction.rs2;
-    facts_.formations.push_back({at.pc, result, state[source], source == reg::sp, state.sp(),
-                                 state[reg::s0].frame_offset()});
+    const bool adds_offset = instruction.op == Op::add && result.is_exact(Kind::frame) &&
+                             instruction.moved_register() == reg::zero;
+    facts_.formations.push_back({at.pc, result, state[source], source == reg::sp || adds_offset,
+                                 state.sp(), state[reg::s0].frame_offset()});
   }
 
   void write_sp(const Instruction& instruction, const Value& value, Cursor& at) {

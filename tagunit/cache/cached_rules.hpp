@@ -23,17 +23,26 @@ class CachedRules final : public RuleSource {
   /// Empties the caches and the counters.
   void reset();
 
-  [[gnu::always_inline]] const Action& look_up(const Query& query) override {
+  const Action& look_up(const Query& query) override {
     const Action* action = nullptr;
     if (config_.keys == KeyForm::relative) {
       RelativeKey key;
       keys_.make(query, key);
-      action = relative_.find_at(key, places_[query.site % places_.size()]);
+      action = relative_.l1().find_at(key, places_[query.site % places_.size()]);
     }
     if (action == nullptr) action = &search(query);
     ++stats_.lookups;
     if (action->rule != Action::kNoRule) ++stats_.rule_firings[action->rule];
     return *action;
+  }
+
+  bool remember(const Query& query, Precedent& precedent) override;
+  bool repeat(const Precedent& precedent) override {
+    if (precedent.refills != relative_.l1().refills()) return false;
+    relative_.l1().touch(precedent.place);
+    ++stats_.lookups;
+    ++stats_.rule_firings[precedent.action->rule];
+    return true;
   }
 
   const RuleCacheStats& stats() const { return stats_; }

@@ -80,11 +80,19 @@ class RuleCache {
 
   /// The same as find(), if the key is in this entry.
   [[gnu::always_inline]] const Action* find_at(const Key& key, size_t index) {
-    Entry& entry = entries_[index];
-    if (!same_key(entry.key, key) || entry.action == nullptr) return nullptr;
-    if (config_.replacement == Replacement::lru) entry.age = ++clock_;
-    return entry.action;
+    if (!holds(key, index)) return nullptr;
+    touch(index);
+    return entries_[index].action;
   }
+
+  void touch(size_t index) {
+    if (config_.replacement == Replacement::lru) entries_[index].age = ++clock_;
+  }
+  bool holds(const Key& key, size_t index) const {
+    return same_key(entries_[index].key, key) && entries_[index].action != nullptr;
+  }
+  /// No entry has moved while this stays the same.
+  u64 refills() const { return refills_; }
 
   void insert(const Key& key, const Action& action) {
     if (entries_.empty()) return;
@@ -96,6 +104,7 @@ class RuleCache {
       victim = set + random_.below(config_.ways);
     }
     *victim = {key, &action, ++clock_};
+    ++refills_;
   }
 
  private:
@@ -114,6 +123,7 @@ class RuleCache {
   std::vector<size_t> used_sets_;
   u64 set_mask_ = 0;
   u64 clock_ = 0;
+  u64 refills_ = 0;
   Random random_;
 };
 

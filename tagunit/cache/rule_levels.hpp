@@ -32,10 +32,7 @@ class RuleLevels {
     return action != nullptr ? *action : refill(key, stats, evaluate);
   }
 
-  /// A shortcut for a key that may still be where find() last saw it.
-  [[gnu::always_inline]] const Action* find_at(const Key& key, u32 place) {
-    return l1_.find_at(key, place);
-  }
+  RuleCache<Key>& l1() { return l1_; }
 
  private:
   template <class Evaluate>

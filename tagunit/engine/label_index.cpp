@@ -12,7 +12,11 @@ void LabelIndex::reset(const Program& program) {
 void LabelIndex::fill(u32 slot, u64 pc) {
   Entry& entry = entries_[slot];
   if (entry.pc == Entry{}.pc) used_.push_back(slot);
-  entry = {.pc = pc, .in_code = program_->is_code(pc)};
+  entry.pc = pc;
+  entry.label = nullptr;
+  entry.provenance = nullptr;
+  entry.in_code = program_->is_code(pc);
+  entry.bits = entry.plain_bits = kNoBits;
   const auto found = program_->labels.find(pc);
   if (found == program_->labels.end() || found->second.empty()) return;
   const Label& label = found->second;

@@ -2,6 +2,7 @@
 
 #include "pumpsim/sw/program.hpp"
 #include "pumpsim/tagunit/engine/operands.hpp"
+#include "pumpsim/tagunit/engine/precedent.hpp"
 
 namespace pumpsim {
 
@@ -15,14 +16,17 @@ class LabelIndex {
     bool in_code = false;
 
     // What the tag engine has worked out for the instruction that it last saw here.
-    mutable u32 plain_bits = kNoBits;  ///< Set if that takes one lookup and nothing else.
+    mutable u32 bits = kNoBits;
+    mutable u32 plain_bits = kNoBits;  ///< The same, if that takes one lookup and nothing else.
     mutable Operands operands{};
+    mutable Precedent precedent{};
   };
 
   /// A compressed instruction with an upper half, which no decoding has.
   static constexpr u32 kNoBits = 0x10000;
 
   /// Forgets what it has looked up, so the program's labels may have changed.
+  /// Engines that share an index have one policy, and share their rule cache or have none.
   void reset(const Program& program);
 
   const Entry& at(u64 pc) {

@@ -17,9 +17,11 @@ class RangeSet {
   auto begin() const { return ranges_.begin(); }
   auto end() const { return ranges_.end(); }
   bool empty() const { return ranges_.empty(); }
+  void clear() { ranges_.clear(); }
 
   void add(Range range) {
     if (range.empty()) return;
+    if (ranges_.empty()) return ranges_.push_back(range);
     auto at = std::ranges::lower_bound(ranges_, range.begin, {}, &Range::end);
     while (at != ranges_.end() && at->begin <= range.end) {
       range = {std::min(range.begin, at->begin), std::max(range.end, at->end)};
@@ -29,7 +31,8 @@ class RangeSet {
   }
 
   void remove(Range range) {
-    if (range.empty()) return;
+    if (range.empty() || ranges_.empty()) return;
+    if (range.begin <= ranges_.front().begin && range.end >= ranges_.back().end) return clear();
     auto at = std::ranges::upper_bound(ranges_, range.begin, {}, &Range::end);
     while (at != ranges_.end() && at->begin < range.end) {
       const Range below{at->begin, range.begin};

@@ -45,7 +45,8 @@ void Sequencer::change_frame(const LabelStep::FrameChange& change, const Operati
   // A granule goes with the frame that holds its highest byte.
   RangeSet granules({granule_floor(change.bytes.begin), granule_floor(change.bytes.end)});
   if (!change.allocates) {
-    sink.on_granules(Opgroup::dealloc_public, granules & own.public_granules);
+    if (!own.public_granules.empty())
+      sink.on_granules(Opgroup::dealloc_public, granules & own.public_granules);
     sink.on_granules(Opgroup::dealloc_slot, granules & own.private_granules);
     own.public_granules.remove(granules);
     own.private_granules.remove(granules);
@@ -74,16 +75,17 @@ void Sequencer::call(const LabelStep& step, const Operation& operation, u64 pc, 
     sink.on_granules(Opgroup::pass_slot, passed);
   }
   sink.on_registers(Opgroup::pass_reg, operation.arguments & ~reg::bit(link));
-  activations_.push_back({.received = std::move(passed),
-                          .called_from = pc,
-                          .written = operation.arguments | reg::bit(link),
-                          .results = operation.results});
+  Activation& callee = activations_.emplace_back();
+  callee.received.add(passed);
+  callee.called_from = pc;
+  callee.written = operation.arguments | reg::bit(link);
+  callee.results = operation.results;
 }
 
 void Sequencer::tail_call(const LabelStep& step, const Operation& operation, MicroOpSink& sink) {
   leave(sink);
   Activation& own = activations_.back();
-  RangeSet passed =
+  const RangeSet passed =
       operation.forwards_stack_arguments ? own.received : step.passed(operation) & own.received;
   own.received.remove(passed);
   sink.on_granules(Opgroup::drop_slot, own.received);
@@ -91,10 +93,8 @@ void Sequencer::tail_call(const LabelStep& step, const Operation& operation, Mic
   const RegSet kept = operation.arguments | reg::bit(reg::ra);
   sink.on_registers(Opgroup::pass_reg, kept & ~reg::bit(reg::ra));
   sink.on_registers(Opgroup::clear_reg, own.written & ~kept);
-  own = {.received = std::move(passed),
-         .called_from = own.called_from,
-         .written = kept,
-         .results = own.results};
+  own = {.called_from = own.called_from, .written = kept, .results = own.results};
+  own.received.add(passed);
 }
 
 void Sequencer::return_to_caller(MicroOpSink& sink) {

@@ -22,6 +22,7 @@ void TagActivity::clear() {
 }
 
 void TagEngine::reset(const Program& program, const Policy& policy, const TagConfig& config) {
+  activity_.clear();
   policy_ = &policy;
   config_ = config;
   stack_ = program.stack;
@@ -43,19 +44,54 @@ void TagEngine::watch_lookups(std::function<void(const Lookup&)> on_lookup) {
   needs_care_ = true;
 }
 
-void TagEngine::begin(u64 pc, RuleSource& rules) {
-  rules_ = &rules;
-  address_of_instruction_ = pc;
-  took_fresh_colour_ = false;
-  answer_ = {};
-  activity_.maybe_any = true;
+[[gnu::always_inline]] inline void TagEngine::set_query(const TagCheck& check,
+                                                        const Operands& operands, u64 sp) {
+  const Tag* tags = registers_.data();
+  query_.group = operands.group;
+  query_.op = check.instruction->op;
+  query_.flags = operands.flags;
+  query_.site = check.pc / 2;
+  query_.inputs = {&pc_,   tags + operands.rs1, tags + operands.rs2, tags + operands.rs3, tags,
+                   &facts_};
+  facts_.fields[fact::sp] = stack_position(sp);
+  facts_.fields[fact::register_] = operands.named;
+  facts_.fields[fact::target] = 0;
+}
+
+[[gnu::always_inline]] inline u64 TagEngine::apply_plain(const Action& action, u64 granule, Reg r) {
+  const bool writes_register = action.reg && (reg::kFixed & reg::bit(r)) == 0;
+  // The query points into tag storage, so both results are built before either is written.
+  const Tag result = writes_register ? copied(*action.reg) : Tag{};
+  u64 digest = 0;
+  if (action.mem) {
+    if (const Tag tag = copied(*action.mem); tag != *query_.inputs[input::mem]) {
+      retag(granule, tag);
+      digest = digest_of(granule, tag);
+    }
+  }
+  if (!writes_register) return digest;
+  registers_[r].assign(result);
+  return digest + digest_of(r, result);
+}
+
+[[gnu::always_inline]] inline Tag TagEngine::copied(const TagTemplate& result) const {
+  const auto field = [&](unsigned f) {
+    return f < result.field_count ? query_.field(result.fields[f].source) : 0;
+  };
+  if (result.field_count <= 1) return {result.kind, {field(0), 0, 0, 0}};
+  return {result.kind, {field(0), field(1), field(2), field(3)}};
 }
 
 TagAnswer TagEngine::check_fully(const TagCheck& check, const LabelIndex::Entry& site,
                                  RuleSource& rules) {
-  activity_.clear();
-  begin(check.pc, rules);
-  if (in_trap_handler_ || check.kind == TagCheck::Kind::trap) [[unlikely]] {
+  if (activity_.maybe_any) activity_.clear();
+  rules_ = &rules;
+  address_of_instruction_ = check.pc;
+  took_fresh_colour_ = false;
+  answer_ = {};
+  if (is_plain(check, site)) {
+    plain_instruction(check, site);
+  } else if (in_trap_handler_ || check.kind == TagCheck::Kind::trap) [[unlikely]] {
     in_trap_handler_ =
         check.kind != TagCheck::Kind::instruction || check.instruction->op != Op::mret;
   } else if (check.kind == TagCheck::Kind::instruction) [[likely]] {
@@ -65,21 +101,33 @@ TagAnswer TagEngine::check_fully(const TagCheck& check, const LabelIndex::Entry&
   }
   needs_care_ = in_trap_handler_ || sp_before_load_ || on_lookup_;
   if (!answer_.allowed) activity_.zeroed.clear();
+  activity_.maybe_any |=
+      activity_.micro_op_groups != 0 || activity_.denied || !activity_.zeroed.empty();
   return {answer_.allowed, answer_.digest};
 }
 
-/// The rest of check(), for a rule that does more than copy colours.
-TagAnswer TagEngine::finish_plain(const TagCheck& check, const Action& action, RuleSource& rules) {
+void TagEngine::plain_instruction(const TagCheck& check, const LabelIndex::Entry& site) {
   const Instruction& instruction = *check.instruction;
   const u64 granule = instruction.access_size != 0 ? granule_floor(check.address) : 0;
-  begin(check.pc, rules);
-  if (judge(action, granule, instruction.rd) != nullptr) apply(action, granule, instruction.rd);
-  if (answer_.allowed) {
-    sequencer_.note_write(instruction.rd);
-  } else {
-    activity_.zeroed.clear();
+  set_query(check, site.operands, (*check.registers)[reg::sp]);
+  if (instruction.access_size != 0) {
+    if (instruction.access_size != kGranule) query_.flags |= flag::narrow;
+    query_.inputs[input::mem] = &memory_.at(granule);
   }
-  return answer_;
+  const Action* action = decide(granule, instruction.rd);
+  if (action == nullptr) return;
+
+  Precedent& precedent = site.precedent;
+  const auto& inputs = query_.inputs;
+  const u32 signature = Precedent::signature_of(pc_, *inputs[input::rs1], *inputs[input::rs2],
+                                                *inputs[input::rs3], *inputs[input::mem]);
+  if (std::exchange(precedent.signature, signature) != signature || precedent.action != nullptr) {
+    const bool holds =
+        Precedent::can_follow(*policy_, query_, *action) && rules_->remember(query_, precedent);
+    precedent.action = holds ? action : nullptr;
+  }
+  apply(*action, granule, instruction.rd);
+  if (answer_.allowed) sequencer_.note_write(instruction.rd);
 }
 
 void TagEngine::host_access(const TagCheck& check) {
@@ -98,8 +146,11 @@ void TagEngine::instruction(const TagCheck& check, const LabelIndex::Entry& site
     finish_sp_load(check);
   const Instruction& insn = *check.instruction;
   const bool sets_sp = insn.rd == reg::sp && insn.op_class == OpClass::alu;
-  site.operands = Operands::of(insn, site.provenance);
-  site.plain_bits = LabelIndex::kNoBits;
+  if (std::exchange(site.bits, insn.bits) != insn.bits) {
+    site.operands = Operands::of(insn, site.provenance);
+    site.plain_bits = LabelIndex::kNoBits;
+    site.precedent.signature = Precedent{}.signature;
+  }
   set_query(check, site.operands, sets_sp ? check.result : (*check.registers)[reg::sp]);
 
   if (!site.in_code) [[unlikely]]
@@ -235,6 +286,7 @@ void TagEngine::extra_lookup(Opgroup group, u64 granule) {
 }
 
 void TagEngine::on_granules(Opgroup group, const RangeSet& granules) {
+  if (granules.empty()) return;
   query_.inputs[input::reg] = registers_.data();
   each_granule(group, 0, granules);
 }

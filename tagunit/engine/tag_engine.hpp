@@ -64,6 +64,13 @@ class TagEngine : private MicroOpSink {
   TagAnswer check(const TagCheck& check, const LabelIndex::Entry& site,
                   std::type_identity_t<Rules>& rules);
 
+  /// check() in two parts. The first gives the digest of an instruction that was allowed, or else
+  /// has done nothing.
+  template <class Rules>
+  std::optional<u64> follow_precedent(const TagCheck& check, const LabelIndex::Entry& site,
+                                      Rules& rules);
+  TagAnswer check_fully(const TagCheck& check, const LabelIndex::Entry& site, RuleSource& rules);
+
   const TagActivity& activity() const { return activity_; }
   const Denial& denial() const { return denial_; }
   /// Trap handlers are trusted: nothing is checked from a trap to its mret.
@@ -79,9 +86,13 @@ class TagEngine : private MicroOpSink {
   void watch_lookups(std::function<void(const Lookup&)> on_lookup);
 
  private:
-  void begin(u64 pc, RuleSource& rules);
-  TagAnswer check_fully(const TagCheck& check, const LabelIndex::Entry& site, RuleSource& rules);
-  TagAnswer finish_plain(const TagCheck& check, const Action& action, RuleSource& rules);
+  /// Whether it takes one lookup and nothing else, as it did the last time.
+  bool is_plain(const TagCheck& check, const LabelIndex::Entry& site) const {
+    return check.kind == TagCheck::Kind::instruction && !needs_care_ &&
+           check.instruction->bits == site.plain_bits &&
+           check.address % kGranule + check.instruction->access_size <= kGranule;
+  }
+  void plain_instruction(const TagCheck& check, const LabelIndex::Entry& site);
   void set_query(const TagCheck& check, const Operands& operands, u64 sp);
   void host_access(const TagCheck& check);
   void promote(const TagCheck& check, const Operation& operation);
@@ -144,68 +155,49 @@ template <class Rules>
 [[gnu::always_inline]] inline TagAnswer TagEngine::check(const TagCheck& check,
                                                          const LabelIndex::Entry& site,
                                                          std::type_identity_t<Rules>& rules) {
-  if (check.kind != TagCheck::Kind::instruction || needs_care_ ||
-      check.instruction->bits != site.plain_bits) [[unlikely]]
-    return check_fully(check, site, rules);
+  const std::optional<u64> digest = follow_precedent<Rules>(check, site, rules);
+  return digest ? TagAnswer{true, *digest} : check_fully(check, site, rules);
+}
+
+template <class Rules>
+[[gnu::always_inline]] inline std::optional<u64> TagEngine::follow_precedent(
+    const TagCheck& check, const LabelIndex::Entry& site, Rules& rules) {
+  if (!is_plain(check, site)) [[unlikely]]
+    return {};
   const Instruction& instruction = *check.instruction;
+  const Operands& operands = site.operands;
   const u64 granule = granule_floor(check.address);
-  set_query(check, site.operands, (*check.registers)[reg::sp]);
-  if (instruction.access_size != 0) {
-    if (check.address - granule + instruction.access_size > kGranule) [[unlikely]]
-      return check_fully(check, site, rules);
-    if (instruction.access_size != kGranule) query_.flags = site.operands.flags | flag::narrow;
-    query_.inputs[input::mem] = &memory_.at(granule);
-  }
+  const Tag& mem = instruction.access_size != 0 ? memory_.at(granule) : registers_[reg::zero];
+  const Action* action = site.precedent.action;
+  if (site.precedent.signature != Precedent::signature_of(pc_, registers_[operands.rs1],
+                                                          registers_[operands.rs2],
+                                                          registers_[operands.rs3], mem) ||
+      action == nullptr || !rules.repeat(site.precedent)) [[unlikely]]
+    return {};
+
   if (activity_.maybe_any) activity_.clear();
-  const Action& action = rules.look_up(query_);
-  if (!action.is_plain) [[unlikely]]
-    return finish_plain(check, action, rules);
-  sequencer_.note_write(instruction.rd);
-  return {true, apply_plain(action, granule, instruction.rd)};
-}
-
-[[gnu::always_inline]] inline void TagEngine::set_query(const TagCheck& check,
-                                                        const Operands& operands, u64 sp) {
-  const Tag* tags = registers_.data();
-  query_.group = operands.group;
-  query_.op = check.instruction->op;
-  query_.flags = operands.flags;
-  query_.site = check.pc / 2;
-  query_.inputs = {&pc_,   tags + operands.rs1, tags + operands.rs2, tags + operands.rs3, tags,
-                   &facts_};
-  facts_.fields[fact::sp] = stack_position(sp);
-  facts_.fields[fact::register_] = operands.named;
-  facts_.fields[fact::target] = 0;
-}
-
-[[gnu::always_inline]] inline u64 TagEngine::apply_plain(const Action& action, u64 granule, Reg r) {
-  const bool writes_register = action.reg && (reg::kFixed & reg::bit(r)) == 0;
-  // The query points into tag storage, so both results are built before either is written.
-  const Tag result = writes_register ? copied(*action.reg) : Tag{};
+  const auto build_with_pc_colour = [&](const TagTemplate& result) {
+    return Tag{result.kind, {result.field_count != 0 ? pc_.fields[0] : 0, 0, 0, 0}};
+  };
   u64 digest = 0;
-  if (action.mem) {
-    if (const Tag tag = copied(*action.mem); tag != *query_.inputs[input::mem]) {
+  if (action->mem) {
+    if (const Tag tag = build_with_pc_colour(*action->mem); tag != mem) {
       retag(granule, tag);
       digest = digest_of(granule, tag);
     }
   }
-  if (!writes_register) return digest;
-  registers_[r].assign(result);
-  return digest + digest_of(r, result);
+  const Reg rd = instruction.rd;
+  sequencer_.note_write(rd);
+  if (!action->reg || (reg::kFixed & reg::bit(rd)) != 0) return digest;
+  const Tag result = build_with_pc_colour(*action->reg);
+  registers_[rd].assign(result);
+  return digest + digest_of(rd, result);
 }
 
 [[gnu::always_inline]] inline void TagEngine::retag(u64 granule, const Tag& tag) {
   activity_.maybe_any = true;
   activity_.retagged.push_back(granule);
   memory_.set(granule, tag);
-}
-
-[[gnu::always_inline]] inline Tag TagEngine::copied(const TagTemplate& result) const {
-  const auto field = [&](unsigned f) {
-    return f < result.field_count ? query_.field(result.fields[f].source) : 0;
-  };
-  if (result.field_count <= 1) return {result.kind, {field(0), 0, 0, 0}};
-  return {result.kind, {field(0), field(1), field(2), field(3)}};
 }
 
 [[gnu::always_inline]] inline u64 TagEngine::digest_of(u64 where, const Tag& tag) {

@@ -2,10 +2,31 @@
 
 #include <fmt/format.h>
 
+#include <map>
+
 #include "pumpsim/tagunit/policy/compiler.hpp"
 #include "pumpsim/tagunit/policy/reachability.hpp"
 
 namespace pumpsim {
+
+namespace {
+
+std::vector<Comparison> comparators_of(const std::vector<Clause>& clauses) {
+  std::map<std::pair<FieldRef, FieldRef>, bool> tests_age;
+  for (const Clause& clause : clauses) {
+    for (const Comparison& test : clause.comparisons) {
+      tests_age[{test.left, test.right}] |=
+          ((test.accepted & order::less) != 0) != ((test.accepted & order::greater) != 0);
+    }
+  }
+  std::vector<Comparison> comparators;
+  comparators.reserve(tests_age.size());
+  for (const auto& [pair, by_age] : tests_age)
+    comparators.push_back({pair.first, pair.second, by_age ? order::any : order::equal});
+  return comparators;
+}
+
+}  // namespace
 
 Policy::Policy(std::string name, syntax::Policy source)
     : name_(std::move(name)), source_(std::move(source)) {
@@ -15,6 +36,7 @@ Policy::Policy(std::string name, syntax::Policy source)
   for (unsigned g = 0; g < kOpgroupCount; ++g) {
     Group& group = groups_[g];
     group.clauses = std::move(compiled[g]);
+    group.comparators = comparators_of(group.clauses);
     group.admits.resize((group.clauses.size() + 63) / 64);
     for (size_t c = 0; c < group.clauses.size(); ++c) {
       const Clause& clause = group.clauses[c];

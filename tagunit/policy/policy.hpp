@@ -90,6 +90,10 @@ class Policy {
 
   const std::vector<Clause>& clauses(Opgroup group) const { return at(group).clauses; }
 
+  /// Each pair of fields that the opgroup's rules compare. `accepted` is order::any if one of them
+  /// tests age, and else order::equal.
+  const std::vector<Comparison>& comparators(Opgroup group) const { return at(group).comparators; }
+
   /// The first rule that matches; with none, a denial.
   const Action& evaluate(const Query& query) const;
 
@@ -99,6 +103,7 @@ class Policy {
  private:
   struct Group {
     std::vector<Clause> clauses;
+    std::vector<Comparison> comparators;
     /// For each block of 64 clauses, each input and each kind: the clauses that admit it.
     std::vector<std::array<std::array<u64, kMaxTagKinds>, input::kTagCount>> admits;
   };

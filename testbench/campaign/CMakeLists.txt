@@ -1,4 +1,5 @@
-pumpsim_library(campaign
+pumpsim_library(campaign COLD
   SOURCES auto_mutants.cpp check_result.cpp counterexample_files.cpp mutation.cpp parallel.cpp tally.cpp
     tester.cpp
   USES pumpsim_random pumpsim_report)
+set_source_files_properties(tester.cpp PROPERTIES COMPILE_OPTIONS -O2)

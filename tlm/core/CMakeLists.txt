@@ -1,6 +1,4 @@
 pumpsim_library(core SOURCES core.cpp fast_core.cpp pipeline_estimate.cpp
   USES pumpsim_isa pumpsim_host pumpsim_memory pumpsim_systemc)
-# Packing an Effect's fields into vectors defeats store forwarding in the fast core's loop.
-target_compile_options(pumpsim_core PRIVATE -fno-tree-slp-vectorize)
 
 pumpsim_test(fast_core SYSTEMC SOURCES test/fast_core_test.cpp USES pumpsim_core pumpsim_stimulus)

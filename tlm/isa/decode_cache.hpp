@@ -14,7 +14,7 @@ class DecodeCache {
   const Instruction& lookup(u64 pc, u32 fetched) {
     Slot& slot = slots_[(pc >> 1) % kSlots];
     if (slot.fetched != fetched) [[unlikely]]
-      slot = {decode(fetched), fetched};
+      refill(slot, fetched);
     return slot.instruction;
   }
 
@@ -27,7 +27,15 @@ class DecodeCache {
     u32 fetched = 0;
   };
 
+  /// Random programs are new at every pc, but keep using the same instructions.
+  [[gnu::noinline]] void refill(Slot& slot, u32 fetched) {
+    Slot& known = by_bits_[fetched * 0x9e3779b1U >> 20];
+    if (known.fetched != fetched) known = {decode(fetched), fetched};
+    slot = known;
+  }
+
   std::vector<Slot> slots_ = std::vector<Slot>(kSlots);
+  std::vector<Slot> by_bits_ = std::vector<Slot>(1 << 12);
 };
 
 }  // namespace pumpsim
