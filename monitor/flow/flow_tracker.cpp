@@ -238,6 +238,8 @@ void FlowTracker::returning() {
   if (!tracks_tags_) return;
   if (retagged_registers(tags_at_call_.back())) suspicions_.add_retagging(callee.first_call.number);
   tags_at_call_.pop_back();
+  const auto retagging = suspicions_.retagging_calls.find(callee.first_call.number);
+  if (retagging != suspicions_.retagging_calls.end()) retagging->second = execution_->machine.steps;
 }
 
 }  // namespace pumpsim

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "pumpsim/monitor/flow/taint.hpp"
 
 namespace pumpsim {
@@ -26,7 +28,8 @@ struct Suspicions {
 
   PerProperty<std::vector<Suspicion>> flows;
   /// Calls that changed the tag of a sealed element, whose restored state has to be tried.
-  std::vector<CallNumber> retagging_calls;
+  /// With the step at which each returned, or 0.
+  std::map<CallNumber, u64> retagging_calls;
   bool too_many_retagging_calls = false;
 
   u64 last_event_step = 0;
@@ -45,9 +48,9 @@ struct Suspicions {
   }
 
   void add_retagging(CallNumber call) {
-    if (too_many_retagging_calls || std::ranges::count(retagging_calls, call) != 0) return;
+    if (too_many_retagging_calls || retagging_calls.contains(call)) return;
     too_many_retagging_calls = retagging_calls.size() == kKeptRetaggings;
-    if (!too_many_retagging_calls) retagging_calls.push_back(call);
+    if (!too_many_retagging_calls) retagging_calls[call] = 0;
   }
 };
 

@@ -44,7 +44,7 @@ Trace run_while(Execution& state, size_t depth, u64 last_step, OnStep on_step) {
          trace.events.size() < kMaxEvents && state.machine.memory.bytes_in_use() < memory_limit &&
          state.context.depth() + 1 < kMaxCallDepth) {
     state.step(step);
-    trace.events.insert(trace.events.end(), step.events.begin(), step.events.end());
+    for (const Event& event : step.events) trace.events.push_back(event);
     on_step(step);
     trace.returned = state.context.depth() < depth;
   }
@@ -87,8 +87,9 @@ CallTrial::Run CallTrial::run_call(Execution start, u64 last_step) {
   run.trace = run_while(run.end, run.start.context.depth(), last_step, [&](const Step& step) {
     ++steps_taken_;
     for_each_granule(step.effect.address, step.effect.store_size, note);
-    run.written.insert(step.zeroed.begin(), step.zeroed.end());
-    run.written.insert(step.retagged.begin(), step.retagged.end());
+    if (!step.has_lists) return;
+    for (const u64 granule : step.zeroed) run.written.insert(granule);
+    for (const u64 granule : step.retagged) run.written.insert(granule);
     for (const Step::HostAccess& access : step.host_accesses) {
       if (access.writes) for_each_granule(access.address, access.size, note);
     }

@@ -190,16 +190,16 @@ std::optional<WitnessSearch::Found> WitnessSearch::try_irrelevance(Property prop
 Finding WitnessSearch::search_restored_states() {
   if (suspicions_.retagging_calls.empty()) return {};
   bool complete = !suspicions_.too_many_retagging_calls && subject_.tape.first == 0;
-  Execution replay;
-  replay.reset(subject_);
+  std::optional<Execution> replay;
   spent_ = 0;
-  for (const CallNumber call :
-       std::set(suspicions_.retagging_calls.begin(), suspicions_.retagging_calls.end())) {
-    if (subject_.tape.first != 0 || spent_ > config_.budget || !advance_to(replay, call)) {
+  for (const auto& [call, returned_at] : suspicions_.retagging_calls) {
+    if (returned_at == 0 || returned_at >= suspicions_.last_event_step) continue;
+    if (!replay) replay.emplace().reset(subject_);
+    if (subject_.tape.first != 0 || spent_ > config_.budget || !advance_to(*replay, call)) {
       complete = false;
       break;
     }
-    CallTrial trial(replay, horizon_);
+    CallTrial trial(*replay, horizon_);
     if (const auto divergence = trial.try_restored_state()) {
       return {Verdict::violated,
               violation(Property::clri, trial, {{.restored = true}, *divergence})};

@@ -85,6 +85,16 @@ u64 FrameLayout::passed_bytes(const FrameFacts::Transfer& call) const {
   return std::max(first_public, *call.sp) - *call.sp;
 }
 
+bool FrameLayout::may_be_arguments(i64 begin, i64 end) const {
+  return std::ranges::any_of(facts_.transfers, [&](const FrameFacts::Transfer& call) {
+    const std::vector<Extent>& declared = call.operation.stack_arguments;
+    if (!call.sp) return !declared.empty() || (call.may_pass_more && call.sets_last_argument);
+    i64 last = *call.sp + static_cast<i64>(declared.empty() ? 0 : declared[0].size);
+    if (call.may_pass_more) last = std::max(last, end_of_write_only_slots(*call.sp));
+    return std::max(begin, *call.sp) < std::min(end, last);
+  });
+}
+
 i64 FrameLayout::end_of_write_only_slots(i64 sp) const {
   const auto is_unread = [&](i64 slot) {
     return unnamed_.contains(slot) && !facts_.loaded.contains(slot);

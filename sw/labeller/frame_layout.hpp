@@ -22,6 +22,9 @@ class FrameLayout {
   /// The offsets that escaping pointers start from.
   const std::set<i64>& exposed_offsets() const { return exposed_offsets_; }
 
+  /// Whether a callee may read some of these bytes as its stack arguments.
+  bool may_be_arguments(i64 begin, i64 end) const;
+
   std::vector<NamedSlot> slot_names() const;
   std::vector<std::string> public_names() const;
 

@@ -91,12 +91,16 @@ std::optional<Operation> FrameObjects::promotion(const FrameFacts::Formation& fo
   if (result.is_exact(Kind::frame)) {
     if (object == extents_.end()) object = holding(result.offset - 1);
     if (object == extents_.end()) return {};
-  } else if (result.others || object == extents_.end() || object->first != result.offset) {
-    // The constant part of an index, as in &a[n - 1], says nothing about the array.
+  } else if (result.others || object == extents_.end() || object->first != result.offset ||
+             !(formation.source.is_exact(Kind::frame) ||
+               formation.source.offset >= extents_.rbegin()->second)) {
+    // The constant part of an index, as in &a[n - 1], says nothing about the array. And unless it
+    // counts from a base or from the top of the frame, this may be no address in the frame at all.
     return promote(reg::zero, 0);
   }
   // The prologue may have yet to allocate the lower part.
-  if (formation.sp) return promote(reg::sp, std::max<i64>(object->first - *formation.sp, 0));
+  if (formation.sp && holding(*formation.sp) == object) return promote(reg::sp, 0);
+  if (formation.sp) return promote(reg::sp, object->first - *formation.sp);
   return formation.s0 ? promote(reg::s0, object->first - *formation.s0) : promote(reg::zero, 0);
 }
 

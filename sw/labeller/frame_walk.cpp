@@ -50,7 +50,7 @@ class FrameWalk {
     FrameState state;
     std::optional<u64> millicode_return{};
     std::optional<u64> frame_pointer_set_at{};  ///< Since sp last moved.
-    bool stored_below_sp = false;
+    bool used_below_sp = false;
     bool building_sp = false;  ///< The last instruction gave sp the upper part of an address.
   };
 
@@ -152,7 +152,7 @@ class FrameWalk {
 
     if (instruction.op_class == OpClass::store && at.frame_pointer_set_at) {
       const Value& base = state[instruction.rs1];
-      at.stored_below_sp |= base.kind == Kind::frame && base.offset + instruction.imm < state.sp();
+      at.used_below_sp |= base.kind == Kind::frame && base.offset + instruction.imm < state.sp();
     }
 
     Value result = state.execute(instruction, pc, facts_);
@@ -172,9 +172,11 @@ class FrameWalk {
     return true;
   }
 
-  void note_formation(const Instruction& instruction, const Value& result, const Cursor& at) {
+  void note_formation(const Instruction& instruction, const Value& result, Cursor& at) {
     const FrameState& state = at.state;
     if ((reg::kFixed & reg::bit(instruction.rd)) != 0) return;
+    at.used_below_sp |=
+        at.frame_pointer_set_at && result.is_exact(Kind::frame) && result.offset < state.sp();
     const Reg source = state[instruction.rs1].on_stack() ? instruction.rs1 : instruction.rs2;
     const bool adds_offset = instruction.op == Op::add && result.is_exact(Kind::frame) &&
                              instruction.moved_register() == reg::zero;
@@ -186,9 +188,9 @@ class FrameWalk {
     FrameState& state = at.state;
     FrameFacts::Move move{at.pc, state.sp(), value.frame_offset(), at.millicode_return.has_value()};
     move.subtracts = instruction.op == Op::sub && instruction.rs1 == reg::sp;
-    if (at.stored_below_sp && move.after && move.after < move.before)
+    if (at.used_below_sp && move.after && move.after < move.before)
       move.anticipated_at = at.frame_pointer_set_at;
-    at.stored_below_sp = false;
+    at.used_below_sp = false;
     at.frame_pointer_set_at.reset();
     const bool is_alu = instruction.op_class == OpClass::alu;
     const bool completes_address = at.building_sp;

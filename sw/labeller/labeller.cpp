@@ -9,10 +9,12 @@ namespace pumpsim {
 namespace {
 
 /// The label of a move of sp. Adds what it makes public to `allocated`.
-Label label_move(const FrameFacts::Move& move, const FrameObjects& objects, GranuleSet& allocated) {
+Label label_move(const FrameFacts::Move& move, const FrameLayout& layout,
+                 const FrameObjects& objects, GranuleSet& allocated) {
   using Object = Operation::Object;
-  const auto if_traceable = [&](Object object) {
-    return objects.are_traceable() ? object : Object::none;
+  // A callee finds its stack arguments with no pointer.
+  const auto if_protected = [&](i64 begin, i64 end, Object object) {
+    return objects.are_traceable() && !layout.may_be_arguments(begin, end) ? object : Object::none;
   };
   Label label;
   if (move.before && move.after && !move.in_millicode) {
@@ -24,15 +26,16 @@ Label label_move(const FrameFacts::Move& move, const FrameObjects& objects, Gran
           {.kind = Operation::Kind::alloc,
            .is_public = true,
            .extent = {reg::sp, begin - *move.before, static_cast<u64>(end - begin)},
-           .object = if_traceable(end < object_end ? Object::lower_part : Object::whole)});
+           .object = if_protected(object_begin, object_end,
+                                  end < object_end ? Object::lower_part : Object::whole)});
       allocated.add(begin, end);
     }
   }
   // alloca hands out the old outgoing-argument area too, so a block continues what lies above it.
-  label.push_back(
-      {.kind = Operation::Kind::resize,
-       .is_public = !move.after,
-       .object = move.subtracts && !move.after ? if_traceable(Object::lower_part) : Object::none});
+  label.push_back({.kind = Operation::Kind::resize,
+                   .is_public = !move.after,
+                   .object = move.subtracts && !move.after ? if_protected(0, 0, Object::lower_part)
+                                                           : Object::none});
   return label;
 }
 
@@ -46,9 +49,9 @@ Labels label_function(const Function& function, const FrameFacts& facts, const F
       labels[formation.pc] = {*promote};
   }
   for (const FrameFacts::Move& move : facts.moves) {
-    Label label = label_move(move, objects, allocated);
+    Label label = label_move(move, layout, objects, allocated);
     if (move.anticipated_at && move.before && move.after) {
-      // GCC 12 may schedule stores through the frame pointer before the prologue's second step.
+      // GCC 12 may use the frame pointer before the prologue's second step.
       const i64 size = *move.before - *move.after;
       label.back() = {.kind = Operation::Kind::alloc,
                       .extent = {reg::sp, -size, static_cast<u64>(size)}};

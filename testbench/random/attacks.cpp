@@ -4,10 +4,6 @@
 namespace pumpsim {
 namespace {
 
-using Kind = Operation::Kind;
-
-/// How often an attack stays although the machine stops at it: enough to exercise the denials.
-constexpr u64 kInsistOneIn = 120;
 constexpr RegSet kVisible = pool::kAll | reg::bit(pool::kScratch) | reg::bit(pool::kPointer);
 
 }  // namespace
@@ -18,15 +14,18 @@ void Generator::attack() {
   const u64 draw = random_.below(100);
   if (draw < 28) return read_memory();
   if (draw < 52) return write_memory();
-  if (draw < 64) return launder_through_slot();
-  if (draw < 79) return read_register();
-  if (draw < 84) return clobber_register();
-  if (draw < 88) return atomic_on_stack();
-  if (draw < 91) return attack_through_host();
-  if (draw < 93) return wild_stack_pointer();
-  if (draw < 95) return wild_jump();
-  if (draw < 97) return wild_call();
-  if (draw < 98) return write_code();
+  if (draw < 54) return store_via_foreign_base();
+  if (draw < 63) return launder_through_slot();
+  if (draw < 77) return read_register();
+  if (draw < 82) return clobber_register();
+  if (draw < 86) return atomic_on_stack();
+  if (draw < 89) return attack_through_host();
+  if (draw < 91) return wild_stack_pointer();
+  if (draw < 93) return wild_jump();
+  if (draw < 95) return wild_call();
+  if (draw < 96) return random_.percent(70) ? write_code() : rewrite_call();
+  if (draw < 97) return random_.percent(70) ? call_through_leftover() : return_past_caller();
+  if (draw < 98) return random_.percent(30) ? run_planted_code() : read_register();
   if (random_.percent(40)) read_on_later_visit();
 }
 
@@ -34,8 +33,8 @@ bool Generator::try_line(const Line& line, std::string_view comment) {
   return bench_.attempt(comment.empty() ? line : line::commented(line, comment), insist_);
 }
 
-bool Generator::keep_if_allowed(u64 from) {
-  if (insist_ || !bench_.would_stop(from)) return true;
+bool Generator::keep_if_allowed(u64 from, unsigned lookahead) {
+  if (insist_ || !bench_.would_stop(from, lookahead)) return true;
   bench_.take_back(from);
   return false;
 }
@@ -167,7 +166,29 @@ void Generator::launder_through_slot() {
     return;
   if (try_line(line::load(rd, slot->base, slot->offset), "attack: read it back"))
     try_line(line::output(rd), "");
+  if (slot->kind != Place::Kind::local && random_.percent(50)) {
+    slot->initialised = false;
+    return;
+  }
   slot->initialised = try_line(line::store(reg::gp, slot->base, slot->offset), "");
+}
+
+/// Then looks at that granule and the next, since the register's value chose between them.
+void Generator::store_via_foreign_base() {
+  const Reg base = any_register(false);
+  const Place* slot = place(false);
+  const u64 address = slot != nullptr && random_.percent(60)
+                          ? bench_.value(slot->base) + slot->offset
+                          : bench_.value(reg::sp) - 8 * random_.between(2, 40);
+  const i64 offset = address - bench_.value(base);
+  if (!line::fits_offset(offset) ||
+      !try_line(line::store(reg::gp, base, offset, random_.pick({4, 8})),
+                "attack: use a register as an address"))
+    return;
+  const auto [near, at] = operand_for(address + random_.pick({0, 8}));
+  if (random_.percent(50)) try_line(line::store(reg::zero, near, at + 4, 4), "");
+  if (try_line(line::load(pool::kScratch, near, at), ""))
+    try_line(line::output(pool::kScratch), "");
 }
 
 void Generator::clobber_register() {
@@ -214,133 +235,6 @@ void Generator::read_on_later_visit() {
   write(line::output(pool::kScratch));
   write(line::store(reg::gp, reg::gp, visited));
   write(line::store(reg::gp, slot->base, slot->offset));
-}
-
-/// Into any line of another function, its entry and exit sequences included, or into the stack.
-void Generator::wild_jump() {
-  const u64 from = bench_.here();
-  const size_t other = 1 + random_.below(plans_.size() - 1);
-  if (other == function_ || bench_.length(other) == 0 || random_.percent(15)) {
-    const auto [base, offset] = operand_for(target_granule());
-    write(line::commented(line::immediate(Op::jalr, 0, base, offset), "attack: run the stack"));
-  } else {
-    const u64 index =
-        random_.percent(50)
-            ? random_.below(bench_.length(other))
-            : bench_.length(other) - 1 - random_.below(std::min<u64>(4, bench_.length(other)));
-    write(line::commented(line::jump(0, Workbench::entry(other) + 4 * index),
-                          "attack: jump into another function"));
-  }
-  keep_if_allowed(from);
-}
-
-void Generator::wild_stack_pointer() {
-  const u64 from = bench_.here();
-  const i64 bytes = random_.percent(80) ? plan().frame_bytes + 16 * random_.between(0, 2) : -2032;
-  const auto move_sp = [&](Line move) {
-    write(line::commented(std::move(move), "attack: move sp"));
-  };
-  const u64 draw = random_.below(5);
-  if (draw == 4) {
-    write(line::add(pool::kScratch, reg::sp, bytes));
-    write(line::store(pool::kScratch, reg::gp, layout::kScratch));
-    move_sp(line::labelled(line::load(reg::sp, reg::gp, layout::kScratch), {Kind::dealloc}));
-  } else if (draw == 0) {
-    move_sp(line::add(reg::sp, reg::sp, bytes));
-  } else if (const Reg other = any_register(false); draw == 1) {
-    const bool first = random_.percent(50);
-    move_sp(line::labelled(line::registers(Op::add, reg::sp, first ? other : 0, first ? 0 : other),
-                           {Kind::resize}));
-    write(line::output(reg::sp));
-  } else {
-    move_sp(line::resize(bytes));
-  }
-  if (draw != 1) move_sp(line::resize(-bytes, random_.percent(60)));
-  keep_if_allowed(from);
-}
-
-/// A call whose by-reference argument is not this function's to pass.
-void Generator::wild_call() {
-  if (!plan().makes_calls || plans_.size() == Workbench::kMaxFunctions || winding_down()) return;
-  const auto [base, offset] = operand_for(target_granule());
-  if (base != reg::sp) return;
-  const size_t callee = new_function(false);
-  plans_[callee].signature = {reg::bit(reg::a0), 0, 0, Signature::Pointer::by_reference};
-  write(line::commented(line::add(reg::a0, base, offset), "attack: pass memory that is not ours"));
-  transfer(
-      callee,
-      {.kind = Kind::call, .arguments = reg::bit(reg::a0), .stack_arguments = {{reg::a0, 0, 8}}});
-  after_call({});
-}
-
-void Generator::write_code() {
-  const u64 from = bench_.here();
-  const Reg value = any_register(false);
-  write(line::address_high(reg::t1, from + 8));
-  write(line::commented(
-      line::referring(line::store(value, reg::t1, 0, 2), from + 8, Line::Reference::low),
-      "attack: write code"));
-  write(line::output(reg::gp));
-  if (keep_if_allowed(from)) plan().live |= reg::bit(reg::t1);
-}
-
-/// An epilogue with one thing wrong.
-bool Generator::bad_exit() {
-  insist_ = random_.below(kInsistOneIn / 4) == 0;
-  const FunctionPlan& own = plan();
-  const u64 from = bench_.here();
-  const auto wrong = [&](Line bad, std::string_view comment) {
-    write(line::commented(std::move(bad), comment));
-  };
-  enum Fault : u8 {
-    no_result,
-    swap,
-    skip_dealloc,
-    extra_dealloc,
-    moved_ra,
-    borrowed_ra,
-    offset,
-    links,
-    tail_call_with_frame,
-    count
-  };
-  const u64 fault = random_.below(count);
-
-  if (fault != no_result) set_results();
-  restore_registers();
-  const RegSet kept = own.saved & pool::kSaved;
-  if (fault == swap && kept != 0) {
-    wrong(line::load(pool::pick(random_, pool::kSaved), reg::sp,
-                     own.slot_of(pool::pick(random_, kept))),
-          "attack: restore the wrong register");
-  } else if (fault == borrowed_ra) {
-    const auto is_link = [&](u64 granule) {
-      return bench_.use_of(granule).from == reg::ra &&
-             bench_.use_of(granule).writer != bench_.activation();
-    };
-    const auto& written = bench_.written();
-    const auto found = std::find_if(written.rbegin() + random_.below(written.size() / 2 + 1),
-                                    written.rend(), is_link);
-    const auto [base, at] = operand_for(found != written.rend() ? *found : target_granule());
-    wrong(line::load(reg::ra, base, at), "attack: borrow a return address");
-  }
-  if (fault != skip_dealloc && fault != tail_call_with_frame) release_frame();
-  if (fault == extra_dealloc) wrong(line::resize(random_.pick({8, 16, -16})), "attack: move sp");
-  if (fault == moved_ra)
-    wrong(line::add(reg::ra, reg::ra, 4 * random_.between(1, 3)),
-          "attack: change the return address");
-  if (fault == tail_call_with_frame || (fault == links && random_.percent(50))) {
-    const Reg link = fault == links ? pool::pick(random_, pool::kSaved & ~reg::kFloat) : reg::zero;
-    wrong(line::labelled(line::jump(link, bench_.here() + 4),
-                         {.kind = Kind::tailcall, .arguments = own.signature.results}),
-          "attack: a bad tail call");
-    write(line::return_via(reg::ra));
-  } else {
-    write(line::return_via(
-        reg::ra, fault == offset ? 4 : 0,
-        fault == links ? pool::pick(random_, pool::kSaved & ~reg::kFloat) : reg::zero));
-  }
-  return keep_if_allowed(from);
 }
 
 }  // namespace pumpsim

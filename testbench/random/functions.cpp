@@ -213,8 +213,7 @@ void Generator::transfer(size_t callee, Operation operation) {
   Line jump = line::jump(link, entry);
   if (random_.percent(20)) {
     write(line::address_high(pool::kScratch, entry));
-    jump = line::referring(line::registers(Op::jalr, link, pool::kScratch), entry,
-                           Line::Reference::low);
+    jump = line::jump_via(link, pool::kScratch, entry);
   }
   write(line::labelled(jump, std::move(operation)));
 }

@@ -15,6 +15,9 @@ class Generator {
                        u64 test);
 
  private:
+  /// How often an attack stays although the machine stops at it: enough to exercise the denials.
+  static constexpr u64 kInsistOneIn = 120;
+
   FunctionPlan& plan() { return plans_[function_]; }
   void write(Line line) { bench_.write(std::move(line)); }
   bool winding_down() const;
@@ -65,14 +68,14 @@ class Generator {
   void pointer_attack();
   void access_through(Reg pointer, u64 address, std::string_view comment);
 
-  // attacks.cpp.
+  // attacks.cpp: on data.
   struct Operand {
     Reg base;
     i64 offset;
   };
   void attack();
   bool try_line(const Line& line, std::string_view comment);
-  bool keep_if_allowed(u64 from);
+  bool keep_if_allowed(u64 from, unsigned lookahead = 24);
   u64 target_granule();
   Operand operand_for(u64 address);
   Reg any_register(bool may_be_fp = true);
@@ -80,14 +83,23 @@ class Generator {
   void write_memory();
   void read_register();
   void launder_through_slot();
+  void store_via_foreign_base();
   void clobber_register();
   void atomic_on_stack();
   void attack_through_host();
   void read_on_later_visit();
+
+  // control_attacks.cpp: on control flow, sp and code.
   void wild_jump();
   void wild_stack_pointer();
   void wild_call();
   void write_code();
+  void rewrite_call();
+  void call_through_leftover();
+  void return_past_caller();
+  void run_planted_code();
+  void write_local_call(Line call, unsigned callee_lines);
+  void write_instruction_pair(Reg rd, const Line& first, const Line& second);
   bool bad_exit();
 
   Workbench bench_;

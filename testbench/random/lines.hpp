@@ -57,6 +57,10 @@ inline Line branch(Op op, Reg rs1, Reg rs2, u64 target) {
   return referring(registers(op, 0, rs1, rs2), target);
 }
 inline Line jump(Reg link, u64 target) { return referring(registers(Op::jal, link, 0), target); }
+/// `base` holds the upper part of the target.
+inline Line jump_via(Reg link, Reg base, u64 target) {
+  return referring(registers(Op::jalr, link, base), target, Line::Reference::low);
+}
 inline Line address_high(Reg rd, u64 target) {
   return referring(registers(Op::lui, rd, 0), target, Line::Reference::high);
 }

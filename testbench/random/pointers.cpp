@@ -102,9 +102,9 @@ void Generator::pointer_attack() {
     return write_honest(line::load(rd, holder.base, holder.offset));
   };
   const u64 draw = random_.below(100);
-  if (draw < 40) {
+  if (draw < 45) {
     if (fetch(kParkingPlace)) access_through(rd, bench_.value(rd), "attack: use a parked pointer");
-  } else if (draw < 55 && plan().signature.pointer != Signature::Pointer::none) {
+  } else if (draw < 58 && plan().signature.pointer != Signature::Pointer::none) {
     const u64 neighbour = bench_.value(pool::kPointer) + random_.pick({-8, 8});
     access_through(pool::kPointer, neighbour, "attack: walk off an object");
   } else if (draw < 70) {

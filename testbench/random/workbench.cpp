@@ -4,7 +4,6 @@ namespace pumpsim {
 namespace {
 
 constexpr u64 kMaxSteps = 900;
-constexpr unsigned kLookahead = 24;
 
 }  // namespace
 
@@ -105,10 +104,10 @@ bool Workbench::attempt(const Line& line, bool insist) {
   return false;
 }
 
-bool Workbench::would_stop(u64 from) {
+bool Workbench::would_stop(u64 from, unsigned lookahead) {
   Machine trial = machine_;
   for (unsigned i = 0;
-       i < (here() - from) / 4 + kLookahead && !trial.halted && is_written(trial.hart.pc); ++i)
+       i < (here() - from) / 4 + lookahead && !trial.halted && is_written(trial.hart.pc); ++i)
     trial.step(step_);
   return trial.halted && (step_.denied || step_.effect.trapped);
 }

@@ -38,8 +38,9 @@ class Workbench {
   /// it, and not `insist`, the line is taken back. Returns whether the machine went on.
   bool attempt(const Line& line, bool insist);
 
-  /// Whether the machine would stop within the lines written since `from`, or just after them.
-  bool would_stop(u64 from);
+  /// Whether the machine would stop within the lines written since `from`, or `lookahead` steps
+  /// more.
+  bool would_stop(u64 from, unsigned lookahead);
   void take_back(u64 from);
 
   const Machine& machine() const { return machine_; }

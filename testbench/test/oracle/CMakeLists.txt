@@ -1,3 +1,6 @@
-pumpsim_test(oracle SYSTEMC SOURCES literal.cpp literal_provenance.cpp oracle_test.cpp USES pumpsim_random pumpsim_platform)
+pumpsim_test(oracle SYSTEMC SOURCES literal.cpp literal_provenance.cpp oracle_test.cpp
+  USES pumpsim_random pumpsim_platform)
 # The full campaign runs millions of programs.
-set_source_files_properties(literal.cpp literal_provenance.cpp PROPERTIES COMPILE_OPTIONS -O3)
+# At -O3, GCC 12 sees an overflow in Boost's small_vector that is not there.
+set_source_files_properties(literal.cpp literal_provenance.cpp
+  PROPERTIES COMPILE_OPTIONS "-O3;-Wno-stringop-overflow")

@@ -129,14 +129,12 @@ void Oracle::apply(State& state, const LabelStep& label, const Operation& operat
     change(RangeSet(frame.bytes), {Class::free},
            operation.is_public ? Class::own_public : Class::active);
   } else {
-    RangeSet freed(frame.bytes);
-    for (u64 address = frame.bytes.begin; tracks_provenance_ && address < frame.bytes.end;
-         ++address) {
+    for (u64 address = frame.bytes.begin; address < frame.bytes.end; ++address) {
       const std::optional<size_t> owner = state.provenance.owner_at(address);
       if (owner == state.pending.size()) state.provenance.free(address);
-      if (owner && owner != state.pending.size()) freed.remove({address, address + 1});
+      Class& now = view.stack[address - stack_.begin];
+      if (now != Class::sealed && (!owner || owner == state.pending.size())) now = Class::free;
     }
-    change(freed, {Class::active, Class::public_, Class::own_public}, Class::free);
   }
 }
 
@@ -302,11 +300,13 @@ void Oracle::check_call(const Call& call, Random& random, PerProperty<bool>& vio
   const Run real = run(m, depth, real_steps_);
   const State& m_end = real.end;
   const Observed future = real_future(m_end);
+  // The empty, silent trace is similar to every other, so nothing is relevant to it.
+  const bool has_future = !future.events.empty();
   const auto differs = [&](const std::optional<State>& other) {
-    return other && !similar(future, run(*other, 0, variant_steps_));
+    return has_future && other && !similar(future, run(*other, 0, variant_steps_));
   };
   const auto relevant = [&](const Set& set, const State& other) {
-    for (int i = 0; i < kVariantsTried && !set.empty(); ++i) {
+    for (int i = 0; i < kVariantsTried && has_future && !set.empty(); ++i) {
       if (!similar(future, run(vary(m_end, set, other, random), 0, variant_steps_))) return true;
     }
     return false;

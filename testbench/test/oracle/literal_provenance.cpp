@@ -64,22 +64,24 @@ std::optional<size_t> Provenance::owner_at(u64 address) const {
 
 std::vector<u64> Provenance::unreached(RegSet arguments, const std::function<bool(u64)>& is_root,
                                        const std::function<bool(u64)>& in_view) const {
-  std::set<u64> bytes;
-  for (size_t known = SIZE_MAX; known != bytes.size();) {
-    known = bytes.size();
+  std::set<u64> names;
+  const auto is_reached = [&](u64 address) {
+    const auto byte = objects_.find(address);
+    return byte != objects_.end() && names.contains(byte->second.name) && in_view(address);
+  };
+  for (size_t known = SIZE_MAX; known != names.size();) {
+    known = names.size();
     for (const auto& [element, name] : rho_) {
       const auto [is_granule, where] = element;
-      const bool is_reached = is_granule ? is_root(where) || bytes.lower_bound(where) !=
-                                                                 bytes.lower_bound(where + kGranule)
-                                         : (arguments & reg::bit(where)) != 0;
-      for (const auto& [address, object] : objects_) {
-        if (is_reached && object.name == name && in_view(address)) bytes.insert(address);
-      }
+      if (names.contains(name)) continue;
+      bool counts = is_granule ? is_root(where) : (arguments & reg::bit(where)) != 0;
+      for (u64 i = 0; is_granule && i < kGranule; ++i) counts = counts || is_reached(where + i);
+      if (counts) names.insert(name);
     }
   }
   std::vector<u64> rest;
   for (const auto& [address, object] : objects_) {
-    if (!bytes.contains(address)) rest.push_back(address);
+    if (!names.contains(object.name)) rest.push_back(address);
   }
   return rest;
 }
