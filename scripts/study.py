@@ -17,7 +17,7 @@ from typing import Any
 from study_chart import overhead_chart
 
 ROOT = Path(__file__).resolve().parents[1]
-POLICIES = ["rap", "di", "ltc:per-depth-tag", "ltc"]
+POLICIES = ["rap", "di", "ltc:per-depth-tag", "ltc", "provenance"]
 # The classic PUMP's two large levels against one small level, with the same micro-op lanes.
 DESIGNS = {"exact": ["rules.keys=exact", "rules.l1.entries=1024", "rules.l2.entries=4096"],
            "relative": ["rules.keys=relative", "rules.l1.entries=256", "rules.l2.entries=0"]}
@@ -164,7 +164,7 @@ def summary_table(rtl: dict[str, list[Point]], broken: dict[str, set[str]]) -> s
 
 def workload_table(points: list[Point]) -> str:
     rows = [[workload(runs[0]), *(percent(run["overhead_percent"]) for run in runs),
-             f"{runs[-1]['rule_cache']['handler_calls']:,}"]
+             f"{runs[POLICIES.index('ltc')]['rule_cache']['handler_calls']:,}"]
             for runs in zip(*(having(points, {"policy": policy}) for policy in POLICIES))]
     means = [f"**{percent(overhead(having(points, {'policy': p})))}**" for p in POLICIES]
     return table(["Workload", *(f"`{policy}`" for policy in POLICIES), "Handler calls, `ltc`"],

@@ -6,6 +6,7 @@ import unittest
 from harness import CORES, SOURCE, PumpsimTest, guest
 
 POLICIES = ("none", "rap", "di", "ltc")
+EXTENSIONS = ("ltc-copy", "provenance")
 NAMES = {"wbcf": "WBCF", "clri": "ClrI", "clrc": "ClrC", "clec": "CleC", "clei": "CleI"}
 ATTACKS = sorted(path for path in (SOURCE / "sw/attacks").iterdir() if path.suffix in (".S", ".c"))
 
@@ -40,16 +41,17 @@ class AttackSuite(PumpsimTest):
 
     def test_each_honest_twin_finishes(self):
         for attack in ATTACKS:
-            for policy in POLICIES:
+            for policy in POLICIES + EXTENSIONS:
                 with self.subTest(attack=attack.stem, policy=policy):
                     result = self.on_both_cores(f"honest_{attack.stem}", policy)
                     self.assertEqual((outcome(result), result["status"]), ("clean", 0))
 
-    def test_ltc_copy_enforces_as_much_as_ltc(self):
+    def test_the_extensions_of_ltc_enforce_as_much(self):
         for attack in ATTACKS:
-            with self.subTest(attack=attack.stem):
-                result = self.on_both_cores(f"attack_{attack.stem}", "ltc-copy")
-                self.assertIn(outcome(result), ("stopped", "clean"))
+            for policy in EXTENSIONS:
+                with self.subTest(attack=attack.stem, policy=policy):
+                    result = self.on_both_cores(f"attack_{attack.stem}", policy)
+                    self.assertIn(outcome(result), ("stopped", "clean"))
 
     def test_the_suite_covers_every_clause(self):
         found = {part for attack in ATTACKS for part in expected(attack)["none"].split(", ")}

@@ -10,8 +10,8 @@ FAST = ("--core", "fast")
 
 
 class Check(PumpsimTest):
-    def test_di_and_ltc_pass_on_both_cores(self):
-        for policy in ("di", "ltc", "ltc-copy"):
+    def test_the_sound_policies_pass_on_both_cores(self):
+        for policy in ("di", "ltc", "ltc-copy", "provenance"):
             fast = self.result("check", "--policy", policy, *FAST, "--tests", 20000, status=0)
             self.assertGreaterEqual(fast["coverage"]["mean_run_length"], 100)
             self.assertEqual(fast["warnings"], [])

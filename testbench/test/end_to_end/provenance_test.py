@@ -1,0 +1,118 @@
+"""The provenance model and policy, on the programs that docs/provenance.md shows."""
+
+import re
+import unittest
+
+from harness import CORES, PICOLIBC, SOURCE, PumpsimTest, verdicts
+
+PROGRAMS = {name: source for source, name in re.findall(
+    r"```c\n(/\* (\w+)\.c \*/.*?)```", (SOURCE / "docs/provenance.md").read_text(), re.DOTALL)}
+LEVELS = ("-O0", "-O2", "-Os")
+UNENFORCED = ("--policy", "none", "--set", "monitor.sharing=provenance")
+
+STATED = """#include "pumpsim/labels.inc"
+        .option norelax
+        pump_no_inference
+        pump_stack stack, stack + 256
+        .globl _start, tohost, out
+_start: la sp, stack + 256
+        pump_alloc -16, 8, object
+        pump_resize
+        addi sp, sp, -16
+        li t0, 1
+        sd t0, 0(sp)
+        {form}
+        pump_call args=a0
+        jal show
+        li t0, 1
+        sd t0, tohost, t1
+show:   ld a0, 0(a0)
+        sd a0, out, t1
+        pump_return
+        ret
+        .data
+        .balign 16
+tohost: .dword 0
+out:    .dword 0
+stack:  .space 256
+"""
+
+
+def violated(result):
+    return {name for name, verdict in verdicts(result).items() if verdict == "violated"}
+
+
+class ProvenanceTest(PumpsimTest):
+    def each_build(self, name):
+        for level in LEVELS:
+            yield level, self.compile("program.c", PROGRAMS[name], *PICOLIBC, level, "-g")
+
+    def assert_stopped(self, elf, rule, core="fast"):
+        result = self.result("run", elf, "--policy", "provenance", "--core", core, status=3)
+        self.assertEqual(result["end"]["rule"], rule)
+        self.assertEqual(violated(result), set())
+
+    def test_an_overflow_into_a_neighbour(self):
+        for level, elf in self.each_build("overflow"):
+            with self.subTest(level):
+                self.assert_all_hold(self.result("run", elf, "--policy", "ltc", status=0))
+                self.assertEqual(violated(self.result("run", elf, *UNENFORCED, status=1)),
+                                 {"clri", "clec"})
+                for core in CORES:
+                    self.assert_stopped(elf, "wrong-pointer", core)
+
+    def test_correct_programs_run(self):
+        for name in ("parked", "end", "copied"):
+            for level, elf in self.each_build(name):
+                for options in (UNENFORCED, ("--policy", "provenance")):
+                    with self.subTest(name=name, level=level, options=options):
+                        self.assert_all_hold(self.result("run", elf, *options, status=0))
+
+    def test_a_pointer_dies_with_its_object(self):
+        for level, elf in self.each_build("dangling"):
+            with self.subTest(level):
+                self.assert_stopped(elf, "wrong-pointer")
+                self.assertIn("clrc", violated(
+                    self.result("run", elf, "--policy", "provenance:per-depth-tag", status=1)))
+
+    def test_a_hidden_address_unseals_nothing(self):
+        for level, elf in self.each_build("hidden"):
+            with self.subTest(level):
+                self.assert_stopped(elf, "no-pointer")
+                self.assertIn("clrc", violated(self.result("run", elf, *UNENFORCED, status=1)))
+
+    def test_stated_labels(self):
+        promote = "pump_promote 0\n mv a0, sp\n"
+        for form, is_passed in [("mv a0, sp", False),
+                                (promote, True),
+                                ("pump_promote\n mv a0, sp", True),
+                                ("pump_promote 8\n mv a0, sp", False),
+                                (promote + "pump_clear\n mv a0, a0", False),
+                                (promote + "mul a0, a0, t0", False),
+                                (promote + "pump_propagate\n mul a0, a0, t0", True),
+                                (promote + "sub a0, a0, a0\n add a0, a0, sp", False)]:
+            with self.subTest(form):
+                elf = self.assemble(STATED.format(form=form))
+                self.result("run", elf, *UNENFORCED, status=0 if is_passed else 1)
+                self.result("run", elf, "--policy", "provenance", status=0 if is_passed else 3)
+
+    def test_misplaced_labels_are_refused(self):
+        for form, message in [("pump_promote\n ld a0, 0(sp)", "must be on an ALU instruction"),
+                              ("pump_clear\n mv gp, a0", "other than sp, gp and tp"),
+                              ("pump_clear\n pump_publish\n mv a0, sp", "the only operation")]:
+            self.assert_refused(message, "labels", self.assemble(STATED.format(form=form)))
+
+    def test_random_testing_finds_the_dangling_pointer(self):
+        failure = self.result("check", "--policy", "provenance:per-depth-tag", "--core", "fast",
+                              "--tests", 50000, status=1)["failure"]
+        self.assertLessEqual(failure["instructions"], 40)
+        self.result("run", failure["elf"], "--policy", "provenance:per-depth-tag", status=1)
+        self.assert_stopped(failure["elf"], "wrong-pointer")
+        source = (self.folder / failure["elf"]).with_suffix(".S")
+        done = self.call("riscv64-unknown-elf-gcc", "-march=rv64g", "-nostdlib", source, "-o", "a")
+        self.assertEqual(done.returncode, 0, done.stderr)
+        self.result("run", "a", "--policy", "provenance:per-depth-tag", status=1)
+
+
+if __name__ == "__main__":
+    unittest.main()
