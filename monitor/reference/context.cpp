@@ -17,12 +17,12 @@ void Context::reset(Range stack, RegSet callee_saved, Sharing sharing) {
 
 void Context::follow_pointers(const Step& step, const Machine& machine) {
   if (!step.committed || step.in_trap_handler) return;
-  pointers_.follow(step);
-  if (step.provenance == nullptr || step.provenance->kind != Operation::Kind::promote) return;
-  const u64 granule =
-      promoted_granule(*step.provenance, machine.registers_before(step), step.effect.rd_value);
-  if (const auto holder = own_object_at(granule))
-    pointers_.set_register(step.effect.rd, object_of(*holder).id);
+  std::optional<u32> holder;
+  if (step.provenance != nullptr && step.provenance->kind == Operation::Kind::promote) {
+    holder = own_object_at(
+        promoted_granule(*step.provenance, machine.registers_before(step), step.effect.rd_value));
+  }
+  pointers_.follow(step, holder ? object_of(*holder).id : 0);
 }
 
 std::optional<u32> Context::own_object_at(u64 granule) const {
@@ -46,8 +46,10 @@ void Context::apply(const LabelStep& step, u64 pc, u64 length, u64 next_pc,
         continue;
       }
       if (!callee.passed.empty()) callee.received = callee.passed = active_among(callee.passed);
-      if (sharing_ == Sharing::provenance)
+      if (sharing_ == Sharing::provenance) {
         callee.lent = objects_.reach(depth(), callee.arguments, callee.passed, pointers_);
+        pointers_.call(callee.arguments);
+      }
       observer.calling(callee, false);
       objects_.lend(callee.lent, depth() + 1);
       activations_.push_back(std::move(callee));
@@ -103,6 +105,7 @@ void Context::allocate(Range range, const Operation& operation, ContextObserver&
   const RangeSet bytes = bytes_where(range, [](u32 holder) { return holder == kFree; });
   activations_.back().allocated.add(bytes);
   if (!operation.is_public || bytes.empty()) return set(bytes, depth());
+  for (const Range part : bytes) pointers_.clear(part);
   if (sharing_ == Sharing::public_ || operation.object == Object::none) {
     set(bytes, depth() | kPublic);
     for (const Range part : bytes) note_publicity(part, true, observer);
@@ -190,6 +193,7 @@ void Context::return_to_caller(ContextObserver& observer) {
   for (const Range range : own.revoked) note_publicity(range, true, observer);
   objects_.end_all_of(depth());
   objects_.lend(own.lent, depth() - 1);
+  if (sharing_ == Sharing::provenance) pointers_.return_with(own.results);
   observer.returning();
   activations_.pop_back();
 }

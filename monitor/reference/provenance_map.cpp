@@ -9,26 +9,47 @@ void ProvenanceMap::reset(Range stack) {
   stack_range_ = stack;
 }
 
-void ProvenanceMap::follow(const Step& step) {
+void ProvenanceMap::follow(const Step& step, ObjectId promoted) {
   const Instruction& instruction = *step.instruction;
   const Effect& effect = step.effect;
   for (const u64 granule : step.zeroed) set_granule(granule, 0);
-  ObjectId result = 0;
+  ObjectId result = promoted;
   if (instruction.op_class == OpClass::load) {
     result = of_granule(granule_floor(effect.address + effect.load_size - 1));
   } else if (instruction.op_class == OpClass::store) {
-    set_bytes(effect.address, effect.store_size, registers_[instruction.rs2]);
-  } else {
+    set_bytes(effect.address, effect.store_size,
+              promoted != 0 ? promoted : registers_[instruction.rs2]);
+  } else if (promoted == 0) {
     const Derivation derivation = derivation_of(instruction, step.provenance);
     const ObjectId first = registers_[instruction.rs1];
     const ObjectId second = registers_[instruction.rs2];
     if (derivation == Derivation::sum) result = first != 0 ? first : second;
     if (derivation == Derivation::difference && second == 0) result = first;
   }
-  set_register(effect.rd, result);
+  if ((reg::kFixed & reg::bit(effect.rd)) == 0) registers_[effect.rd] = result;
+  leftovers_ &= ~reg::bit(effect.rd);
   for (const Step::HostAccess& access : step.host_accesses) {
     if (access.writes) set_bytes(access.address, access.size, 0);
   }
+}
+
+void ProvenanceMap::clear(Range bytes) {
+  for (auto at = holding_.lower_bound(granule_floor(bytes.begin));
+       at != holding_.end() && *at < granule_floor(bytes.end);)
+    set_granule(*at++, 0);
+}
+
+void ProvenanceMap::call(RegSet arguments) {
+  callers_.push_back({registers_, std::exchange(leftovers_, 0) | arguments});
+}
+
+void ProvenanceMap::return_with(RegSet results) {
+  leftovers_ = callers_.back().leftovers;
+  for (Reg r = 0; r < kRegisterCount; ++r) {
+    if (registers_[r] != callers_.back().registers[r]) leftovers_ |= reg::bit(r);
+  }
+  leftovers_ &= ~results;
+  callers_.pop_back();
 }
 
 ObjectId ProvenanceMap::of_granule(u64 granule) const {

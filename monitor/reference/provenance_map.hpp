@@ -17,13 +17,16 @@ class ProvenanceMap {
  public:
   void reset(Range stack);
 
-  /// Propagates and clears as a committed step does.
-  void follow(const Step& step);
+  /// Does what a committed step does. `promoted` is the object that its label names, if any.
+  void follow(const Step& step, ObjectId promoted);
+  /// For each granule that has its highest byte among these.
+  void clear(Range bytes);
 
-  ObjectId of_register(Reg r) const { return registers_[r]; }
-  void set_register(Reg r, ObjectId object) {
-    if ((reg::kFixed & reg::bit(r)) == 0) registers_[r] = object;
-  }
+  // A register that was given to a callee, or that a callee changed, is a leftover after the call.
+  // A call with no signature names it as an argument all the same, but it passes nothing.
+  void call(RegSet arguments);
+  void return_with(RegSet results);
+  ObjectId of_argument(Reg r) const { return (leftovers_ & reg::bit(r)) == 0 ? registers_[r] : 0; }
 
   /// Visits the objects that the granules of these stack bytes point to.
   template <class Visit>
@@ -41,6 +44,11 @@ class ProvenanceMap {
   }
 
  private:
+  struct Caller {
+    std::array<ObjectId, kRegisterCount> registers;
+    RegSet leftovers;
+  };
+
   size_t index_of(u64 granule) const { return (stack_range_.end - granule) / kGranule - 1; }
   ObjectId of_granule(u64 granule) const;
   void set_granule(u64 granule, ObjectId object);
@@ -48,6 +56,8 @@ class ProvenanceMap {
 
   Range stack_range_;
   std::array<ObjectId, kRegisterCount> registers_{};
+  RegSet leftovers_ = 0;
+  std::vector<Caller> callers_;
   std::vector<ObjectId> stack_;  ///< From the top down.
   std::set<u64> holding_;        ///< The granules of the stack that have provenance.
   std::unordered_map<u64, ObjectId> elsewhere_;

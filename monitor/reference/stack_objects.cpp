@@ -35,7 +35,7 @@ std::vector<StackObjects::Slot> StackObjects::reach(size_t depth, RegSet argumen
     for (const Range range : bytes) pointers.for_each_in(range, follow);
   };
   reg::for_each(arguments, [&](Reg r) {
-    if (pointers.of_register(r) != 0) follow(pointers.of_register(r));
+    if (pointers.of_argument(r) != 0) follow(pointers.of_argument(r));
   });
   follow_all_in(passed);
   follow_all_in(public_bytes_);

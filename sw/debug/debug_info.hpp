@@ -18,6 +18,7 @@ struct Signature {
   RegSet results = 0;
   u64 stack_bytes = 0;
   bool is_variadic = false;
+  RegSet ends = 0;  ///< The parameters that are named as the end of an array is.
 };
 
 /// A variable that lives in a stack frame.

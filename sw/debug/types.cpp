@@ -88,7 +88,7 @@ class Convention {
     return true;
   }
 
-  bool add_parameter(Dwarf_Die type) {
+  bool add_parameter(Dwarf_Die type, const char* name) {
     const auto size = settled_size(type);
     if (!size) return false;
     if (in_float_register(type, *size) && floats_ < kArgumentRegisters) {
@@ -98,6 +98,8 @@ class Convention {
       add_word();
       add_word();
     } else if (*size != 0) {
+      if (name != nullptr && names_an_end(name) && words_ < kArgumentRegisters)
+        signature_.ends |= reg::bit(reg::a0 + words_);
       add_word();
     }
     return true;
@@ -121,6 +123,11 @@ class Convention {
 
   bool in_float_register(Dwarf_Die type, u64 size) const {
     return encoding_of(type) == DW_ATE_float && size <= float_abi_bytes_;
+  }
+
+  static bool names_an_end(std::string_view name) {
+    return name == "e" || name == "last" || name == "limit" || name.starts_with("end") ||
+           name.ends_with("end") || name.ends_with("End");
   }
 
   static bool is_16_byte_aligned(Dwarf_Die type) {
@@ -181,7 +188,7 @@ std::optional<Signature> signature_of(Dwarf_Die function, unsigned float_abi_byt
     if (tag == DW_TAG_GNU_formal_parameter_pack) settled = false;
     if (tag != DW_TAG_formal_parameter) return;
     const auto type = type_of(child);
-    settled = settled && type && convention.add_parameter(*type);
+    settled = settled && type && convention.add_parameter(*type, dwarf_diename(&child));
     has_types = true;
   });
   return settled && has_types ? std::optional(convention.signature()) : std::nullopt;

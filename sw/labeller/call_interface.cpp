@@ -45,6 +45,16 @@ FrameFacts::Transfer infer_call(const CodeMap& code, Operation::Kind kind, const
           .sets_last_argument = (last & ~caller.holding(Value::Kind::incoming)) != 0};
 }
 
+bool may_take_range(const Function* callee) {
+  static const std::set<std::string_view> kTakeTwoBuffers = {
+      "memcmp",  "memcpy",  "memmove", "stpcpy",  "strcasecmp", "strcat",
+      "strcmp",  "strcpy",  "strcspn", "strlcat", "strlcpy",    "strncat",
+      "strncmp", "strncpy", "strpbrk", "strspn",  "strstr",     "strtok"};
+  if (callee == nullptr) return true;
+  return !kTakeTwoBuffers.contains(callee->name) &&
+         !(callee->signature && callee->signature->is_variadic);
+}
+
 RegSet plausible_arguments(const CodeMap& code, RegSet arguments, const FrameState& caller) {
   // LLVM leaves a register unset if the callee ignores it. GCC skips one only to align a pair.
   if (code.has_llvm_code()) return arguments;

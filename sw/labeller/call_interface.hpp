@@ -13,4 +13,7 @@ FrameFacts::Transfer infer_call(const CodeMap& code, Operation::Kind kind, const
 /// Those of `arguments` that can hold an argument rather than something left over.
 RegSet plausible_arguments(const CodeMap& code, RegSet arguments, const FrameState& caller);
 
+/// False if its name or signature shows that no two of its arguments are the ends of one array.
+bool may_take_range(const Function* callee);
+
 }  // namespace pumpsim

@@ -23,7 +23,7 @@ struct FrameFacts {
     bool subtracts = false;  ///< `sub sp, sp, size`: nothing points into the block before it.
   };
 
-  /// An ALU instruction that computes an address in the stack.
+  /// An ALU instruction that computes an address in the stack, or a store of sp.
   struct Formation {
     u64 pc = 0;
     Value result;
@@ -65,8 +65,9 @@ struct FrameFacts {
   std::set<i64> stored;
   std::vector<Value> indexed_loads;
   std::vector<Formation> formations;
-  /// Neighbouring arguments of a call, which may be the two ends of one array.
+  /// A place in an array, and an argument of a call that may be meant as its end.
   std::vector<std::pair<i64, i64>> pointer_pairs;
+  std::vector<std::pair<i64, i64>> loop_bounds;  ///< Where a moving pointer starts and must equal.
   std::vector<Value> escapes;
   std::vector<StoredPointer> stored_pointers;  ///< Each escapes if its slot does.
 

@@ -11,6 +11,10 @@ bool touches_any(const std::set<i64>& granules, i64 begin, i64 end) {
   return found != granules.end() && *found < end;
 }
 
+bool may_use_stack(const FrameFacts::Transfer& call) {
+  return !call.operation.stack_arguments.empty() || (call.may_pass_more && call.sets_last_argument);
+}
+
 }  // namespace
 
 FrameLayout::FrameLayout(const FrameFacts& facts, const DebugFunction* debug) : facts_(facts) {
@@ -85,10 +89,14 @@ u64 FrameLayout::passed_bytes(const FrameFacts::Transfer& call) const {
   return std::max(first_public, *call.sp) - *call.sp;
 }
 
+bool FrameLayout::has_outgoing_area() const {
+  return std::ranges::any_of(facts_.transfers, may_use_stack);
+}
+
 bool FrameLayout::may_be_arguments(i64 begin, i64 end) const {
   return std::ranges::any_of(facts_.transfers, [&](const FrameFacts::Transfer& call) {
     const std::vector<Extent>& declared = call.operation.stack_arguments;
-    if (!call.sp) return !declared.empty() || (call.may_pass_more && call.sets_last_argument);
+    if (!call.sp) return may_use_stack(call);
     i64 last = *call.sp + static_cast<i64>(declared.empty() ? 0 : declared[0].size);
     if (call.may_pass_more) last = std::max(last, end_of_write_only_slots(*call.sp));
     return std::max(begin, *call.sp) < std::min(end, last);
@@ -172,6 +180,7 @@ const FrameLayout::Object* FrameLayout::array_around(const Value& pointer, i64 o
 
 void FrameLayout::expose_at(i64 offset) {
   if (offset < facts_.lowest_sp || !exposed_offsets_.insert(offset).second) return;
+  pointed_at_.insert(offset);
   const auto [below, below_end] = unnamed_.run_at(offset - 1);
   if (!has_extents_) {
     public_.add(below, below_end);
@@ -219,6 +228,7 @@ void FrameLayout::expose_object(const Object& object) {
 
 void FrameLayout::expose_indexable(bool with_unnamed) {
   for (const Object& object : objects_) {
+    if (object.has_array) pointed_at_.insert(object.begin);
     const bool is_written = touches_any(facts_.stored, object.begin, object.end);
     if (object.has_array || (with_unnamed && !is_written && object.begin < 0))
       expose_object(object);

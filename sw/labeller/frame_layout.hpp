@@ -19,11 +19,12 @@ class FrameLayout {
 
   /// The variables that DWARF places in the frame.
   std::vector<NamedSlot> variables() const { return {objects_.begin(), objects_.end()}; }
-  /// The offsets that escaping pointers start from.
-  const std::set<i64>& exposed_offsets() const { return exposed_offsets_; }
+  /// The offsets that escaping pointers may start from.
+  const std::set<i64>& pointed_at() const { return pointed_at_; }
 
   /// Whether a callee may read some of these bytes as its stack arguments.
   bool may_be_arguments(i64 begin, i64 end) const;
+  bool has_outgoing_area() const;
 
   std::vector<NamedSlot> slot_names() const;
   std::vector<std::string> public_names() const;
@@ -59,6 +60,7 @@ class FrameLayout {
   GranuleSet public_;
   std::optional<i64> lowest_indexed_;
   std::set<i64> exposed_offsets_;
+  std::set<i64> pointed_at_;
   bool publishes_ = false;
 };
 

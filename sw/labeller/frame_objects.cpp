@@ -23,12 +23,47 @@ FrameObjects::FrameObjects(const FrameFacts& facts, const FrameLayout& layout)
   }
   if (!traceable_) return;
   cut_at_variables(layout);
-  for (size_t count = 0; std::exchange(count, extents_.size()) != extents_.size();) {
-    for (const auto& [first, second] : facts.pointer_pairs) join_if_end_of(first, second);
-    for (const FrameFacts::Formation& formation : facts.formations) {
-      if (!formation.from_base && formation.result.is_exact(Kind::frame))
-        join_if_end_of(formation.source.offset, formation.result.offset);
-    }
+  for (size_t count = 0; std::exchange(count, extents_.size()) != extents_.size();)
+    join_at_end_pointers(facts);
+}
+
+void FrameObjects::join_at_end_pointers(const FrameFacts& facts) {
+  if (extents_.size() < 2) return;
+  std::vector<Value> leaving = facts.escapes;
+  std::multimap<i64, i64> stored;
+  for (const auto& [slot, pointer] : facts.stored_pointers) {
+    leaving.push_back(pointer);
+    if (pointer.is_exact(Kind::frame)) stored.emplace(slot, pointer.offset);
+  }
+  std::set<std::pair<i64, u32>> exact;
+  std::set<i64> with_cursor;
+  for (const Value& pointer : leaving) {
+    for (const Value::Anchor& anchor : pointer.anchors())
+      exact.emplace(anchor.offset, anchor.origin);
+    if (const auto object = holding(pointer.offset);
+        object != extents_.end() && pointer.precision == Value::Precision::indexed)
+      with_cursor.insert(object->first);
+  }
+
+  // Both ends, as neighbouring arguments or fields.
+  for (const auto& [first, second] : facts.pointer_pairs) join_if_end_of(first, second);
+  for (const auto& [slot, first] : stored) {
+    const auto next = stored.find(slot + kSlotBytes);
+    if (next != stored.end() && holding(slot) != extents_.end())
+      join_if_end_of(first, next->second);
+  }
+  // An end that is computed from the start may be meant for either object.
+  for (const FrameFacts::Formation& formation : facts.formations) {
+    const Value& result = formation.result;
+    if (!formation.from_base && result.is_exact(Kind::frame) &&
+        exact.contains({result.offset, result.origin}))
+      join_if_end_of(formation.source.offset, result.offset);
+  }
+  // After a loop, GCC may use its pointer as the address of the next object.
+  for (const auto& [start, bound] : facts.loop_bounds) {
+    const auto object = holding(start);
+    if (object != extents_.end() && with_cursor.contains(object->first))
+      join_if_end_of(start, bound);
   }
 }
 
@@ -40,7 +75,7 @@ void FrameObjects::cut_at_variables(const FrameLayout& layout) {
     inner_edges.add(slot_floor(variable.begin) + kSlotBytes, variable.end);
     if (variable.begin % kSlotBytes == 0) starts.insert(variable.begin);
   }
-  const std::set<i64>& pointed_at = layout.exposed_offsets();
+  const std::set<i64>& pointed_at = layout.pointed_at();
   for (const i64 start : starts) {
     const auto object = holding(start);
     if (object == extents_.end() || inner_edges.contains(start) ||

@@ -22,6 +22,7 @@ class FrameObjects {
   using Object = std::map<i64, i64>::const_iterator;
 
   void cut_at_variables(const FrameLayout& layout);
+  void join_at_end_pointers(const FrameFacts& facts);
   void join_if_end_of(i64 inside, i64 end);
   Object holding(i64 offset) const;
   bool stays_in_its_object(const FrameFacts::Formation& formation) const;

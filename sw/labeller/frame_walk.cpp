@@ -144,6 +144,12 @@ class FrameWalk {
       return false;
     }
     if (instruction.op == Op::ebreak || instruction.op == Op::ecall) state.set(reg::a0, {});
+    if (instruction.op == Op::beq || instruction.op == Op::bne) {
+      note_loop_bound(state[instruction.rs1], state[instruction.rs2]);
+      note_loop_bound(state[instruction.rs2], state[instruction.rs1]);
+    }
+    if (instruction.op == Op::sd && instruction.rs2 == reg::sp)
+      facts_.formations.push_back({pc, state[reg::sp], state[reg::sp], true, state.sp()});
     if (instruction.op_class == OpClass::branch) flow(pc + instruction.imm, state, pc);
     if (instruction.op == Op::csrrw && instruction.imm == kMtvec &&
         state[instruction.rs1].is_exact(Kind::number)) {
@@ -170,6 +176,13 @@ class FrameWalk {
     }
     at.pc = next;
     return true;
+  }
+
+  void note_loop_bound(const Value& cursor, const Value& bound) {
+    if (cursor.kind != Kind::frame || cursor.is_exact(Kind::frame) || !bound.is_exact(Kind::frame))
+      return;
+    for (const Value::Anchor& anchor : cursor.anchors())
+      facts_.loop_bounds.emplace_back(anchor.offset, bound.offset);
   }
 
   void note_formation(const Instruction& instruction, const Value& result, Cursor& at) {
@@ -297,6 +310,7 @@ class FrameWalk {
       callee = code_.function_starting_at(address.offset);
     }
     pass_pointers(operation.arguments, state);
+    note_end_pointers(callee, operation.arguments, state);
     if (is_call) {
       // libgcc's division routines keep their return address in t0 across a call.
       const RegSet preserved = reg::kPublic | reg::kCalleeSaved | state.holding(Kind::link);
@@ -310,12 +324,20 @@ class FrameWalk {
 
   void pass_pointers(RegSet arguments, const FrameState& state) {
     reg::for_each(plausible_arguments(code_, arguments, state) & state.holding(Kind::frame),
-                  [&](Reg r) {
-                    facts_.escapes.push_back(state[r]);
-                    if (r >= reg::a0 && r < reg::a7 && (arguments & reg::bit(r + 1)) != 0 &&
-                        state[r + 1].is_exact(Kind::frame))
-                      facts_.pointer_pairs.emplace_back(state[r].offset, state[r + 1].offset);
-                  });
+                  [&](Reg r) { facts_.escapes.push_back(state[r]); });
+  }
+
+  void note_end_pointers(const Function* callee, RegSet arguments, const FrameState& state) {
+    const RegSet pointers = arguments & reg::kArguments & state.holding(Kind::frame);
+    const RegSet named = callee != nullptr && callee->signature ? callee->signature->ends : 0;
+    reg::for_each(pointers & named, [&](Reg r) {
+      for (const Value::Anchor& end : state[r].anchors())
+        facts_.pointer_pairs.emplace_back(end.offset - 1, end.offset);
+    });
+    reg::for_each(may_take_range(callee) ? pointers & pointers >> 1 : 0, [&](Reg r) {
+      if (state[r + 1].is_exact(Kind::frame))
+        facts_.pointer_pairs.emplace_back(state[r].offset, state[r + 1].offset);
+    });
   }
 
   /// What follows a call that never returns is an unrelated block, or another function.

@@ -32,10 +32,11 @@ Label label_move(const FrameFacts::Move& move, const FrameLayout& layout,
     }
   }
   // alloca hands out the old outgoing-argument area too, so a block continues what lies above it.
-  label.push_back({.kind = Operation::Kind::resize,
-                   .is_public = !move.after,
-                   .object = move.subtracts && !move.after ? if_protected(0, 0, Object::lower_part)
-                                                           : Object::none});
+  const Object block = layout.has_outgoing_area() ? Object::lower_part : Object::whole;
+  label.push_back(
+      {.kind = Operation::Kind::resize,
+       .is_public = !move.after,
+       .object = move.subtracts && !move.after ? if_protected(0, 0, block) : Object::none});
   return label;
 }
 

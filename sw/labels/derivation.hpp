@@ -30,6 +30,7 @@ inline Derivation derivation_of(const Instruction& instruction, const Operation*
     case Op::srai:
     case Op::fmv_d_x:
     case Op::fmv_x_d: return Derivation::sum;
+    case Op::xori: return instruction.imm != -1 ? Derivation::sum : Derivation::none;
     case Op::sub: return Derivation::difference;
     case Op::andi: return instruction.imm < 0 ? Derivation::sum : Derivation::none;
     default: return instruction.moved_register() != reg::zero ? Derivation::sum : Derivation::none;

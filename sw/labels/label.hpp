@@ -23,11 +23,12 @@ struct Operation {
     call,
     tailcall,
     return_,
-    alloc,      ///< Of `extent`. Next to a resize, only of the part that the move of sp covers.
-    dealloc,    ///< Of `extent`.
-    resize,     ///< An alloc or dealloc of whatever the instruction really moves sp over.
-    publish,    ///< The stack arguments that this activation received are public until it returns.
-    promote,    ///< rd points to the object at `extent`, or with base x0, to the one at rd's value.
+    alloc,    ///< Of `extent`. Next to a resize, only of the part that the move of sp covers.
+    dealloc,  ///< Of `extent`.
+    resize,   ///< An alloc or dealloc of whatever the instruction really moves sp over.
+    publish,  ///< The stack arguments that this activation received are public until it returns.
+    /// rd, or what a store writes, points to the object at `extent`; with base x0, at rd's value.
+    promote,
     propagate,  ///< rd has the provenance of an operand, as a sum has.
     clear,      ///< rd has no provenance.
   };

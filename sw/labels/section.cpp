@@ -139,11 +139,14 @@ class SectionReader {
     const OpClass last =
         operation.kind == Operation::Kind::promote ? OpClass::alu : OpClass::divide;
     if (label.size() != 1) reject("a promote, propagate or clear must be the only operation");
-    if (instruction.op_class < OpClass::alu || instruction.op_class > last ||
-        (reg::kFixed & reg::bit(instruction.rd)) != 0) {
-      reject(fmt::format("a {} must be on {} that writes a register other than sp, gp and tp",
-                         kOperationNames[static_cast<size_t>(operation.kind)],
-                         last == OpClass::alu ? "an ALU instruction" : "integer arithmetic"));
+    if (last == OpClass::alu && instruction.op_class == OpClass::store) {
+      if (operation.extent.base == reg::zero) reject("a promote on a store needs an offset");
+    } else if (instruction.op_class < OpClass::alu || instruction.op_class > last ||
+               (reg::kFixed & reg::bit(instruction.rd)) != 0) {
+      reject(fmt::format(
+          "a {} must be on {} that writes a register other than sp, gp and tp",
+          kOperationNames[static_cast<size_t>(operation.kind)],
+          last == OpClass::alu ? "a store, or an ALU instruction" : "integer arithmetic"));
     }
   }
 

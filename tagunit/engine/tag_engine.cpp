@@ -164,31 +164,46 @@ void TagEngine::instruction(const TagCheck& check, const LabelIndex::Entry& site
     query_.inputs[input::rs2] = &registers_[reg::a1];
     return run({.rd = reg::a0}, 0);
   }
-  run(insn, check.address);
   if (site.provenance != nullptr && site.provenance->kind == Operation::Kind::promote &&
-      !policy_->clauses(Opgroup::promote).empty()) {
-    promote(check, *site.provenance);
-  } else if (site.in_code && insn.rd != reg::sp && insn.op != Op::ebreak) {
-    site.plain_bits = insn.bits;
-  }
+      !policy_->clauses(Opgroup::promote).empty())
+    return run_and_promote(check, *site.provenance);
+  run(insn, check.address);
+  if (site.in_code && insn.rd != reg::sp && insn.op != Op::ebreak) site.plain_bits = insn.bits;
 }
 
-void TagEngine::promote(const TagCheck& check, const Operation& operation) {
-  const u64 granule = promoted_granule(operation, *check.registers, check.result);
-  const Reg rd = check.instruction->rd;
-  query_ = {Opgroup::promote,
-            Op::illegal,
-            0,
-            site_of(Opgroup::promote, rd),
-            {&pc_, &registers_[rd], &registers_[reg::ra], &pc_, &memory_.at(granule), &facts_}};
-  const Action* action = decide(granule, rd);
-  if (action == nullptr) return;
-  activity_.granule_micro_ops.push_back({granule, granule + kGranule});
-  activity_.micro_op_groups |= 1U << static_cast<unsigned>(Opgroup::promote);
+void TagEngine::run_and_promote(const TagCheck& check, const Operation& operation) {
+  const Instruction& instruction = *check.instruction;
+  if (instruction.op_class != OpClass::store) {
+    run(instruction, check.address);
+    if (const Action* action = look_up_promote(check, operation, instruction.rd))
+      apply(*action, promoted_granule(operation, *check.registers, check.result), instruction.rd);
+  } else {
+    // The register is often sp, whose tag is fixed, so only the copy that is stored changes.
+    const Query store = query_;
+    const Action* action = look_up_promote(check, operation, instruction.rs2);
+    if (action == nullptr) return;
+    const Tag stored = action->reg ? build(*action->reg) : registers_[instruction.rs2];
+    query_ = store;
+    query_.inputs[input::rs2] = &stored;
+    run(instruction, check.address);
+  }
   // It needs the instruction's result, so it cannot start early.
   activity_.own_action = nullptr;
   activity_.own_group = Opgroup::promote;
-  apply(*action, granule, rd);
+}
+
+const Action* TagEngine::look_up_promote(const TagCheck& check, const Operation& operation, Reg r) {
+  const u64 granule = promoted_granule(operation, *check.registers, check.result);
+  query_ = {Opgroup::promote,
+            Op::illegal,
+            0,
+            site_of(Opgroup::promote, r),
+            {&pc_, &registers_[r], &registers_[reg::ra], &pc_, &memory_.at(granule), &facts_}};
+  const Action* action = decide(granule, r);
+  if (action == nullptr) return nullptr;
+  activity_.granule_micro_ops.push_back({granule, granule + kGranule});
+  activity_.micro_op_groups |= 1U << static_cast<unsigned>(Opgroup::promote);
+  return action;
 }
 
 /// What a labelled load put in sp is known only now, at the next instruction's check. It counts as

@@ -95,7 +95,9 @@ class TagEngine : private MicroOpSink {
   void plain_instruction(const TagCheck& check, const LabelIndex::Entry& site);
   void set_query(const TagCheck& check, const Operands& operands, u64 sp);
   void host_access(const TagCheck& check);
-  void promote(const TagCheck& check, const Operation& operation);
+  /// Null if the machine stops.
+  const Action* look_up_promote(const TagCheck& check, const Operation& operation, Reg r);
+  void run_and_promote(const TagCheck& check, const Operation& operation);
   void instruction(const TagCheck& check, const LabelIndex::Entry& site);
   void finish_sp_load(const TagCheck& next);
   void labelled(const TagCheck& check, const Label& label);

@@ -58,7 +58,10 @@ void Generator::pointer_statement() {
   const Reg rd = destination(false);
   if (!write_honest(address_of(rd, *target))) return;
   const u64 draw = random_.below(100);
-  if (draw < 40) {
+  if (draw < 8 && target->base == reg::sp) {
+    write_honest(line::labelled(line::store(reg::sp, reg::gp, layout::kParked),
+                                {.kind = Kind::promote, .extent = {reg::sp, target->offset}}));
+  } else if (draw < 40) {
     write_honest(line::commented(line::store(rd, reg::gp, layout::kParked), "park a pointer"));
   } else if (draw < 55) {
     // Out of the object and back in.

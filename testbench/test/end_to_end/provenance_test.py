@@ -10,6 +10,41 @@ PROGRAMS = {name: source for source, name in re.findall(
 LEVELS = ("-O0", "-O2", "-Os")
 UNENFORCED = ("--policy", "none", "--set", "monitor.sharing=provenance")
 
+# What optimising compilers make of these has hidden the address or the object from the labeller.
+PRELUDE = """#include <stdio.h>
+#include <string.h>
+#define OPAQUE __attribute__((noipa))
+volatile int eight = 8, sixteen = 16;
+char* parked;
+OPAQUE void fill(char* text, int size) { while (size-- > 0) text[size] = 'x'; }
+OPAQUE void fill_parked(void) { fill(parked, 8); }
+OPAQUE void fill_back(char* end) { fill(end - 8, 8); }
+OPAQUE void fill_tagged(unsigned long text) { fill((char*)(text ^ 1), 8); }
+struct Span { char *from, *to; };
+OPAQUE void fill_span(struct Span* span) { fill(span->to - 8, span->to - span->from); }
+OPAQUE void ignore(int a, int b, int c, char* text) {}
+OPAQUE char* lower(char* one, int unused, char* other) { return one < other ? one : other; }
+"""
+CORRECT = {
+    "stored sp": "char a[8]; parked = a; fill_parked();",
+    "named end": "char a[8], b[8]; fill(a, 8); fill(b, 8); fill_back(a + 8); fill_back(b + 8);",
+    "stored ends": "char a[8], b[8]; fill(a, 8); fill(b, 8);"
+                   "struct Span s = {a, a + 8}, t = {b, b + 8}; fill_span(&s); fill_span(&t);",
+    "tagged": "char a[8]; fill_tagged((unsigned long)a ^ 1);",
+    "loop end": "long a[8], b[8]; for (int i = 0; i < 8; i++) a[i] = eight;"
+                "fill((char*)b, 8); fill((char*)a, 8);",
+    "large frame": "char a[8], b[9000], c[8]; fill(a, 8); fill(b, 9000); fill(c, 8);",
+}
+OVERFLOWS = {
+    "printed together": 'char a[8] = "a", b[8] = "b"; fill(lower(a, 0, b), sixteen);'
+                        'printf("%.8s %.8s", a, b);',
+    "leftover register": 'char a[8] = "a", b[8] = "b", *to = lower(a, 0, b);'
+                         'ignore(1, 2, 3, to == a ? b : a); sprintf(to, "%12d", eight);'
+                         "puts(a); puts(b);",
+    "variable length": "char b[sixteen]; strcpy(b, \"b\"); char a[sixteen]; fill(a, b - a + 1);"
+                       "puts(b);",
+}
+
 STATED = """#include "pumpsim/labels.inc"
         .option norelax
         pump_no_inference
@@ -68,6 +103,16 @@ class ProvenanceTest(PumpsimTest):
                     with self.subTest(name=name, level=level, options=options):
                         self.assert_all_hold(self.result("run", elf, *options, status=0))
 
+    def test_hidden_addresses_and_objects(self):
+        for name, body in {**CORRECT, **OVERFLOWS}.items():
+            for level in LEVELS:
+                with self.subTest(name=name, level=level):
+                    elf = self.compile("program.c", f"{PRELUDE}int main(void) {{ {body} }}",
+                                       *PICOLIBC, level, "-g")
+                    fast = ("run", elf, "--core", "fast")
+                    self.result(*fast, *UNENFORCED, status=0 if name in CORRECT else 1)
+                    self.result(*fast, "--policy", "provenance", status=0 if name in CORRECT else 3)
+
     def test_a_pointer_dies_with_its_object(self):
         for level, elf in self.each_build("dangling"):
             with self.subTest(level):
@@ -97,7 +142,7 @@ class ProvenanceTest(PumpsimTest):
                 self.result("run", elf, "--policy", "provenance", status=0 if is_passed else 3)
 
     def test_misplaced_labels_are_refused(self):
-        for form, message in [("pump_promote\n ld a0, 0(sp)", "must be on an ALU instruction"),
+        for form, message in [("pump_promote\n ld a0, 0(sp)", "must be on a store, or an ALU"),
                               ("pump_clear\n mv gp, a0", "other than sp, gp and tp"),
                               ("pump_clear\n pump_publish\n mv a0, sp", "the only operation")]:
             self.assert_refused(message, "labels", self.assemble(STATED.format(form=form)))

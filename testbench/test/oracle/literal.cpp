@@ -87,6 +87,7 @@ void Oracle::apply(State& state, const LabelStep& label, const Operation& operat
   if (operation.kind == Kind::return_) {
     if (state.pending.empty()) return;
     state.provenance.free_all_of(state.pending.size());
+    if (tracks_provenance_) state.provenance.return_with(view.results);
     view = *state.pending.back();
     state.pending.pop_back();
   } else if (operation.kind == Kind::publish) {
@@ -118,8 +119,9 @@ void Oracle::apply(State& state, const LabelStep& label, const Operation& operat
     view.published = false;
     classify_registers(view, operation.arguments);
     if (tracks_provenance_) seal_unreached(state, operation.arguments);
+    if (tracks_provenance_ && is_call) state.provenance.call(operation.arguments);
   } else if (const auto frame = label.frame_change(operation); frame.allocates) {
-    if (tracks_provenance_ && operation.object != Operation::Object::none) {
+    if (tracks_provenance_ && operation.is_public) {
       std::vector<u64> bytes;
       for (u64 address = frame.bytes.begin; address < frame.bytes.end; ++address) {
         if (class_of(view, {address, true}) == Class::free) bytes.push_back(address);

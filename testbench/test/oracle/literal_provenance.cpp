@@ -32,22 +32,44 @@ void Provenance::step(const Step& step, const Machine& machine, size_t depth) {
     case Derivation::difference: result = second != 0 ? 0 : first; break;
     case Derivation::none: break;
   }
-  if (instruction.op_class == OpClass::store) set_bytes(effect.address, effect.store_size, second);
+  u64 stored = second;
   if (instruction.op_class == OpClass::load)
     result = rho({true, granule_floor(effect.address + effect.load_size - 1)});
   if (step.provenance != nullptr && step.provenance->kind == Operation::Kind::promote) {
     const u64 granule =
         promoted_granule(*step.provenance, machine.registers_before(step), effect.rd_value);
-    if (const u64 name = own_object(granule, depth)) result = name;
+    if (const u64 name = own_object(granule, depth)) result = stored = name;
   }
+  if (instruction.op_class == OpClass::store) set_bytes(effect.address, effect.store_size, stored);
+  leftovers_ &= ~reg::bit(effect.rd);
   set({false, effect.rd}, result);
   for (const Step::HostAccess& access : step.host_accesses) {
     if (access.writes) set_bytes(access.address, access.size, 0);
   }
 }
 
+void Provenance::call(RegSet arguments) {
+  const std::map<Element, u64> registers(rho_.begin(), rho_.lower_bound({true, 0}));
+  at_calls_.emplace_back(registers, leftovers_ | arguments);
+  leftovers_ = 0;
+}
+
+void Provenance::return_with(RegSet results) {
+  const auto& [before, leftovers] = at_calls_.back();
+  leftovers_ = leftovers;
+  for (Reg r = 0; r < kRegisterCount; ++r) {
+    const auto old = before.find({false, r});
+    if (rho({false, r}) != (old == before.end() ? 0 : old->second)) leftovers_ |= reg::bit(r);
+  }
+  leftovers_ &= ~results;
+  at_calls_.pop_back();
+}
+
 void Provenance::allocate(const std::vector<u64>& bytes, Operation::Object how, size_t depth) {
-  if (bytes.empty()) return;
+  for (const u64 address : bytes) {
+    if (address % kGranule == kGranule - 1) set({true, granule_floor(address)}, 0);
+  }
+  if (bytes.empty() || how == Operation::Object::none) return;
   const u64 above = own_object(granule_ceil(bytes.back() + 1), depth);
   const u64 name = how == Operation::Object::lower_part && above != 0 ? above : ++names_;
   for (const u64 address : bytes) objects_[address] = {name, depth};
@@ -74,7 +96,7 @@ std::vector<u64> Provenance::unreached(RegSet arguments, const std::function<boo
     for (const auto& [element, name] : rho_) {
       const auto [is_granule, where] = element;
       if (names.contains(name)) continue;
-      bool counts = is_granule ? is_root(where) : (arguments & reg::bit(where)) != 0;
+      bool counts = is_granule ? is_root(where) : (arguments & ~leftovers_ & reg::bit(where)) != 0;
       for (u64 i = 0; is_granule && i < kGranule; ++i) counts = counts || is_reached(where + i);
       if (counts) names.insert(name);
     }

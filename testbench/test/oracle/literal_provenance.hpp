@@ -13,6 +13,10 @@ class Provenance {
   /// Promote, propagate and clear. `depth` is that of the activation that took the step.
   void step(const Step& step, const Machine& machine, size_t depth);
 
+  void call(RegSet arguments);
+  void return_with(RegSet results);
+
+  /// Of public bytes, which may be an object.
   void allocate(const std::vector<u64>& bytes, Operation::Object how, size_t depth);
   void free(u64 address) { objects_.erase(address); }
   void free_all_of(size_t depth);
@@ -40,6 +44,9 @@ class Provenance {
   std::map<Element, u64> rho_;
   std::map<u64, Object> objects_;  ///< By byte.
   u64 names_ = 0;
+  RegSet leftovers_ = 0;
+  std::vector<std::pair<std::map<Element, u64>, RegSet>>
+      at_calls_;  ///< The registers' rho, and the leftovers.
 };
 
 }  // namespace pumpsim::literal
