@@ -67,19 +67,24 @@ void FrameObjects::join_at_end_pointers(const FrameFacts& facts) {
   }
 }
 
-// An object that no pointer starts in is public because the address above it may be its end.
+// A variable that no pointer starts in is public for a neighbour's sake: the address above it may
+// be its end, or it is a field of a temporary, as the variables that a nested function uses are.
 void FrameObjects::cut_at_variables(const FrameLayout& layout) {
   GranuleSet inner_edges;
   std::set<i64> starts;
+  const auto has_pointer = [&](i64 begin, i64 end) {
+    return layout.pointed_at().lower_bound(begin) != layout.pointed_at().lower_bound(end);
+  };
   for (const NamedSlot& variable : layout.variables()) {
     inner_edges.add(slot_floor(variable.begin) + kSlotBytes, variable.end);
-    if (variable.begin % kSlotBytes == 0) starts.insert(variable.begin);
+    if (variable.begin % kSlotBytes == 0 &&
+        has_pointer(variable.begin, std::max(variable.end, variable.begin + kSlotBytes)))
+      starts.insert(variable.begin);
   }
-  const std::set<i64>& pointed_at = layout.pointed_at();
   for (const i64 start : starts) {
     const auto object = holding(start);
     if (object == extents_.end() || inner_edges.contains(start) ||
-        pointed_at.lower_bound(object->first) == pointed_at.lower_bound(start))
+        !has_pointer(object->first, start))
       continue;
     extents_[start] = object->second;
     extents_[object->first] = start;

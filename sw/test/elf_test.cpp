@@ -108,7 +108,7 @@ TEST(BadLabels, EachCauseIsNamed) {
     return to_elf(tiny_program({{kBase + offset, label}}));
   };
   expect_rejected(with_record_byte(0, 2), "version 2 is not supported");
-  expect_rejected(with_record_byte(1, 8), "unknown kind 8");
+  expect_rejected(with_record_byte(1, 11), "unknown kind 11");
   expect_rejected(with_record_byte(2, 4), "unknown flags");
   expect_rejected(with_record_byte(1, 64), "a stack argument needs a call");
   expect_rejected(with_label(16, {{.kind = publish}}), "no instruction at 0x1010");

@@ -52,8 +52,8 @@ TEST(Handwritten, StartUpCodeHasNoLabelBeforeItsFirstCall) {
 
 TEST(Handwritten, AnEscapeMakesTheLocalsPublicButNotTheSaveSlots) {
   const Labelled code("handwritten");
-  EXPECT_THAT(code.in("framed"), ElementsAre("alloc public -32(sp):16; resize", kUntypedCall,
-                                             "resize", "tailcall(a0-a7 ...)"));
+  EXPECT_THAT(code.in("framed"), ElementsAre("alloc object -32(sp):16; resize", "promote 0(sp)",
+                                             kUntypedCall, "resize", "tailcall(a0-a7 ...)"));
   EXPECT_EQ(code.function("framed").frame_bytes, 32);
   EXPECT_EQ(code.function("framed").public_bytes, 16);
   EXPECT_EQ(code.program.source->slot(address_of(code.program, "framed"), -16), "saved s0");
@@ -124,7 +124,7 @@ TEST(Compiled, SignaturesGiveTheInterface) {
 
 TEST(Compiled, VaStartPublishesTheIncomingArguments) {
   for (const char* guest : {"frames", "frames_plain"}) {
-    EXPECT_THAT(Labelled(guest).at("variadic"), StartsWith("publish; alloc public"));
+    EXPECT_THAT(Labelled(guest).at("variadic"), StartsWith("publish; alloc object"));
     EXPECT_THAT(Labelled(guest).at("one_escapes"), Not(HasSubstr("publish")));
   }
 }
@@ -135,8 +135,8 @@ TEST(Compiled, ALargeObjectIsAllocatedByTheStepsThatCoverIt) {
   EXPECT_LE(function.public_bytes, function.frame_bytes - 8);
 }
 
-TEST(Compiled, AVariableLengthArrayIsAPublicResize) {
-  EXPECT_THAT(Labelled("frames").in("variable_length"), Contains("resize public"));
+TEST(Compiled, AVariableLengthArrayIsAnObject) {
+  EXPECT_THAT(Labelled("frames").in("variable_length"), Contains("resize object"));
 }
 
 TEST(Compiled, AJumpTableIsNotATailCall) {

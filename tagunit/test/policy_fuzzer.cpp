@@ -12,7 +12,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     const Policy policy("fuzz", syntax::extend({}, syntax::parse("fuzz", text)));
     const Tag tag = policy.start_tags(0).pc;
     for (unsigned group = 0; group < kOpgroupCount; ++group) {
-      policy.evaluate({Opgroup(group), Op::illegal, 0, {&tag, &tag, &tag, &tag, &tag, &tag}});
+      policy.evaluate({Opgroup(group), Op::illegal, 0, 0, {&tag, &tag, &tag, &tag, &tag, &tag}});
     }
     policy.describe(tag);
   } catch (const InputError&) {

@@ -30,7 +30,7 @@ std::string error_from(const std::function<void()>& load) {
 std::string rule_for_load(const Policy& policy, const Tag& pc, const Tag& mem, u8 flags = 0) {
   const Tag none;
   const Action& action =
-      policy.evaluate({Opgroup::load, Op::ld, flags, {&pc, &none, &none, &none, &mem, &none}});
+      policy.evaluate({Opgroup::load, Op::ld, flags, 0, {&pc, &none, &none, &none, &mem, &none}});
   return action.rule == Action::kNoRule ? "no rule" : policy.source().rules[action.rule].name.name;
 }
 

@@ -174,7 +174,7 @@ TEST(RandomDesigns, ChangeNoVerdictOrOutputAndCountAlikeOnBothCores) {
     SCOPED_TRACE(test);
     Random random(1, test);
     const auto policy = random.pick(policies);
-    const Program program = generator.generate(*policy, {}, 1, test).link();
+    const Program program = generator.generate(*policy, {}, Sharing::public_, 1, test).link();
     const Settings design = random_cost_settings(random);
     RunResult usual, on_fast, on_rtl;
     const auto expected = behaviour_of({&program, policy, {}, CoreKind::fast}, usual);
