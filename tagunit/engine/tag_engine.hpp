@@ -111,7 +111,6 @@ class TagEngine : private MicroOpSink {
 
   /// Null if the machine stops.
   const Action* decide(u64 granule, Reg r);
-  const Action* judge(const Action& action, u64 granule, Reg r);
   void apply(const Action& action, u64 granule, Reg r);
   /// Returns what the writes add to the digest.
   u64 apply_plain(const Action& action, u64 granule, Reg r);

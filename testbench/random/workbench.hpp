@@ -21,7 +21,6 @@ class Workbench {
   void reset(const Policy& policy, const TagConfig& tags);
 
   size_t add_function();
-  size_t function_count() const { return functions_.size(); }
   static u64 entry(size_t function) { return layout::kCode + function * kFunctionLines * 4; }
   u64 frontier(size_t function) const { return entry(function) + 4 * functions_[function].size(); }
   size_t length(size_t function) const { return functions_[function].size(); }

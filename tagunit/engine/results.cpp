@@ -1,0 +1,127 @@
+// The part of TagEngine that carries out a rule: its verdict, and the tags that it writes.
+
+#include <utility>
+
+#include "pumpsim/tagunit/engine/tag_engine.hpp"
+
+namespace pumpsim {
+namespace {
+
+/// Bits that next(COLOUR, target) keeps for the function's identity.
+constexpr unsigned kTargetBits = 12;
+
+}  // namespace
+
+[[gnu::always_inline]] inline u64 TagEngine::apply_plain(const Action& action, u64 granule, Reg r) {
+  const bool writes_register = action.reg && (reg::kFixed & reg::bit(r)) == 0;
+  // The query points into tag storage, so both results are built before either is written.
+  const Tag result = writes_register ? copied(*action.reg) : Tag{};
+  u64 digest = 0;
+  if (action.mem) {
+    if (const Tag tag = copied(*action.mem); tag != *query_.inputs[input::mem]) {
+      retag(granule, tag);
+      digest = digest_of(granule, tag);
+    }
+  }
+  if (!writes_register) return digest;
+  registers_[r].assign(result);
+  return digest + digest_of(r, result);
+}
+
+[[gnu::always_inline]] inline Tag TagEngine::copied(const TagTemplate& result) const {
+  const auto field = [&](unsigned f) {
+    return f < result.field_count ? query_.field(result.fields[f].source) : 0;
+  };
+  if (result.field_count <= 1) return {result.kind, {field(0), 0, 0, 0}};
+  return {result.kind, {field(0), field(1), field(2), field(3)}};
+}
+
+const Action* TagEngine::decide(u64 granule, Reg r) {
+  if (!answer_.allowed) return nullptr;
+  const Action& action = rules_->look_up(query_);
+  if (on_lookup_) [[unlikely]]
+    on_lookup_(snapshot(action.rule, granule, r));
+  if (action.denies) [[unlikely]]
+    deny(snapshot(action.rule, granule, r));
+  return answer_.allowed ? &action : nullptr;
+}
+
+void TagEngine::apply(const Action& action, u64 granule, Reg r) {
+  if (action.is_plain) {
+    answer_.digest += apply_plain(action, granule, r);
+    return;
+  }
+  const bool writes_register = action.reg && (reg::kFixed & reg::bit(r)) == 0;
+  const Tag pc = action.pc ? build(*action.pc) : Tag{};
+  const Tag result = writes_register ? build(*action.reg) : Tag{};
+  if (action.mem) {
+    if (const Tag tag = build(*action.mem); tag != *query_.inputs[input::mem]) {
+      retag(granule, tag);
+      answer_.digest += digest_of(granule, tag);
+    }
+  }
+  if (action.pc) {
+    pc_.assign(pc);
+    answer_.digest += digest_of(kRegisterCount, pc);
+  }
+  if (writes_register) {
+    registers_[r].assign(result);
+    answer_.digest += digest_of(r, result);
+  }
+  if (action.zeroes) {
+    activity_.zeroed.push_back(granule);
+    answer_.digest += digest_of(~granule, {});
+  }
+}
+
+Tag TagEngine::build(const TagTemplate& result) {
+  if (result.only_copies) return copied(result);
+  const auto field = [&](unsigned f) {
+    return f < result.field_count ? select(result.fields[f]) : 0;
+  };
+  return {result.kind, {field(0), field(1), field(2), field(3)}};
+}
+
+u32 TagEngine::select(const Selector& selector) {
+  const u64 source = query_.field(selector.source);
+  switch (selector.kind) {
+    case Selector::Kind::copy: return source;
+    case Selector::Kind::root: return kRootColour;
+    case Selector::Kind::next: return checked_colour(source + 1, config_.colour_bits);
+    case Selector::Kind::next_for_target:
+      return checked_colour((source >> kTargetBits) + 1,
+                            std::min(config_.colour_bits, 32 - kTargetBits))
+                 << kTargetBits |
+             facts_.fields[fact::target] % (1 << kTargetBits);
+    default:
+      // An instruction, or an object, has one fresh colour, however often its rules name it.
+      if (!std::exchange(took_fresh_colour_, true)) ++colours_used_;
+      return checked_colour(colours_used_, config_.colour_bits);
+  }
+}
+
+u32 TagEngine::checked_colour(u64 colour, unsigned bits) {
+  if (colour >> bits != 0 && !config_.wrap_colours) {
+    Lookup lookup = snapshot(Action::kNoRule, 0, reg::zero);
+    lookup.out_of_colours = true;
+    deny(lookup);
+  }
+  return colour & ((u64{1} << bits) - 1);
+}
+
+void TagEngine::deny(const Lookup& lookup) {
+  if (!std::exchange(activity_.denied, true)) {
+    denial_ = {lookup, sequencer_.in_current_frame(lookup.granule),
+               sequencer_.call_stack(Denial::kCallsKept)};
+  }
+  answer_.allowed = config_.continue_on_deny;
+}
+
+Lookup TagEngine::snapshot(u16 rule, u64 granule, Reg r) const {
+  Lookup lookup{address_of_instruction_, query_.group, query_.flags, {}, rule, granule, r};
+  for (size_t port = 0; port < lookup.inputs.size(); ++port)
+    lookup.inputs[port] = *query_.inputs[port];
+  return lookup;
+}
+
+}  // namespace pumpsim
