@@ -44,7 +44,7 @@ TestProgram Generator::generate(const Policy& policy, const TagConfig& tags, Sha
       statement();
     }
   }
-  return {bench_.take_lines(), honest};
+  return {bench_.take_lines(), honest && bench_.ran_to_its_end()};
 }
 
 bool Generator::winding_down() const { return bench_.machine().steps > kTargetSteps; }

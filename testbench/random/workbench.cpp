@@ -20,6 +20,7 @@ void Workbench::reset(const Policy& policy, const TagConfig& tags) {
   subject_.labels.reset(program_);
   machine_.reset(subject_);
   functions_.clear();
+  ran_to_its_end_ = false;
   current_ = 0;
   activations_.assign(1, activation_count_ = 1);
   uses_ = {};
@@ -86,7 +87,7 @@ std::optional<size_t> Workbench::run() {
     break;
   }
   current_ = 0;
-  machine_.halted = true;
+  ran_to_its_end_ = std::exchange(machine_.halted, true);
   return {};
 }
 

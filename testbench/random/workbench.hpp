@@ -53,6 +53,8 @@ class Workbench {
   /// Stack granules in the order in which they were written.
   const std::vector<u64>& written() const { return written_; }
 
+  /// By an exit or a fail-stop. If not, the lines may end in the middle of a function.
+  bool ran_to_its_end() const { return ran_to_its_end_; }
   std::vector<Line> take_lines();
 
  private:
@@ -65,6 +67,7 @@ class Workbench {
   Step step_;
   std::vector<std::vector<Line>> functions_;
   size_t current_ = 0;
+  bool ran_to_its_end_ = false;
 
   std::vector<u64> activations_;
   u64 activation_count_ = 0;

@@ -40,7 +40,7 @@ Oracle::Oracle(const Subject& subject, u64 real_steps, u64 variant_steps)
       variant_steps_(variant_steps) {
   State state;
   state.machine.reset(subject);
-  state.view.stack.assign(stack_.size(), Class::free);
+  state.view.stack.assign(state.view.unused = stack_.size(), Class::free);
   while (!state.machine.halted && state.machine.steps < real_steps) {
     const u64 sp = state.machine.hart.registers[reg::sp];
     const Operation* last = step(state);
@@ -113,7 +113,7 @@ void Oracle::apply(State& state, const LabelStep& label, const Operation& operat
     }
     const Class was_active = is_call ? Class::sealed : Class::free;
     const Class was_own_public = is_call ? Class::public_ : Class::free;
-    for (Class& now : view.stack)
+    for (Class& now : std::span(view.stack).subspan(view.unused))
       now = now == Class::active ? was_active : now == Class::own_public ? was_own_public : now;
     change(view.passed, {Class::sealed, Class::free}, Class::active);
     view.published = false;
@@ -121,6 +121,7 @@ void Oracle::apply(State& state, const LabelStep& label, const Operation& operat
     if (tracks_provenance_) seal_unreached(state, operation.arguments);
     if (tracks_provenance_ && is_call) state.provenance.call(operation.arguments);
   } else if (const auto frame = label.frame_change(operation); frame.allocates) {
+    if (!frame.bytes.empty()) view.unused = std::min(view.unused, frame.bytes.begin - stack_.begin);
     if (tracks_provenance_ && operation.is_public) {
       std::vector<u64> bytes;
       for (u64 address = frame.bytes.begin; address < frame.bytes.end; ++address) {

@@ -15,6 +15,7 @@ enum class Class : u8 { public_, free, active, sealed, own_public };
 struct View {
   std::array<Class, kRegisterCount + 1> registers{};  ///< The last is the pc.
   std::vector<Class> stack;
+  size_t unused = 0;  ///< So many bytes at the bottom of the stack were never allocated.
   RangeSet passed;
   RegSet results = 0;
   bool published = false;

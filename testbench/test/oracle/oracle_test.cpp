@@ -104,6 +104,13 @@ TEST(Oracle, AgreesOnProvenanceThatNoPolicyEnforces) {
   }
 }
 
+// This one runs out of steps while it is written, and so falls off the end of a function.
+TEST(Generator, DoesNotCallAnUnfinishedProgramHonest) {
+  const auto ltc = load_policy("ltc");
+  EXPECT_FALSE(Generator().generate(*ltc, {}, Sharing::public_, 1, 1'360'751).honest);
+  EXPECT_TRUE(Generator().generate(*ltc, {}, Sharing::public_, 1, 1'360'751 + 16).honest);
+}
+
 TEST(Oracle, CatchesAMonitorThatMissesAProperty) {
   for (const Property property : kProperties) {
     const auto miss = [&](Findings& findings) { findings[property] = {}; };
