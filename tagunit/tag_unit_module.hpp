@@ -8,7 +8,7 @@
 namespace pumpsim {
 
 /// What the platform needs of a tag unit. Derive from this to bind one of your own.
-class TagUnitModule : public sc_core::sc_module, private tlm::tlm_fw_transport_if<> {
+class TagUnitModule : public sc_core::sc_module, public tlm::tlm_fw_transport_if<> {
  public:
   tlm::tlm_target_socket<> check_socket{"check_socket"};
   tlm_utils::simple_initiator_socket<TagUnitModule> memory_socket{"memory_socket"};
