@@ -1,6 +1,12 @@
 #include "pumpsim/monitor/flow/memory_flow.hpp"
 
 namespace pumpsim {
+namespace {
+
+/// `places` is the difference of two addresses, which may lie across the end of memory.
+u8 moved_up(u8 bytes, i64 places) { return places >= 0 ? bytes << places : bytes >> -places; }
+
+}  // namespace
 
 void MemoryFlow::reset(const Context& context) {
   context_ = &context;
@@ -79,10 +85,7 @@ u8 MemoryFlow::shadowed_bytes(u64 granule) const {
 Shadow MemoryFlow::read(u64 address, unsigned size) const {
   Shadow result;
   for_each_granule(address, size, [&](Elements part) {
-    const auto in_result = [&](u8 bytes) -> u8 {
-      return part.where <= address ? bytes >> (address - part.where)
-                                   : bytes << (part.where - address);
-    };
+    const auto in_result = [&](u8 bytes) -> u8 { return moved_up(bytes, part.where - address); };
     if (const u8 shadowed = shadowed_bytes(part.where) & part.bytes; shadowed != 0) {
       Shadow stored = *shadow_at(part.where);
       if (shadowed == 0xff) {
@@ -112,9 +115,7 @@ void MemoryFlow::write(u64 address, unsigned size, const Shadow& shadow) {
   write_clean(address, size);
   const bool is_copy = shadow.copy.origin != reg::zero;
   for_each_granule(address, size, [&](Elements part) {
-    const u8 tainted =
-        part.bytes & (part.where <= address ? shadow.bytes << (address - part.where)
-                                            : shadow.bytes >> (part.where - address));
+    const u8 tainted = part.bytes & moved_up(shadow.bytes, address - part.where);
     if (tainted == 0 && !is_copy) return;
     Shadow merged{tainted != 0 ? shadow.taint : Taint{}, tainted, shadow.copy};
     if (const u8 kept = part.bytes == 0xff ? 0 : shadowed_bytes(part.where); kept != 0) {

@@ -13,6 +13,7 @@ set(PUMPSIM_WARNINGS -w)
 set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
 add_library(pumpsim_sanitizers STATIC ${CMAKE_CURRENT_LIST_DIR}/sanitizer_support.cpp)
 target_compile_options(pumpsim_sanitizers PUBLIC ${sanitizers} -fno-omit-frame-pointer)
+# Sanitizers turn --as-needed off, and libsystemc then wants an sc_main from every test.
 target_link_options(pumpsim_sanitizers
-  INTERFACE ${sanitizers} LINKER:--undefined=pumpsim_sanitizer_support)
+  INTERFACE ${sanitizers} LINKER:--as-needed,--undefined=pumpsim_sanitizer_support)
 set(PUMPSIM_SANITIZERS pumpsim_sanitizers)

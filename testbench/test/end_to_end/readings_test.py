@@ -29,6 +29,10 @@ class Readings(PumpsimTest):
                                     "nop; invoke f; leave 16;"
                                     "function f; ld t0, global; output t0; return"), {})
 
+    def test_a_value_is_followed_across_the_end_of_memory(self):
+        self.assertEqual(self.judge("function main; sd t3, -1(zero); lbu t0, 6(zero); output t0;"
+                                    "return"), {"clei": "violated"})
+
     def test_the_exit_code_is_an_event(self):
         self.assertEqual(self.judge("function main; slli t0, s0, 1; ori t0, t0, 1;"
                                     "sd t0, tohost, t1"), {"clrc": "violated", "clei": "violated"})
