@@ -11,7 +11,7 @@ LINEAR = 12
 # A longer run of the same program needs no more memory, give or take this factor.
 CONSTANT = 1.1
 SHORT_RUN_ROUNDS = 20
-CALL_PATTERNS = (("shallow", 10, 20_000), ("deep", 10_000, 20), ("many calls", 10, 200_000))
+CALL_PATTERNS = (("shallow", 10, 100_000), ("deep", 10_000, 100), ("many calls", 10, 1_000_000))
 
 
 def start_up(bench: Bench) -> str:
