@@ -33,6 +33,21 @@ class Readings(PumpsimTest):
         self.assertEqual(self.judge("function main; sd t3, -1(zero); lbu t0, 6(zero); output t0;"
                                     "return"), {"clei": "violated"})
 
+    def test_publishing_must_not_hide_an_overwrite(self):
+        for rule, in_caller, in_callee in (("publish-tampered", "invoke spoil", "nop"),
+                                           ("publish-save", "nop", "invoke spoil; sb gp, 16(sp)")):
+            spoilt = 0 if in_callee == "nop" else 16
+            source = (f"function main; enter 16; li t0, -1; sd t0, 0(sp); {in_caller};"
+                      "pump_stack_arg 0, 8; invoke f; leave 16;"
+                      f"function f; enter 16; {in_callee}; pump_publish; nop;"
+                      "invoke poke; invoke peek; leave 16;"
+                      f"function spoil; sd zero, {spoilt}(sp); return;"
+                      "function poke; sb zero, 16(sp); return;"
+                      "function peek; sb zero, 16(sp); ld t0, 16(sp); output t0; return")
+            mutant = self.write("mutant.policy", f'format 1 extends "ltc" remove {rule}')
+            self.assertEqual((self.judge(source, policy="ltc"), self.last["status"]), ({}, 3))
+            self.assertEqual(self.judge(source, policy=mutant), {"clri": "violated"})
+
     def test_the_exit_code_is_an_event(self):
         self.assertEqual(self.judge("function main; slli t0, s0, 1; ori t0, t0, 1;"
                                     "sd t0, tohost, t1"), {"clrc": "violated", "clei": "violated"})
