@@ -26,6 +26,8 @@ void Checker::reset(const Program& program, const Policy& policy, const MonitorC
   flow_.reset(execution_);
   tape_bytes_ = 0;
   mismatch_.reset();
+  has_mismatch_ = false;
+  takes_quiet_steps_ = !config.observation.public_memory && config.sharing == Sharing::public_;
   bad_return_.reset();
   gap_in_labels_.clear();
   has_problem_functions_ = std::ranges::any_of(
@@ -33,13 +35,26 @@ void Checker::reset(const Program& program, const Policy& policy, const MonitorC
 }
 
 void Checker::follow(const Retirement& retired) {
+  const auto agrees = [&](const Instruction& instruction, const Effect& effect, u64 tag_digest)
+      __attribute__((always_inline)) {
+    return retired.effect == effect && !retired.denied &&
+           (retired.tag_digest == tag_digest || retired.tag_digest == 0) &&
+           flow_.observe_clean(instruction, effect);
+  };
+  if (!takes_quiet_steps_ || !execution_.machine.quiet_step(agrees)) follow_fully(retired);
+}
+
+[[gnu::noinline]] void Checker::follow_fully(const Retirement& retired) {
   if (mismatch_) return;
   constexpr u32 kSystemOpcode = 0x73;
   if (!retired.host_replies.empty() || (retired.effect.bits & 0x7f) == kSystemOpcode) [[unlikely]]
     record_inputs(retired);
   execution_.step_machine(step_);
-  if (!surely_agrees(retired, step_)) [[unlikely]]
+  if (!surely_agrees(retired, step_)) [[unlikely]] {
     mismatch_ = compare(retired, step_, execution_.machine);
+    has_mismatch_ = mismatch_.has_value();
+    takes_quiet_steps_ &= !has_mismatch_;
+  }
   finish_step();
 }
 

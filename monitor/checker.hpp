@@ -35,12 +35,14 @@ class Checker {
   Findings conclude() const;
 
   const std::optional<Mismatch>& mismatch() const { return mismatch_; }
+  /// For whoever must stop at a mismatch, to keep an eye on.
+  const bool& has_mismatch() const { return has_mismatch_; }
   const Execution& execution() const { return execution_; }
   Execution& execution() { return execution_; }
-  const Step& last_step() const { return step_; }
   Horizon horizon() const;
 
  private:
+  void follow_fully(const Retirement& retired);
   void record_inputs(const Retirement& retired);
   void finish_step();
   void check_label();
@@ -55,6 +57,8 @@ class Checker {
   std::optional<Mismatch> mismatch_;
   std::optional<Violation> bad_return_;
   std::string gap_in_labels_;
+  bool has_mismatch_ = false;
+  bool takes_quiet_steps_ = false;  ///< Nothing needs a Step for every instruction.
   bool has_problem_functions_ = false;
 };
 

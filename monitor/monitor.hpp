@@ -14,22 +14,13 @@ class Monitor final : public sc_core::sc_module, private tlm::tlm_analysis_if<Re
 
   explicit Monitor(const sc_core::sc_module_name& name) : sc_module(name) { retired.bind(*this); }
 
-  void watch(const Program& program, const Policy& policy, const MonitorConfig& config) {
-    checker_.reset(program, policy, config);
-    watching_ = true;
-  }
-  void look_away() { watching_ = false; }
-
   const Checker& checker() const { return checker_; }
   Checker& checker() { return checker_; }
 
  private:
-  void write(const Retirement& retirement) override {
-    if (watching_) checker_.follow(retirement);
-  }
+  void write(const Retirement& retirement) override { checker_.follow(retirement); }
 
   Checker checker_;
-  bool watching_ = false;
 };
 
 }  // namespace pumpsim

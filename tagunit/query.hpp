@@ -23,7 +23,6 @@ constexpr bool is_micro_op(Opgroup group) { return group >= Opgroup::alloc_slot;
 /// The tag inputs of a rule. Micro-ops reuse the operand ports under other names.
 namespace input {
 inline constexpr u8 pc = 0, rs1 = 1, rs2 = 2, rs3 = 3, mem = 4;
-inline constexpr u8 pointer = rs3;
 inline constexpr u8 reg = rs1, above = rs1, link = rs2, next = rs3;
 inline constexpr u8 kTagCount = 5;
 /// The instruction's own tag, whose fields are the facts below.

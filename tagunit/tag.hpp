@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 
 #include "pumpsim/tlm/base/types.hpp"
 
@@ -27,6 +28,13 @@ struct Tag {
            fields[2] == other.fields[2] && fields[3] == other.fields[3];
   }
 };
+
+/// Stands for a tag in a digest.
+inline u64 digest_seed(const Tag& tag) {
+  const u64 low = tag.fields[0] | u64{tag.fields[1]} << 32;
+  const u64 high = tag.fields[2] | u64{tag.fields[3]} << 32;
+  return tag.kind + 1 + low * 0x9e3779b97f4a7c15 + std::rotl(high, 21);
+}
 
 /// The colour of the code that runs before any call.
 inline constexpr u32 kRootColour = 1;

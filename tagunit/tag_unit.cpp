@@ -1,5 +1,7 @@
 #include "pumpsim/tagunit/tag_unit.hpp"
 
+#include <utility>
+
 #include "pumpsim/tagunit/cache/cache_bank.hpp"
 #include "pumpsim/tagunit/cache/miss_classifier.hpp"
 #include "pumpsim/tagunit/rtl_cache/rtl_rule_cache.hpp"
@@ -26,7 +28,7 @@ void TagUnit::reset(const Program& program, const std::shared_ptr<const Policy>&
     tag_cache_.emplace(u64{cache.lines} * cache.covered_bytes, std::min(cache.ways, cache.lines),
                        cache.covered_bytes);
   }
-  sees_every_check_ = tag_cache_.has_value();
+  bank_ = nullptr;
   observers_.clear();
   other_schedules_.clear();
   schedule_of_alternative_.clear();
@@ -35,6 +37,12 @@ void TagUnit::reset(const Program& program, const std::shared_ptr<const Policy>&
   if (config.classify_misses)
     observers_.push_back(
         std::make_unique<MissClassifier>(*policy, config.rules, stats_.miss_classes));
+
+  box_ = {tickets_.data(), tickets_.data()};
+  evictions_at_grant_.reset();
+  // A tag cache and those observers have to see every lookup.
+  grants_permits_ = config.rules.keys == KeyForm::relative && !tag_cache_ && observers_.empty();
+  engine_.issue_permits(grants_permits_);
 }
 
 void TagUnit::price_alternatives(const std::vector<TagUnitConfig>& alternatives) {
@@ -49,11 +57,13 @@ void TagUnit::price_alternatives(const std::vector<TagUnitConfig>& alternatives)
   }
   auto bank = std::make_unique<CacheBank>(*policy_, caches);
   bank_ = bank.get();
-  sees_every_check_ = true;
+  grants_permits_ &= bank->shares_keys_with(config_.rules);
+  engine_.issue_permits(grants_permits_);
   observers_.push_back(std::move(bank));
 }
 
 TagUnitStats TagUnit::stats() const {
+  redeem_tickets();
   TagUnitStats stats = stats_;
   stats.rules = rules_->stats();
   stats.micro_op_cycles = schedule_.stall_cycles();
@@ -61,6 +71,7 @@ TagUnitStats TagUnit::stats() const {
 }
 
 TagUnitStats TagUnit::alternative_stats(size_t index) const {
+  redeem_tickets();
   TagUnitStats stats = stats_;
   stats.micro_op_cycles = other_schedules_[schedule_of_alternative_.at(index)].stall_cycles();
   stats.rules = bank_->stats(index);
@@ -68,25 +79,41 @@ TagUnitStats TagUnit::alternative_stats(size_t index) const {
 }
 
 TagAnswer TagUnit::check(const TagCheck& check, sc_core::sc_time& delay) {
+  redeem_tickets();
   const LabelIndex::Entry& site = labels_.at(check.pc);
-  const std::optional<u64> digest = engine_.follow_precedent(check, site, *rules_);
-  if (!digest) return check_fully(check, site, delay);
-  if (schedule_.is_busy() || sees_every_check_) [[unlikely]]
-    charge(check, site, 0, delay);
-  return {true, *digest};
-}
-
-TagAnswer TagUnit::check_fully(const TagCheck& check, const LabelIndex::Entry& site,
-                               sc_core::sc_time& delay) {
   const u64 stalled = rules_->stall_cycles();
   const TagAnswer answer =
-      observers_.empty() ? engine_.check_fully(check, site, *rules_) : observed_check(check, site);
+      observers_.empty() ? engine_.check(check, site, *rules_) : observed_check(check, site);
   charge(check, site, rules_->stall_cycles() - stalled, delay);
+  if (grants_permits_) update_permits(site, check.pc);
   return answer;
 }
 
-void TagUnit::charge(const TagCheck& check, const LabelIndex::Entry& site, u64 miss_cycles,
-                     sc_core::sc_time& delay) {
+inline void TagUnit::redeem_tickets() const {
+  const std::span<const u32> tickets(tickets_.data(), std::exchange(box_.next, tickets_.data()));
+  if (tickets.empty()) return;
+  rules_->redeem(tickets);
+  if (bank_ != nullptr) bank_->redeem(tickets);
+}
+
+inline void TagUnit::update_permits(const LabelIndex::Entry& site, u64 pc) {
+  if (evictions_at_grant_ && *evictions_at_grant_ != rules_->evictions()) [[unlikely]] {
+    revoke_permits();
+    evictions_at_grant_.reset();
+  }
+  // While micro-ops are under way, each check is a cycle of theirs and may have to wait for them.
+  const bool is_busy =
+      schedule_.is_busy() || std::ranges::any_of(other_schedules_, &MicroOpSchedule::is_busy);
+  box_.end = tickets_.data() + (is_busy ? 0 : tickets_.size());
+  if (!engine_.issued_permit()) return;
+  site.permit.ticket = rules_->ticket_for(pc);
+  if (bank_ != nullptr) bank_->note_ticket(site.permit.ticket);
+  evictions_at_grant_ = rules_->evictions();
+  grant_permit(site.permit, engine_.ledger(), box_);
+}
+
+inline void TagUnit::charge(const TagCheck& check, const LabelIndex::Entry& site, u64 miss_cycles,
+                            sc_core::sc_time& delay) {
   const TagActivity& activity = engine_.activity();
   u64 cycles = miss_cycles + schedule_.step(check, site, activity);
   for (MicroOpSchedule& other : other_schedules_) other.step(check, site, activity);
@@ -101,7 +128,7 @@ void TagUnit::charge(const TagCheck& check, const LabelIndex::Entry& site, u64 m
 
 TagAnswer TagUnit::observed_check(const TagCheck& check, const LabelIndex::Entry& site) {
   try {
-    return engine_.check_fully(check, site, *this);
+    return engine_.check(check, site, *this);
   } catch (RuleCacheMismatch& mismatch) {
     mismatch.pc = check.pc;
     throw;

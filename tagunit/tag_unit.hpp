@@ -23,10 +23,11 @@ class TagUnit final : public TagUnitModule, private RuleSource {
 
  private:
   TagAnswer check(const TagCheck& check, sc_core::sc_time& delay) override;
-  [[gnu::noinline]] TagAnswer check_fully(const TagCheck& check, const LabelIndex::Entry& site,
-                                          sc_core::sc_time& delay);
-  [[gnu::noinline]] void charge(const TagCheck& check, const LabelIndex::Entry& site,
-                                u64 miss_cycles, sc_core::sc_time& delay);
+  void charge(const TagCheck& check, const LabelIndex::Entry& site, u64 miss_cycles,
+              sc_core::sc_time& delay);
+  void update_permits(const LabelIndex::Entry& site, u64 pc);
+  /// Counts the lookups that permits stood for.
+  void redeem_tickets() const;
   TagAnswer observed_check(const TagCheck& check, const LabelIndex::Entry& site);
   /// What the engine asks instead of the rule caches while there are observers.
   const Action& look_up(const Query& query) override;
@@ -42,10 +43,14 @@ class TagUnit final : public TagUnitModule, private RuleSource {
   MicroOpSchedule schedule_;
   std::optional<Cache> tag_cache_;
   TagUnitStats stats_;
-  bool sees_every_check_ = false;  ///< A tag cache or another schedule does.
+
+  bool grants_permits_ = false;
+  std::optional<u64> evictions_at_grant_;  ///< While the core holds any permit.
+  mutable std::array<u32, 1024> tickets_{};
+  mutable TicketBox box_;
 
   std::vector<std::unique_ptr<LookupObserver>> observers_;
-  const CacheBank* bank_ = nullptr;
+  CacheBank* bank_ = nullptr;
   std::vector<MicroOpSchedule> other_schedules_;
   std::vector<size_t> schedule_of_alternative_;
 };

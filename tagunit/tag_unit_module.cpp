@@ -12,6 +12,7 @@ void TagUnitModule::b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_t
     payload.set_response_status(tlm::TLM_COMMAND_ERROR_RESPONSE);
     return;
   }
+  request_ = extension;
   extension->answer = check(extension->check, delay);
   payload.set_response_status(tlm::TLM_OK_RESPONSE);
 }

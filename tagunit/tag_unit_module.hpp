@@ -24,6 +24,14 @@ class TagUnitModule : public sc_core::sc_module, public tlm::tlm_fw_transport_if
   /// Adds the cycles for which the core must stall to `delay`.
   virtual TagAnswer check(const TagCheck& check, sc_core::sc_time& delay) = 0;
 
+  /// Optional, from within check(). See permit.hpp; the ledger and the box outlive the run.
+  void grant_permit(const Permit& permit, PermitLedger& ledger, TicketBox& tickets) {
+    request_->permit = &permit;
+    request_->ledger = &ledger;
+    request_->tickets = &tickets;
+  }
+  void revoke_permits() { check_socket->invalidate_direct_mem_ptr(0, ~u64{0}); }
+
   void zero_granule(u64 granule, sc_core::sc_time& delay);
   /// Brings the tags of the line that holds `address` into the data cache.
   void touch_tags(u64 address, sc_core::sc_time& delay);
@@ -40,6 +48,7 @@ class TagUnitModule : public sc_core::sc_module, public tlm::tlm_fw_transport_if
   void send(tlm::tlm_command command, u64 address, sc_core::sc_time& delay);
 
   tlm::tlm_generic_payload payload_;
+  TagCheckExtension* request_ = nullptr;
 };
 
 }  // namespace pumpsim

@@ -33,7 +33,7 @@ void FlowTracker::reset(const Execution& execution) {
   tags_at_call_.clear();
 }
 
-void FlowTracker::observe_fully(const Step& step) {
+void FlowTracker::observe(const Step& step) {
   const Effect& effect = step.effect;
   const Instruction& instruction = *step.instruction;
   if (step.has_lists && !step.events.empty())
@@ -45,15 +45,7 @@ void FlowTracker::observe_fully(const Step& step) {
   }
   if (step.has_lists) note_tag_activity(step);
 
-  const bool is_plain =
-      (instruction.reads() & registers_.suspect()) == 0 && instruction.op_class < OpClass::csr &&
-      (effect.load_size == 0 || memory_.is_clean(effect.address, effect.load_size));
-  if (is_plain) [[likely]] {
-    if (effect.store_size != 0) memory_.write_clean(effect.address, effect.store_size);
-    registers_.write_clean(effect.rd);
-  } else {
-    propagate(step);
-  }
+  if (instruction.op_class >= OpClass::csr || !observe_clean(instruction, effect)) propagate(step);
   if (step.called_host) [[unlikely]]
     host_call(step);
   if (step.label != nullptr || step.provenance != nullptr) use_label(step);

@@ -15,17 +15,19 @@ class FlowTracker final : public ContextObserver {
   void reset(const Execution& execution);
 
   /// Between the machine's half of a step and the context's.
-  void observe(const Step& step) {
-    const Instruction& instruction = *step.instruction;
-    const bool only_computes = step.committed && !step.has_lists &&
-                               instruction.op_class < OpClass::load && step.label == nullptr &&
-                               step.provenance == nullptr;
-    if (only_computes && (instruction.reads() & registers_.suspect()) == 0 &&
-        memory_.is_clean_elsewhere(step.effect.pc, instruction.length)) {
-      registers_.write_clean(instruction.rd);
-    } else {
-      observe_fully(step);
-    }
+  void observe(const Step& step);
+
+  /// The same for an instruction with no label, event or host call, if all that it reads is the
+  /// same in every variant. If that is in doubt it returns false, and changes nothing.
+  [[gnu::always_inline]] bool observe_clean(const Instruction& instruction, const Effect& effect) {
+    if ((instruction.reads() & registers_.suspect()) != 0 ||
+        !memory_.is_clean(effect.pc, instruction.length) ||
+        (effect.load_size != 0 && !memory_.is_clean(effect.address, effect.load_size)))
+      return false;
+    if (effect.store_size != 0 && !memory_.is_clean_elsewhere(effect.address, effect.store_size))
+      memory_.write_clean(effect.address, effect.store_size);
+    registers_.write_clean(effect.rd);
+    return true;
   }
 
   void publicity_changed(Range bytes, bool now_public) override {
@@ -40,7 +42,6 @@ class FlowTracker final : public ContextObserver {
  private:
   using SealedTags = std::array<Tag, std::popcount(reg::kCalleeSaved)>;
 
-  void observe_fully(const Step& step);
   void use_label(const Step& step);
   void propagate(const Step& step);
   void access_memory(const Step& step);

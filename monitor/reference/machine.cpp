@@ -59,6 +59,7 @@ void Machine::reset(const Subject& subject) {
   memory.clear();
   subject.program->load_into(memory);
   tags.reset(*subject.program, *subject.policy, subject.tags);
+  tags.issue_permits(true);
   host_ = Host(subject.host);
   steps = tape_position_ = 0;
   halted = false;
@@ -67,7 +68,7 @@ void Machine::reset(const Subject& subject) {
 [[gnu::always_inline]] inline bool Machine::check(const TagCheck& check,
                                                   const LabelIndex::Entry& site, Step& step) {
   UncachedRules rules(*subject_->policy);
-  const TagAnswer answer = tags.check<UncachedRules>(check, site, rules);
+  const TagAnswer answer = tags.check(check, site, rules);
   step.tag_digest += answer.digest;
   if (!answer.allowed) [[unlikely]] {
     step.denied = halted = true;
@@ -79,7 +80,7 @@ void Machine::reset(const Subject& subject) {
 
 void Machine::step(Step& step) {
   ++steps;
-  const Instruction& instruction = subject_->decoder.lookup(hart.pc, memory.load_word(hart.pc));
+  const Instruction& instruction = subject_->decoder.lookup(hart.pc, memory.load(hart.pc, 4));
   step.instruction = &instruction;
   Effect& effect = step.effect;
   hart.plan(instruction, is_semihosting(instruction), effect);
@@ -101,27 +102,27 @@ void Machine::step(Step& step) {
   step.provenance = site.provenance;
   if (effect.load_size != 0)
     Hart::complete_load(instruction, memory.load(effect.address, effect.load_size), effect);
-  if (!check({.semihosting = effect.semihosting,
-              .pc = effect.pc,
-              .next_pc = effect.next_pc,
-              .address = effect.address,
-              .result = effect.rd_value,
-              .instruction = &instruction,
-              .registers = &hart.registers},
-             site, step)) {
+  if (tags.is_permitted(site, instruction, effect.address)) {
+    step.tag_digest = tags.ledger().digest_of(site.permit, instruction.rd);
+    tags.ledger().record(instruction.rd);
+  } else if (!check({.semihosting = effect.semihosting,
+                     .pc = effect.pc,
+                     .next_pc = effect.next_pc,
+                     .address = effect.address,
+                     .result = effect.rd_value,
+                     .instruction = &instruction,
+                     .registers = &hart.registers},
+                    site, step)) {
     return;
   }
   if (instruction.op_class >= OpClass::csr && !serve_input(step)) [[unlikely]]
     return;
   if (effect.store_size != 0) {
     memory.store(effect.address, effect.store_size, effect.store_value);
-    const Range stored{effect.address, effect.address + effect.store_size};
-    for (const Range symbol : subject_->observation.symbols) {
-      if ((symbol & stored).empty() || step.in_trap_handler) continue;
+    if (subject_->observation.sees_symbol(effect) && !step.in_trap_handler) {
       step.has_lists = true;
       step.events.push_back(
           {Event::Kind::store, effect.store_size, effect.address, effect.store_value});
-      break;
     }
   }
   hart.commit(instruction, effect);

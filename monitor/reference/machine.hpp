@@ -41,6 +41,12 @@ class Machine {
   /// Carries out one instruction. A denied one changes nothing but `halted`, unless it has a label.
   void step(Step& step);
 
+  /// The same, more quickly and with no Step, for most instructions: common ones with a permit and
+  /// no event. `accept` sees the instruction, its effect and its tag digest before they take
+  /// effect. Returns false, with nothing changed, for any other or if `accept` does.
+  template <class Accept>
+  bool quiet_step(Accept accept);
+
   /// The registers as they were before `step`, which was the last one.
   RegisterFile registers_before(const Step& step) const {
     RegisterFile before = hart.registers;
@@ -71,5 +77,30 @@ class Machine {
   Host host_;
   u64 tape_position_ = 0;
 };
+
+template <class Accept>
+[[gnu::always_inline]] inline bool Machine::quiet_step(Accept accept) {
+  const u64 pc = hart.pc;
+  const LabelIndex::Entry& site = subject_->labels.at(pc);
+  PermitLedger& ledger = tags.ledger();
+  if (!ledger.covers(site.permit)) return false;
+  const Instruction& instruction = subject_->decoder.lookup(pc, memory.load(pc, 4));
+  Effect effect;
+  if (!hart.plan_common(instruction, effect) ||
+      !tags.is_permitted(site, instruction, effect.address) || host_.wants_htif(effect))
+    return false;
+  if (effect.load_size != 0 && instruction.rd != reg::zero) {
+    effect.rd_value =
+        extend_common_load(instruction, memory.load(effect.address, effect.load_size));
+  }
+  if (effect.store_size != 0 && subject_->observation.sees_symbol(effect)) return false;
+  if (!accept(instruction, effect, ledger.digest_of(site.permit, instruction.rd))) return false;
+
+  ++steps;
+  ledger.record(instruction.rd);
+  if (effect.store_size != 0) memory.store(effect.address, effect.store_size, effect.store_value);
+  hart.commit_common(effect.rd, effect.rd_value, effect.next_pc);
+  return true;
+}
 
 }  // namespace pumpsim

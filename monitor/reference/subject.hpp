@@ -13,6 +13,14 @@ namespace pumpsim {
 struct Observation {
   std::vector<Range> symbols;
   bool public_memory = false;
+
+  bool sees_symbol(const Effect& store) const {
+    const Range stored{store.address, store.address + store.store_size};
+    for (const Range symbol : symbols) {
+      if (!(symbol & stored).empty()) return true;
+    }
+    return false;
+  }
 };
 
 /// Who may use an object whose address is taken.

@@ -191,13 +191,13 @@ std::optional<Divergence> CallTrial::try_restored_state() {
   Execution variant = real_.end;
   reg::for_each(real_.start.context.sealed_registers(), [&](Reg r) {
     variant.machine.hart.registers[r] = at_call.hart.registers[r];
-    variant.machine.tags.register_tag(r) = at_call.tags.register_tag(r);
+    variant.machine.tags.set_register_tag(r, at_call.tags.register_tag(r));
   });
   for (const u64 granule : real_.written) {
     const Elements sealed{granule, bytes_of_class(granule, false)};
     if (sealed.bytes == 0) continue;
     vary(variant.machine, {{sealed, payload_of(at_call, sealed)}});
-    variant.machine.tags.memory().set(granule, at_call.tags.memory().at(granule));
+    variant.machine.tags.set_memory_tag(granule, at_call.tags.memory().at(granule));
   }
   return compare_futures(std::move(variant));
 }

@@ -1,6 +1,15 @@
 #include "pumpsim/tagunit/cache/cache_bank.hpp"
 
+#include <utility>
+
 namespace pumpsim {
+namespace {
+
+bool makes_same_keys(const RuleCacheConfig& left, const RuleCacheConfig& right) {
+  return left.keys == right.keys && left.opgroups == right.opgroups && left.masks == right.masks;
+}
+
+}  // namespace
 
 CacheBank::CacheBank(const Policy& policy, const std::vector<RuleCacheConfig>& configs) {
   for (const RuleCacheConfig& config : configs)
@@ -13,23 +22,14 @@ CacheBank::Model& CacheBank::model_for(const Policy& policy, RuleCacheConfig con
   if (known != models_.end()) return *known;
   Model& model = models_.emplace_back(Model{config});
   model.levels.reset(config);
-
-  const size_t sets = config.l1.entries / std::min(config.l1.ways, config.l1.entries);
-  std::vector<Tier>& tiers = family_for(policy, config).tiers[static_cast<size_t>(config.l1.hash)];
-  auto tier =
-      std::ranges::find_if(tiers, [&](const Tier& t) { return t.last_keys.size() >= sets; });
-  if (tier == tiers.end() || tier->last_keys.size() != sets)
-    tier = tiers.insert(tier, Tier{std::vector<u64>(sets)});
-  tier->models.push_back(&model);
+  model.held.resize(config.l1.entries);
+  family_for(policy, config).models.push_back(&model);
   return model;
 }
 
 CacheBank::Family& CacheBank::family_for(const Policy& policy, const RuleCacheConfig& config) {
   for (Family& family : families_) {
-    const RuleCacheConfig& other = family.config;
-    if (other.keys == config.keys && other.opgroups == config.opgroups &&
-        other.masks == config.masks)
-      return family;
+    if (makes_same_keys(family.config, config) && family.models.size() < 64) return family;
   }
   return families_.emplace_back(Family{config, KeyDigester(policy, config)});
 }
@@ -37,18 +37,49 @@ CacheBank::Family& CacheBank::family_for(const Policy& policy, const RuleCacheCo
 void CacheBank::observe(const Query& query, const Action& action, bool /*hit_in_l1*/) {
   ++lookups_;
   for (Family& family : families_) {
-    const KeyDigest key = family.digest(query);
-    for (size_t hash = 0; hash < family.tiers.size(); ++hash) {
-      for (Tier& tier : family.tiers[hash]) {
-        u64& last = tier.last_keys[key.hashes[hash] & (tier.last_keys.size() - 1)];
-        if (last == key.identity) break;
-        last = key.identity;
-        u32 place = 0;
-        for (Model* model : tier.models)
-          model->levels.find(key, place, model->stats, [&]() -> const Action& { return action; });
-      }
-    }
+    const auto [entry, is_new] = family.keys.try_emplace(family.digester.identity(query));
+    Key& key = entry->second;
+    if (is_new) key = {family.digester(query), &action, 0, family.all_models()};
+    family.use(key, lookups_);
+    family.last = &key;
   }
+}
+
+void CacheBank::Family::refill(Key& key) {
+  for (u64 missing = std::exchange(key.missing_from, 0); missing != 0; missing &= missing - 1) {
+    const int index = std::countr_zero(missing);
+    Model& model = *models[index];
+    model.levels.l1().set_ages(key.digest,
+                               [&](size_t place) { return model.held[place]->last_use; });
+    u32 place = 0;
+    model.levels.refill(key.digest, place, model.stats,
+                        [&]() -> const Action& { return *key.action; });
+    Key* const evicted = std::exchange(model.held[place], &key);
+    if (evicted == nullptr) continue;
+    evicted->missing_from |= u64{1} << index;
+    if (config.keys == KeyForm::exact && evicted->missing_from == all_models())
+      keys.erase(u64{evicted->digest.identity});
+  }
+}
+
+bool CacheBank::shares_keys_with(const RuleCacheConfig& config) const {
+  return std::ranges::all_of(
+      families_, [&](const Family& family) { return makes_same_keys(family.config, config); });
+}
+
+void CacheBank::note_ticket(u32 ticket) {
+  for (Family& family : families_) {
+    if (ticket >= family.by_ticket.size()) family.by_ticket.resize(ticket + 1);
+    family.by_ticket[ticket] = family.last;
+  }
+}
+
+void CacheBank::redeem(std::span<const u32> tickets) {
+  for (Family& family : families_) {
+    u64 now = lookups_;
+    for (const u32 ticket : tickets) family.use(*family.by_ticket[ticket], ++now);
+  }
+  lookups_ += tickets.size();
 }
 
 RuleCacheStats CacheBank::stats(size_t index) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <unordered_map>
 
 #include "pumpsim/tagunit/cache/cached_rules.hpp"
 #include "pumpsim/tagunit/cache/key_digest.hpp"
@@ -9,41 +10,59 @@ namespace pumpsim {
 
 /// Counts the misses of many rule-cache configurations on one stream of lookups.
 ///
-/// The key that a set saw last hits and changes nothing, under any replacement. It is then also
-/// the last in its set of every cache with more sets, so most lookups stop at the smallest.
+/// Every L1 sees every lookup, so they all agree on when a key was last used. Each key keeps that
+/// time and the set of L1s that hold it, and a lookup visits only the caches that miss.
 class CacheBank final : public LookupObserver {
  public:
   CacheBank(const Policy& policy, const std::vector<RuleCacheConfig>& configs);
 
   void observe(const Query& query, const Action& action, bool hit_in_l1) override;
 
+  /// Whether lookups that have one relative key under `config` have one key in each of the caches.
+  bool shares_keys_with(const RuleCacheConfig& config) const;
+  /// If so: from now on, `ticket` stands for the lookup that was observed last.
+  void note_ticket(u32 ticket);
+  void redeem(std::span<const u32> tickets);
+
   /// For one of the constructor's configurations. Rule firings are not counted.
   RuleCacheStats stats(size_t index) const;
 
  private:
+  struct Key {
+    KeyDigest digest;
+    const Action* action = nullptr;
+    u64 last_use = 0;
+    u64 missing_from = 0;  ///< One bit for each model of its family.
+  };
   /// Shared by configurations that differ only in latencies.
   struct Model {
     RuleCacheConfig config;
     RuleLevels<KeyDigest> levels{};
+    std::vector<Key*> held{};  ///< By L1 entry.
     RuleCacheStats stats{};
   };
-  /// The models with one number of L1 sets.
-  struct Tier {
-    std::vector<u64> last_keys;
-    std::vector<Model*> models{};
-  };
-  /// The models with one kind of key.
+  /// Up to 64 models with one kind of key.
   struct Family {
     RuleCacheConfig config;
-    KeyDigester digest;
-    std::array<std::vector<Tier>, 2> tiers{};  ///< By IndexHash, then from the fewest sets up.
+    KeyDigester digester;
+    std::vector<Model*> models{};
+    std::unordered_map<u64, Key> keys{};  ///< By identity. Exact ones only while an L1 has them.
+    Key* last = nullptr;
+    std::vector<Key*> by_ticket{};
+
+    u64 all_models() const { return ~u64{0} >> (64 - models.size()); }
+    void use(Key& key, u64 now) {
+      key.last_use = now;
+      if (key.missing_from != 0) refill(key);
+    }
+    void refill(Key& key);
   };
 
   Model& model_for(const Policy& policy, RuleCacheConfig config);
   Family& family_for(const Policy& policy, const RuleCacheConfig& config);
 
   std::deque<Model> models_;
-  std::vector<Family> families_;
+  std::deque<Family> families_;
   std::vector<std::pair<RuleCacheConfig, const Model*>> members_;
   u64 lookups_ = 0;
 };

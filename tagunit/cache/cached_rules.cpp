@@ -17,17 +17,6 @@ void CachedRules::reset() {
   stats_.rule_firings.resize(policy_->source().rules.size());
 }
 
-bool CachedRules::remember(const Query& query, Precedent& precedent) {
-  if (config_.keys != KeyForm::relative) return false;
-  RelativeKey key;
-  keys_.make(query, key);
-  precedent.place = places_[query.site % places_.size()];
-  // After a miss the place is not known, and the next repeat() fails.
-  precedent.refills =
-      relative_.l1().refills() - (relative_.l1().holds(key, precedent.place) ? 0 : 1);
-  return true;
-}
-
 const Action& CachedRules::search(const Query& query) {
   u32& place = places_[query.site % places_.size()];
   const auto in = [&]<class Key>(RuleLevels<Key>& levels) -> const Action& {

@@ -36,13 +36,15 @@ class CachedRules final : public RuleSource {
     return *action;
   }
 
-  bool remember(const Query& query, Precedent& precedent) override;
-  bool repeat(const Precedent& precedent) override {
-    if (precedent.refills != relative_.l1().refills()) return false;
-    relative_.l1().touch(precedent.place);
-    ++stats_.lookups;
-    ++stats_.rule_firings[precedent.action->rule];
-    return true;
+  /// With relative keys, this stands for the last lookup of the instruction at `pc` until
+  /// evictions() changes.
+  u32 ticket_for(u64 pc) const { return places_[pc / 2 % places_.size()]; }
+  u64 evictions() { return relative_.l1().evictions(); }
+  /// Has the effect of those lookups.
+  void redeem(std::span<const u32> tickets) {
+    u64* const firings = stats_.rule_firings.data();
+    relative_.l1().hit_again(tickets, [firings](const Action& action) { ++firings[action.rule]; });
+    stats_.lookups += tickets.size();
   }
 
   const RuleCacheStats& stats() const { return stats_; }

@@ -27,12 +27,23 @@ class KeyDigester {
   KeyDigest operator()(const Query& query) const {
     return form_ == KeyForm::exact ? digest<ExactKey>(query) : digest<RelativeKey>(query);
   }
+  /// Only that part of the digest.
+  u64 identity(const Query& query) const {
+    return form_ == KeyForm::exact ? fingerprint(key_of<ExactKey>(query))
+                                   : fingerprint(key_of<RelativeKey>(query));
+  }
 
  private:
   template <class Key>
-  KeyDigest digest(const Query& query) const {
+  Key key_of(const Query& query) const {
     Key key;
     keys_.make(query, key);
+    return key;
+  }
+
+  template <class Key>
+  KeyDigest digest(const Query& query) const {
+    const Key key = key_of<Key>(query);
     return {fingerprint(key),
             {static_cast<u32>(hash_key(key, IndexHash::mix)),
              static_cast<u32>(hash_key(key, IndexHash::xor_fold))}};

@@ -15,7 +15,7 @@ class MissClassifier final : public LookupObserver {
       : digest_(policy, config), entries_(config.l1.entries), classes_(classes) {}
 
   void observe(const Query& query, const Action& /*action*/, bool hit_in_l1) override {
-    const auto [place, is_new] = places_.try_emplace(digest_(query).identity, recent_.end());
+    const auto [place, is_new] = places_.try_emplace(digest_.identity(query), recent_.end());
     const bool fits = place->second != recent_.end();
     if (!hit_in_l1) ++(is_new ? classes_.compulsory : fits ? classes_.conflict : classes_.capacity);
     if (fits) return recent_.splice(recent_.begin(), recent_, place->second);

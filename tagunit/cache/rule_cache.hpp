@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "pumpsim/tagunit/policy/policy.hpp"
@@ -80,32 +81,51 @@ class RuleCache {
 
   /// The same as find(), if the key is in this entry.
   [[gnu::always_inline]] const Action* find_at(const Key& key, size_t index) {
-    if (!holds(key, index)) return nullptr;
-    touch(index);
-    return entries_[index].action;
+    Entry& entry = entries_[index];
+    if (!same_key(entry.key, key) || entry.action == nullptr) return nullptr;
+    if (is_lru()) entry.age = ++clock_;
+    return entry.action;
   }
 
-  void touch(size_t index) {
-    if (config_.replacement == Replacement::lru) entries_[index].age = ++clock_;
+  /// Hits on these entries, in order. `on_hit` is given each one's action.
+  template <class OnHit>
+  void hit_again(std::span<const u32> places, OnHit on_hit) {
+    Entry* const entries = entries_.data();
+    const bool ages = is_lru();
+    u64 clock = clock_;
+    for (const u32 place : places) {
+      if (ages) entries[place].age = ++clock;
+      on_hit(*entries[place].action);
+    }
+    clock_ = clock;
   }
-  bool holds(const Key& key, size_t index) const {
-    return same_key(entries_[index].key, key) && entries_[index].action != nullptr;
-  }
-  /// No entry has moved while this stays the same.
-  u64 refills() const { return refills_; }
 
-  void insert(const Key& key, const Action& action) {
-    if (entries_.empty()) return;
+  /// Returns the entry's index. The cache has some entries.
+  u32 insert(const Key& key, const Action& action) {
     const size_t first = first_way(key);
     Entry* const set = &entries_[first];
     if (set->action == nullptr) used_sets_.push_back(first);
     Entry* victim = std::ranges::min_element(set, set + config_.ways, {}, &Entry::age);
-    if (victim->action != nullptr && config_.replacement == Replacement::random) {
-      victim = set + random_.below(config_.ways);
+    if (victim->action != nullptr) {
+      ++evictions_;
+      if (config_.replacement == Replacement::random) victim = set + random_.below(config_.ways);
     }
     *victim = {key, &action, ++clock_};
-    ++refills_;
+    return victim - entries_.data();
   }
+
+  /// For an owner that keeps the time of each hit itself, just before it inserts `key`.
+  template <class LastUse>
+  void set_ages(const Key& key, LastUse last_use_at) {
+    if (!is_lru() || config_.ways == 1) return;
+    const size_t first = first_way(key);
+    for (size_t index = first; index != first + config_.ways; ++index) {
+      if (entries_[index].action != nullptr) entries_[index].age = last_use_at(index);
+    }
+  }
+
+  /// No entry has moved while this stays the same.
+  u64 evictions() const { return evictions_; }
 
  private:
   struct Entry {
@@ -114,6 +134,7 @@ class RuleCache {
     u64 age = 0;
   };
 
+  bool is_lru() const { return config_.replacement == Replacement::lru; }
   size_t first_way(const Key& key) const {
     return (hash_key(key, config_.hash) & set_mask_) * config_.ways;
   }
@@ -123,7 +144,7 @@ class RuleCache {
   std::vector<size_t> used_sets_;
   u64 set_mask_ = 0;
   u64 clock_ = 0;
-  u64 refills_ = 0;
+  u64 evictions_ = 0;
   Random random_;
 };
 

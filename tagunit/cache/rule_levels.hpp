@@ -25,33 +25,35 @@ class RuleLevels {
     if (!ever_used_.empty()) ever_used_ = {};
   }
 
-  /// Counts misses in `stats`. `evaluate` gives the policy's answer. An L1 hit sets `place`.
+  /// Counts misses in `stats`. `evaluate` gives the policy's answer. `place` becomes its L1 entry.
   template <class Evaluate>
   const Action& find(const Key& key, u32& place, RuleCacheStats& stats, Evaluate evaluate) {
     const Action* action = l1_.find(key, place);
-    return action != nullptr ? *action : refill(key, stats, evaluate);
+    return action != nullptr ? *action : refill(key, place, stats, evaluate);
   }
 
-  RuleCache<Key>& l1() { return l1_; }
-
- private:
+  /// The same for a key that is not in the L1.
   template <class Evaluate>
-  [[gnu::noinline]] const Action& refill(const Key& key, RuleCacheStats& stats, Evaluate evaluate) {
+  [[gnu::noinline]] const Action& refill(const Key& key, u32& place, RuleCacheStats& stats,
+                                         Evaluate evaluate) {
     // The L1 of an ideal cache only saves host time: a key that it lost is no miss.
     const bool misses = !config_.ideal || ever_used_.insert(fingerprint(key)).second;
-    u32 place = 0;
-    const Action* action = config_.ideal ? nullptr : l2_.find(key, place);
+    const bool has_l2 = !config_.ideal && config_.l2.entries != 0;
+    const Action* action = has_l2 ? l2_.find(key, place) : nullptr;
     if (action == nullptr) {
       action = &evaluate();
       stats.handler_calls += misses;
-      if (!config_.ideal) l2_.insert(key, *action);
+      if (has_l2) l2_.insert(key, *action);
     }
-    l1_.insert(key, *action);
+    place = l1_.insert(key, *action);
     stats.l1_misses += misses;
     price_misses(config_, stats);
     return *action;
   }
 
+  RuleCache<Key>& l1() { return l1_; }
+
+ private:
   RuleCacheConfig config_;
   RuleCache<Key> l1_, l2_;
   std::unordered_set<u64> ever_used_;

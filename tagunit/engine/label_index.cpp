@@ -4,19 +4,14 @@ namespace pumpsim {
 
 void LabelIndex::reset(const Program& program) {
   program_ = &program;
-  entries_.resize(kEntries);
-  for (const u32 slot : used_) entries_[slot].pc = Entry{}.pc;
+  for (Entry* entry : used_) entry->not_pc = 0;
   used_.clear();
 }
 
-void LabelIndex::fill(u32 slot, u64 pc) {
-  Entry& entry = entries_[slot];
-  if (entry.pc == Entry{}.pc) used_.push_back(slot);
-  entry.pc = pc;
-  entry.label = nullptr;
-  entry.provenance = nullptr;
-  entry.in_code = program_->is_code(pc);
-  entry.bits = entry.plain_bits = kNoBits;
+void LabelIndex::refresh(u64 pc) {
+  Entry& entry = entries_[pc / 2];
+  if (entry.not_pc == 0) used_.push_back(&entry);
+  entry = {.not_pc = ~pc, .in_code = program_->is_code(pc)};
   const auto found = program_->labels.find(pc);
   if (found == program_->labels.end() || found->second.empty()) return;
   const Label& label = found->second;

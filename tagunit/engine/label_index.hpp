@@ -2,7 +2,8 @@
 
 #include "pumpsim/sw/program.hpp"
 #include "pumpsim/tagunit/engine/operands.hpp"
-#include "pumpsim/tagunit/engine/precedent.hpp"
+#include "pumpsim/tlm/base/zeroed_table.hpp"
+#include "pumpsim/tlm/protocol/permit.hpp"
 
 namespace pumpsim {
 
@@ -10,43 +11,39 @@ namespace pumpsim {
 class LabelIndex {
  public:
   struct Entry {
-    u64 pc = 1;                             ///< Odd, so it matches no instruction.
+    u64 not_pc = 0;                         ///< Inverted, so that an empty entry is nobody's.
     const Label* label = nullptr;           ///< Unless it only sets provenance.
     const Operation* provenance = nullptr;  ///< Its promote, propagate or clear.
     bool in_code = false;
 
     // What the tag engine has worked out for the instruction that it last saw here.
+    mutable Operands operands{};
     mutable u32 bits = kNoBits;
     mutable u32 plain_bits = kNoBits;  ///< The same, if that takes one lookup and nothing else.
-    mutable Operands operands{};
-    mutable Precedent precedent{};
+    mutable Permit permit{};
   };
 
   /// A compressed instruction with an upper half, which no decoding has.
   static constexpr u32 kNoBits = 0x10000;
 
   /// Forgets what it has looked up, so the program's labels may have changed.
-  /// Engines that share an index have one policy, and share their rule cache or have none.
+  /// Engines that share an index have one policy.
   void reset(const Program& program);
 
   const Entry& at(u64 pc) {
-    const u32 slot = pc / 2 % kEntries;
-    if (entries_[slot].pc != pc) [[unlikely]]
-      fill(slot, pc);
-    return entries_[slot];
+    Entry& entry = entries_[pc / 2];
+    if (entry.not_pc != ~pc) [[unlikely]]
+      refresh(pc);
+    return entry;
   }
 
-  /// For a generator, which changes the label of the instruction that it is about to try.
-  void refresh(u64 pc) { fill(pc / 2 % kEntries, pc); }
+  /// Also for a generator, which changes the label of the instruction that it is about to try.
+  void refresh(u64 pc);
 
  private:
-  static constexpr u32 kEntries = 1 << 14;
-
-  void fill(u32 slot, u64 pc);
-
   const Program* program_ = nullptr;
-  std::vector<Entry> entries_;
-  std::vector<u32> used_;
+  ZeroedTable<Entry, 1 << 14> entries_;
+  std::vector<Entry*> used_;
 };
 
 }  // namespace pumpsim

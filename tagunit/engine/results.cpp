@@ -12,21 +12,26 @@ constexpr unsigned kTargetBits = 12;
 
 }  // namespace
 
-[[gnu::always_inline]] inline u64 TagEngine::apply_plain(const Action& action, u64 granule, Reg r) {
-  const bool writes_register = action.reg && (reg::kFixed & reg::bit(r)) == 0;
-  // The query points into tag storage, so both results are built before either is written.
-  const Tag result = writes_register ? copied(*action.reg) : Tag{};
-  u64 digest = 0;
-  if (action.mem) {
-    if (const Tag tag = copied(*action.mem); tag != *query_.inputs[input::mem]) {
-      retag(granule, tag);
-      digest = digest_of(granule, tag);
-    }
-  }
-  if (!writes_register) return digest;
-  registers_[r].assign(result);
-  return digest + digest_of(r, result);
+[[gnu::always_inline]] inline void TagEngine::write_register(Reg r, const Tag& tag) {
+  registers_[r].assign(tag);
+  ledger_.vouched = (ledger_.vouched & ~reg::bit(r)) | RegSet{is_usual(tag)} << r;
 }
+
+void TagEngine::set_register_tag(Reg r, Tag tag) {
+  settle();
+  registers_[r] = tag;
+  ledger_.vouched &= ~reg::bit(r);
+}
+
+[[gnu::always_inline]] inline void TagEngine::write_memory(u64 granule, const Tag& tag) {
+  const u64 mark = mark_of(tag);
+  memory_.set(granule, tag);
+  const u64 depth = ledger_.depth_of(granule);
+  if (depth >= ledger_.stack_marks.size()) return add_mark(granule, mark);
+  ledger_.stack_marks[depth] = mark;
+}
+
+void TagEngine::set_memory_tag(u64 granule, Tag tag) { write_memory(granule, tag); }
 
 [[gnu::always_inline]] inline Tag TagEngine::copied(const TagTemplate& result) const {
   const auto field = [&](unsigned f) {
@@ -46,31 +51,43 @@ const Action* TagEngine::decide(u64 granule, Reg r) {
   return answer_.allowed ? &action : nullptr;
 }
 
-void TagEngine::apply(const Action& action, u64 granule, Reg r) {
-  if (action.is_plain) {
-    answer_.digest += apply_plain(action, granule, r);
-    return;
-  }
+template <class Build>
+[[gnu::always_inline]] inline void TagEngine::write_results(const Action& action, u64 granule,
+                                                            Reg r, Build build) {
+  // The query points into tag storage, so every result is built before any is written.
   const bool writes_register = action.reg && (reg::kFixed & reg::bit(r)) == 0;
-  const Tag pc = action.pc ? build(*action.pc) : Tag{};
   const Tag result = writes_register ? build(*action.reg) : Tag{};
   if (action.mem) {
     if (const Tag tag = build(*action.mem); tag != *query_.inputs[input::mem]) {
-      retag(granule, tag);
-      answer_.digest += digest_of(granule, tag);
+      activity_.maybe_any = true;
+      activity_.retagged.push_back(granule);
+      write_memory(granule, tag);
+      answer_.digest += write_digest(granule, digest_seed(tag));
     }
   }
+  if (writes_register) {
+    write_register(r, result);
+    answer_.digest += write_digest(r, digest_seed(result));
+  }
+}
+
+void TagEngine::apply(const Action& action, u64 granule, Reg r) {
+  if (action.is_plain) {
+    return write_results(
+        action, granule, r, [this](const TagTemplate& result) __attribute__((always_inline)) {
+          return copied(result);
+        });
+  }
+  const Tag pc = action.pc ? build(*action.pc) : Tag{};
+  write_results(action, granule, r, [this](const TagTemplate& result) { return build(result); });
   if (action.pc) {
     pc_.assign(pc);
-    answer_.digest += digest_of(kRegisterCount, pc);
-  }
-  if (writes_register) {
-    registers_[r].assign(result);
-    answer_.digest += digest_of(r, result);
+    follow_pc_colour();
+    answer_.digest += write_digest(kRegisterCount, digest_seed(pc));
   }
   if (action.zeroes) {
     activity_.zeroed.push_back(granule);
-    answer_.digest += digest_of(~granule, {});
+    answer_.digest += write_digest(~granule, digest_seed({}));
   }
 }
 

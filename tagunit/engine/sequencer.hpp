@@ -26,7 +26,7 @@ class Sequencer {
  public:
   void reset() { activations_.assign(1, {.written = ~RegSet{0}}); }
 
-  void note_write(Reg rd) { activations_.back().written |= reg::bit(rd); }
+  void note_writes(RegSet registers) { activations_.back().written |= registers; }
 
   /// `link` is the register that a call writes its return address to.
   void expand(const LabelStep& step, u64 pc, Reg link, MicroOpSink& sink);

@@ -29,11 +29,13 @@ void TagEngine::reset(const Program& program, const Policy& policy, const TagCon
   started_ = in_trap_handler_ = needs_care_ = false;
   on_lookup_ = nullptr;
   sp_before_load_.reset();
+  reset_ledger(start);
 }
 
 void TagEngine::watch_lookups(std::function<void(const Lookup&)> on_lookup) {
   on_lookup_ = std::move(on_lookup);
   needs_care_ = true;
+  ledger_.vouched &= ~Permit::kInForce;
 }
 
 [[gnu::always_inline]] inline void TagEngine::set_query(const TagCheck& check,
@@ -50,12 +52,13 @@ void TagEngine::watch_lookups(std::function<void(const Lookup&)> on_lookup) {
   facts_.fields[fact::target] = 0;
 }
 
-TagAnswer TagEngine::check_fully(const TagCheck& check, const LabelIndex::Entry& site,
-                                 RuleSource& rules) {
+TagAnswer TagEngine::check(const TagCheck& check, const LabelIndex::Entry& site,
+                           RuleSource& rules) {
+  if (ledger_.written != 0) settle();
   if (activity_.maybe_any) activity_.clear();
   rules_ = &rules;
   address_of_instruction_ = check.pc;
-  took_fresh_colour_ = false;
+  took_fresh_colour_ = issued_permit_ = false;
   answer_ = {};
   if (is_plain(check, site)) {
     plain_instruction(check, site);
@@ -68,6 +71,8 @@ TagAnswer TagEngine::check_fully(const TagCheck& check, const LabelIndex::Entry&
     host_access(check);
   }
   needs_care_ = in_trap_handler_ || sp_before_load_ || on_lookup_;
+  const bool in_force = issues_permits_ && pc_is_usual_ && !needs_care_;
+  ledger_.vouched = (ledger_.vouched & ~Permit::kInForce) | (in_force ? Permit::kInForce : 0);
   if (!answer_.allowed) activity_.zeroed.clear();
   activity_.maybe_any |=
       activity_.micro_op_groups != 0 || activity_.denied || !activity_.zeroed.empty();
@@ -84,18 +89,10 @@ void TagEngine::plain_instruction(const TagCheck& check, const LabelIndex::Entry
   }
   const Action* action = decide(granule, instruction.rd);
   if (action == nullptr) return;
-
-  Precedent& precedent = site.precedent;
-  const auto& inputs = query_.inputs;
-  const u32 signature = Precedent::signature_of(pc_, *inputs[input::rs1], *inputs[input::rs2],
-                                                *inputs[input::rs3], *inputs[input::mem]);
-  if (std::exchange(precedent.signature, signature) != signature || precedent.action != nullptr) {
-    const bool holds =
-        Precedent::can_follow(*policy_, query_, *action) && rules_->remember(query_, precedent);
-    precedent.action = holds ? action : nullptr;
-  }
+  if (action->is_plain && (ledger_.vouched & Permit::kInForce) != 0)
+    consider_permit(instruction, *action, site);
   apply(*action, granule, instruction.rd);
-  if (answer_.allowed) sequencer_.note_write(instruction.rd);
+  if (answer_.allowed) sequencer_.note_writes(reg::bit(instruction.rd));
 }
 
 void TagEngine::host_access(const TagCheck& check) {
@@ -117,7 +114,7 @@ void TagEngine::instruction(const TagCheck& check, const LabelIndex::Entry& site
   if (std::exchange(site.bits, insn.bits) != insn.bits) {
     site.operands = Operands::of(insn, site.provenance);
     site.plain_bits = LabelIndex::kNoBits;
-    site.precedent.signature = Precedent{}.signature;
+    site.permit = {};
   }
   set_query(check, site.operands, sets_sp ? check.result : (*check.registers)[reg::sp]);
 
@@ -201,7 +198,7 @@ void TagEngine::run(const Instruction& instruction, u64 address) {
     activity_.own_action = action;
     apply(*action, 0, instruction.rd);
   }
-  if (answer_.allowed) sequencer_.note_write(instruction.rd);
+  if (answer_.allowed) sequencer_.note_writes(reg::bit(instruction.rd));
 }
 
 /// Every granule must pass before any tag changes.

@@ -59,17 +59,21 @@ class TagEngine : private MicroOpSink {
   /// Both must outlive the engine's use.
   void reset(const Program& program, const Policy& policy, const TagConfig& config);
 
-  /// `Rules` is a RuleSource. With a final one, the common case is all inline.
-  template <class Rules = RuleSource>
-  TagAnswer check(const TagCheck& check, const LabelIndex::Entry& site,
-                  std::type_identity_t<Rules>& rules);
+  TagAnswer check(const TagCheck& check, const LabelIndex::Entry& site, RuleSource& rules);
 
-  /// check() in two parts. The first gives the digest of an instruction that was allowed, or else
-  /// has done nothing.
-  template <class Rules>
-  std::optional<u64> follow_precedent(const TagCheck& check, const LabelIndex::Entry& site,
-                                      Rules& rules);
-  TagAnswer check_fully(const TagCheck& check, const LabelIndex::Entry& site, RuleSource& rules);
+  /// Whether check() works out permits, and leaves each in its site. A reset() turns it off.
+  void issue_permits(bool issues) { issues_permits_ = issues; }
+  /// Whether the last check() did.
+  bool issued_permit() const { return issued_permit_; }
+  PermitLedger& ledger() { return ledger_; }
+  /// Whether ledger().record() can stand in for check(). Not for an instruction that traps.
+  bool is_permitted(const LabelIndex::Entry& site, const Instruction& instruction,
+                    u64 address) const {
+    return instruction.bits == site.plain_bits &&
+           (instruction.access_size != 0
+                ? ledger_.covers(site.permit, address, instruction.access_size)
+                : ledger_.covers(site.permit));
+  }
 
   const TagActivity& activity() const { return activity_; }
   const Denial& denial() const { return denial_; }
@@ -77,10 +81,12 @@ class TagEngine : private MicroOpSink {
   bool in_trap_handler() const { return in_trap_handler_; }
 
   const Tag& pc_tag() const { return pc_; }
-  Tag& register_tag(Reg r) { return registers_[r]; }
-  const Tag& register_tag(Reg r) const { return registers_[r]; }
-  TagMemory& memory() { return memory_; }
+  const Tag& register_tag(Reg r) const {
+    return (unsettled() & reg::bit(r)) != 0 ? usual_ : registers_[r];
+  }
+  void set_register_tag(Reg r, Tag tag);
   const TagMemory& memory() const { return memory_; }
+  void set_memory_tag(u64 granule, Tag tag);
 
   /// Until the next reset().
   void watch_lookups(std::function<void(const Lookup&)> on_lookup);
@@ -112,9 +118,10 @@ class TagEngine : private MicroOpSink {
   /// Null if the machine stops.
   const Action* decide(u64 granule, Reg r);
   void apply(const Action& action, u64 granule, Reg r);
-  /// Returns what the writes add to the digest.
-  u64 apply_plain(const Action& action, u64 granule, Reg r);
-  void retag(u64 granule, const Tag& tag);
+  template <class Build>
+  void write_results(const Action& action, u64 granule, Reg r, Build build);
+  void write_memory(u64 granule, const Tag& tag);
+  void write_register(Reg r, const Tag& tag);
   Tag copied(const TagTemplate& result) const;
   Tag build(const TagTemplate& result);
   u32 select(const Selector& selector);
@@ -125,7 +132,22 @@ class TagEngine : private MicroOpSink {
   u32 stack_position(u64 sp) const {
     return std::min(std::max(sp, stack_.begin), stack_.end + 1) - stack_.begin;
   }
-  static u64 digest_of(u64 where, const Tag& tag);
+
+  // permits.cpp
+  void reset_ledger(const StartTags& start);
+  /// The registers that were written under permits, and whose stored tags are out of date.
+  RegSet unsettled() const { return ledger_.written & ~ledger_.vouched & ~reg::kFixed; }
+  void settle();
+  bool is_usual(const Tag& tag) const {
+    return tag.kind == usual_.kind && tag.fields[0] == usual_.fields[0];
+  }
+  void vouch_for_usual(RegSet registers);
+  void follow_pc_colour();
+  static u64 mark_of(const Tag& tag) { return tag.kind | u64{tag.fields[0]} << 32; }
+  /// For a granule that has no mark of its own yet.
+  void add_mark(u64 granule, u64 mark);
+  void consider_permit(const Instruction& instruction, const Action& action,
+                       const LabelIndex::Entry& site);
 
   const Policy* policy_ = nullptr;
   TagConfig config_;
@@ -141,6 +163,15 @@ class TagEngine : private MicroOpSink {
   bool needs_care_ = false;  ///< The next check is not plain, whatever its instruction.
   std::function<void(const Lookup&)> on_lookup_;
 
+  PermitLedger ledger_;
+  /// What most registers hold: the kind that they start with, in the pc's colour if it has one.
+  Tag usual_;
+  Tag first_pc_;
+  u64 first_stack_mark_ = 0;
+  bool pc_is_usual_ = false;  ///< It has the first one's kind, and is as far from colour 0.
+  bool issues_permits_ = false;
+  bool issued_permit_ = false;
+
   // The check under way.
   RuleSource* rules_ = nullptr;
   u64 address_of_instruction_ = 0;
@@ -151,61 +182,5 @@ class TagEngine : private MicroOpSink {
   TagActivity activity_;
   Denial denial_;
 };
-
-template <class Rules>
-[[gnu::always_inline]] inline TagAnswer TagEngine::check(const TagCheck& check,
-                                                         const LabelIndex::Entry& site,
-                                                         std::type_identity_t<Rules>& rules) {
-  const std::optional<u64> digest = follow_precedent<Rules>(check, site, rules);
-  return digest ? TagAnswer{true, *digest} : check_fully(check, site, rules);
-}
-
-template <class Rules>
-[[gnu::always_inline]] inline std::optional<u64> TagEngine::follow_precedent(
-    const TagCheck& check, const LabelIndex::Entry& site, Rules& rules) {
-  if (!is_plain(check, site)) [[unlikely]]
-    return {};
-  const Instruction& instruction = *check.instruction;
-  const Operands& operands = site.operands;
-  const u64 granule = granule_floor(check.address);
-  const Tag& mem = instruction.access_size != 0 ? memory_.at(granule) : registers_[reg::zero];
-  const Action* action = site.precedent.action;
-  if (site.precedent.signature != Precedent::signature_of(pc_, registers_[operands.rs1],
-                                                          registers_[operands.rs2],
-                                                          registers_[operands.rs3], mem) ||
-      action == nullptr || !rules.repeat(site.precedent)) [[unlikely]]
-    return {};
-
-  if (activity_.maybe_any) activity_.clear();
-  const auto build_with_pc_colour = [&](const TagTemplate& result) {
-    return Tag{result.kind, {result.field_count != 0 ? pc_.fields[0] : 0, 0, 0, 0}};
-  };
-  u64 digest = 0;
-  if (action->mem) {
-    if (const Tag tag = build_with_pc_colour(*action->mem); tag != mem) {
-      retag(granule, tag);
-      digest = digest_of(granule, tag);
-    }
-  }
-  const Reg rd = instruction.rd;
-  sequencer_.note_write(rd);
-  if (!action->reg || (reg::kFixed & reg::bit(rd)) != 0) return digest;
-  const Tag result = build_with_pc_colour(*action->reg);
-  registers_[rd].assign(result);
-  return digest + digest_of(rd, result);
-}
-
-[[gnu::always_inline]] inline void TagEngine::retag(u64 granule, const Tag& tag) {
-  activity_.maybe_any = true;
-  activity_.retagged.push_back(granule);
-  memory_.set(granule, tag);
-}
-
-[[gnu::always_inline]] inline u64 TagEngine::digest_of(u64 where, const Tag& tag) {
-  const u64 low = tag.fields[0] | u64{tag.fields[1]} << 32;
-  const u64 high = tag.fields[2] | u64{tag.fields[3]} << 32;
-  return ((where << 8 | tag.kind) + 1 + low * 0x9e3779b97f4a7c15 + std::rotl(high, 21)) *
-         (2 * where + 0x51);
-}
 
 }  // namespace pumpsim

@@ -35,6 +35,9 @@ class TagMemory {
     (is_stored ? stack_[depth_of(granule)] : make_room(granule)).assign(tag);
   }
 
+  /// Holds all of the program's code.
+  Range code_span() const { return code_span_; }
+
  private:
   size_t depth_of(u64 granule) const { return (stack_range_.end - granule) / kGranule - 1; }
 

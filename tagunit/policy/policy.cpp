@@ -32,6 +32,8 @@ Policy::Policy(std::string name, syntax::Policy source)
     : name_(std::move(name)), source_(std::move(source)) {
   CompiledRules compiled = compile_rules(source_);
   compile_start_tags(source_, 0);
+  for (size_t kind = 0; kind < source_.tags.size(); ++kind)
+    field_counts_[kind] = source_.tags[kind].arguments.size();
   std::vector<bool> reachable(source_.rules.size());
   for (unsigned g = 0; g < kOpgroupCount; ++g) {
     Group& group = groups_[g];

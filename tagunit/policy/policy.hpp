@@ -84,6 +84,7 @@ class Policy {
   const syntax::Policy& source() const { return source_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
   bool ever_zeroes() const { return ever_zeroes_; }
+  unsigned field_count(u32 kind) const { return field_counts_[kind]; }
 
   /// `top` is the value of the sp fact for an empty stack.
   StartTags start_tags(u32 top) const;
@@ -114,6 +115,7 @@ class Policy {
   syntax::Policy source_;
   std::array<Group, kOpgroupCount> groups_;
   std::vector<std::string> warnings_;
+  std::array<u8, kMaxTagKinds> field_counts_{};
   bool ever_zeroes_ = false;
 };
 

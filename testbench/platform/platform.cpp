@@ -22,15 +22,21 @@ Platform::Platform(const sc_core::sc_module_name& name, CoreKind kind,
   core_->data_socket.bind(memory_.data_socket);
   core_->tag_socket.bind(tag_unit_->check_socket);
   tag_unit_->memory_socket.bind(memory_.tag_socket);
-  core_->retired.bind(*monitor_.retired.operator->());
-  core_->retired.bind(*this);
 }
 
-// The monitor is passive, so it is the platform that ends a run at a mismatch.
 void Platform::write(const Retirement& retirement) {
   if (meter_) meter_->retired(retirement.effect, core_->partial_result().instructions);
   if (request_->on_retirement) request_->on_retirement(retirement);
-  if (request_->monitor && monitor_.checker().mismatch()) core_->request_stop();
+}
+
+/// Only those with something to do are bound, since each listener costs every instruction.
+void Platform::bind_listeners(const RunRequest& request) {
+  const auto listen = [&](RetirementPort::Listener& listener, bool is_wanted) {
+    core_->retired.unbind(listener);
+    if (is_wanted) core_->retired.bind(listener);
+  };
+  listen(*monitor_.retired.operator->(), request.monitor);
+  listen(*this, request.on_retirement || meter_);
 }
 
 RunResult Platform::run(const RunRequest& request) {
@@ -79,7 +85,7 @@ void Platform::simulate(const RunRequest& request, Environment& environment) {
     meter_.emplace(program, request.settings.region, request.profile,
                    [this] { return counts_so_far(); });
   }
-  config.publish_retirements = request.monitor || request.on_retirement || meter_;
+  bind_listeners(request);
   const bool tags_travel_with_data = request.settings.tag_unit.tag_cache.lines == 0;
   memory_.reset(request.settings.memory, config.tag_unit && tags_travel_with_data);
   try {
@@ -89,11 +95,11 @@ void Platform::simulate(const RunRequest& request, Environment& environment) {
   }
   if (config.tag_unit) reset_tag_unit(request);
   if (request.monitor) {
-    monitor_.watch(program, *request.policy, monitor_config(request));
+    monitor_.checker().reset(program, *request.policy, monitor_config(request));
     if (request.on_lookup)
       monitor_.checker().execution().machine.tags.watch_lookups(request.on_lookup);
-  } else {
-    monitor_.look_away();
+    // The monitor is passive, so it is the platform that ends a run at a mismatch.
+    config.stop_when = &monitor_.checker().has_mismatch();
   }
   if (auto* rtl = dynamic_cast<RtlCore*>(core_.get()))
     rtl->set_debug_outputs({request.vcd, request.fst, request.kanata});
@@ -120,6 +126,8 @@ void Platform::record_costs(RunResult& result) {
   result.instructions = core_->partial_result().instructions;
   result.cycles = core_->partial_result().cycles;
   result.memory = memory_.stats();
+  result.memory.l1i.accesses += core_->partial_result().direct_fetches;
+  result.memory.l1d.accesses += core_->partial_result().direct_data_accesses;
   if (request_->settings.core.tag_unit) result.tag_unit = tag_unit_->stats();
   for (size_t i = 0; i < request_->alternatives.size(); ++i)
     result.alternatives.push_back(dynamic_cast<TagUnit&>(*tag_unit_).alternative_stats(i));

@@ -20,6 +20,7 @@ class Platform final : public sc_core::sc_module, private tlm::tlm_analysis_if<R
 
  private:
   void write(const Retirement& retirement) override;
+  void bind_listeners(const RunRequest& request);
   void simulate(const RunRequest& request, Environment& environment);
   void reset_tag_unit(const RunRequest& request);
   Counts counts_so_far() const;

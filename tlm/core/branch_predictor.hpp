@@ -10,7 +10,7 @@ namespace pumpsim {
 class BranchPredictor {
  public:
   /// Whether fetch would have gone on at `next_pc` after this branch or jump. Learns the outcome.
-  bool predicts(const Instruction& instruction, u64 pc, u64 next_pc) {
+  [[gnu::always_inline]] bool predicts(const Instruction& instruction, u64 pc, u64 next_pc) {
     const u64 fall_through = pc + instruction.length;
     const bool is_jump = instruction.op_class == OpClass::jump;
     const bool taken = is_jump || next_pc != fall_through;

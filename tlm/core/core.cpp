@@ -48,12 +48,13 @@ class Core::HostBridge : public GuestMemory, public Environment {
 
  private:
   bool allows(TagCheck::Kind kind, GuestPointer pointer, u64 size) {
-    TagCheck request = core_.tag_check_.check;
+    if (!core_.config_.tag_unit) return true;
+    TagCheck& request = core_.tag_check_.check;
     request.kind = kind;
     request.address = pointer.address;
     request.pointer_at = pointer.held_at;
     request.size = size;
-    const Verdict verdict = core_.check(request);
+    const Verdict verdict = core_.send_check();
     delay_ += verdict.delay;
     return verdict.allowed;
   }
@@ -63,7 +64,10 @@ class Core::HostBridge : public GuestMemory, public Environment {
 };
 
 Core::Core(const sc_core::sc_module_name& name) : sc_module(name) {
-  memory_payload_.set_data_ptr(reinterpret_cast<u8*>(&word_));
+  fetch_socket.register_invalidate_direct_mem_ptr(this, &Core::revoke_code);
+  data_socket.register_invalidate_direct_mem_ptr(this, &Core::revoke_data);
+  tag_socket.register_invalidate_direct_mem_ptr(this, &Core::revoke_permits);
+  memory_payload_.set_data_ptr(word_.data());
   tag_payload_.set_command(tlm::TLM_IGNORE_COMMAND);
   tag_payload_.set_extension(&tag_check_);
   SC_HAS_PROCESS(Core);
@@ -75,7 +79,13 @@ Core::Core(const sc_core::sc_module_name& name) : sc_module(name) {
 Core::~Core() { tag_payload_.clear_extension(&tag_check_); }
 
 void Core::start(const CoreConfig& config, Environment& environment) {
+  static constexpr bool kNever = false;
   config_ = config;
+  if (config_.stop_when == nullptr) config_.stop_when = &kNever;
+  revoke_code(0, ~u64{0});
+  revoke_data(0, ~u64{0});
+  sites_.revoke_permits();
+  ledger_ = &no_ledger_;
   environment_ = &environment;
   host_ = Host(config.host);
   stalls_ = Random(config.random_stall_seed);
@@ -83,7 +93,7 @@ void Core::start(const CoreConfig& config, Environment& environment) {
   host_replies_.clear();
   ending_.reset();
   traps_ = 0;
-  next_poll_ = 0;
+  set_next_poll(0);
   synchronised_cycles_ = 0;
   result_ = {};
   error_ = nullptr;
@@ -125,7 +135,66 @@ void Core::connect() {
   fetch_target_ = fetch_socket[0];
   data_target_ = data_socket[0];
   tag_target_ = config_.tag_unit ? tag_socket[0] : nullptr;
-  publishing_ = config_.publish_retirements && retired.has_listeners();
+  publishing_ = retired.has_listeners();
+}
+
+inline u64 Core::access(Target& target, tlm::tlm_command command, u64 address, unsigned size) {
+  memory_payload_.set_command(command);
+  memory_payload_.set_address(address);
+  memory_payload_.set_data_length(size);
+  memory_payload_.set_streaming_width(size);
+  memory_payload_.set_dmi_allowed(false);
+  return transport(target, memory_payload_);
+}
+
+Core::Loaded Core::fetch_through_socket(u64 pc) {
+  const u64 delay = access(*fetch_target_, tlm::TLM_READ_COMMAND, pc, 4);
+  if (memory_payload_.is_dmi_allowed() && takes_shortcuts()) ask_for_direct_code(pc);
+  return {read_word(word_.data(), 4), delay};
+}
+
+u32 Core::fetch_parcels_and_wait(u64 pc) {
+  const u8* low = direct_code_.readable(pc, 2);
+  const u8* high = direct_code_.readable(pc + 2, 2);
+  if (low != nullptr && high != nullptr) return read_word(low, 2) | read_word(high, 2) << 16;
+  advance(access(*fetch_target_, tlm::TLM_READ_COMMAND, pc, 4));
+  for (const u64 parcel : {pc, pc + 2}) ask_for_direct_code(parcel);
+  return read_word(word_.data(), 4);
+}
+
+Core::Loaded Core::load_through_socket(u64 address, unsigned size) {
+  const u64 delay = access(*data_target_, tlm::TLM_READ_COMMAND, address, size);
+  if (memory_payload_.is_dmi_allowed() && takes_shortcuts()) ask_for_direct_data(address);
+  return {read_word(word_.data(), size), delay};
+}
+
+u64 Core::store_through_socket(u64 address, unsigned size, u64 value) {
+  write_word(word_.data(), sizeof value, value);
+  const u64 delay = access(*data_target_, tlm::TLM_WRITE_COMMAND, address, size);
+  if (memory_payload_.is_dmi_allowed() && takes_shortcuts()) ask_for_direct_data(address);
+  return delay;
+}
+
+void Core::ask_for_direct_code(u64 address) {
+  if (direct_code_.readable(address, 1) != nullptr) return;
+  tlm::tlm_dmi dmi;
+  memory_payload_.set_address(address);
+  if (fetch_socket->get_direct_mem_ptr(memory_payload_, dmi)) direct_code_.grant(address, dmi);
+}
+
+void Core::ask_for_direct_data(u64 address) {
+  tlm::tlm_dmi dmi;
+  if (!data_socket->get_direct_mem_ptr(memory_payload_, dmi)) return;
+  // The usual line has two blocks.
+  for (const u64 in_block : {address, address ^ DirectMemory::kBlockBytes})
+    direct_data_.grant(in_block, dmi);
+}
+
+void Core::take_permit(Site& site) {
+  if (!takes_shortcuts()) return;
+  sites_.grant(site, *tag_check_.permit);
+  ledger_ = tag_check_.ledger;
+  tickets_ = tag_check_.tickets;
 }
 
 bool Core::is_semihosting_call(u64 pc) {
@@ -164,7 +233,12 @@ u64 Core::retire_unusual(Retirement& retirement) {
   const Effect& effect = retirement.effect;
   HostBridge bridge(*this);
   if (!retirement.denied && !effect.trapped && host_.wants_htif(effect)) {
+    // Under a permit the instruction made no request of its own.
+    tag_check_.check.pc = effect.pc;
+    tag_check_.check.semihosting = effect.semihosting;
+    tag_check_.check.instruction = &site_at(effect.pc, effect.bits).instruction;
     retirement.denied = !host_.htif(effect, bridge, bridge);
+    set_next_poll(next_poll_);
   }
   if (retirement.denied) {
     ending_.reset();  // a fail-stop outranks any other cause
@@ -191,13 +265,19 @@ void Core::poll(const Effect& last) {
     return finish(End::interrupted, last);
   // No cycle has two retirements, so the instruction limit needs no count of its own in between.
   const u64 quantum = time_to_cycles(tlm_utils::tlm_quantumkeeper::get_global_quantum());
-  next_poll_ = cycle() + std::min({quantum, retirements_left, config_.max_cycles - cycle()});
+  set_next_poll(cycle() + std::min({quantum, retirements_left, config_.max_cycles - cycle()}));
   if (cycle() - synchronised_cycles_ >= quantum) synchronise();
 }
 
 void Core::end_after_this_instruction(End end) {
   if (!ending_) ending_ = end;
-  next_poll_ = 0;
+  set_next_poll(0);
+}
+
+void Core::set_next_poll(u64 cycle) {
+  next_poll_ = cycle;
+  const bool htif_is_waiting = host_.wants_htif({});
+  unseen_until_ = publishing_ || htif_is_waiting ? 0 : cycle;
 }
 
 void Core::finish(End end, const Effect& last) {

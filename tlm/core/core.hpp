@@ -3,36 +3,19 @@
 #include <tlm_utils/simple_initiator_socket.h>
 #include <tlm_utils/tlm_quantumkeeper.h>
 
-#include <cstring>
 #include <exception>
+#include <utility>
 #include <vector>
 
 #include "pumpsim/tlm/base/random.hpp"
 #include "pumpsim/tlm/core/core_config.hpp"
+#include "pumpsim/tlm/core/direct_memory.hpp"
+#include "pumpsim/tlm/core/retirement_port.hpp"
+#include "pumpsim/tlm/core/site_cache.hpp"
+#include "pumpsim/tlm/isa/bits.hpp"
 #include "pumpsim/tlm/protocol/payloads.hpp"
-#include "pumpsim/tlm/protocol/retirement.hpp"
 
 namespace pumpsim {
-
-/// An analysis port that knows whether anyone listens.
-class RetirementPort : public tlm::tlm_analysis_port<Retirement> {
- public:
-  using tlm_analysis_port::tlm_analysis_port;
-
-  void bind(tlm::tlm_analysis_if<Retirement>& listener) override {
-    tlm_analysis_port::bind(listener);
-    ++listeners_;
-  }
-  bool unbind(tlm::tlm_analysis_if<Retirement>& listener) override {
-    const bool was_bound = tlm_analysis_port::unbind(listener);
-    if (was_bound) --listeners_;
-    return was_bound;
-  }
-  bool has_listeners() const { return listeners_ != 0; }
-
- private:
-  unsigned listeners_ = 0;
-};
 
 /// The sockets, host calls and run control that the RTL core and the fast core share.
 ///
@@ -86,21 +69,56 @@ class Core : public sc_core::sc_module {
   void advance(u64 cycles) { result_.cycles += cycles; }
 
   /// The four bytes at `pc`.
-  Loaded fetch(u64 pc) { return read(*fetch_target_, pc, 4); }
-  /// `size` is 1, 2, 4 or 8.
-  Loaded load(u64 address, unsigned size) { return read(*data_target_, address, size); }
-  /// Returns the delay.
-  u64 store(u64 address, unsigned size, u64 value) {
-    word_ = value;
-    return access(*data_target_, tlm::TLM_WRITE_COMMAND, address, size);
+  Loaded fetch(u64 pc) {
+    const u8* bytes = direct_code_.readable(pc, 4);
+    if (bytes == nullptr) return fetch_through_socket(pc);
+    ++result_.direct_fetches;
+    return {read_word(bytes, 4), 0};
+  }
+  /// The same for a core that fetches only what it executes. Hits are not counted.
+  u32 fetch_and_wait(u64 pc) {
+    const u8* bytes = direct_code_.readable(pc, 4);
+    return bytes != nullptr ? read_word(bytes, 4) : fetch_parcels_and_wait(pc);
   }
 
-  /// Allows at once if there is no tag unit. What `request` points to must last until the
-  /// instruction has retired, because its host accesses are checked with the same request.
-  Verdict check(const TagCheck& request) {
-    if (!config_.tag_unit) return {true, 0};
+  /// `size` is 1, 2, 4 or 8.
+  [[gnu::always_inline]] Loaded load(u64 address, unsigned size) {
+    const u8* bytes = direct_data_.readable(address, size);
+    if (bytes == nullptr) [[unlikely]]
+      return load_through_socket(address, size);
+    ++result_.direct_data_accesses;
+    return {read_word(bytes, size), 0};
+  }
+  /// Returns the delay.
+  [[gnu::always_inline]] u64 store(u64 address, unsigned size, u64 value) {
+    u8* bytes = direct_data_.writable(address, size);
+    if (bytes == nullptr) [[unlikely]]
+      return store_through_socket(address, size, value);
+    ++result_.direct_data_accesses;
+    write_word(bytes, size, value);
+    return 0;
+  }
+
+  Site& site_at(u64 pc, u32 fetched) { return sites_.lookup(pc, fetched); }
+
+  /// Stands for check(), if a permit covers the instruction. Not for one that traps.
+  [[gnu::always_inline]] bool use_permit(const Site& site) {
+    return ledger_->covers(site.permit) && hand_in_ticket(site);
+  }
+  [[gnu::always_inline]] bool use_permit(const Site& site, u64 address) {
+    return ledger_->covers(site.permit, address, site.instruction.access_size) &&
+           hand_in_ticket(site);
+  }
+  /// `address` is ignored unless the instruction accesses memory.
+  [[gnu::always_inline]] bool use_any_permit(const Site& site, u64 address) {
+    return site.instruction.access_size != 0 ? use_permit(site, address) : use_permit(site);
+  }
+  /// `registers` must last until the run ends. Not without a tag unit.
+  [[gnu::always_inline]] Verdict check(Site& site, const TagCheck& request) {
     tag_check_.check = request;
-    return send_check();
+    const Verdict verdict = send_check();
+    if (tag_check_.permit != nullptr) take_permit(site);
+    return verdict;
   }
 
   /// Whether the 4-byte ebreak at `pc` has the semihosting markers around it. Untimed.
@@ -111,7 +129,7 @@ class Core : public sc_core::sc_module {
   /// For each instruction, after its store and before the next one's check, and at most once a
   /// cycle. The caller sets `effect` and `denied`. Serves HTIF, publishes, and ends the run if it
   /// is over. Returns the delay of the HTIF accesses' checks.
-  u64 retire(Retirement& retirement) {
+  [[gnu::always_inline]] u64 retire(Retirement& retirement) {
     const Effect& effect = retirement.effect;
     const bool unusual = retirement.denied || effect.trapped || effect.semihosting;
     if (unusual || host_.wants_htif(effect)) [[unlikely]]
@@ -119,6 +137,14 @@ class Core : public sc_core::sc_module {
     ++result_.instructions;
     publish_and_poll(retirement);
     return 0;
+  }
+  /// The same for an instruction that committed, if nothing needs its record.
+  [[gnu::always_inline]] bool retire_unseen(const Effect& effect) {
+    if (cycle() >= unseen_until_ || (effect.store_size != 0 && host_.wants_htif(effect)))
+      return false;
+    ++result_.instructions;
+    result_.last.pc = effect.pc;
+    return true;
   }
 
   /// Ends the run at once, for a cause that is not a retirement.
@@ -140,47 +166,48 @@ class Core : public sc_core::sc_module {
     const u64 stall = config_.random_stall_percent != 0 ? random_stall() : 0;
     return delay.value() == 0 ? stall : stall + time_to_cycles(delay);
   }
-  u64 access(Target& target, tlm::tlm_command command, u64 address, unsigned size) {
-    memory_payload_.set_command(command);
-    memory_payload_.set_address(address);
-    memory_payload_.set_data_length(size);
-    memory_payload_.set_streaming_width(size);
-    return transport(target, memory_payload_);
-  }
-  Loaded read(Target& target, u64 address, unsigned size) {
-    const u64 delay = access(target, tlm::TLM_READ_COMMAND, address, size);
-    return {word_of_size(size), delay};
-  }
-  /// Reads with the width that the target wrote with; a wider read would stall the host CPU.
-  u64 word_of_size(unsigned size) const {
-    if (size == 8) return word_;
-    if (size == 4) return word_as<u32>();
-    return size == 2 ? word_as<u16>() : word_as<u8>();
-  }
-  template <class Word>
-  Word word_as() const {
-    Word value = 0;
-    std::memcpy(&value, &word_, sizeof value);
-    return value;
-  }
+  u64 access(Target& target, tlm::tlm_command command, u64 address, unsigned size);
+  Loaded fetch_through_socket(u64 pc);
+  u32 fetch_parcels_and_wait(u64 pc);
+  Loaded load_through_socket(u64 address, unsigned size);
+  u64 store_through_socket(u64 address, unsigned size, u64 value);
+  void ask_for_direct_code(u64 address);
+  void ask_for_direct_data(u64 address);
+  /// Each random stall belongs to a transaction, so none may be skipped.
+  bool takes_shortcuts() const { return config_.random_stall_percent == 0; }
+  void revoke_code(sc_dt::uint64 first, sc_dt::uint64 last) { direct_code_.revoke(first, last); }
+  void revoke_data(sc_dt::uint64 first, sc_dt::uint64 last) { direct_data_.revoke(first, last); }
+  void revoke_permits(sc_dt::uint64 /*first*/, sc_dt::uint64 /*last*/) { sites_.revoke_permits(); }
+
   Verdict send_check() {
     tag_check_.answer = {};
+    tag_check_.permit = nullptr;
     const u64 delay = transport(*tag_target_, tag_payload_);
     tag_digest_ += tag_check_.answer.digest;
     return {tag_check_.answer.allowed, delay};
+  }
+  void take_permit(Site& site);
+  [[gnu::always_inline]] bool hand_in_ticket(const Site& site) {
+    if (tickets_->next == tickets_->end) [[unlikely]]
+      return false;
+    *tickets_->next++ = site.permit.ticket;
+    ledger_->record(site.instruction.rd);
+    if (publishing_) tag_digest_ = ledger_->digest_of(site.permit, site.instruction.rd);
+    return true;
   }
   void access_untimed(tlm::tlm_command command, u64 address, std::span<u8> bytes);
   u64 random_stall();
   [[noreturn]] static void throw_error_response(const tlm::tlm_generic_payload& payload);
 
   u64 retire_unusual(Retirement& retirement);
-  void publish_and_poll(Retirement& retirement) {
+  [[gnu::always_inline]] void publish_and_poll(Retirement& retirement) {
     if (publishing_) {
       retirement.cycle = cycle();
-      retirement.tag_digest = tag_digest_;
+      retirement.tag_digest = std::exchange(tag_digest_, 0);
       retired.write(retirement);
+      if (*config_.stop_when) [[unlikely]]
+        request_stop();
     }
-    tag_digest_ = 0;
     result_.last.pc = retirement.effect.pc;
     if (cycle() >= next_poll_) [[unlikely]]
       poll(retirement.effect);
@@ -189,6 +216,7 @@ class Core : public sc_core::sc_module {
   void poll(const Effect& last);
   /// The first cause given for an instruction stands.
   void end_after_this_instruction(CoreResult::End end);
+  void set_next_poll(u64 cycle);
   void synchronise();
 
   CoreConfig config_;
@@ -200,10 +228,16 @@ class Core : public sc_core::sc_module {
   Target* data_target_ = nullptr;
   Target* tag_target_ = nullptr;
   tlm::tlm_generic_payload memory_payload_, untimed_payload_, tag_payload_;
-  u64 word_ = 0;  ///< The data of memory_payload_.
+  std::array<u8, 8> word_{};  ///< The data of memory_payload_.
   TagCheckExtension tag_check_;
   u64 tag_digest_ = 0;
   std::vector<HostReply> host_replies_;
+
+  DirectMemory direct_code_, direct_data_;
+  SiteCache sites_;
+  PermitLedger no_ledger_;  ///< Covers nothing.
+  PermitLedger* ledger_ = &no_ledger_;
+  TicketBox* tickets_ = nullptr;
 
   sc_core::sc_event armed_;
   tlm_utils::tlm_quantumkeeper keeper_;
@@ -212,6 +246,7 @@ class Core : public sc_core::sc_module {
   std::optional<CoreResult::End> ending_;
   u64 traps_ = 0;
   u64 next_poll_ = 0;
+  u64 unseen_until_ = 0;  ///< The same, or 0 while every retirement is wanted.
   u64 synchronised_cycles_ = 0;
   CoreResult result_;
   std::exception_ptr error_;

@@ -9,8 +9,7 @@ namespace pumpsim {
 struct CoreConfig {
   u64 entry = 0;
   HostConfig host;
-  bool tag_unit = true;             ///< Off for a baseline: the tag socket is then never used.
-  bool publish_retirements = true;  ///< Off saves time when the listeners have nothing to do.
+  bool tag_unit = true;  ///< Off for a baseline: the tag socket is then never used.
   u64 max_cycles = ~u64{0};
   u64 max_instructions = ~u64{0};  ///< Counts traps too.
   u32 fp_cycles = 4;
@@ -19,6 +18,8 @@ struct CoreConfig {
   u32 random_stall_percent = 0;
   u64 random_stall_seed = 0;
   const volatile std::sig_atomic_t* interrupted = nullptr;  ///< Polled; set by Ctrl-C.
+  /// Looked at after each published retirement. If it is set, the run ends as `stopped`.
+  const bool* stop_when = nullptr;
 };
 
 struct CoreResult {
@@ -37,6 +38,8 @@ struct CoreResult {
   Effect last;           ///< The last retirement.
   u64 instructions = 0;  ///< Those that committed.
   u64 cycles = 0;
+  /// Cache hits that the memory did not see, since it had granted direct access.
+  u64 direct_fetches = 0, direct_data_accesses = 0;
 };
 
 }  // namespace pumpsim

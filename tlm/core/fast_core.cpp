@@ -1,39 +1,149 @@
 #include "pumpsim/tlm/core/fast_core.hpp"
 
-#include "pumpsim/tlm/core/pipeline_estimate.hpp"
-
 namespace pumpsim {
 
-FastCore::FastCore(const sc_core::sc_module_name& name) : Core(name) {
-  // The socket's callbacks are typed for the base class.
-  using Callback = void (Core::*)(sc_dt::uint64, sc_dt::uint64);
-  fetch_socket.register_invalidate_direct_mem_ptr(
-      this, static_cast<Callback>(&FastCore::drop_direct_access));
-  direct_request_.set_read();
+/// Takes one instruction of common_ops.hpp from its result to its retirement. Each kind has code of
+/// its own, so that none pays for the others. They return whether the run goes on.
+class FastCore::CommonStep {
+ public:
+  CommonStep(FastCore& core, Site& site, u64 pc)
+      : core_(core), site_(site), instruction_(site.instruction), pc_(pc), began_(core.cycle()) {
+    core.advance(core.pipeline_.issue(site.reads));
+  }
+
+  [[gnu::always_inline]] bool compute(u64 value) {
+    if (instruction_.op_class == OpClass::multiply) core_.pipeline_.writes_late(instruction_.rd);
+    return passes(fall_through(), value) && commit({.next_pc = fall_through(), .rd_value = value});
+  }
+
+  [[gnu::always_inline]] bool branch(u64 next_pc) {
+    if (instruction_.op_class != OpClass::branch) __builtin_unreachable();
+    core_.advance(core_.pipeline_.redirect(instruction_, pc_, next_pc));
+    return passes(next_pc, 0) && commit({.next_pc = next_pc});
+  }
+
+  [[gnu::always_inline]] bool jump(u64 next_pc) {
+    core_.advance(core_.pipeline_.redirect(instruction_, pc_, next_pc));
+    return passes(next_pc, fall_through()) &&
+           commit({.next_pc = next_pc, .rd_value = fall_through()});
+  }
+
+  [[gnu::always_inline]] bool load(u64 address) {
+    if (!may_access(address)) return false;
+    core_.pipeline_.writes_late(instruction_.rd);
+    const Loaded loaded = core_.load(address, instruction_.access_size);
+    core_.advance(loaded.delay);
+    return commit({.next_pc = fall_through(),
+                   .rd_value = extend_common_load(instruction_, loaded.value),
+                   .address = address,
+                   .load_size = instruction_.access_size});
+  }
+
+  [[gnu::always_inline]] bool store(u64 address, u64 value) {
+    if (!may_access(address)) return false;
+    core_.advance(core_.store(address, instruction_.access_size, value));
+    return commit({.next_pc = fall_through(),
+                   .address = address,
+                   .store_value = value,
+                   .store_size = instruction_.access_size});
+  }
+
+  [[gnu::always_inline]] bool other() {
+    core_.hart_.csrs.advance_clock(began_);
+    core_.uncommon_step(site_);
+    return core_.running();
+  }
+
+ private:
+  u64 fall_through() const { return pc_ + instruction_.length; }
+
+  [[gnu::always_inline]] bool passes(u64 next_pc, u64 result) {
+    if (core_.use_permit(site_)) [[likely]]
+      return true;
+    return !core_.config().tag_unit || core_.is_allowed(site_, next_pc, 0, result);
+  }
+
+  [[gnu::always_inline]] bool may_access(u64 address) {
+    if (core_.use_permit(site_, address)) [[likely]]
+      return true;
+    return !core_.config().tag_unit || core_.is_allowed(site_, fall_through(), address, 0);
+  }
+
+  [[gnu::always_inline]] bool commit(Effect effect) {
+    effect.pc = pc_;
+    effect.rd = instruction_.rd;
+    core_.hart_.commit_common(effect.rd, effect.rd_value, effect.next_pc);
+    if (core_.retire_unseen(effect)) [[likely]]
+      return true;
+    effect.bits = instruction_.bits;
+    if (effect.rd == reg::zero) effect.rd_value = 0;
+    core_.retirement_.effect = effect;
+    core_.advance(core_.retire(core_.retirement_));
+    return core_.running();
+  }
+
+  FastCore& core_;
+  Site& site_;
+  const Instruction& instruction_;
+  u64 pc_;
+  u64 began_;  ///< The cycle that a clock reads as.
+};
+
+void FastCore::run() {
+  hart_ = {};
+  hart_.pc = config().entry;
+  pipeline_ = PipelineEstimate(config());
+  retirement_ = {};
+  advance(PipelineEstimate::kFillCycles);
+  for (bool goes_on = running(); goes_on;) {
+    const u64 pc = hart_.pc;
+    Site& site = site_at(pc, fetch_and_wait(pc));
+    goes_on = perform_common_op(site.instruction, pc, hart_.registers, CommonStep(*this, site, pc));
+  }
 }
 
-[[gnu::always_inline]] inline u32 FastCore::next_instruction_bits() {
-  const std::optional<u32> bits = direct_fetch_.read(hart_.pc);
-  if (bits) [[likely]]
-    return *bits;
-  return fetch_through_socket(hart_.pc);
+[[gnu::noinline]] bool FastCore::is_allowed(Site& site, u64 next_pc, u64 address, u64 result) {
+  const Verdict verdict = check(site, {.pc = hart_.pc,
+                                       .next_pc = next_pc,
+                                       .address = address,
+                                       .result = site.instruction.rd != reg::zero ? result : 0,
+                                       .instruction = &site.instruction,
+                                       .registers = &hart_.registers});
+  advance(verdict.delay);
+  if (!verdict.allowed) [[unlikely]]
+    retire_denied(site);
+  return verdict.allowed;
 }
 
-[[gnu::always_inline]] inline bool FastCore::execute(const Instruction& instruction,
-                                                     Effect& effect) {
-  if (config().tag_unit) {
+void FastCore::retire_denied(const Site& site) {
+  retirement_.effect = {.pc = hart_.pc, .bits = site.instruction.bits};
+  retirement_.denied = true;
+  advance(retire(retirement_));
+}
+
+[[gnu::noinline]] void FastCore::uncommon_step(Site& site) {
+  const Instruction& instruction = site.instruction;
+  Effect& effect = retirement_.effect;
+  hart_.plan(instruction, instruction.op == Op::ebreak && is_semihosting_call(hart_.pc), effect);
+  advance(pipeline_.uncommon(instruction, effect));
+  if (!execute(site, effect)) return retire_denied(site);
+  advance(retire(retirement_));
+}
+
+inline bool FastCore::execute(Site& site, Effect& effect) {
+  const Instruction& instruction = site.instruction;
+  if (config().tag_unit && (effect.trapped || !use_any_permit(site, effect.address))) {
     const Verdict verdict =
-        check({.kind = effect.trapped ? TagCheck::Kind::trap : TagCheck::Kind::instruction,
-               .semihosting = effect.semihosting,
-               .pc = effect.pc,
-               .next_pc = effect.next_pc,
-               .address = effect.address,
-               .result = effect.rd_value,
-               .instruction = &instruction,
-               .registers = &hart_.registers});
+        check(site, {.kind = effect.trapped ? TagCheck::Kind::trap : TagCheck::Kind::instruction,
+                     .semihosting = effect.semihosting,
+                     .pc = effect.pc,
+                     .next_pc = effect.next_pc,
+                     .address = effect.address,
+                     .result = effect.rd_value,
+                     .instruction = &instruction,
+                     .registers = &hart_.registers});
     advance(verdict.delay);
-    if (!verdict.allowed && !effect.trapped) [[unlikely]]
-      return false;
+    if (!verdict.allowed && !effect.trapped) return false;
   }
   if (effect.load_size != 0) {
     const Loaded loaded = load(effect.address, effect.load_size);
@@ -41,35 +151,9 @@ FastCore::FastCore(const sc_core::sc_module_name& name) : Core(name) {
     Hart::complete_load(instruction, loaded.value, effect);
   }
   if (effect.store_size != 0) advance(store(effect.address, effect.store_size, effect.store_value));
-  if (effect.semihosting && !serve_semihosting(effect)) [[unlikely]]
-    return false;
+  if (effect.semihosting && !serve_semihosting(effect)) return false;
   hart_.commit(instruction, effect);
   return true;
-}
-
-void FastCore::run() {
-  hart_ = {};
-  hart_.pc = config().entry;
-  direct_fetch_.revoke(0, ~u64{0});
-  PipelineEstimate pipeline(config());
-  advance(PipelineEstimate::kFillCycles);
-  Retirement retirement;
-  Effect& effect = retirement.effect;
-  while (running()) {
-    const Instruction& instruction = decode_cache_.lookup(hart_.pc, next_instruction_bits());
-    bool semihosting = false;
-    if (instruction.op_class >= OpClass::csr) [[unlikely]] {
-      hart_.csrs.advance_clock(cycle());
-      semihosting = instruction.op == Op::ebreak && is_semihosting_call(hart_.pc);
-    }
-    hart_.plan(instruction, semihosting, effect);
-    advance(pipeline.cycles(instruction, effect));
-    if (!execute(instruction, effect)) [[unlikely]] {
-      effect = {.pc = effect.pc, .bits = effect.bits};
-      retirement.denied = true;
-    }
-    advance(retire(retirement));
-  }
 }
 
 bool FastCore::serve_semihosting(Effect& effect) {
@@ -77,25 +161,6 @@ bool FastCore::serve_semihosting(Effect& effect) {
   advance(answer.delay);
   effect.rd_value = answer.a0.value_or(0);
   return answer.a0.has_value();
-}
-
-u32 FastCore::fetch_through_socket(u64 pc) {
-  const Loaded fetched = fetch(pc);
-  advance(fetched.delay);
-  for (const u64 parcel : {pc, pc + 2}) {
-    if (direct_fetch_.covers(parcel)) continue;
-    tlm::tlm_dmi dmi;
-    direct_request_.set_address(parcel);
-    if (fetch_socket->get_direct_mem_ptr(direct_request_, dmi) && dmi.is_read_allowed()) {
-      direct_fetch_.grant(parcel, dmi.get_start_address(), dmi.get_end_address(),
-                          dmi.get_dmi_ptr());
-    }
-  }
-  return fetched.value;
-}
-
-void FastCore::drop_direct_access(sc_dt::uint64 first, sc_dt::uint64 last) {
-  direct_fetch_.revoke(first, last);
 }
 
 }  // namespace pumpsim

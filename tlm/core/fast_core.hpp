@@ -1,8 +1,7 @@
 #pragma once
 
 #include "pumpsim/tlm/core/core.hpp"
-#include "pumpsim/tlm/core/direct_fetch.hpp"
-#include "pumpsim/tlm/isa/decode_cache.hpp"
+#include "pumpsim/tlm/core/pipeline_estimate.hpp"
 #include "pumpsim/tlm/isa/hart.hpp"
 
 namespace pumpsim {
@@ -11,25 +10,25 @@ namespace pumpsim {
 /// core, one for one; its cycles are an estimate.
 class FastCore : public Core {
  public:
-  explicit FastCore(const sc_core::sc_module_name& name);
+  explicit FastCore(const sc_core::sc_module_name& name) : Core(name) {}
 
   const Hart& hart() const { return hart_; }
 
  private:
-  void run() override;
-  /// Checks the planned instruction and carries it out. False if it is denied.
-  bool execute(const Instruction& instruction, Effect& effect);
-  bool serve_semihosting(Effect& effect);
+  class CommonStep;
 
-  u32 next_instruction_bits();
-  u32 fetch_through_socket(u64 pc);
-  void drop_direct_access(sc_dt::uint64 first, sc_dt::uint64 last);
+  void run() override;
+  void uncommon_step(Site& site);
+  /// Checks the planned instruction and carries it out. False if it is denied.
+  bool execute(Site& site, Effect& effect);
+  bool serve_semihosting(Effect& effect);
+  /// Asks the tag unit about a common instruction, and retires it if it is denied.
+  bool is_allowed(Site& site, u64 next_pc, u64 address, u64 result);
+  void retire_denied(const Site& site);
 
   Hart hart_;
-  DecodeCache decode_cache_;
-
-  tlm::tlm_generic_payload direct_request_;
-  DirectFetch direct_fetch_;
+  PipelineEstimate pipeline_{{}};
+  Retirement retirement_;
 };
 
 }  // namespace pumpsim

@@ -2,13 +2,12 @@
 
 namespace pumpsim {
 
-u64 PipelineEstimate::uncommon_extra_cycles(const Instruction& instruction, const Effect& effect) {
+u64 PipelineEstimate::uncommon(const Instruction& instruction, const Effect& effect) {
   constexpr u64 kFlushCycles = 3, kDivideCycles = 33, kWordDivideCycles = 17;
   const Op op = instruction.op;
-  if (effect.trapped || op == Op::ebreak || op == Op::mret || op == Op::fence_i) {
-    late_result_ = 0;
+  if (effect.trapped || op == Op::ebreak || op == Op::mret || op == Op::fence_i)
     return kFlushCycles + (op == Op::ebreak ? 1 : 0);
-  }
+  writes_late(effect.rd);
   switch (instruction.op_class) {
     case OpClass::divide: return op >= Op::divw ? kWordDivideCycles : kDivideCycles;
     case OpClass::atomic: return effect.load_size != 0 ? 1 : 0;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "pumpsim/tlm/core/branch_predictor.hpp"
 #include "pumpsim/tlm/core/core_config.hpp"
 
@@ -15,28 +17,20 @@ class PipelineEstimate {
   explicit PipelineEstimate(const CoreConfig& config)
       : fp_cycles_(config.fp_cycles), fp_divide_cycles_(config.fp_divide_cycles) {}
 
-  u64 cycles(const Instruction& instruction, const Effect& effect) {
-    const bool waits = late_result_ != 0 && (instruction.reads() & late_result_) != 0;
-    const u64 base = waits ? 2 : 1;
-    late_result_ = 0;
-    switch (instruction.op_class) {
-      case OpClass::alu: return base;
-      case OpClass::branch:
-      case OpClass::jump:
-        return base + (predictor_.predicts(instruction, effect.pc, effect.next_pc)
-                           ? 0
-                           : kMispredictCycles);
-      default: break;
-    }
-    late_result_ = reg::bit(effect.rd) & ~reg::bit(reg::zero);
-    if (instruction.op <= Op::mulhu && instruction.op != Op::illegal) return base;
-    return base + uncommon_extra_cycles(instruction, effect);
+  /// For every instruction: its own cycle, and the wait for a result that came too late.
+  u64 issue(RegSet reads) { return (reads & std::exchange(late_result_, 0)) != 0 ? 2 : 1; }
+
+  /// After that, what a branch or jump adds.
+  u64 redirect(const Instruction& instruction, u64 pc, u64 next_pc) {
+    return predictor_.predicts(instruction, pc, next_pc) ? 0 : kMispredictCycles;
   }
+  /// For a load or a multiply.
+  void writes_late(Reg rd) { late_result_ = reg::bit(rd) & ~reg::bit(reg::zero); }
+  /// What any instruction outside common_ops.hpp adds.
+  u64 uncommon(const Instruction& instruction, const Effect& effect);
 
  private:
   static constexpr u64 kMispredictCycles = 2;
-
-  u64 uncommon_extra_cycles(const Instruction& instruction, const Effect& effect);
 
   u64 fp_cycles_, fp_divide_cycles_;
   BranchPredictor predictor_;

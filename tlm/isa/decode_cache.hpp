@@ -1,7 +1,6 @@
 #pragma once
 
-#include <vector>
-
+#include "pumpsim/tlm/base/zeroed_table.hpp"
 #include "pumpsim/tlm/isa/instruction.hpp"
 
 namespace pumpsim {
@@ -12,30 +11,22 @@ class DecodeCache {
  public:
   /// `fetched` is the four bytes at `pc`. The result lasts until the next lookup.
   const Instruction& lookup(u64 pc, u32 fetched) {
-    Slot& slot = slots_[(pc >> 1) % kSlots];
-    if (slot.fetched != fetched) [[unlikely]]
-      refill(slot, fetched);
+    Slot& slot = slots_[pc / 2];
+    if (slot.key != key_of(fetched)) [[unlikely]]
+      slot = {key_of(fetched), decode(fetched)};
     return slot.instruction;
   }
 
  private:
-  static constexpr u64 kSlots = 1 << 14;
-
-  /// An empty slot is the true decoding of zero.
   struct Slot {
+    u64 key;
     Instruction instruction;
-    u32 fetched = 0;
   };
 
-  /// Random programs are new at every pc, but keep using the same instructions.
-  [[gnu::noinline]] void refill(Slot& slot, u32 fetched) {
-    Slot& known = by_bits_[fetched * 0x9e3779b1U >> 20];
-    if (known.fetched != fetched) known = {decode(fetched), fetched};
-    slot = known;
-  }
+  /// Never 0, which marks an empty slot.
+  static u64 key_of(u32 fetched) { return u64{fetched} + 1; }
 
-  std::vector<Slot> slots_ = std::vector<Slot>(kSlots);
-  std::vector<Slot> by_bits_ = std::vector<Slot>(1 << 12);
+  ZeroedTable<Slot, 1 << 14> slots_;
 };
 
 }  // namespace pumpsim

@@ -176,11 +176,12 @@ u64 Hart::complete_uncommon_load(const Instruction& instruction, u64 loaded, Eff
 
 void Hart::commit_uncommon(const Instruction& instruction, const Effect& effect) {
   if (effect.trapped) {
+    pc = effect.next_pc;
     csrs.enter_trap(effect.pc, effect.trap_cause, effect.trap_value);
     reservation_.reset();
     return;
   }
-  csrs.count_instruction();
+  commit_common(effect.rd, effect.rd_value, effect.next_pc);
   if (effect.csr != 0) csrs.write(effect.csr, effect.csr_value);
   if (effect.rd >= reg::f0 || effect.fflags != 0) csrs.note_fp_change(effect.fflags);
   if (instruction.op == Op::mret) csrs.return_from_trap();

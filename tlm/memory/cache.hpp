@@ -29,10 +29,15 @@ class Cache {
     return true;
   }
 
-  /// The address of the most recent line in the set that `address` belongs to.
-  std::optional<u64> most_recent(u64 address) const {
+  struct Line {
+    u64 address;
+    bool dirty;
+  };
+  /// The most recent line in the set that `address` belongs to.
+  std::optional<Line> most_recent(u64 address) const {
     const u64 entry = entries_[first_way(address)];
-    return entry == 0 ? std::nullopt : std::optional(entry & ~(kValid | kDirty));
+    if (entry == 0) return {};
+    return Line{entry & ~(kValid | kDirty), (entry & kDirty) != 0};
   }
 
   /// Takes time in proportion to what was used, not to the size.

@@ -18,17 +18,25 @@ class CacheHierarchy {
 
   /// The cycles of delay for the `size` bytes, at least one, at `address`.
   u64 access(Port port, u64 address, u64 size, bool write) {
-    if (port == Port::tag) ++stats_.tag_socket_accesses;
-    const bool within_line = (address ^ (address + size - 1)) < config_.line_bytes;
-    if (within_line && l1(port).hits_most_recent(address, write)) [[likely]] {
-      ++l1_stats(port).accesses;
-      return 0;
-    }
-    return access_lines(port, address, size, write);
+    return repeats_last_line(port, address, size, write) ? 0
+                                                         : access_lines(port, address, size, write);
   }
 
-  /// Of the lines that compete with the one at `address`, the one that was fetched last.
-  std::optional<u64> last_fetched_line(u64 address) const { return l1i_.most_recent(address); }
+  /// access() in two parts. The first does nothing unless the bytes are all in the most recent
+  /// line of their set.
+  bool repeats_last_line(Port port, u64 address, u64 size, bool write) {
+    if (port == Port::tag) ++stats_.tag_socket_accesses;
+    const bool within_line = (address ^ (address + size - 1)) < config_.line_bytes;
+    if (!within_line || !l1(port).hits_most_recent(address, write)) return false;
+    ++l1_stats(port).accesses;
+    return true;
+  }
+  u64 access_lines(Port port, u64 address, u64 size, bool write);
+
+  /// Of the lines that compete with the one at `address`, the one that was used last.
+  std::optional<Cache::Line> last_line(Port port, u64 address) {
+    return l1(port).most_recent(address);
+  }
   u64 line_bytes() const { return config_.line_bytes; }
 
   const MemoryStats& stats() const { return stats_; }
@@ -37,7 +45,6 @@ class CacheHierarchy {
   Cache& l1(Port port) { return port == Port::fetch ? l1i_ : l1d_; }
   CacheStats& l1_stats(Port port) { return port == Port::fetch ? stats_.l1i : stats_.l1d; }
 
-  u64 access_lines(Port port, u64 address, u64 size, bool write);
   u64 access_line(Port port, u64 address, bool write);
   /// Whether the L2 had the line.
   bool access_l2(u64 address, bool write);

@@ -1,6 +1,7 @@
 #include "pumpsim/tlm/memory/memory_system.hpp"
 
 #include <cstring>
+#include <utility>
 
 namespace pumpsim {
 namespace {
@@ -15,8 +16,7 @@ template <class Word>
     std::memcpy(&word, payload.get_data_ptr(), sizeof word);
     memory.store(payload.get_address(), sizeof word, word);
   } else {
-    word = sizeof word == 4 ? memory.load_word(payload.get_address())
-                            : memory.load(payload.get_address(), sizeof word);
+    word = memory.load(payload.get_address(), sizeof word);
     std::memcpy(payload.get_data_ptr(), &word, sizeof word);
   }
 }
@@ -45,15 +45,17 @@ class MemorySystem::Target final : public tlm::tlm_fw_transport_if<> {
     if (payload.get_byte_enable_ptr() != nullptr) [[unlikely]] {
       return payload.set_response_status(tlm::TLM_BYTE_ENABLE_ERROR_RESPONSE);
     }
-    if (kPort == Port::fetch && system_.direct_access_granted_) {
-      system_.revoke_competing_lines(payload.get_address(), payload.get_data_length());
-    }
     move_data(system_.contents_, payload);
     payload.set_response_status(tlm::TLM_OK_RESPONSE);
+    const u64 address = payload.get_address();
     const u64 size = std::max(payload.get_data_length(), 1U);
-    const u64 cycles =
-        system_.caches_.access(kPort, payload.get_address(), size, !payload.is_read());
-    if (cycles != 0) delay += cycles_to_time(cycles);
+    const bool repeats =
+        system_.caches_.repeats_last_line(kPort, address, size, !payload.is_read());
+    // Direct access to a line that is used only once would cost more than it saves.
+    payload.set_dmi_allowed(repeats && kPort != Port::tag);
+    if (repeats) return;
+    system_.revoke_competing_lines(kPort, address, size);
+    delay += cycles_to_time(system_.caches_.access_lines(kPort, address, size, !payload.is_read()));
   }
 
   tlm::tlm_sync_enum nb_transport_fw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& /*phase*/,
@@ -68,7 +70,7 @@ class MemorySystem::Target final : public tlm::tlm_fw_transport_if<> {
   }
 
   bool get_direct_mem_ptr(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& dmi) override {
-    return kPort == Port::fetch && system_.grant_line(payload.get_address(), dmi);
+    return kPort != Port::tag && system_.grant_line(kPort, payload.get_address(), dmi);
   }
 
  private:
@@ -88,31 +90,38 @@ MemorySystem::MemorySystem(const sc_core::sc_module_name& name)
 
 void MemorySystem::reset(const MemoryConfig& config, bool tagged) {
   caches_.reset(config, tagged);
-  if (direct_access_granted_) fetch_socket->invalidate_direct_mem_ptr(0, ~u64{0});
-  direct_access_granted_ = false;
+  for (const Port port : {Port::fetch, Port::data}) {
+    if (std::exchange(has_granted(port), false))
+      socket_of(port)->invalidate_direct_mem_ptr(0, ~u64{0});
+  }
   contents_.clear();
   contents_.set_limit(config.limit_bytes);
 }
 
-bool MemorySystem::grant_line(u64 address, tlm::tlm_dmi& dmi) {
-  if (caches_.last_fetched_line(address) != (address & ~(caches_.line_bytes() - 1))) return false;
+bool MemorySystem::grant_line(Port port, u64 address, tlm::tlm_dmi& dmi) {
+  const std::optional<Cache::Line> line = caches_.last_line(port, address);
+  if (!line || line->address != (address & ~(caches_.line_bytes() - 1))) return false;
+  // A load must not bring a page into being, since pages count against the limit.
+  if (port == Port::data && !contents_.has_page(address)) return false;
   const u64 size = std::min(caches_.line_bytes(), SparseMemory::kPageBytes);
   const u64 first = address & ~(size - 1);
   dmi.set_dmi_ptr(contents_.page_bytes(first) + first % SparseMemory::kPageBytes);
   dmi.set_start_address(first);
   dmi.set_end_address(first + size - 1);
-  dmi.allow_read();
-  direct_access_granted_ = true;
+  dmi.set_granted_access(line->dirty ? tlm::tlm_dmi::DMI_ACCESS_READ_WRITE
+                                     : tlm::tlm_dmi::DMI_ACCESS_READ);
+  has_granted(port) = true;
   return true;
 }
 
-void MemorySystem::revoke_competing_lines(u64 address, u64 size) {
+void MemorySystem::revoke_competing_lines(Port port, u64 address, u64 size) {
+  if (!has_granted(port)) return;
   const u64 line_bytes = caches_.line_bytes();
   const u64 first = address & ~(line_bytes - 1);
   for (u64 offset = 0; offset < address - first + size; offset += line_bytes) {
-    const std::optional<u64> rival = caches_.last_fetched_line(first + offset);
-    if (rival && rival != first + offset)
-      fetch_socket->invalidate_direct_mem_ptr(*rival, *rival + line_bytes - 1);
+    const std::optional<Cache::Line> rival = caches_.last_line(port, first + offset);
+    if (rival && rival->address != first + offset)
+      socket_of(port)->invalidate_direct_mem_ptr(rival->address, rival->address + line_bytes - 1);
   }
 }
 

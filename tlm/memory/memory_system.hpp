@@ -15,8 +15,8 @@ namespace pumpsim {
 /// data: it stands for a change to those bytes' tags.
 class MemorySystem : public sc_core::sc_module {
  public:
-  /// Also grants read-only direct access to a line for as long as it is the most recent one in its
-  /// set, since a fetch from it would then neither stall nor change the cache.
+  /// These two also grant direct access to a line for as long as it is the most recent one in its
+  /// set, since a read, or a write if it is dirty, would then neither stall nor change the cache.
   tlm::tlm_target_socket<> fetch_socket{"fetch_socket"};
   tlm::tlm_target_socket<> data_socket{"data_socket"};
   /// For the tag unit, which shares the L1 data cache.
@@ -33,17 +33,24 @@ class MemorySystem : public sc_core::sc_module {
   const MemoryStats& stats() const { return caches_.stats(); }
 
  private:
+  using Port = CacheHierarchy::Port;
+
   /// What is behind one socket. A convenience socket would add an indirect call to every access.
-  template <CacheHierarchy::Port kPort>
+  template <Port kPort>
   class Target;
 
-  bool grant_line(u64 address, tlm::tlm_dmi& dmi);
-  void revoke_competing_lines(u64 address, u64 size);
+  bool grant_line(Port port, u64 address, tlm::tlm_dmi& dmi);
+  void revoke_competing_lines(Port port, u64 address, u64 size);
+  // The tag port shares the data port's cache, and so its grants.
+  tlm::tlm_target_socket<>& socket_of(Port port) {
+    return port == Port::fetch ? fetch_socket : data_socket;
+  }
+  bool& has_granted(Port port) { return port == Port::fetch ? granted_code_ : granted_data_; }
 
   SparseMemory contents_;
   CacheHierarchy caches_;
   std::array<std::unique_ptr<tlm::tlm_fw_transport_if<>>, 3> targets_;
-  bool direct_access_granted_ = false;
+  bool granted_code_ = false, granted_data_ = false;
 };
 
 }  // namespace pumpsim

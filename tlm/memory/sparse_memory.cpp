@@ -22,8 +22,7 @@ void SparseMemory::read(u64 address, std::span<u8> bytes) const {
   while (!bytes.empty()) {
     const u64 offset = address % kPageBytes;
     const u64 count = std::min<u64>(bytes.size(), kPageBytes - offset);
-    std::memcpy(bytes.data(), reinterpret_cast<const u8*>(readable_page(address).data()) + offset,
-                count);
+    std::memcpy(bytes.data(), bytes_of(readable_page(address)) + offset, count);
     address += count;
     bytes = bytes.subspan(count);
   }
@@ -67,9 +66,10 @@ SparseMemory::Page& SparseMemory::own_page(u64 number) {
   return *page;
 }
 
-u64 SparseMemory::load_across_words(u64 address, unsigned size) const {
-  const unsigned first = 8 - address % 8;
-  return load(address, first) | load(address + first, size - first) << 8 * first;
+u64 SparseMemory::load_near_page_end(u64 address, unsigned size) const {
+  u64 word = 0;
+  read(address, {reinterpret_cast<u8*>(&word), size});
+  return word;
 }
 
 void SparseMemory::store_across_words(u64 address, unsigned size, u64 value) {

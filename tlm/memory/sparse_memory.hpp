@@ -30,19 +30,11 @@ class SparseMemory {
 
   /// `size` is 1 to 8 bytes, at any alignment.
   u64 load(u64 address, unsigned size) const {
-    if (address % 8 + size > 8) [[unlikely]]
-      return load_across_words(address, size);
-    return (readable_page(address)[word_index(address)] >> word_shift(address)) & mask_of(size);
-  }
-  /// The same as load(address, 4), and as fast where that crosses 8 bytes, as a fetch often does.
-  u32 load_word(u64 address) const {
-    if (address % kPageBytes > kPageBytes - 4) [[unlikely]]
-      return load_across_words(address, 4);
-    u32 bits = 0;
-    std::memcpy(&bits,
-                reinterpret_cast<const u8*>(readable_page(address).data()) + address % kPageBytes,
-                4);
-    return bits;
+    if (address % kPageBytes > kPageBytes - 8) [[unlikely]]
+      return load_near_page_end(address, size);
+    u64 word = 0;
+    std::memcpy(&word, bytes_of(readable_page(address)) + address % kPageBytes, sizeof word);
+    return word & mask_of(size);
   }
   void store(u64 address, unsigned size, u64 value) {
     if (address % 8 + size > 8) [[unlikely]]
@@ -56,6 +48,7 @@ class SparseMemory {
 
   /// The bytes of the page around `address`, until this memory is next cleared or copied.
   u8* page_bytes(u64 address) { return reinterpret_cast<u8*>(writable_page(address).data()); }
+  bool has_page(u64 address) const { return pages_.contains(address / kPageBytes); }
 
   /// Back to all zeros. Cheap enough to call between random tests.
   void clear();
@@ -78,6 +71,7 @@ class SparseMemory {
     std::array<Entry, 64> entries;
   };
 
+  static const u8* bytes_of(const Page& page) { return reinterpret_cast<const u8*>(page.data()); }
   static u64 word_index(u64 address) { return address % kPageBytes / 8; }
   static unsigned word_shift(u64 address) { return address % 8 * 8; }
   static u64 mask_of(unsigned size) { return ~u64{0} >> (64 - 8 * size); }
@@ -94,7 +88,7 @@ class SparseMemory {
   }
   const Page& find_page(u64 number) const;
   Page& own_page(u64 number);
-  u64 load_across_words(u64 address, unsigned size) const;
+  u64 load_near_page_end(u64 address, unsigned size) const;
   void store_across_words(u64 address, unsigned size, u64 value);
 
   std::unordered_map<u64, std::shared_ptr<Page>> pages_;

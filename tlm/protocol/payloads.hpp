@@ -3,6 +3,7 @@
 #include <systemc>
 #include <tlm>
 
+#include "pumpsim/tlm/protocol/permit.hpp"
 #include "pumpsim/tlm/protocol/tag_check.hpp"
 
 namespace pumpsim {
@@ -20,6 +21,12 @@ inline u64 time_to_cycles(const sc_core::sc_time& time) { return time.value() / 
 struct TagCheckExtension : tlm::tlm_extension<TagCheckExtension> {
   TagCheck check;
   TagAnswer answer;
+
+  /// A tag unit sets these to grant a permit for the instruction that it has just allowed. That
+  /// lasts until the run ends or the tag unit calls invalidate_direct_mem_ptr.
+  const Permit* permit = nullptr;
+  PermitLedger* ledger = nullptr;
+  TicketBox* tickets = nullptr;
 
   tlm::tlm_extension_base* clone() const override { return new TagCheckExtension(*this); }
   void copy_from(const tlm::tlm_extension_base& other) override {

@@ -7,7 +7,6 @@ using sc_core::sc_time_stamp;
 
 #include "pumpsim/tlm/base/files.hpp"
 #include "pumpsim/tlm/isa/bits.hpp"
-#include "pumpsim/tlm/isa/decode_cache.hpp"
 #include "pumpsim/tlm/isa/fpu.hpp"
 #include "pumpsim/tlm/rtl_core/cycle_log.hpp"
 
@@ -45,7 +44,6 @@ bool is_fp_divide(Op op) {
 struct RtlCore::Model {
   VerilatedContext context;
   Vcore pins{without_worker_threads(context), ""};
-  DecodeCache decode_cache;
 
   // Verilator finds its context through a global, which a waveform's twin may have taken over.
   void make_current() { Verilated::threadContextp(&context); }
@@ -148,27 +146,32 @@ class RtlCore::Harness {
     return fetched.delay;
   }
 
-  const Instruction& instruction_at_gate() {
-    return core_.model_->decode_cache.lookup(pins_.gate_pc_o, pins_.gate_insn_o);
-  }
+  Site& site_at_gate() { return core_.site_at(pins_.gate_pc_o, pins_.gate_insn_o); }
 
   u64 check() {
     pins_.gate_allow_i = 1;
-    if (!core_.config().tag_unit) return 0;
-    const Instruction& instruction = instruction_at_gate();
+    Site& site = site_at_gate();
+    const bool permitted =
+        pins_.gate_trap_o == 0 && core_.use_any_permit(site, pins_.gate_result_o);
+    const u64 delay = permitted || !core_.config().tag_unit ? 0 : ask_tag_unit(site);
+    return delay + std::exchange(htif_delay_, 0);
+  }
+
+  [[gnu::noinline]] u64 ask_tag_unit(Site& site) {
+    const Instruction& instruction = site.instruction;
     const bool traps = pins_.gate_trap_o != 0;
     const bool computes = instruction.op_class == OpClass::alu && instruction.rd != reg::zero;
-    const Verdict verdict =
-        core_.check({.kind = traps ? TagCheck::Kind::trap : TagCheck::Kind::instruction,
-                     .semihosting = pins_.gate_semihosting_o != 0,
-                     .pc = pins_.gate_pc_o,
-                     .next_pc = pins_.gate_next_pc_o,
-                     .address = instruction.access_size != 0 && !traps ? pins_.gate_result_o : 0,
-                     .result = computes ? pins_.gate_result_o : 0,
-                     .instruction = &instruction,
-                     .registers = &registers_});
+    const Verdict verdict = core_.check(
+        site, {.kind = traps ? TagCheck::Kind::trap : TagCheck::Kind::instruction,
+               .semihosting = pins_.gate_semihosting_o != 0,
+               .pc = pins_.gate_pc_o,
+               .next_pc = pins_.gate_next_pc_o,
+               .address = instruction.access_size != 0 && !traps ? pins_.gate_result_o : 0,
+               .result = computes ? pins_.gate_result_o : 0,
+               .instruction = &instruction,
+               .registers = &registers_});
     pins_.gate_allow_i = verdict.allowed;
-    return verdict.delay + std::exchange(htif_delay_, 0);
+    return verdict.delay;
   }
 
   u64 access() {
@@ -183,7 +186,7 @@ class RtlCore::Harness {
   }
 
   u64 compute_fp() {
-    const Instruction& instruction = instruction_at_gate();
+    const Instruction& instruction = site_at_gate().instruction;
     const FpResult result =
         fp_execute(instruction, pins_.fp_rs1_o, pins_.fp_rs2_o, pins_.fp_rs3_o, pins_.fp_rm_o);
     pins_.fp_result_i = result.value;
@@ -194,7 +197,7 @@ class RtlCore::Harness {
   }
 
   bool is_semihosting_call() {
-    return instruction_at_gate().length == 4 && core_.is_semihosting_call(pins_.gate_pc_o);
+    return site_at_gate().instruction.length == 4 && core_.is_semihosting_call(pins_.gate_pc_o);
   }
 
   u64 semihost() {

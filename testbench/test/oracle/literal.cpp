@@ -257,9 +257,9 @@ std::optional<State> Oracle::restored(const State& m, const State& m_end) const 
   for (const Element k : sealed) {
     set_payload(state, k.where, k.is_byte, payload(m, k.where, k.is_byte));
     if (k.is_byte) {
-      state.machine.tags.memory().set(granule_floor(k.where), tag(m, k));
+      state.machine.tags.set_memory_tag(granule_floor(k.where), tag(m, k));
     } else {
-      state.machine.tags.register_tag(k.where) = tag(m, k);
+      state.machine.tags.set_register_tag(k.where, tag(m, k));
     }
   }
   return state;

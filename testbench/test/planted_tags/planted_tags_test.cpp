@@ -58,9 +58,12 @@ class FaultyTagUnit final : public TagUnitModule, private RuleSource {
     TagAnswer answer = engine_.check(check, labels_.at(check.pc), *this);
     for (const u64 granule : engine_.activity().zeroed) zero_granule(granule, delay);
     if (g_bug == Bug::late_tag_write) {
-      if (delayed_ != reg::zero && delayed_ != rd) engine_.register_tag(delayed_) = delayed_tag_;
+      if (delayed_ != reg::zero && delayed_ != rd) engine_.set_register_tag(delayed_, delayed_tag_);
       delayed_ = check.instruction->op_class == OpClass::load ? rd : reg::zero;
-      if (delayed_ != reg::zero) delayed_tag_ = std::exchange(engine_.register_tag(rd), before);
+      if (delayed_ != reg::zero) {
+        delayed_tag_ = engine_.register_tag(rd);
+        engine_.set_register_tag(rd, before);
+      }
     }
     if (!g_reports_digests) answer.digest = 0;
     return answer;

@@ -121,7 +121,8 @@ TEST_F(FastCoreTest, RunsAgainAndAgainWithTheSameResult) {
 
 TEST_F(FastCoreTest, ABaselineUsesNeitherTheTagUnitNorTheListeners) {
   add_exit(0);
-  config_.tag_unit = config_.publish_retirements = false;
+  config_.tag_unit = false;
+  core_.retired.unbind(*this);
   EXPECT_EQ(run().end, End::exit);
   EXPECT_TRUE(tags_.kinds.empty());
   EXPECT_TRUE(retirements_.empty());

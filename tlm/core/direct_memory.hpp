@@ -1,0 +1,67 @@
+#pragma once
+
+#include <array>
+#include <tlm>
+
+#include "pumpsim/tlm/base/types.hpp"
+
+namespace pumpsim {
+
+/// What the memory lets a core reach without a transaction, in small aligned blocks. The pointers
+/// lead to the memory's own bytes, so what is read is always coherent with stores.
+class DirectMemory {
+ public:
+  static constexpr u64 kBlockBytes = 32;
+
+  /// Null unless the `size` bytes at `address` are all in one block that may be read.
+  const u8* readable(u64 address, unsigned size) const {
+    // Looking for the last byte's block in the first byte's place also rules out a straddle.
+    const Block& block = blocks_[index_of(address)];
+    return block.readable == (address + size - 1) / kBlockBytes ? at(block, address) : nullptr;
+  }
+  u8* writable(u64 address, unsigned size) const {
+    const Block& block = blocks_[index_of(address)];
+    return block.writable == (address + size - 1) / kBlockBytes ? at(block, address) : nullptr;
+  }
+
+  /// Takes the block around `address`, if it lies within what `dmi` grants.
+  void grant(u64 address, const tlm::tlm_dmi& dmi) {
+    const u64 number = address / kBlockBytes;
+    const u64 first = number * kBlockBytes;
+    if (first < dmi.get_start_address() || first + kBlockBytes - 1 > dmi.get_end_address()) return;
+    // A direct access is not timed.
+    const auto is_free = [](const sc_core::sc_time& latency) { return latency.value() == 0; };
+    blocks_[index_of(address)] = {
+        dmi.is_read_allowed() && is_free(dmi.get_read_latency()) ? number : kNone,
+        dmi.is_write_allowed() && is_free(dmi.get_write_latency()) ? number : kNone,
+        dmi.get_dmi_ptr() + (first - dmi.get_start_address())};
+    is_empty_ = false;
+  }
+
+  /// May drop more than `first` to `last`.
+  void revoke(u64 first, u64 last) {
+    if (is_empty_) return;
+    const u64 count = std::min(last / kBlockBytes - first / kBlockBytes + 1, kBlocks);
+    for (u64 i = 0; i < count; ++i) blocks_[(index_of(first) + i) % kBlocks] = {};
+    is_empty_ = count == kBlocks;
+  }
+
+ private:
+  static constexpr u64 kBlocks = 512, kNone = ~u64{0};
+
+  struct alignas(32) Block {
+    u64 readable = kNone, writable = kNone;  ///< The block's number, if it is.
+    u8* bytes = nullptr;
+  };
+
+  static size_t index_of(u64 address) { return address / kBlockBytes % kBlocks; }
+  static u8* at(const Block& block, u64 address) {
+    if (block.bytes == nullptr) __builtin_unreachable();
+    return block.bytes + address % kBlockBytes;
+  }
+
+  std::array<Block, kBlocks> blocks_;
+  bool is_empty_ = true;
+};
+
+}  // namespace pumpsim
