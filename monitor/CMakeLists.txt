@@ -1,5 +1,5 @@
 pumpsim_library(monitor
-  SOURCES checker.cpp lockstep.cpp
+  SOURCES block_follower.cpp checker.cpp lockstep.cpp
     flow/flow_tracker.cpp flow/memory_flow.cpp flow/register_flow.cpp flow/taint.cpp
     reference/context.cpp reference/machine.cpp reference/provenance_map.cpp
     reference/stack_objects.cpp

@@ -24,6 +24,7 @@ void Checker::reset(const Program& program, const Policy& policy, const MonitorC
   subject_.labels.reset(program);
   execution_.reset(subject_);
   flow_.reset(execution_);
+  blocks_.reset();
   tape_bytes_ = 0;
   mismatch_.reset();
   has_mismatch_ = false;
@@ -42,6 +43,11 @@ void Checker::follow(const Retirement& retired) {
            flow_.observe_clean(instruction, effect);
   };
   if (!takes_quiet_steps_ || !execution_.machine.quiet_step(agrees)) follow_fully(retired);
+}
+
+void Checker::follow(const RetiredBlock& retired) {
+  const size_t followed = takes_quiet_steps_ ? blocks_.follow(retired) : 0;
+  for (size_t index = followed; index < retired.count; ++index) follow(retired.retirement(index));
 }
 
 [[gnu::noinline]] void Checker::follow_fully(const Retirement& retired) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "pumpsim/monitor/flow/flow_tracker.hpp"
+#include "pumpsim/monitor/block_follower.hpp"
 #include "pumpsim/monitor/lockstep.hpp"
 #include "pumpsim/monitor/witness/search.hpp"
 
@@ -27,6 +27,7 @@ class Checker {
 
   /// Takes the step that the hardware took. After a mismatch it takes no more.
   void follow(const Retirement& retired);
+  void follow(const RetiredBlock& retired);
 
   /// Takes a step with no hardware to compare with. Input is then empty and clocks are stuck.
   void step();
@@ -52,6 +53,7 @@ class Checker {
   MonitorConfig config_;
   Execution execution_;
   FlowTracker flow_;
+  BlockFollower blocks_{execution_.machine, flow_};
   Step step_;
   u64 tape_bytes_ = 0;
   std::optional<Mismatch> mismatch_;

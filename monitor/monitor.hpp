@@ -8,7 +8,9 @@
 namespace pumpsim {
 
 /// Its only connection is an analysis export, so it can neither stall nor change a run.
-class Monitor final : public sc_core::sc_module, private tlm::tlm_analysis_if<Retirement> {
+class Monitor final : public sc_core::sc_module,
+                      public tlm::tlm_analysis_if<Retirement>,
+                      public BlockListener {
  public:
   sc_core::sc_export<tlm::tlm_analysis_if<Retirement>> retired{"retired"};
 
@@ -19,6 +21,7 @@ class Monitor final : public sc_core::sc_module, private tlm::tlm_analysis_if<Re
 
  private:
   void write(const Retirement& retirement) override { checker_.follow(retirement); }
+  void write_block(const RetiredBlock& block) override { checker_.follow(block); }
 
   Checker checker_;
 };

@@ -1,12 +1,16 @@
 #include "pumpsim/tagunit/tag_unit.hpp"
 
-#include <utility>
-
 #include "pumpsim/tagunit/cache/cache_bank.hpp"
 #include "pumpsim/tagunit/cache/miss_classifier.hpp"
 #include "pumpsim/tagunit/rtl_cache/rtl_rule_cache.hpp"
 
 namespace pumpsim {
+namespace {
+
+/// A core may go on making blocks for as long as it runs.
+constexpr size_t kMostBundles = 1 << 14;
+
+}  // namespace
 
 void TagUnit::reset(const Program& program, const std::shared_ptr<const Policy>& policy,
                     const TagUnitConfig& config) {
@@ -38,7 +42,7 @@ void TagUnit::reset(const Program& program, const std::shared_ptr<const Policy>&
     observers_.push_back(
         std::make_unique<MissClassifier>(*policy, config.rules, stats_.miss_classes));
 
-  box_ = {tickets_.data(), tickets_.data()};
+  tickets_.reset(rules_->bundles());
   evictions_at_grant_.reset();
   // A tag cache and those observers have to see every lookup.
   grants_permits_ = config.rules.keys == KeyForm::relative && !tag_cache_ && observers_.empty();
@@ -64,6 +68,7 @@ void TagUnit::price_alternatives(const std::vector<TagUnitConfig>& alternatives)
 
 TagUnitStats TagUnit::stats() const {
   redeem_tickets();
+  rules_->settle();
   TagUnitStats stats = stats_;
   stats.rules = rules_->stats();
   stats.micro_op_cycles = schedule_.stall_cycles();
@@ -90,26 +95,29 @@ TagAnswer TagUnit::check(const TagCheck& check, sc_core::sc_time& delay) {
 }
 
 inline void TagUnit::redeem_tickets() const {
-  const std::span<const u32> tickets(tickets_.data(), std::exchange(box_.next, tickets_.data()));
+  const std::span<const u32> tickets = tickets_.take();
   if (tickets.empty()) return;
   rules_->redeem(tickets);
-  if (bank_ != nullptr) bank_->redeem(tickets);
+  if (bank_ != nullptr) bank_->redeem(tickets, rules_->bundles());
 }
 
 inline void TagUnit::update_permits(const LabelIndex::Entry& site, u64 pc) {
-  if (evictions_at_grant_ && *evictions_at_grant_ != rules_->evictions()) [[unlikely]] {
+  if (evictions_at_grant_ && (*evictions_at_grant_ != rules_->evictions() ||
+                              rules_->bundles().size() > kMostBundles)) [[unlikely]] {
     revoke_permits();
+    rules_->settle();
+    rules_->bundles().clear();
     evictions_at_grant_.reset();
   }
   // While micro-ops are under way, each check is a cycle of theirs and may have to wait for them.
   const bool is_busy =
       schedule_.is_busy() || std::ranges::any_of(other_schedules_, &MicroOpSchedule::is_busy);
-  box_.end = tickets_.data() + (is_busy ? 0 : tickets_.size());
+  tickets_.set_open(!is_busy);
   if (!engine_.issued_permit()) return;
   site.permit.ticket = rules_->ticket_for(pc);
   if (bank_ != nullptr) bank_->note_ticket(site.permit.ticket);
   evictions_at_grant_ = rules_->evictions();
-  grant_permit(site.permit, engine_.ledger(), box_);
+  grant_permit(site.permit, engine_.ledger(), tickets_);
 }
 
 inline void TagUnit::charge(const TagCheck& check, const LabelIndex::Entry& site, u64 miss_cycles,

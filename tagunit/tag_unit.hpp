@@ -2,6 +2,7 @@
 
 #include "pumpsim/tagunit/tag_unit_module.hpp"
 #include "pumpsim/tagunit/tag_unit_schedule.hpp"
+#include "pumpsim/tagunit/ticket_office.hpp"
 #include "pumpsim/tlm/memory/cache.hpp"
 
 namespace pumpsim {
@@ -46,8 +47,7 @@ class TagUnit final : public TagUnitModule, private RuleSource {
 
   bool grants_permits_ = false;
   std::optional<u64> evictions_at_grant_;  ///< While the core holds any permit.
-  mutable std::array<u32, 1024> tickets_{};
-  mutable TicketBox box_;
+  mutable TicketOffice tickets_;
 
   std::vector<std::unique_ptr<LookupObserver>> observers_;
   CacheBank* bank_ = nullptr;

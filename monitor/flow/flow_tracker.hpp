@@ -20,14 +20,20 @@ class FlowTracker final : public ContextObserver {
   /// The same for an instruction with no label, event or host call, if all that it reads is the
   /// same in every variant. If that is in doubt it returns false, and changes nothing.
   [[gnu::always_inline]] bool observe_clean(const Instruction& instruction, const Effect& effect) {
-    if ((instruction.reads() & registers_.suspect()) != 0 ||
-        !memory_.is_clean(effect.pc, instruction.length) ||
-        (effect.load_size != 0 && !memory_.is_clean(effect.address, effect.load_size)))
+    if (!are_clean(instruction.reads()) || !is_clean(effect.pc, instruction.length) ||
+        (effect.load_size != 0 && !is_clean(effect.address, effect.load_size)))
       return false;
-    if (effect.store_size != 0 && !memory_.is_clean_elsewhere(effect.address, effect.store_size))
-      memory_.write_clean(effect.address, effect.store_size);
-    registers_.write_clean(effect.rd);
+    if (effect.store_size != 0) store_clean(effect.address, effect.store_size);
+    write_clean(reg::bit(effect.rd));
     return true;
+  }
+
+  // Its parts. A clean value is the same in every variant.
+  bool are_clean(RegSet registers) const { return (registers & registers_.suspect()) == 0; }
+  bool is_clean(u64 address, u64 size) const { return memory_.is_clean(address, size); }
+  void write_clean(RegSet registers) { registers_.write_all_clean(registers); }
+  void store_clean(u64 address, u64 size) {
+    if (!memory_.is_clean_elsewhere(address, size)) memory_.write_clean(address, size);
   }
 
   void publicity_changed(Range bytes, bool now_public) override {

@@ -13,9 +13,10 @@ class RegisterFlow {
   /// Reading any other register is the same in every variant.
   RegSet suspect() const { return shadowed_ | (frame_.unchanged & frame_.varied); }
 
-  void write_clean(Reg rd) {
-    shadowed_ &= ~reg::bit(rd);
-    frame_.unchanged &= ~reg::bit(rd);
+  void write_clean(Reg rd) { write_all_clean(reg::bit(rd)); }
+  void write_all_clean(RegSet registers) {
+    shadowed_ &= ~registers;
+    frame_.unchanged &= ~registers;
   }
 
   /// For a move or a whole-register store, which keep a copy restorable.

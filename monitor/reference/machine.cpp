@@ -104,7 +104,7 @@ void Machine::step(Step& step) {
     Hart::complete_load(instruction, memory.load(effect.address, effect.load_size), effect);
   if (tags.is_permitted(site, instruction, effect.address)) {
     step.tag_digest = tags.ledger().digest_of(site.permit, instruction.rd);
-    tags.ledger().record(instruction.rd);
+    tags.ledger().record(reg::bit(instruction.rd));
   } else if (!check({.semihosting = effect.semihosting,
                      .pc = effect.pc,
                      .next_pc = effect.next_pc,

@@ -47,6 +47,14 @@ class Machine {
   template <class Accept>
   bool quiet_step(Accept accept);
 
+  /// Whether it would be an event or a host call.
+  bool is_store_of_note(u64 address, u8 size) const {
+    const Effect store{.address = address, .store_size = size};
+    return host_.wants_htif(store) || subject_->observation.sees_symbol(store);
+  }
+  /// Whether any instruction may complete a host call.
+  bool is_host_waiting() const { return host_.wants_htif({}); }
+
   /// The registers as they were before `step`, which was the last one.
   RegisterFile registers_before(const Step& step) const {
     RegisterFile before = hart.registers;
@@ -97,7 +105,7 @@ template <class Accept>
   if (!accept(instruction, effect, ledger.digest_of(site.permit, instruction.rd))) return false;
 
   ++steps;
-  ledger.record(instruction.rd);
+  ledger.record(reg::bit(instruction.rd));
   if (effect.store_size != 0) memory.store(effect.address, effect.store_size, effect.store_value);
   hart.commit_common(effect.rd, effect.rd_value, effect.next_pc);
   return true;

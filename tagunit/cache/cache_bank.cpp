@@ -74,12 +74,15 @@ void CacheBank::note_ticket(u32 ticket) {
   }
 }
 
-void CacheBank::redeem(std::span<const u32> tickets) {
+void CacheBank::redeem(std::span<const u32> tickets, const TicketBundles& bundles) {
+  u64 now = 0;
   for (Family& family : families_) {
-    u64 now = lookups_;
-    for (const u32 ticket : tickets) family.use(*family.by_ticket[ticket], ++now);
+    now = lookups_;
+    for (const u32& ticket : tickets) {
+      for (const u32 place : bundles.places_of(ticket)) family.use(*family.by_ticket[place], ++now);
+    }
   }
-  lookups_ += tickets.size();
+  lookups_ = now;
 }
 
 RuleCacheStats CacheBank::stats(size_t index) const {

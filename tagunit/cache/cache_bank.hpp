@@ -22,7 +22,7 @@ class CacheBank final : public LookupObserver {
   bool shares_keys_with(const RuleCacheConfig& config) const;
   /// If so: from now on, `ticket` stands for the lookup that was observed last.
   void note_ticket(u32 ticket);
-  void redeem(std::span<const u32> tickets);
+  void redeem(std::span<const u32> tickets, const TicketBundles& bundles);
 
   /// For one of the constructor's configurations. Rule firings are not counted.
   RuleCacheStats stats(size_t index) const;

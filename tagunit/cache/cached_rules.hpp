@@ -4,6 +4,7 @@
 
 #include "pumpsim/tagunit/cache/rule_key.hpp"
 #include "pumpsim/tagunit/cache/rule_levels.hpp"
+#include "pumpsim/tagunit/cache/ticket_bundles.hpp"
 #include "pumpsim/tagunit/rule_source.hpp"
 
 namespace pumpsim {
@@ -40,12 +41,10 @@ class CachedRules final : public RuleSource {
   /// evictions() changes.
   u32 ticket_for(u64 pc) const { return places_[pc / 2 % places_.size()]; }
   u64 evictions() { return relative_.l1().evictions(); }
-  /// Has the effect of those lookups.
-  void redeem(std::span<const u32> tickets) {
-    u64* const firings = stats_.rule_firings.data();
-    relative_.l1().hit_again(tickets, [firings](const Action& action) { ++firings[action.rule]; });
-    stats_.lookups += tickets.size();
-  }
+  TicketBundles& bundles() { return bundles_; }
+  /// Has the effect of those lookups, though rule firings are counted only by settle().
+  void redeem(std::span<const u32> tickets);
+  void settle();
 
   const RuleCacheStats& stats() const { return stats_; }
   u64 stall_cycles() const { return stats_.l2_cycles + stats_.handler_cycles; }
@@ -59,6 +58,7 @@ class CachedRules final : public RuleSource {
   RuleLevels<RelativeKey> relative_;
   RuleLevels<ExactKey> exact_;
   RuleCacheStats stats_;
+  TicketBundles bundles_;
   std::array<u32, 1 << 13> places_{};  ///< By site: the L1 entry that it last hit.
 };
 

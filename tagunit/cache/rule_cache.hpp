@@ -1,6 +1,5 @@
 #pragma once
 
-#include <span>
 #include <vector>
 
 #include "pumpsim/tagunit/policy/policy.hpp"
@@ -87,17 +86,13 @@ class RuleCache {
     return entry.action;
   }
 
-  /// Hits on these entries, in order. `on_hit` is given each one's action.
-  template <class OnHit>
-  void hit_again(std::span<const u32> places, OnHit on_hit) {
-    Entry* const entries = entries_.data();
-    const bool ages = is_lru();
-    u64 clock = clock_;
-    for (const u32 place : places) {
-      if (ages) entries[place].age = ++clock;
-      on_hit(*entries[place].action);
-    }
-    clock_ = clock;
+  /// Counts the lookups, for an owner that reports some of them late.
+  u64& clock() { return clock_; }
+  /// Returns the entry's action.
+  const Action& hit_at(size_t index, u64 time) {
+    Entry& entry = entries_[index];
+    if (is_lru()) entry.age = std::max(entry.age, time);
+    return *entry.action;
   }
 
   /// Returns the entry's index. The cache has some entries.

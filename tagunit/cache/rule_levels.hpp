@@ -25,14 +25,8 @@ class RuleLevels {
     if (!ever_used_.empty()) ever_used_ = {};
   }
 
-  /// Counts misses in `stats`. `evaluate` gives the policy's answer. `place` becomes its L1 entry.
-  template <class Evaluate>
-  const Action& find(const Key& key, u32& place, RuleCacheStats& stats, Evaluate evaluate) {
-    const Action* action = l1_.find(key, place);
-    return action != nullptr ? *action : refill(key, place, stats, evaluate);
-  }
-
-  /// The same for a key that is not in the L1.
+  /// For a key that is not in the L1. Counts misses in `stats`. `evaluate` gives the policy's
+  /// answer. `place` becomes its L1 entry.
   template <class Evaluate>
   [[gnu::noinline]] const Action& refill(const Key& key, u32& place, RuleCacheStats& stats,
                                          Evaluate evaluate) {

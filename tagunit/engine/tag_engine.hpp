@@ -70,9 +70,7 @@ class TagEngine : private MicroOpSink {
   bool is_permitted(const LabelIndex::Entry& site, const Instruction& instruction,
                     u64 address) const {
     return instruction.bits == site.plain_bits &&
-           (instruction.access_size != 0
-                ? ledger_.covers(site.permit, address, instruction.access_size)
-                : ledger_.covers(site.permit));
+           ledger_.covers(site.permit, address, instruction.access_size);
   }
 
   const TagActivity& activity() const { return activity_; }

@@ -136,6 +136,8 @@ void Core::connect() {
   data_target_ = data_socket[0];
   tag_target_ = config_.tag_unit ? tag_socket[0] : nullptr;
   publishing_ = retired.has_listeners();
+  block_listener_ = config_.tag_unit ? retired.block_listener() : nullptr;
+  takes_blocks_ = takes_shortcuts() && (!publishing_ || block_listener_ != nullptr);
 }
 
 inline u64 Core::access(Target& target, tlm::tlm_command command, u64 address, unsigned size) {
@@ -236,7 +238,7 @@ u64 Core::retire_unusual(Retirement& retirement) {
     // Under a permit the instruction made no request of its own.
     tag_check_.check.pc = effect.pc;
     tag_check_.check.semihosting = effect.semihosting;
-    tag_check_.check.instruction = &site_at(effect.pc, effect.bits).instruction;
+    tag_check_.check.instruction = &sites_.lookup(effect.pc, effect.bits).instruction;
     retirement.denied = !host_.htif(effect, bridge, bridge);
     set_next_poll(next_poll_);
   }
@@ -277,11 +279,13 @@ void Core::end_after_this_instruction(End end) {
 void Core::set_next_poll(u64 cycle) {
   next_poll_ = cycle;
   const bool htif_is_waiting = host_.wants_htif({});
-  unseen_until_ = publishing_ || htif_is_waiting ? 0 : cycle;
+  blocks_until_ = htif_is_waiting ? 0 : cycle;
+  unseen_until_ = publishing_ ? 0 : blocks_until_;
 }
 
 void Core::finish(End end, const Effect& last) {
   running_ = false;
+  set_next_poll(0);
   result_.end = end;
   result_.last = last;
 }

@@ -99,19 +99,16 @@ class Core : public sc_core::sc_module {
     return 0;
   }
 
-  Site& site_at(u64 pc, u32 fetched) { return sites_.lookup(pc, fetched); }
+  const DirectMemory& direct_code() const { return direct_code_; }
+  SiteCache& sites() { return sites_; }
 
-  /// Stands for check(), if a permit covers the instruction. Not for one that traps.
-  [[gnu::always_inline]] bool use_permit(const Site& site) {
-    return ledger_->covers(site.permit) && hand_in_ticket(site);
-  }
-  [[gnu::always_inline]] bool use_permit(const Site& site, u64 address) {
-    return ledger_->covers(site.permit, address, site.instruction.access_size) &&
-           hand_in_ticket(site);
-  }
-  /// `address` is ignored unless the instruction accesses memory.
-  [[gnu::always_inline]] bool use_any_permit(const Site& site, u64 address) {
-    return site.instruction.access_size != 0 ? use_permit(site, address) : use_permit(site);
+  /// Stands for check(), if a permit covers the instruction. Not for one that traps. `size` is that
+  /// of its access, or 0.
+  [[gnu::always_inline]] bool use_permit(const Site& site, u64 address, unsigned size) {
+    if (!ledger_->covers(site.permit, address, size) || !tickets_->has_room()) return false;
+    hand_in(site.permit.ticket, reg::bit(site.instruction.rd));
+    if (publishing_) tag_digest_ = ledger_->digest_of(site.permit, site.instruction.rd);
+    return true;
   }
   /// `registers` must last until the run ends. Not without a tag unit.
   [[gnu::always_inline]] Verdict check(Site& site, const TagCheck& request) {
@@ -145,6 +142,37 @@ class Core : public sc_core::sc_module {
     ++result_.instructions;
     result_.last.pc = effect.pc;
     return true;
+  }
+
+  // For a core that runs blocks.
+  bool takes_blocks() const { return takes_blocks_; }
+  bool is_publishing() const { return publishing_; }
+  bool has_permit(const Site& site) const {
+    return site.permit.needs != Permit::kNever || !config_.tag_unit;
+  }
+  const PermitLedger& ledger() const { return *ledger_; }
+  bool has_room_for(const Permit& permit) const {
+    return ledger_->covers(permit) && tickets_->has_room();
+  }
+  u32 bundle(std::span<const u32> tickets) { return tickets_->bundle(tickets); }
+  void hand_in(u32 ticket, RegSet written) {
+    tickets_->hand_in(ticket);
+    ledger_->record(written);
+  }
+  bool is_host_command(u64 address, u8 size) const {
+    return host_.wants_htif({.address = address, .store_size = size});
+  }
+  bool can_retire_block(u64 cycles) const { return cycle() + cycles < blocks_until_; }
+  void publish(const RetiredBlock& block) {
+    block_listener_->write_block(block);
+    if (*config_.stop_when) [[unlikely]]
+      request_stop();
+  }
+  void retire_block(u64 count, u64 last_pc) {
+    result_.instructions += count;
+    result_.last.pc = last_pc;
+    if (cycle() >= next_poll_) [[unlikely]]
+      poll({.pc = last_pc});
   }
 
   /// Ends the run at once, for a cause that is not a retirement.
@@ -187,14 +215,6 @@ class Core : public sc_core::sc_module {
     return {tag_check_.answer.allowed, delay};
   }
   void take_permit(Site& site);
-  [[gnu::always_inline]] bool hand_in_ticket(const Site& site) {
-    if (tickets_->next == tickets_->end) [[unlikely]]
-      return false;
-    *tickets_->next++ = site.permit.ticket;
-    ledger_->record(site.instruction.rd);
-    if (publishing_) tag_digest_ = ledger_->digest_of(site.permit, site.instruction.rd);
-    return true;
-  }
   void access_untimed(tlm::tlm_command command, u64 address, std::span<u8> bytes);
   u64 random_stall();
   [[noreturn]] static void throw_error_response(const tlm::tlm_generic_payload& payload);
@@ -243,10 +263,13 @@ class Core : public sc_core::sc_module {
   tlm_utils::tlm_quantumkeeper keeper_;
   bool running_ = false;
   bool publishing_ = false;
+  bool takes_blocks_ = false;
+  BlockListener* block_listener_ = nullptr;
   std::optional<CoreResult::End> ending_;
   u64 traps_ = 0;
   u64 next_poll_ = 0;
-  u64 unseen_until_ = 0;  ///< The same, or 0 while every retirement is wanted.
+  u64 blocks_until_ = 0;  ///< The same, or 0 while HTIF counts instructions.
+  u64 unseen_until_ = 0;  ///< The same again, or 0 if retirements are published.
   u64 synchronised_cycles_ = 0;
   CoreResult result_;
   std::exception_ptr error_;

@@ -24,6 +24,20 @@ class DirectMemory {
     return block.writable == (address + size - 1) / kBlockBytes ? at(block, address) : nullptr;
   }
 
+  /// Like readable() for any size, if the blocks lie side by side in the host too.
+  const u8* readable_run(u64 address, u64 size) const {
+    const u8* first = readable(address, 1);
+    for (u64 offset = kBlockBytes - address % kBlockBytes; first != nullptr && offset < size;
+         offset += kBlockBytes) {
+      const u8* next = readable(address + offset, 1);
+      if (reinterpret_cast<uintptr_t>(next) != reinterpret_cast<uintptr_t>(first) + offset)
+        return nullptr;
+    }
+    return first;
+  }
+  /// All that was readable still is, while this stays the same. It is never 0.
+  u64 version() const { return version_; }
+
   /// Takes the block around `address`, if it lies within what `dmi` grants.
   void grant(u64 address, const tlm::tlm_dmi& dmi) {
     const u64 number = address / kBlockBytes;
@@ -31,6 +45,7 @@ class DirectMemory {
     if (first < dmi.get_start_address() || first + kBlockBytes - 1 > dmi.get_end_address()) return;
     // A direct access is not timed.
     const auto is_free = [](const sc_core::sc_time& latency) { return latency.value() == 0; };
+    if (blocks_[index_of(address)].readable != kNone) ++version_;
     blocks_[index_of(address)] = {
         dmi.is_read_allowed() && is_free(dmi.get_read_latency()) ? number : kNone,
         dmi.is_write_allowed() && is_free(dmi.get_write_latency()) ? number : kNone,
@@ -44,6 +59,7 @@ class DirectMemory {
     const u64 count = std::min(last / kBlockBytes - first / kBlockBytes + 1, kBlocks);
     for (u64 i = 0; i < count; ++i) blocks_[(index_of(first) + i) % kBlocks] = {};
     is_empty_ = count == kBlocks;
+    ++version_;
   }
 
  private:
@@ -62,6 +78,7 @@ class DirectMemory {
 
   std::array<Block, kBlocks> blocks_;
   bool is_empty_ = true;
+  u64 version_ = 1;
 };
 
 }  // namespace pumpsim

@@ -1,6 +1,12 @@
 #include "pumpsim/tlm/core/fast_core.hpp"
 
 namespace pumpsim {
+namespace {
+
+/// An instruction that has run alone so often with a permit starts a block.
+constexpr i32 kHotVisits = 4;
+
+}  // namespace
 
 /// Takes one instruction of common_ops.hpp from its result to its retirement. Each kind has code of
 /// its own, so that none pays for the others. They return whether the run goes on.
@@ -8,7 +14,7 @@ class FastCore::CommonStep {
  public:
   CommonStep(FastCore& core, Site& site, u64 pc)
       : core_(core), site_(site), instruction_(site.instruction), pc_(pc), began_(core.cycle()) {
-    core.advance(core.pipeline_.issue(site.reads));
+    core.advance(core.pipeline_.issue(site.instruction.reads()));
   }
 
   [[gnu::always_inline]] bool compute(u64 value) {
@@ -58,13 +64,13 @@ class FastCore::CommonStep {
   u64 fall_through() const { return pc_ + instruction_.length; }
 
   [[gnu::always_inline]] bool passes(u64 next_pc, u64 result) {
-    if (core_.use_permit(site_)) [[likely]]
+    if (core_.use_permit(site_, 0, 0)) [[likely]]
       return true;
     return !core_.config().tag_unit || core_.is_allowed(site_, next_pc, 0, result);
   }
 
   [[gnu::always_inline]] bool may_access(u64 address) {
-    if (core_.use_permit(site_, address)) [[likely]]
+    if (core_.use_permit(site_, address, instruction_.access_size)) [[likely]]
       return true;
     return !core_.config().tag_unit || core_.is_allowed(site_, fall_through(), address, 0);
   }
@@ -96,9 +102,16 @@ void FastCore::run() {
   retirement_ = {};
   advance(PipelineEstimate::kFillCycles);
   for (bool goes_on = running(); goes_on;) {
+    if (HotBlock* hot = sites().block_at(hart_.pc)) {
+      run_blocks(*hot);
+      if (!running()) return;
+    }
     const u64 pc = hart_.pc;
-    Site& site = site_at(pc, fetch_and_wait(pc));
-    goes_on = perform_common_op(site.instruction, pc, hart_.registers, CommonStep(*this, site, pc));
+    Site& site = sites().lookup(pc, fetch_and_wait(pc));
+    if (site.heat < kHotVisits && has_permit(site) && takes_blocks() && ++site.heat == kHotVisits)
+      make_block(pc);
+    goes_on = perform_common_op(
+        site.instruction, [pc] { return pc; }, hart_.registers, CommonStep(*this, site, pc));
   }
 }
 
@@ -132,7 +145,8 @@ void FastCore::retire_denied(const Site& site) {
 
 inline bool FastCore::execute(Site& site, Effect& effect) {
   const Instruction& instruction = site.instruction;
-  if (config().tag_unit && (effect.trapped || !use_any_permit(site, effect.address))) {
+  if (config().tag_unit &&
+      (effect.trapped || !use_permit(site, effect.address, instruction.access_size))) {
     const Verdict verdict =
         check(site, {.kind = effect.trapped ? TagCheck::Kind::trap : TagCheck::Kind::instruction,
                      .semihosting = effect.semihosting,

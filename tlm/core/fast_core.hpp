@@ -16,6 +16,8 @@ class FastCore : public Core {
 
  private:
   class CommonStep;
+  template <bool kTagged, bool kPublished>
+  class BlockRun;
 
   void run() override;
   void uncommon_step(Site& site);
@@ -26,9 +28,19 @@ class FastCore : public Core {
   bool is_allowed(Site& site, u64 next_pc, u64 address, u64 result);
   void retire_denied(const Site& site);
 
+  // fast_blocks.cpp
+  void make_block(u64 pc);
+  /// Runs as many blocks as follow each other, which may be none.
+  void run_blocks(HotBlock& first);
+  template <bool kTagged, bool kPublished>
+  void run_blocks_as(HotBlock* hot);
+  bool is_fetched(HotBlock& hot);
+  void account_for_part(const Block& block, size_t count);
+
   Hart hart_;
   PipelineEstimate pipeline_{{}};
   Retirement retirement_;
+  RetiredBlock retired_;
 };
 
 }  // namespace pumpsim

@@ -2,6 +2,14 @@
 
 namespace pumpsim {
 
+void PipelineEstimate::Stretch::add(const Instruction& instruction) {
+  if (cycles == 0) first_reads = instruction.reads();
+  cycles += (instruction.reads() & late_result) != 0 ? 2 : 1;
+  const bool is_late =
+      instruction.op_class == OpClass::load || instruction.op_class == OpClass::multiply;
+  late_result = is_late ? result_in(instruction.rd) : 0;
+}
+
 u64 PipelineEstimate::uncommon(const Instruction& instruction, const Effect& effect) {
   constexpr u64 kFlushCycles = 3, kDivideCycles = 33, kWordDivideCycles = 17;
   const Op op = instruction.op;

@@ -20,17 +20,35 @@ class PipelineEstimate {
   /// For every instruction: its own cycle, and the wait for a result that came too late.
   u64 issue(RegSet reads) { return (reads & std::exchange(late_result_, 0)) != 0 ? 2 : 1; }
 
+  /// Consecutive instructions of common_ops.hpp.
+  struct Stretch {
+    u64 cycles = 0;  ///< But for the first one's wait, and a wrong prediction.
+    RegSet first_reads = 0;
+    RegSet late_result = 0;
+
+    void add(const Instruction& instruction);
+    u64 most_cycles() const { return cycles + 1 + kMispredictCycles; }
+  };
+  /// The same as issue() and writes_late() for each of them.
+  u64 issue(const Stretch& stretch) {
+    const bool waits =
+        (stretch.first_reads & std::exchange(late_result_, stretch.late_result)) != 0;
+    return stretch.cycles + (waits ? 1 : 0);
+  }
+
   /// After that, what a branch or jump adds.
   u64 redirect(const Instruction& instruction, u64 pc, u64 next_pc) {
     return predictor_.predicts(instruction, pc, next_pc) ? 0 : kMispredictCycles;
   }
   /// For a load or a multiply.
-  void writes_late(Reg rd) { late_result_ = reg::bit(rd) & ~reg::bit(reg::zero); }
+  void writes_late(Reg rd) { late_result_ = result_in(rd); }
   /// What any instruction outside common_ops.hpp adds.
   u64 uncommon(const Instruction& instruction, const Effect& effect);
 
  private:
   static constexpr u64 kMispredictCycles = 2;
+
+  static RegSet result_in(Reg rd) { return reg::bit(rd) & ~reg::bit(reg::zero); }
 
   u64 fp_cycles_, fp_divide_cycles_;
   BranchPredictor predictor_;

@@ -3,7 +3,7 @@
 #include <tlm>
 #include <vector>
 
-#include "pumpsim/tlm/protocol/retirement.hpp"
+#include "pumpsim/tlm/protocol/retired_block.hpp"
 
 namespace pumpsim {
 
@@ -19,6 +19,10 @@ class RetirementPort final : public tlm::tlm_analysis_port<Retirement> {
     for (Listener* listener : listeners_) listener->write(retirement);
   }
   bool has_listeners() const { return !listeners_.empty(); }
+  /// The only listener, if it is one.
+  BlockListener* block_listener() const {
+    return listeners_.size() == 1 ? dynamic_cast<BlockListener*>(listeners_[0]) : nullptr;
+  }
 
  private:
   std::vector<Listener*> listeners_;

@@ -1,20 +1,31 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "pumpsim/tlm/base/zeroed_table.hpp"
-#include "pumpsim/tlm/isa/instruction.hpp"
-#include "pumpsim/tlm/protocol/permit.hpp"
+#include "pumpsim/tlm/core/pipeline_estimate.hpp"
+#include "pumpsim/tlm/protocol/block.hpp"
 
 namespace pumpsim {
+
+/// A block, and what the fast core has worked out about it.
+struct HotBlock {
+  Block block;
+  PipelineEstimate::Stretch timing{};
+  u64 serial = 0;
+  const u8* bytes = nullptr;  ///< Its code in the memory, as of this DirectMemory::version():
+  u64 code_version = 0;
+};
 
 /// What a core remembers of the instruction at one address.
 struct Site {
   u64 not_pc;  ///< Inverted, so that an empty entry is no instruction's.
   u32 fetched;
   Instruction instruction;
-  RegSet reads;
   Permit permit;
+  u32 block;  ///< Which block starts here, counted from 1.
+  i32 heat;   ///< Counts the times that it ran alone.
 };
 
 /// The address and the bits validate an entry, so self-modifying code calls for no flush.
@@ -27,29 +38,34 @@ class SiteCache {
       refill(site, pc, fetched);
     return site;
   }
-
-  void grant(Site& site, const Permit& permit) {
-    if (site.permit.needs == Permit::kNever) permitted_.push_back(&site);
-    site.permit = permit;
-    // Sites that compete for an entry add to the list again and again.
-    if (permitted_.size() > kSites) revoke_permits();
+  /// As it was when it last ran, if that is known.
+  Site* find(u64 pc) {
+    Site& site = sites_[pc / 2];
+    return site.not_pc == ~pc ? &site : nullptr;
   }
 
-  void revoke_permits() {
-    for (Site* site : permitted_) site->permit = {};
-    permitted_.clear();
+  void grant(Site& site, const Permit& permit);
+  /// Drops the blocks too, which hold copies of the permits. Never while one of them runs.
+  void revoke_permits();
+
+  HotBlock* block_at(u64 pc) {
+    const Site* site = find(pc);
+    return site != nullptr && site->block != 0 ? blocks_[site->block - 1].get() : nullptr;
   }
+  void add_block(HotBlock hot);
+  /// It stays valid until the next revoke_permits() or add_block().
+  void drop_block(const HotBlock& hot);
 
  private:
   static constexpr size_t kSites = 1 << 14;
 
-  [[gnu::noinline]] static void refill(Site& site, u64 pc, u32 fetched) {
-    const Instruction instruction = decode(fetched);
-    site = {~pc, fetched, instruction, instruction.reads(), {}};
-  }
+  static void refill(Site& site, u64 pc, u32 fetched);
+  void drop_blocks();
 
   ZeroedTable<Site, kSites> sites_;
   std::vector<Site*> permitted_;
+  std::vector<std::unique_ptr<HotBlock>> blocks_;
+  u64 serial_ = 0;
 };
 
 }  // namespace pumpsim

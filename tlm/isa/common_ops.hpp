@@ -5,74 +5,79 @@
 
 namespace pumpsim {
 
+constexpr bool is_common_op(Op op) {
+  return (op != Op::illegal && op <= Op::mul) || op == Op::mulw;
+}
+
 /// The semantics of RV64I and mul, which cannot trap and are nearly all that a program executes.
-/// Returns what one of these members of `then` does:
+/// `pc()` gives its address. Returns what one of these members of `then` does:
 ///
 ///   compute(value), branch(next_pc), jump(next_pc), load(address), store(address, value), other().
-template <class Then>
-[[gnu::always_inline]] inline auto perform_common_op(const Instruction& instruction, u64 pc,
+template <class Pc, class Then>
+[[gnu::always_inline]] inline auto perform_common_op(const Instruction& instruction, Pc pc,
                                                      const RegisterFile& registers, Then&& then) {
-  const u64 a = registers[instruction.rs1];
-  const u64 b = registers[instruction.rs2];
-  const u64 imm = static_cast<i64>(instruction.imm);
+  // Each case reads only the operands that it needs.
+  const auto a = [&] { return registers[instruction.rs1]; };
+  const auto b = [&] { return registers[instruction.rs2]; };
+  const auto imm = [&]() -> u64 { return static_cast<i64>(instruction.imm); };
   const auto word = [](u64 value) -> u64 { return sign_extend(value, 32); };
   const auto less = [](u64 x, u64 y) { return static_cast<i64>(x) < static_cast<i64>(y); };
   const auto branch = [&](bool taken) __attribute__((always_inline)) {
-    return then.branch(pc + (taken ? imm : instruction.length));
+    return then.branch(pc() + (taken ? imm() : instruction.length));
   };
   u64 value = 0;
   switch (instruction.op) {
-    case Op::jal: return then.jump(pc + imm);
-    case Op::jalr: return then.jump((a + imm) & ~u64{1});
-    case Op::beq: return branch(a == b);
-    case Op::bne: return branch(a != b);
-    case Op::blt: return branch(less(a, b));
-    case Op::bge: return branch(!less(a, b));
-    case Op::bltu: return branch(a < b);
-    case Op::bgeu: return branch(a >= b);
+    case Op::jal: return then.jump(pc() + imm());
+    case Op::jalr: return then.jump((a() + imm()) & ~u64{1});
+    case Op::beq: return branch(a() == b());
+    case Op::bne: return branch(a() != b());
+    case Op::blt: return branch(less(a(), b()));
+    case Op::bge: return branch(!less(a(), b()));
+    case Op::bltu: return branch(a() < b());
+    case Op::bgeu: return branch(a() >= b());
     case Op::lb:
     case Op::lh:
     case Op::lw:
     case Op::ld:
     case Op::lbu:
     case Op::lhu:
-    case Op::lwu: return then.load(a + imm);
+    case Op::lwu: return then.load(a() + imm());
     case Op::sb:
     case Op::sh:
     case Op::sw:
-    case Op::sd: return then.store(a + imm, low_bytes(b, instruction.access_size));
-    case Op::lui: value = imm; break;
-    case Op::auipc: value = pc + imm; break;
-    case Op::addi: value = a + imm; break;
-    case Op::slti: value = less(a, imm); break;
-    case Op::sltiu: value = a < imm; break;
-    case Op::xori: value = a ^ imm; break;
-    case Op::ori: value = a | imm; break;
-    case Op::andi: value = a & imm; break;
-    case Op::slli: value = a << imm; break;
-    case Op::srli: value = a >> imm; break;
-    case Op::srai: value = static_cast<i64>(a) >> imm; break;
-    case Op::addiw: value = word(a + imm); break;
-    case Op::slliw: value = word(a << imm); break;
-    case Op::srliw: value = word(static_cast<u32>(a) >> imm); break;
-    case Op::sraiw: value = word(static_cast<i32>(a) >> imm); break;
-    case Op::add: value = a + b; break;
-    case Op::sub: value = a - b; break;
-    case Op::sll: value = a << (b & 63); break;
-    case Op::slt: value = less(a, b); break;
-    case Op::sltu: value = a < b; break;
-    case Op::xor_: value = a ^ b; break;
-    case Op::srl: value = a >> (b & 63); break;
-    case Op::sra: value = static_cast<i64>(a) >> (b & 63); break;
-    case Op::or_: value = a | b; break;
-    case Op::and_: value = a & b; break;
-    case Op::addw: value = word(a + b); break;
-    case Op::subw: value = word(a - b); break;
-    case Op::sllw: value = word(a << (b & 31)); break;
-    case Op::srlw: value = word(static_cast<u32>(a) >> (b & 31)); break;
-    case Op::sraw: value = word(static_cast<i32>(a) >> (b & 31)); break;
-    case Op::mul: value = a * b; break;
-    case Op::mulw: value = word(a * b); break;
+    case Op::sd: return then.store(a() + imm(), low_bytes(b(), instruction.access_size));
+    case Op::lui: value = imm(); break;
+    case Op::auipc: value = pc() + imm(); break;
+    case Op::addi: value = a() + imm(); break;
+    case Op::slti: value = less(a(), imm()); break;
+    case Op::sltiu: value = a() < imm(); break;
+    case Op::xori: value = a() ^ imm(); break;
+    case Op::ori: value = a() | imm(); break;
+    case Op::andi: value = a() & imm(); break;
+    case Op::slli: value = a() << imm(); break;
+    case Op::srli: value = a() >> imm(); break;
+    case Op::srai: value = static_cast<i64>(a()) >> imm(); break;
+    case Op::addiw: value = word(a() + imm()); break;
+    case Op::slliw: value = word(a() << imm()); break;
+    case Op::srliw: value = word(static_cast<u32>(a()) >> imm()); break;
+    case Op::sraiw: value = word(static_cast<i32>(a()) >> imm()); break;
+    case Op::add: value = a() + b(); break;
+    case Op::sub: value = a() - b(); break;
+    case Op::sll: value = a() << (b() & 63); break;
+    case Op::slt: value = less(a(), b()); break;
+    case Op::sltu: value = a() < b(); break;
+    case Op::xor_: value = a() ^ b(); break;
+    case Op::srl: value = a() >> (b() & 63); break;
+    case Op::sra: value = static_cast<i64>(a()) >> (b() & 63); break;
+    case Op::or_: value = a() | b(); break;
+    case Op::and_: value = a() & b(); break;
+    case Op::addw: value = word(a() + b()); break;
+    case Op::subw: value = word(a() - b()); break;
+    case Op::sllw: value = word(a() << (b() & 31)); break;
+    case Op::srlw: value = word(static_cast<u32>(a()) >> (b() & 31)); break;
+    case Op::sraw: value = word(static_cast<i32>(a()) >> (b() & 31)); break;
+    case Op::mul: value = a() * b(); break;
+    case Op::mulw: value = word(a() * b()); break;
     default: return then.other();
   }
   return then.compute(value);

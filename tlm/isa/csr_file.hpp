@@ -52,7 +52,7 @@ class CsrFile {
 
   /// Comes before the instruction's own CSR write: a write to minstret replaces the increment, and
   /// a write to mcountinhibit is counted under the old setting.
-  void count_instruction() { minstret_ += instret_step_; }
+  void count_instructions(u64 count) { minstret_ += count * instret_step_; }
   /// A core calls this before each CSR instruction, with the cycles since reset.
   void advance_clock(u64 now);
 

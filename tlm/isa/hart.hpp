@@ -39,6 +39,10 @@ class Hart {
 
   void commit(const Instruction& instruction, const Effect& effect);
   void commit_common(Reg rd, u64 value, u64 next_pc);
+  void write_register(Reg rd, u64 value) {
+    registers[rd] = value;
+    registers[0] = 0;
+  }
 
   /// Whether rd_value and csr_value depend on the cycle count, which only a core knows.
   static bool reads_clock(const Instruction& instruction);
@@ -87,7 +91,8 @@ class Hart {
   };
   effect = {
       .pc = pc, .next_pc = pc + instruction.length, .bits = instruction.bits, .rd = instruction.rd};
-  return perform_common_op(instruction, pc, registers, Planner{instruction, effect});
+  return perform_common_op(
+      instruction, [this] { return pc; }, registers, Planner{instruction, effect});
 }
 
 [[gnu::always_inline]] inline void Hart::plan(const Instruction& instruction, bool semihosting,
@@ -105,9 +110,8 @@ inline void Hart::complete_load(const Instruction& instruction, u64 loaded, Effe
 
 [[gnu::always_inline]] inline void Hart::commit_common(Reg rd, u64 value, u64 next_pc) {
   pc = next_pc;
-  registers[rd] = value;
-  registers[0] = 0;
-  csrs.count_instruction();
+  write_register(rd, value);
+  csrs.count_instructions(1);
 }
 
 inline void Hart::commit(const Instruction& instruction, const Effect& effect) {

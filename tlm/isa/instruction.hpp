@@ -60,6 +60,9 @@ struct Instruction {
   u8 modifier = 0;  ///< FP rounding mode, a CSR op's 5-bit immediate, or an atomic's aq and rl.
 
   RegSet reads() const { return reg::bit(rs1) | reg::bit(rs2) | reg::bit(rs3); }
+  bool transfers_control() const {
+    return op_class == OpClass::branch || op_class == OpClass::jump;
+  }
 
   /// The register that is copied whole to rd (mv in any spelling, fmv.d), or else x0.
   Reg moved_register() const {

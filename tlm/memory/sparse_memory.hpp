@@ -43,6 +43,13 @@ class SparseMemory {
     word ^= (word ^ (value << word_shift(address))) & (mask_of(size) << word_shift(address));
   }
 
+  /// Whether those bytes are at `address`. Says no if they cross a page.
+  bool holds(u64 address, std::span<const u8> bytes) const {
+    const u64 offset = address % kPageBytes;
+    return offset + bytes.size() <= kPageBytes &&
+           std::memcmp(bytes_of(readable_page(address)) + offset, bytes.data(), bytes.size()) == 0;
+  }
+
   void read(u64 address, std::span<u8> bytes) const;
   void write(u64 address, std::span<const u8> bytes);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "pumpsim/tlm/isa/registers.hpp"
@@ -41,13 +42,18 @@ struct PermitLedger {
 
   bool covers(const Permit& permit) const { return (permit.needs & ~(vouched | written)) == 0; }
 
-  bool covers(const Permit& permit, u64 address, unsigned size) const {
-    return covers(permit) && address % kGranule + size <= kGranule &&
+  /// What an access needs besides.
+  bool covers_granule(const Permit& permit, u64 address, unsigned size) const {
+    return address % kGranule + size <= kGranule &&
            mark_at(address) == (permit.mark | u64{owner & permit.owner_mask} << 32);
   }
+  /// Both. `size` is 0 if the instruction makes no access.
+  bool covers(const Permit& permit, u64 address, unsigned size) const {
+    return covers(permit) && (size == 0 || covers_granule(permit, address, size));
+  }
 
-  /// Notes a use of a permit.
-  void record(Reg rd) { written |= reg::bit(rd); }
+  /// Notes a use of permits.
+  void record(RegSet destinations) { written |= destinations; }
   /// What a check would have answered.
   u64 digest_of(const Permit& permit, Reg rd) const {
     return permit.retags ? write_digest(rd, seed) : 0;
@@ -63,9 +69,22 @@ struct PermitLedger {
 
 /// Where a core hands in the ticket of each permit that it uses, in order. The tag unit empties
 /// it at the next check.
-struct TicketBox {
-  u32* next = nullptr;
-  u32* end = nullptr;  ///< With no room, a core must make a check.
+class TicketBox {
+ public:
+  /// How many more may be handed in when has_room() says so.
+  static constexpr size_t kRoom = 32;
+
+  /// If not, a core must make a check.
+  bool has_room() const { return next_ < limit_; }
+  void hand_in(u32 ticket) { *next_++ = ticket; }
+  /// One ticket that stands for all of these, and lasts as long as they do.
+  virtual u32 bundle(std::span<const u32> tickets) = 0;
+
+ protected:
+  ~TicketBox() = default;
+
+  u32* next_ = nullptr;
+  const u32* limit_ = nullptr;
 };
 
 }  // namespace pumpsim

@@ -146,13 +146,13 @@ class RtlCore::Harness {
     return fetched.delay;
   }
 
-  Site& site_at_gate() { return core_.site_at(pins_.gate_pc_o, pins_.gate_insn_o); }
+  Site& site_at_gate() { return core_.sites().lookup(pins_.gate_pc_o, pins_.gate_insn_o); }
 
   u64 check() {
     pins_.gate_allow_i = 1;
     Site& site = site_at_gate();
-    const bool permitted =
-        pins_.gate_trap_o == 0 && core_.use_any_permit(site, pins_.gate_result_o);
+    const bool permitted = pins_.gate_trap_o == 0 && core_.use_permit(site, pins_.gate_result_o,
+                                                                      site.instruction.access_size);
     const u64 delay = permitted || !core_.config().tag_unit ? 0 : ask_tag_unit(site);
     return delay + std::exchange(htif_delay_, 0);
   }

@@ -1,0 +1,134 @@
+#include "pumpsim/monitor/block_follower.hpp"
+
+namespace pumpsim {
+namespace {
+
+constexpr size_t kTwins = 1 << 12;
+
+}  // namespace
+
+/// Its members check one instruction against the core's values and carry it out, or else return
+/// false and change nothing.
+class BlockFollower::Run {
+ public:
+  Run(BlockFollower& follower, Twin& twin, const RetiredBlock& retired)
+      : machine_(follower.machine_),
+        flow_(follower.flow_),
+        twin_(twin),
+        retired_(retired),
+        item_(twin.block.items.data()),
+        values_(retired.values.data()) {}
+
+  [[gnu::always_inline]] size_t run() {
+    const Block::Item* const first = item_;
+    // If the core did not go on where it should have, its last instruction is the one at fault.
+    const bool ends_well =
+        (retired_.count == twin_.block.items.size() && twin_.block.ends_in_transfer()) ||
+        retired_.next_pc == twin_.block.pc_after(retired_.count);
+    const Block::Item* const end = first + retired_.count - (ends_well ? 0 : 1);
+    const auto pc = [this] { return twin_.block.pc + item_->offset; };
+    while (item_ != end &&
+           perform_common_op(item_->instruction, pc, machine_.hart.registers, *this)) {
+      ++item_;
+      ++values_;
+    }
+    return item_ - first;
+  }
+
+  [[gnu::always_inline]] bool compute(u64 value) {
+    if (value != values_->data) [[unlikely]]
+      return false;
+    machine_.hart.write_register(item_->instruction.rd, value);
+    return true;
+  }
+
+  [[gnu::always_inline]] bool branch(u64 next_pc) const { return next_pc == retired_.next_pc; }
+
+  [[gnu::always_inline]] bool jump(u64 next_pc) {
+    return branch(next_pc) && compute(twin_.block.pc + twin_.block.code.size());
+  }
+
+  [[gnu::always_inline]] bool load(u64 address) {
+    const Instruction& instruction = item_->instruction;
+    return may_access(address) && flow_.is_clean(address, instruction.access_size) &&
+           compute(extend_common_load(instruction,
+                                      machine_.memory.load(address, instruction.access_size)));
+  }
+
+  [[gnu::always_inline]] bool store(u64 address, u64 value) {
+    const u8 size = item_->instruction.access_size;
+    if (value != values_->data || twin_.block.is_near(address) ||
+        machine_.is_store_of_note(address, size) || !may_access(address)) [[unlikely]]
+      return false;
+    machine_.memory.store(address, size, value);
+    flow_.store_clean(address, size);
+    return true;
+  }
+
+  static bool other() { __builtin_unreachable(); }
+
+ private:
+  [[gnu::always_inline]] bool may_access(u64 address) {
+    if (address == values_->address && machine_.tags.ledger().covers_granule(
+                                           item_->permit, address, item_->instruction.access_size))
+        [[likely]]
+      return true;
+    twin_.serial = 0;
+    return false;
+  }
+
+  Machine& machine_;
+  FlowTracker& flow_;
+  Twin& twin_;
+  const RetiredBlock& retired_;
+  const Block::Item* item_;
+  const RetiredBlock::Values* values_;
+};
+
+void BlockFollower::reset() { twins_.clear(); }
+
+size_t BlockFollower::follow(const RetiredBlock& retired) {
+  const size_t index = retired.serial % kTwins;
+  if (index >= twins_.size()) [[unlikely]]
+    twins_.resize(index + 1);
+  Twin& twin = twins_[index];
+  if (twin.serial != retired.serial && !read_twin(retired, twin)) [[unlikely]]
+    return 0;
+
+  const Block& block = twin.block;
+  PermitLedger& ledger = machine_.tags.ledger();
+  if (block.pc != machine_.hart.pc || !ledger.covers(block.permit) ||
+      ledger.seed != retired.tag_seed || machine_.is_host_waiting() ||
+      !flow_.are_clean(block.reads) || !flow_.is_clean(block.pc, block.code.size()) ||
+      !machine_.memory.holds(block.pc, block.code)) [[unlikely]]
+    return 0;
+
+  const size_t count = Run(*this, twin, retired).run();
+  const RegSet written = block.writes_of_first(count);
+  ledger.record(written);
+  flow_.write_clean(written);
+  machine_.steps += count;
+  machine_.hart.csrs.count_instructions(count);
+  machine_.hart.pc = count == retired.count ? retired.next_pc : block.pc_after(count);
+  return count;
+}
+
+/// False if the reference sees other instructions there, or has other permits for them.
+[[gnu::noinline]] bool BlockFollower::read_twin(const RetiredBlock& retired, Twin& twin) const {
+  const Subject& subject = machine_.subject();
+  twin = {0, {retired.block->pc}};
+  for (const Block::Item& theirs : retired.block->items) {
+    const u64 pc = twin.block.pc + twin.block.code.size();
+    const Instruction& instruction = subject.decoder.lookup(pc, machine_.memory.load(pc, 4));
+    const LabelIndex::Entry& site = subject.labels.at(pc);
+    if (instruction.bits != theirs.instruction.bits || instruction.bits != site.plain_bits ||
+        !twin.block.can_take(instruction) || site.permit.needs == Permit::kNever ||
+        site.permit.retags != theirs.permit.retags)
+      return false;
+    twin.block.add(instruction, site.permit);
+  }
+  twin.serial = retired.serial;
+  return true;
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "pumpsim/monitor/flow/flow_tracker.hpp"
+#include "pumpsim/tlm/protocol/retired_block.hpp"
+
+namespace pumpsim {
+
+/// Takes the reference machine through a block that a core has retired, comparing each value, for
+/// as long as nothing of note happens. It reads the code from the reference's own memory, and uses
+/// the reference's own permits.
+class BlockFollower {
+ public:
+  BlockFollower(Machine& machine, FlowTracker& flow) : machine_(machine), flow_(flow) {}
+
+  void reset();
+
+  /// Returns how many of the instructions it has followed. The next may be a mismatch.
+  size_t follow(const RetiredBlock& retired);
+
+ private:
+  class Run;
+
+  /// The reference's own reading of one of the core's blocks.
+  struct Twin {
+    u64 serial = 0;
+    Block block;
+  };
+
+  bool read_twin(const RetiredBlock& retired, Twin& twin) const;
+
+  Machine& machine_;
+  FlowTracker& flow_;
+  std::vector<Twin> twins_;  ///< By serial.
+};
+
+}  // namespace pumpsim
