@@ -3,6 +3,7 @@
 set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
+answer_help "$@"
 
 install_for build
 build pumpsim guest_demo guest_attack_figure2a

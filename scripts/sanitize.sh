@@ -4,6 +4,7 @@
 set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
+answer_help "$@"
 
 install_for test
 cmake -S . -B build/sanitize -G Ninja -DPUMPSIM_SANITIZE=ON

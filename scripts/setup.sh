@@ -1,7 +1,15 @@
 # shellcheck shell=bash
 # What the other scripts share. Source it; it moves to the top of the checkout.
 
+script=$(realpath "$0")
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
+
+# answer_help "$@": for --help, prints the comment at the top of the script and exits.
+answer_help() {
+  [[ ${1:-} == --help || ${1:-} == -h ]] || return 0
+  sed -n '2,/^[^#]/s/^# //p' "$script"
+  exit 0
+}
 
 # install_packages NAME...: installs those that are missing.
 install_packages() {

@@ -14,6 +14,7 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
+from markdown_table import table
 from study_chart import overhead_chart
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -47,11 +48,6 @@ def having(points: Iterable[Point], choices: dict[str, Any]) -> list[Point]:
     return [point for point in points
             if all(point.get(key, point["settings"].get(key)) == value
                    for key, value in choices.items())]
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    lines = ["| " + " | ".join(row) + " |" for row in (header, *rows)]
-    return "\n".join([lines[0], "|---" + "|--:" * (len(header) - 1) + "|", *lines[1:]])
 
 
 class Study:
@@ -204,8 +200,10 @@ def rewrite_sections(page: Path, sections: dict[str, str]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--pumpsim", type=Path, default=ROOT / "build/pumpsim")
-    parser.add_argument("--guests", type=Path, default=ROOT / "build/guests")
+    parser.add_argument("--pumpsim", type=Path, default=ROOT / "build/pumpsim",
+                        help="the program (default: build/pumpsim)")
+    parser.add_argument("--guests", type=Path, default=ROOT / "build/guests",
+                        help="the folder of the workloads (default: build/guests)")
     parser.add_argument("--out", type=Path, default=ROOT / "build/study",
                         help="for finished points (default: build/study)")
     study = Study(parser.parse_args())

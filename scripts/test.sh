@@ -3,6 +3,7 @@
 set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
+answer_help "$@"
 
 install_for test
 build all

@@ -43,6 +43,12 @@ struct FunctionInfo {
 struct FrameTotals {
   u64 frame_bytes = 0;
   u64 private_bytes = 0;
+
+  /// None without frames.
+  std::optional<double> private_share() const {
+    if (frame_bytes == 0) return {};
+    return 1 - static_cast<double>(frame_bytes - private_bytes) / frame_bytes;
+  }
 };
 
 /// Source-level names, for explanations.

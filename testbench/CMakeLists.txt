@@ -5,8 +5,8 @@ pumpsim_library(platform
 
 pumpsim_library(report COLD
   SOURCES report/cost_report.cpp report/failstop.cpp
-    report/instruction_log.cpp report/junit.cpp report/run_figures.cpp
-    report/run_json.cpp report/run_text.cpp
+    report/instruction_log.cpp report/junit.cpp report/result_file.cpp
+    report/run_json.cpp report/run_text.cpp report/text.cpp
   USES pumpsim_platform nlohmann_json::nlohmann_json)
 target_compile_definitions(pumpsim_report PRIVATE PUMPSIM_VERSION="${PROJECT_VERSION}")
 
@@ -18,7 +18,7 @@ add_subdirectory(bench)
 pumpsim_library(cli COLD
   SOURCES cli/campaign_options.cpp cli/check_command.cpp cli/mutants_command.cpp
     cli/command_line.cpp cli/commands.cpp cli/listing_commands.cpp cli/run_command.cpp
-    cli/compare_command.cpp cli/merge_command.cpp cli/sweep_command.cpp
+    cli/compare_command.cpp cli/merge_command.cpp cli/simulation_options.cpp cli/sweep_command.cpp
   USES pumpsim_campaign pumpsim_sweep Boost::program_options)
 
 add_executable(pumpsim cli/main.cpp)

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <boost/algorithm/string/classification.hpp>
+#include <boost/algorithm/string/split.hpp>
 #include <boost/algorithm/string/trim.hpp>
 #include <map>
 #include <sstream>
@@ -8,6 +10,7 @@
 #include "pumpsim/testbench/settings.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/base/files.hpp"
+#include "pumpsim/tlm/base/suggest.hpp"
 
 namespace pumpsim {
 namespace {
@@ -16,7 +19,29 @@ constexpr std::string_view kConfigFormat = "1";
 
 std::string trimmed(std::string_view text) { return boost::trim_copy(std::string(text)); }
 
+/// A shipped name wins over a file of that name, which "./name" reaches.
+std::string locate_config(const std::string& name_or_path) {
+  if (name_or_path.find('/') != std::string::npos) return name_or_path;
+  std::vector<std::string> shipped;
+  std::error_code ignored;
+  for (const auto& file : std::filesystem::directory_iterator(data_folder() / "configs", ignored)) {
+    if (file.path().extension() != ".cfg") continue;
+    if (shipped.emplace_back(file.path().stem()) == name_or_path) return file.path();
+  }
+  if (std::filesystem::exists(name_or_path, ignored)) return name_or_path;
+  std::ranges::sort(shipped);
+  throw InputError(fmt::format("'{}' is neither a shipped configuration nor a file{}", name_or_path,
+                               did_you_mean(name_or_path, shipped)));
+}
+
 }  // namespace
+
+std::vector<std::string> split_list(const std::string& text) {
+  std::vector<std::string> items;
+  boost::split(items, text, boost::is_any_of(","));
+  for (std::string& item : items) boost::trim(item);
+  return items;
+}
 
 SettingText split_setting(std::string_view text, const std::string& origin) {
   const size_t equals = text.find('=');
@@ -31,11 +56,7 @@ SettingText split_setting(std::string_view text, const std::string& origin) {
 
 // Boost.Program_options reads this format too, but cannot say on which line an error is.
 std::vector<SettingText> read_config(const std::string& name_or_path) {
-  const std::filesystem::path shipped = data_folder() / "configs" / (name_or_path + ".cfg");
-  std::error_code ignored;
-  const bool is_shipped = name_or_path.find('/') == std::string::npos && exists(shipped, ignored);
-  const std::string path = is_shipped ? shipped.string() : name_or_path;
-
+  const std::string path = locate_config(name_or_path);
   const std::string text = read_text_file(path);
   if (text.empty()) throw InputError(path + ": is empty");
   std::istringstream lines(text);

@@ -64,22 +64,21 @@ std::vector<Binding> bindings(Settings& s) {
   RuleCacheConfig& rules = s.tag_unit.rules;
   TagCacheConfig& tag_cache = s.tag_unit.tag_cache;
   MemoryConfig& memory = s.memory;
-  const std::vector<std::string> replacements = {"lru", "fifo", "random"};
   const std::vector<std::string> hashes = {"mix", "xor"};
   // clang-format off
   return {
-    choice("rules.keys", rules.keys, {"exact", "relative"}, "Rule-cache keys: exact (whole tags, the classic PUMP) or relative (how colours compare)"),
+    choice("rules.keys", rules.keys, kKeyFormNames, "Rule-cache keys: exact (whole tags, the classic PUMP) or relative (how colours compare)"),
     toggle("rules.opgroups", rules.opgroups, "Instructions of one opgroup share rule-cache entries"),
     toggle("rules.masks", rules.masks, "Inputs that an opgroup's rules ignore are left out of the key"),
     toggle("rules.ideal", rules.ideal, "One rule cache that never evicts, in place of both levels"),
     number("rules.l1.entries", rules.l1.entries, 1, kMaxEntries, "Entries in the L1 rule cache, whose hits are free"),
     number("rules.l1.ways", rules.l1.ways, 1, kMaxEntries, "Its ways; entries / ways must be a power of two"),
-    choice("rules.l1.replacement", rules.l1.replacement, replacements, "lru, fifo or random"),
+    choice("rules.l1.replacement", rules.l1.replacement, kReplacementNames, "lru, fifo or random"),
     choice("rules.l1.hash", rules.l1.hash, hashes, "How a key picks its set: mix (multiplies) or xor (folds)"),
     choice("rules.l1.model", s.tag_unit.l1_model, {"cpp", "rtl"}, "cpp, or rtl: the Verilated L1 too, compared with the C++ one at every lookup"),
     number("rules.l2.entries", rules.l2.entries, 0, kMaxEntries, "Entries in the L2 rule cache; 0 for none"),
     number("rules.l2.ways", rules.l2.ways, 1, kMaxEntries, "Its ways"),
-    choice("rules.l2.replacement", rules.l2.replacement, replacements, "lru, fifo or random"),
+    choice("rules.l2.replacement", rules.l2.replacement, kReplacementNames, "lru, fifo or random"),
     choice("rules.l2.hash", rules.l2.hash, hashes, "mix or xor"),
     number("rules.l2.cycles", rules.l2_cycles, 0, kMaxCycles, "Cycles for a lookup in it (an assumption)"),
     number("rules.miss_cycles", rules.miss_cycles, 0, kMaxCycles, "Cycles for the miss handler, trap included (an assumption)"),
@@ -140,6 +139,21 @@ void validate_tag_unit(const TagUnitConfig& config) {
   }
 }
 
+/// Of the settings that do not go together, the one that was changed last gives the error's place.
+void validate_together(const Settings& settings, const std::vector<SettingText>& changes) {
+  try {
+    validate_tag_unit(settings.tag_unit);
+    validate(settings.memory);
+  } catch (const InputError& error) {
+    const std::string_view message = error.what();
+    const auto last = std::find_if(changes.rbegin(), changes.rend(), [&](const auto& change) {
+      return message.find(change.key) != std::string_view::npos;
+    });
+    if (last == changes.rend()) throw;
+    throw InputError(fmt::format("{}: {}", last->origin, message));
+  }
+}
+
 }  // namespace
 
 u64 parse_number(std::string_view text, std::string_view what) {
@@ -152,7 +166,7 @@ u64 parse_number(std::string_view text, std::string_view what) {
       std::from_chars(digits.data() + (is_hex ? 2 : 0), end, value, is_hex ? 16 : 10);
   if (parsed.ec != std::errc() || parsed.ptr != end) {
     throw InputError(fmt::format(
-        "{} must be a whole number from 0 up, such as 1024 or 0x400, not '{}'", what, text));
+        "{} must be a whole number with no sign, such as 1024 or 0x400, not '{}'", what, text));
   }
   return value;
 }
@@ -180,8 +194,7 @@ Settings make_settings(const Policy& policy, const std::vector<SettingText>& cha
       throw InputError(fmt::format("{}: {}", change.origin, error.what()));
     }
   }
-  validate_tag_unit(settings.tag_unit);
-  validate(settings.memory);
+  validate_together(settings, all);
   return settings;
 }
 

@@ -22,6 +22,9 @@ struct Region {
   bool is_whole_run() const { return warmup == 0 && instructions == 0 && function.empty(); }
 };
 
+inline const std::vector<std::string> kKeyFormNames = {"exact", "relative"};
+inline const std::vector<std::string> kReplacementNames = {"lru", "fifo", "random"};
+
 /// Everything that `--set` and a config file can change.
 struct Settings {
   CoreConfig core;
@@ -46,6 +49,9 @@ Settings make_settings(const Policy& policy, const std::vector<SettingText>& cha
 
 /// From "KEY=VALUE".
 SettingText split_setting(std::string_view text, const std::string& origin);
+
+/// From "a, b,c".
+std::vector<std::string> split_list(const std::string& text);
 
 /// A shipped configuration by name, or a file.
 std::vector<SettingText> read_config(const std::string& name_or_path);

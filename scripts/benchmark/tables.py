@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from study import table
+from markdown_table import table
 
 
 def section(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

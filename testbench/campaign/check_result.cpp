@@ -97,8 +97,7 @@ void add_totals(Json& check, const Tally& tally) {
   check["instructions"] = tally.instructions;
   check["coverage"] = {
       {"mean_run_length", mean_run},
-      {"ends",
-       named_counts(std::array{"exit", "failstop", "trap", "limit", "mismatch"}, tally.ends)},
+      {"ends", named_counts(kEndKindNames, tally.ends)},
       {"operations", named_counts(kOperationNames, tally.operations)},
       {"call_depths",
        named_counts(std::array{"0", "1", "2", "3", "4", "5", "6", "7", "8+"}, tally.depths)},

@@ -1,14 +1,17 @@
+#include "pumpsim/testbench/campaign/counterexample_files.hpp"
+
 #include <fmt/format.h>
 
 #include <boost/algorithm/string/replace.hpp>
 
 #include "pumpsim/tagunit/policy/library.hpp"
-#include "pumpsim/testbench/campaign/tester.hpp"
-#include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/base/files.hpp"
 
 namespace pumpsim {
 
+namespace {
+
+/// Words as a shell command that gives them back unchanged.
 std::string shell_command(const std::vector<std::string>& words) {
   std::vector<std::string> quoted;
   for (const std::string& word : words) {
@@ -20,6 +23,8 @@ std::string shell_command(const std::vector<std::string>& words) {
   return fmt::format("{}", fmt::join(quoted, " "));
 }
 
+}  // namespace
+
 std::string file_name_for(std::string_view text) {
   std::string name = std::filesystem::path(text).stem();
   std::ranges::replace_if(
@@ -29,12 +34,7 @@ std::string file_name_for(std::string_view text) {
 
 SavedCounterexample save(Counterexample& example, const std::filesystem::path& stem,
                          const std::vector<std::string>& options) {
-  std::error_code error;
-  create_directories(stem.parent_path(), error);
-  if (error)
-    throw InputError(fmt::format("{}: cannot make this folder: {}", stem.parent_path().string(),
-                                 error.message()));
-
+  make_folder(stem.parent_path());
   SavedCounterexample saved{stem.string() + ".elf", stem.string() + ".S", "",
                             explanation_text(example.request, example.result)};
   std::vector<std::string> replay = {"pumpsim", "run", saved.elf};

@@ -12,9 +12,6 @@
 #include <list>
 #include <map>
 
-#include "pumpsim/testbench/settings.hpp"
-#include "pumpsim/tlm/base/error.hpp"
-
 namespace pumpsim {
 namespace {
 
@@ -149,20 +146,6 @@ void run_in_order(unsigned jobs, u64 count, const Work& work,
 unsigned available_cores() {
   cpu_set_t cores;
   return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
-}
-
-Shard Shard::parse(const std::string& text) {
-  const size_t slash = text.find('/');
-  if (slash != std::string::npos) {
-    const Shard shard{parse_number(text.substr(0, slash), "the I of --shard I/N"),
-                      parse_number(text.substr(slash + 1), "the N of --shard I/N")};
-    if (shard.index < shard.count) return shard;
-  }
-  throw InputError(fmt::format("--shard must be I/N with I from 0 to N - 1, not '{}'", text));
-}
-
-void Progress::show(const std::string& line) const {
-  if (isatty(STDERR_FILENO) != 0) std::fprintf(stderr, "\r\x1b[K%s", line.c_str());
 }
 
 }  // namespace pumpsim

@@ -24,19 +24,4 @@ void run_in_order(unsigned jobs, u64 count, const std::function<std::string(u64)
 /// The cores that this process may use, which under a batch system is not all of them.
 unsigned available_cores();
 
-struct Shard {
-  u64 index = 0;
-  u64 count = 1;
-
-  /// From "I/N". Throws InputError.
-  static Shard parse(const std::string& text);
-};
-
-/// A status line on standard error, if that is a terminal.
-class Progress {
- public:
-  ~Progress() { show(""); }
-  void show(const std::string& line) const;
-};
-
 }  // namespace pumpsim

@@ -29,19 +29,18 @@ std::vector<std::string> draw_hardware(Random random, Settings& settings) {
   rules.miss_cycles = random.below(8);
   settings.core.random_stall_percent = random.below(50);
   settings.core.random_stall_seed = random.below(1 << 16);
-  return {
-      fmt::format("rules.keys={}", rules.keys == KeyForm::exact ? "exact" : "relative"),
-      fmt::format("rules.opgroups={}", rules.opgroups),
-      fmt::format("rules.masks={}", rules.masks),
-      fmt::format("rules.l1.entries={}", rules.l1.entries),
-      fmt::format("rules.l1.ways={}", rules.l1.ways),
-      fmt::format("rules.l1.replacement={}",
-                  std::array{"lru", "fifo", "random"}[static_cast<size_t>(rules.l1.replacement)]),
-      fmt::format("rules.l2.entries={}", rules.l2.entries),
-      fmt::format("rules.l2.ways={}", rules.l2.ways),
-      fmt::format("rules.miss_cycles={}", rules.miss_cycles),
-      fmt::format("core.random_stall_percent={}", settings.core.random_stall_percent),
-      fmt::format("core.random_stall_seed={}", settings.core.random_stall_seed)};
+  return {fmt::format("rules.keys={}", kKeyFormNames[static_cast<size_t>(rules.keys)]),
+          fmt::format("rules.opgroups={}", rules.opgroups),
+          fmt::format("rules.masks={}", rules.masks),
+          fmt::format("rules.l1.entries={}", rules.l1.entries),
+          fmt::format("rules.l1.ways={}", rules.l1.ways),
+          fmt::format("rules.l1.replacement={}",
+                      kReplacementNames[static_cast<size_t>(rules.l1.replacement)]),
+          fmt::format("rules.l2.entries={}", rules.l2.entries),
+          fmt::format("rules.l2.ways={}", rules.l2.ways),
+          fmt::format("rules.miss_cycles={}", rules.miss_cycles),
+          fmt::format("core.random_stall_percent={}", settings.core.random_stall_percent),
+          fmt::format("core.random_stall_seed={}", settings.core.random_stall_seed)};
 }
 
 }  // namespace
@@ -112,7 +111,6 @@ void Tester::count(const TestProgram& test, u64 number, Tally& tally) {
 
 std::unique_ptr<Counterexample> Tester::counterexample(u64 test) {
   auto example = std::make_unique<Counterexample>();
-  example->test = test;
   example->program = prepare(test);
   example->lines_before_shrinking = example->program.lines.size();
   example->hardware_settings = hardware_settings_;

@@ -1,19 +1,16 @@
 #pragma once
 
-#include <filesystem>
-
 #include "pumpsim/testbench/campaign/tally.hpp"
 #include "pumpsim/testbench/random/generator.hpp"
 
 namespace pumpsim {
 
 struct Counterexample {
-  u64 test = 0;
   TestProgram program;
   size_t lines_before_shrinking = 0;
   Program linked;
-  RunRequest
-      request;  ///< For the RTL core, but for a mismatch, which belongs to the core that had it.
+  /// For the RTL core, but for a mismatch, which belongs to the core that had it.
+  RunRequest request;
   RunResult result;
   std::vector<std::string> hardware_settings;  ///< The KEY=VALUE that were drawn for this test.
 };
@@ -43,23 +40,5 @@ class Tester {
   std::vector<std::string> hardware_settings_;
   Generator generator_;
 };
-
-struct SavedCounterexample {
-  std::string elf;
-  std::string assembly;
-  std::string replay;  ///< The command.
-  std::string explanation;
-};
-
-/// Writes STEM.elf, STEM.S and the macros that it includes. `options` repeat the policy and
-/// settings.
-SavedCounterexample save(Counterexample& example, const std::filesystem::path& stem,
-                         const std::vector<std::string>& options);
-
-/// Words as a shell command that gives them back unchanged.
-std::string shell_command(const std::vector<std::string>& words);
-
-/// With only letters, digits and dashes.
-std::string file_name_for(std::string_view text);
 
 }  // namespace pumpsim

@@ -4,12 +4,16 @@
 
 namespace pumpsim {
 
+Option jobs_option() { return {"jobs", "N", "Processes to use (default: one for each core)"}; }
+
+Option shard_option() { return {"shard", "I/N", "Do only part I of N, counted from 0", "0/1"}; }
+
 std::vector<Option> with_campaign_options(std::vector<Option> own) {
   own.insert(own.end(),
              {{"seed", "N", "The same seed gives the same tests, for any --jobs or sharding", "1"},
               {"out", "DIR", "Where counterexamples go", "pumpsim-out"},
-              {"jobs", "N", "Processes to use (default: one for each core)"},
-              {"shard", "I/N", "Do only part I of N, counted from 0", "0/1"}});
+              jobs_option(),
+              shard_option()});
   return with_simulation_options(std::move(own));
 }
 

@@ -1,9 +1,12 @@
 #pragma once
 
-#include "pumpsim/testbench/cli/command_line.hpp"
+#include "pumpsim/testbench/campaign/shard.hpp"
+#include "pumpsim/testbench/cli/simulation_options.hpp"
 
 namespace pumpsim {
 
+Option jobs_option();
+Option shard_option();
 /// --seed, --out, --jobs and --shard, which `check` and `mutants` share.
 std::vector<Option> with_campaign_options(std::vector<Option> own);
 unsigned jobs_from(const Arguments& arguments);

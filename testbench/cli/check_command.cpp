@@ -4,8 +4,10 @@
 #include <nlohmann/json.hpp>
 
 #include "pumpsim/testbench/campaign/check_result.hpp"
+#include "pumpsim/testbench/campaign/counterexample_files.hpp"
+#include "pumpsim/testbench/campaign/hashes.hpp"
 #include "pumpsim/testbench/campaign/parallel.hpp"
-#include "pumpsim/testbench/campaign/tester.hpp"
+#include "pumpsim/testbench/campaign/progress.hpp"
 #include "pumpsim/testbench/cli/campaign_options.hpp"
 #include "pumpsim/testbench/cli/commands.hpp"
 #include "pumpsim/testbench/platform/interrupt.hpp"
@@ -30,27 +32,12 @@ PerProperty<bool> properties_from(const std::string& list) {
   return chosen;
 }
 
-/// So that `merge` can tell two versions of one policy file apart.
-std::string digest_of(const Policy& policy) {
-  u64 digest = 0;
-  const auto absorb = [&](const std::string& text) {
-    for (const char c : text) digest = Random::mix(digest + static_cast<u8>(c) + 1);
-  };
-  for (const syntax::Rule& rule : policy.source().rules) absorb(to_text(rule));
-  for (const syntax::Update& start : policy.source().starts) absorb(to_text(start));
-  for (const syntax::Pattern& pattern : policy.source().patterns) {
-    for (const syntax::Term& alternative : pattern.alternatives)
-      absorb(to_text(pattern.head) + to_text(alternative));
-  }
-  return fmt::format("{:016x}", digest);
-}
-
 Json describe_check(const RunRequest& request, const Arguments& arguments, u64 tests) {
   Json check = {{"format", kResultFormat},
                 {"version", version()},
                 {"command", "check"},
                 {"policy", request.policy->name()},
-                {"policy_digest", digest_of(*request.policy)},
+                {"policy_digest", fmt::format("{:016x}", hash_of_policy(*request.policy))},
                 {"core", core_name(request.core)},
                 {"seed", arguments.number("seed")},
                 {"tests_asked", tests},

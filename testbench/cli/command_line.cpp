@@ -2,16 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <boost/algorithm/string/classification.hpp>
-#include <boost/algorithm/string/split.hpp>
-#include <boost/algorithm/string/trim.hpp>
 #include <boost/program_options.hpp>
 #include <sstream>
 
-#include "pumpsim/tagunit/policy/library.hpp"
-#include "pumpsim/testbench/platform/interrupt.hpp"
 #include "pumpsim/tlm/base/error.hpp"
-#include "pumpsim/tlm/base/files.hpp"
 #include "pumpsim/tlm/base/suggest.hpp"
 
 namespace pumpsim {
@@ -85,6 +79,8 @@ Arguments parse_arguments(const Command& command, std::vector<std::string> words
       throw InputError(fmt::format("--{} is given more than once", option.name));
     }
   }
+  if (!arguments.after_dashes.empty() && !command.operands.ends_with("[-- ARGS]"))
+    throw InputError(fmt::format("'pumpsim {}' takes nothing after --", command.name));
   if (command.operands.empty() && !arguments.positional.empty()) {
     throw InputError(fmt::format("'pumpsim {}' takes only options, not '{}'", command.name,
                                  arguments.positional[0]));
@@ -97,84 +93,6 @@ std::string help_text(const Command& command) {
   options << describe_options(command);
   return fmt::format("Usage: pumpsim {} [OPTIONS] {}\n\n{}.\n\n{}\nExample:\n  {}\n", command.name,
                      command.operands, command.summary, options.str(), command.example);
-}
-
-Option policy_option() {
-  return {"policy", "NAME|FILE", "A policy from 'pumpsim policies', or a policy file", "ltc"};
-}
-
-Option max_cycles_option() {
-  return {"max-cycles", "N", "Stop with status 5 after this many cycles", "1000000000"};
-}
-
-std::vector<Option> setting_options() {
-  return {{"config", "FILE", "Settings, as 'pumpsim config' prints them", "", true},
-          {"set", "KEY=VALUE", "One setting; wins over --config and may be repeated", "", true}};
-}
-
-std::vector<Option> result_file_options() {
-  return {{"json", "FILE", "Write the result as JSON"},
-          {"junit", "FILE", "Write the result as JUnit XML"}};
-}
-
-std::vector<Option> with_simulation_options(std::vector<Option> own) {
-  own.push_back({"core", "rtl|fast",
-                 "The Verilated core, or the functional one whose cycles are an estimate", "rtl"});
-  for (const auto& shared : {setting_options(), result_file_options()})
-    own.insert(own.end(), shared.begin(), shared.end());
-  return own;
-}
-
-std::shared_ptr<const Policy> policy_from(const std::string& name_or_path) {
-  auto policy = load_policy(name_or_path);
-  for (const std::string& warning : policy->warnings()) fmt::print(stderr, "{}\n", warning);
-  return policy;
-}
-
-std::vector<SettingText> setting_changes(const Arguments& arguments) {
-  std::vector<SettingText> changes;
-  const auto all = [&](const std::string& name) {
-    return arguments.has(name) ? arguments.values.at(name) : std::vector<std::string>();
-  };
-  for (const std::string& file : all("config"))
-    std::ranges::move(read_config(file), std::back_inserter(changes));
-  if (arguments.has("observe")) {
-    changes.push_back({"monitor.observe",
-                       fmt::format("{}", fmt::join(split_list(arguments.text("observe")), " ")),
-                       "--observe"});
-  }
-  for (const std::string& text : all("set")) changes.push_back(split_setting(text, "--set"));
-  return changes;
-}
-
-RunRequest request_from(const Arguments& arguments, std::shared_ptr<const Policy> policy) {
-  RunRequest request;
-  request.settings = make_settings(*policy, setting_changes(arguments));
-  request.policy = std::move(policy);
-  request.core = static_cast<CoreKind>(arguments.choice("core", {"rtl", "fast"}));
-  if (arguments.has("max-cycles"))
-    request.settings.core.max_cycles = arguments.number("max-cycles", 1);
-  request.settings.core.interrupted = &g_interrupted;
-  return request;
-}
-
-std::vector<std::string> split_list(const std::string& text) {
-  std::vector<std::string> items;
-  boost::split(items, text, boost::is_any_of(","));
-  for (std::string& item : items) boost::trim(item);
-  return items;
-}
-
-void require_writable_results(const Arguments& arguments) {
-  for (const Option& option : result_file_options()) {
-    if (arguments.has(option.name)) require_writable(arguments.text(option.name));
-  }
-}
-
-void write_results(const Arguments& arguments, const Json& json, const std::string& suite,
-                   const std::vector<TestCase>& cases) {
-  if (arguments.has("json")) write_file(arguments.text("json"), json_text(json));
-  if (arguments.has("junit")) write_file(arguments.text("junit"), junit_text(suite, cases));
 }
 
 }  // namespace pumpsim

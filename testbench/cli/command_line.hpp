@@ -5,8 +5,6 @@
 #include <vector>
 
 #include "pumpsim/testbench/platform/run.hpp"
-#include "pumpsim/testbench/report/junit.hpp"
-#include "pumpsim/testbench/report/run_report.hpp"
 
 namespace pumpsim {
 
@@ -46,26 +44,5 @@ struct Command {
 /// Throws InputError.
 Arguments parse_arguments(const Command& command, std::vector<std::string> words);
 std::string help_text(const Command& command);
-
-// ---- What the commands that simulate share.
-
-Option policy_option();
-Option max_cycles_option();
-std::vector<Option> setting_options();
-std::vector<Option> result_file_options();
-/// `own`, then --core, the setting options and the result files.
-std::vector<Option> with_simulation_options(std::vector<Option> own);
-
-/// Prints the policy's warnings.
-std::shared_ptr<const Policy> policy_from(const std::string& name_or_path);
-/// From --config, --observe and --set, in that order.
-std::vector<SettingText> setting_changes(const Arguments& arguments);
-/// The core and the settings, with Ctrl-C wired in.
-RunRequest request_from(const Arguments& arguments, std::shared_ptr<const Policy> policy);
-std::vector<std::string> split_list(const std::string& text);
-
-void require_writable_results(const Arguments& arguments);
-void write_results(const Arguments& arguments, const Json& json, const std::string& suite,
-                   const std::vector<TestCase>& cases);
 
 }  // namespace pumpsim

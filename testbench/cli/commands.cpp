@@ -24,11 +24,12 @@ std::string overview(const std::vector<Command>& commands) {
          "Example:\n  pumpsim run program.elf --policy ltc --baseline\n";
 }
 
-Status dispatch(const std::vector<std::string>& words) {
+Status dispatch(std::vector<std::string> words) {
   const std::vector<Command> commands = {run_command(),    check_command(),    mutants_command(),
                                          sweep_command(),  merge_command(),    compare_command(),
                                          labels_command(), policies_command(), config_command()};
   if (words.empty()) throw InputError("no command given\n\n" + overview(commands));
+  if (words[0] == "help" && words.size() == 2) words = {words[1], "--help"};
   if (words[0] == "--help" || words[0] == "-h" || words[0] == "help") {
     fmt::print("{}", overview(commands));
     return Status::ok;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "pumpsim/testbench/cli/command_line.hpp"
+#include "pumpsim/testbench/cli/simulation_options.hpp"
 
 namespace pumpsim {
 
@@ -14,7 +14,8 @@ Command labels_command();
 Command policies_command();
 Command config_command();
 
-/// What `merge` does with the results of `check --shard`.
+/// What `merge` does with the results of `sweep --shard` and `check --shard`.
+Status merge_sweep(const std::vector<Json>& parts, const Arguments& arguments);
 Status merge_check_shards(const std::vector<Json>& parts, const Arguments& arguments);
 
 /// The whole program. To use a tag unit of your own, call Simulator::use_tag_unit and then this.

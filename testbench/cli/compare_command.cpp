@@ -5,7 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "pumpsim/testbench/cli/commands.hpp"
-#include "pumpsim/testbench/report/cost_report.hpp"
+#include "pumpsim/testbench/report/text.hpp"
 #include "pumpsim/testbench/sweep/sweep_report.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 
@@ -35,7 +35,7 @@ std::vector<GatePoint> gate_points(const std::string& path, const std::string& m
       if (const unsigned use = ++uses[name]; use > 1) name += fmt::format(" #{}", use);
       GatePoint& point = points.emplace_back(GatePoint{name, run.at("status")});
       if (run.contains("error")) continue;
-      const Json& part = run.contains("region") ? run["region"] : run;
+      const Json& part = measured_part(run);
       point.figure = (metric == "cycles" ? part : part.at("rule_cache")).at(metric).get<u64>();
     }
   } catch (const Json::exception& error) {

@@ -2,9 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "pumpsim/testbench/campaign/shard.hpp"
 #include "pumpsim/testbench/cli/commands.hpp"
-#include "pumpsim/testbench/sweep/sweep.hpp"
-#include "pumpsim/testbench/sweep/sweep_report.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 
 namespace pumpsim {
@@ -51,17 +50,6 @@ void require_every_shard_once(const std::vector<Json>& parts,
   throw InputError(fmt::format("of {} shards, these are missing: {}{}", count,
                                fmt::join(missing, ", "),
                                count - parts.size() > kMissingShown ? ", ..." : ""));
-}
-
-Status merge_sweep(const std::vector<Json>& parts, const Arguments& arguments) {
-  const Json sweep = merge_sweep_shards(parts, arguments.positional);
-  const std::filesystem::path out = arguments.text("out");
-  write_sweep_files(out, sweep);
-  write_results(arguments, sweep, "sweep", sweep_test_cases(sweep));
-  fmt::print("{}", sweep_text(sweep));
-  std::fflush(stdout);
-  fmt::print(stderr, "Wrote {}\n", (out / "sweep.{json,csv,html}").string());
-  return sweep_status(sweep);
 }
 
 Status merge_shards(const Arguments& arguments) {

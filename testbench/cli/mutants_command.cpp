@@ -4,9 +4,10 @@
 #include <nlohmann/json.hpp>
 
 #include "pumpsim/testbench/campaign/auto_mutants.hpp"
+#include "pumpsim/testbench/campaign/counterexample_files.hpp"
 #include "pumpsim/testbench/campaign/mutation.hpp"
 #include "pumpsim/testbench/campaign/parallel.hpp"
-#include "pumpsim/testbench/campaign/tester.hpp"
+#include "pumpsim/testbench/campaign/progress.hpp"
 #include "pumpsim/testbench/cli/campaign_options.hpp"
 #include "pumpsim/testbench/cli/commands.hpp"
 #include "pumpsim/testbench/platform/interrupt.hpp"
@@ -33,7 +34,10 @@ std::vector<MutantRow> rows_from(const Arguments& arguments) {
   std::erase_if(rows, [&](const MutantRow& row) {
     return (only == "paper" ? !row.paper : row.policy->name().find(only) == std::string::npos);
   });
-  if (rows.empty()) throw InputError("there is no mutant to test");
+  if (rows.empty()) {
+    throw InputError(only.empty() ? "the policy has no rule to make a mutant from"
+                                  : fmt::format("no mutant matches --only '{}'", only));
+  }
   const Shard shard = Shard::parse(arguments.text("shard"));
   u64 index = 0;
   std::erase_if(rows, [&](const MutantRow&) { return index++ % shard.count != shard.index; });
@@ -111,7 +115,7 @@ Status run_mutants(const Arguments& arguments) {
       });
   progress.show("");
 
-  fmt::print("{}", mutants_text(summaries));
+  fmt::print("{}", summaries.empty() ? "No mutant was tested.\n" : mutants_text(summaries));
   const Json json = {{"format", kResultFormat},
                      {"version", version()},
                      {"command", "mutants"},

@@ -2,7 +2,9 @@
 
 #include <nlohmann/json.hpp>
 
+#include "pumpsim/testbench/cli/campaign_options.hpp"
 #include "pumpsim/testbench/cli/commands.hpp"
+#include "pumpsim/testbench/report/text.hpp"
 #include "pumpsim/testbench/sweep/sweep.hpp"
 #include "pumpsim/testbench/sweep/sweep_report.hpp"
 #include "pumpsim/tlm/base/error.hpp"
@@ -14,7 +16,6 @@ namespace {
 SweepSpec sweep_spec(const Arguments& arguments) {
   if (arguments.positional.empty())
     throw InputError("'pumpsim sweep' needs ELF files; see 'pumpsim sweep --help'");
-  if (!arguments.after_dashes.empty()) throw InputError("a sweep gives its programs no arguments");
   SweepSpec spec;
   spec.programs = arguments.positional;
   for (const std::string& name : split_list(arguments.text("policy")))
@@ -30,22 +31,13 @@ SweepSpec sweep_spec(const Arguments& arguments) {
   spec.core = static_cast<CoreKind>(arguments.choice("core", {"rtl", "fast"}));
   spec.max_cycles = arguments.number("max-cycles", 1);
   spec.monitor = arguments.choice("monitor", {"on", "off"}) == 0;
-  spec.continue_on_deny = arguments.choice("on-deny", {"stop", "continue"}) == 1;
+  spec.continue_on_deny = continues_on_deny(arguments);
   return spec;
 }
 
-Status sweep_programs(const Arguments& arguments) {
-  const Shard shard = Shard::parse(arguments.text("shard"));
-  const u64 jobs = arguments.has("jobs") ? arguments.number("jobs", 1) : available_cores();
-  const SweepPlan plan = plan_sweep(sweep_spec(arguments));
+Status report_sweep(const Json& sweep, Shard shard, const Arguments& arguments,
+                    const std::string& work_done) {
   const std::filesystem::path out = arguments.text("out");
-  std::error_code ignored;  // run_sweep gives the cause
-  create_directories(out, ignored);
-  require_writable_results(arguments);
-
-  SweepTally tally;
-  const Json sweep =
-      run_sweep(plan, shard, std::min<u64>(jobs, plan.executions.size()), out / "points", tally);
   std::filesystem::path written = out / "sweep.{json,csv,html}";
   if (shard.count == 1) {
     write_sweep_files(out, sweep);
@@ -56,12 +48,32 @@ Status sweep_programs(const Arguments& arguments) {
   write_results(arguments, sweep, "sweep", sweep_test_cases(sweep));
   fmt::print("{}", sweep_text(sweep));
   std::fflush(stdout);
-  fmt::print(stderr, "{} points simulated in {} jobs, {} already finished. Wrote {}\n",
-             tally.simulated, tally.executions, tally.resumed, written.string());
+  fmt::print(stderr, "{}Wrote {}\n", work_done, written.string());
   return sweep_status(sweep);
 }
 
+Status sweep_programs(const Arguments& arguments) {
+  const Shard shard = Shard::parse(arguments.text("shard"));
+  const u64 jobs = jobs_from(arguments);
+  const SweepPlan plan = plan_sweep(sweep_spec(arguments));
+  const std::filesystem::path out = arguments.text("out");
+  make_folder(out);
+  require_writable_results(arguments);
+
+  SweepTally tally;
+  const Json sweep =
+      run_sweep(plan, shard, std::min<u64>(jobs, plan.executions.size()), out / "points", tally);
+  return report_sweep(
+      sweep, shard, arguments,
+      fmt::format("{} simulated in {}, {} already finished. ", counted(tally.simulated, "point"),
+                  counted(tally.executions, "job"), tally.resumed));
+}
+
 }  // namespace
+
+Status merge_sweep(const std::vector<Json>& parts, const Arguments& arguments) {
+  return report_sweep(merge_sweep_shards(parts, arguments.positional), {}, arguments, "");
+}
 
 Command sweep_command() {
   return {
@@ -73,10 +85,10 @@ Command sweep_command() {
           {"policy", "LIST", "Policies from 'pumpsim policies', or policy files", "ltc"},
           {"out", "DIR", "For JSON, CSV and HTML, and the finished points that a rerun keeps",
            "pumpsim-out"},
-          {"jobs", "N", "Processes to use (default: one for each core)"},
-          {"shard", "I/N", "Run part I of N, counting from 0, for 'pumpsim merge'", "0/1"},
+          jobs_option(),
+          shard_option(),
           {"monitor", "on|off", "Also check the five properties at each point", "off"},
-          {"on-deny", "stop|continue", "'continue' counts denials and goes on", "stop"},
+          on_deny_option(),
           max_cycles_option(),
       }),
       sweep_programs};

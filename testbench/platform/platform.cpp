@@ -65,6 +65,7 @@ RunResult Platform::run(const RunRequest& request) {
 
   const CoreResult& core = core_->partial_result();
   result.last = core.last;
+  result.read_clock = core.read_clock;
   result.output = own_environment.captured();
   record_costs(result);
   if (request.monitor) {

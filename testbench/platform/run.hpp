@@ -37,6 +37,7 @@ struct RunRequest {
 };
 
 enum class EndKind : u8 { exit, failstop, trap, limit, mismatch };
+inline constexpr std::array kEndKindNames = {"exit", "failstop", "trap", "limit", "mismatch"};
 
 struct RunResult {
   EndKind end = EndKind::exit;
@@ -47,6 +48,7 @@ struct RunResult {
 
   u64 instructions = 0;
   u64 cycles = 0;
+  bool read_clock = false;  ///< As in CoreResult.
   std::optional<u64> baseline_cycles;
   u64 baseline_memory_cycles = 0;
   std::optional<Counts> region, baseline_region;  ///< If the settings name one.

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "pumpsim/tagunit/cache/rule_key.hpp"
+#include "pumpsim/testbench/report/text.hpp"
 
 namespace pumpsim {
 namespace {
@@ -100,12 +101,6 @@ std::string region_title(const Region& region) {
 }
 
 }  // namespace
-
-std::string report_row(std::string_view label, const std::string& text) {
-  return text.empty() ? "" : fmt::format("  {:<13} {}\n", label, text);
-}
-
-std::string grouped(u64 count) { return fmt::format("{}", fmt::group_digits(count)); }
 
 std::string cost_text(const RunRequest& request, const RunResult& result) {
   return measured_text(whole_run(request, result), request.core);

@@ -4,11 +4,6 @@
 
 namespace pumpsim {
 
-/// One labelled line of the text report; nothing if `text` is empty.
-std::string report_row(std::string_view label, const std::string& text);
-/// "1,234,567"
-std::string grouped(u64 count);
-
 /// Cycles, misses and overhead.
 std::string cost_text(const RunRequest& request, const RunResult& result);
 /// The same for the region of interest; empty without one.

@@ -71,8 +71,7 @@ Json denial_json(const TagUnitStats::DenialSite& site, const RunRequest& request
 }
 
 Json end_json(const RunRequest& request, const RunResult& result) {
-  constexpr std::array kKinds = {"exit", "failstop", "trap", "limit", "mismatch"};
-  Json end = {{"kind", kKinds[static_cast<size_t>(result.end)]}};
+  Json end = {{"kind", kEndKindNames[static_cast<size_t>(result.end)]}};
   if (result.end == EndKind::exit) end["code"] = result.exit_code;
   end["message"] = end_text(request, result);
   if (result.end == EndKind::failstop && !result.tag_unit.denials.empty()) {
@@ -102,7 +101,7 @@ Json labels_json(const Program& program) {
     if (!function.problem.empty())
       problems.push_back({{"function", function.name}, {"reason", function.problem}});
   }
-  const std::optional<double> share = private_share(program);
+  const std::optional<double> share = program.frame_totals().private_share();
   return {{"private_share", share ? Json(*share) : Json()}, {"not_analysed", problems}};
 }
 
@@ -148,10 +147,6 @@ Json run_json(const RunRequest& request, const RunResult& result) {
   }
   json["settings"] = settings_json(request.settings);
   return json;
-}
-
-std::string json_text(const Json& json) {
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
 }  // namespace pumpsim

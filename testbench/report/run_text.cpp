@@ -4,6 +4,7 @@
 #include "pumpsim/testbench/report/cost_report.hpp"
 #include "pumpsim/testbench/report/failstop.hpp"
 #include "pumpsim/testbench/report/run_report.hpp"
+#include "pumpsim/testbench/report/text.hpp"
 
 namespace pumpsim {
 namespace {
@@ -69,16 +70,15 @@ std::string denial_text(const FailstopText& stop, const Policy& policy) {
   for (size_t i = 0; i < stop.call_stack.size() && i <= kCallsShown; ++i) {
     text += report_row(i == 0 ? "called from" : "", i == kCallsShown ? "..." : stop.call_stack[i]);
   }
-  return text + "  To measure the program all the same, use --on-deny continue.\n";
+  return text;
 }
 
 std::string denial_counts_text(const RunRequest& request, const TagUnitStats& stats) {
   std::vector<const TagUnitStats::DenialSite*> sites;
   for (const auto& entry : stats.denials) sites.push_back(&entry.second);
   std::ranges::stable_sort(sites, std::greater(), &TagUnitStats::DenialSite::count);
-  std::string text =
-      fmt::format("{} denied instructions at {} sites, and the run went on unprotected:\n",
-                  request.policy->name(), sites.size());
+  std::string text = fmt::format("{} denied instructions at {}, and the run went on unprotected:\n",
+                                 request.policy->name(), counted(sites.size(), "site"));
   sites.resize(std::min(sites.size(), kDenialSitesShown));
   for (const auto* site : sites) {
     const FailstopText stop = explain_failstop(site->first, *request.program, *request.policy);
@@ -89,7 +89,7 @@ std::string denial_counts_text(const RunRequest& request, const TagUnitStats& st
 }
 
 std::string labels_text(const Program& program) {
-  const std::optional<double> share = private_share(program);
+  const std::optional<double> share = program.frame_totals().private_share();
   std::string text =
       share ? report_row("frames", fmt::format("{:.0f}% of frame bytes are private", 100 * *share))
             : "";
@@ -155,17 +155,19 @@ std::string explanation_text(const RunRequest& request, const RunResult& result)
 }
 
 std::string run_text(const RunRequest& request, const RunResult& result) {
-  const bool exact = request.settings.tag_unit.rules.keys == KeyForm::exact;
+  const auto keys = static_cast<size_t>(request.settings.tag_unit.rules.keys);
   const std::string explanation = explanation_text(request, result);
   return fmt::format("{}: policy {}, {} core, {} keys\n", request.program->name,
-                     request.policy->name(), core_name(request.core),
-                     exact ? "exact" : "relative") +
+                     request.policy->name(), core_name(request.core), kKeyFormNames[keys]) +
          report_row("end", end_text(request, result)) + cost_text(request, result) +
          labels_text(*request.program) +
          (result.findings ? verdicts_text(*result.findings)
                           : report_row("properties", "not checked: the monitor is off")) +
          region_text(request, result) + profile_text(result) +
-         (explanation.empty() ? "" : "\n" + explanation);
+         (explanation.empty() ? "" : "\n" + explanation) +
+         (result.end == EndKind::failstop && !result.tag_unit.denials.empty()
+              ? "  To measure the program all the same, use --on-deny continue.\n"
+              : "");
 }
 
 std::vector<TestCase> run_test_cases(const RunRequest& request, const RunResult& result) {

@@ -7,37 +7,11 @@
 #include "pumpsim/testbench/platform/simulator.hpp"
 
 namespace pumpsim {
-namespace {
-
-/// Notices a program that asks the time, and so may act differently with other stalls.
-class ClockWatch {
- public:
-  void retired(const Effect& effect) {
-    constexpr u32 kSystemOpcode = 0x73, kCycle = 0xc00, kTime = 0xc01, kMachineCycle = 0xb00;
-    constexpr u64 kSysClock = 0x10, kSysTime = 0x11, kSysElapsed = 0x30;
-    if ((effect.bits & 0x7f) == kSystemOpcode) [[unlikely]] {
-      const u32 csr = effect.bits >> 20;
-      read_ |= csr == kCycle || csr == kTime || csr == kMachineCycle ||
-               (effect.semihosting && (a0_ == kSysClock || a0_ == kSysTime || a0_ == kSysElapsed));
-    }
-    if (effect.rd == reg::a0) a0_ = effect.rd_value;
-  }
-  bool was_read() const { return read_; }
-
- private:
-  u64 a0_ = 0;
-  bool read_ = false;
-};
-
-}  // namespace
 
 Json PointSimulator::simulate(const std::vector<const SweepPoint*>& points) {
   load(*points.front());
   Simulator& simulator = Simulator::instance();
   RunRequest shared = request_of(*points.front());
-  ClockWatch clock;
-  if (points.size() > 1)
-    shared.on_retirement = [&](const Retirement& retirement) { clock.retired(retirement.effect); };
   for (size_t i = 1; i < points.size(); ++i)
     shared.alternatives.push_back(points[i]->request.settings.tag_unit);
   const RunResult first = simulator.run(shared);
@@ -46,7 +20,7 @@ Json PointSimulator::simulate(const std::vector<const SweepPoint*>& points) {
   for (size_t i = 1; i < points.size(); ++i) {
     const RunRequest request = request_of(*points[i]);
     RunResult result = first.with_alternative(i - 1);
-    const bool timing_matters = clock.was_read() || first.end == EndKind::limit ||
+    const bool timing_matters = first.read_clock || first.end == EndKind::limit ||
                                 result.cycles >= request.settings.core.max_cycles;
     runs.push_back(with_baseline(request, timing_matters ? simulator.run(request) : result));
   }

@@ -2,15 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <boost/algorithm/string/classification.hpp>
-#include <boost/algorithm/string/split.hpp>
-#include <boost/algorithm/string/trim.hpp>
-#include <cstring>
-
+#include "pumpsim/testbench/campaign/hashes.hpp"
 #include "pumpsim/testbench/platform/simulator.hpp"
 #include "pumpsim/testbench/report/run_report.hpp"
 #include "pumpsim/tlm/base/error.hpp"
-#include "pumpsim/tlm/base/files.hpp"
 #include "pumpsim/tlm/base/random.hpp"
 
 namespace pumpsim {
@@ -58,14 +53,13 @@ std::vector<Combination> expand_lists(const Combination& listed) {
   for (auto change = listed.changes.begin(); change != listed.changes.end(); ++change) {
     const auto end = listed.changes.end();
     if (std::ranges::find(change + 1, end, change->key, &SettingText::key) != end) continue;
-    std::vector<std::string> values;
-    boost::split(values, change->value, boost::is_any_of(","));
+    const std::vector<std::string> values = split_list(change->value);
     require_few_points(all.size() * values.size());
     std::vector<Combination> longer;
     for (const Combination& start : all) {
       for (const std::string& value : values) {
         Combination& next = longer.emplace_back(start);
-        next.changes.push_back({change->key, boost::trim_copy(value), change->origin});
+        next.changes.push_back({change->key, value, change->origin});
         if (values.size() > 1) next.varied.emplace_back(change->key, next.changes.back().value);
       }
     }
@@ -82,19 +76,6 @@ std::vector<Combination> combinations_of(const SweepSpec& spec) {
     require_few_points(all.size() * spec.programs.size() * spec.policies.size());
   }
   return all;
-}
-
-u64 hash_of_policy(const Policy& policy) {
-  const syntax::Policy& source = policy.source();
-  std::string text = policy.name();
-  for (const syntax::Term& tag : source.tags) text += "\n" + to_text(tag);
-  for (const syntax::Update& start : source.starts) text += "\n" + to_text(start);
-  for (const syntax::Rule& rule : source.rules) text += "\n" + to_text(rule);
-  for (const syntax::Pattern& pattern : source.patterns) {
-    text += "\n" + to_text(pattern.head);
-    for (const syntax::Term& alternative : pattern.alternatives) text += "|" + to_text(alternative);
-  }
-  return stable_hash(text);
 }
 
 RunRequest request_for(const SweepSpec& spec, const std::shared_ptr<const Policy>& policy,
@@ -122,7 +103,7 @@ SweepPlan plan_sweep(const SweepSpec& spec) {
   for (const std::string& program : spec.programs) {
     const u64 of_program = stable_hash(program, common ^ hash_of_file(program));
     for (const auto& policy : spec.policies) {
-      const u64 of_pair = Random::mix(of_program) ^ hash_of_policy(*policy);
+      const u64 of_pair = stable_hash(policy->name(), of_program) ^ hash_of_policy(*policy);
       std::map<std::string, size_t> open_executions;
       for (const Combination& combination : combinations) {
         SweepPoint point{program, request_for(spec, policy, combination), combination.varied};
@@ -157,26 +138,6 @@ std::string settings_except(const Settings& settings,
                setting.value);
   }
   return text;
-}
-
-u64 stable_hash(std::string_view bytes, u64 seed) {
-  u64 hash = Random::mix(seed + 1) ^ bytes.size();
-  for (size_t at = 0; at < bytes.size(); at += sizeof(u64)) {
-    u64 word = 0;
-    std::memcpy(&word, &bytes[at], std::min(sizeof word, bytes.size() - at));
-    hash = Random::mix(hash + word + 1);
-  }
-  return hash;
-}
-
-u64 hash_of_file(const std::string& path) {
-  std::error_code ignored;
-  if (!std::filesystem::is_regular_file(path, ignored)) return 0;
-  try {
-    return stable_hash(read_file(path, u64{1} << 30));
-  } catch (const InputError&) {
-    return 0;
-  }
 }
 
 }  // namespace pumpsim

@@ -39,9 +39,4 @@ SweepPlan plan_sweep(const SweepSpec& spec);
 std::string settings_except(const Settings& settings,
                             std::initializer_list<std::string_view> prefixes);
 
-/// The same on every machine, unlike std::hash.
-u64 stable_hash(std::string_view bytes, u64 seed = 0);
-/// Zero if the file cannot be read.
-u64 hash_of_file(const std::string& path);
-
 }  // namespace pumpsim

@@ -5,6 +5,9 @@
 #include <csignal>
 #include <nlohmann/json.hpp>
 
+#include "pumpsim/testbench/campaign/hashes.hpp"
+#include "pumpsim/testbench/campaign/parallel.hpp"
+#include "pumpsim/testbench/campaign/progress.hpp"
 #include "pumpsim/testbench/sweep/execution.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/base/files.hpp"
@@ -16,10 +19,7 @@ namespace {
 class PointStore {
  public:
   explicit PointStore(std::filesystem::path folder) : folder_(std::move(folder)) {
-    std::error_code error;
-    create_directories(folder_, error);
-    if (error)
-      throw InputError(fmt::format("{}: cannot create: {}", folder_.string(), error.message()));
+    make_folder(folder_);
     require_writable(folder_ / "point.json");
   }
 

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "pumpsim/testbench/campaign/parallel.hpp"
+#include "pumpsim/testbench/campaign/shard.hpp"
 #include "pumpsim/testbench/report/run_report.hpp"
 #include "pumpsim/testbench/sweep/plan.hpp"
 

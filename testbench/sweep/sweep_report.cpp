@@ -5,7 +5,7 @@
 #include <boost/algorithm/string/replace.hpp>
 #include <nlohmann/json.hpp>
 
-#include "pumpsim/testbench/report/cost_report.hpp"
+#include "pumpsim/testbench/report/text.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/base/files.hpp"
 
@@ -23,11 +23,6 @@ namespace {
 
 std::string ending_of(const Json& point) {
   return point.contains("error") ? point["error"] : point.at("end").at("message");
-}
-
-/// The region of interest if there is one, else the run.
-const Json& measured_part(const Json& point) {
-  return point.contains("region") ? point["region"] : point;
 }
 
 /// One line of the CSV and one record of the page, without the varied settings.
@@ -101,26 +96,8 @@ std::string sweep_html(const Json& sweep) {
 
 }  // namespace
 
-Json read_result(const std::string& path) {
-  Json json;
-  try {
-    constexpr int kMaxDepth = 32;
-    json = Json::parse(normalise_text(read_file(path, u64{1} << 30), path),
-                       [&](int depth, Json::parse_event_t, Json&) {
-                         if (depth > kMaxDepth) throw InputError(path + ": is nested too deeply");
-                         return true;
-                       });
-  } catch (const Json::exception& error) {
-    const std::string_view cause = error.what();
-    throw InputError(fmt::format("{}: is not JSON: {}", path, cause.substr(cause.find("] ") + 2)));
-  }
-  if (!json.is_object() || !json.contains("format"))
-    throw InputError(path + ": is not a result that pumpsim's --json wrote");
-  if (json["format"] != kResultFormat) {
-    throw InputError(fmt::format("{}: has format {}, and this pumpsim reads format {}", path,
-                                 json["format"].dump(), kResultFormat));
-  }
-  return json;
+const Json& measured_part(const Json& point) {
+  return point.contains("region") ? point["region"] : point;
 }
 
 std::string point_name(const Json& point) {
@@ -175,8 +152,7 @@ std::string sweep_text(const Json& sweep) {
 void write_sweep_files(const std::filesystem::path& folder, const Json& sweep) {
   const std::string csv = sweep_csv(sweep);
   const std::string html = sweep_html(sweep);
-  std::error_code ignored;  // write_file gives the cause
-  create_directories(folder, ignored);
+  make_folder(folder);
   write_file(folder / "sweep.json", json_text(sweep));
   write_file(folder / "sweep.csv", csv);
   write_file(folder / "sweep.html", html);

@@ -8,9 +8,8 @@
 
 namespace pumpsim {
 
-/// A result that --json wrote. Throws InputError.
-Json read_result(const std::string& path);
-
+/// The region of interest if there is one, else the run.
+const Json& measured_part(const Json& point);
 /// "a.elf ltc rules.keys=exact"
 std::string point_name(const Json& point);
 

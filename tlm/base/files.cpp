@@ -95,6 +95,12 @@ void require_writable(const fs::path& path) {
   }
 }
 
+void make_folder(const fs::path& path) {
+  std::error_code error;
+  if (!path.empty()) create_directories(path, error);
+  if (error) file_error(path, "cannot make this folder: " + error.message());
+}
+
 void write_file(const fs::path& path, std::string_view content) {
   require_writable(path);
   const bool in_place = is_written_in_place(path);

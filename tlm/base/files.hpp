@@ -20,6 +20,9 @@ std::string normalise_text(std::string_view bytes, std::string_view name);
 /// Writes all of `content` or leaves the file as it was.
 void write_file(const std::filesystem::path& path, std::string_view content);
 
+/// With its parents. Throws InputError.
+void make_folder(const std::filesystem::path& path);
+
 /// Throws now if write_file would fail, so that a long run does not end in a typo.
 void require_writable(const std::filesystem::path& path);
 

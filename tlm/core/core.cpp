@@ -42,6 +42,7 @@ class Core::HostBridge : public GuestMemory, public Environment {
   }
   HostReply ask(const HostQuery& query) override {
     const bool is_clock = query.kind == HostQuery::Kind::cycles;
+    if (is_clock) core_.note_clock_read();
     return core_.host_replies_.emplace_back(
         is_clock ? HostReply{static_cast<i64>(core_.cycle()), {}} : core_.environment_->ask(query));
   }

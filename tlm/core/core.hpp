@@ -118,6 +118,7 @@ class Core : public sc_core::sc_module {
     return verdict;
   }
 
+  void note_clock_read() { result_.read_clock = true; }
   /// Whether the 4-byte ebreak at `pc` has the semihosting markers around it. Untimed.
   bool is_semihosting_call(u64 pc);
   /// Carries out the call, once its ebreak is allowed.

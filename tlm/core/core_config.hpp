@@ -40,6 +40,8 @@ struct CoreResult {
   u64 cycles = 0;
   /// Cache hits that the memory did not see, since it had granted direct access.
   u64 direct_fetches = 0, direct_data_accesses = 0;
+  /// On the fast core: the program asked the time, and so may act differently with other stalls.
+  bool read_clock = false;
 };
 
 }  // namespace pumpsim

@@ -138,6 +138,7 @@ void FastCore::retire_denied(const Site& site) {
   const Instruction& instruction = site.instruction;
   Effect& effect = retirement_.effect;
   hart_.plan(instruction, instruction.op == Op::ebreak && is_semihosting_call(hart_.pc), effect);
+  if (Hart::reads_clock(instruction)) note_clock_read();
   advance(pipeline_.uncommon(instruction, effect));
   if (!execute(site, effect)) return retire_denied(site);
   advance(retire(retirement_));

@@ -125,8 +125,8 @@ class Sweep(CommandTest):
         policy = self.folder / "own.policy"
         policy.write_text('format 1\nextends "ltc"\n')
         words = ("sweep", CALLS, "--core=fast", "--policy=own.policy", SIZES)
-        self.assertIn("3 points simulated in 1 jobs", self.pumpsim(*words))
-        self.assertIn("3 points simulated in 1 jobs, 3 already", self.pumpsim(*words, KEYS))
+        self.assertIn("3 points simulated in 1 job", self.pumpsim(*words))
+        self.assertIn("3 points simulated in 1 job, 3 already", self.pumpsim(*words, KEYS))
         for stored in (self.folder / "pumpsim-out/points").iterdir():
             stored.write_text("{")
         self.assertIn("0 already", self.pumpsim(*words))

@@ -181,6 +181,7 @@ class Usage(PumpsimTest):
         self.write("twice.cfg", "[rules]\nkeys = exact\nkeys = relative")
         self.write("newer.cfg", "format = 2")
         self.write("empty.cfg", "")
+        self.write("odd.cfg", "memory.l1d.ways = 3\nrules.keys = exact")
         for message, *arguments in (
                 ("did you mean 'run'", "rnu"),
                 ("needs an ELF file", "run"),
@@ -200,6 +201,10 @@ class Usage(PumpsimTest):
                 ("twice.cfg:3: rules.keys is already set", "config", "--config", "twice.cfg"),
                 ("newer.cfg:1: this pumpsim reads config", "config", "--config", "newer.cfg"),
                 ("empty.cfg: is empty", "config", "--config", "empty.cfg"),
+                ("odd.cfg:1: memory.l1d.bytes (65536) must be", "config", "--config", "odd.cfg"),
+                ("did you mean 'classic'", "config", "--config", "clasic"),
+                ("takes nothing after --", "check", "--", "--tests", "5"),
+                ("no mutant matches --only 'nosuch'", "mutants", "--only", "nosuch"),
                 ("--property takes", "check", "--property", "clrx"),
                 ("--shard must be", "check", "--shard", "2/2")):
             with self.subTest(arguments=arguments):

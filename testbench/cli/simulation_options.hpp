@@ -1,0 +1,31 @@
+#pragma once
+
+#include "pumpsim/testbench/cli/command_line.hpp"
+#include "pumpsim/testbench/report/run_report.hpp"
+
+// What the commands that simulate share.
+
+namespace pumpsim {
+
+Option policy_option();
+Option max_cycles_option();
+Option on_deny_option();
+std::vector<Option> setting_options();
+std::vector<Option> result_file_options();
+/// `own`, then --core, the setting options and the result files.
+std::vector<Option> with_simulation_options(std::vector<Option> own);
+
+/// Prints the policy's warnings.
+std::shared_ptr<const Policy> policy_from(const std::string& name_or_path);
+/// From --config, --observe and --set, in that order.
+std::vector<SettingText> setting_changes(const Arguments& arguments);
+/// The core and the settings, with Ctrl-C wired in.
+RunRequest request_from(const Arguments& arguments, std::shared_ptr<const Policy> policy);
+bool continues_on_deny(const Arguments& arguments);
+
+/// Makes the folder of --out first, if a result is to go into it.
+void require_writable_results(const Arguments& arguments);
+void write_results(const Arguments& arguments, const Json& json, const std::string& suite,
+                   const std::vector<TestCase>& cases);
+
+}  // namespace pumpsim
