@@ -58,7 +58,7 @@ void Generator::wild_call() {
   const auto [base, offset] = operand_for(target_granule());
   if (base != reg::sp) return;
   const size_t callee = new_function(false);
-  plans_[callee].signature = {reg::bit(reg::a0), 0, 0, Signature::Pointer::by_reference};
+  plans_[callee].prototype = {reg::bit(reg::a0), 0, 0, Prototype::Pointer::by_reference};
   write(line::commented(line::add(reg::a0, base, offset), "attack: pass memory that is not ours"));
   transfer(
       callee,
@@ -203,7 +203,7 @@ bool Generator::bad_exit() {
   if (fault == leftover_target &&
       line::fits_offset(bench_.here() + 4 - bench_.value(pool::kScratch))) {
     wrong(line::labelled(line::jump_via(reg::zero, pool::kScratch, bench_.here() + 4),
-                         {.kind = Kind::tailcall, .arguments = own.signature.results}),
+                         {.kind = Kind::tailcall, .arguments = own.prototype.results}),
           "attack: tail-call a leftover address");
     write(line::output(reg::gp));
     write(line::return_via(reg::ra));
@@ -211,7 +211,7 @@ bool Generator::bad_exit() {
              ((fault == links || fault == stale_ra) && random_.percent(50))) {
     const Reg link = fault == links ? pool::pick(random_, pool::kSaved & ~reg::kFloat) : reg::zero;
     wrong(line::labelled(line::jump(link, bench_.here() + 4),
-                         {.kind = Kind::tailcall, .arguments = own.signature.results}),
+                         {.kind = Kind::tailcall, .arguments = own.prototype.results}),
           "attack: a bad tail call");
     write(line::return_via(reg::ra));
   } else {

@@ -25,7 +25,7 @@ inline Reg pick(Random& random, RegSet set) {
 }
 }  // namespace pool
 
-struct Signature {
+struct Prototype {
   enum class Pointer : u8 { none, by_reference, to_public };
   /// How a pointer gets to the callee: in a0, in what a0 points to, in a global, or on the stack.
   enum class Route : u8 { direct, boxed, parked, stacked };
@@ -51,7 +51,7 @@ struct FunctionPlan {
   enum class Stage : u8 { unwritten, body, finished };
   static constexpr i32 kOutgoingBytes = 16;
 
-  Signature signature;
+  Prototype prototype;
   Stage stage = Stage::unwritten;
   unsigned constructs_left = 0;
   unsigned checks_due = 0;  ///< Outputs to make next, of what the last call could have changed.

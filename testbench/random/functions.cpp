@@ -15,27 +15,27 @@ constexpr RegSet kUntypedResults = reg::kResults & pool::kAll;
 }  // namespace
 
 size_t Generator::new_function(bool for_tail_call) {
-  Signature signature;
+  Prototype prototype;
   for (u64 count = random_.below(3), r = reg::a0; count != 0; --count)
-    signature.arguments |= reg::bit(r++);
-  if (random_.percent(15)) signature.arguments |= reg::bit(reg::fa0);
-  if (random_.percent(65)) signature.results = reg::bit(random_.percent(85) ? reg::a0 : reg::fa0);
-  if (random_.percent(25)) signature.stack_words = random_.between(1, 2);
+    prototype.arguments |= reg::bit(r++);
+  if (random_.percent(15)) prototype.arguments |= reg::bit(reg::fa0);
+  if (random_.percent(65)) prototype.results = reg::bit(random_.percent(85) ? reg::a0 : reg::fa0);
+  if (random_.percent(25)) prototype.stack_words = random_.between(1, 2);
   const bool gets_object = tracks_pointers_ && random_.percent(40);
   if (for_tail_call) {
-    signature.results = plan().signature.results;
-    signature.stack_words = random_.below(plan().signature.stack_words + 1);
+    prototype.results = plan().prototype.results;
+    prototype.stack_words = random_.below(plan().prototype.stack_words + 1);
   } else if (!gets_object && random_.percent(30)) {
-    signature.pointer =
-        random_.percent(65) ? Signature::Pointer::by_reference : Signature::Pointer::to_public;
-    signature.arguments |= reg::bit(reg::a0);
+    prototype.pointer =
+        random_.percent(65) ? Prototype::Pointer::by_reference : Prototype::Pointer::to_public;
+    prototype.arguments |= reg::bit(reg::a0);
   }
   if (gets_object) {
-    signature.pointer = Signature::Pointer::to_public;
-    signature.arguments |= reg::bit(reg::a0);
-    if (!for_tail_call) signature.route = static_cast<Signature::Route>(random_.below(4));
+    prototype.pointer = Prototype::Pointer::to_public;
+    prototype.arguments |= reg::bit(reg::a0);
+    if (!for_tail_call) prototype.route = static_cast<Prototype::Route>(random_.below(4));
   }
-  plans_.push_back({signature});
+  plans_.push_back({prototype});
   return bench_.add_function();
 }
 
@@ -54,7 +54,7 @@ void Generator::lay_out_frame() {
     });
     if (own.makes_calls) own.saved |= reg::bit(reg::ra);
   }
-  const bool has_pointer = own.signature.pointer != Signature::Pointer::none;
+  const bool has_pointer = own.prototype.pointer != Prototype::Pointer::none;
   if (has_pointer) own.saved |= reg::bit(pool::kPointer);
 
   i32 offset = own.makes_calls && random_.percent(60) ? FunctionPlan::kOutgoingBytes : 0;
@@ -67,12 +67,12 @@ void Generator::lay_out_frame() {
   }
   own.saves_offset = offset;
   own.frame_bytes = (offset + 8 * std::popcount(own.saved) + 15) & ~15;
-  for (unsigned word = 0; word < own.signature.stack_words; ++word) {
+  for (unsigned word = 0; word < own.prototype.stack_words; ++word) {
     own.places.push_back(
         {Place::Kind::received, reg::sp, static_cast<i32>(own.frame_bytes + 8 * word), true});
   }
   if (has_pointer) {
-    const bool is_public = own.signature.pointer == Signature::Pointer::to_public;
+    const bool is_public = own.prototype.pointer == Prototype::Pointer::to_public;
     own.places.push_back({is_public ? Place::Kind::public_object : Place::Kind::referenced,
                           pool::kPointer, 0, true});
   }
@@ -82,7 +82,7 @@ void Generator::prologue() {
   FunctionPlan& own = plan();
   own.stage = FunctionPlan::Stage::body;
   own.first_step = bench_.machine().steps;
-  own.live = own.signature.arguments;
+  own.live = own.prototype.arguments;
   lay_out_frame();
   if (own.frame_bytes != 0) {
     Line allocate = line::add(reg::sp, reg::sp, -own.frame_bytes);
@@ -98,7 +98,7 @@ void Generator::prologue() {
     write(allocate);
   }
   reg::for_each(own.saved, [&](Reg r) { write(line::store(r, reg::sp, own.slot_of(r))); });
-  if (own.signature.pointer != Signature::Pointer::none) receive_pointer(own.signature.route);
+  if (own.prototype.pointer != Prototype::Pointer::none) receive_pointer(own.prototype.route);
   if (!own.makes_calls) return;
   // A caller needs something to lose.
   const Reg value = reg::t0;
@@ -118,7 +118,7 @@ void Generator::prologue() {
 }
 
 void Generator::set_results() {
-  reg::for_each(plan().signature.results, [&](Reg r) {
+  reg::for_each(plan().prototype.results, [&](Reg r) {
     const bool keeps_it = (plan().live & reg::bit(r)) != 0 && random_.percent(60);
     if (!keeps_it) write(line::move(r, live_register()));
   });
@@ -165,33 +165,33 @@ std::optional<size_t> Generator::choose_callee(bool for_tail_call) {
   return new_function(for_tail_call);
 }
 
-Operation Generator::set_up_arguments(const Signature& signature, Kind kind) {
+Operation Generator::set_up_arguments(const Prototype& prototype, Kind kind) {
   FunctionPlan& own = plan();
   Operation operation{.kind = kind,
-                      .arguments = signature.arguments,
-                      .results = kind == Kind::call ? signature.results : 0};
+                      .arguments = prototype.arguments,
+                      .results = kind == Kind::call ? prototype.results : 0};
   if (random_.percent(20)) {
     operation.arguments |= kUntypedArguments;
     if (kind == Kind::call) operation.results |= kUntypedResults;
   }
-  if (signature.stack_words != 0) {
+  if (prototype.stack_words != 0) {
     operation.forwards_stack_arguments = kind == Kind::tailcall && random_.percent(50);
     if (!operation.forwards_stack_arguments)
-      operation.stack_arguments.push_back({reg::sp, 0, 8 * u64{signature.stack_words}});
+      operation.stack_arguments.push_back({reg::sp, 0, 8 * u64{prototype.stack_words}});
   }
-  reg::for_each(signature.arguments, [&](Reg r) {
+  reg::for_each(prototype.arguments, [&](Reg r) {
     if ((own.live & reg::bit(r)) == 0 || random_.percent(30)) write(line::move(r, live_register()));
     own.live |= reg::bit(r);
   });
-  if (signature.pointer == Signature::Pointer::none) return operation;
+  if (prototype.pointer == Prototype::Pointer::none) return operation;
 
-  const bool needs_public = signature.pointer == Signature::Pointer::to_public;
+  const bool needs_public = prototype.pointer == Prototype::Pointer::to_public;
   if (needs_public && tracks_pointers_) {
     if (kind == Kind::call) {
-      send_pointer(signature.route);
+      send_pointer(prototype.route);
     } else {
       // Its own objects end with its frame.
-      const bool has_one = own.signature.pointer == Signature::Pointer::to_public;
+      const bool has_one = own.prototype.pointer == Prototype::Pointer::to_public;
       write(has_one ? line::move(reg::a0, pool::kPointer)
                     : line::add(reg::a0, reg::gp, layout::kScratch));
     }
@@ -218,11 +218,11 @@ void Generator::transfer(size_t callee, Operation operation) {
   write(line::labelled(jump, std::move(operation)));
 }
 
-void Generator::after_call(const Signature& signature) {
+void Generator::after_call(const Prototype& prototype) {
   FunctionPlan& own = plan();
-  own.live = (own.live & reg::kCalleeSaved) | signature.results;
-  if (signature.results != 0 && random_.percent(70))
-    write(line::output(std::countr_zero(signature.results)));
+  own.live = (own.live & reg::kCalleeSaved) | prototype.results;
+  if (prototype.results != 0 && random_.percent(70))
+    write(line::output(std::countr_zero(prototype.results)));
   own.checks_due = random_.below(4);
 }
 
@@ -230,38 +230,38 @@ void Generator::call() {
   const std::optional<size_t> callee = choose_callee(false);
   if (!callee) return;
   FunctionPlan& own = plan();
-  Signature& signature = plans_[*callee].signature;
+  Prototype& prototype = plans_[*callee].prototype;
   const bool has_outgoing_area = own.places.front().offset >= FunctionPlan::kOutgoingBytes;
   if (!has_outgoing_area && plans_[*callee].stage == FunctionPlan::Stage::unwritten)
-    signature.stack_words = 0;
-  if (!has_outgoing_area && signature.stack_words != 0) return;
-  if (signature.route == Signature::Route::stacked && signature.stack_words == 0)
-    signature.route = Signature::Route::direct;
+    prototype.stack_words = 0;
+  if (!has_outgoing_area && prototype.stack_words != 0) return;
+  if (prototype.route == Prototype::Route::stacked && prototype.stack_words == 0)
+    prototype.route = Prototype::Route::direct;
   const bool leaves_them_unwritten = random_.percent(attack_percent_);
-  for (unsigned word = 0; word < signature.stack_words && !leaves_them_unwritten; ++word)
+  for (unsigned word = 0; word < prototype.stack_words && !leaves_them_unwritten; ++word)
     write(line::store(live_register(), reg::sp, 8 * word));
-  transfer(*callee, set_up_arguments(signature, Kind::call));
+  transfer(*callee, set_up_arguments(prototype, Kind::call));
   // A new callee's height is not known yet, so the worst is assumed.
   const bool is_new = plans_[*callee].stage == FunctionPlan::Stage::unwritten;
   own.height = std::max<unsigned>(own.height,
                                   is_new ? (kMaxDepth - std::min(bench_.depth(), kMaxDepth)) / 2 + 1
                                          : plans_[*callee].height + 1);
-  after_call(signature);
+  after_call(prototype);
 }
 
 /// A global counts the calls, so the inner activation skips this one and writes the rest.
 void Generator::recursive_call() {
   FunctionPlan& own = plan();
-  const Signature& signature = own.signature;
+  const Prototype& prototype = own.prototype;
   constexpr unsigned kCounters = (layout::kHostBlock - layout::kCounters) / 8;
-  if (own.recursed || counters_used_ == kCounters || signature.stack_words != 0 ||
-      signature.pointer != Signature::Pointer::none ||
+  if (own.recursed || counters_used_ == kCounters || prototype.stack_words != 0 ||
+      prototype.pointer != Prototype::Pointer::none ||
       bench_.machine().steps - own.first_step > kMaxReusedSteps) {
     return;
   }
   own.recursed = true;
   const i32 counter = layout::kCounters + 8 * counters_used_++;
-  const Operation operation = set_up_arguments(signature, Kind::call);
+  const Operation operation = set_up_arguments(prototype, Kind::call);
   write(line::load(pool::kScratch, reg::gp, counter));
   write(line::branch(Op::bne, pool::kScratch, reg::zero, bench_.here() + 12));
   write(line::store(reg::gp, reg::gp, counter));
@@ -274,7 +274,7 @@ bool Generator::tail_call() {
   if (bench_.depth() >= kMaxDepth) return false;
   const std::optional<size_t> callee = choose_callee(true);
   if (!callee) return false;
-  const Operation operation = set_up_arguments(plans_[*callee].signature, Kind::tailcall);
+  const Operation operation = set_up_arguments(plans_[*callee].prototype, Kind::tailcall);
   restore_registers();
   release_frame();
   transfer(*callee, operation);

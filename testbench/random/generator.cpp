@@ -57,7 +57,7 @@ void Generator::start_up() {
   write(
       line::commented(line::immediate(Op::csrrs, 0, reg::t0, csr::mstatus), "turn the FP unit on"));
   const size_t main = new_function(false);
-  plans_[main].signature = {};
+  plans_[main].prototype = {};
   write(line::labelled(line::jump(reg::ra, Workbench::entry(main)), {Operation::Kind::call}));
   write(line::constant(reg::t0, 1));
   write(line::commented(line::store(reg::t0, reg::gp, layout::kToHost), "exit with 0"));

@@ -35,9 +35,9 @@ class Generator {
   bool tail_call();
   std::optional<size_t> choose_callee(bool for_tail_call);
   size_t new_function(bool for_tail_call);
-  Operation set_up_arguments(const Signature& signature, Operation::Kind kind);
+  Operation set_up_arguments(const Prototype& prototype, Operation::Kind kind);
   void transfer(size_t callee, Operation operation);
-  void after_call(const Signature& signature);
+  void after_call(const Prototype& prototype);
 
   // statements.cpp: honest code.
   void statement();
@@ -61,8 +61,8 @@ class Generator {
   // pointers.cpp: pointers to objects, honest and not. Only under the provenance model.
   Line address_of(Reg rd, const Place& place);
   const Place* object();
-  void send_pointer(Signature::Route route);
-  void receive_pointer(Signature::Route route);
+  void send_pointer(Prototype::Route route);
+  void receive_pointer(Prototype::Route route);
   void pointer_statement();
   void move_pointer_through(Reg pointer, Place& holder);
   void pointer_attack();

@@ -5,7 +5,7 @@ namespace pumpsim {
 namespace {
 
 using Kind = Operation::Kind;
-using Route = Signature::Route;
+using Route = Prototype::Route;
 
 constexpr Place kGlobalScratch{Place::Kind::public_object, reg::gp, layout::kScratch, true};
 constexpr Place kParkingPlace{Place::Kind::public_object, reg::gp, layout::kParked, true};
@@ -107,7 +107,7 @@ void Generator::pointer_attack() {
   const u64 draw = random_.below(100);
   if (draw < 45) {
     if (fetch(kParkingPlace)) access_through(rd, bench_.value(rd), "attack: use a parked pointer");
-  } else if (draw < 58 && plan().signature.pointer != Signature::Pointer::none) {
+  } else if (draw < 58 && plan().prototype.pointer != Prototype::Pointer::none) {
     const u64 neighbour = bench_.value(pool::kPointer) + random_.pick({-8, 8});
     access_through(pool::kPointer, neighbour, "attack: walk off an object");
   } else if (draw < 70) {

@@ -163,7 +163,7 @@ void Generator::temporary_frame() {
 void Generator::use_address_of_arguments() {
   FunctionPlan& own = plan();
   if (own.published ||
-      (own.signature.stack_words == 0 && own.signature.pointer != Signature::Pointer::by_reference))
+      (own.prototype.stack_words == 0 && own.prototype.pointer != Prototype::Pointer::by_reference))
     return show_something();
   own.published = true;
   write(line::labelled(line::add(pool::kScratch, reg::sp, own.frame_bytes),

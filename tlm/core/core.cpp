@@ -85,7 +85,7 @@ void Core::start(const CoreConfig& config, Environment& environment) {
   if (config_.stop_when == nullptr) config_.stop_when = &kNever;
   revoke_code(0, ~u64{0});
   revoke_data(0, ~u64{0});
-  sites_.revoke_permits();
+  sites_.reset();
   ledger_ = &no_ledger_;
   environment_ = &environment;
   host_ = Host(config.host);

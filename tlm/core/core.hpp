@@ -203,7 +203,7 @@ class Core : public sc_core::sc_module {
   void ask_for_direct_code(u64 address);
   void ask_for_direct_data(u64 address);
   /// Each random stall belongs to a transaction, so none may be skipped.
-  bool takes_shortcuts() const { return config_.random_stall_percent == 0; }
+  bool takes_shortcuts() const { return config_.shortcuts && config_.random_stall_percent == 0; }
   void revoke_code(sc_dt::uint64 first, sc_dt::uint64 last) { direct_code_.revoke(first, last); }
   void revoke_data(sc_dt::uint64 first, sc_dt::uint64 last) { direct_data_.revoke(first, last); }
   void revoke_permits(sc_dt::uint64 /*first*/, sc_dt::uint64 /*last*/) { sites_.revoke_permits(); }

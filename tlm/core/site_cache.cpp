@@ -28,6 +28,13 @@ void SiteCache::revoke_permits() {
   drop_blocks();
 }
 
+void SiteCache::reset() {
+  for (Site* site : permitted_) *site = {};
+  for (const auto& hot : blocks_) sites_[hot->block.pc / 2] = {};
+  permitted_.clear();
+  blocks_.clear();
+}
+
 void SiteCache::add_block(HotBlock hot) {
   if (blocks_.size() == kSites) drop_blocks();
   hot.serial = ++serial_;

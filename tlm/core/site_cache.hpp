@@ -44,6 +44,9 @@ class SiteCache {
     return site.not_pc == ~pc ? &site : nullptr;
   }
 
+  /// Forgets all permits and blocks, and how their sites have fared.
+  void reset();
+
   void grant(Site& site, const Permit& permit);
   /// Drops the blocks too, which hold copies of the permits. Never while one of them runs.
   void revoke_permits();
