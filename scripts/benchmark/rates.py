@@ -82,25 +82,27 @@ def summary(workloads: list[Workload]) -> str:
         return [name, f"{median(rate(one).millions_a_second for one in workloads):,.1f} M {counts}",
                 *(comparison or [""] * 4), f"{max(rate(one).peak_mb for one in workloads):.0f}"]
 
+    def compared(whole: list[float], steady: list[float], target: float,
+                 text: Callable[[float], str]) -> list[str]:
+        return [text(target), *(judged(text(median(some)), median(some) >= target)
+                                for some in (whole, steady)), text(min(whole))]
+
     bare = ratios(lambda one: one.bare)
     rows = [row("QEMU", "instructions", lambda one: one.qemu),
             row("Bare core", "cycles", lambda one: one.bare,
-                fraction(median(bare)), "", fraction(min(bare)), "")]
+                "", fraction(median(bare)), "", fraction(min(bare)))]
     for mode in MODES:
-        whole = ratios(lambda one: one.whole[mode])
         rows.append(row(mode.name, mode.counts, lambda one: one.whole[mode],
-                        fraction(median(whole)),
-                        judged(f"1/{mode.most_slowdown}", median(whole) * mode.most_slowdown >= 1),
-                        fraction(min(whole)),
-                        fraction(median(ratios(lambda one: one.after_start_up[mode])))))
-    share = ratios(lambda one: one.whole[RTL], lambda one: one.bare)
-    steady_share = ratios(lambda one: one.after_start_up[RTL], lambda one: one.bare)
-    rows.append([f"{RTL.name}, against the bare core", "", f"{median(share):.1%}",
-                 judged(f"{SHARE_OF_BARE_CORE:.0%}", median(share) >= SHARE_OF_BARE_CORE),
-                 f"{min(share):.1%}", f"{median(steady_share):.1%}", ""])
+                        *compared(ratios(lambda one: one.whole[mode]),
+                                  ratios(lambda one: one.after_start_up[mode]),
+                                  1 / mode.most_slowdown, fraction)))
+    rows.append([f"{RTL.name}, against the bare core", "",
+                 *compared(ratios(lambda one: one.whole[RTL], lambda one: one.bare),
+                           ratios(lambda one: one.after_start_up[RTL], lambda one: one.bare),
+                           SHARE_OF_BARE_CORE, "{:.1%}".format), ""])
     return section(f"Rates: medians of {len(workloads)} workloads",
-                   ["Mode", "A second", "Of QEMU", "Target", "Worst workload", "Without start-up",
-                    "Peak MB"], rows)
+                   ["Mode", "A second", "Target, of QEMU", "Whole process", "Without start-up",
+                    "Worst workload", "Peak MB"], rows)
 
 
 def details(workloads: list[Workload]) -> str:
