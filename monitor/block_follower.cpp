@@ -22,9 +22,8 @@ class BlockFollower::Run {
   [[gnu::always_inline]] size_t run() {
     const Block::Item* const first = item_;
     // If the core did not go on where it should have, its last instruction is the one at fault.
-    const bool ends_well =
-        (retired_.count == twin_.block.items.size() && twin_.block.ends_in_transfer()) ||
-        retired_.next_pc == twin_.block.pc_after(retired_.count);
+    const bool ends_well = (retired_.count == twin_.block.size && twin_.block.ends_in_transfer) ||
+                           retired_.next_pc == twin_.block.pc_after(retired_.count);
     const Block::Item* const end = first + retired_.count - (ends_well ? 0 : 1);
     const auto pc = [this] { return twin_.block.pc + item_->offset; };
     while (item_ != end &&
@@ -45,7 +44,7 @@ class BlockFollower::Run {
   [[gnu::always_inline]] bool branch(u64 next_pc) const { return next_pc == retired_.next_pc; }
 
   [[gnu::always_inline]] bool jump(u64 next_pc) {
-    return branch(next_pc) && compute(twin_.block.pc + twin_.block.code.size());
+    return branch(next_pc) && compute(twin_.block.end());
   }
 
   [[gnu::always_inline]] bool load(u64 address) {
@@ -87,6 +86,12 @@ class BlockFollower::Run {
 
 void BlockFollower::reset() { twins_.clear(); }
 
+/// Says no if it crosses a page.
+inline bool BlockFollower::is_in_memory(const Block& block) const {
+  const std::span<const u8> code = machine_.memory.rest_of_page(block.pc);
+  return block.bytes <= code.size() && block.is_still_at(code.data());
+}
+
 size_t BlockFollower::follow(const RetiredBlock& retired) {
   const size_t index = retired.serial % kTwins;
   if (index >= twins_.size()) [[unlikely]]
@@ -99,8 +104,8 @@ size_t BlockFollower::follow(const RetiredBlock& retired) {
   PermitLedger& ledger = machine_.tags.ledger();
   if (block.pc != machine_.hart.pc || !ledger.covers(block.permit) ||
       ledger.seed != retired.tag_seed || machine_.is_host_waiting() ||
-      !flow_.are_clean(block.reads) || !flow_.is_clean(block.pc, block.code.size()) ||
-      !machine_.memory.holds(block.pc, block.code)) [[unlikely]]
+      !flow_.are_clean(block.reads) || !flow_.is_clean(block.pc, block.bytes) ||
+      !is_in_memory(block)) [[unlikely]]
     return 0;
 
   const size_t count = Run(*this, twin, retired).run();
@@ -118,7 +123,7 @@ size_t BlockFollower::follow(const RetiredBlock& retired) {
   const Subject& subject = machine_.subject();
   twin = {0, {retired.block->pc}};
   for (const Block::Item& theirs : retired.block->items) {
-    const u64 pc = twin.block.pc + twin.block.code.size();
+    const u64 pc = twin.block.end();
     const Instruction& instruction = subject.decoder.lookup(pc, machine_.memory.load(pc, 4));
     const LabelIndex::Entry& site = subject.labels.at(pc);
     if (instruction.bits != theirs.instruction.bits || instruction.bits != site.plain_bits ||

@@ -26,6 +26,7 @@ class BlockFollower {
     Block block;
   };
 
+  bool is_in_memory(const Block& block) const;
   bool read_twin(const RetiredBlock& retired, Twin& twin) const;
 
   Machine& machine_;

@@ -9,12 +9,17 @@ class RuleSource {
  public:
   virtual ~RuleSource() = default;
   virtual const Action& look_up(const Query& query) = 0;
+  /// For a query that has the tags and flags of the one before it, which gave `last`.
+  virtual const Action& look_up_again(const Query& query, const Action& /*last*/) {
+    return look_up(query);
+  }
 };
 
 class UncachedRules final : public RuleSource {
  public:
   explicit UncachedRules(const Policy& policy) : policy_(&policy) {}
   const Action& look_up(const Query& query) override { return policy_->evaluate(query); }
+  const Action& look_up_again(const Query& /*query*/, const Action& last) override { return last; }
 
  private:
   const Policy* policy_;

@@ -20,6 +20,13 @@ bool sign_extends(Op op) {
   return op != Op::lbu && op != Op::lhu && op != Op::lwu && op != Op::flw;
 }
 
+/// Calls `visit(first, count)` for each run of consecutive registers.
+template <class Visit>
+void for_each_run(RegSet registers, Visit visit) {
+  reg::for_each(registers & ~(registers << 1),
+                [&](Reg first) { visit(first, std::countr_one(registers >> first)); });
+}
+
 }  // namespace
 
 void FlowTracker::reset(const Execution& execution) {
@@ -30,7 +37,8 @@ void FlowTracker::reset(const Execution& execution) {
   suspicions_ = {};
   in_handler_.clear();
   tracks_tags_ = execution.machine.subject().policy->ever_zeroes();
-  tags_at_call_.clear();
+  tags_at_calls_.clear();
+  sealed_count_ = std::popcount(execution.context.callee_saved());
 }
 
 void FlowTracker::observe(const Step& step) {
@@ -189,19 +197,22 @@ void FlowTracker::sink_memory(u64 address, u64 size, const Step& step, std::stri
   }
 }
 
-void FlowTracker::note_sealed_tags(SealedTags& tags) const {
-  size_t count = 0;
-  reg::for_each(execution_->context.callee_saved(),
-                [&](Reg r) { tags[count++] = execution_->machine.tags.register_tag(r); });
+void FlowTracker::note_sealed_tags() {
+  const std::span<const Tag> tags = execution_->machine.tags.register_tags();
+  for_each_run(execution_->context.callee_saved(), [&](Reg first, unsigned count) {
+    tags_at_calls_.insert(tags_at_calls_.end(), &tags[first], &tags[first] + count);
+  });
 }
 
-bool FlowTracker::retagged_registers(const SealedTags& before) const {
-  size_t count = 0;
+bool FlowTracker::take_sealed_tags() {
+  const std::span<const Tag> tags = execution_->machine.tags.register_tags();
+  size_t at = tags_at_calls_.size() - sealed_count_;
   bool differs = false;
-  reg::for_each(execution_->context.callee_saved(), [&](Reg r) {
-    differs |=
-        std::memcmp(&before[count++], &execution_->machine.tags.register_tag(r), sizeof(Tag)) != 0;
+  for_each_run(execution_->context.callee_saved(), [&](Reg first, unsigned count) {
+    differs |= std::memcmp(&tags_at_calls_[at], &tags[first], count * sizeof(Tag)) != 0;
+    at += count;
   });
+  tags_at_calls_.resize(at - sealed_count_);
   return differs;
 }
 
@@ -210,7 +221,7 @@ void FlowTracker::calling(const Activation& callee, bool is_tail_call) {
   registers_.call(callee, is_tail_call);
   memory_.hand_over(callee.passed, callee.call.number, context.depth() + (is_tail_call ? 0 : 1));
   if (!is_tail_call) {
-    if (tracks_tags_) note_sealed_tags(tags_at_call_.emplace_back());
+    if (tracks_tags_) note_sealed_tags();
   } else if (context.depth() > 0) {
     // The stack arguments that it does not pass on are its caller's again.
     memory_.hand_over(context.current().passed & context.current().received,
@@ -228,8 +239,7 @@ void FlowTracker::returning() {
                       context.activations()[context.depth() - 1].call.number, context.depth() - 1);
   }
   if (!tracks_tags_) return;
-  if (retagged_registers(tags_at_call_.back())) suspicions_.add_retagging(callee.first_call.number);
-  tags_at_call_.pop_back();
+  if (take_sealed_tags()) suspicions_.add_retagging(callee.first_call.number);
   const auto retagging = suspicions_.retagging_calls.find(callee.first_call.number);
   if (retagging != suspicions_.retagging_calls.end()) retagging->second = execution_->machine.steps;
 }

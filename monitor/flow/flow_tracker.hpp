@@ -46,8 +46,6 @@ class FlowTracker final : public ContextObserver {
   u64 lowest_stack_use() const { return memory_.lowest_use(); }
 
  private:
-  using SealedTags = std::array<Tag, std::popcount(reg::kCalleeSaved)>;
-
   void use_label(const Step& step);
   void propagate(const Step& step);
   void access_memory(const Step& step);
@@ -57,8 +55,9 @@ class FlowTracker final : public ContextObserver {
   void sink(const Shadow& shadow, const Step& step, std::string_view kind,
             std::optional<u64> compared_with = {});
   void sink_memory(u64 address, u64 size, const Step& step, std::string_view kind);
-  void note_sealed_tags(SealedTags& tags) const;
-  bool retagged_registers(const SealedTags& before) const;
+  void note_sealed_tags();
+  /// Drops the last of those notes. Returns whether a tag has changed since.
+  bool take_sealed_tags();
 
   const Execution* execution_ = nullptr;
   RegisterFlow registers_;
@@ -70,7 +69,8 @@ class FlowTracker final : public ContextObserver {
 
   /// A tag can reach an event only by deciding what is zeroed, so other policies need none of this.
   bool tracks_tags_ = false;
-  std::vector<SealedTags> tags_at_call_;
+  std::vector<Tag> tags_at_calls_;  ///< Of the callee-saved registers, for each pending call.
+  size_t sealed_count_ = 0;
 };
 
 }  // namespace pumpsim

@@ -16,9 +16,10 @@ function(pumpsim_library name)
   add_library(pumpsim_${name} STATIC ${ARG_SOURCES})
   target_include_directories(pumpsim_${name} PUBLIC $<BUILD_INTERFACE:${root}>)
   target_link_libraries(pumpsim_${name} PUBLIC ${ARG_USES} ${PUMPSIM_SANITIZERS})
-  # Packing small fields into vectors defeats store forwarding in the loops that run instructions.
-  target_compile_options(pumpsim_${name} PRIVATE ${PUMPSIM_WARNINGS} -fno-tree-slp-vectorize
-    $<$<BOOL:${ARG_COLD}>:-Og>)
+  # Loops over a frame's bytes gain from vectors. Packing small fields into them does not: it
+  # defeats store forwarding in the loops that run instructions.
+  target_compile_options(pumpsim_${name} PRIVATE ${PUMPSIM_WARNINGS}
+    -ftree-vectorize -fno-tree-slp-vectorize $<$<BOOL:${ARG_COLD}>:-Og>)
 endfunction()
 
 # pumpsim_test(NAME [SYSTEMC] SOURCES ... USES ... GUESTS ...) makes the program NAME_test.

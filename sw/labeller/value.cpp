@@ -79,8 +79,7 @@ std::vector<Value::Anchor> Value::anchors() const {
   return all;
 }
 
-bool Value::join(const Value& other, bool may_loop) {
-  if (same_as(other)) return false;
+bool Value::join_different(const Value& other, bool may_loop) {
   if (kind == Kind::frame && other.kind == Kind::frame)
     return join_pointers(*this, other, may_loop);
   Value joined;

@@ -58,7 +58,10 @@ struct Value {
 
   /// Widens this to cover `other` too, and returns whether it changed. `may_loop` must hold for
   /// at least one edge of every cycle, or a pointer that steps through an array never settles.
-  bool join(const Value& other, bool may_loop);
+  bool join(const Value& other, bool may_loop) {
+    return !same_as(other) && join_different(other, may_loop);
+  }
+  bool join_different(const Value& other, bool may_loop);
 };
 
 Value operator+(const Value& left, const Value& right);

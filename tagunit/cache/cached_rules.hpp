@@ -32,9 +32,11 @@ class CachedRules final : public RuleSource {
       action = relative_.l1().find_at(key, places_[query.site % places_.size()]);
     }
     if (action == nullptr) action = &search(query);
-    ++stats_.lookups;
-    if (action->rule != Action::kNoRule) ++stats_.rule_firings[action->rule];
-    return *action;
+    return counted(*action);
+  }
+  /// A hit on the most recent entry, which changes no order.
+  const Action& look_up_again(const Query& /*query*/, const Action& last) override {
+    return counted(last);
   }
 
   /// With relative keys, this stands for the last lookup of the instruction at `pc` until
@@ -50,6 +52,11 @@ class CachedRules final : public RuleSource {
   u64 stall_cycles() const { return stats_.l2_cycles + stats_.handler_cycles; }
 
  private:
+  const Action& counted(const Action& action) {
+    ++stats_.lookups;
+    if (action.rule != Action::kNoRule) ++stats_.rule_firings[action.rule];
+    return action;
+  }
   const Action& search(const Query& query);
 
   std::shared_ptr<const Policy> policy_;

@@ -25,7 +25,10 @@ KeyMaker::KeyMaker(const Policy& policy, const RuleCacheConfig& config) {
     if (!config.opgroups) mask.shape |= u64{0xff} << kOpShift;
     mask.comparators = policy.comparators(Opgroup(g));
     std::set<FieldRef> fields;
-    for (const Comparison& test : mask.comparators) fields.insert({test.left, test.right});
+    for (const Comparison& test : mask.comparators) {
+      fields.insert({test.left, test.right});
+      mask.relations = mask.relations << 2 | (test.accepted == order::any ? 3 : 1);
+    }
     for (const Clause& clause : policy.clauses(Opgroup(g))) {
       mask.shape |= static_cast<u64>(clause.flags_set | clause.flags_clear) << kFlagShift;
       for (unsigned port = 0; port < input::kTagCount; ++port) {

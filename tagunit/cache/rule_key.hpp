@@ -20,6 +20,7 @@ class KeyMaker {
   /// What one opgroup's key is made of.
   struct Mask {
     u64 shape = 0;
+    u64 relations = 0;                    ///< Two bits for each comparator: less, and equal.
     std::vector<Comparison> comparators;  ///< `accepted` is order::any if a rule tests age.
     std::vector<FieldRef> fields;
   };
@@ -33,11 +34,10 @@ class KeyMaker {
     for (const Comparison& comparator : mask.comparators) {
       const u32 left = query.field(comparator.left);
       const u32 right = query.field(comparator.right);
-      const bool tests_age = comparator.accepted == order::any;
-      relations = relations << 2 | u64{left == right} | u64{tests_age && left < right} << 1;
+      relations = (relations * 2 + u64{left < right}) * 2 + u64{left == right};
     }
     key[0] = shape(query) & mask.shape;
-    key[1] = relations;
+    key[1] = relations & mask.relations;
   }
 
   void make(const Query& query, ExactKey& key) const {

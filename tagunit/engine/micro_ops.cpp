@@ -11,6 +11,35 @@ u16 site_of(Opgroup micro_op, Reg r) { return static_cast<u16>(micro_op) * kRegi
 
 }  // namespace
 
+/// Lookups that differ in one input alone. Neighbouring registers or granules often have one tag,
+/// and then the key need not be made again.
+class TagEngine::Series {
+ public:
+  Series(TagEngine& engine, u8 input)
+      : engine_(engine),
+        input_(input),
+        may_repeat_(!engine.on_lookup_ && !engine.policy_->names_register(engine.query_.group)) {}
+
+  [[gnu::always_inline]] const Action* decide(const Tag& tag, u64 granule, Reg r) {
+    Query& query = engine_.query_;
+    query.inputs[input_] = &tag;
+    if (last_ != nullptr && tag == last_tag_) return &engine_.rules_->look_up_again(query, *last_);
+    const Action* action = engine_.decide(granule, r);
+    const bool repeats =
+        may_repeat_ && action != nullptr && action->is_plain && (query.flags & flag::lowest) == 0;
+    last_ = repeats ? action : nullptr;
+    last_tag_.assign(tag);
+    return action;
+  }
+
+ private:
+  TagEngine& engine_;
+  u8 input_;
+  bool may_repeat_;
+  const Action* last_ = nullptr;
+  Tag last_tag_;
+};
+
 void TagEngine::on_granules(Opgroup group, const RangeSet& granules) {
   if (granules.empty()) return;
   query_.inputs[input::reg] = registers_.data();
@@ -38,6 +67,7 @@ void TagEngine::each_granule(Opgroup group, u8 flags, const RangeSet& granules) 
   query_.site = site_of(group, 0);
   facts_.fields[fact::register_] = reg::zero;
   activity_.micro_op_groups |= 1U << static_cast<unsigned>(group);
+  Series series(*this, input::mem);
   for (const Range range : granules) {
     // Neighbouring objects share the lanes' cycles.
     if (follows_same_group && activity_.granule_micro_ops.back().end == range.begin) {
@@ -46,8 +76,7 @@ void TagEngine::each_granule(Opgroup group, u8 flags, const RangeSet& granules) 
       activity_.granule_micro_ops.push_back(range);
     }
     for (u64 granule = range.begin; granule < range.end; granule += kGranule) {
-      query_.inputs[input::mem] = &memory_.at(granule);
-      const Action* action = decide(granule, reg::zero);
+      const Action* action = series.decide(memory_.at(granule), granule, reg::zero);
       if (action == nullptr) return;
       apply(*action, granule, reg::zero);
       query_.flags = flags;
@@ -56,18 +85,20 @@ void TagEngine::each_granule(Opgroup group, u8 flags, const RangeSet& granules) 
 }
 
 void TagEngine::on_registers(Opgroup group, RegSet registers) {
+  registers &= ~reg::kFixed;
   if (policy_->clauses(group).empty()) return;
   query_.group = group;
   query_.flags = 0;
   query_.inputs[input::mem] = registers_.data();
-  reg::for_each(registers & ~reg::kFixed, [&](Reg r) {
+  if (registers == 0) return;
+  activity_.micro_op_registers |= registers;
+  activity_.micro_op_groups |= 1U << static_cast<unsigned>(group);
+  Series series(*this, input::reg);
+  reg::for_each(registers, [&](Reg r) {
     ++activity_.register_micro_ops;
-    activity_.micro_op_registers |= reg::bit(r);
-    activity_.micro_op_groups |= 1U << static_cast<unsigned>(group);
     query_.site = site_of(group, r);
-    query_.inputs[input::reg] = &registers_[r];
     facts_.fields[fact::register_] = r;
-    const Action* action = decide(0, r);
+    const Action* action = series.decide(registers_[r], 0, r);
     if (action != nullptr && action->reg) apply(*action, 0, r);
   });
 }

@@ -15,6 +15,7 @@ constexpr unsigned kTargetBits = 12;
 [[gnu::always_inline]] inline void TagEngine::write_register(Reg r, const Tag& tag) {
   registers_[r].assign(tag);
   ledger_.vouched = (ledger_.vouched & ~reg::bit(r)) | RegSet{is_usual(tag)} << r;
+  answer_.digest += write_digest(r, digest_seed(tag));
 }
 
 void TagEngine::set_register_tag(Reg r, Tag tag) {
@@ -41,13 +42,9 @@ void TagEngine::set_memory_tag(u64 granule, Tag tag) { write_memory(granule, tag
   return {result.kind, {field(0), field(1), field(2), field(3)}};
 }
 
-const Action* TagEngine::decide(u64 granule, Reg r) {
-  if (!answer_.allowed) return nullptr;
-  const Action& action = rules_->look_up(query_);
-  if (on_lookup_) [[unlikely]]
-    on_lookup_(snapshot(action.rule, granule, r));
-  if (action.denies) [[unlikely]]
-    deny(snapshot(action.rule, granule, r));
+[[gnu::cold]] const Action* TagEngine::report(const Action& action, u64 granule, Reg r) {
+  if (on_lookup_) on_lookup_(snapshot(action.rule, granule, r));
+  if (action.denies) deny(snapshot(action.rule, granule, r));
   return answer_.allowed ? &action : nullptr;
 }
 
@@ -65,19 +62,21 @@ template <class Build>
       answer_.digest += write_digest(granule, digest_seed(tag));
     }
   }
-  if (writes_register) {
-    write_register(r, result);
-    answer_.digest += write_digest(r, digest_seed(result));
-  }
+  if (writes_register) write_register(r, result);
 }
 
-void TagEngine::apply(const Action& action, u64 granule, Reg r) {
-  if (action.is_plain) {
-    return write_results(
-        action, granule, r, [this](const TagTemplate& result) __attribute__((always_inline)) {
-          return copied(result);
-        });
-  }
+void TagEngine::apply_to_register(const TagTemplate& result, Reg r) {
+  if ((reg::kFixed & reg::bit(r)) == 0) write_register(r, copied(result));
+}
+
+void TagEngine::apply_plain(const Action& action, u64 granule, Reg r) {
+  write_results(
+      action, granule, r, [this](const TagTemplate& result) __attribute__((always_inline)) {
+        return copied(result);
+      });
+}
+
+void TagEngine::apply_any(const Action& action, u64 granule, Reg r) {
   const Tag pc = action.pc ? build(*action.pc) : Tag{};
   write_results(action, granule, r, [this](const TagTemplate& result) { return build(result); });
   if (action.pc) {

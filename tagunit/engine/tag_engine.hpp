@@ -82,6 +82,8 @@ class TagEngine : private MicroOpSink {
   const Tag& register_tag(Reg r) const {
     return (unsettled() & reg::bit(r)) != 0 ? usual_ : registers_[r];
   }
+  /// Only between a check() and the next use of a permit.
+  std::span<const Tag> register_tags() const { return registers_; }
   void set_register_tag(Reg r, Tag tag);
   const TagMemory& memory() const { return memory_; }
   void set_memory_tag(u64 granule, Tag tag);
@@ -112,10 +114,23 @@ class TagEngine : private MicroOpSink {
   void on_public_granules(const RangeSet& granules, const Operation& allocation) override;
   void on_registers(Opgroup group, RegSet registers) override;
   void each_granule(Opgroup group, u8 flags, const RangeSet& granules);
+  class Series;
 
   /// Null if the machine stops.
-  const Action* decide(u64 granule, Reg r);
-  void apply(const Action& action, u64 granule, Reg r);
+  [[gnu::always_inline]] const Action* decide(u64 granule, Reg r) {
+    if (!answer_.allowed) return nullptr;
+    const Action& action = rules_->look_up(query_);
+    return action.denies || on_lookup_ ? report(action, granule, r) : &action;
+  }
+  const Action* report(const Action& action, u64 granule, Reg r);
+  [[gnu::always_inline]] void apply(const Action& action, u64 granule, Reg r) {
+    if (!action.is_plain) return apply_any(action, granule, r);
+    if (action.mem) return apply_plain(action, granule, r);
+    if (action.reg) apply_to_register(*action.reg, r);
+  }
+  void apply_any(const Action& action, u64 granule, Reg r);
+  void apply_plain(const Action& action, u64 granule, Reg r);
+  void apply_to_register(const TagTemplate& result, Reg r);
   template <class Build>
   void write_results(const Action& action, u64 granule, Reg r, Build build);
   void write_memory(u64 granule, const Tag& tag);

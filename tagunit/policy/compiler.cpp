@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <boost/container/flat_map.hpp>
 #include <map>
 #include <set>
 
@@ -14,13 +15,13 @@ using syntax::Condition;
 
 constexpr size_t kMaxClauses = 2048;
 
-template <class Names>
-std::vector<std::string> strings(const Names& names) {
+template <size_t kCount>
+Names names_in(const std::array<std::string_view, kCount>& names) {
   return {names.begin(), names.end()};
 }
 
 std::set<Opgroup> groups_of(const syntax::Rule& rule) {
-  std::vector<std::string> names;
+  Names names;
   for (unsigned g = 0; g < kOpgroupCount; ++g) names.emplace_back(info(Opgroup(g)).name);
   names.emplace_back("any");
   std::set<Opgroup> groups;
@@ -37,14 +38,15 @@ std::set<Opgroup> groups_of(const syntax::Rule& rule) {
 /// A clause under construction, with where each of its variables was first seen.
 struct Draft {
   Clause clause;
-  std::map<std::string, FieldRef> variables;
+  boost::container::flat_map<std::string_view, FieldRef> variables;
 
   FieldRef variable(const syntax::Term& term) const {
     if (!term.arguments.empty()) term.place.fail("expected a variable here");
-    std::vector<std::string> names;
+    Names names;
     for (const auto& entry : variables) names.push_back(entry.first);
-    look_up(term, names, "variable that every alternative of this rule binds");
-    return variables.at(term.name);
+    return variables
+        .nth(look_up(term, names, "variable that every alternative of this rule binds"))
+        ->second;
   }
 
   void compare(FieldRef left, FieldRef right, u8 accepted) {
@@ -65,7 +67,7 @@ class RuleCompiler {
     draft.clause.action.rule = index;
     draft.clause.action.denies = rule_.denial.has_value();
     for (size_t f = 0; f < fact::kNames.size(); ++f) {
-      draft.variables[std::string(fact::kNames[f])] = {input::facts, static_cast<u8>(f)};
+      draft.variables[fact::kNames[f]] = {input::facts, static_cast<u8>(f)};
     }
   }
 
@@ -95,10 +97,10 @@ class RuleCompiler {
   }
 
   void match(const Condition& condition) {
-    const u8 port = look_up(condition.subject, strings(group_.inputs),
+    const u8 port = look_up(condition.subject, names_in(group_.inputs),
                             fmt::format("input of '{}'", group_.name));
     std::vector<Draft> expanded;
-    for (const TagMatch& tag : expand(source_, condition.objects)) {
+    for (const TagMatch& tag : matches_.emplace_back(expand(source_, condition.objects))) {
       for (Draft draft : drafts_) {
         draft.clause.kinds[port] &= 1U << tag.kind;
         for (size_t f = 0; f < tag.fields.size(); ++f) {
@@ -127,7 +129,7 @@ class RuleCompiler {
       draft.compare(draft.variable(condition.subject), draft.variable(condition.objects[0]),
                     kRelations.at(condition.relation));
     } else if (condition.kind != Condition::Kind::match) {
-      const u8 bit = 1 << look_up(condition.subject, strings(group_.flags),
+      const u8 bit = 1 << look_up(condition.subject, names_in(group_.flags),
                                   fmt::format("flag of '{}'", group_.name));
       (condition.kind == Condition::Kind::flag ? draft.clause.flags_set
                                                : draft.clause.flags_clear) |= bit;
@@ -159,9 +161,8 @@ class RuleCompiler {
       return;
     }
     const bool changes_pc = group_.inputs[input::next] != "next";
-    const std::vector<std::string> outputs = {changes_pc ? "pc" : "",
-                                              std::string(group_.register_output),
-                                              std::string(group_.inputs[input::mem])};
+    const Names outputs = {changes_pc ? "pc" : "", group_.register_output,
+                           group_.inputs[input::mem]};
     auto& output = *std::array{
         &action.pc, &action.reg,
         &action.mem}[look_up(change.target, outputs, fmt::format("output of '{}'", group_.name))];
@@ -176,6 +177,7 @@ class RuleCompiler {
   const syntax::Policy& source_;
   const syntax::Rule& rule_;
   const OpgroupInfo& group_;
+  std::vector<std::vector<TagMatch>> matches_;  ///< The drafts point to their names.
   std::vector<Draft> drafts_;
 };
 
@@ -205,9 +207,9 @@ CompiledRules compile_rules(const syntax::Policy& source) {
 }
 
 StartTags compile_start_tags(const syntax::Policy& source, u32 top) {
-  static const std::vector<std::string> kPlaces = {
-      "pc", "public_registers", "link", "registers", "code", "stack", "memory"};
-  static const std::vector<std::string> kColours = {"root", "top"};
+  static const Names kPlaces = {"pc",    "public_registers", "link", "registers", "code", "stack",
+                                "memory"};
+  static const Names kColours = {"root", "top"};
   std::array<Tag, 7> tags{};
   for (const syntax::Update& start : source.starts) {
     Tag& tag = tags[look_up(start.target, kPlaces, "part of the machine that has a start tag")];

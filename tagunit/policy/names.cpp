@@ -16,10 +16,9 @@ constexpr unsigned kMaxPatternDepth = 16;
 constexpr size_t kMaxAlternatives = 256;
 constexpr size_t kMaxRules = 4096;
 
-std::vector<std::string> names_of(const std::vector<Term>& terms) {
-  std::vector<std::string> names;
-  names.reserve(terms.size());
-  for (const Term& term : terms) names.push_back(term.name);
+Names names_of(const std::vector<Term>& terms) {
+  Names names;
+  for (const Term& term : terms) names.emplace_back(term.name);
   return names;
 }
 
@@ -50,8 +49,8 @@ void declare(std::map<std::string, const Term*>& seen, const Term& term) {
 void expand_into(const syntax::Policy& source, const Term& term, unsigned depth,
                  std::vector<TagMatch>& matches) {
   require_plain_arguments(term);
-  std::vector<std::string> names = names_of(source.tags);
-  for (const auto& pattern : source.patterns) names.push_back(pattern.head.name);
+  Names names = names_of(source.tags);
+  for (const auto& pattern : source.patterns) names.emplace_back(pattern.head.name);
   const size_t index = look_up(term, names, "tag or pattern");
   if (index < source.tags.size()) {
     const Term& tag = source.tags[index];
@@ -77,11 +76,11 @@ void expand_into(const syntax::Policy& source, const Term& term, unsigned depth,
 
 }  // namespace
 
-size_t look_up(const Term& term, const std::vector<std::string>& names, std::string_view what) {
+size_t look_up(const Term& term, const Names& names, std::string_view what) {
   const auto found = std::find(names.begin(), names.end(), term.name);
   if (found == names.end()) {
-    term.place.fail(
-        fmt::format("'{}' is no {}{}", term.name, what, did_you_mean(term.name, names)));
+    term.place.fail(fmt::format("'{}' is no {}{}", term.name, what,
+                                did_you_mean(term.name, {names.begin(), names.end()})));
   }
   return found - names.begin();
 }

@@ -1,13 +1,16 @@
 #pragma once
 
+#include <boost/container/small_vector.hpp>
+
 #include "pumpsim/tagunit/policy/syntax.hpp"
 #include "pumpsim/tlm/base/types.hpp"
 
 namespace pumpsim {
 
+using Names = boost::container::small_vector<std::string_view, 48>;
+
 /// The index of `term` among `names`; else an error that says it is no `what`.
-size_t look_up(const syntax::Term& term, const std::vector<std::string>& names,
-               std::string_view what);
+size_t look_up(const syntax::Term& term, const Names& names, std::string_view what);
 
 /// Rejects names that are declared twice and tags that do not fit.
 void check_declarations(const syntax::Policy& source);

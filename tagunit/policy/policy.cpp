@@ -26,6 +26,17 @@ std::vector<Comparison> comparators_of(const std::vector<Clause>& clauses) {
   return comparators;
 }
 
+bool uses_register_fact(const Clause& clause) {
+  constexpr FieldRef kFact{input::facts, fact::register_};
+  const auto copies = [&](const std::optional<TagTemplate>& result) {
+    return result && std::ranges::count(result->fields, kFact, &Selector::source) != 0;
+  };
+  return copies(clause.action.pc) || copies(clause.action.reg) || copies(clause.action.mem) ||
+         std::ranges::any_of(clause.comparisons, [&](const Comparison& test) {
+           return test.left == kFact || test.right == kFact;
+         });
+}
+
 }  // namespace
 
 Policy::Policy(std::string name, syntax::Policy source)
@@ -39,6 +50,7 @@ Policy::Policy(std::string name, syntax::Policy source)
     Group& group = groups_[g];
     group.clauses = std::move(compiled[g]);
     group.comparators = comparators_of(group.clauses);
+    group.names_register = std::ranges::any_of(group.clauses, uses_register_fact);
     group.admits.resize((group.clauses.size() + 63) / 64);
     for (size_t c = 0; c < group.clauses.size(); ++c) {
       const Clause& clause = group.clauses[c];
@@ -47,7 +59,7 @@ Policy::Policy(std::string name, syntax::Policy source)
         reachable[clause.action.rule] = is_reachable(group.clauses, c, source_.tags.size());
       }
       for (unsigned port = 0; port < input::kTagCount; ++port) {
-        for (unsigned kind = 0; kind < kMaxTagKinds; ++kind) {
+        for (unsigned kind = 0; kind < source_.tags.size(); ++kind) {
           group.admits[c / 64][port][kind] |= u64{clause.kinds[port] >> kind & 1} << c % 64;
         }
       }

@@ -95,6 +95,9 @@ class Policy {
   /// tests age, and else order::equal.
   const std::vector<Comparison>& comparators(Opgroup group) const { return at(group).comparators; }
 
+  /// Whether the opgroup's rules compare or copy the `register` fact.
+  bool names_register(Opgroup group) const { return at(group).names_register; }
+
   /// The first rule that matches; with none, a denial.
   const Action& evaluate(const Query& query) const;
 
@@ -105,6 +108,7 @@ class Policy {
   struct Group {
     std::vector<Clause> clauses;
     std::vector<Comparison> comparators;
+    bool names_register = false;
     /// For each block of 64 clauses, each input and each kind: the clauses that admit it.
     std::vector<std::array<std::array<u64, kMaxTagKinds>, input::kTagCount>> admits;
   };

@@ -14,11 +14,12 @@ class FastCore::BlockRun {
       : core_(core),
         hot_(hot),
         item_(hot.block.items.data()),
-        values_(core.retired_.values.data()) {}
+        values_(core.retired_.values.data()),
+        next_pc_(hot.block.end()) {}
 
   /// Returns whether any instruction retired.
   [[gnu::always_inline]] bool run() {
-    const Block::Item* const end = hot_.block.items.data() + hot_.block.items.size();
+    const Block::Item* const end = std::to_address(hot_.block.items.end());
     const auto pc = [this] { return hot_.block.pc + item_->offset; };
     try {
       while (perform_common_op(item_->instruction, pc, core_.hart_.registers, *this) &&
@@ -29,16 +30,9 @@ class FastCore::BlockRun {
       throw;
     }
     if (item_ != end) return finish_part();
-    if (hot_.block.ends_in_transfer()) {
-      const Block::Item& last = item_[-1];
-      core_.advance(
-          core_.pipeline_.redirect(last.instruction, hot_.block.pc + last.offset, next_pc_));
-    } else {
-      next_pc_ = hot_.block.pc + hot_.block.code.size();
-    }
     if constexpr (kTagged) core_.hand_in(hot_.block.permit.ticket, hot_.block.writes);
     core_.advance(core_.pipeline_.issue(hot_.timing));
-    finish(hot_.block.items.size());
+    finish(hot_.block.size);
     return true;
   }
 
@@ -49,13 +43,16 @@ class FastCore::BlockRun {
   }
 
   [[gnu::always_inline]] bool branch(u64 next_pc) {
-    next_pc_ = next_pc;
-    return step();
+    if (item_->instruction.op_class != OpClass::branch) __builtin_unreachable();
+    redirect(next_pc);
+    step();
+    return false;
   }
 
   [[gnu::always_inline]] bool jump(u64 next_pc) {
-    next_pc_ = next_pc;
-    return compute(hot_.block.pc + hot_.block.code.size());
+    redirect(next_pc);
+    compute(hot_.block.end());
+    return false;
   }
 
   [[gnu::always_inline]] bool load(u64 address) {
@@ -83,6 +80,12 @@ class FastCore::BlockRun {
     ++item_;
     if constexpr (kPublished) ++values_;
     return true;
+  }
+
+  [[gnu::always_inline]] void redirect(u64 next_pc) {
+    next_pc_ = next_pc;
+    core_.advance(
+        core_.pipeline_.redirect(item_->instruction, hot_.block.pc + item_->offset, next_pc));
   }
 
   [[gnu::always_inline]] bool may_access(u64 address) {
@@ -131,7 +134,7 @@ class FastCore::BlockRun {
   HotBlock& hot_;
   const Block::Item* item_;
   RetiredBlock::Values* values_;
-  u64 next_pc_ = 0;
+  u64 next_pc_;
 };
 
 template <bool kTagged, bool kPublished>
@@ -177,14 +180,13 @@ void FastCore::make_block(u64 pc) {
   std::array<u32, Block::kMaxSize> tickets{};
   for (const Site* site = sites().find(pc);
        site != nullptr && hot.block.can_take(site->instruction) && has_permit(*site);
-       site = sites().find(pc + hot.block.code.size())) {
-    tickets[hot.block.items.size()] = site->permit.ticket;
+       site = sites().find(hot.block.end())) {
+    tickets[hot.block.size] = site->permit.ticket;
     hot.block.add(site->instruction, site->permit);
     hot.timing.add(site->instruction);
   }
-  if (hot.block.items.empty()) return;
-  if (config().tag_unit)
-    hot.block.permit.ticket = bundle(std::span(tickets).first(hot.block.items.size()));
+  if (hot.block.size == 0) return;
+  if (config().tag_unit) hot.block.permit.ticket = bundle(std::span(tickets).first(hot.block.size));
   sites().add_block(std::move(hot));
 }
 

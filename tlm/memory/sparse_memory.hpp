@@ -43,11 +43,9 @@ class SparseMemory {
     word ^= (word ^ (value << word_shift(address))) & (mask_of(size) << word_shift(address));
   }
 
-  /// Whether those bytes are at `address`. Says no if they cross a page.
-  bool holds(u64 address, std::span<const u8> bytes) const {
-    const u64 offset = address % kPageBytes;
-    return offset + bytes.size() <= kPageBytes &&
-           std::memcmp(bytes_of(readable_page(address)) + offset, bytes.data(), bytes.size()) == 0;
+  /// From `address` on. It lasts until the next write.
+  std::span<const u8> rest_of_page(u64 address) const {
+    return std::span(bytes_of(readable_page(address)), kPageBytes).subspan(address % kPageBytes);
   }
 
   void read(u64 address, std::span<u8> bytes) const;
