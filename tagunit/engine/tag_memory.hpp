@@ -15,9 +15,9 @@ class TagMemory {
     program_ = &program;
     start_ = start;
     stack_range_ = program.stack;
-    code_span_ = program.code.empty()
-                     ? Range{}
-                     : Range{granule_floor(program.code.front().begin), program.code.back().end};
+    code_span_ = program.code.empty() ? Range{}
+                                      : Range{granule_floor(program.code.front().begin),
+                                              granule_ceil(program.code.back().end)};
     stack_.clear();
     elsewhere_.clear();
   }
@@ -35,7 +35,7 @@ class TagMemory {
     (is_stored ? stack_[depth_of(granule)] : make_room(granule)).assign(tag);
   }
 
-  /// Holds all of the program's code.
+  /// Holds the whole of each granule that has code in it.
   Range code_span() const { return code_span_; }
 
  private:

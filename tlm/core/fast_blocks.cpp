@@ -27,6 +27,8 @@ class FastCore::BlockRun {
       }
     } catch (...) {
       finish_part();
+      // The access that failed had already been issued and checked.
+      if (item_ != end) account_for_failed_access();
       throw;
     }
     if (item_ != end) return finish_part();
@@ -113,6 +115,11 @@ class FastCore::BlockRun {
     next_pc_ = hot_.block.pc_after(count);
     finish(count);
     return true;
+  }
+
+  [[gnu::always_inline]] void account_for_failed_access() {
+    core_.advance(core_.pipeline_.issue(item_->instruction.reads()));
+    if constexpr (kTagged) core_.hand_in(item_->permit.ticket, reg::bit(item_->instruction.rd));
   }
 
   [[gnu::always_inline]] void finish(size_t count) {

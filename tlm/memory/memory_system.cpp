@@ -101,8 +101,8 @@ void MemorySystem::reset(const MemoryConfig& config, bool tagged) {
 bool MemorySystem::grant_line(Port port, u64 address, tlm::tlm_dmi& dmi) {
   const std::optional<Cache::Line> line = caches_.last_line(port, address);
   if (!line || line->address != (address & ~(caches_.line_bytes() - 1))) return false;
-  // A load must not bring a page into being, since pages count against the limit.
-  if (port == Port::data && !contents_.has_page(address)) return false;
+  // A read must not bring a page into being, since pages count against the limit.
+  if (!contents_.has_page(address)) return false;
   const u64 size = std::min(caches_.line_bytes(), SparseMemory::kPageBytes);
   const u64 first = address & ~(size - 1);
   dmi.set_dmi_ptr(contents_.page_bytes(first) + first % SparseMemory::kPageBytes);

@@ -127,6 +127,61 @@ TEST_P(Shortcuts, SeeCodeChangeInAHotLoop) {
   EXPECT_EQ(run_both_ways({&program, load_policy("ltc"), {}, GetParam()}).end, EndKind::failstop);
 }
 
+TEST_P(Shortcuts, DoNotCarryAHotLoopIntoTheLastGranuleOfCode) {
+  constexpr size_t kLoop = 5, kLines = 11;
+  const Program program = hot_loops::program_of(
+      {line::immediate(Op::lui, reg::t2, 0, layout::kCode), line::add(reg::t2, reg::t2, 4 * kLines),
+       line::add(reg::t1, reg::t2, kRounds),
+       // kLoop. It clears bytes down to the end of the code.
+       line::add(reg::t1, reg::t1, -1), line::store(reg::zero, reg::t1, 0, 1),
+       line::branch(Op::bne, reg::t1, reg::t2, address_of_line(kLoop))});
+  ASSERT_EQ(program.code.back().end, address_of_line(kLines));
+  ASSERT_EQ(program.code.back().end % kGranule, 4U);
+  const RunResult result = run_both_ways({&program, load_policy("ltc"), {}, GetParam()});
+  EXPECT_EQ(result.end, EndKind::failstop);
+  EXPECT_EQ(result.last.pc, address_of_line(kLoop + 1));
+}
+
+constexpr i64 kPageBytes = 4096;
+
+TEST_P(Shortcuts, TakeNoMemoryToFetchFromAnUnwrittenPage) {
+  const Program program =
+      hot_loops::program_of({line::immediate(Op::lui, reg::t0, 0, layout::kCode + 2 * kPageBytes),
+                             line::immediate(Op::jalr, reg::zero, reg::t0, 0)});
+  RunRequest request{&program, load_policy("none"), {}, GetParam()};
+  request.settings.memory.limit_bytes = kPageBytes;
+  EXPECT_EQ(run_both_ways(request).end, EndKind::trap);
+}
+
+TEST_P(Shortcuts, CountTheStoreThatPassesTheMemoryLimit) {
+  constexpr size_t kLoop = 4;
+  const Program program = hot_loops::program_of(
+      {line::add(reg::t1, reg::gp, 0), line::immediate(Op::lui, reg::t2, 0, kPageBytes),
+       // kLoop.
+       line::registers(Op::add, reg::t1, reg::t1, reg::t2), line::store(reg::t2, reg::t1, 0),
+       line::branch(Op::bne, reg::t1, reg::zero, address_of_line(kLoop))});
+  RunRequest request{&program, load_policy("ltc"), {}, GetParam()};
+  request.settings.memory.limit_bytes = kRounds * kPageBytes;
+  for (const bool tag_unit : {true, false}) {
+    request.settings.core.tag_unit = request.monitor = tag_unit;
+    const RunResult result = run_both_ways(request);
+    EXPECT_EQ(result.end, EndKind::limit);
+    EXPECT_GT(result.instructions, 2U * kRounds);
+  }
+}
+
+TEST_P(Shortcuts, KeepApartMicroOpsWhoseRulesNameTheRegister) {
+  const auto policy = policy_from_text("by_register", R"(format 1
+extends "none"
+tag last(r)
+rule remember on load allow pc = last(register)
+rule above on clear_reg when pc is last(r), register > r allow
+rule other on clear_reg allow
+)");
+  const Program program = hot_loops::sum_of_frame(kRounds);
+  EXPECT_EQ(run_both_ways({&program, policy, {}, GetParam()}).exit_code, kRounds);
+}
+
 INSTANTIATE_TEST_SUITE_P(, Shortcuts, testing::Values(CoreKind::fast, CoreKind::rtl),
                          [](const auto& core) { return std::string(core_name(core.param)); });
 
