@@ -179,7 +179,9 @@ rule above on clear_reg when pc is last(r), register > r allow
 rule other on clear_reg allow
 )");
   const Program program = hot_loops::sum_of_frame(kRounds);
-  EXPECT_EQ(run_both_ways({&program, policy, {}, GetParam()}).exit_code, kRounds);
+  const RunResult result = run_both_ways({&program, policy, {}, GetParam()});
+  // Rule 1 is `above`. The last load was of t0, and the callee also wrote t1, t2 and a1.
+  EXPECT_EQ(result.tag_unit.rules.rule_firings.at(1), 3U);
 }
 
 INSTANTIATE_TEST_SUITE_P(, Shortcuts, testing::Values(CoreKind::fast, CoreKind::rtl),
