@@ -7,7 +7,7 @@ Usage, as root: scripts/clean_root.sh
 
 Makes two minimal Debian 12 roots under build/clean-root. In one it clones the last commit, and runs
 the README's commands and scripts/package.sh. In the other it installs only that package. Both then
-run the main job from outside any checkout. It takes about 15 minutes and 8 GB.
+run the main job from outside any checkout. It takes about 10 minutes and 8 GB.
 TEXT
   exit 2
 fi

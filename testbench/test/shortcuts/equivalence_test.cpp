@@ -11,6 +11,7 @@
 #include "pumpsim/testbench/report/run_report.hpp"
 #include "pumpsim/testbench/test/cost/random_design.hpp"
 #include "pumpsim/testbench/test/shortcuts/hot_loops.hpp"
+#include "pumpsim/tlm/memory/sparse_memory.hpp"
 
 namespace pumpsim {
 namespace {
@@ -142,7 +143,7 @@ TEST_P(Shortcuts, DoNotCarryAHotLoopIntoTheLastGranuleOfCode) {
   EXPECT_EQ(result.last.pc, address_of_line(kLoop + 1));
 }
 
-constexpr i64 kPageBytes = 4096;
+constexpr i64 kPageBytes = SparseMemory::kPageBytes;
 
 TEST_P(Shortcuts, TakeNoMemoryToFetchFromAnUnwrittenPage) {
   const Program program =
