@@ -86,16 +86,26 @@ def find_lld() -> str:
     raise ToolError("the Clang settings need lld 15 or later (Debian: lld-15)")
 
 
-def link_with_lld(objects: Path, setting: Setting, elf: Path) -> None:
-    target = setting.target.split()
-    libraries = PICOLIBC / "lib" / run_tool([GCC, *target, "-print-multi-directory"]).strip()
-    libgcc = run_tool([GCC, *target, "-print-libgcc-file-name"]).strip()
-    script = elf.with_suffix(".ld")
+@functools.cache
+def find_libraries(target: str) -> tuple[Path, Path]:
+    """picolibc's folder and libgcc's archive."""
+    folder = run_tool([GCC, *target.split(), "-print-multi-directory"]).strip()
+    libgcc = run_tool([GCC, *target.split(), "-print-libgcc-file-name"]).strip()
+    return PICOLIBC / "lib" / folder, Path(libgcc)
+
+
+def picolibc_script_for_lld() -> str:
     gnu_only = r"ALIGN_WITH_INPUT|![rwx]+(?=\))|\. = ADDR\(\.tbss\);"
-    script.write_text(re.sub(gnu_only, "", (PICOLIBC / "lib/picolibc.ld").read_text()))
+    return re.sub(gnu_only, "", (PICOLIBC / "lib/picolibc.ld").read_text())
+
+
+def link_with_lld(objects: Path, setting: Setting, elf: Path) -> None:
+    libraries, libgcc = find_libraries(setting.target)
+    script = elf.with_suffix(".ld")
+    script.write_text(picolibc_script_for_lld())
     run_tool([find_lld(), "--gc-sections", *SIZES, "-T", str(script),
               str(libraries / "crt0-semihost.o"), str(objects), f"-L{libraries}", "-lc",
-              "-lsemihost", libgcc, "-o", str(elf)])
+              "-lsemihost", str(libgcc), "-o", str(elf)])
     script.unlink()
 
 

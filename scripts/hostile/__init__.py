@@ -1,0 +1,1 @@
+"""The parts of the campaign in hostile_callees.py."""
