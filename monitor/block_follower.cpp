@@ -44,7 +44,8 @@ class BlockFollower::Run {
   [[gnu::always_inline]] bool branch(u64 next_pc) const { return next_pc == retired_.next_pc; }
 
   [[gnu::always_inline]] bool jump(u64 next_pc) {
-    return branch(next_pc) && compute(twin_.block.end());
+    // Where a jump through a register lands is for the label audit to see.
+    return item_->instruction.op != Op::jalr && branch(next_pc) && compute(twin_.block.end());
   }
 
   [[gnu::always_inline]] bool load(u64 address) {

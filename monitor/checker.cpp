@@ -30,15 +30,15 @@ void Checker::reset(const Program& program, const Policy& policy, const MonitorC
   has_mismatch_ = false;
   takes_quiet_steps_ = !config.observation.public_memory && config.sharing == Sharing::public_;
   bad_return_.reset();
-  gap_in_labels_.clear();
-  has_problem_functions_ = std::ranges::any_of(
-      program.functions, [](const FunctionInfo& function) { return !function.problem.empty(); });
+  labels_.reset(execution_);
+  trust_.reset(execution_);
+  is_before_main_ = execution_.machine.tags.start_up().is_before_main;
 }
 
 void Checker::follow(const Retirement& retired) {
   const auto agrees = [&](const Instruction& instruction, const Effect& effect, u64 tag_digest)
       __attribute__((always_inline)) {
-    return retired.effect == effect && !retired.denied &&
+    return instruction.op != Op::jalr && retired.effect == effect && !retired.denied &&
            (retired.tag_digest == tag_digest || retired.tag_digest == 0) &&
            flow_.observe_clean(instruction, effect);
   };
@@ -87,44 +87,41 @@ void Checker::record_inputs(const Retirement& retired) {
 
 [[gnu::always_inline]] inline void Checker::finish_step() {
   flow_.observe(step_);
-  if (step_.label == nullptr) return;
-  check_label();
+  labels_.observe(step_);
+  trust_.observe(step_);
+  const Machine& machine = execution_.machine;
+  if (is_before_main_ && !machine.tags.start_up().is_before_main) [[unlikely]] {
+    is_before_main_ = false;
+    execution_.context.take_pointers_as_set(machine.registers_before(step_));
+  }
+  if (step_.label != nullptr && step_.label->back().kind == Operation::Kind::return_)
+    check_return();
   execution_.step_context(step_, flow_);
 }
 
-void Checker::check_label() {
-  const Context& context = execution_.context;
+/// WBCF: a call returns to the next instruction, with the sp that it had, and once start-up is over
+/// with its gp and tp.
+void Checker::check_return() {
+  const Activation& callee = execution_.context.current();
   const Hart& hart = execution_.machine.hart;
-  const Program& program = *subject_.program;
-  const Operation::Kind kind = step_.label->back().kind;
-  const u64 sp = hart.registers[reg::sp];
-  if (kind == Operation::Kind::return_) {
-    // WBCF: a call returns to the next instruction, with the sp that it had.
-    const Activation& callee = context.current();
-    if (context.depth() == 0 || bad_return_ ||
-        (hart.pc == callee.return_pc && sp == callee.entry_sp))
-      return;
-    const auto landing = [&](u64 pc, u64 with_sp) {
-      return fmt::format("{} with sp = {:#x}", program.describe(pc), with_sp);
+  if (execution_.context.depth() == 0 || bad_return_) return;
+  const auto report = [&](Reg r, u64 expected) {
+    const auto landing = [&](u64 pc, u64 value) {
+      return fmt::format("{} with {} = {:#x}", subject_.program->describe(pc), reg::name(r), value);
     };
     bad_return_ = {.clause = "1",
                    .call = callee.first_call,
-                   .real = landing(hart.pc, sp),
-                   .variant = landing(callee.return_pc, callee.entry_sp),
-                   .element = hart.pc == callee.return_pc ? "register sp" : "the return address",
+                   .real = landing(hart.pc, hart.registers[r]),
+                   .variant = landing(callee.return_pc, expected),
+                   .element = hart.pc == callee.return_pc ? fmt::format("register {}", reg::name(r))
+                                                          : "the return address",
                    .read_at = step_.effect.pc};
-  } else if (step_.effect.rd == reg::sp && sp < step_.overwritten && !program.stack.contains(sp) &&
-             gap_in_labels_.empty()) {
-    gap_in_labels_ = fmt::format(
-        "the frame made at {} is outside the stack ({:#x} to {:#x}); link with a larger stack, or "
-        "set stack.top and stack.size",
-        program.describe(step_.effect.pc), program.stack.begin, program.stack.end);
-  } else if (kind <= Operation::Kind::tailcall && has_problem_functions_ &&
-             gap_in_labels_.empty()) {
-    const FunctionInfo* callee = program.function_at(hart.pc);
-    if (callee == nullptr || callee->problem.empty()) return;
-    gap_in_labels_ =
-        fmt::format("{} ran but could not be labelled: {}", callee->name, callee->problem);
+  };
+  if (hart.pc != callee.return_pc || hart.registers[reg::sp] != callee.entry_sp) {
+    report(reg::sp, callee.entry_sp);
+  } else if (!is_before_main_ && global_pointers(hart.registers) != callee.pointers) {
+    const auto [gp, tp] = callee.pointers;
+    hart.registers[reg::gp] != gp ? report(reg::gp, gp) : report(reg::tp, tp);
   }
 }
 
@@ -141,6 +138,8 @@ std::string Checker::why_unchecked() const {
 Findings Checker::conclude() const {
   Findings findings;
   WitnessSearch search(subject_, flow_.suspicions(), horizon(), config_.search);
+  std::string gap = labels_.gap();
+  if (gap.empty() && !mismatch_) gap = trust_.gap();
   for (const Property property : kProperties) {
     Finding& finding = findings[property];
     if (!config_.properties[property]) {
@@ -152,10 +151,16 @@ Findings Checker::conclude() const {
     } else if (bad_return_) {
       finding = {Verdict::violated, bad_return_};
     }
-    if (finding.verdict == Verdict::holds && !gap_in_labels_.empty())
-      finding = {Verdict::unchecked, std::nullopt, gap_in_labels_};
+    if (finding.verdict == Verdict::holds && !gap.empty())
+      finding = {Verdict::unchecked, std::nullopt, gap};
   }
   return findings;
+}
+
+std::vector<std::string> Checker::caveats() const {
+  std::vector<std::string> caveats = labels_.caveats();
+  std::ranges::move(trust_.caveats(), std::back_inserter(caveats));
+  return caveats;
 }
 
 }  // namespace pumpsim

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "pumpsim/monitor/audit/label_audit.hpp"
+#include "pumpsim/monitor/audit/trust_audit.hpp"
 #include "pumpsim/monitor/block_follower.hpp"
 #include "pumpsim/monitor/lockstep.hpp"
 #include "pumpsim/monitor/witness/search.hpp"
@@ -34,6 +36,9 @@ class Checker {
 
   /// Judges the run so far.
   Findings conclude() const;
+  /// Why its verdicts mean less than they seem.
+  std::vector<std::string> caveats() const;
+  std::vector<Trusted> trusted() const { return trust_.trusted(); }
 
   const std::optional<Mismatch>& mismatch() const { return mismatch_; }
   /// For whoever must stop at a mismatch, to keep an eye on.
@@ -46,7 +51,7 @@ class Checker {
   void follow_fully(const Retirement& retired);
   void record_inputs(const Retirement& retired);
   void finish_step();
-  void check_label();
+  void check_return();
   std::string why_unchecked() const;
 
   Subject subject_;
@@ -58,10 +63,11 @@ class Checker {
   u64 tape_bytes_ = 0;
   std::optional<Mismatch> mismatch_;
   std::optional<Violation> bad_return_;
-  std::string gap_in_labels_;
+  LabelAudit labels_;
+  TrustAudit trust_;
+  bool is_before_main_ = false;
   bool has_mismatch_ = false;
   bool takes_quiet_steps_ = false;  ///< Nothing needs a Step for every instruction.
-  bool has_problem_functions_ = false;
 };
 
 }  // namespace pumpsim

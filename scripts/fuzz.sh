@@ -42,5 +42,5 @@ for source in "${sources[@]}"; do
   objects+=("objects/$(basename "$source" .cpp).o")
   clang++ "${flags[@]}" -c "$source" -o "${objects[-1]}"
 done
-clang++ "${flags[@]}" "${objects[@]}" -lfmt -ldw -lelf -o fuzzer
+clang++ "${flags[@]}" "${objects[@]}" -lfmt -ldw -lelf -lzstd -lz -o fuzzer
 ./fuzzer -max_total_time="$seconds" -timeout=20 -max_len=32768 -print_final_stats=1 corpus

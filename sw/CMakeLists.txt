@@ -1,12 +1,13 @@
 pumpsim_library(sw
   SOURCES program.cpp load_program.cpp
-    elf/elf_file.cpp elf/stack.cpp elf/to_elf.cpp
+    elf/elf_file.cpp elf/stack.cpp elf/start_up_trial.cpp elf/to_elf.cpp
     labels/label.cpp labels/listing.cpp labels/section.cpp
-    debug/debug_info.cpp debug/types.cpp
-    labeller/call_interface.cpp labeller/code_map.cpp labeller/frame_layout.cpp
-    labeller/frame_objects.cpp labeller/frame_state.cpp labeller/frame_walk.cpp
-    labeller/jump_table.cpp labeller/labeller.cpp labeller/value.cpp
-  USES pumpsim_isa pumpsim_memory PkgConfig::Elfutils)
+    debug/debug_file.cpp debug/debug_info.cpp debug/types.cpp
+    labeller/call_interface.cpp labeller/code_map.cpp labeller/code_owners.cpp
+    labeller/frame_layout.cpp labeller/frame_objects.cpp labeller/frame_state.cpp
+    labeller/frame_walk.cpp labeller/function_labels.cpp labeller/idioms.cpp
+    labeller/jump_table.cpp labeller/labeller.cpp labeller/value.cpp labeller/walk_jumps.cpp
+  USES pumpsim_isa pumpsim_memory PkgConfig::Elfutils PkgConfig::Zstd ZLIB::ZLIB)
 
 pumpsim_guest(demo SOURCES examples/demo.c
   FLAGS -O2 -g -march=rv64imac -mabi=lp64 ${GUEST_PICOLIBC} ${GUEST_QEMU_LAYOUT})

@@ -1,6 +1,7 @@
 #include "pumpsim/sw/debug/frame_names.hpp"
 #include "pumpsim/sw/elf/stack.hpp"
 #include "pumpsim/sw/labeller/labeller.hpp"
+#include "pumpsim/sw/labels/assumptions.hpp"
 #include "pumpsim/tlm/base/files.hpp"
 
 namespace pumpsim {
@@ -13,6 +14,16 @@ bool has_symbols_for_code(const Program& program) {
                              [&](const Symbol& symbol) { return program.is_code(symbol.address); });
 }
 
+/// To switch stacks is no problem in the functions that were seen to do it as start-up code.
+void excuse_start_up(Program& program, const StartUpTrial& trial) {
+  for (FunctionInfo& function : program.functions) {
+    const auto set = trial.sets_sp_at.lower_bound(function.code.begin);
+    if (set == trial.sets_sp_at.end() || !function.code.contains(*set)) continue;
+    const Assumptions::Site* site = program.assumptions->at(*set);
+    if (site != nullptr && !site->is_doubtful) function.problem.clear();
+  }
+}
+
 }  // namespace
 
 Program parse_program(std::string name, std::string bytes, const LoadOptions& options) {
@@ -20,8 +31,9 @@ Program parse_program(std::string name, std::string bytes, const LoadOptions& op
   Program program = elf->contents();
   const StatedLabels stated =
       read_label_section(elf->section_bytes(kLabelSection), program, elf->image());
+  const auto debug = std::make_shared<const DebugInfo>(elf);
+  if (program.symbols.empty()) program.symbols = debug->symbols();
   if (stated.no_inference || has_symbols_for_code(program)) {
-    const auto debug = std::make_shared<const DebugInfo>(elf);
     const auto names = std::make_shared<FrameNames>(debug);
     label_program(program, *elf, *debug, stated, *names);
     program.source = names;
@@ -30,7 +42,14 @@ Program parse_program(std::string name, std::string bytes, const LoadOptions& op
         "the file is stripped, so its functions cannot be found; use the unstripped file, "
         "preferably built with -g";
   }
-  program.stack = find_stack(program, *elf, options, stated.stack);
+  const bool needs_trial = program.assumptions || !stated.stack;
+  const StartUpTrial trial = needs_trial ? try_start_up(program) : StartUpTrial{};
+  program.stack = find_stack(program, *elf, options, stated.stack, trial);
+  if (program.assumptions) {
+    excuse_start_up(program, trial);
+    program.start_up_reaches_stack =
+        trial.stack_top && program.stack.contains(*trial.stack_top - 1);
+  }
   return program;
 }
 

@@ -38,6 +38,11 @@ bool Program::is_code(u64 address) const {
   return after != code.begin() && after[-1].contains(address);
 }
 
+std::optional<u64> Program::main_address() const {
+  const Symbol* main = find_symbol("main");
+  return main != nullptr && is_code(main->address) ? std::optional(main->address) : std::nullopt;
+}
+
 std::string Program::describe(u64 pc) const {
   std::string text = fmt::format("{:#x}", pc);
   if (const FunctionInfo* function = function_at(pc)) {

@@ -10,6 +10,7 @@
 
 namespace pumpsim {
 
+class Assumptions;
 class SparseMemory;
 
 struct Segment {
@@ -34,6 +35,8 @@ struct FunctionInfo {
   u64 public_bytes = 0;                       ///< How much of that is public.
   std::string problem;                        ///< Why it could not be analysed, if it could not.
   std::vector<std::string> public_objects{};  ///< Those that have a name in the source.
+  /// If all its locals are public for want of usable debug information: what is wrong with that.
+  std::string why_all_public{};
 
   /// The name as the source spells it, which differs for C++.
   std::string source_name() const;
@@ -77,10 +80,16 @@ struct Program {
   std::string why_unlabelled;  ///< If labels could not be derived: the cause and the remedy.
   std::vector<FunctionInfo> functions;       ///< Sorted by address.
   std::shared_ptr<const SourceInfo> source;  ///< May be null.
+  /// What the inferred labels rest on. Null if none was inferred.
+  std::shared_ptr<const Assumptions> assumptions{};
+  /// Whether a trial run of the start-up code was seen to put sp in `stack`.
+  bool start_up_reaches_stack = false;
 
   const Symbol* find_symbol(std::string_view symbol_name) const;
   const FunctionInfo* function_at(u64 pc) const;
   bool is_code(u64 address) const;
+  /// Where `main` is entered, if there is one.
+  std::optional<u64> main_address() const;
   /// "main+0x1c (demo.c:12)", with as much of that as is known; else the address.
   std::string describe(u64 pc) const;
   void load_into(SparseMemory& memory) const;

@@ -14,7 +14,7 @@ target_compile_definitions(pumpsim_policy PRIVATE PUMPSIM_BUILD_DATA_DIR="${PUMP
 pumpsim_library(tags
   SOURCES explain.cpp cache/cached_rules.cpp cache/rule_key.cpp engine/label_index.cpp
     engine/label_step.cpp engine/micro_ops.cpp engine/operands.cpp engine/permits.cpp
-    engine/results.cpp engine/sequencer.cpp engine/tag_engine.cpp
+    engine/results.cpp engine/sequencer.cpp engine/start_up.cpp engine/tag_engine.cpp
   USES pumpsim_policy pumpsim_sw)
 
 pumpsim_library(rtl_cache SOURCES rtl_cache/rtl_rule_cache.cpp USES pumpsim_tags)

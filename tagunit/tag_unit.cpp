@@ -72,6 +72,7 @@ TagUnitStats TagUnit::stats() const {
   TagUnitStats stats = stats_;
   stats.rules = rules_->stats();
   stats.micro_op_cycles = schedule_.stall_cycles();
+  stats.made_unprotected_frame = engine_.start_up().made_unprotected_frame;
   return stats;
 }
 
@@ -80,6 +81,7 @@ TagUnitStats TagUnit::alternative_stats(size_t index) const {
   TagUnitStats stats = stats_;
   stats.micro_op_cycles = other_schedules_[schedule_of_alternative_.at(index)].stall_cycles();
   stats.rules = bank_->stats(index);
+  stats.made_unprotected_frame = engine_.start_up().made_unprotected_frame;
   return stats;
 }
 

@@ -69,7 +69,7 @@ void MicroOpSchedule::wait_for_operands(const TagCheck& check, const LabelIndex:
     return stall(std::max(register_cycles_, granule_cycles_));
   }
   const Instruction& instruction = *check.instruction;
-  RegSet used = instruction.reads() | reg::bit(instruction.rd);
+  RegSet used = instruction.reads() | reg::bit(instruction.rd) | site.bases;
   if (site.label != nullptr) used |= reg::bit(reg::ra);  // the `link` input
   if ((used & pending_registers_) != 0) stall(register_cycles_);
   const Range accessed{check.address, check.address + instruction.access_size};

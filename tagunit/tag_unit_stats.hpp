@@ -27,7 +27,8 @@ struct TagUnitStats {
   u64 zeroed_granules = 0;
   u64 tag_cache_misses = 0;
   u64 tag_cache_cycles = 0;
-  std::map<u64, DenialSite> denials;  ///< By pc.
+  std::map<u64, DenialSite> denials;    ///< By pc.
+  bool made_unprotected_frame = false;  ///< As in StartUp.
 };
 
 }  // namespace pumpsim

@@ -26,6 +26,7 @@ target_link_libraries(pumpsim PRIVATE pumpsim_cli)
 set_target_properties(pumpsim PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 if(BUILD_TESTING)
+  add_subdirectory(test/cases)
   add_subdirectory(test/end_to_end)
   add_subdirectory(test/oracle)
   add_subdirectory(test/planted_tags)

@@ -20,6 +20,12 @@ bool sign_extends(Op op) {
   return op != Op::lbu && op != Op::lhu && op != Op::lwu && op != Op::flw;
 }
 
+bool compares(Op op) {
+  return op == Op::slt || op == Op::sltu || op == Op::slti || op == Op::sltiu || op == Op::feq_s ||
+         op == Op::flt_s || op == Op::fle_s || op == Op::feq_d || op == Op::flt_d ||
+         op == Op::fle_d;
+}
+
 /// Calls `visit(first, count)` for each run of consecutive registers.
 template <class Visit>
 void for_each_run(RegSet registers, Visit visit) {
@@ -89,8 +95,10 @@ void FlowTracker::propagate(const Step& step) {
   } else if (step.effect.trapped) {
     return;
   } else if (instruction.op_class == OpClass::branch) {
-    sink(registers_.value_of(instruction.rs1), step, "a branch", values[instruction.rs2]);
-    sink(registers_.value_of(instruction.rs2), step, "a branch", values[instruction.rs1]);
+    const u64 left = values[instruction.rs1];
+    const u64 right = values[instruction.rs2];
+    sink(registers_.value_of(instruction.rs1), step, "a branch", ComparedValue{left, right});
+    sink(registers_.value_of(instruction.rs2), step, "a branch", ComparedValue{right, left});
   } else if (instruction.op_class == OpClass::jump) {
     sink(registers_.value_of(instruction.rs1), step, "a jump target");
     registers_.write_clean(instruction.rd);
@@ -124,7 +132,7 @@ void FlowTracker::access_memory(const Step& step) {
     stored.bytes &= low_bytes_mask(effect.store_size);
     if (is_atomic) stored = widened(joined(stored, as_used(loaded, callee_saved)));
     if (!step.events.empty() || step.called_host)
-      sink(as_used(stored, callee_saved), step, "an observed store");
+      sink(as_used(stored, callee_saved), step, Sink::kObservedStore);
     memory_.write(effect.address, effect.store_size, stored);
   }
   registers_.write(instruction.rd, loaded);
@@ -140,18 +148,37 @@ void FlowTracker::compute(const Step& step) {
   reg::for_each(instruction.reads(),
                 [&](Reg r) { result = joined(result, registers_.value_of(r)); });
   result.bytes = dependent_bytes(instruction, result.bytes);
+  if (compares(instruction.op) && !result.taint.compared) result.taint.compared = comparison(step);
+  // Compilers mask a struct's field out of a register whose other bytes are padding.
+  for (const Reg r : {instruction.rs1, instruction.rs2}) {
+    if (instruction.op == Op::and_ && registers_.value_of(r).bytes == 0)
+      result.bytes &= nonzero_bytes(operand(step, r));
+  }
   if (instruction.op_class == OpClass::fp) fp_flags_ = joined(fp_flags_, result);
   registers_.write(instruction.rd, result);
 }
 
+u64 FlowTracker::operand(const Step& step, Reg r) const {
+  return r == step.effect.rd ? step.overwritten : execution_->machine.hart.registers[r];
+}
+
+ComparedValue FlowTracker::comparison(const Step& step) const {
+  const Instruction& instruction = *step.instruction;
+  const bool has_constant = instruction.op == Op::slti || instruction.op == Op::sltiu;
+  const u64 left = operand(step, instruction.rs1);
+  const u64 right = has_constant ? instruction.imm : operand(step, instruction.rs2);
+  return registers_.value_of(instruction.rs1).bytes != 0 ? ComparedValue{left, right}
+                                                         : ComparedValue{right, left};
+}
+
 void FlowTracker::host_call(const Step& step) {
   if (step.effect.semihosting) {
-    sink(registers_.value_of(reg::a0), step, "a host call");
-    sink(registers_.value_of(reg::a1), step, "a host call");
+    sink(registers_.value_of(reg::a0), step, Sink::kHostCall);
+    sink(registers_.value_of(reg::a1), step, Sink::kHostCall);
     registers_.write_clean(reg::a0);
   }
   for (const Step::HostAccess& access : step.host_accesses) {
-    if (!access.writes) sink_memory(access.address, access.size, step, "a host call");
+    if (!access.writes) sink_memory(access.address, access.size, step, Sink::kHostCall);
   }
   for (const u64 granule : step.zeroed) memory_.write_clean(granule, kGranule);
   for (const Step::HostAccess& access : step.host_accesses) {
@@ -178,9 +205,13 @@ void FlowTracker::note_tag_activity(const Step& step) {
 }
 
 void FlowTracker::sink(const Shadow& shadow, const Step& step, std::string_view kind,
-                       std::optional<u64> compared_with) {
+                       std::optional<ComparedValue> compared) {
   if (shadow.bytes == 0) return;
-  const Sink use{kind, step.effect.pc, execution_->machine.steps, compared_with};
+  Sink use{kind, step.effect.pc, execution_->machine.steps};
+  if (compared) {
+    use.compared_with = compared->other;
+    use.value = compared->value;
+  }
   if (!step.in_trap_handler) {
     suspicions_.add(shadow.taint, use);
   } else if (in_handler_.size() < Suspicions::kKept) {

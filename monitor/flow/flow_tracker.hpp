@@ -41,6 +41,7 @@ class FlowTracker final : public ContextObserver {
   }
   void calling(const Activation& callee, bool is_tail_call) override;
   void returning() override;
+  void restarted() override { registers_.reset(execution_->context.callee_saved()); }
 
   const Suspicions& suspicions() const { return suspicions_; }
   u64 lowest_stack_use() const { return memory_.lowest_use(); }
@@ -50,10 +51,12 @@ class FlowTracker final : public ContextObserver {
   void propagate(const Step& step);
   void access_memory(const Step& step);
   void compute(const Step& step);
+  ComparedValue comparison(const Step& step) const;
+  u64 operand(const Step& step, Reg r) const;
   void host_call(const Step& step);
   void note_tag_activity(const Step& step);
   void sink(const Shadow& shadow, const Step& step, std::string_view kind,
-            std::optional<u64> compared_with = {});
+            std::optional<ComparedValue> compared = {});
   void sink_memory(u64 address, u64 size, const Step& step, std::string_view kind);
   void note_sealed_tags();
   /// Drops the last of those notes. Returns whether a tag has changed since.

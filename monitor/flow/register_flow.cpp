@@ -51,9 +51,6 @@ void RegisterFlow::call(const Activation& callee, bool is_tail_call) {
 void RegisterFlow::return_from(const Activation& callee) {
   const RegSet changed = frame_.changed_earlier | ~frame_.unchanged;
   const RegSet private_to_callee = ~(callee.results | reg::kPublic);
-  // A register is one element: if any of it is corrupted, a variant may change all of it.
-  reg::for_each(shadowed_ & changed,
-                [&](Reg r) { shadows_[r].bytes = shadows_[r].bytes != 0 ? 0xff : 0; });
   leave_behind(~frame_.unchanged & ~frame_.arguments & private_to_callee, Property::clec,
                frame_.call);
   leave_behind(changed & ~frame_.always_arguments & private_to_callee, Property::clec,

@@ -5,18 +5,28 @@
 
 namespace pumpsim {
 
+/// A value that some variant changes was compared with `other`, which says what else to try.
+struct ComparedValue {
+  u64 value = 0;
+  u64 other = 0;
+
+  bool operator==(const ComparedValue&) const = default;
+};
+
 /// Why a value might differ in some variant. Once a value is derived from a varied element, that
 /// stays true of it for good: while the call is open it is varied, and after the return it is in
 /// the corrupted set. So nothing needs to be done to a taint when a call ends.
 struct Taint {
   /// For each property, one call whose variants may change the value, or 0.
   PerProperty<CallNumber> calls{};
-  Elements source{};  ///< One varied element that it came from.
+  Elements source{};                        ///< One varied element that it came from.
+  std::optional<ComparedValue> compared{};  ///< The first comparison on its way from there.
 
   bool empty() const { return calls == PerProperty<CallNumber>{}; }
 
   void add(const Taint& other) {
     if (empty()) source = other.source;
+    if (!compared && source == other.source) compared = other.compared;
     for (const Property property : kProperties) {
       if (calls[property] == 0) calls[property] = other.calls[property];
     }

@@ -17,12 +17,34 @@ void Context::reset(Range stack, RegSet callee_saved, Sharing sharing) {
 
 void Context::follow_pointers(const Step& step, const Machine& machine) {
   if (!step.committed || step.in_trap_handler) return;
-  std::optional<u32> holder;
-  if (step.provenance != nullptr && step.provenance->kind == Operation::Kind::promote) {
-    holder = own_object_at(
-        promoted_granule(*step.provenance, machine.registers_before(step), step.effect.rd_value));
-  }
-  pointers_.follow(step, holder ? object_of(*holder).id : 0);
+  const bool promotes =
+      step.provenance != nullptr && step.provenance->kind == Operation::Kind::promote;
+  pointers_.follow(step, promotes ? promoted_by(step, machine.registers_before(step)) : 0);
+}
+
+ObjectId Context::promoted_by(const Step& step, const RegisterFile& before) const {
+  const u64 granule = promoted_granule(*step.provenance, before, step.effect.rd_value);
+  const std::optional<u32> holder = own_object_at(granule);
+  if (!holder) return 0;
+  const Instruction& instruction = *step.instruction;
+  const u64 pointer =
+      instruction.op_class == OpClass::store ? before[instruction.rs2] : step.effect.rd_value;
+  const std::optional<u32> lower = own_object_at(granule - kGranule);
+  const bool is_boundary = pointer == granule && lower && object_of(*lower).boundary == granule;
+  return object_of(*holder).id | (is_boundary ? kAndTheObjectBelow : 0);
+}
+
+void Context::restart(ContextObserver& observer) {
+  while (depth() > 0) return_to_caller(observer);
+  while (!current().allocated.empty()) deallocate(*current().allocated.begin(), observer);
+  objects_.end_all_of(0);
+  pointers_.forget_registers();
+  activations_.front() = {.call = {}, .first_call = {}, .entry_sp = stack_.end};
+  observer.restarted();
+}
+
+void Context::take_pointers_as_set(const RegisterFile& registers) {
+  for (Activation& pending : activations_) pending.pointers = global_pointers(registers);
 }
 
 std::optional<u32> Context::own_object_at(u64 granule) const {
@@ -39,6 +61,7 @@ void Context::apply(const LabelStep& step, u64 pc, u64 length, u64 next_pc,
       const CallSite site{++calls_, pc, next_pc};
       Activation callee{
           site, site, pc + length, step.sp_before(), operation.arguments, operation.results};
+      callee.pointers = global_pointers(step.registers_before());
       if (!operation.stack_arguments.empty()) callee.passed = step.passed(operation);
       if (operation.kind == Kind::tailcall) {
         if (operation.forwards_stack_arguments) callee.passed.add(current().passed);
@@ -111,10 +134,12 @@ void Context::allocate(Range range, const Operation& operation, ContextObserver&
     for (const Range part : bytes) note_publicity(part, true, observer);
     return;
   }
-  std::optional<u32> holder;
-  if (operation.object == Object::lower_part)
-    holder = own_object_at(granule_ceil(bytes.end()[-1].end));
+  const u64 end = granule_ceil(bytes.end()[-1].end);
+  const std::optional<u32> above = own_object_at(end);
+  std::optional<u32> holder = operation.object == Object::lower_part ? above : std::nullopt;
   if (!holder) holder = kObject + objects_.create(depth());
+  if (operation.ends_at_boundary && above)
+    objects_.adjoin(*holder - kObject, *above - kObject, end);
   objects_.add_bytes(*holder - kObject, bytes);
   set(bytes, *holder);
   for (const Range part : bytes) observer.publicity_changed(part, true);

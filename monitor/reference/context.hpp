@@ -25,6 +25,8 @@ struct Activation {
   RangeSet revoked{};                      ///< Public bytes of its callers that it freed.
   std::vector<StackObjects::Slot> lent{};  ///< Its callers' objects that are in its view.
   bool published = false;
+
+  GlobalPointers pointers{};
 };
 
 /// Told how the context changes, while the activation that changes it is still on top.
@@ -33,6 +35,8 @@ class ContextObserver {
   virtual void publicity_changed(Range /*bytes*/, bool /*now_public*/) {}
   virtual void calling(const Activation& /*callee*/, bool /*is_tail_call*/) {}
   virtual void returning() {}
+  /// After start-up code has ended every activation.
+  virtual void restarted() {}
 
  protected:
   ~ContextObserver() = default;
@@ -49,6 +53,11 @@ class Context {
 
   /// `pc`, `length` and `next_pc` are the labelled instruction's.
   void apply(const LabelStep& step, u64 pc, u64 length, u64 next_pc, ContextObserver& observer);
+
+  /// Start-up code has left every activation and frame behind.
+  void restart(ContextObserver& observer);
+  /// For the end of start-up: no pending call has to undo what that did to gp and tp.
+  void take_pointers_as_set(const RegisterFile& registers);
 
   size_t depth() const { return activations_.size() - 1; }
   const std::vector<Activation>& activations() const { return activations_; }
@@ -97,6 +106,7 @@ class Context {
   }
   /// The holder of the object that has this granule, if that is the current activation's.
   std::optional<u32> own_object_at(u64 granule) const;
+  ObjectId promoted_by(const Step& step, const RegisterFile& before) const;
   void note_publicity(Range bytes, bool now_public, ContextObserver& observer);
 
   template <class Test>

@@ -23,6 +23,8 @@ class Execution {
 
   /// The context's half.
   void step_context(const Step& step, ContextObserver& observer) {
+    if (step.restarted) [[unlikely]]
+      context.restart(observer);
     if (step.label == nullptr) return;
     // Labels speak of the registers as they were, and only rd has changed.
     RegisterFile& registers = machine.hart.registers;

@@ -94,6 +94,7 @@ void Machine::step(Step& step) {
     step.host_accesses.clear();
     step.zeroed.clear();
     step.retagged.clear();
+    step.restarted = false;
   }
   if (effect.trapped) [[unlikely]]
     return take_trap(step);
@@ -127,8 +128,10 @@ void Machine::step(Step& step) {
   }
   hart.commit(instruction, effect);
   step.committed = true;
-  if (site.label != nullptr && !step.in_trap_handler)
-    step.label = loads_sp(instruction) ? &kLabelOfSpLoad : site.label;
+  if ((site.label != nullptr || instruction.op == Op::mret) && !step.in_trap_handler) {
+    step.label = tags.label_in_force();
+    if (step.label != nullptr && loads_sp(instruction)) step.label = &kLabelOfSpLoad;
+  }
   if (host_.wants_htif(effect)) [[unlikely]] {
     Outside outside(*this, step);
     host_.htif(effect, outside, outside);
@@ -156,6 +159,7 @@ bool Machine::serve_input(Step& step) {
 bool Machine::check_other(TagCheck check, Step& step) {
   check.semihosting = step.effect.semihosting;
   check.pc = step.effect.pc;
+  check.next_pc = step.effect.next_pc;
   check.instruction = step.instruction;
   check.registers = &hart.registers;
   return this->check(check, {}, step);
@@ -163,6 +167,7 @@ bool Machine::check_other(TagCheck check, Step& step) {
 
 void Machine::note_tag_activity(Step& step) {
   step.has_lists = true;
+  step.restarted |= tags.activity().restarted;
   for (const u64 granule : tags.activity().zeroed) {
     memory.store(granule, kGranule, 0);
     step.zeroed.push_back(granule);

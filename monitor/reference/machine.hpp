@@ -18,7 +18,7 @@ struct Step {
 
   const Instruction* instruction = nullptr;
   Effect effect;
-  const Label* label = nullptr;  ///< Null if it has none, did not commit, or is in a trap handler.
+  const Label* label = nullptr;           ///< Null if none is in force, or it did not commit.
   const Operation* provenance = nullptr;  ///< The instruction's promote, propagate or clear.
   bool denied = false;
   bool committed = false;  ///< A store to `tohost` commits even if its host call is denied.
@@ -31,6 +31,7 @@ struct Step {
   std::vector<HostAccess> host_accesses;
   std::vector<u64> zeroed;
   std::vector<u64> retagged;
+  bool restarted = false;  ///< Start-up code left every activation and frame behind.
 };
 
 /// A functional copy of the platform, tags and policy included. A copy is a fork.

@@ -10,6 +10,8 @@ namespace pumpsim {
 
 /// Objects are numbered from 1 as they are allocated, so a pointer never fits a later one.
 using ObjectId = u64;
+/// Added to it for a pointer that was formed where another object ends.
+inline constexpr ObjectId kAndTheObjectBelow = u64{1} << 63;
 
 /// The paper's rho: for each register and granule, the object that its value was derived from, or
 /// 0.
@@ -21,6 +23,7 @@ class ProvenanceMap {
   void follow(const Step& step, ObjectId promoted);
   /// For each granule that has its highest byte among these.
   void clear(Range bytes);
+  void forget_registers() { registers_ = {}; }
 
   // A register that was given to a callee, or that a callee changed, is a leftover after the call.
   // A call with no signature names it as an argument all the same, but it passes nothing.

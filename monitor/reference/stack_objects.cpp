@@ -22,14 +22,19 @@ std::vector<StackObjects::Slot> StackObjects::reach(size_t depth, RegSet argumen
   // Deeper than any call, so it marks what has been reached.
   constexpr size_t kReached = SIZE_MAX;
   std::vector<Slot> reached;
-  const auto follow = [&](ObjectId id) {
+  const auto follow_one = [&](ObjectId id) -> const Object* {
     const auto object = std::ranges::lower_bound(objects_, id, {}, &Object::id);
-    if (object == objects_.end() || object->id != id) return false;
+    if (object == objects_.end() || object->id != id) return nullptr;
     if (object->lent_to == depth) {
       object->lent_to = kReached;
       reached.push_back(object - objects_.begin());
     }
-    return true;
+    return &*object;
+  };
+  const auto follow = [&](ObjectId pointer) {
+    const Object* object = follow_one(pointer & ~kAndTheObjectBelow);
+    if (object != nullptr && (pointer & kAndTheObjectBelow) != 0) follow_one(object->below);
+    return object != nullptr;
   };
   const auto follow_all_in = [&](const RangeSet& bytes) {
     for (const Range range : bytes) pointers.for_each_in(range, follow);

@@ -12,6 +12,8 @@ class StackObjects {
     size_t owner = 0;    ///< The depth that allocated it.
     size_t lent_to = 0;  ///< From `owner` to this depth it is in the view; deeper, it is sealed.
     RangeSet bytes{};
+    u64 boundary = 0;    ///< Its end, if a pointer formed there reaches it.
+    ObjectId below = 0;  ///< The object that has its start for a boundary.
   };
   /// An object's index, which lasts while it has any bytes.
   using Slot = u32;
@@ -21,6 +23,10 @@ class StackObjects {
   const Object& operator[](Slot slot) const { return objects_[slot]; }
   Slot create(size_t owner);
   void add_bytes(Slot slot, const RangeSet& bytes) { objects_[slot].bytes.add(bytes); }
+  void adjoin(Slot lower, Slot upper, u64 boundary) {
+    objects_[lower].boundary = boundary;
+    objects_[upper].below = objects_[lower].id;
+  }
   /// Frees those of `bytes` that the objects of this depth have.
   void free_bytes(size_t depth, Range bytes);
 

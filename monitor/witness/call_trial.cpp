@@ -13,23 +13,20 @@ constexpr u64 kStackMargin = 64;
 constexpr u64 kMaxEvents = 1 << 22;
 constexpr u64 kMaxExtraMemory = 64 << 20;
 
-u8 differing_bytes(u64 left, u64 right) {
-  u8 bytes = 0;
-  for (unsigned i = 0; i < kGranule; ++i)
-    bytes |= (static_cast<u8>((left ^ right) >> 8 * i) != 0 ? 1 : 0) << i;
-  return bytes;
-}
-
 void vary(Machine& machine, const Variant& variant) {
   for (const auto& [elements, value] : variant) {
-    if (elements == Elements{kPcElement}) {
-      machine.hart.pc = value & ~u64{1};
-    } else if (elements.is_register()) {
-      machine.hart.registers[elements.where] = value;
-    }
+    u64 whole = payload_of(machine, elements);
     for (unsigned i = 0; i < kGranule; ++i) {
-      if ((elements.bytes >> i & 1) != 0)
-        machine.memory.store(elements.where + i, 1, value >> 8 * i);
+      if ((elements.byte_mask() >> i & 1) != 0) whole ^= (whole ^ value) & u64{0xff} << 8 * i;
+    }
+    if (!elements.is_register()) {
+      machine.memory.store(elements.where, kGranule, whole);
+    } else if (elements.csr_number() != 0) {
+      machine.hart.csrs.write(elements.csr_number(), whole);
+    } else if (elements.where == kPcElement) {
+      machine.hart.pc = whole & ~u64{1};
+    } else {
+      machine.hart.registers[elements.where] = whole;
     }
   }
 }
@@ -55,6 +52,7 @@ Trace run_while(Execution& state, size_t depth, u64 last_step, OnStep on_step) {
 
 u64 payload_of(const Machine& machine, const Elements& elements) {
   if (elements == Elements{kPcElement}) return machine.hart.pc;
+  if (elements.csr_number() != 0) return machine.hart.csrs.read(elements.csr_number()).value_or(0);
   return elements.is_register() ? machine.hart.registers[elements.where]
                                 : machine.memory.load(elements.where, kGranule);
 }
@@ -62,13 +60,12 @@ u64 payload_of(const Machine& machine, const Elements& elements) {
 Variant restricted(const Variant& variant, const std::vector<Elements>& allowed) {
   std::map<std::pair<bool, u64>, u8> bytes;
   for (const Elements& elements : allowed)
-    bytes[{elements.is_register(), elements.where}] = elements.bytes;
+    bytes[{elements.is_register(), elements.where}] = elements.byte_mask();
   Variant kept;
   for (const auto& [elements, value] : variant) {
     const auto found = bytes.find({elements.is_register(), elements.where});
-    if (found == bytes.end()) continue;
-    const u8 common = found->second & elements.bytes;
-    if (elements.is_register() || common != 0) kept.push_back({{elements.where, common}, value});
+    if (found != bytes.end() && (found->second & elements.byte_mask()) != 0)
+      kept.push_back({elements.among(found->second), value});
   }
   return kept;
 }
@@ -82,6 +79,7 @@ bool CallTrial::is_tail_call() const {
 }
 
 CallTrial::Run CallTrial::run_call(Execution start, u64 last_step) {
+  ++forks_;
   Run run{start, std::move(start), {}, {}};
   const auto note = [&](Elements part) { run.written.insert(part.where); };
   run.trace = run_while(run.end, run.start.context.depth(), last_step, [&](const Step& step) {
@@ -98,6 +96,7 @@ CallTrial::Run CallTrial::run_call(Execution start, u64 last_step) {
 }
 
 Trace CallTrial::run_to_end(Execution state, u64 last_step) {
+  ++forks_;
   return run_while(state, 0, last_step, [&](const Step&) { ++steps_taken_; });
 }
 
@@ -137,15 +136,14 @@ std::vector<Elements> CallTrial::must_be_irrelevant(Property property, const Run
   const Context& view = real_.start.context;
   // Each of these is a set of bytes, for one register or granule.
   const auto delta = [](const Execution& left, const Execution& right, Elements at) -> u8 {
-    const u8 bytes = differing_bytes(payload_of(left.machine, at), payload_of(right.machine, at));
-    return at.is_register() && bytes != 0 ? 0xff : bytes;
+    return nonzero_bytes(payload_of(left.machine, at) ^ payload_of(right.machine, at));
   };
   const auto outside_interface = [&](Elements at, bool free_too) -> u8 {
     if (!at.is_register()) return bytes_of_class(at.where, free_too);
     const RegSet set =
         free_too ? (view.sealed_registers() | view.free_registers()) & ~view.current().results
                  : view.sealed_registers();
-    return (set & reg::bit(at.where)) != 0 ? 0xff : 0;
+    return at.where < kRegisterCount && (set & reg::bit(at.where)) != 0 ? 0xff : 0;
   };
   const auto members = [&](Elements at) -> u8 {
     const u8 changed = delta(real_.start, real_.end, at);
@@ -160,10 +158,10 @@ std::vector<Elements> CallTrial::must_be_irrelevant(Property property, const Run
 
   std::vector<Elements> elements;
   if (!real_.trace.returned || (variant != nullptr && !variant->trace.returned)) return elements;
-  for (Reg r = 1; r < kRegisterCount; ++r) {
-    if (members({r}) != 0) elements.push_back({r});
+  for (u64 r = 1; r < kRegisterElementCount; ++r) {
+    if (const u8 bytes = members({r}); bytes != 0)
+      elements.push_back(Elements{r}.among(r == kPcElement ? 0xff : bytes));
   }
-  if (variant != nullptr && members({kPcElement}) != 0) elements.push_back({kPcElement});
   std::set<u64> written = real_.written;
   if (variant != nullptr) written.insert(variant->written.begin(), variant->written.end());
   for (const u64 granule : written) {

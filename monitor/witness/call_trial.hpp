@@ -31,6 +31,7 @@ class CallTrial {
   const Run& real() const { return real_; }
   bool is_tail_call() const;
   u64 steps_taken() const { return steps_taken_; }
+  u64 forks() const { return forks_; }
 
   /// The elements that the property's variants of m may change: none for ClrI and CleC.
   std::vector<Elements> varied_at_call(Property property) const;
@@ -55,6 +56,7 @@ class CallTrial {
 
   Horizon horizon_;
   u64 steps_taken_ = 0;
+  u64 forks_ = 0;
   Run real_;
   std::optional<Trace> real_future_;
 };

@@ -22,12 +22,16 @@ bool host_touches(const Step& step, const Elements& elements, bool writes) {
 }
 
 bool writes_to(const Step& step, const Elements& elements) {
+  if (elements.csr_number() != 0) return step.effect.csr == elements.csr_number();
   if (elements.is_register()) return step.effect.rd == elements.where;
   return touches(elements, step.effect.address, step.effect.store_size) ||
          std::ranges::count(step.zeroed, elements.where) != 0 || host_touches(step, elements, true);
 }
 
 bool reads_from(const Step& step, const Elements& elements) {
+  if (elements.csr_number() != 0)
+    return step.instruction->op_class == OpClass::csr &&
+           step.instruction->imm == elements.csr_number();
   if (elements.is_register())
     return elements.where != kPcElement &&
            (step.instruction->reads() & reg::bit(elements.where)) != 0;

@@ -4,71 +4,47 @@
 
 #include <map>
 
+#include "pumpsim/monitor/witness/candidates.hpp"
 #include "pumpsim/monitor/witness/explanation.hpp"
-#include "pumpsim/tlm/base/random.hpp"
 
 namespace pumpsim {
 namespace {
 
 /// A taint names one call, but the calls around it often vary the same element.
 constexpr size_t kEnclosingCalls = 3;
+constexpr size_t kTurns = 3;
+/// What to copy a state counts for against the budget, which so bounds many short trials too.
+constexpr u64 kStepsForAFork = 200;
 
-/// Random payloads rarely satisfy x == 42, so most sources are values with a meaning.
-enum class Draw : u8 {
-  other_state,
-  compared_value,
-  flipped_bit,
-  next_word,
-  previous_word,
-  zero,
-  random,
-  complement,
-  mixed
-};
-constexpr std::array kDraws = {Draw::other_state, Draw::compared_value, Draw::flipped_bit,
-                               Draw::next_word,   Draw::previous_word,  Draw::zero,
-                               Draw::random,      Draw::complement,     Draw::mixed,
-                               Draw::mixed};
-
-u64 draw_value(Draw draw, const Elements& at, u64 now, const Machine* other,
-               const Suspicion& suspicion, Random& random) {
-  const u8 bytes = at.overlaps(suspicion.source) ? suspicion.source.bytes : at.bytes;
-  const unsigned first_bit = at.is_register() ? 0 : 8 * std::countr_zero(bytes);
-  switch (draw == Draw::mixed ? static_cast<Draw>(random.below(static_cast<u64>(Draw::mixed)))
-                              : draw) {
-    case Draw::other_state:
-      return other != nullptr ? payload_of(*other, at) : now + (u64{8} << first_bit);
-    case Draw::next_word: return now + (u64{4} << first_bit);
-    case Draw::previous_word: return now - (u64{4} << first_bit);
-    case Draw::compared_value: return suspicion.sink.compared_with.value_or(1) << first_bit;
-    case Draw::flipped_bit: return now ^ u64 { 1 } << first_bit;
-    case Draw::zero: return 0;
-    case Draw::complement: return ~now;
-    default: return random.next();
-  }
+/// The budget may not cover them all. A use that reaches the outside world is the likeliest to be
+/// a leak, and a place that has not been tried is likelier than one that has.
+size_t turn_of(const Suspicion& suspicion) {
+  if (!suspicion.is_first_there) return 2;
+  return suspicion.sink.reaches_outside() ? 0 : 1;
 }
 
-/// The variants worth trying over `elements`. Those of the suspected element alone come first:
-/// they make the clearest witnesses, and varying everything often just crashes the program.
-std::vector<Variant> candidates(const std::vector<Elements>& elements, const Machine& now,
-                                const Machine* other, const Suspicion& suspicion) {
-  std::vector<Elements> focus;
-  for (const Elements& at : elements) {
-    if (at.overlaps(suspicion.source))
-      focus.push_back({at.where, static_cast<u8>(at.bytes & suspicion.source.bytes)});
-  }
-  std::vector<Variant> variants;
-  Random random(suspicion.call, suspicion.sink.step);
-  for (const auto* set : {&std::as_const(focus), &elements}) {
-    if (set->empty() || (set == &elements && elements == focus)) continue;
-    for (const Draw draw : kDraws) {
-      Variant& variant = variants.emplace_back();
-      for (const Elements& at : *set)
-        variant.push_back(
-            {at, draw_value(draw, at, payload_of(now, at), other, suspicion, random)});
+/// One trial serves all the uses of an element in a call, as long as it can hold their comparisons.
+std::array<std::vector<Suspicion>, kTurns> in_turns(std::vector<Suspicion> suspicions) {
+  std::ranges::stable_sort(suspicions, {}, turn_of);
+  std::array<std::vector<Suspicion>, kTurns> turns;
+  std::map<std::tuple<CallNumber, u64, u8>, std::pair<size_t, size_t>> trials;
+  for (const Suspicion& suspicion : suspicions) {
+    const std::tuple key(suspicion.call, suspicion.source.where, suspicion.source.bytes);
+    if (const auto trial = trials.find(key); trial != trials.end()) {
+      ComparedValues& known = turns[trial->second.first][trial->second.second].compared;
+      const auto fits = [&](const ComparedValue& compared) {
+        if (std::ranges::count(known, compared) != 0) return true;
+        if (known.size() == known.capacity()) return false;
+        known.push_back(compared);
+        return true;
+      };
+      if (std::ranges::all_of(suspicion.compared, fits)) continue;
     }
+    const size_t turn = turn_of(suspicion);
+    trials[key] = {turn, turns[turn].size()};
+    turns[turn].push_back(suspicion);
   }
-  return variants;
+  return turns;
 }
 
 /// Halves `part`, one of the witness's two lists, for as long as a half is still a witness.
@@ -123,11 +99,14 @@ bool WitnessSearch::advance_to(Execution& replay, CallNumber call) const {
 
 std::optional<Violation> WitnessSearch::search_flows(Property property,
                                                      const std::vector<Suspicion>& suspicions) {
-  std::multimap<CallNumber, const Suspicion*> round;
-  for (const Suspicion& suspicion : suspicions) round.emplace(suspicion.call, &suspicion);
-  for (const bool is_first_round : {true, false}) {
-    if (round.empty()) break;
-    std::multimap<CallNumber, const Suspicion*> enclosing;
+  const auto turns = in_turns(suspicions);
+  // The last is for the calls around those of the others.
+  std::array<std::multimap<CallNumber, const Suspicion*>, kTurns + 1> rounds;
+  for (size_t turn = 0; turn < turns.size(); ++turn) {
+    for (const Suspicion& suspicion : turns[turn]) rounds[turn].emplace(suspicion.call, &suspicion);
+  }
+  for (const auto& round : rounds) {
+    if (round.empty()) continue;
     Execution replay;
     replay.reset(subject_);
     for (const auto& [call, suspicion] : round) {
@@ -135,16 +114,16 @@ std::optional<Violation> WitnessSearch::search_flows(Property property,
       CallTrial trial(replay, horizon_);
       if (auto found = try_call(property, trial, *suspicion))
         return violation(property, trial, std::move(*found));
-      spent_ += trial.steps_taken();
+      spent_ += trial.steps_taken() + kStepsForAFork * trial.forks();
+      if (&round == &rounds.back()) continue;
       const auto& open = replay.context.activations();
-      for (size_t out = 0; is_first_round && out <= kEnclosingCalls && out < open.size(); ++out) {
+      for (size_t out = 0; out <= kEnclosingCalls && out < open.size(); ++out) {
         const Activation& around = open[open.size() - 1 - out];
         for (const CallNumber other : std::set{around.call.number, around.first_call.number}) {
-          if (other != 0 && other != call) enclosing.emplace(other, suspicion);
+          if (other != 0 && other != call) rounds.back().emplace(other, suspicion);
         }
       }
     }
-    round = std::move(enclosing);
   }
   return {};
 }
@@ -154,15 +133,15 @@ std::optional<WitnessSearch::Found> WitnessSearch::try_call(Property property, C
   if (property == Property::clri || property == Property::clec)
     return try_irrelevance(property, trial, suspicion, nullptr);
   std::set<std::vector<std::pair<u64, u8>>> corrupted_sets;
-  for (const Variant& at_call :
-       candidates(trial.varied_at_call(property), trial.real().start.machine, nullptr, suspicion)) {
+  for (const Variant& at_call : candidate_variants(
+           trial.varied_at_call(property), trial.real().start.machine, nullptr, suspicion)) {
     if (out_of_budget(trial)) break;
     const CallTrial::Run variant = trial.run_variant(at_call);
     if (const auto divergence = diverge(trial.real().trace, variant.trace))
       return Found{{0, at_call}, *divergence};
     std::vector<std::pair<u64, u8>> corrupted;
     for (const Elements& at : trial.must_be_irrelevant(property, &variant))
-      corrupted.emplace_back(at.where, at.bytes);
+      corrupted.emplace_back(at.where, at.byte_mask());
     if (!corrupted_sets.insert(corrupted).second) continue;
     if (auto found = try_irrelevance(property, trial, suspicion, &variant)) {
       found->witness.at_call = at_call;
@@ -177,8 +156,8 @@ std::optional<WitnessSearch::Found> WitnessSearch::try_irrelevance(Property prop
                                                                    const Suspicion& suspicion,
                                                                    const CallTrial::Run* variant) {
   const Machine& other = (variant != nullptr ? variant->end : trial.real().start).machine;
-  for (const Variant& at_return : candidates(trial.must_be_irrelevant(property, variant),
-                                             trial.real().end.machine, &other, suspicion)) {
+  for (const Variant& at_return : candidate_variants(trial.must_be_irrelevant(property, variant),
+                                                     trial.real().end.machine, &other, suspicion)) {
     if (out_of_budget(trial)) break;
     if (const auto divergence = trial.try_after_return(at_return))
       return Found{{0, {}, at_return}, *divergence};

@@ -34,6 +34,7 @@ package rule_pkg;
   localparam int unsigned RecipeBits = KeyFieldsAt + KeyFields * KeyFieldBits;
 
   localparam logic [2:0] SelectCopy = 0, SelectRoot = 1, SelectFresh = 2, SelectNext = 3;
+  localparam logic [2:0] SelectNextFresh = 5;  // 4 is next(COLOUR, target)
 
   typedef struct packed {
     logic [2:0] how;

@@ -20,6 +20,7 @@ module rule_result (
       rule_pkg::SelectRoot: colour_o = 1;
       rule_pkg::SelectFresh: colour_o = fresh_i;
       rule_pkg::SelectNext: colour_o = source + 1;
+      rule_pkg::SelectNextFresh: colour_o = fresh_i + 1;
       default: colour_o = {source[Width-1:TargetBits] + 1'b1, fields_i[TargetAt+:TargetBits]};
     endcase
   end

@@ -18,7 +18,7 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gcc-riscv64-unknown-elf, picolibc-riscv64-unknown-elf")
 # To use the headers and find_package(pumpsim).
 set(development g++ cmake make pkg-config libsystemc-dev zlib1g-dev libboost-program-options-dev
-  libelf-dev libdw-dev libfmt-dev nlohmann-json3-dev tao-pegtl-dev)
+  libelf-dev libdw-dev libzstd-dev libfmt-dev nlohmann-json3-dev tao-pegtl-dev)
 list(JOIN development ", " CPACK_DEBIAN_PACKAGE_SUGGESTS)
 
 # The package must not depend on the builder's umask.

@@ -18,56 +18,113 @@ std::string string_attribute(Dwarf_Die die, unsigned name) {
   return text == nullptr ? "" : text;
 }
 
+bool is_location_list(Dwarf_Attribute location) {
+  const unsigned form = dwarf_whatform(&location);
+  return form == DW_FORM_sec_offset || form == DW_FORM_loclistx || form == DW_FORM_data4 ||
+         form == DW_FORM_data8;
+}
+
+std::string linker_name(Dwarf_Die function) {
+  for (const unsigned attribute : {DW_AT_linkage_name, DW_AT_MIPS_linkage_name, DW_AT_name}) {
+    if (std::string name = string_attribute(function, attribute); !name.empty()) return name;
+  }
+  return {};
+}
+
 /// The register that DW_OP_fbreg counts from, in the form of Variable::base.
 std::optional<Reg> frame_base_of(Dwarf_Die function) {
   Dwarf_Attribute attribute;
+  Dwarf_Addr base = 0;
+  Range code;
   Dwarf_Op* ops = nullptr;
   size_t count = 0;
-  if (dwarf_getlocation(dwarf_attr(&function, DW_AT_frame_base, &attribute), &ops, &count) != 0 ||
+  if (dwarf_getlocations(dwarf_attr(&function, DW_AT_frame_base, &attribute), 0, &base, &code.begin,
+                         &code.end, &ops, &count) <= 0 ||
       count != 1) {
     return std::nullopt;
   }
-  if (ops->atom == DW_OP_call_frame_cfa) return reg::zero;
+  // DWARF 2 has no name for the entry sp. GCC lists where it is instead, starting with 0(sp).
+  const bool starts_as_sp = ops->atom == DW_OP_breg0 + reg::sp && ops->number == 0;
+  if (ops->atom == DW_OP_call_frame_cfa || (starts_as_sp && is_location_list(attribute)))
+    return reg::zero;
   if (ops->atom == DW_OP_reg0 + reg::sp) return reg::sp;
   if (ops->atom == DW_OP_reg0 + reg::s0) return reg::s0;
   return std::nullopt;
 }
 
-/// Adds an entry for each place in the frame where the variable is ever kept whole.
-void add_variable(Dwarf_Die die, std::optional<Reg> frame_base, std::vector<Variable>& variables) {
+/// Adds an entry for each place in the frame where the variable, or a piece of it, is ever kept.
+void add_variable(Dwarf_Die die, std::optional<Reg> frame_base, DebugFunction& function) {
   Dwarf_Attribute location;
   if (dwarf_attr(&die, DW_AT_location, &location) == nullptr) return;
-  std::set<std::pair<Reg, i64>> places;
+  std::set<std::tuple<Reg, i64, u64>> places;  // With the size of a piece, or 0 for the whole.
+  const auto note = [&](const Dwarf_Op& op, u64 piece) {
+    if (op.number + kMaxVariableBytes >= 2 * kMaxVariableBytes) return;
+    if (op.atom == DW_OP_fbreg && frame_base) places.emplace(*frame_base, op.number, piece);
+    if (op.atom == DW_OP_fbreg && !frame_base) function.has_unplaced_variables = true;
+    if (op.atom == DW_OP_breg0 + reg::sp) places.emplace(reg::sp, op.number, piece);
+  };
   Dwarf_Addr base = 0;
-  Dwarf_Addr begin = 0;
-  Dwarf_Addr end = 0;
+  Range code;
   Dwarf_Op* ops = nullptr;
   size_t count = 0;
-  for (ptrdiff_t next = 0;
-       (next = dwarf_getlocations(&location, next, &base, &begin, &end, &ops, &count)) > 0;) {
-    if (count != 1 || ops->number + kMaxVariableBytes >= 2 * kMaxVariableBytes) continue;
-    if (ops->atom == DW_OP_fbreg && frame_base) places.emplace(*frame_base, ops->number);
-    if (ops->atom == DW_OP_breg0 + reg::sp) places.emplace(reg::sp, ops->number);
+  for (ptrdiff_t next = 0; (next = dwarf_getlocations(&location, next, &base, &code.begin,
+                                                      &code.end, &ops, &count)) > 0;) {
+    if (count == 1) note(*ops, 0);
+    for (size_t i = 0; i + 1 < count; ++i) {
+      const bool stands_alone = i == 0 || ops[i - 1].atom == DW_OP_piece;
+      if (stands_alone && ops[i + 1].atom == DW_OP_piece) note(ops[i], ops[i + 1].number);
+    }
   }
   const auto type = places.empty() ? std::nullopt : type_of(die);
   if (!type) return;
-  const u64 size = size_of(*type).value_or(0);
-  if (size == 0 || size >= kMaxVariableBytes) return;
-  const unsigned form = dwarf_whatform(&location);
-  const bool is_list = form == DW_FORM_sec_offset || form == DW_FORM_loclistx ||
-                       form == DW_FORM_data4 || form == DW_FORM_data8;
-  for (const auto& [base_register, offset] : places) {
-    variables.push_back({string_attribute(die, DW_AT_name), base_register, offset, size,
-                         has_array(*type), !is_list});
+  for (const auto& [base_register, offset, piece] : places) {
+    const u64 size = piece != 0 ? piece : size_of(*type).value_or(0);
+    if (size == 0 || size >= kMaxVariableBytes) continue;
+    // No pointer leads into a variable that was split up, so a piece has no end to point at.
+    function.variables.push_back({string_attribute(die, DW_AT_name), base_register, offset, size,
+                                  piece == 0 && has_array(*type), !is_location_list(location),
+                                  is_volatile(die)});
   }
+}
+
+/// Calls `visit` with each stretch of the code that `die` describes.
+template <class Visit>
+void for_each_range(Dwarf_Die die, Visit visit) {
+  Dwarf_Addr base = 0;
+  Range code;
+  for (ptrdiff_t next = 0; (next = dwarf_ranges(&die, next, &base, &code.begin, &code.end)) > 0;)
+    visit(code);
 }
 
 }  // namespace
 
 class DebugInfo::Reader {
  public:
-  Reader(DebugInfo& info, Dwarf_Die unit) : info_(info), unit_offset_(dwarf_dieoffset(&unit)) {}
+  /// `contents` is `unit` itself, or else the part of it that is split off into a .dwo file.
+  Reader(DebugInfo& info, Dwarf_Die unit, Dwarf_Die contents)
+      : info_(info), unit_(unit), contents_(contents), is_split_(unit.cu != contents.cu) {}
 
+  void read() {
+    if (contents_.cu != nullptr) {
+      is_assembly_ = dwarf_srclang(&contents_) == DW_LANG_Mips_Assembler;
+      is_from_llvm_ =
+          string_attribute(contents_, DW_AT_producer).find("clang") != std::string::npos;
+      read_scope(contents_, nullptr, std::nullopt, 0);
+      // The assembler may describe no functions, but its unit still has lines.
+      if (dwarf_haschildren(&contents_) != 0 && !is_split_) return;
+    }
+    const std::string problem =
+        contents_.cu != nullptr
+            ? ""
+            : fmt::format("the split debug file {}{} is missing or from another build",
+                          string_attribute(unit_, DW_AT_dwo_name),
+                          string_attribute(unit_, DW_AT_GNU_dwo_name));
+    for_each_range(unit_, [&](Range code) {
+      if (code.begin != 0) info_.units_[code.begin] = {code, dwarf_dieoffset(&unit_), problem};
+    });
+  }
+
+ private:
   /// `function` is the one whose frame holds the scope's variables, if any.
   void read_scope(Dwarf_Die scope, DebugFunction* function, std::optional<Reg> frame_base,
                   unsigned depth) {
@@ -82,7 +139,7 @@ class DebugInfo::Reader {
           break;
         case DW_TAG_variable:
         case DW_TAG_formal_parameter:
-          if (function != nullptr) add_variable(child, frame_base, function->variables);
+          if (function != nullptr) add_variable(child, frame_base, *function);
           break;
         case DW_TAG_lexical_block:
         case DW_TAG_inlined_subroutine:
@@ -95,71 +152,91 @@ class DebugInfo::Reader {
     });
   }
 
-  /// The assembler describes no functions, but its unit still has lines.
-  void read_assembly_unit(Dwarf_Die unit) {
-    Dwarf_Addr base = 0;
-    Dwarf_Addr begin = 0;
-    Dwarf_Addr end = 0;
-    for (ptrdiff_t next = 0; (next = dwarf_ranges(&unit, next, &base, &begin, &end)) > 0;) {
-      if (begin != 0) info_.units_[begin] = {{begin, end}, unit_offset_};
-    }
-  }
-
- private:
   DebugFunction* add_function(Dwarf_Die die) {
-    std::optional<u64> entry;
-    Dwarf_Addr base = 0;
-    Dwarf_Addr begin = 0;
-    Dwarf_Addr end = 0;
-    for (ptrdiff_t next = 0; (next = dwarf_ranges(&die, next, &base, &begin, &end)) > 0;) {
-      // The linker gives address 0 to every function that it discards.
-      if (begin == 0) return nullptr;
-      if (!entry) entry = begin;
-      info_.units_[begin] = {{begin, end}, unit_offset_};
+    std::vector<Range> code;
+    for_each_range(die, [&](Range range) { code.push_back(range); });
+    const bool is_declaration = dwarf_hasattr(&die, DW_AT_declaration) != 0;
+    if (code.empty() && !is_declaration) return nullptr;
+    DebugFunction function{.name = linker_name(die),
+                           .signature = signature_of(die, info_.elf_->float_abi_bytes()),
+                           .variables = {},
+                           .unit = dwarf_dieoffset(&unit_),
+                           .is_assembly = is_assembly_,
+                           .is_from_llvm = is_from_llvm_};
+    if (code.empty()) {
+      if (function.signature)
+        info_.declarations_.try_emplace({function.unit, function.name}, *function.signature);
+      return nullptr;
     }
-    if (!entry) return nullptr;
-    std::string name = string_attribute(die, DW_AT_linkage_name);
-    if (name.empty()) name = string_attribute(die, DW_AT_name);
-    const auto [place, is_new] = info_.functions_.try_emplace(*entry);
-    // Functions that the linker folded into one need not agree on their signature.
-    if (is_new) place->second = {name, signature_of(die, info_.elf_->float_abi_bytes()), {}};
-    if (!is_new) place->second.signature.reset();
-    return &place->second;
+    // The linker gives address 0 to every function that it discards.
+    if (code.front().begin == 0) {
+      const auto [place, is_new] = info_.discarded_.try_emplace(function.name, function);
+      return is_new ? &place->second : nullptr;
+    }
+    // Nothing corrects the lengths in a .dwo file when the linker relaxes the code.
+    if (!is_split_) {
+      function.size = code.front().size();
+      for (const Range range : code) info_.units_[range.begin] = {range, function.unit};
+    }
+    return &info_.functions_.emplace(code.front().begin, std::move(function))->second;
   }
 
   DebugInfo& info_;
-  u64 unit_offset_;
+  Dwarf_Die unit_;
+  Dwarf_Die contents_;
+  bool is_split_;
+  bool is_assembly_ = false;
+  bool is_from_llvm_ = false;
   u64 last_offset_ = 0;
 };
 
 DebugInfo::DebugInfo(std::shared_ptr<const ElfFile> elf)
-    : elf_(std::move(elf)), dwarf_(nullptr, dwarf_end) {
-  if (elf_->section_bytes(".debug_info").empty()) return;
-  dwarf_.reset(dwarf_begin_elf(elf_->handle(), DWARF_C_READ, nullptr));
-  if (!dwarf_) return;
-  Dwarf_Off next = 0;
-  size_t header_size = 0;
-  for (Dwarf_Off offset = 0;
-       dwarf_nextcu(dwarf_.get(), offset, &next, &header_size, nullptr, nullptr, nullptr) == 0;
-       offset = next) {
+    : elf_(std::move(elf)), file_(*elf_), dwarf_(nullptr, dwarf_end), problem_(file_.problem()) {
+  if (file_.handle() == nullptr) return;
+  dwarf_.reset(dwarf_begin_elf(file_.handle(), DWARF_C_READ, nullptr));
+  int status = dwarf_ ? 0 : -1;
+  for (Dwarf_CU* cu = nullptr; status == 0;) {
+    u8 type = 0;
     Dwarf_Die unit;
-    if (dwarf_offdie(dwarf_.get(), offset + header_size, &unit) == nullptr) break;
-    Reader reader(*this, unit);
-    reader.read_scope(unit, nullptr, std::nullopt, 0);
-    if (dwarf_haschildren(&unit) == 0) reader.read_assembly_unit(unit);
+    Dwarf_Die split;
+    status = dwarf_get_units(dwarf_.get(), cu, &cu, nullptr, &type, &unit, &split);
+    if (status != 0 || unit.cu == nullptr || type == DW_UT_type) continue;
+    Reader(*this, unit, type == DW_UT_skeleton ? split : unit).read();
   }
+  if (status < 0) problem_ = fmt::format("the DWARF cannot be read: {}", dwarf_errmsg(-1));
 }
 
 const DebugFunction* DebugInfo::function(u64 entry) const {
-  const auto found = functions_.find(entry);
-  return found == functions_.end() ? nullptr : &found->second;
+  const auto found = functions_.lower_bound(entry);
+  return found == functions_.end() || found->first != entry ? nullptr : &found->second;
+}
+
+const DebugFunction* DebugInfo::discarded(const std::string& name) const {
+  const auto found = discarded_.find(name);
+  return found == discarded_.end() ? nullptr : &found->second;
+}
+
+const Signature* DebugInfo::declared(const DebugFunction& caller, const std::string& callee) const {
+  const auto found = declarations_.find({caller.unit, callee});
+  return found == declarations_.end() ? nullptr : &found->second;
+}
+
+const DebugInfo::Unit* DebugInfo::unit_at(u64 pc) const {
+  auto unit = units_.upper_bound(pc);
+  return unit != units_.begin() && (--unit)->second.code.contains(pc) ? &unit->second : nullptr;
+}
+
+std::string DebugInfo::why_undescribed(u64 pc) const {
+  const Unit* unit = unit_at(pc);
+  if (unit != nullptr)
+    return unit->problem.empty() ? "the debug information has no variables" : unit->problem;
+  return problem_.empty() ? "there is no debug information; build with -g" : problem_;
 }
 
 std::string DebugInfo::line(u64 pc) const {
-  auto unit = units_.upper_bound(pc);
-  if (unit == units_.begin() || !(--unit)->second.code.contains(pc)) return {};
+  const Unit* unit = unit_at(pc);
   Dwarf_Die die;
-  if (dwarf_offdie(dwarf_.get(), unit->second.die_offset, &die) == nullptr) return {};
+  if (unit == nullptr || dwarf_offdie(dwarf_.get(), unit->die_offset, &die) == nullptr) return {};
   Dwarf_Line* row = dwarf_getsrc_die(&die, pc);
   const char* path = dwarf_linesrc(row, nullptr, nullptr);
   int number = 0;

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "pumpsim/sw/elf/elf_file.hpp"
+#include "pumpsim/sw/debug/debug_file.hpp"
 
 struct Dwarf;
 
@@ -18,7 +18,7 @@ struct Signature {
   RegSet results = 0;
   u64 stack_bytes = 0;
   bool is_variadic = false;
-  RegSet ends = 0;  ///< The parameters that are named as the end of an array is.
+  RegSet ends = 0;  ///< Always empty: the names of parameters mean nothing.
 };
 
 /// A variable that lives in a stack frame.
@@ -30,12 +30,18 @@ struct Variable {
   bool has_array = false;  ///< So the program can index it.
   /// False for a value that is there for part of its life, perhaps inside another object.
   bool owns_slot = true;
+  bool is_volatile = false;
 };
 
 struct DebugFunction {
   std::string name;  ///< As the linker knows it.
   std::optional<Signature> signature;
   std::vector<Variable> variables;
+  u64 size = 0;     ///< Of its code from the entry on; 0 if the DWARF does not say.
+  size_t unit = 0;  ///< Numbers the compilation units.
+  bool is_assembly = false;
+  bool is_from_llvm = false;
+  bool has_unplaced_variables = false;  ///< Their frame base is in a form that is not understood.
 };
 
 /// What a program's DWARF says. Whatever is missing or malformed counts as unknown.
@@ -44,6 +50,17 @@ class DebugInfo {
   explicit DebugInfo(std::shared_ptr<const ElfFile> elf);
 
   const DebugFunction* function(u64 entry) const;
+  /// By entry. There are several where the linker folded functions into one.
+  const std::multimap<u64, DebugFunction>& functions() const { return functions_; }
+  /// A function of this name whose own code the linker dropped.
+  const DebugFunction* discarded(const std::string& name) const;
+  /// The prototype that the compiler had for `callee` when it compiled `caller`, if that was
+  /// defined in another file.
+  const Signature* declared(const DebugFunction& caller, const std::string& callee) const;
+  /// Why function() has nothing for the code at `pc`.
+  std::string why_undescribed(u64 pc) const;
+  /// Those of a separate debug file, for a program that was stripped of its own.
+  std::vector<Symbol> symbols() const { return read_symbols(file_.handle()); }
   /// "file.c:12", or empty.
   std::string line(u64 pc) const;
 
@@ -52,11 +69,18 @@ class DebugInfo {
   struct Unit {
     Range code;
     u64 die_offset;
+    std::string problem{};
   };
 
+  const Unit* unit_at(u64 pc) const;
+
   std::shared_ptr<const ElfFile> elf_;
+  DebugFile file_;
   std::unique_ptr<Dwarf, int (*)(Dwarf*)> dwarf_;
-  std::map<u64, DebugFunction> functions_;
+  std::string problem_;
+  std::multimap<u64, DebugFunction> functions_;
+  std::map<std::string, DebugFunction> discarded_;
+  std::map<std::pair<size_t, std::string>, Signature> declarations_;
   std::map<u64, Unit> units_;  ///< By the start of each function; Clang emits no such index.
 };
 

@@ -6,6 +6,7 @@ namespace pumpsim {
 namespace {
 
 constexpr unsigned kArgumentRegisters = 8;
+constexpr u64 kStackAlignment = 16;
 
 std::optional<Dwarf_Die> referenced(Dwarf_Die die, unsigned name) {
   Dwarf_Attribute attribute;
@@ -16,12 +17,15 @@ std::optional<Dwarf_Die> referenced(Dwarf_Die die, unsigned name) {
   return result;
 }
 
-u64 encoding_of(Dwarf_Die type) {
+/// 0 if it has none.
+u64 number_attribute(Dwarf_Die die, unsigned name) {
   Dwarf_Attribute attribute;
-  Dwarf_Word encoding = 0;
-  dwarf_formudata(dwarf_attr(&type, DW_AT_encoding, &attribute), &encoding);
-  return encoding;
+  Dwarf_Word number = 0;
+  dwarf_formudata(dwarf_attr(&die, name, &attribute), &number);
+  return number;
 }
+
+u64 encoding_of(Dwarf_Die type) { return number_attribute(type, DW_AT_encoding); }
 
 bool is_aggregate(Dwarf_Die type) {
   const int tag = dwarf_tag(&type);
@@ -50,6 +54,30 @@ bool any_part(Dwarf_Die whole, Test test) {
 
 bool is_floating(Dwarf_Die type) {
   return encoding_of(type) == DW_ATE_float || encoding_of(type) == DW_ATE_complex_float;
+}
+
+/// Whether a parameter's type needs the stack's alignment, by its declaration or that of any part.
+/// DWARF does not say that a struct is packed, so this may err towards yes.
+bool is_16_byte_aligned(Dwarf_Die parameter) {
+  std::vector<Dwarf_Die> pending{parameter};
+  for (unsigned budget = 256; !pending.empty(); --budget) {
+    Dwarf_Die die = pending.back();
+    pending.pop_back();
+    const int tag = dwarf_tag(&die);
+    const bool is_wide_scalar = tag == DW_TAG_base_type && dwarf_bytesize(&die) == 16 &&
+                                encoding_of(die) != DW_ATE_complex_float;
+    if (budget == 0 || is_wide_scalar || dwarf_hasattr(&die, DW_AT_GNU_vector) != 0 ||
+        number_attribute(die, DW_AT_alignment) >= kStackAlignment)
+      return true;
+    if (tag == DW_TAG_pointer_type || tag == DW_TAG_reference_type ||
+        tag == DW_TAG_rvalue_reference_type)
+      continue;
+    if (const auto inner = referenced(die, DW_AT_type)) pending.push_back(*inner);
+    for_each_child(die, [&](Dwarf_Die member) {
+      if (dwarf_tag(&member) == DW_TAG_member) pending.push_back(member);
+    });
+  }
+  return false;
 }
 
 int language_of(Dwarf_Die die) {
@@ -88,19 +116,18 @@ class Convention {
     return true;
   }
 
-  bool add_parameter(Dwarf_Die type, const char* name) {
-    const auto size = settled_size(type);
+  bool add_parameter(Dwarf_Die parameter) {
+    const auto type = type_of(parameter);
+    const auto size = type ? settled_size(*type) : std::nullopt;
     if (!size) return false;
-    if (in_float_register(type, *size) && floats_ < kArgumentRegisters) {
+    if (in_float_register(*type, *size) && floats_ < kArgumentRegisters) {
       signature_.arguments |= reg::bit(reg::fa0 + floats_++);
-    } else if (*size > 8 && *size <= 16) {
-      if (words_ >= kArgumentRegisters && is_16_byte_aligned(type)) words_ += words_ % 2;
-      add_word();
-      add_word();
+    } else if (*size > 16) {
+      add_word();  // It goes by reference.
     } else if (*size != 0) {
-      if (name != nullptr && names_an_end(name) && words_ < kArgumentRegisters)
-        signature_.ends |= reg::bit(reg::a0 + words_);
+      if (words_ >= kArgumentRegisters && is_16_byte_aligned(parameter)) words_ += words_ % 2;
       add_word();
+      if (*size > 8) add_word();
     }
     return true;
   }
@@ -123,18 +150,6 @@ class Convention {
 
   bool in_float_register(Dwarf_Die type, u64 size) const {
     return encoding_of(type) == DW_ATE_float && size <= float_abi_bytes_;
-  }
-
-  static bool names_an_end(std::string_view name) {
-    return name == "e" || name == "last" || name == "limit" || name.starts_with("end") ||
-           name.ends_with("end") || name.ends_with("End");
-  }
-
-  static bool is_16_byte_aligned(Dwarf_Die type) {
-    return any_part(type, [](Dwarf_Die part) {
-      return dwarf_hasattr(&part, DW_AT_alignment) != 0 ||
-             (dwarf_tag(&part) == DW_TAG_base_type && dwarf_bytesize(&part) == 16);
-    });
   }
 
   void add_word() {
@@ -167,6 +182,17 @@ bool has_array(Dwarf_Die type) {
   return any_part(type, [](Dwarf_Die part) { return dwarf_tag(&part) == DW_TAG_array_type; });
 }
 
+bool is_volatile(Dwarf_Die variable) {
+  auto type = referenced(variable, DW_AT_type);
+  for (unsigned depth = 0; type && depth < kMaxDwarfDepth; ++depth) {
+    const int tag = dwarf_tag(&*type);
+    if (tag != DW_TAG_typedef && tag != DW_TAG_const_type && tag != DW_TAG_array_type)
+      return tag == DW_TAG_volatile_type;
+    type = referenced(*type, DW_AT_type);
+  }
+  return false;
+}
+
 std::optional<Signature> signature_of(Dwarf_Die function, unsigned float_abi_bytes) {
   // An instance may omit or reorder parameters; its origin has them as they were declared.
   for (unsigned depth = 0; depth < kMaxDwarfDepth; ++depth) {
@@ -187,8 +213,7 @@ std::optional<Signature> signature_of(Dwarf_Die function, unsigned float_abi_byt
     if (tag == DW_TAG_unspecified_parameters) convention.add_ellipsis();
     if (tag == DW_TAG_GNU_formal_parameter_pack) settled = false;
     if (tag != DW_TAG_formal_parameter) return;
-    const auto type = type_of(child);
-    settled = settled && type && convention.add_parameter(*type, dwarf_diename(&child));
+    settled = settled && convention.add_parameter(child);
     has_types = true;
   });
   return settled && has_types ? std::optional(convention.signature()) : std::nullopt;

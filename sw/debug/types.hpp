@@ -27,6 +27,9 @@ std::optional<u64> size_of(Dwarf_Die type);
 /// Whether the type is an array or has one among its members. True if in doubt.
 bool has_array(Dwarf_Die type);
 
+/// Whether a variable, or each of its elements, is volatile.
+bool is_volatile(Dwarf_Die variable);
+
 /// Nothing unless the DWARF settles where every argument goes.
 std::optional<Signature> signature_of(Dwarf_Die function, unsigned float_abi_bytes);
 

@@ -128,6 +128,7 @@ void ElfFile::read_segments() {
     if (segment.p_type == PT_INTERP) {
       reject("is a dynamically linked Linux program; pumpsim runs static bare-metal programs");
     }
+    if (segment.p_type == PT_TLS) tls_bytes_ = segment.p_memsz;
     if (segment.p_type != PT_LOAD || (segment.p_memsz == 0 && segment.p_filesz == 0)) continue;
     if (segment.p_memsz > kMaxSegmentBytes || segment.p_filesz > segment.p_memsz ||
         std::max(segment.p_vaddr, segment.p_paddr) > ~segment.p_memsz) {
@@ -213,16 +214,16 @@ void ElfFile::read_sections() {
   if (!executable.empty()) code_ = std::move(executable);
 }
 
-std::vector<Symbol> ElfFile::read_symbols() const {
+std::vector<Symbol> read_symbols(Elf* elf) {
   std::vector<Symbol> symbols;
-  for (Elf_Scn* scn = nullptr; elf_ && (scn = elf_nextscn(handle(), scn)) != nullptr;) {
+  for (Elf_Scn* scn = nullptr; elf != nullptr && (scn = elf_nextscn(elf, scn)) != nullptr;) {
     GElf_Shdr section;
     if (gelf_getshdr(scn, &section) == nullptr || section.sh_type != SHT_SYMTAB) continue;
     Elf_Data* data = elf_getdata(scn, nullptr);
     GElf_Sym entry;
     for (int i = 0; data != nullptr && gelf_getsym(data, i, &entry) != nullptr; ++i) {
       const unsigned type = GELF_ST_TYPE(entry.st_info);
-      const char* name = elf_strptr(handle(), section.sh_link, entry.st_name);
+      const char* name = elf_strptr(elf, section.sh_link, entry.st_name);
       if (name == nullptr || is_internal_name(name) || entry.st_shndx == SHN_UNDEF ||
           type > STT_FUNC) {
         continue;
@@ -249,7 +250,7 @@ Program ElfFile::contents() const {
   program.entry = entry_;
   program.segments = segments_;
   program.code = code_;
-  program.symbols = read_symbols();
+  program.symbols = read_symbols(handle());
   if (float_abi_bytes_ == 0) program.callee_saved &= ~reg::kFloat;
   return program;
 }

@@ -58,6 +58,10 @@ class ElfFile {
   /// Bytes of an FP register that the ABI passes arguments in: 0, 4, 8 or 16.
   unsigned float_abi_bytes() const { return float_abi_bytes_; }
   Elf* handle() const { return elf_.get(); }
+  const std::string& name() const { return name_; }
+  std::string_view bytes() const { return bytes_; }
+  /// The size of a thread's copy of the thread-local variables.
+  u64 tls_bytes() const { return tls_bytes_; }
 
  private:
   [[noreturn]] void reject(std::string_view cause) const;
@@ -65,13 +69,13 @@ class ElfFile {
   void check_identity() const;
   void read_segments();
   void read_sections();
-  std::vector<Symbol> read_symbols() const;
 
   std::string name_;
   std::string bytes_;
   std::unique_ptr<Elf, int (*)(Elf*)> elf_;
   u64 entry_ = 0;
   unsigned float_abi_bytes_ = 0;
+  u64 tls_bytes_ = 0;
   Image image_;
   std::vector<Segment> segments_;
   std::vector<Range> occupied_;
@@ -79,5 +83,8 @@ class ElfFile {
   std::vector<Section> sections_;
   std::map<std::string, std::string_view, std::less<>> section_bytes_;
 };
+
+/// The symbol table of `elf`, which may be null.
+std::vector<Symbol> read_symbols(Elf* elf);
 
 }  // namespace pumpsim

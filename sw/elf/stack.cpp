@@ -3,45 +3,17 @@
 #include <fmt/format.h>
 
 #include "pumpsim/tlm/base/error.hpp"
-#include "pumpsim/tlm/isa/hart.hpp"
-#include "pumpsim/tlm/memory/sparse_memory.hpp"
 
 namespace pumpsim {
 namespace {
 
 constexpr u64 kMaxStackBytes = (u64{2} << 30) - kGranule;
 constexpr u64 kMaxGuessedBytes = 8 << 20;
-constexpr unsigned kMaxStartUpSteps = 2'000'000;
 
 std::optional<u64> first_symbol(const Program& program,
                                 std::initializer_list<std::string_view> names) {
   for (const std::string_view name : names) {
     if (const Symbol* symbol = program.find_symbol(name)) return symbol->address;
-  }
-  return std::nullopt;
-}
-
-/// Runs the start-up code, and returns sp as it is when the program first relies on it.
-std::optional<u64> sp_after_start_up(const Program& program) {
-  SparseMemory memory;
-  program.load_into(memory);
-  Hart hart;
-  hart.pc = program.entry;
-  for (unsigned step = 0; step < kMaxStartUpSteps; ++step) {
-    const u64 sp = hart.registers[reg::sp];
-    const Instruction instruction = decode(memory.load(hart.pc, 4));
-    const bool links = instruction.op_class == OpClass::jump && instruction.rd != reg::zero;
-    if (program.labels.empty() ? links && sp != 0 : program.labels.contains(hart.pc)) {
-      return sp == 0 || program.is_code(sp - 1) ? std::nullopt : std::optional(sp);
-    }
-    Effect effect = hart.plan(instruction);
-    if (effect.trapped ? !program.is_code(effect.next_pc) : effect.next_pc == hart.pc) break;
-    if (effect.load_size != 0) {
-      Hart::complete_load(instruction, memory.load(effect.address, effect.load_size), effect);
-    }
-    if (effect.store_size != 0) memory.store(effect.address, effect.store_size, effect.store_value);
-    if (memory.bytes_in_use() > kMaxStackBytes / 8) break;
-    hart.commit(instruction, effect);
   }
   return std::nullopt;
 }
@@ -94,6 +66,12 @@ u64 guessed_bottom(const Program& program, const ElfFile& elf, u64 top) {
     const bool is_variable = symbol.size == 0 && symbol.name.find("stack") == std::string::npos;
     stop_at(symbol.address + (is_variable ? kGranule : symbol.size));
   }
+  // Space for a stack is blank, or painted with one word. Anything else is data with no name.
+  const Image& image = elf.image();
+  const std::optional<u64> paint = image.load(granule_floor(top) - kGranule, kGranule);
+  for (u64 end = granule_floor(top); paint && end > bottom; end -= kGranule) {
+    if (image.load(end - kGranule, kGranule).value_or(*paint) != *paint) return end;
+  }
   return bottom;
 }
 
@@ -101,9 +79,14 @@ u64 guessed_bottom(const Program& program, const ElfFile& elf, u64 top) {
 
 Range find_stack(const Program& program, const ElfFile& elf, const LoadOptions& options,
                  std::optional<Range> stated) {
+  return find_stack(program, elf, options, stated, try_start_up(program));
+}
+
+Range find_stack(const Program& program, const ElfFile& elf, const LoadOptions& options,
+                 std::optional<Range> stated, const StartUpTrial& trial) {
   std::optional<u64> top = options.stack_top;
   if (!top && stated) top = stated->end;
-  if (!top) top = sp_after_start_up(program);
+  if (!top) top = trial.stack_top;
   if (!top) {
     top = first_symbol(program, {"__stack", "__stack_top", "_stack_top", "stack_top", "_estack"});
   }
@@ -117,6 +100,9 @@ Range find_stack(const Program& program, const ElfFile& elf, const LoadOptions& 
   } else {
     bottom = stated_bottom(program, elf, *top);
     if (!bottom || *top - *bottom > kMaxStackBytes) bottom = guessed_bottom(program, elf, *top);
+    // Runtimes keep a hart's thread-local variables at one end of the space for its stack.
+    const Range tls{trial.thread_pointer, trial.thread_pointer + elf.tls_bytes()};
+    if (!(tls & Range{*bottom, *top}).empty()) bottom = std::min(tls.end, *top);
   }
   if (*bottom > *top || *top - *bottom > kMaxStackBytes) {
     throw InputError(

@@ -15,18 +15,97 @@ bool names_nested_function(std::string_view name) {
          std::isdigit(static_cast<u8>(name[dot + 1])) != 0;
 }
 
+/// GCC names a copy of a function with other parameters f.isra.0, f.part.0 or f.constprop.0.
+bool names_clone(std::string_view name) {
+  return name.substr(0, name.rfind(".lto_priv")).find('.') != std::string_view::npos;
+}
+
+/// Library routines that are written in assembly, and so have no types in the DWARF. libgcc also
+/// relies on __muldi3 leaving the other argument registers alone.
+std::optional<Signature> standard_signature(std::string_view name) {
+  constexpr RegSet kOne = reg::bit(reg::a0);
+  constexpr RegSet kTwo = kOne | reg::bit(reg::a1);
+  if (name == "memcpy" || name == "memmove" || name == "memset") {
+    return Signature{kTwo | reg::bit(reg::a2), kOne};
+  }
+  if (name == "strcmp" || name == "__muldi3" || name == "sys_semihost")
+    return Signature{kTwo, kOne};
+  return std::nullopt;
+}
+
+/// For one address with two names, either of which a call may mean.
+void widen(std::optional<Signature>& signature, const Signature& other) {
+  if (!signature) signature = other;
+  signature->arguments |= other.arguments;
+  signature->results |= other.results;
+  signature->stack_bytes = std::max(signature->stack_bytes, other.stack_bytes);
+  signature->is_variadic |= other.is_variadic;
+}
+
+/// The prototype in the caller's own debug information.
+std::optional<Signature> prototype_for(const CodeMap& code, const Function* from,
+                                       const Function* callee) {
+  std::optional<Signature> prototype;
+  if (from == nullptr || from->debug() == nullptr || callee == nullptr) return prototype;
+  for (const Symbol* symbol : callee->symbols) {
+    const Signature* declared = code.debug().declared(*from->debug(), symbol->name);
+    if (declared != nullptr && !symbol->is_local) widen(prototype, *declared);
+  }
+  return prototype;
+}
+
+bool is_from_llvm(const CodeMap& code, const Function* function) {
+  return function != nullptr ? function->is_from_llvm : code.has_llvm_code();
+}
+
+/// Compilers fill the argument registers in order, so none follows a pair that holds nothing.
+RegSet up_to_first_gap(RegSet defined) {
+  RegSet filled = ~reg::kArguments;
+  for (const Reg first : {reg::a0, reg::fa0}) {
+    RegSet pair = reg::bit(first) * 3;
+    for (; (pair & reg::kArguments & defined) != 0; pair <<= 2) filled |= pair;
+  }
+  return filled;
+}
+
 }  // namespace
 
+std::optional<Signature> own_signature(const Function& function) {
+  // A clone keeps the description of its original.
+  const bool is_clone = std::ranges::any_of(function.symbols, names_clone, &Symbol::name);
+  const bool may_differ = function.is_from_llvm || is_clone || function.symbols.empty();
+  if (function.is_local && may_differ) return std::nullopt;
+  std::optional<Signature> signature;
+  for (const DebugFunction* description : function.descriptions) {
+    if (!description->signature || (is_clone && names_clone(function.name))) return std::nullopt;
+    widen(signature, *description->signature);
+  }
+  return signature || function.is_local ? signature : standard_signature(function.name);
+}
+
 FrameFacts::Transfer infer_call(const CodeMap& code, Operation::Kind kind, const Function* callee,
-                                const FrameState& caller) {
+                                const FrameState& caller, const Function* from) {
   const bool hard_float = (code.program().callee_saved & reg::kFloat) != 0;
   const RegSet usable = hard_float ? ~RegSet{0} : ~reg::kFloat;
+  // LLVM leaves out the arguments that it can see its callee ignore.
+  const bool has_gaps = is_from_llvm(code, from);
+  // The stack is used only once the registers run out; an aligned pair may skip a7.
+  const RegSet last = caller.defined() & (reg::bit(reg::a7) | reg::bit(reg::a7 - 1));
+  const bool may_use_stack = last != 0 || has_gaps;
+
   Signature signature{reg::kArguments & usable, reg::kResults & usable, 0, true};
-  if (callee != nullptr && callee->signature) {
+  const std::optional<Signature> prototype = prototype_for(code, from, callee);
+  if (prototype) {
+    signature = *prototype;
+  } else if (callee != nullptr && callee->signature) {
     signature = *callee->signature;
+    if (from != nullptr && from->debug() != nullptr && !(has_gaps && callee->is_from_llvm))
+      signature.arguments &= up_to_first_gap(caller.defined());
+    if (!may_use_stack) signature.stack_bytes = 0;
   } else if (callee != nullptr && callee->is_local) {
-    if (code.has_llvm_code()) signature.arguments |= kFastCallRegisters & caller.defined();
-    if (names_nested_function(callee->name)) signature.arguments |= reg::bit(reg::t2);
+    if (has_gaps) signature.arguments |= kFastCallRegisters & caller.defined();
+    if (names_nested_function(callee->name) || callee->symbols.empty())
+      signature.arguments |= reg::bit(reg::t2);
   }
 
   Operation operation{.kind = kind, .arguments = signature.arguments};
@@ -36,13 +115,11 @@ FrameFacts::Transfer infer_call(const CodeMap& code, Operation::Kind kind, const
   }
   operation.results = signature.results;
   if (signature.stack_bytes != 0) operation.stack_arguments = {{reg::sp, 0, signature.stack_bytes}};
-
-  // The stack is used only once the registers run out; an aligned pair may skip a7.
-  const RegSet last = caller.defined() & (reg::bit(reg::a7) | reg::bit(reg::a7 - 1));
   return {.operation = operation,
           .sp = caller.sp(),
-          .may_pass_more = signature.is_variadic && (last != 0 || code.has_llvm_code()),
-          .sets_last_argument = (last & ~caller.holding(Value::Kind::incoming)) != 0};
+          .may_pass_more = signature.is_variadic && may_use_stack,
+          .sets_last_argument = (last & ~caller.holding(Value::Kind::incoming)) != 0,
+          .is_callees_claim = !prototype};
 }
 
 bool may_take_range(const Function* callee) {
@@ -55,9 +132,10 @@ bool may_take_range(const Function* callee) {
          !(callee->signature && callee->signature->is_variadic);
 }
 
-RegSet plausible_arguments(const CodeMap& code, RegSet arguments, const FrameState& caller) {
+RegSet plausible_arguments(const CodeMap& code, RegSet arguments, const FrameState& caller,
+                           const Function* from) {
   // LLVM leaves a register unset if the callee ignores it. GCC skips one only to align a pair.
-  if (code.has_llvm_code()) return arguments;
+  if (is_from_llvm(code, from)) return arguments;
   for (Reg r = reg::a2; r <= reg::a7; r += 2) {
     if ((caller.defined() & reg::bit(r)) == 0)
       return arguments & ~(reg::bit(reg::s2) - reg::bit(r));

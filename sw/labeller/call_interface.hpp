@@ -5,13 +5,17 @@
 
 namespace pumpsim {
 
-/// The interface of a call or tail call to `callee`, which is null if it is not known. It comes
-/// from a signature or from the caller's state, never from the callee's code.
+/// The signature that a function's own symbols and descriptions give it.
+std::optional<Signature> own_signature(const Function& function);
+
+/// The interface of a call or tail call to `callee`, which is null if it is not known. The caller,
+/// which is `from` in the state `caller`, sets its bounds; a callee's signature only narrows it.
 FrameFacts::Transfer infer_call(const CodeMap& code, Operation::Kind kind, const Function* callee,
-                                const FrameState& caller);
+                                const FrameState& caller, const Function* from = nullptr);
 
 /// Those of `arguments` that can hold an argument rather than something left over.
-RegSet plausible_arguments(const CodeMap& code, RegSet arguments, const FrameState& caller);
+RegSet plausible_arguments(const CodeMap& code, RegSet arguments, const FrameState& caller,
+                           const Function* from = nullptr);
 
 /// False if its name or signature shows that no two of its arguments are the ends of one array.
 bool may_take_range(const Function* callee);

@@ -18,6 +18,16 @@ struct Function {
   bool is_fragment = false;
   bool never_returns = false;
   std::optional<Signature> signature{};
+  /// Only jumps are known to lead here, so it may be just a label within what they jump from.
+  bool is_tentative = false;
+  /// LLVM gives a local function a convention of its own, and drops arguments with no trace.
+  bool is_from_llvm = false;
+  std::vector<const Symbol*> symbols{};
+  /// What its compiler's DWARF says; several if the linker folded functions into this one.
+  std::vector<const DebugFunction*> descriptions{};
+
+  const DebugFunction* debug() const { return descriptions.empty() ? nullptr : descriptions[0]; }
+  bool surely_holds(u64 pc) const { return is_sized && code.contains(pc); }
 };
 
 /// Where a program's functions are, and what one pass over their instructions reveals.
@@ -31,42 +41,64 @@ class CodeMap {
 
   const std::map<u64, Function>& functions() const { return functions_; }
   const Function* function_starting_at(u64 address) const;
+  /// Another function that `from` enters by going to `address`. Within `from`, what other object
+  /// files say or do makes no entry.
+  const Function* function_entered(const Function& from, u64 address) const;
   /// For an entry point that only the analysis of other functions reveals.
   void add_function(u64 entry);
   /// Untyped symbols in code that no sized symbol covers; they may name functions.
   const std::map<u64, const Symbol*>& bare_labels() const { return bare_labels_; }
+  /// Places in code that no sized symbol covers, and whose address the program forms or holds.
+  std::set<u64> pointer_targets() const;
+
+  /// Whether a jump that links stays `within` its function just to learn an address: `jal ra, 1f`.
+  bool reads_pc(u64 pc, const Instruction& jump, u64 target, Range within) const;
+  bool is_millicode(u64 pc) const { return millicode_.contains(pc); }
+  /// Whether LLVM's outliner made the routine at `entry` out of its callers' own instructions.
+  bool is_outlined(u64 entry) const;
 
   bool is_branch_target(u64 address) const { return branch_targets_.contains(address); }
   /// Whether some instruction pair builds this address. A jump table ends where the next begins.
   bool is_formed(u64 address) const { return formed_.contains(address); }
 
-  /// LLVM gives a local function a convention of its own, and drops arguments with no trace.
+  const DebugInfo& debug() const { return debug_; }
   bool has_llvm_code() const { return has_llvm_code_; }
   std::optional<u64> global_pointer() const { return global_pointer_; }
 
  private:
   struct Targets {
     std::set<u64> called;
-    std::set<u64> linked;  ///< Through a register other than ra.
+    std::map<u64, Reg> linked;  ///< Through a register other than ra.
     std::set<u64> jumped;
+    std::set<u64> jumped_from_sized;
   };
 
-  void read_symbols();
+  void read_function_symbols();
+  void read_descriptions();
+  void read_bare_labels();
+  void add_targets(const Targets& targets);
+  void find_millicode(const Targets& targets);
+  /// The sized function that holds `address`, as far as the nearest entry below tells.
+  const Function* cover_of(u64 address) const;
+  bool is_read_only_data(u64 address) const;
+  bool holds_code(Range range) const;
   u64 next_boundary(u64 address) const;
   bool calls_itself(u64 pc) const;
   /// Returns whether control can leave `code` other than by a call.
   bool sweep(Range code, bool stop_at_data, Targets& targets);
-  void read_signatures(const DebugInfo& debug);
 
   const Program& program_;
   const Image& image_;
+  const DebugInfo& debug_;
   bool has_llvm_code_;
+  const Symbol* text_end_;
   std::optional<u64> global_pointer_;
   std::map<u64, Function> functions_;
   std::map<u64, const Symbol*> bare_labels_;
   std::set<u64> boundaries_;
   std::unordered_set<u64> branch_targets_;
   std::unordered_set<u64> formed_;
+  std::unordered_set<u64> millicode_;
 };
 
 }  // namespace pumpsim

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "pumpsim/sw/labeller/value.hpp"
+#include "pumpsim/sw/labels/assumptions.hpp"
 #include "pumpsim/sw/labels/label.hpp"
 
 namespace pumpsim {
@@ -20,7 +21,8 @@ struct FrameFacts {
     bool in_millicode = false;
     /// An earlier instruction, with the same sp, after which this move's memory is already used.
     std::optional<u64> anticipated_at{};
-    bool subtracts = false;  ///< `sub sp, sp, size`: nothing points into the block before it.
+    bool subtracts = false;   ///< `sub sp, sp, size`: nothing points into the block before it.
+    bool is_foreign = false;  ///< The new value is not known to come from sp.
   };
 
   /// An ALU instruction that computes an address in the stack, or a store of sp.
@@ -41,6 +43,8 @@ struct FrameFacts {
     std::optional<i64> sp{};
     bool may_pass_more = false;  ///< No signature says how many stack arguments there are.
     bool sets_last_argument = false;
+    /// Only the callee's signature speaks for the stack arguments in `operation`.
+    bool is_callees_claim = false;
   };
 
   struct StoredPointer {
@@ -73,8 +77,19 @@ struct FrameFacts {
 
   std::string problem;
 
+  /// An instruction that the function may run.
+  struct Visit {
+    std::optional<i64> sp;
+    bool is_borrowed = false;  ///< Millicode or a subroutine, which others run with another sp.
+  };
+  std::map<u64, Visit> visits{};
+  std::map<u64, Assumptions::Doubt> doubts{};
+  /// Whether the one problem is a write to sp, which the run can be watched for.
+  bool only_switches_stacks = false;
+
   void report(std::string text) {
-    if (problem.empty()) problem = std::move(text);
+    if (problem.empty() || only_switches_stacks) problem = std::move(text);
+    only_switches_stacks = false;
   }
 };
 

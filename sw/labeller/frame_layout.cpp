@@ -39,6 +39,7 @@ FrameLayout::FrameLayout(const FrameFacts& facts, const DebugFunction* debug) : 
 }
 
 void FrameLayout::place_variables(const DebugFunction& debug) {
+  if (debug.has_unplaced_variables) return;
   has_extents_ = debug.signature || !debug.variables.empty();
   for (const Variable& variable : debug.variables) {
     const std::optional<i64> base = variable.base == reg::zero ? 0
@@ -49,14 +50,16 @@ void FrameLayout::place_variables(const DebugFunction& debug) {
     const i64 begin = *base + variable.offset;
     objects_.push_back({{variable.name, begin, begin + static_cast<i64>(variable.size)},
                         variable.has_array,
-                        variable.owns_slot});
+                        variable.owns_slot,
+                        variable.is_volatile});
   }
   const auto overlaps_save = [&](const Object& object) {
     return object.owns_slot && std::ranges::any_of(facts_.saves, [&](const auto& save) {
              return save.second < object.end && object.begin < save.second + kSlotBytes;
            });
   };
-  if (std::ranges::any_of(objects_, overlaps_save)) {  // The DWARF does not fit the code.
+  if (std::ranges::any_of(objects_, overlaps_save)) {
+    contradicts_debug_info_ = true;
     objects_.clear();
     has_extents_ = false;
   }
@@ -89,15 +92,36 @@ u64 FrameLayout::passed_bytes(const FrameFacts::Transfer& call) const {
   return std::max(first_public, *call.sp) - *call.sp;
 }
 
+u64 FrameLayout::declared_bytes(const FrameFacts::Transfer& call) const {
+  const std::vector<Extent>& declared = call.operation.stack_arguments;
+  const i64 size = declared.empty() ? 0 : static_cast<i64>(declared[0].size);
+  if (!call.is_callees_claim || size == 0) return size;
+  // Under a block of unknown size the outgoing area is public.
+  if (!call.sp) return 0;
+  // An argument need not be written. Only where the variables have names is it safe to pass that.
+  i64 end = *call.sp;
+  if (has_extents_) {
+    while (end < *call.sp + size && unnamed_.contains(end) && !facts_.loaded.contains(end))
+      end += kSlotBytes;
+  } else if (!lowest_indexed_ || *lowest_indexed_ > *call.sp || call.sets_last_argument) {
+    end = end_of_write_only_slots(*call.sp);
+  }
+  return std::min(size, end - *call.sp);
+}
+
+bool FrameLayout::has_array_ending_at(i64 offset) const {
+  return std::ranges::any_of(
+      objects_, [&](const Object& object) { return object.has_array && object.end == offset; });
+}
+
 bool FrameLayout::has_outgoing_area() const {
   return std::ranges::any_of(facts_.transfers, may_use_stack);
 }
 
 bool FrameLayout::may_be_arguments(i64 begin, i64 end) const {
   return std::ranges::any_of(facts_.transfers, [&](const FrameFacts::Transfer& call) {
-    const std::vector<Extent>& declared = call.operation.stack_arguments;
     if (!call.sp) return may_use_stack(call);
-    i64 last = *call.sp + static_cast<i64>(declared.empty() ? 0 : declared[0].size);
+    i64 last = *call.sp + static_cast<i64>(declared_bytes(call));
     if (call.may_pass_more) last = std::max(last, end_of_write_only_slots(*call.sp));
     return std::max(begin, *call.sp) < std::min(end, last);
   });
@@ -237,9 +261,11 @@ void FrameLayout::expose_indexable(bool with_unnamed) {
   for (const auto& [begin, end] : unnamed_.runs()) public_.add(begin, end);
 }
 
-/// Whether the function itself reads the object, which so has a use besides being passed on.
+/// Whether the object has a use besides being passed on: the function itself reads it, or it is
+/// volatile, so that to write it is a use.
 bool FrameLayout::is_used_in_place(const Object& object) const {
   return touches_any(facts_.loaded, object.begin, object.end) ||
+         (object.is_volatile && touches_any(facts_.stored, object.begin, object.end)) ||
          std::ranges::any_of(facts_.indexed_loads, [&](const Value& pointer) {
            return pointer.offset >= object.begin && pointer.offset < object.end;
          });

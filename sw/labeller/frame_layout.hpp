@@ -16,6 +16,13 @@ class FrameLayout {
   bool publishes_arguments() const { return publishes_; }
   /// How many bytes from sp the caller's code shows a call to pass.
   u64 passed_bytes(const FrameFacts::Transfer& call) const;
+  /// How many of those that the call's signature names may be passed.
+  u64 declared_bytes(const FrameFacts::Transfer& call) const;
+  /// Whether a pointer that escapes takes all the locals with it, their extents being unknown.
+  bool is_all_public() const { return !has_extents_ && !exposed_offsets_.empty(); }
+  /// Whether that is because the DWARF places a variable over a save slot.
+  bool contradicts_debug_info() const { return contradicts_debug_info_; }
+  bool has_array_ending_at(i64 offset) const;
 
   /// The variables that DWARF places in the frame.
   std::vector<NamedSlot> variables() const { return {objects_.begin(), objects_.end()}; }
@@ -33,6 +40,7 @@ class FrameLayout {
   struct Object : NamedSlot {
     bool has_array;
     bool owns_slot;
+    bool is_volatile;
   };
 
   void place_variables(const DebugFunction& debug);
@@ -54,6 +62,7 @@ class FrameLayout {
 
   const FrameFacts& facts_;
   bool has_extents_ = false;
+  bool contradicts_debug_info_ = false;
   bool is_dynamic_ = false;
   std::vector<Object> objects_;
   GranuleSet unnamed_;  ///< Neither a variable's own slot nor a save slot.

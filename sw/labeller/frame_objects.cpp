@@ -1,7 +1,5 @@
 #include "pumpsim/sw/labeller/frame_objects.hpp"
 
-#include <utility>
-
 namespace pumpsim {
 namespace {
 
@@ -23,12 +21,15 @@ FrameObjects::FrameObjects(const FrameFacts& facts, const FrameLayout& layout)
   }
   if (!traceable_) return;
   cut_at_variables(layout);
-  for (size_t count = 0; std::exchange(count, extents_.size()) != extents_.size();)
-    join_at_end_pointers(facts);
+  find_boundaries(facts, layout);
 }
 
-void FrameObjects::join_at_end_pointers(const FrameFacts& facts) {
+// The end of an array always is one. Any other object needs a sign that it is used as an array.
+void FrameObjects::find_boundaries(const FrameFacts& facts, const FrameLayout& layout) {
   if (extents_.size() < 2) return;
+  for (const auto& [begin, end] : extents_) {
+    if (layout.has_array_ending_at(end)) note_end_of(begin, end);
+  }
   std::vector<Value> leaving = facts.escapes;
   std::multimap<i64, i64> stored;
   for (const auto& [slot, pointer] : facts.stored_pointers) {
@@ -46,29 +47,29 @@ void FrameObjects::join_at_end_pointers(const FrameFacts& facts) {
   }
 
   // Both ends, as neighbouring arguments or fields.
-  for (const auto& [first, second] : facts.pointer_pairs) join_if_end_of(first, second);
+  for (const auto& [first, second] : facts.pointer_pairs) note_end_of(first, second);
   for (const auto& [slot, first] : stored) {
     const auto next = stored.find(slot + kSlotBytes);
-    if (next != stored.end() && holding(slot) != extents_.end())
-      join_if_end_of(first, next->second);
+    if (next != stored.end() && holding(slot) != extents_.end()) note_end_of(first, next->second);
   }
   // An end that is computed from the start may be meant for either object.
   for (const FrameFacts::Formation& formation : facts.formations) {
     const Value& result = formation.result;
     if (!formation.from_base && result.is_exact(Kind::frame) &&
         exact.contains({result.offset, result.origin}))
-      join_if_end_of(formation.source.offset, result.offset);
+      note_end_of(formation.source.offset, result.offset);
   }
   // After a loop, GCC may use its pointer as the address of the next object.
   for (const auto& [start, bound] : facts.loop_bounds) {
     const auto object = holding(start);
-    if (object != extents_.end() && with_cursor.contains(object->first))
-      join_if_end_of(start, bound);
+    if (object != extents_.end() && with_cursor.contains(object->first) &&
+        note_end_of(start, bound))
+      walked_.insert(object->first);
   }
 }
 
-// A variable that no pointer starts in is public for a neighbour's sake: the address above it may
-// be its end, or it is a field of a temporary, as the variables that a nested function uses are.
+// A variable that no pointer starts in is public for a neighbour's sake. Unless it is an array that
+// ends there, it is a field of a temporary, as the variables that a nested function uses are.
 void FrameObjects::cut_at_variables(const FrameLayout& layout) {
   GranuleSet inner_edges;
   std::set<i64> starts;
@@ -84,17 +85,18 @@ void FrameObjects::cut_at_variables(const FrameLayout& layout) {
   for (const i64 start : starts) {
     const auto object = holding(start);
     if (object == extents_.end() || inner_edges.contains(start) ||
-        !has_pointer(object->first, start))
+        !(has_pointer(object->first, start) || layout.has_array_ending_at(start)))
       continue;
     extents_[start] = object->second;
     extents_[object->first] = start;
   }
 }
 
-void FrameObjects::join_if_end_of(i64 inside, i64 end) {
+bool FrameObjects::note_end_of(i64 inside, i64 end) {
   const auto lower = holding(inside);
-  if (lower == extents_.end() || lower->second != end) return;
-  if (const auto upper = extents_.extract(end)) extents_[lower->first] = upper.mapped();
+  if (lower == extents_.end() || lower->second != end || !extents_.contains(end)) return false;
+  boundaries_.insert(end);
+  return true;
 }
 
 FrameObjects::Object FrameObjects::holding(i64 offset) const {
@@ -108,6 +110,10 @@ bool FrameObjects::stays_in_its_object(const FrameFacts::Formation& formation) c
   const Value& source = formation.source;
   if (formation.from_base || source.kind != Kind::frame) return false;
   const i64 step = formation.result.offset - source.offset;
+  // A pointer gains its second object on reaching a boundary, and loses it on leaving one.
+  if (step != 0 && formation.result.is_exact(Kind::frame) &&
+      (is_boundary(source.offset) || is_boundary(formation.result.offset)))
+    return false;
   return step == 0 || std::ranges::any_of(source.anchors(), [&](const Value::Anchor& anchor) {
            const auto object = holding(anchor.offset);
            return object != extents_.end() &&
@@ -126,6 +132,11 @@ std::optional<Operation> FrameObjects::promotion(const FrameFacts::Formation& fo
   // A frame pointer lies in no object, so what is added to it has no provenance to keep.
   const bool from_nothing =
       formation.source.is_exact(Kind::frame) && holding(formation.source.offset) == extents_.end();
+  if (const auto walked = holding(formation.source.offset);
+      walked != extents_.end() && walked_.contains(walked->first) &&
+      formation.source.precision != Value::Precision::exact &&
+      result.offset != formation.source.offset)
+    return promote(reg::zero, 0);
   if (extents_.empty() || (!from_nothing && stays_in_its_object(formation))) return {};
   auto object = holding(result.offset);
   if (result.is_exact(Kind::frame)) {

@@ -53,6 +53,15 @@ void FrameState::set(Reg r, Value value) {
   defined_ |= reg::bit(r);
 }
 
+void FrameState::set_sp() {
+  for (Value& value : registers_) {
+    if (value.on_stack()) value = {};
+  }
+  registers_[reg::sp] = Value::exactly(Kind::frame, 0);
+  slots_.clear();
+  has_set_sp_ = true;
+}
+
 void FrameState::make_dynamic(const Value& block) {
   const auto convert = [&](Value& value) {
     if (value.same_as(block)) value = {.kind = Kind::dynamic};
@@ -131,7 +140,8 @@ bool FrameState::agrees_on_sp(const FrameState& other) const {
 }
 
 bool FrameState::join(const FrameState& other, bool may_loop) {
-  bool changed = (other.defined_ & ~defined_) != 0;
+  bool changed = (other.defined_ & ~defined_) != 0 || (other.has_set_sp_ && !has_set_sp_);
+  has_set_sp_ |= other.has_set_sp_;
   defined_ |= other.defined_;
   for (unsigned r = 0; r < kRegisterCount; ++r) {
     const bool sp_differs = r == reg::sp && sp() != other.sp();

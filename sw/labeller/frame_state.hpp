@@ -15,8 +15,14 @@ class FrameState {
   /// The registers that hold something on some path; a call destroys the caller-saved ones.
   RegSet defined() const { return defined_; }
   RegSet holding(Value::Kind kind) const;
+  /// Whether this function has, on some path, put sp somewhere new.
+  bool has_set_sp() const { return has_set_sp_; }
 
   void set(Reg r, Value value);
+  /// On entry: the other argument registers hold nothing.
+  void receive_only(RegSet arguments) { defined_ &= arguments | ~reg::kArguments; }
+  /// sp is somewhere new, from where the frame now counts.
+  void set_sp();
   /// `block` is the result of alloca, and so are all its copies.
   void make_dynamic(const Value& block);
   void return_from_call(RegSet preserved);
@@ -44,6 +50,7 @@ class FrameState {
   std::array<Value, kRegisterCount> registers_;
   std::vector<Slot> slots_;  ///< Sorted; a missing one is unknown.
   RegSet defined_ = ~RegSet{0};
+  bool has_set_sp_ = false;
 };
 
 }  // namespace pumpsim

@@ -17,8 +17,9 @@ std::set<u64> jump_table_targets(const CodeMap& code, const Function& function,
     const u64 place = (is_relative ? start : 0) + (size == 4 ? static_cast<i32>(*bits) : *bits);
     // A case that cannot occur may point just past the function.
     if (place == function.code.end) return true;
-    const Function* other = code.function_starting_at(place);
-    if (place % 2 != 0 || !function.code.contains(place) || other != nullptr) return false;
+    if (place % 2 != 0 || !function.code.contains(place) || place == function.code.begin ||
+        code.function_entered(function, place) != nullptr)
+      return false;
     targets.insert(place);
     return true;
   };

@@ -2,101 +2,31 @@
 
 #include <deque>
 
-#include "pumpsim/sw/labeller/frame_objects.hpp"
+#include "pumpsim/sw/labeller/code_owners.hpp"
 #include "pumpsim/sw/labeller/frame_walk.hpp"
+#include "pumpsim/sw/labeller/function_labels.hpp"
 
 namespace pumpsim {
 namespace {
 
-/// The label of a move of sp. Adds what it makes public to `allocated`.
-Label label_move(const FrameFacts::Move& move, const FrameLayout& layout,
-                 const FrameObjects& objects, GranuleSet& allocated) {
-  using Object = Operation::Object;
-  // A callee finds its stack arguments with no pointer.
-  const auto if_protected = [&](i64 begin, i64 end, Object object) {
-    return objects.are_traceable() && !layout.may_be_arguments(begin, end) ? object : Object::none;
-  };
-  Label label;
-  if (move.before && move.after && !move.in_millicode) {
-    for (const auto& [object_begin, object_end] : objects.extents()) {
-      const i64 begin = std::max(object_begin, *move.after);
-      const i64 end = std::min(object_end, *move.before);
-      if (begin >= end) continue;
-      label.push_back(
-          {.kind = Operation::Kind::alloc,
-           .is_public = true,
-           .extent = {reg::sp, begin - *move.before, static_cast<u64>(end - begin)},
-           .object = if_protected(object_begin, object_end,
-                                  end < object_end ? Object::lower_part : Object::whole)});
-      allocated.add(begin, end);
-    }
-  }
-  // alloca hands out the old outgoing-argument area too, so a block continues what lies above it.
-  const Object block = layout.has_outgoing_area() ? Object::lower_part : Object::whole;
-  label.push_back(
-      {.kind = Operation::Kind::resize,
-       .is_public = !move.after,
-       .object = move.subtracts && !move.after ? if_protected(0, 0, block) : Object::none});
-  return label;
-}
-
-Labels label_function(const Function& function, const FrameFacts& facts, const FrameLayout& layout,
-                      GranuleSet& allocated) {
-  Labels labels;
-  const FrameObjects objects(facts, layout);
-  for (const FrameFacts::Formation& formation : facts.formations) {
-    const bool publishes = formation.pc == function.code.begin && layout.publishes_arguments();
-    if (const auto promote = objects.promotion(formation); promote && !publishes)
-      labels[formation.pc] = {*promote};
-  }
-  for (const FrameFacts::Move& move : facts.moves) {
-    Label label = label_move(move, layout, objects, allocated);
-    if (move.anticipated_at && move.before && move.after) {
-      // GCC 12 may use the frame pointer before the prologue's second step.
-      const i64 size = *move.before - *move.after;
-      label.back() = {.kind = Operation::Kind::alloc,
-                      .extent = {reg::sp, -size, static_cast<u64>(size)}};
-      labels[*move.anticipated_at] = std::move(label);
-      label = {{.kind = Operation::Kind::alloc}};
-    }
-    labels[move.pc] = std::move(label);
-  }
-  // The tag unit checks a load before it has the value, so this cannot be a resize.
-  for (const FrameFacts::Move& reload : facts.sp_reloads) {
-    const i64 size = reload.before && reload.after ? *reload.after - *reload.before : 0;
-    labels[reload.pc] = {{.kind = Operation::Kind::dealloc,
-                          .extent = {reg::sp, 0, static_cast<u64>(std::max<i64>(size, 0))}}};
-  }
-  for (const FrameFacts::Transfer& transfer : facts.transfers) {
-    Operation operation = transfer.operation;
-    const u64 declared = operation.stack_arguments.empty() ? 0 : operation.stack_arguments[0].size;
-    if (const u64 bytes = layout.passed_bytes(transfer); bytes > declared) {
-      operation.stack_arguments = {{reg::sp, 0, bytes}};
-    }
-    labels[transfer.pc] = {operation};
-  }
-  if (layout.publishes_arguments()) {
-    Label& first = labels[function.code.begin];
-    first.insert(first.begin(), {.kind = Operation::Kind::publish});
-  }
-  return labels;
-}
-
 class Labeller {
  public:
   Labeller(const Program& program, const ElfFile& elf, const DebugInfo& debug,
-           const StatedLabels& stated, FrameNames& names)
-      : code_(program, elf, debug), debug_(debug), stated_(stated), names_(names) {
+           const StatedLabels& stated)
+      : code_(program, elf, debug), stated_(stated) {
     for (const auto& [address, symbol] : code_.bare_labels()) unreached_.insert(address);
+    if (!stated.no_inference) unreached_.merge(code_.pointer_targets());
   }
 
   void analyse_all() {
     // The entry point comes first, because it names the trap handler.
     pending_.push_back(code_.program().entry);
     owners_of_sp_.insert(code_.program().entry);
-    for (const auto& [entry, function] : code_.functions()) pending_.push_back(entry);
+    for (const auto& [entry, function] : code_.functions()) {
+      if (!function.is_tentative) pending_.push_back(entry);
+    }
     while (!pending_.empty() || !unreached_.empty()) {
-      // A bare label that nothing runs into can only be reached through a pointer.
+      // What nothing runs into can only be reached through a pointer.
       const bool is_guess = pending_.empty();
       const u64 entry =
           is_guess ? unreached_.extract(unreached_.begin()).value() : pending_.front();
@@ -104,14 +34,26 @@ class Labeller {
       if (is_guess && code_.instruction_at(entry).op == Op::illegal) continue;
       code_.add_function(entry);
       const Function* function = code_.function_starting_at(entry);
-      if (function != nullptr && !infos_.contains(entry)) analyse(*function);
+      if (function != nullptr && !infos_.contains(entry)) analyse(*function, is_guess);
     }
   }
 
-  Labels labels() && {
-    return stated_labels_over(stated_.no_inference ? Labels{} : std::move(labels_));
+  void fill_in(Program& program, FrameNames& names) && {
+    const CodeOwners owners(code_, std::move(analyses_));
+    std::erase_if(infos_, [&](const auto& info) { return !owners.is_function(info.first); });
+    program.functions = functions();
+    for (auto& [entry, slots] : slot_names_) {
+      if (infos_.contains(entry)) names.add(infos_[entry].code, std::move(slots));
+    }
+    if (!stated_.no_inference) {
+      program.labels = owners.labels();
+      program.assumptions = std::make_shared<const Assumptions>(owners.assumptions());
+    }
+    for (const auto& [pc, label] : stated_.labels) program.labels[pc] = label;
+    std::erase_if(program.labels, [](const auto& entry) { return entry.second.empty(); });
   }
 
+ private:
   /// Aliases and millicode overlap; each address goes to the nearest entry below it.
   std::vector<FunctionInfo> functions() const {
     std::vector<FunctionInfo> functions;
@@ -123,39 +65,70 @@ class Labeller {
     return functions;
   }
 
- private:
-  void analyse(const Function& function) {
+  void analyse(const Function& function, bool is_guess) {
     const u64 entry = function.code.begin;
     FunctionInfo& info =
         infos_[entry] = {.name = function.name, .code = function.code, .problem = {}};
     if (function.is_fragment) return;
-    const bool owns_sp = owners_of_sp_.contains(entry);
-    const FrameFacts facts = walk_function(code_, function, stated_.labels, owns_sp);
-    follow(facts);
+    FrameFacts facts =
+        walk_function(code_, function, stated_.labels, owners_of_sp_.contains(entry));
+    if (is_guess && function.symbols.empty() && !facts.problem.empty() &&
+        !facts.only_switches_stacks) {
+      infos_.erase(entry);  // It is probably data.
+      return;
+    }
+    follow(facts, owners_of_sp_.contains(entry));
     if (!function.is_sized) info.code.end = end_of_reached_code(function, facts);
 
-    const FrameLayout layout(facts, debug_.function(entry));
-    names_.add(info.code, layout.slot_names());
+    const FrameLayout layout = layout_of(function, facts);
+    slot_names_[entry] = layout.slot_names();
     info.frame_bytes = -facts.lowest_sp;
     GranuleSet allocated;
-    for (auto& [pc, label] : label_function(function, facts, layout, allocated)) {
-      // Where functions share code, the one that it lies in has the last word.
-      if (function.code.contains(pc) || !labels_.contains(pc)) labels_[pc] = std::move(label);
-    }
+    Labels labels = label_function(function, facts, layout, allocated);
     count_public_bytes(facts, allocated, info);
+    analyses_.push_back({&function, std::move(facts.visits), std::move(facts.doubts),
+                         std::move(labels), facts.only_switches_stacks ? "" : facts.problem});
     if (stated_.no_inference) return;
     info.problem = facts.problem;
     info.public_objects = layout.public_names();
+    if (layout.is_all_public() && info.public_bytes != 0)
+      info.why_all_public = why_no_extents(function, layout);
   }
 
-  void follow(const FrameFacts& facts) {
+  /// Folded functions have one frame, and each must be able to use it as it was compiled to.
+  static FrameLayout layout_of(const Function& function, FrameFacts& facts) {
+    if (function.descriptions.size() <= 1) return {facts, function.debug()};
+    DebugFunction all = *function.debug();
+    for (const DebugFunction* folded : std::span(function.descriptions).subspan(1))
+      all.variables.insert(all.variables.end(), folded->variables.begin(), folded->variables.end());
+    FrameLayout layout(facts, &all);
+    for (const DebugFunction* one : function.descriptions) {
+      if (FrameLayout(facts, one).public_granules().runs() != layout.public_granules().runs()) {
+        facts.report("functions with the same code but different variables were folded into it");
+      }
+    }
+    return layout;
+  }
+
+  std::string why_no_extents(const Function& function, const FrameLayout& layout) const {
+    if (function.debug() == nullptr) return code_.debug().why_undescribed(function.code.begin);
+    if (layout.contradicts_debug_info()) return "the debug information does not fit the code";
+    return function.debug()->has_unplaced_variables
+               ? "the debug information has a frame base that is not understood"
+               : "the debug information has no variables";
+  }
+
+  void follow(const FrameFacts& facts, bool owns_sp) {
     for (const Range& block : facts.blocks) {
       if (block.empty()) continue;
       unreached_.erase(unreached_.lower_bound(block.begin), unreached_.lower_bound(block.end));
     }
     pending_.insert(pending_.end(), facts.callees.begin(), facts.callees.end());
     for (const u64 handler : facts.trap_handlers) {
-      owners_of_sp_.insert(handler);
+      // Start-up code may be its own handler, to step over what the hart lacks.
+      const Function* known = code_.function_starting_at(handler);
+      if (facts.visits.contains(handler)) continue;
+      if (owns_sp || known == nullptr) owners_of_sp_.insert(handler);
       pending_.push_back(handler);
     }
   }
@@ -187,31 +160,23 @@ class Labeller {
     info.public_bytes = std::min(info.public_bytes, info.frame_bytes);
   }
 
-  Labels stated_labels_over(Labels labels) const {
-    for (const auto& [pc, label] : stated_.labels) labels[pc] = label;
-    std::erase_if(labels, [](const auto& entry) { return entry.second.empty(); });
-    return labels;
-  }
-
   CodeMap code_;
-  const DebugInfo& debug_;
   const StatedLabels& stated_;
-  FrameNames& names_;
   std::deque<u64> pending_;
   std::set<u64> unreached_;
   std::set<u64> owners_of_sp_;
   std::map<u64, FunctionInfo> infos_;
-  Labels labels_;
+  std::map<u64, std::vector<NamedSlot>> slot_names_;
+  std::vector<CodeOwners::Analysis> analyses_;
 };
 
 }  // namespace
 
 void label_program(Program& program, const ElfFile& elf, const DebugInfo& debug,
                    const StatedLabels& stated, FrameNames& names) {
-  Labeller labeller(program, elf, debug, stated, names);
+  Labeller labeller(program, elf, debug, stated);
   labeller.analyse_all();
-  program.functions = labeller.functions();
-  program.labels = std::move(labeller).labels();
+  std::move(labeller).fill_in(program, names);
 }
 
 }  // namespace pumpsim

@@ -40,6 +40,11 @@ std::string_view access_name(const Operation& operation) {
   return operation.object == Operation::Object::whole ? "object" : "object_part";
 }
 
+std::string_view boundary_name(const Operation& operation) {
+  if (operation.starts_at_boundary) return operation.ends_at_boundary ? "both" : "start";
+  return operation.ends_at_boundary ? "end" : "none";
+}
+
 std::string to_string(const Operation& operation) {
   const std::string access = operation.is_public ? fmt::format(" {}", access_name(operation)) : "";
   switch (operation.kind) {
@@ -47,8 +52,11 @@ std::string to_string(const Operation& operation) {
       return "call" + argument_list(operation) +
              (operation.results == 0 ? "" : " -> " + register_list(operation.results));
     case Operation::Kind::tailcall: return "tailcall" + argument_list(operation);
-
-    case Operation::Kind::alloc: return "alloc" + access + " " + extent_text(operation.extent);
+    case Operation::Kind::alloc:
+      return "alloc" + access + " " + extent_text(operation.extent) +
+             (boundary_name(operation) == "none"
+                  ? ""
+                  : fmt::format(" boundary={}", boundary_name(operation)));
     case Operation::Kind::dealloc: return "dealloc " + extent_text(operation.extent);
     case Operation::Kind::resize: return "resize" + access;
     case Operation::Kind::promote:

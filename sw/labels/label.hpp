@@ -48,6 +48,13 @@ struct Operation {
   std::vector<Extent> stack_arguments{};  ///< call, tailcall.
   bool forwards_stack_arguments = false;  ///< tailcall: also passes all that it received.
   Object object = Object::none;           ///< alloc, resize.
+  /// An alloc of an object. A boundary is an address that is both the end of one object and the
+  /// start of the next, so that a pointer formed there may be meant for either.
+  bool starts_at_boundary = false;
+  bool ends_at_boundary = false;
+  /// Inferred for a value that only the run knows. Such a tail call counts if it leaves its
+  /// function, and such a resize if it frees stack; otherwise the instruction has no label.
+  bool is_conditional = false;
 
   bool transfers_control() const { return kind <= Kind::return_; }
   bool sets_provenance() const { return kind >= Kind::promote; }
@@ -74,5 +81,7 @@ std::string to_string(const Label& label);
 
 /// "private", "public", "object" or "object_part", as the label macros spell them.
 std::string_view access_name(const Operation& operation);
+/// "none", "start", "end" or "both", likewise.
+std::string_view boundary_name(const Operation& operation);
 
 }  // namespace pumpsim

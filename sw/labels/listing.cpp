@@ -40,6 +40,8 @@ std::string heading(const FunctionInfo& function) {
   if (!function.public_objects.empty()) {
     text += fmt::format("; public: {}", fmt::join(function.public_objects, ", "));
   }
+  if (!function.why_all_public.empty())
+    text += "\n  all locals are public: " + function.why_all_public;
   if (!function.problem.empty()) text += "\n  not analysed: " + function.problem;
   return text + "\n";
 }

@@ -21,14 +21,24 @@ constexpr u8 record_kind(Operation::Kind kind) { return static_cast<u8>(kind) + 
 /// An allocation's flags: 0 is private, 1 public, and from there they follow Operation::Object.
 constexpr u8 kMaxAccess = 1 + static_cast<u8>(Operation::Object::lower_part);
 
+constexpr u8 kStartsAtBoundary = 4, kEndsAtBoundary = 8, kConditional = 16;
+
 u8 flags_of(const Operation& operation) {
-  if (operation.is_public) return 1 + static_cast<u8>(operation.object);
-  return operation.forwards_stack_arguments ? 1 : 0;
+  const u8 access = operation.is_public ? 1 + static_cast<u8>(operation.object) : 0;
+  return access | (operation.forwards_stack_arguments ? 1 : 0) |
+         (operation.starts_at_boundary ? kStartsAtBoundary : 0) |
+         (operation.ends_at_boundary ? kEndsAtBoundary : 0) |
+         (operation.is_conditional ? kConditional : 0);
 }
 
-bool allocates(u8 kind) {
-  return kind == record_kind(Operation::Kind::alloc) ||
-         kind == record_kind(Operation::Kind::resize);
+u8 known_flags(u8 kind) {
+  switch (kind) {
+    case record_kind(Operation::Kind::alloc):
+      return kMaxAccess | kStartsAtBoundary | kEndsAtBoundary;
+    case record_kind(Operation::Kind::resize): return kMaxAccess | kConditional;
+    case record_kind(Operation::Kind::tailcall): return 1 | kConditional;
+    default: return 1;
+  }
 }
 
 bool has_extent(Operation::Kind kind) {
@@ -80,7 +90,7 @@ class SectionReader {
       reject(fmt::format("version {} is not supported; this pumpsim reads version {}",
                          record.version, kFormatVersion));
     }
-    if (record.flags > (allocates(record.kind) ? kMaxAccess : 1) || record.reserved != 0)
+    if ((record.flags & ~known_flags(record.kind)) != 0 || record.reserved != 0)
       reject("unknown flags");
     if (record.kind == kStack) {
       const Range stack{record.first, record.second};
@@ -127,10 +137,16 @@ class SectionReader {
     const Operation::Kind kind = operation.kind;
     if (kind == call || kind == tailcall) operation.arguments = record.first;
     if (kind == call) operation.results = record.second;
-    if (kind == tailcall) operation.forwards_stack_arguments = record.flags != 0;
+    if (kind == tailcall) operation.forwards_stack_arguments = (record.flags & 1) != 0;
     if (has_extent(kind)) operation.extent = extent_of(record);
-    operation.is_public = allocates(record.kind) && record.flags != 0;
-    if (operation.is_public) operation.object = static_cast<Operation::Object>(record.flags - 1);
+    const u8 access = record.flags & kMaxAccess;
+    operation.is_public = (kind == alloc || kind == resize) && access != 0;
+    if (operation.is_public) operation.object = static_cast<Operation::Object>(access - 1);
+    operation.starts_at_boundary = (record.flags & kStartsAtBoundary) != 0;
+    operation.ends_at_boundary = (record.flags & kEndsAtBoundary) != 0;
+    operation.is_conditional = (record.flags & kConditional) != 0;
+    if (boundary_name(operation) != "none" && operation.object != Operation::Object::whole)
+      reject("a boundary needs the access `object`");
     return operation;
   }
 

@@ -9,7 +9,9 @@ namespace {
 void add_selected(const std::optional<TagTemplate>& result, std::set<FieldRef>& fields) {
   for (unsigned f = 0; result && f < result->field_count; ++f) {
     const Selector& selector = result->fields[f];
-    if (selector.kind == Selector::Kind::root || selector.kind == Selector::Kind::fresh) continue;
+    if (selector.kind == Selector::Kind::root || selector.kind == Selector::Kind::fresh ||
+        selector.kind == Selector::Kind::next_fresh)
+      continue;
     fields.insert(selector.source);
     if (selector.kind == Selector::Kind::next_for_target)
       fields.insert({input::facts, fact::target});

@@ -15,6 +15,11 @@ void LabelIndex::refresh(u64 pc) {
   const auto found = program_->labels.find(pc);
   if (found == program_->labels.end() || found->second.empty()) return;
   const Label& label = found->second;
+  for (const Operation& operation : label) {
+    entry.bases |= reg::bit(operation.extent.base);
+    for (const Extent& passed : operation.stack_arguments) entry.bases |= reg::bit(passed.base);
+  }
+  entry.bases &= ~reg::kFixed;
   if (label.front().sets_provenance()) {
     entry.provenance = &label.front();
   } else {

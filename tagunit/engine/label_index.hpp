@@ -21,6 +21,8 @@ class LabelIndex {
     mutable u32 bits = kNoBits;
     mutable u32 plain_bits = kNoBits;  ///< The same, if that takes one lookup and nothing else.
     mutable Permit permit{};
+
+    RegSet bases = 0;  ///< The registers that its label counts from, apart from the public ones.
   };
 
   /// A compressed instruction with an upper half, which no decoding has.

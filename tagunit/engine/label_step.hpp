@@ -13,6 +13,12 @@ inline bool loads_sp(const Instruction& instruction) {
   return instruction.rd == reg::sp && instruction.op_class == OpClass::load;
 }
 
+/// gp and tp, which a call must leave as it found them.
+using GlobalPointers = std::pair<u64, u64>;
+inline GlobalPointers global_pointers(const RegisterFile& registers) {
+  return {registers[reg::gp], registers[reg::tp]};
+}
+
 /// One execution of a labelled instruction, which turns its extents into stack addresses.
 /// The tag unit and the monitor both read labels through this, so they cannot differ.
 class LabelStep {
@@ -26,6 +32,7 @@ class LabelStep {
       : label_(label), before_(before), sp_after_(sp_after), stack_(stack) {}
 
   const Label& operations() const { return label_; }
+  const RegisterFile& registers_before() const { return before_; }
   u64 sp_before() const { return before_[reg::sp]; }
 
   /// For an alloc, a dealloc or a resize.

@@ -49,13 +49,18 @@ void TagEngine::on_granules(Opgroup group, const RangeSet& granules) {
 void TagEngine::on_public_granules(const RangeSet& granules, const Operation& allocation) {
   if (granules.empty()) return;
   const Range top = granules.end()[-1];
-  const bool continues = allocation.object == Operation::Object::lower_part;
-  const Tag above = continues ? memory_.at(top.end) : registers_[reg::zero];
+  // A policy that knows nothing of boundaries would take the two objects for one.
+  const bool has_boundary = (allocation.starts_at_boundary || allocation.ends_at_boundary) &&
+                            policy_->tests_flag(Opgroup::alloc_public, flag::irregular);
+  const bool looks_above = allocation.object == Operation::Object::lower_part ||
+                           (has_boundary && allocation.ends_at_boundary);
+  const Tag above = looks_above ? memory_.at(top.end) : registers_[reg::zero];
   const u32 target = std::exchange(facts_.fields[fact::target], stack_position(top.end));
   query_.inputs[input::above] = &above;
-  took_fresh_colour_ = false;
-  each_granule(Opgroup::alloc_public,
-               allocation.object != Operation::Object::none ? flag::object : 0, granules);
+  fresh_colours_taken_ = 0;
+  const u8 flags = (allocation.object != Operation::Object::none ? flag::object : 0) |
+                   (has_boundary ? flag::irregular : 0);
+  each_granule(Opgroup::alloc_public, flags, granules);
   facts_.fields[fact::target] = target;
 }
 
@@ -72,6 +77,9 @@ void TagEngine::each_granule(Opgroup group, u8 flags, const RangeSet& granules) 
     // Neighbouring objects share the lanes' cycles.
     if (follows_same_group && activity_.granule_micro_ops.back().end == range.begin) {
       activity_.granule_micro_ops.back().end = range.end;
+    } else if (follows_same_group && group == Opgroup::alloc_public &&
+               activity_.granule_micro_ops.back().begin == range.end) {
+      activity_.granule_micro_ops.back().begin = range.begin;
     } else {
       activity_.granule_micro_ops.push_back(range);
     }
@@ -126,9 +134,11 @@ void TagEngine::run_and_promote(const TagCheck& check, const Operation& operatio
 
 const Action* TagEngine::look_up_promote(const TagCheck& check, const Operation& operation, Reg r) {
   const u64 granule = promoted_granule(operation, *check.registers, check.result);
+  const u64 pointer =
+      check.instruction->op_class == OpClass::store ? (*check.registers)[r] : check.result;
   query_ = {Opgroup::promote,
             Op::illegal,
-            0,
+            pointer == granule && sequencer_.is_boundary(granule) ? flag::irregular : u8{0},
             site_of(Opgroup::promote, r),
             {&pc_, &registers_[r], &registers_[reg::ra], &pc_, &memory_.at(granule), &facts_}};
   const Action* action = decide(granule, r);

@@ -43,6 +43,8 @@ void TagEngine::set_memory_tag(u64 granule, Tag tag) { write_memory(granule, tag
 }
 
 [[gnu::cold]] const Action* TagEngine::report(const Action& action, u64 granule, Reg r) {
+  static constexpr Action kChangesNoTag{.denies = false, .pc = {}, .reg = {}, .mem = {}};
+  if (action.denies && prepares_memory(granule)) return &kChangesNoTag;
   if (on_lookup_) on_lookup_(snapshot(action.rule, granule, r));
   if (action.denies) deny(snapshot(action.rule, granule, r));
   return answer_.allowed ? &action : nullptr;
@@ -109,11 +111,15 @@ u32 TagEngine::select(const Selector& selector) {
                             std::min(config_.colour_bits, 32 - kTargetBits))
                  << kTargetBits |
              facts_.fields[fact::target] % (1 << kTargetBits);
-    default:
-      // An instruction, or an object, has one fresh colour, however often its rules name it.
-      if (!std::exchange(took_fresh_colour_, true)) ++colours_used_;
-      return checked_colour(colours_used_, config_.colour_bits);
+    default: return fresh_colour(selector.kind == Selector::Kind::fresh ? 1 : 2);
   }
+}
+
+/// An instruction, or an object, has one fresh colour and one after that, however often its rules
+/// name them.
+u32 TagEngine::fresh_colour(u8 which) {
+  for (; fresh_colours_taken_ < which; ++fresh_colours_taken_) ++colours_used_;
+  return checked_colour(colours_used_ - (fresh_colours_taken_ - which), config_.colour_bits);
 }
 
 u32 TagEngine::checked_colour(u64 colour, unsigned bits) {

@@ -39,6 +39,27 @@ bool Sequencer::in_current_frame(u64 granule) const {
   return !(frame & RangeSet({granule, granule + kGranule})).empty();
 }
 
+bool Sequencer::holds_stack_below(u64 sp) const {
+  const auto starts_below = [&](const RangeSet& granules) {
+    return !granules.empty() && granules.begin()->begin < granule_floor(sp);
+  };
+  const Activation& own = activations_.back();
+  return starts_below(own.private_granules) || starts_below(own.public_granules);
+}
+
+bool Sequencer::is_boundary(u64 address) const {
+  return !(activations_.back().below_boundaries & RangeSet({address - kGranule, address})).empty();
+}
+
+bool Sequencer::returns_to_caller(u64 pc, u64 sp) const {
+  const Activation& own = activations_.back();
+  return (pc == own.called_from + 2 || pc == own.called_from + 4) && sp == own.entry_sp;
+}
+
+void Sequencer::take_pointers_as_set(const RegisterFile& registers) {
+  for (Activation& pending : activations_) pending.pointers = global_pointers(registers);
+}
+
 void Sequencer::change_frame(const LabelStep::FrameChange& change, const Operation& operation,
                              MicroOpSink& sink) {
   Activation& own = activations_.back();
@@ -50,11 +71,16 @@ void Sequencer::change_frame(const LabelStep::FrameChange& change, const Operati
     sink.on_granules(Opgroup::dealloc_slot, granules & own.private_granules);
     own.public_granules.remove(granules);
     own.private_granules.remove(granules);
+    own.below_boundaries.remove(granules);
     return;
   }
+  // The label is trusted but its base is not: what lies above the entry sp is the callers'.
+  if (change.bytes.end > own.entry_sp) granules.remove({granule_floor(own.entry_sp), ~u64{0}});
   granules.remove(own.public_granules);
   granules.remove(own.private_granules);
   (operation.is_public ? own.public_granules : own.private_granules).add(granules);
+  if (operation.ends_at_boundary && !granules.empty())
+    own.below_boundaries.add({granules.end()[-1].end - kGranule, granules.end()[-1].end});
   if (operation.is_public) return sink.on_public_granules(granules, operation);
   sink.on_granules(own.has_called ? Opgroup::realloc_slot : Opgroup::alloc_slot, granules);
 }
@@ -78,6 +104,8 @@ void Sequencer::call(const LabelStep& step, const Operation& operation, u64 pc, 
   Activation& callee = activations_.emplace_back();
   callee.received.add(passed);
   callee.called_from = pc;
+  callee.entry_sp = step.sp_before();
+  callee.pointers = global_pointers(step.registers_before());
   callee.written = operation.arguments | reg::bit(link);
   callee.results = operation.results;
 }
@@ -93,7 +121,11 @@ void Sequencer::tail_call(const LabelStep& step, const Operation& operation, Mic
   const RegSet kept = operation.arguments | reg::bit(reg::ra);
   sink.on_registers(Opgroup::pass_reg, kept & ~reg::bit(reg::ra));
   sink.on_registers(Opgroup::clear_reg, own.written & ~kept);
-  own = {.called_from = own.called_from, .written = kept, .results = own.results};
+  own = {.called_from = own.called_from,
+         .entry_sp = own.entry_sp,
+         .pointers = own.pointers,
+         .written = kept,
+         .results = own.results};
   own.received.add(passed);
 }
 

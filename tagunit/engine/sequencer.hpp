@@ -34,6 +34,19 @@ class Sequencer {
   /// The pcs of the innermost `count` pending calls, innermost first.
   std::vector<u64> call_stack(size_t count) const;
   bool in_current_frame(u64 granule) const;
+  size_t depth() const { return activations_.size() - 1; }
+
+  // What the flags of a call, a return and a promote report.
+  bool holds_stack_below(u64 sp) const;
+  bool has_moved_pointers(const RegisterFile& registers) const {
+    return activations_.back().pointers != global_pointers(registers);
+  }
+  bool is_boundary(u64 address) const;
+
+  /// Whether that is just after the pending call, with the sp that it had.
+  bool returns_to_caller(u64 pc, u64 sp) const;
+  /// For the end of start-up: no pending call has to undo what that did to gp and tp.
+  void take_pointers_as_set(const RegisterFile& registers);
 
  private:
   /// What a compiler knows when it emits a function's blessed sequences.
@@ -41,7 +54,10 @@ class Sequencer {
     RangeSet private_granules{};
     RangeSet public_granules{};
     RangeSet received{};
+    RangeSet below_boundaries{};  ///< The last granule of each object that ends at one.
     u64 called_from = 0;
+    u64 entry_sp = ~u64{0};
+    GlobalPointers pointers{};
     RegSet written = 0;
     RegSet results = 0;
     bool has_called = false;

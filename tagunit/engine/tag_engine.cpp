@@ -10,26 +10,35 @@ void TagActivity::clear() {
   granule_micro_ops.clear();
   register_micro_ops = micro_op_groups = 0;
   micro_op_registers = 0;
-  denied = maybe_any = false;
+  denied = maybe_any = restarted = false;
 }
 
 void TagEngine::reset(const Program& program, const Policy& policy, const TagConfig& config) {
   activity_.clear();
+  program_ = &program;
   policy_ = &policy;
   config_ = config;
   stack_ = program.stack;
   const StartTags start = policy.start_tags(stack_position(stack_.end));
-  pc_ = start.pc;
-  registers_.fill(start.registers);
-  reg::for_each(reg::kFixed, [&](Reg r) { registers_[r] = start.public_registers; });
-  registers_[reg::ra] = start.link;
+  set_start_tags(start);
   memory_.reset(program, start);
-  sequencer_.reset();
+  const std::optional<u64> main = program.main_address();
+  start_up_ = {.main = main.value_or(StartUp::kNoMain),
+               .is_before_main = main.has_value(),
+               .may_lack_stack = program.start_up_reaches_stack};
   colours_used_ = kRootColour;
   started_ = in_trap_handler_ = needs_care_ = false;
   on_lookup_ = nullptr;
   sp_before_load_.reset();
   reset_ledger(start);
+}
+
+void TagEngine::set_start_tags(const StartTags& start) {
+  pc_ = start.pc;
+  registers_.fill(start.registers);
+  reg::for_each(reg::kFixed, [&](Reg r) { registers_[r] = start.public_registers; });
+  registers_[reg::ra] = start.link;
+  sequencer_.reset();
 }
 
 void TagEngine::watch_lookups(std::function<void(const Lookup&)> on_lookup) {
@@ -58,13 +67,17 @@ TagAnswer TagEngine::check(const TagCheck& check, const LabelIndex::Entry& site,
   if (activity_.maybe_any) activity_.clear();
   rules_ = &rules;
   address_of_instruction_ = check.pc;
-  took_fresh_colour_ = issued_permit_ = false;
+  fresh_colours_taken_ = 0;
+  issued_permit_ = false;
   answer_ = {};
   if (is_plain(check, site)) {
     plain_instruction(check, site);
-  } else if (in_trap_handler_ || check.kind == TagCheck::Kind::trap) [[unlikely]] {
+  } else if (in_trap_handler_) [[unlikely]] {
     in_trap_handler_ =
         check.kind != TagCheck::Kind::instruction || check.instruction->op != Op::mret;
+  } else if (check.kind == TagCheck::Kind::trap) [[unlikely]] {
+    if (check.pc == start_up_.main && start_up_.is_before_main) enter_main(*check.registers);
+    in_trap_handler_ = !is_own_handler(check);
   } else if (check.kind == TagCheck::Kind::instruction) [[likely]] {
     instruction(check, site);
   } else if (check.size != 0) {
@@ -116,11 +129,19 @@ void TagEngine::instruction(const TagCheck& check, const LabelIndex::Entry& site
     site.plain_bits = LabelIndex::kNoBits;
     site.permit = {};
   }
+  if (check.pc == start_up_.main && start_up_.is_before_main) [[unlikely]]
+    enter_main(*check.registers);
+  label_in_force_ = choose_label(check, site.label);
   set_query(check, site.operands, sets_sp ? check.result : (*check.registers)[reg::sp]);
+  const bool promotes = site.provenance != nullptr &&
+                        site.provenance->kind == Operation::Kind::promote &&
+                        !policy_->clauses(Opgroup::promote).empty();
 
   if (!site.in_code) [[unlikely]]
     extra_lookup(Opgroup::stray_fetch, granule_floor(check.pc));
-  if (site.label != nullptr) return labelled(check, *site.label);
+  if (site.bases != 0 && (label_in_force_ != nullptr || promotes)) [[unlikely]]
+    check_bases(site.bases);
+  if (label_in_force_ != nullptr) return labelled(check, *label_in_force_);
   if (insn.rd == reg::sp && started_) [[unlikely]]
     extra_lookup(Opgroup::set_sp, 0);
   if (check.semihosting) [[unlikely]] {
@@ -129,11 +150,23 @@ void TagEngine::instruction(const TagCheck& check, const LabelIndex::Entry& site
     query_.inputs[input::rs2] = &registers_[reg::a1];
     return run({.rd = reg::a0}, 0);
   }
-  if (site.provenance != nullptr && site.provenance->kind == Operation::Kind::promote &&
-      !policy_->clauses(Opgroup::promote).empty())
-    return run_and_promote(check, *site.provenance);
+  if (promotes) return run_and_promote(check, *site.provenance);
   run(insn, check.address);
-  if (site.in_code && insn.rd != reg::sp && insn.op != Op::ebreak) site.plain_bits = insn.bits;
+  if (site.in_code && site.label == nullptr && insn.rd != reg::sp && insn.op != Op::ebreak &&
+      insn.op != Op::mret && check.pc != start_up_.main)
+    site.plain_bits = insn.bits;
+}
+
+/// A label reads the registers that its extents count from, just as a resize reads its operands.
+void TagEngine::check_bases(RegSet bases) {
+  const Query own = query_;
+  query_.flags = flag::irregular;
+  query_.inputs[input::rs2] = query_.inputs[input::rs3] = registers_.data();
+  reg::for_each(bases, [&](Reg r) {
+    query_.inputs[input::rs1] = &registers_[r];
+    extra_lookup(Opgroup::resize, 0);
+  });
+  query_ = own;
 }
 
 /// What a labelled load put in sp is known only now, at the next instruction's check. It counts as
@@ -167,17 +200,9 @@ void TagEngine::labelled(const TagCheck& check, const Label& label) {
   if (resizes) {
     query_.group = Opgroup::resize;
     query_.flags &= ~(flag::clears | flag::subtracts);
-  } else if (last == Kind::return_) {
-    query_.group = Opgroup::return_;
-    if (insn.op != Op::jalr || insn.imm != 0 || insn.rd != reg::zero)
-      query_.flags |= flag::irregular;
-  } else if (last == Kind::call) {
-    query_.group = Opgroup::call;
-  } else if (last == Kind::tailcall) {
-    query_.group = Opgroup::tailcall;
-    query_.inputs[input::link] = &link;
-    if (insn.rd != reg::zero) query_.flags |= flag::irregular;
-    insn.rd = reg::ra;
+  } else if (label.back().transfers_control()) {
+    set_transfer_query(check, last, link);
+    if (last == Kind::tailcall) insn.rd = reg::ra;
   }
   facts_.fields[fact::target] = check.next_pc / 2;
 
@@ -189,6 +214,33 @@ void TagEngine::labelled(const TagCheck& check, const Label& label) {
   const Tag* none = registers_.data();
   query_ = {query_.group, Op::illegal, 0, 0, {&before, none, &link, &pc_, none, &facts_}};
   sequencer_.expand({label, *check.registers, sp, stack_}, check.pc, insn.rd, *this);
+}
+
+void TagEngine::set_transfer_query(const TagCheck& check, Operation::Kind kind, const Tag& link) {
+  using Kind = Operation::Kind;
+  const Instruction& insn = *check.instruction;
+  const RegisterFile& registers = *check.registers;
+  bool is_irregular = false;
+  if (kind == Kind::return_) {
+    query_.group = Opgroup::return_;
+    if (insn.op == Op::mret) query_.inputs[input::rs1] = &link;
+    is_irregular = insn.op != Op::mret && (insn.op != Op::jalr || insn.imm != 0 || insn.rd != 0);
+    if (!start_up_.is_before_main && sequencer_.has_moved_pointers(registers)) {
+      query_.flags |= flag::public_rd;
+      is_irregular = true;
+    }
+  } else if (kind == Kind::call) {
+    query_.group = Opgroup::call;
+    is_irregular = sequencer_.holds_stack_below(registers[reg::sp]);
+  } else if (sequencer_.depth() == start_up_.root_depth && insn.rd == reg::zero) {
+    // The root has no return address to pass on, so its target gets one as from a call.
+    query_.group = Opgroup::call;
+  } else {
+    query_.group = Opgroup::tailcall;
+    query_.inputs[input::link] = &link;
+    is_irregular = insn.rd != reg::zero;
+  }
+  if (is_irregular) query_.flags |= flag::irregular;
 }
 
 void TagEngine::run(const Instruction& instruction, u64 address) {
@@ -224,7 +276,7 @@ void TagEngine::access(u64 address, u64 size, Reg rd) {
 void TagEngine::extra_lookup(Opgroup group, u64 granule) {
   const Query own = query_;
   query_.group = group;
-  query_.flags &= ~(flag::clears | flag::subtracts);
+  if (group != Opgroup::resize) query_.flags &= ~(flag::clears | flag::subtracts);
   if (group == Opgroup::stray_fetch) query_.inputs[input::mem] = &memory_.at(granule);
   if (const Action* action = decide(granule, reg::zero)) apply(*action, granule, reg::zero);
   query_ = own;

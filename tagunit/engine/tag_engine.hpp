@@ -4,6 +4,7 @@
 
 #include "pumpsim/tagunit/engine/label_index.hpp"
 #include "pumpsim/tagunit/engine/sequencer.hpp"
+#include "pumpsim/tagunit/engine/start_up.hpp"
 #include "pumpsim/tagunit/engine/tag_memory.hpp"
 #include "pumpsim/tagunit/rule_source.hpp"
 #include "pumpsim/tagunit/tag_unit_config.hpp"
@@ -43,6 +44,7 @@ struct TagActivity {
   Opgroup own_group = Opgroup::compute;
   bool denied = false;     ///< Also when the machine continues past a denial.
   bool maybe_any = false;  ///< If not, all of the above is empty.
+  bool restarted = false;  ///< Start-up code left every activation and frame behind.
 
   void clear();
 };
@@ -75,8 +77,15 @@ class TagEngine : private MicroOpSink {
 
   const TagActivity& activity() const { return activity_; }
   const Denial& denial() const { return denial_; }
-  /// Trap handlers are trusted: nothing is checked from a trap to its mret.
+  /// Nothing is checked from a trap to its mret.
   bool in_trap_handler() const { return in_trap_handler_; }
+  const StartUp& start_up() const { return start_up_; }
+  /// Whether the next instruction is start-up code.
+  bool is_start_up() const { return start_up_.includes(sequencer_.depth()); }
+  /// Whether start-up code with this sp has yet to take up the stack, so that labels wait.
+  bool lacks_stack(u64 sp) const;
+  /// The label that the last labelled instruction or mret acted on, if any.
+  const Label* label_in_force() const { return label_in_force_; }
 
   const Tag& pc_tag() const { return pc_; }
   const Tag& register_tag(Reg r) const {
@@ -107,6 +116,9 @@ class TagEngine : private MicroOpSink {
   void instruction(const TagCheck& check, const LabelIndex::Entry& site);
   void finish_sp_load(const TagCheck& next);
   void labelled(const TagCheck& check, const Label& label);
+  void set_transfer_query(const TagCheck& check, Operation::Kind kind, const Tag& link);
+  void check_bases(RegSet bases);
+  void set_start_tags(const StartTags& start);
   void run(const Instruction& instruction, u64 address);
   void access(u64 address, u64 size, Reg rd);
   void extra_lookup(Opgroup group, u64 granule);
@@ -138,6 +150,7 @@ class TagEngine : private MicroOpSink {
   Tag copied(const TagTemplate& result) const;
   Tag build(const TagTemplate& result);
   u32 select(const Selector& selector);
+  u32 fresh_colour(u8 which);
   u32 checked_colour(u64 colour, unsigned bits);
   void deny(const Lookup& lookup);
   Lookup snapshot(u16 rule, u64 granule, Reg r) const;
@@ -145,6 +158,14 @@ class TagEngine : private MicroOpSink {
   u32 stack_position(u64 sp) const {
     return std::min(std::max(sp, stack_.begin), stack_.end + 1) - stack_.begin;
   }
+
+  // start_up.cpp
+  void enter_main(const RegisterFile& registers);
+  const Label* choose_label(const TagCheck& check, const Label* label);
+  const Label* go_on(const TagCheck& check, const Label& label);
+  void restart();
+  bool is_own_handler(const TagCheck& trap) const;
+  bool prepares_memory(u64 granule) const;
 
   // permits.cpp
   void reset_ledger(const StartTags& start);
@@ -162,6 +183,7 @@ class TagEngine : private MicroOpSink {
   void consider_permit(const Instruction& instruction, const Action& action,
                        const LabelIndex::Entry& site);
 
+  const Program* program_ = nullptr;
   const Policy* policy_ = nullptr;
   TagConfig config_;
   Range stack_;
@@ -171,7 +193,9 @@ class TagEngine : private MicroOpSink {
   Sequencer sequencer_;
   u64 colours_used_ = kRootColour;
   std::optional<u64> sp_before_load_;
-  bool started_ = false;
+  StartUp start_up_;
+  const Label* label_in_force_ = nullptr;
+  bool started_ = false;  ///< Some label has been in force.
   bool in_trap_handler_ = false;
   bool needs_care_ = false;  ///< The next check is not plain, whatever its instruction.
   std::function<void(const Lookup&)> on_lookup_;
@@ -190,7 +214,7 @@ class TagEngine : private MicroOpSink {
   u64 address_of_instruction_ = 0;
   Query query_;
   Tag facts_;
-  bool took_fresh_colour_ = false;
+  u8 fresh_colours_taken_ = 0;
   TagAnswer answer_;
   TagActivity activity_;
   Denial denial_;

@@ -22,6 +22,8 @@ class TagMemory {
     elsewhere_.clear();
   }
 
+  void clear_stack() { stack_.clear(); }
+
   /// The reference lasts until the next set().
   [[gnu::always_inline]] const Tag& at(u64 granule) const {
     if (stack_range_.contains(granule)) {

@@ -169,12 +169,20 @@ rule dealloc-public on dealloc_public
 
 # ---- Everything else is denied. These rules say why, and how to go on under --on-deny continue.
 
+rule moved-pointer on return
+  when public_rd, pc is run(c), rs1 is return-address(c, caller, caller_base)
+  deny "gp or tp is not what it was at the call" continue pc = run(caller, caller_base)
+
 rule bad-return on return
   when pc is run(c), rs1 is return-address(c, caller, caller_base), not irregular
   deny "sp is not what it was at the call" continue pc = run(caller, caller_base)
 
 rule forged-return on return
   deny "this is not the return address that the call gave this activation"
+
+rule bad-base on resize
+  when irregular
+  deny "a label counts from a register that holds a value that is not this activation's"
 
 rule bad-sp on resize, set_sp
   deny "sp may move only by a labelled instruction, on the stack and at or below its entry value"

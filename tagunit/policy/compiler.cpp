@@ -49,6 +49,14 @@ struct Draft {
         ->second;
   }
 
+  void bind(const syntax::Term& name, FieldRef field) {
+    if (name.name == "_") return;
+    if (name.name == "root" || name.name == "fresh")
+      name.place.fail(fmt::format("'{}' can only be used in a result", name.name));
+    const auto [bound, is_new] = variables.try_emplace(name.name, field);
+    if (!is_new && bound->second != field) compare(bound->second, field, order::equal);
+  }
+
   void compare(FieldRef left, FieldRef right, u8 accepted) {
     if (right < left) {
       std::swap(left, right);
@@ -104,14 +112,10 @@ class RuleCompiler {
       for (Draft draft : drafts_) {
         draft.clause.kinds[port] &= 1U << tag.kind;
         for (size_t f = 0; f < tag.fields.size(); ++f) {
-          const syntax::Term& name = tag.fields[f];
-          if (name.name == "_") continue;
-          if (name.name == "root" || name.name == "fresh") {
-            name.place.fail(fmt::format("'{}' can only be used in a result", name.name));
-          }
+          const syntax::Term& field = tag.fields[f];
           const FieldRef here{port, static_cast<u8>(f)};
-          const auto [bound, is_new] = draft.variables.try_emplace(name.name, here);
-          if (!is_new) draft.compare(bound->second, here, order::equal);
+          if (field.arguments.empty()) draft.bind(field, here);
+          for (const syntax::Term& name : field.arguments) draft.bind(name, here);
         }
         expanded.push_back(std::move(draft));
       }
@@ -148,6 +152,7 @@ class RuleCompiler {
     if (term.name != "next" || (arguments.size() != 1 && !for_target)) {
       term.place.fail("a colour is a variable, root, fresh, next(COLOUR) or next(COLOUR, target)");
     }
+    if (!for_target && arguments[0].name == "fresh") return {Selector::Kind::next_fresh};
     return {for_target ? Selector::Kind::next_for_target : Selector::Kind::next,
             draft.variable(arguments[0])};
   }

@@ -28,6 +28,34 @@ void require_plain_arguments(const Term& term) {
   }
 }
 
+/// In a match, each(a, b) gives one field several names.
+void require_field_names(const Term& match) {
+  for (const Term& field : match.arguments) {
+    if (field.name != "each" && !field.arguments.empty())
+      field.place.fail("expected a plain name here");
+    require_plain_arguments(field);
+  }
+}
+
+/// Puts what a use of `pattern` gives for its parameters in their place.
+Term substituted(const Term& field, const syntax::Pattern& pattern, const Term& use) {
+  if (field.arguments.empty()) {
+    if (field.name == "_") return field;
+    const size_t parameter =
+        look_up(field, names_of(pattern.head.arguments), "parameter of this pattern");
+    return parameter < use.arguments.size() ? use.arguments[parameter] : Term{"_"};
+  }
+  Term each = field;
+  each.arguments.clear();
+  for (const Term& name : field.arguments) {
+    const Term given = substituted(name, pattern, use);
+    if (given.arguments.empty()) each.arguments.push_back(given);
+    each.arguments.insert(each.arguments.end(), given.arguments.begin(), given.arguments.end());
+  }
+  if (each.arguments.size() > kMaxAlternatives) field.place.fail("too many names for one field");
+  return each;
+}
+
 void declare(std::map<std::string, const Term*>& seen, const Term& term) {
   require_plain_arguments(term);
   const auto [other, is_new] = seen.try_emplace(term.name, &term);
@@ -48,7 +76,7 @@ void declare(std::map<std::string, const Term*>& seen, const Term& term) {
 
 void expand_into(const syntax::Policy& source, const Term& term, unsigned depth,
                  std::vector<TagMatch>& matches) {
-  require_plain_arguments(term);
+  require_field_names(term);
   Names names = names_of(source.tags);
   for (const auto& pattern : source.patterns) names.emplace_back(pattern.head.name);
   const size_t index = look_up(term, names, "tag or pattern");
@@ -63,13 +91,8 @@ void expand_into(const syntax::Policy& source, const Term& term, unsigned depth,
   const syntax::Pattern& pattern = source.patterns[index - source.tags.size()];
   if (term.arguments.size() > pattern.head.arguments.size()) wrong_field_count(term, pattern.head);
   for (Term alternative : pattern.alternatives) {
-    require_plain_arguments(alternative);
-    for (Term& field : alternative.arguments) {
-      if (field.name == "_") continue;
-      const size_t parameter =
-          look_up(field, names_of(pattern.head.arguments), "parameter of this pattern");
-      field = parameter < term.arguments.size() ? term.arguments[parameter] : Term{"_"};
-    }
+    require_field_names(alternative);
+    for (Term& field : alternative.arguments) field = substituted(field, pattern, term);
     expand_into(source, alternative, depth + 1, matches);
   }
 }

@@ -55,6 +55,7 @@ Policy::Policy(std::string name, syntax::Policy source)
     for (size_t c = 0; c < group.clauses.size(); ++c) {
       const Clause& clause = group.clauses[c];
       ever_zeroes_ |= clause.action.zeroes;
+      group.flags_tested |= clause.flags_set | clause.flags_clear;
       if (!reachable[clause.action.rule]) {
         reachable[clause.action.rule] = is_reachable(group.clauses, c, source_.tags.size());
       }

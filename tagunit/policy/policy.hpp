@@ -26,7 +26,7 @@ struct Comparison {
 /// Where one field of a result comes from. Rules select colours and never compute with them,
 /// which is what makes a colour-relative key valid for any policy.
 struct Selector {
-  enum class Kind : u8 { copy, root, fresh, next, next_for_target };
+  enum class Kind : u8 { copy, root, fresh, next, next_for_target, next_fresh };
   Kind kind = Kind::copy;
   FieldRef source{};
 };
@@ -98,6 +98,8 @@ class Policy {
   /// Whether the opgroup's rules compare or copy the `register` fact.
   bool names_register(Opgroup group) const { return at(group).names_register; }
 
+  bool tests_flag(Opgroup group, u8 flag) const { return (at(group).flags_tested & flag) != 0; }
+
   /// The first rule that matches; with none, a denial.
   const Action& evaluate(const Query& query) const;
 
@@ -109,6 +111,7 @@ class Policy {
     std::vector<Clause> clauses;
     std::vector<Comparison> comparators;
     bool names_register = false;
+    u8 flags_tested = 0;
     /// For each block of 64 clauses, each input and each kind: the clauses that admit it.
     std::vector<std::array<std::array<u64, kMaxTagKinds>, input::kTagCount>> admits;
   };

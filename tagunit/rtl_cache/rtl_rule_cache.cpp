@@ -50,6 +50,7 @@ u32 selected_colour(const Selector& selector, const Query& query, u32 fresh) {
     case Selector::Kind::copy: return source;
     case Selector::Kind::root: return kRootColour;
     case Selector::Kind::fresh: return fresh;
+    case Selector::Kind::next_fresh: return fresh + 1;
     case Selector::Kind::next: return source + 1;
     default:
       return ((source >> kRtlTargetBits) + 1) << kRtlTargetBits |

@@ -91,6 +91,7 @@ RunRequest run_request(const Arguments& arguments) {
   request.profile = arguments.has("profile");
   request.monitor = arguments.choice("monitor", {"on", "off"}) == 0;
   request.settings.tag_unit.tags.continue_on_deny = continues_on_deny(arguments);
+  request.strict = is_strict(arguments);
   request.vcd = arguments.text("vcd");
   request.fst = arguments.text("fst");
   request.kanata = arguments.text("kanata");
@@ -155,6 +156,7 @@ Command run_command() {
           {"roi", "FUNCTION|N",
            "Also report a function with its callees, or the N instructions after the warm-up"},
           {"profile", "", "Report cycles and misses by function, and misses by cause"},
+          strict_option(),
           on_deny_option(),
           max_cycles_option(),
           {"observe", "LIST",

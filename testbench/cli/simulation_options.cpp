@@ -4,6 +4,7 @@
 
 #include "pumpsim/tagunit/policy/library.hpp"
 #include "pumpsim/testbench/platform/interrupt.hpp"
+#include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/base/files.hpp"
 
 namespace pumpsim {
@@ -18,6 +19,16 @@ Option max_cycles_option() {
 
 Option on_deny_option() {
   return {"on-deny", "stop|continue", "'continue' counts denials and goes on", "stop"};
+}
+
+Option strict_option() {
+  return {"strict", "", "Exit with 7, not 0, if a verdict is unconfirmed or unchecked"};
+}
+
+bool is_strict(const Arguments& arguments) {
+  if (arguments.has("strict") && arguments.text("monitor") == "off")
+    throw InputError("--strict judges the monitor's verdicts, so it needs --monitor on");
+  return arguments.has("strict");
 }
 
 std::vector<Option> setting_options() {

@@ -10,6 +10,7 @@ namespace pumpsim {
 Option policy_option();
 Option max_cycles_option();
 Option on_deny_option();
+Option strict_option();
 std::vector<Option> setting_options();
 std::vector<Option> result_file_options();
 /// `own`, then --core, the setting options and the result files.
@@ -22,6 +23,7 @@ std::vector<SettingText> setting_changes(const Arguments& arguments);
 /// The core and the settings, with Ctrl-C wired in.
 RunRequest request_from(const Arguments& arguments, std::shared_ptr<const Policy> policy);
 bool continues_on_deny(const Arguments& arguments);
+bool is_strict(const Arguments& arguments);
 
 /// Makes the folder of --out first, if a result is to go into it.
 void require_writable_results(const Arguments& arguments);

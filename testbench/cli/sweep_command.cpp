@@ -30,7 +30,9 @@ SweepSpec sweep_spec(const Arguments& arguments) {
   }
   spec.core = static_cast<CoreKind>(arguments.choice("core", {"rtl", "fast"}));
   spec.max_cycles = arguments.number("max-cycles", 1);
-  spec.monitor = arguments.choice("monitor", {"on", "off"}) == 0;
+  spec.strict = is_strict(arguments);
+  spec.monitor =
+      arguments.has("monitor") ? arguments.choice("monitor", {"on", "off"}) == 0 : spec.strict;
   spec.continue_on_deny = continues_on_deny(arguments);
   return spec;
 }
@@ -87,7 +89,9 @@ Command sweep_command() {
            "pumpsim-out"},
           jobs_option(),
           shard_option(),
-          {"monitor", "on|off", "Also check the five properties at each point", "off"},
+          {"monitor", "on|off",
+           "Also check the five properties at each point (default: off, but on with --strict)"},
+          strict_option(),
           on_deny_option(),
           max_cycles_option(),
       }),

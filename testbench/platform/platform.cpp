@@ -9,6 +9,36 @@
 #include "pumpsim/tlm/rtl_core/rtl_core.hpp"
 
 namespace pumpsim {
+namespace {
+
+/// A cost is the policy's only while the tags follow the program's calls and frames.
+std::vector<std::string> cost_caveats(const RunRequest& request, const RunResult& result) {
+  std::vector<std::string> caveats;
+  if (result.tag_unit.made_unprotected_frame) {
+    caveats.emplace_back(
+        "start-up code moved to another stack, where labels are not in force: the cost leaves out "
+        "the calls and frames there");
+  }
+  const auto& denials = result.tag_unit.denials;
+  if (!request.settings.tag_unit.tags.continue_on_deny || denials.empty()) return caveats;
+  const auto loses_track = std::ranges::find_if(denials, [](const auto& site) {
+    const Lookup& lookup = site.second.first.lookup;
+    return lookup.out_of_colours ||
+           std::ranges::count(std::array{Opgroup::call, Opgroup::tailcall, Opgroup::return_,
+                                         Opgroup::resize, Opgroup::set_sp},
+                              lookup.group) != 0;
+  });
+  caveats.push_back(
+      loses_track == denials.end()
+          ? "the run went on past denials, so it was not protected as the policy would have it"
+          : fmt::format("the run went on past a denied call, return or move of sp, such as a "
+                        "stack switch makes (see {}). From there the tags no longer follow the "
+                        "program, and the cost may be far from the policy's",
+                        request.program->describe(loses_track->first)));
+  return caveats;
+}
+
+}  // namespace
 
 Platform::Platform(const sc_core::sc_module_name& name, CoreKind kind,
                    const Simulator::TagUnitFactory& make_tag_unit)
@@ -71,7 +101,13 @@ RunResult Platform::run(const RunRequest& request) {
   if (request.monitor) {
     if (monitor_.checker().mismatch()) result.mismatch = monitor_.checker().mismatch();
     result.findings = monitor_.checker().conclude();
+    result.caveats = monitor_.checker().caveats();
+    result.trusted = monitor_.checker().trusted();
+  } else {
+    result.trusted = {{"the whole run, with the monitor off", result.instructions}};
   }
+  std::ranges::move(cost_caveats(request, result), std::back_inserter(result.caveats));
+  result.strict = request.strict;
   if (result.mismatch) result.end = EndKind::mismatch;
   return result;
 }

@@ -22,7 +22,10 @@ Status RunResult::status() const {
   if (!violated().empty()) return Status::violated;
   if (end == EndKind::failstop) return Status::failstop;
   if (end == EndKind::limit) return Status::limit;
-  return end == EndKind::exit && exit_code == 0 ? Status::ok : Status::failed;
+  if (end != EndKind::exit || exit_code != 0) return Status::failed;
+  const auto holds = [](const Finding& finding) { return finding.verdict == Verdict::holds; };
+  return strict && !(findings && std::ranges::all_of(*findings, holds)) ? Status::undecided
+                                                                        : Status::ok;
 }
 
 void RunResult::set_baseline(const RunResult& baseline) {

@@ -15,7 +15,7 @@ constexpr std::string_view core_name(CoreKind kind) {
 }
 
 /// The process's exit statuses.
-enum class Status : u8 { ok, violated, bad_input, failstop, failed, limit, mismatch };
+enum class Status : u8 { ok, violated, bad_input, failstop, failed, limit, mismatch, undecided };
 
 struct RunRequest {
   const Program* program = nullptr;
@@ -34,6 +34,8 @@ struct RunRequest {
   std::function<void(const Retirement&)> on_retirement{};
   std::function<void(const Lookup&)> on_lookup{};  ///< The monitor's, before that retirement.
   std::string vcd{}, fst{}, kanata{};
+
+  bool strict = false;  ///< A verdict that is unconfirmed or unchecked fails the run.
 };
 
 enum class EndKind : u8 { exit, failstop, trap, limit, mismatch };
@@ -58,6 +60,9 @@ struct RunResult {
   MemoryStats memory;
   std::optional<Findings> findings;  ///< None with the monitor off.
   std::string output;
+  std::vector<std::string> caveats{};  ///< Why a verdict or a cost means less than it seems.
+  std::vector<Trusted> trusted{};
+  bool strict = false;  ///< As in the request.
 
   std::vector<Property> violated() const;
   Status status() const;

@@ -26,7 +26,8 @@ void Generator::attack() {
   if (draw < 96) return random_.percent(70) ? write_code() : rewrite_call();
   if (draw < 97) return random_.percent(70) ? call_through_leftover() : return_past_caller();
   if (draw < 98) return random_.percent(30) ? run_planted_code() : read_register();
-  if (random_.percent(40)) read_on_later_visit();
+  if (draw < 99) return random_.percent(50) ? hold_stack_below_sp() : allocate_from_foreign_base();
+  if (random_.percent(80)) read_on_later_visit();
 }
 
 bool Generator::try_line(const Line& line, std::string_view comment) {
@@ -82,6 +83,7 @@ void Generator::read_memory() {
                     "attack: restore from another slot"))
         continue;
       if (rd == reg::tp || random_.percent(30)) try_line(line::output(rd), "");
+      if (rd == reg::tp) mostly_restore_tp();
       return;
     }
     const unsigned size = random_.percent(65) ? 8 : 1U << random_.below(3);
@@ -133,7 +135,7 @@ void Generator::read_register() {
     case 1:
       return then_show(line::registers(Op::xor_, rd, first ? integer : own, first ? own : integer),
                        rd);
-    case 2: return then_show(line::move(reg::tp, integer), reg::tp);
+    case 2: then_show(line::move(reg::tp, integer), reg::tp); return mostly_restore_tp();
     case 3:
       if (try_line(line::immediate(Op::csrrw, 0, integer, csr::mscratch), comment))
         then_show(line::immediate(Op::csrrs, rd, 0, csr::mscratch), rd);
@@ -154,6 +156,11 @@ void Generator::read_register() {
            ++tries) {
       }
   }
+}
+
+/// Otherwise the run ends at this function's return.
+void Generator::mostly_restore_tp() {
+  if (bench_.value(reg::tp) != 0 && random_.percent(90)) try_line(line::constant(reg::tp, 0), "");
 }
 
 /// Stores a foreign register over one of this function's own values, and loads it back as that.

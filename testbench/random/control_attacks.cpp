@@ -78,9 +78,9 @@ void Generator::write_code() {
 }
 
 /// A call to the `callee_lines` lines that the caller writes next, which the return then skips.
-void Generator::write_local_call(Line call, unsigned callee_lines) {
+void Generator::write_local_call(Line call, unsigned callee_lines, RegSet arguments) {
   call.target = bench_.here() + 8;
-  write(line::labelled(std::move(call), {Kind::call}));
+  write(line::labelled(std::move(call), {.kind = Kind::call, .arguments = arguments}));
   write(line::jump(0, bench_.here() + 4 + 4 * callee_lines));
 }
 
@@ -147,9 +147,65 @@ void Generator::run_planted_code() {
   keep_if_allowed(from, 2);
 }
 
+/// A callee's frame then lies over part of its caller's.
+void Generator::hold_stack_below_sp() {
+  if (!plan().makes_calls) return;
+  const u64 from = bench_.here();
+  const Extent slot{reg::sp, -16, 8};
+  const Line nop = line::constant(reg::zero, 0);
+  write(line::commented(line::labelled(nop, {.kind = Kind::alloc, .extent = slot}),
+                        "attack: allocate below sp"));
+  write(line::store(reg::gp, reg::sp, slot.offset));
+  write_local_call(line::jump(reg::ra, 0), 3);
+  write(line::resize(-16, random_.percent(70)));
+  write(line::resize(16));
+  write(line::return_via(reg::ra));
+  if (random_.percent(70)) write(line::store(reg::zero, reg::sp, slot.offset + 7, 1));
+  write(line::load(pool::kScratch, reg::sp, slot.offset));
+  write(line::output(pool::kScratch));
+  write(line::labelled(nop, {.kind = Kind::dealloc, .extent = slot}));
+  if (keep_if_allowed(from, 0)) after_call({});
+}
+
+/// Then looks whether the granule was cleared, which the base's value decided.
+void Generator::allocate_from_foreign_base() {
+  constexpr i64 kReach = 1 << 30;
+  const u64 from = bench_.here();
+  const Reg base = any_register(false);
+  const i64 offset = bench_.value(reg::sp) - 8 - bench_.value(base);
+  if (offset <= -kReach || offset >= kReach) return;
+  const Line nop = line::constant(reg::zero, 0);
+  if (random_.percent(70)) write(line::store(reg::gp, reg::sp, -8));
+  write(line::commented(line::labelled(nop, {Kind::alloc, true, {base, offset, 8}}),
+                        "attack: allocate where a register points"));
+  write(line::load(pool::kScratch, reg::sp, -8));
+  write(line::output(pool::kScratch));
+  write(line::labelled(nop, {.kind = Kind::dealloc, .extent = {reg::sp, -8, 8}}));
+  keep_if_allowed(from, 0);
+}
+
+/// Leaves a saved register in a stack argument, for the target of a tail call to restore.
+bool Generator::restore_after_tail_call() {
+  const u64 from = bench_.here();
+  const Reg victim = pool::pick(random_, pool::kSaved);
+  set_results();
+  restore_registers();
+  release_frame();
+  write(line::commented(line::store(victim, reg::sp, 0), "attack: save in a stack argument"));
+  write(line::move(victim, reg::sp));
+  write(line::labelled(line::jump(reg::zero, bench_.here() + 4),
+                       {.kind = Kind::tailcall,
+                        .arguments = plan().prototype.results,
+                        .forwards_stack_arguments = true}));
+  write(line::load(victim, reg::sp, 0));
+  write(line::return_via(reg::ra));
+  return keep_if_allowed(from);
+}
+
 /// An epilogue with one thing wrong.
 bool Generator::bad_exit() {
   insist_ = random_.below(kInsistOneIn / 4) == 0;
+  if (plan().prototype.stack_words != 0 && random_.percent(15)) return restore_after_tail_call();
   const FunctionPlan& own = plan();
   const u64 from = bench_.here();
   const auto wrong = [&](Line bad, std::string_view comment) {

@@ -92,6 +92,14 @@ void Generator::prologue() {
       if (tracks_pointers_ && random_.percent(90))
         allocate.label.back().object = Operation::Object::whole;
     }
+    const auto is_object = [](const Operation& alloc) {
+      return alloc.object != Operation::Object::none;
+    };
+    if (std::ranges::count_if(allocate.label, is_object) == 2 && random_.percent(60)) {
+      allocate.label[0].ends_at_boundary = allocate.label[1].starts_at_boundary = true;
+      own.boundary = allocate.label[1].extent.offset + own.frame_bytes;
+      std::ranges::reverse(allocate.label);
+    }
     const Extent frame{reg::sp, -own.frame_bytes, static_cast<u64>(own.frame_bytes)};
     allocate.label.push_back(random_.percent(50) ? Operation{Kind::alloc, false, frame}
                                                  : Operation{Kind::resize});

@@ -66,6 +66,7 @@ class Generator {
   void pointer_statement();
   void move_pointer_through(Reg pointer, Place& holder);
   void pointer_attack();
+  void pass_inner_pointer();
   void access_through(Reg pointer, u64 address, std::string_view comment);
 
   // attacks.cpp: on data.
@@ -82,6 +83,7 @@ class Generator {
   void read_memory();
   void write_memory();
   void read_register();
+  void mostly_restore_tp();
   void launder_through_slot();
   void store_via_foreign_base();
   void clobber_register();
@@ -98,9 +100,12 @@ class Generator {
   void call_through_leftover();
   void return_past_caller();
   void run_planted_code();
-  void write_local_call(Line call, unsigned callee_lines);
+  void hold_stack_below_sp();
+  void allocate_from_foreign_base();
+  void write_local_call(Line call, unsigned callee_lines, RegSet arguments = 0);
   void write_instruction_pair(Reg rd, const Line& first, const Line& second);
   bool bad_exit();
+  bool restore_after_tail_call();
 
   Workbench bench_;
   Random random_;

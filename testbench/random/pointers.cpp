@@ -99,7 +99,22 @@ void Generator::move_pointer_through(Reg pointer, Place& holder) {
     write_honest(line::output(pointer));
 }
 
+/// Only a pointer that is formed at the boundary itself may reach the object below.
+void Generator::pass_inner_pointer() {
+  const u64 from = bench_.here();
+  const i32 boundary = *plan().boundary;
+  write(line::commented(line::labelled(line::add(pool::kScratch, reg::sp, boundary + 4),
+                                       {.kind = Kind::promote, .extent = {reg::zero}}),
+                        "attack: walk down from inside an object"));
+  write_local_call(line::jump(reg::ra, 0), 3, reg::bit(pool::kScratch));
+  write(line::load(pool::kScratch, pool::kScratch, -12));
+  write(line::output(pool::kScratch));
+  write(line::return_via(reg::ra));
+  if (keep_if_allowed(from, 0)) after_call({});
+}
+
 void Generator::pointer_attack() {
+  if (plan().boundary && plan().makes_calls && random_.percent(15)) return pass_inner_pointer();
   const Reg rd = destination(false);
   const auto fetch = [&](const Place& holder) {
     return write_honest(line::load(rd, holder.base, holder.offset));

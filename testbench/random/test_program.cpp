@@ -45,7 +45,11 @@ std::string macro_for(const Operation& operation) {
                          operation.forwards_stack_arguments ? "yes" : "no");
     case Kind::return_: return "pump_return";
     case Kind::alloc:
-      return fmt::format("pump_alloc {}, {}, {}", extent.offset, extent.size, access);
+      return fmt::format("pump_alloc {}, {}, {}", extent.offset, extent.size, access) +
+             (extent.base == reg::sp ? "" : fmt::format(", base={}", reg::name(extent.base))) +
+             (boundary_name(operation) == "none"
+                  ? ""
+                  : fmt::format(", boundary={}", boundary_name(operation)));
     case Kind::dealloc: return fmt::format("pump_dealloc {}, {}", extent.offset, extent.size);
     case Kind::resize: return fmt::format("pump_resize {}", access);
     case Kind::promote:

@@ -14,6 +14,8 @@ bool is_non_local_jump(const Denial& denial, const Program& program) {
   const auto named = [&](std::string_view part) {
     return function.find(part) != std::string::npos;
   };
+  if (denial.lookup.group == Opgroup::return_ && (denial.lookup.flags & flag::public_rd) != 0)
+    return false;
   return named("longjmp") || named("setjmp") || named("_Unwind_") || named("swapcontext") ||
          denial.lookup.group == Opgroup::set_sp || denial.lookup.group == Opgroup::return_;
 }

@@ -26,6 +26,7 @@ Json variant_json(const Variant& variant) {
     list.push_back(elements.is_register() ? Json{{"register", elements.register_name()}}
                                           : Json{{"granule", hex_text(elements.where)},
                                                  {"byte_mask", elements.bytes}});
+    if (elements.register_bytes != 0xff) list.back()["byte_mask"] = elements.register_bytes;
     list.back()["value"] = hex_text(value);
   }
   return list;
@@ -95,6 +96,14 @@ Json cache_json(const CacheStats& cache) {
   return {{"accesses", cache.accesses}, {"misses", cache.misses}, {"writebacks", cache.writebacks}};
 }
 
+std::set<std::string> reasons_unchecked(const RunResult& result) {
+  std::set<std::string> reasons;
+  for (const Finding& finding : result.findings.value_or(Findings{})) {
+    if (finding.verdict == Verdict::unchecked) reasons.insert(finding.note);
+  }
+  return reasons;
+}
+
 Json labels_json(const Program& program) {
   Json problems = Json::array();
   for (const FunctionInfo& function : program.functions) {
@@ -135,6 +144,11 @@ Json run_json(const RunRequest& request, const RunResult& result) {
                     {"dram_reads", result.memory.dram_reads},
                     {"dram_writes", result.memory.dram_writes}};
   json["labels"] = labels_json(program);
+  json["caveats"] = result.caveats;
+  for (const std::string& reason : reasons_unchecked(result)) json["caveats"].push_back(reason);
+  json["trusted"] = Json::array();
+  for (const Trusted& part : result.trusted)
+    json["trusted"].push_back({{"what", part.what}, {"instructions", part.instructions}});
   if (continues) {
     json["denials"] = Json::array();
     for (const auto& entry : tags.denials)

@@ -24,7 +24,11 @@ std::string trap_name(u8 cause) {
 }
 
 std::string clause_meaning(Property property, const Violation& violation) {
-  if (property == Property::wbcf) return "a call did not return to its call site with its sp";
+  if (property == Property::wbcf)
+    return "a call did not return to its call site with its sp" +
+           std::string(violation.element.ends_with("gp") || violation.element.ends_with("tp")
+                           ? ", gp and tp"
+                           : "");
   if (violation.witness->restored) {
     return "with the sealed elements' call-time tags restored too, the caller behaves differently "
            "(only this check fired)";
@@ -100,6 +104,16 @@ std::string labels_text(const Program& program) {
   return text;
 }
 
+std::string trust_text(const RunResult& result) {
+  std::vector<std::string> parts;
+  for (const Trusted& part : result.trusted)
+    parts.push_back(fmt::format("{} ({})", part.what, counted(part.instructions, "instruction")));
+  std::string text =
+      result.findings ? report_row("trusted", fmt::format("{}", fmt::join(parts, ", "))) : "";
+  for (const std::string& caveat : result.caveats) text += report_row("caveat", caveat);
+  return text;
+}
+
 std::string verdicts_text(const Findings& findings) {
   std::vector<std::string> verdicts;
   std::string notes;
@@ -163,7 +177,7 @@ std::string run_text(const RunRequest& request, const RunResult& result) {
          labels_text(*request.program) +
          (result.findings ? verdicts_text(*result.findings)
                           : report_row("properties", "not checked: the monitor is off")) +
-         region_text(request, result) + profile_text(result) +
+         trust_text(result) + region_text(request, result) + profile_text(result) +
          (explanation.empty() ? "" : "\n" + explanation) +
          (result.end == EndKind::failstop && !result.tag_unit.denials.empty()
               ? "  To measure the program all the same, use --on-deny continue.\n"
@@ -181,7 +195,7 @@ std::vector<TestCase> run_test_cases(const RunRequest& request, const RunResult&
     const Finding& finding = (*result.findings)[property];
     TestCase& test = cases.emplace_back(TestCase{std::string(kPropertyKeys[property])});
     if (finding.verdict == Verdict::holds) continue;
-    test.outcome = finding.violation ? Outcome::failed : Outcome::skipped;
+    test.outcome = finding.violation || result.strict ? Outcome::failed : Outcome::skipped;
     test.message = finding.violation
                        ? violation_text(property, *finding.violation, *request.program)
                        : fmt::format("{}: {}", verdict_name(finding.verdict), finding.note);

@@ -84,6 +84,7 @@ RunRequest request_for(const SweepSpec& spec, const std::shared_ptr<const Policy
                      spec.monitor};
   request.settings.core.max_cycles = spec.max_cycles;
   request.settings.tag_unit.tags.continue_on_deny = spec.continue_on_deny;
+  request.strict = spec.strict;
   return request;
 }
 
@@ -97,8 +98,9 @@ bool can_share_execution(const RunRequest& request) {
 
 SweepPlan plan_sweep(const SweepSpec& spec) {
   const std::vector<Combination> combinations = combinations_of(spec);
-  const u64 common = stable_hash(fmt::format("{} {} {} {} {}", version(), core_name(spec.core),
-                                             spec.max_cycles, spec.monitor, spec.continue_on_deny));
+  const u64 common =
+      stable_hash(fmt::format("{} {} {} {} {}{}", version(), core_name(spec.core), spec.max_cycles,
+                              spec.monitor, spec.continue_on_deny, spec.strict ? " strict" : ""));
   SweepPlan plan;
   for (const std::string& program : spec.programs) {
     const u64 of_program = stable_hash(program, common ^ hash_of_file(program));

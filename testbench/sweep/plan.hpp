@@ -15,6 +15,7 @@ struct SweepSpec {
   u64 max_cycles = 0;
   bool monitor = false;
   bool continue_on_deny = false;
+  bool strict = false;
 };
 
 struct SweepPoint {

@@ -22,7 +22,15 @@ namespace pumpsim {
 namespace {
 
 std::string ending_of(const Json& point) {
-  return point.contains("error") ? point["error"] : point.at("end").at("message");
+  const std::string ending =
+      point.contains("error") ? point["error"] : point.at("end").at("message");
+  return point.at("status") == Status::undecided
+             ? ending + ", with a verdict unconfirmed or unchecked"
+             : ending;
+}
+
+std::vector<std::string> caveats_of(const Json& point) {
+  return point.value("caveats", std::vector<std::string>());
 }
 
 /// One line of the CSV and one record of the page, without the varied settings.
@@ -68,6 +76,7 @@ std::string sweep_csv(const Json& sweep) {
     Json row = flat_figures(point);
     row["config"] = point.at("varied").value("config", "");
     row.update(point.at("settings"));
+    row["caveats"] = fmt::format("{}", fmt::join(caveats_of(point), "; "));
     std::vector<std::string> names, fields;
     for (const auto& column : row.items()) {
       names.push_back(csv_field(column.key()));
@@ -84,6 +93,7 @@ std::string sweep_html(const Json& sweep) {
   for (const Json& point : sweep.at("points")) {
     Json& row = data["points"].emplace_back(flat_figures(point));
     row["varied"] = point.at("varied");
+    row["caveats"] = caveats_of(point);
     row["entries"] = point.at("settings").at("rules.l1.entries");
   }
   // With no '<' in it, no name can end the script element that holds the data.
@@ -111,7 +121,7 @@ std::string point_name(const Json& point) {
 
 Status sweep_status(const Json& sweep) {
   for (const Status status : {Status::mismatch, Status::violated, Status::bad_input,
-                              Status::failstop, Status::failed, Status::limit}) {
+                              Status::failstop, Status::failed, Status::limit, Status::undecided}) {
     for (const Json& point : sweep.at("points")) {
       if (point.at("status") == status) return status;
     }
@@ -145,6 +155,8 @@ std::string sweep_text(const Json& sweep) {
     text += fmt::format(
         kLine, overhead.is_null() ? "-" : fmt::format("{:+.2f}%", overhead.get<double>()),
         count("cycles"), count("l1_misses"), count("handler_calls"), point_name(point), remark);
+    for (const std::string& caveat : caveats_of(point))
+      text += fmt::format("{:>10}  {}\n", "caveat", caveat);
   }
   return text;
 }

@@ -78,6 +78,24 @@
   .endif
 .endm
 
+.macro pump_boundary_ word
+  .ifc \word,start
+    .set .Lpump_flags, .Lpump_flags | 4
+  .else
+    .ifc \word,end
+      .set .Lpump_flags, .Lpump_flags | 8
+    .else
+      .ifc \word,both
+        .set .Lpump_flags, .Lpump_flags | 12
+      .else
+        .ifnc \word,none
+          .error "pumpsim label: expected none, start, end or both, not \word"
+        .endif
+      .endif
+    .endif
+  .endif
+.endm
+
 .macro pump_none
   pump_record_ 0, 0, 0, 0, 0
 .endm
@@ -98,8 +116,9 @@
   pump_record_ 3, 0, 0, 0, 0
 .endm
 
-.macro pump_alloc offset:req, size:req, access=private, base=sp
+.macro pump_alloc offset:req, size:req, access=private, base=sp, boundary=none
   pump_access_ \access
+  pump_boundary_ \boundary
   pump_number_ \base
   pump_record_ 4, .Lpump_flags, .Lpump_number, (\offset), (\size)
 .endm

@@ -7,21 +7,6 @@ using Kind = Operation::Kind;
 
 constexpr int kVariantsTried = 2;
 
-u64 payload(const State& state, u64 where, bool is_byte) {
-  if (is_byte) return state.machine.memory.load(where, 1);
-  return where == kPcElement ? state.machine.hart.pc : state.machine.hart.registers[where];
-}
-
-void set_payload(State& state, u64 where, bool is_byte, u64 value) {
-  if (is_byte) {
-    state.machine.memory.store(where, 1, value);
-  } else if (where == kPcElement) {
-    state.machine.hart.pc = value & ~u64{1};
-  } else {
-    state.machine.hart.registers[where] = value;
-  }
-}
-
 void classify_registers(View& view, RegSet arguments) {
   for (Reg r = 0; r < kRegisterCount; ++r) {
     const bool is_public = ((arguments | reg::kPublic) & reg::bit(r)) != 0;
@@ -46,8 +31,9 @@ Oracle::Oracle(const Subject& subject, u64 real_steps, u64 variant_steps)
     const Operation* last = step(state);
     for (const Event& event : step_.events) real_events_.emplace_back(state.machine.steps, event);
     if (last == nullptr || (last->kind != Kind::call && last->kind != Kind::tailcall)) continue;
-    calls_.push_back(
-        {state, step_.effect.pc + step_.instruction->length, sp, last->kind == Kind::tailcall});
+    calls_.push_back({state, step_.effect.pc + step_.instruction->length, sp,
+                      last->kind == Kind::tailcall, state.machine.hart.registers[reg::gp],
+                      state.machine.hart.registers[reg::tp]});
   }
 }
 
@@ -127,7 +113,7 @@ void Oracle::apply(State& state, const LabelStep& label, const Operation& operat
       for (u64 address = frame.bytes.begin; address < frame.bytes.end; ++address) {
         if (class_of(view, {address, true}) == Class::free) bytes.push_back(address);
       }
-      state.provenance.allocate(bytes, operation.object, state.pending.size());
+      state.provenance.allocate(bytes, operation, state.pending.size());
     }
     change(RangeSet(frame.bytes), {Class::free},
            operation.is_public ? Class::own_public : Class::active);
@@ -186,6 +172,29 @@ bool Oracle::similar(const Observed& left, const Observed& right) {
 
 // ---- Element sets and variants
 
+u64 Oracle::payload(const State& state, Element k) {
+  const Hart& hart = state.machine.hart;
+  if (k.is_byte) return state.machine.memory.load(k.where, 1);
+  if (k.where == kPcElement) return hart.pc;
+  const u16 number = Elements{k.where}.csr_number();
+  const u64 whole = number != 0 ? hart.csrs.read(number).value_or(0) : hart.registers[k.where];
+  return whole >> 8 * k.lane & 0xff;
+}
+
+void Oracle::set_payload(State& state, Element k, u64 value) {
+  Hart& hart = state.machine.hart;
+  const u64 change = (payload(state, k) ^ (value & 0xff)) << 8 * k.lane;
+  if (k.is_byte) {
+    state.machine.memory.store(k.where, 1, value);
+  } else if (k.where == kPcElement) {
+    hart.pc = value & ~u64{1};
+  } else if (const u16 number = Elements{k.where}.csr_number(); number != 0) {
+    hart.csrs.write(number, hart.csrs.read(number).value_or(0) ^ change);
+  } else {
+    hart.registers[k.where] ^= change;
+  }
+}
+
 Class Oracle::class_of(const View& view, Element element) const {
   if (!element.is_byte) return view.registers[element.where];
   return stack_.contains(element.where) ? view.stack[element.where - stack_.begin] : Class::public_;
@@ -193,13 +202,15 @@ Class Oracle::class_of(const View& view, Element element) const {
 
 Oracle::Set Oracle::varied(Property property, const View& view) const {
   Set set;
-  set.reserve(kRegisterCount + stack_.size());
+  set.reserve(kRegisterCount * kGranule + stack_.size());
   const auto consider = [&](Element element) {
     const Class found = class_of(view, element);
     if (found == Class::sealed || (property == Property::clei && found == Class::free))
       set.push_back(element);
   };
-  for (u64 r = 0; r < kRegisterCount; ++r) consider({r, false});
+  for (u64 r = 0; r < kRegisterCount; ++r) {
+    for (unsigned lane = 0; lane < kGranule; ++lane) consider({r, false, lane});
+  }
   for (u64 address = stack_.begin; address < stack_.end; ++address) consider({address, true});
   return set;
 }
@@ -207,8 +218,11 @@ Oracle::Set Oracle::varied(Property property, const View& view) const {
 /// The difference set, for states one of which came from the other by running.
 Oracle::Set Oracle::differing(const State& left, const State& right) const {
   Set set;
-  for (u64 r = 0; r <= kPcElement; ++r) {
-    if (payload(left, r, false) != payload(right, r, false)) set.push_back({r, false});
+  for (u64 r = 0; r < kRegisterElementCount; ++r) {
+    for (unsigned lane = 0; lane < (r == kPcElement ? 1 : kGranule); ++lane) {
+      const Element k{r, false, lane};
+      if (payload(left, k) != payload(right, k)) set.push_back(k);
+    }
   }
   for (const u64 granule : granules_written_) {
     const u64 bits =
@@ -234,9 +248,7 @@ Oracle::Set Oracle::must_be_irrelevant(Property property, const State& m, const 
     });
   } else {
     std::ranges::copy(differing(n, n_end), std::back_inserter(set));
-    std::erase_if(set, [&](Element k) {
-      return payload(m_end, k.where, k.is_byte) == payload(n_end, k.where, k.is_byte);
-    });
+    std::erase_if(set, [&](Element k) { return payload(m_end, k) == payload(n_end, k); });
   }
   return set;
 }
@@ -249,13 +261,12 @@ std::optional<State> Oracle::restored(const State& m, const State& m_end) const 
   };
   Set sealed = varied(Property::clrc, m.view);
   std::erase_if(sealed, [&](Element k) {
-    return payload(m, k.where, k.is_byte) == payload(m_end, k.where, k.is_byte) &&
-           tag(m, k) == tag(m_end, k);
+    return payload(m, k) == payload(m_end, k) && tag(m, k) == tag(m_end, k);
   });
   if (sealed.empty()) return {};
   State state = m_end;
   for (const Element k : sealed) {
-    set_payload(state, k.where, k.is_byte, payload(m, k.where, k.is_byte));
+    set_payload(state, k, payload(m, k));
     if (k.is_byte) {
       state.machine.tags.set_memory_tag(granule_floor(k.where), tag(m, k));
     } else {
@@ -268,13 +279,13 @@ std::optional<State> Oracle::restored(const State& m, const State& m_end) const 
 State Oracle::vary(State state, const Set& set, const State& other, Random& random) {
   const u64 source = random.below(4);
   for (const Element k : set) {
-    const u64 now = payload(state, k.where, k.is_byte);
-    const bool is_low_byte = !k.is_byte || k.where % kGranule == 0;
-    const u64 value = source == 0   ? payload(other, k.where, k.is_byte)
+    const u64 now = payload(state, k);
+    const bool is_low_byte = (k.is_byte ? k.where % kGranule : k.lane) == 0;
+    const u64 value = source == 0   ? payload(other, k)
                       : source == 1 ? 0
                       : source == 2 ? now ^ (is_low_byte ? 8 : 0)
                                     : random.next();
-    if (value != now) set_payload(state, k.where, k.is_byte, value);
+    if (value != now) set_payload(state, k, value);
   }
   return state;
 }
@@ -283,13 +294,12 @@ State Oracle::vary(State state, const Set& set, const State& other, Random& rand
 std::optional<State> Oracle::vary(State state, const Set& allowed, const Variant& variant) {
   for (const auto& [elements, value] : variant) {
     for (unsigned i = 0; i < kGranule; ++i) {
-      if (elements.is_register() ? i != 0 : (elements.bytes >> i & 1) == 0) continue;
-      const Element k{elements.where + i, !elements.is_register()};
-      if (std::ranges::none_of(allowed, [&](Element other) {
-            return other.where == k.where && other.is_byte == k.is_byte;
-          }))
-        return {};
-      set_payload(state, k.where, k.is_byte, value >> 8 * i);
+      if ((elements.byte_mask() >> i & 1) == 0 || (elements == Elements{kPcElement} && i != 0))
+        continue;
+      const Element k = elements.is_register() ? Element{elements.where, false, i}
+                                               : Element{elements.where + i, true};
+      if (std::ranges::count(allowed, k) == 0) return {};
+      set_payload(state, k, value >> 8 * i);
     }
   }
   return state;
@@ -316,8 +326,10 @@ void Oracle::check_call(const Call& call, Random& random, PerProperty<bool>& vio
   };
 
   if (real.returned && !call.is_tail_call) {
-    violated[Property::wbcf] |=
-        m_end.machine.hart.pc != call.return_pc || m_end.machine.hart.registers[reg::sp] != call.sp;
+    const Hart& hart = m_end.machine.hart;
+    violated[Property::wbcf] |= hart.pc != call.return_pc || hart.registers[reg::sp] != call.sp ||
+                                hart.registers[reg::gp] != call.gp ||
+                                hart.registers[reg::tp] != call.tp;
     violated[Property::clri] =
         violated[Property::clri] ||
         relevant(must_be_irrelevant(Property::clri, m, m_end, m, m_end), m) ||

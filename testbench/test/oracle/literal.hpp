@@ -13,7 +13,7 @@ namespace pumpsim::literal {
 enum class Class : u8 { public_, free, active, sealed, own_public };
 
 struct View {
-  std::array<Class, kRegisterCount + 1> registers{};  ///< The last is the pc.
+  std::array<Class, kRegisterElementCount> registers{};  ///< The last are the pc and the CSRs.
   std::vector<Class> stack;
   size_t unused = 0;  ///< So many bytes at the bottom of the stack were never allocated.
   RangeSet passed;
@@ -39,10 +39,13 @@ class Oracle {
   bool is_witness(Property property, const Witness& witness);
 
  private:
-  /// A register, the pc, or one byte.
+  /// The pc, or one byte of memory, of a register or of a CSR.
   struct Element {
     u64 where;
-    bool is_byte;
+    bool is_byte;  ///< Of memory.
+    unsigned lane = 0;
+
+    bool operator==(const Element&) const = default;
   };
   using Set = std::vector<Element>;
 
@@ -51,6 +54,8 @@ class Oracle {
     u64 return_pc;
     u64 sp;
     bool is_tail_call;
+    u64 gp;
+    u64 tp;
   };
   struct Observed {
     std::vector<Event> events;
@@ -67,6 +72,8 @@ class Oracle {
   Observed real_future(const State& state) const;
   static bool similar(const Observed& left, const Observed& right);
 
+  static u64 payload(const State& state, Element k);
+  static void set_payload(State& state, Element k, u64 value);
   Class class_of(const View& view, Element element) const;
   Set varied(Property property, const View& view) const;
   Set differing(const State& left, const State& right) const;

@@ -38,7 +38,13 @@ void Provenance::step(const Step& step, const Machine& machine, size_t depth) {
   if (step.provenance != nullptr && step.provenance->kind == Operation::Kind::promote) {
     const u64 granule =
         promoted_granule(*step.provenance, machine.registers_before(step), effect.rd_value);
+    const u64 pointer = instruction.op_class == OpClass::store
+                            ? machine.hart.registers[instruction.rs2]
+                            : effect.rd_value;
     if (const u64 name = own_object(granule, depth)) result = stored = name;
+    const auto boundary = boundaries_.find({own_object(granule - kGranule, depth), pointer});
+    if (pointer == granule && own_object(granule, depth) != 0 && boundary != boundaries_.end())
+      result = stored = boundary->second;
   }
   if (instruction.op_class == OpClass::store) set_bytes(effect.address, effect.store_size, stored);
   leftovers_ &= ~reg::bit(effect.rd);
@@ -65,7 +71,8 @@ void Provenance::return_with(RegSet results) {
   at_calls_.pop_back();
 }
 
-void Provenance::allocate(const std::vector<u64>& bytes, Operation::Object how, size_t depth) {
+void Provenance::allocate(const std::vector<u64>& bytes, const Operation& operation, size_t depth) {
+  const Operation::Object how = operation.object;
   for (const u64 address : bytes) {
     if (address % kGranule == kGranule - 1) set({true, granule_floor(address)}, 0);
   }
@@ -73,6 +80,9 @@ void Provenance::allocate(const std::vector<u64>& bytes, Operation::Object how, 
   const u64 above = own_object(granule_ceil(bytes.back() + 1), depth);
   const u64 name = how == Operation::Object::lower_part && above != 0 ? above : ++names_;
   for (const u64 address : bytes) objects_[address] = {name, depth};
+  if (!operation.ends_at_boundary || above == 0) return;
+  boundaries_[{name, granule_ceil(bytes.back() + 1)}] = ++names_;
+  neighbours_[names_] = {name, above};
 }
 
 void Provenance::free_all_of(size_t depth) {
@@ -98,7 +108,15 @@ std::vector<u64> Provenance::unreached(RegSet arguments, const std::function<boo
       if (names.contains(name)) continue;
       bool counts = is_granule ? is_root(where) : (arguments & ~leftovers_ & reg::bit(where)) != 0;
       for (u64 i = 0; is_granule && i < kGranule; ++i) counts = counts || is_reached(where + i);
-      if (counts) names.insert(name);
+      if (!counts) continue;
+      names.insert(name);
+      // A pointer dies with the object that it was formed in.
+      const auto both = neighbours_.find(name);
+      const auto is_upper = [&](const auto& byte) {
+        return byte.second.name == both->second.second;
+      };
+      if (both != neighbours_.end() && std::ranges::any_of(objects_, is_upper))
+        names.insert({both->second.first, both->second.second});
     }
   }
   std::vector<u64> rest;

@@ -17,7 +17,7 @@ class Provenance {
   void return_with(RegSet results);
 
   /// Of public bytes, which may be an object.
-  void allocate(const std::vector<u64>& bytes, Operation::Object how, size_t depth);
+  void allocate(const std::vector<u64>& bytes, const Operation& operation, size_t depth);
   void free(u64 address) { objects_.erase(address); }
   void free_all_of(size_t depth);
 
@@ -43,6 +43,9 @@ class Provenance {
 
   std::map<Element, u64> rho_;
   std::map<u64, Object> objects_;  ///< By byte.
+  /// A boundary has a name of its own. By the object that ends there, and its address.
+  std::map<std::pair<u64, u64>, u64> boundaries_;
+  std::map<u64, std::pair<u64, u64>> neighbours_;  ///< The lower and upper object of each.
   u64 names_ = 0;
   RegSet leftovers_ = 0;
   std::vector<std::pair<std::map<Element, u64>, RegSet>>

@@ -8,6 +8,17 @@ function(real_programs_test name)
   set_tests_properties(RealPrograms.${name} PROPERTIES TIMEOUT 300)
 endfunction()
 
+add_test(NAME HostileCallees.Slice
+  COMMAND Python3::Interpreter -B ${PROJECT_SOURCE_DIR}/scripts/hostile_callees.py --count 200 --jobs 1
+    --pumpsim $<TARGET_FILE:pumpsim> --out ${CMAKE_CURRENT_BINARY_DIR}/hostile)
+add_test(NAME HostileCallees.CatchABrokenPolicy
+  COMMAND Python3::Interpreter -B ${PROJECT_SOURCE_DIR}/scripts/hostile_callees.py --count 20 --jobs 1
+    --policies ltc:load-no-check
+    --pumpsim $<TARGET_FILE:pumpsim> --out ${CMAKE_CURRENT_BINARY_DIR}/hostile-planted)
+set_tests_properties(HostileCallees.Slice PROPERTIES TIMEOUT 600 COST 200)
+set_tests_properties(HostileCallees.CatchABrokenPolicy PROPERTIES TIMEOUT 300
+  PASS_REGULAR_EXPRESSION "FAILED.*ltc:load-no-check")
+
 real_programs_test(ConventionsFromGcc matrix --programs conventions
   --settings O0,O0-g,O2,O3-g,dwarf4,lto,frame-pointer,no-relax,cold,stock,rv64i)
 real_programs_test(ConventionsFromClang matrix --programs conventions

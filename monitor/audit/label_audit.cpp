@@ -1,0 +1,165 @@
+#include "pumpsim/monitor/audit/label_audit.hpp"
+
+#include <fmt/format.h>
+
+namespace pumpsim {
+namespace {
+
+using Kind = Operation::Kind;
+
+constexpr size_t kRecentSites = 1 << 12;
+constexpr size_t kFunctionsNamed = 8;
+
+}  // namespace
+
+void LabelAudit::reset(const Execution& execution) {
+  execution_ = &execution;
+  program_ = execution.machine.subject().program;
+  recent_.assign(program_->assumptions ? kRecentSites : 0, nullptr);
+  entered_.clear();
+  gap_.clear();
+  gap_unless_started_.clear();
+}
+
+const LabelAudit::Site* LabelAudit::site_at(u64 pc) {
+  const Site*& site = recent_[pc / 2 % kRecentSites];
+  if (site == nullptr || site->pc != pc) [[unlikely]] {
+    site = program_->assumptions->at(pc);
+    if (site != nullptr) entered_.insert(site->function);
+  }
+  return site;
+}
+
+void LabelAudit::report(std::string gap) {
+  if (gap_.empty()) gap_ = std::move(gap);
+}
+
+std::string LabelAudit::gap() const { return gap_.empty() ? gap_unless_started_ : gap_; }
+
+void LabelAudit::observe(const Step& step) {
+  const Effect& effect = step.effect;
+  if (!step.committed || !gap_.empty()) return;
+  const TagEngine& tags = execution_->machine.tags;
+  const Context& context = execution_->context;
+  const u64 sp_after = execution_->machine.hart.registers[reg::sp];
+  const u64 sp = effect.rd == reg::sp ? step.overwritten : sp_after;
+  if (step.label != nullptr && sp_after < sp && !program_->stack.contains(sp_after)) {
+    report(fmt::format(
+        "the frame made at {} is outside the stack ({:#x} to {:#x}); link with a larger stack, or "
+        "set stack.top and stack.size",
+        program_->describe(effect.pc), program_->stack.begin, program_->stack.end));
+  }
+  if (program_->assumptions == nullptr) return;
+
+  const Site* site = site_at(effect.pc);
+  if (site != nullptr && site->bits != effect.bits) [[unlikely]]
+    return report(fmt::format("the code at {} was rewritten", program_->describe(effect.pc)));
+  if (step.in_trap_handler) return;
+  const bool is_root = context.depth() == tags.start_up().root_depth || step.restarted;
+  const bool is_start_up = is_root || tags.start_up().is_before_main;
+  if (is_start_up) [[unlikely]] {
+    if (tags.lacks_stack(sp) || (program_->stack.empty() && is_root))
+      return observe_without_stack(step, site);
+    if (step.label != nullptr && tags.start_up().main == StartUp::kNoMain)
+      gap_unless_started_.clear();
+  }
+  if (effect.pc == tags.start_up().main) gap_unless_started_.clear();
+
+  check_instruction(step, site, is_start_up);
+  const Op op = step.instruction->op;
+  if (site == nullptr || (step.label == nullptr && op != Op::jalr && op != Op::mret)) return;
+  if (!is_root) check_sp(*site, sp, context.current().entry_sp);
+  if (step.instruction->op_class == OpClass::jump || op == Op::mret)
+    check_landing(step, *site, is_root);
+}
+
+void LabelAudit::observe_without_stack(const Step& step, const Site* site) {
+  const u64 pc = step.effect.pc;
+  if (execution_->machine.tags.start_up().made_unprotected_frame) {
+    report(fmt::format("the frame made at {} is on another stack than the one at {:#x} to {:#x}",
+                       program_->describe(pc), program_->stack.begin, program_->stack.end));
+  }
+  if (program_->stack.empty() || !gap_unless_started_.empty()) return;
+  const bool calls = step.instruction->op_class == OpClass::jump && step.effect.rd != reg::zero;
+  if (calls || site == nullptr) {
+    gap_unless_started_ = fmt::format("start-up code went on from {} with sp outside the stack",
+                                      program_->describe(pc));
+  }
+}
+
+std::string LabelAudit::unlabelled(u64 pc) const {
+  const FunctionInfo* function = program_->function_at(pc);
+  if (function == nullptr || function->problem.empty()) return {};
+  return fmt::format("{} ran but could not be labelled: {}", function->name, function->problem);
+}
+
+void LabelAudit::check_instruction(const Step& step, const Site* site, bool is_start_up) {
+  const u64 pc = step.effect.pc;
+  if (site == nullptr) [[unlikely]] {
+    report(unlabelled(pc));
+    report(fmt::format("the code at {} ran, but was never analysed", program_->describe(pc)));
+  } else if (site->is_doubtful) [[unlikely]] {
+    const Assumptions::Doubt& doubt = program_->assumptions->doubt_at(pc);
+    if (doubt.reason.empty()) report(unlabelled(site->function));
+    if (!is_start_up || !doubt.start_up_may)
+      report(fmt::format("the labels stop at {}: {}", program_->describe(pc), doubt.reason));
+  }
+  if (step.effect.rd == reg::sp && step.label == nullptr && !is_start_up) [[unlikely]] {
+    report(unlabelled(pc));
+    report(fmt::format("sp was set at {} to a place that no frame accounts for",
+                       program_->describe(pc)));
+  }
+}
+
+void LabelAudit::check_sp(const Site& site, u64 sp, u64 entry_sp) {
+  if (!site.sp || sp == entry_sp + *site.sp) return;
+  report(fmt::format("at {}, sp is {} bytes from its value on entry, where the labels assume {}",
+                     program_->describe(site.pc), static_cast<i64>(sp - entry_sp), *site.sp));
+}
+
+void LabelAudit::check_landing(const Step& step, const Site& from, bool is_root) {
+  const Context& context = execution_->context;
+  const u64 sp = execution_->machine.hart.registers[reg::sp];
+  const Site* to = site_at(step.effect.next_pc);
+  // If anything runs there, that is the gap.
+  if (to == nullptr) return;
+  const auto stray = [&](std::string_view what) {
+    report(fmt::format("the {} at {} lands at {}, which the labels do not allow for", what,
+                       program_->describe(from.pc), program_->describe(to->pc)));
+  };
+  const bool transfers = step.label != nullptr && step.label->back().transfers_control();
+  if (transfers && step.label->back().kind != Kind::return_) {
+    if (!to->is_entry) stray(step.label->back().kind == Kind::call ? "call" : "tail call");
+    return;
+  }
+  const size_t root_depth = execution_->machine.tags.start_up().root_depth;
+  if (transfers) {
+    if (context.depth() > root_depth + 1)
+      check_sp(*to, sp, context.activations()[context.depth() - 1].entry_sp);
+    return;
+  }
+  const bool stays = to->function == from.function || to->function == Assumptions::kShared ||
+                     from.function == Assumptions::kShared;
+  if (!is_root) check_sp(*to, sp, context.current().entry_sp);
+  if (!stays && !(is_root && (to->is_entry || to->sp == 0))) stray("jump");
+}
+
+std::vector<std::string> LabelAudit::caveats() const {
+  std::map<std::string, std::vector<std::string>> functions_by_reason;
+  for (const u64 entry : entered_) {
+    const FunctionInfo* function = program_->function_at(entry);
+    if (function != nullptr && !function->why_all_public.empty())
+      functions_by_reason[function->why_all_public].push_back(function->source_name());
+  }
+  std::vector<std::string> caveats;
+  for (auto& [reason, names] : functions_by_reason) {
+    const size_t more = names.size() - std::min(names.size(), kFunctionsNamed);
+    names.resize(names.size() - more);
+    caveats.push_back(fmt::format("all the locals of {}{} are public, since {}",
+                                  fmt::join(names, ", "),
+                                  more == 0 ? "" : fmt::format(" and {} more", more), reason));
+  }
+  return caveats;
+}
+
+}  // namespace pumpsim

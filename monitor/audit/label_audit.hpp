@@ -1,0 +1,46 @@
+#pragma once
+
+#include <set>
+
+#include "pumpsim/monitor/reference/execution.hpp"
+#include "pumpsim/sw/labels/assumptions.hpp"
+
+namespace pumpsim {
+
+/// An inferred label is a claim about the run. This finds the first place where the run
+/// contradicts one, or where it goes with none; from there the properties are not being checked.
+class LabelAudit {
+ public:
+  /// `execution` is the one whose steps this will be shown.
+  void reset(const Execution& execution);
+
+  /// Between the machine's half of a step and the context's. It must see every label, every jump
+  /// through a register, and each other instruction the first time that it runs.
+  void observe(const Step& step);
+
+  /// Empty if there is none.
+  std::string gap() const;
+  /// Which frames were wholly public for want of debug information, for each reason.
+  std::vector<std::string> caveats() const;
+
+ private:
+  using Site = Assumptions::Site;
+
+  const Site* site_at(u64 pc);
+  void observe_without_stack(const Step& step, const Site* site);
+  void check_instruction(const Step& step, const Site* site, bool is_start_up);
+  void check_sp(const Site& site, u64 sp, u64 entry_sp);
+  void check_landing(const Step& step, const Site& from, bool is_root);
+  void report(std::string gap);
+  std::string unlabelled(u64 pc) const;
+
+  const Execution* execution_ = nullptr;
+  const Program* program_ = nullptr;
+  std::vector<const Site*> recent_;
+  std::set<u64> entered_;
+  std::string gap_;
+  /// What start-up code did with no stack, which is trusted only if it then takes one up.
+  std::string gap_unless_started_;
+};
+
+}  // namespace pumpsim

@@ -1,0 +1,120 @@
+#include "pumpsim/monitor/audit/trust_audit.hpp"
+
+#include <fmt/format.h>
+
+namespace pumpsim {
+namespace {
+
+/// A handler that never returns must not make memory grow with the run.
+constexpr size_t kMaxFollowed = 1 << 16;
+
+}  // namespace
+
+void TrustAudit::reset(const Execution& execution) {
+  *this = {};
+  execution_ = &execution;
+}
+
+void TrustAudit::observe(const Step& step) {
+  const Machine& machine = execution_->machine;
+  const Part next = machine.tags.in_trap_handler() ? handler
+                    : machine.tags.is_start_up()   ? start_up
+                                                   : checked;
+  if (part_ == checked && next == checked && step.committed) [[likely]]
+    return;
+
+  const Effect& effect = step.effect;
+  const Program& program = *machine.subject().program;
+  instructions_[part_] += machine.steps - 1 - steps_counted_;
+  steps_counted_ = machine.steps;
+  if (effect.pc == machine.tags.start_up().main) {
+    gap_unless_main_.clear();
+    if (part_ == handler && gap_.empty()) gap_ = "main was entered from within a trap handler";
+    if (execution_->context.depth() != machine.tags.start_up().root_depth && part_ == start_up)
+      part_ = checked;
+  }
+  if (step.committed) ++instructions_[part_];
+  if (part_ == start_up) observe_start_up(step);
+  if (part_ == handler) observe_handler(step);
+  if (part_ != checked && effect.csr == csr::mtvec) trusted_vector_ = effect.csr_value;
+  if (effect.trapped && next == handler) {
+    register_sources_ = {};
+    stored_sources_.clear();
+    if (effect.next_pc != trusted_vector_ && effect.next_pc != 0 && gap_.empty()) {
+      gap_ = fmt::format("the trap at {} ran a handler that start-up code did not install, at {}",
+                         program.describe(effect.pc), program.describe(effect.next_pc));
+    }
+  }
+  part_ = next;
+}
+
+void TrustAudit::observe_start_up(const Step& step) {
+  const Machine& machine = execution_->machine;
+  const StartUp& phase = machine.tags.start_up();
+  if (phase.is_booting(execution_->context.depth())) steps_of_start_up_ = machine.steps;
+  // A callee is start-up code only if it turns out to be on the way to main.
+  const Reg rd = step.effect.rd;
+  const bool sets_up = rd == reg::gp || rd == reg::tp || step.effect.csr == csr::mtvec ||
+                       step.restarted || phase.root_depth != 0;
+  if (sets_up && phase.is_before_main && execution_->context.depth() != 0 &&
+      gap_unless_main_.empty()) {
+    gap_unless_main_ =
+        fmt::format("the code at {} was trusted as start-up code, but main was never entered",
+                    machine.subject().program->describe(step.effect.pc));
+  }
+}
+
+/// A trusted handler may call through a pointer, which later code may have set.
+void TrustAudit::observe_handler(const Step& step) {
+  if (!step.committed) return;
+  const Instruction& instruction = *step.instruction;
+  const Effect& effect = step.effect;
+  if (const auto source = register_sources_[instruction.rs1];
+      instruction.op == Op::jalr && source && callbacks_.size() < kMaxFollowed) {
+    callbacks_.emplace(*source, effect.next_pc - instruction.imm);
+  }
+  std::optional<u64> source = register_sources_[instruction.moved_register()];
+  if (effect.load_size == kGranule) {
+    const auto stored = stored_sources_.find(effect.address);
+    source = stored == stored_sources_.end() ? effect.address : stored->second;
+  }
+  if (effect.store_size == kGranule && stored_sources_.size() < kMaxFollowed)
+    stored_sources_[effect.address] = register_sources_[instruction.rs2];
+  if (effect.rd != reg::zero) register_sources_[effect.rd] = source;
+}
+
+std::string TrustAudit::foreign_callback() const {
+  if (callbacks_.empty()) return {};
+  const Subject& subject = execution_->machine.subject();
+  Machine replay;
+  replay.reset(subject);
+  for (Step step; replay.steps < steps_of_start_up_ && !replay.halted;) replay.step(step);
+  for (const auto& [address, target] : callbacks_) {
+    if (replay.memory.load(address, kGranule) == target) continue;
+    return fmt::format("a trap handler went on to {}, which start-up code did not install",
+                       subject.program->describe(target));
+  }
+  return {};
+}
+
+std::string TrustAudit::gap() const {
+  return !gap_.empty() ? gap_ : !gap_unless_main_.empty() ? gap_unless_main_ : foreign_callback();
+}
+
+std::vector<Trusted> TrustAudit::trusted() const {
+  std::array<u64, kParts> counts = instructions_;
+  counts[part_] += execution_->machine.steps - steps_counted_;
+  std::vector<Trusted> parts = {{"start-up code", counts[start_up]},
+                                {"trap handlers", counts[handler]}};
+  std::erase_if(parts, [](const Trusted& part) { return part.instructions == 0; });
+  return parts;
+}
+
+std::vector<std::string> TrustAudit::caveats() const {
+  if (part_ != handler || instructions_[handler] == 0) return {};
+  return {
+      "the run ended in a trap handler, which is trusted: nothing that it read or printed was "
+      "checked"};
+}
+
+}  // namespace pumpsim

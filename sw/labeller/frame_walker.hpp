@@ -1,0 +1,84 @@
+#pragma once
+
+#include "pumpsim/sw/labeller/code_map.hpp"
+#include "pumpsim/sw/labeller/frame_state.hpp"
+
+namespace pumpsim {
+
+/// The data-flow analysis behind walk_function(). frame_walk.cpp has the fixed point and the
+/// instructions that compute; walk_jumps.cpp has those that transfer control.
+class FrameWalker {
+ public:
+  FrameWalker(const CodeMap& code, const Function& function, const Labels& stated, bool owns_sp);
+
+  FrameFacts run() &&;
+
+ private:
+  /// One pass over straight-line code.
+  struct Cursor {
+    u64 pc;
+    FrameState state;
+    std::optional<u64> millicode_return{};
+    std::optional<u64> frame_pointer_set_at{};  ///< Since sp last moved.
+    bool used_below_sp = false;
+    /// The last instruction, which was `building_with`, gave sp the upper part of an address.
+    std::optional<Value> upper_part_of_sp{};
+    Op building_with = Op::illegal;
+  };
+
+  // frame_walk.cpp
+  void settle();
+  void flow(u64 target, const FrameState& state, u64 from);
+  void enter_unreached_code();
+  void run_block(u64 start, const FrameState& state);
+  /// Returns whether the block goes on at `at.pc`.
+  bool step(const Instruction& instruction, Cursor& at);
+  void note_loop_bound(const Value& cursor, const Value& bound);
+  void note_formation(const Instruction& instruction, const Value& result, Cursor& at);
+  void write_sp(const Instruction& instruction, const Value& value, Cursor& at);
+  bool sets_sp_afresh(const Instruction& instruction, const FrameFacts::Move& move,
+                      const Cursor& at) const;
+  void set_sp(const Instruction& instruction, const FrameFacts::Move& move, Cursor& at);
+  bool is_start_up(const FrameState& state) const { return owns_sp_ || state.has_set_sp(); }
+
+  // walk_jumps.cpp
+  bool jump(const Instruction& instruction, Cursor& at);
+  bool link(const Instruction& instruction, const Value& address, Cursor& at);
+  void direct_jump(const Instruction& instruction, const Value& address, Cursor& at);
+  void indirect_jump(const Instruction& instruction, const Value& address, Cursor& at);
+  /// To wherever in this function no other path leads. Returns whether there is such a place.
+  bool jump_to_unreached_code(const Cursor& at);
+  /// The function that takes over at `target`, or null if that code is this one's.
+  const Function* successor_at(u64 target, const FrameState& state) const;
+  /// By a branch, by running on, or by a jump that is no tail call.
+  void go_to(u64 target, const FrameState& state, u64 pc);
+  void run_into(const Function& other, const FrameState& state, u64 pc);
+  void transfer(FrameFacts::Transfer what, const Instruction& instruction, const Value& address,
+                Cursor& at);
+  void pass_pointers(RegSet arguments, const FrameState& state);
+  void note_end_pointers(const Function* callee, RegSet arguments, const FrameState& state);
+  void resume_after_call(u64 next, const FrameState& state, bool never_returns);
+
+  const CodeMap& code_;
+  const Function& function_;
+  const Labels& stated_;
+  bool owns_sp_;
+  i64 steps_left_;
+  bool is_last_pass_ = false;
+
+  std::map<u64, FrameState> states_;  ///< At the start of each block.
+  std::map<u64, u64> block_ends_;
+  std::set<u64> pending_;
+  std::set<u64> after_calls_;
+  std::set<u64> dead_ends_;  ///< Those of after_calls_ that the call turned out not to return to.
+  std::map<u64, FrameState> doubtful_returns_;  ///< From callees that have no way to return.
+  std::set<u64> only_fallen_into_;
+  std::map<u64, FrameState> open_jumps_;
+  std::map<u64, std::set<u64>> table_targets_;
+  /// By the sp of the jumps that may land there.
+  std::map<std::optional<i64>, std::set<u64>> guessed_targets_;
+  std::map<u64, const Function*> runs_into_;
+  FrameFacts facts_;
+};
+
+}  // namespace pumpsim

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <algorithm>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "pumpsim/tlm/base/types.hpp"
+
+namespace pumpsim {
+
+/// What the labeller took for granted at each instruction that it analysed. An inferred label is
+/// only as good as these, so the monitor holds the run against them.
+class Assumptions {
+ public:
+  static constexpr u64 kShared = ~u64{0};
+
+  struct Site {
+    u64 pc = 0;
+    u64 function = kShared;   ///< Its entry. Millicode and outlined code belong to no one function.
+    std::optional<i32> sp{};  ///< From the activation's first sp, if that is known.
+    u32 bits = 0;
+    bool is_entry = false;
+    bool is_doubtful = false;
+  };
+
+  /// Why the labels do not describe what happens from an instruction on.
+  struct Doubt {
+    std::string reason;         ///< Empty if it is the problem of the whole function.
+    bool start_up_may = false;  ///< It is one of the things that start-up code is trusted to do.
+  };
+
+  /// `sites` is sorted by pc.
+  Assumptions(std::vector<Site> sites, std::map<u64, Doubt> doubts)
+      : sites_(std::move(sites)), doubts_(std::move(doubts)) {}
+
+  /// Null where no instruction was analysed.
+  const Site* at(u64 pc) const {
+    const auto found = std::ranges::lower_bound(sites_, pc, {}, &Site::pc);
+    return found != sites_.end() && found->pc == pc ? &*found : nullptr;
+  }
+  /// For a site that is doubtful.
+  const Doubt& doubt_at(u64 pc) const { return doubts_.at(pc); }
+
+ private:
+  std::vector<Site> sites_;
+  std::map<u64, Doubt> doubts_;
+};
+
+}  // namespace pumpsim
