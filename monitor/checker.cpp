@@ -87,8 +87,6 @@ void Checker::record_inputs(const Retirement& retired) {
 
 [[gnu::always_inline]] inline void Checker::finish_step() {
   flow_.observe(step_);
-  labels_.observe(step_);
-  trust_.observe(step_);
   const Machine& machine = execution_.machine;
   if (is_before_main_ && !machine.tags.start_up().is_before_main) [[unlikely]] {
     is_before_main_ = false;
@@ -96,6 +94,8 @@ void Checker::record_inputs(const Retirement& retired) {
   }
   if (step_.label != nullptr && step_.label->back().kind == Operation::Kind::return_)
     check_return();
+  labels_.observe(step_);
+  trust_.observe(step_);
   execution_.step_context(step_, flow_);
 }
 
@@ -116,6 +116,7 @@ void Checker::check_return() {
                    .element = hart.pc == callee.return_pc ? fmt::format("register {}", reg::name(r))
                                                           : "the return address",
                    .read_at = step_.effect.pc};
+    labels_.stop_following_control();
   };
   if (hart.pc != callee.return_pc || hart.registers[reg::sp] != callee.entry_sp) {
     report(reg::sp, callee.entry_sp);

@@ -38,7 +38,6 @@ class Checker {
   Findings conclude() const;
   /// Why its verdicts mean less than they seem.
   std::vector<std::string> caveats() const;
-  std::vector<Trusted> trusted() const { return trust_.trusted(); }
 
   const std::optional<Mismatch>& mismatch() const { return mismatch_; }
   /// For whoever must stop at a mismatch, to keep an eye on.

@@ -30,6 +30,6 @@ echo
 echo "== Lazy tagging and clearing stops it:"
 show 3 'ltc stopped|at |inputs' run attack_figure2a.elf --policy ltc
 echo
-echo "== What that costs on a C program (printf, qsort, recursion), with each form of key:"
+echo "== What that costs on a C program, with exact keys, then relative keys and 3 ports:"
 show 0 'cycles|overhead|rule cache' run demo.elf --baseline --set rules.keys=exact
-show 0 'cycles|overhead|rule cache|properties' run demo.elf --baseline --set rules.keys=relative
+show 0 'cycles|overhead|rule cache|properties' run demo.elf --baseline --config narrow

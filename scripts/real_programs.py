@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Checks that compiled programs raise no false alarm, and that real attacks still raise one.
 
-  matrix     every workload at every compiler setting prints what QEMU prints, under each policy
+  matrix     every workload at every compiler setting prints what QEMU prints and gets five
+             "holds", under each policy
   csmith     the same for random programs, which take the settings in turn
   precision  at every setting, a callee that touches its caller's private data is reported with
              no policy and stopped by each policy
@@ -75,7 +76,7 @@ class Campaign:
             if (is_random and run.status == STOPPED and "never wrote" in run.report
                     and "di" in self.policies[:self.policies.index(policy)]):
                 return Outcome(case, UNWRITTEN)
-            if run.status != 0 or run.console != expected or run.properties("unchecked"):
+            if run.status != 0 or run.console != expected or len(run.properties("holds")) != 5:
                 return Outcome(case, FAILED, f"under {policy}; QEMU prints:\n{expected}"
                                f"pumpsim prints:\n{run.console}{run.report}")
         return Outcome(case, PASSED, f"{runs[0].instructions:,} instructions")

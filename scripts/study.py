@@ -22,6 +22,8 @@ POLICIES = ["rap", "di", "ltc:per-depth-tag", "ltc", "provenance"]
 # The classic PUMP's two large levels against one small level, with the same micro-op lanes.
 DESIGNS = {"exact": ["rules.keys=exact", "rules.l1.entries=1024", "rules.l2.entries=4096"],
            "relative": ["rules.keys=relative", "rules.l1.entries=256", "rules.l2.entries=0"]}
+# One lane of each kind, as in the configuration `narrow`.
+THREE_PORTS = [*DESIGNS["relative"], "uops.registers_per_cycle=1", "uops.granules_per_cycle=1"]
 PROPERTIES = {"wbcf": "WBCF", "clri": "ClrI", "clrc": "ClrC", "clec": "CleC", "clei": "CleI"}
 STALLS = ["handler", "l2_lookups", "micro_ops", "tag_memory"]
 PROPERTY_TESTS = 20_000
@@ -150,11 +152,11 @@ class Study:
               percent(overhead(apart))]])
 
 
-def summary_table(rtl: dict[str, list[Point]], broken: dict[str, set[str]]) -> str:
+def summary_table(designs: dict[str, list[Point]], broken: dict[str, set[str]]) -> str:
     return table(
-        ["Policy", *PROPERTIES.values(), "Exact keys", "Relative keys"],
+        ["Policy", *PROPERTIES.values(), *designs],
         ([f"`{policy}`", *("no" if key in broken[policy] else "yes" for key in PROPERTIES),
-          *(percent(overhead(having(points, {"policy": policy}))) for points in rtl.values())]
+          *(percent(overhead(having(points, {"policy": policy}))) for points in designs.values())]
          for policy in POLICIES))
 
 
@@ -209,11 +211,15 @@ def main() -> None:
     study = Study(parser.parse_args())
 
     rtl = study.designs("rtl")
+    narrow = study.sweep("rtl", POLICIES, THREE_PORTS)
+    designs = {"Relative keys, 3 ports": narrow, "Relative keys, 17 ports": rtl["relative"],
+               "Exact keys, 17 ports": rtl["exact"]}
     sections = {
+        "narrow": workload_table(narrow),
         "exact": workload_table(rtl["exact"]),
         "relative": workload_table(rtl["relative"]),
         "breakdown": breakdown_table(rtl),
-        "summary": summary_table(rtl, {policy: study.violations(policy) for policy in POLICIES}),
+        "summary": summary_table(designs, {name: study.violations(name) for name in POLICIES}),
         "miss cost": study.miss_cost_table(),
         "agreement": agreement_text(rtl, study.designs("fast")),
         "size": study.size_table(),
@@ -221,12 +227,13 @@ def main() -> None:
         "tag memory": study.tag_memory_table(),
     }
     rewrite_sections(ROOT / "docs/cost.md", sections)
-    ltc = {keys: {workload(p): p["overhead_percent"] for p in having(points, {"policy": "ltc"})}
-           for keys, points in rtl.items()}
+    exact, relative = (
+        {workload(p): p["overhead_percent"] for p in having(points, {"policy": "ltc"})}
+        for points in (rtl["exact"], narrow))
     (ROOT / "docs/cost.svg").write_text(overhead_chart(
         "Overhead of ltc (a fresh colour for each call) on the RTL core",
-        {"Exact keys, 1,024 + 4,096 entries": ltc["exact"],
-         "Relative keys, 256 entries": ltc["relative"]}))
+        {"Exact keys, 5,120 entries, 17 ports": exact,
+         "Relative keys, 256 entries, 3 ports": relative}))
     print(sections["summary"])
 
 

@@ -73,15 +73,14 @@ TagUnitStats TagUnit::stats() const {
   stats.rules = rules_->stats();
   stats.micro_op_cycles = schedule_.stall_cycles();
   stats.made_unprotected_frame = engine_.start_up().made_unprotected_frame;
+  stats.trusted_code = engine_.trusted_code();
   return stats;
 }
 
 TagUnitStats TagUnit::alternative_stats(size_t index) const {
-  redeem_tickets();
-  TagUnitStats stats = stats_;
+  TagUnitStats stats = this->stats();
   stats.micro_op_cycles = other_schedules_[schedule_of_alternative_.at(index)].stall_cycles();
   stats.rules = bank_->stats(index);
-  stats.made_unprotected_frame = engine_.start_up().made_unprotected_frame;
   return stats;
 }
 

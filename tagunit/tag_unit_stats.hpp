@@ -29,6 +29,7 @@ struct TagUnitStats {
   u64 tag_cache_cycles = 0;
   std::map<u64, DenialSite> denials;    ///< By pc.
   bool made_unprotected_frame = false;  ///< As in StartUp.
+  TrustedCode trusted_code{};
 };
 
 }  // namespace pumpsim

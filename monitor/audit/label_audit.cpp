@@ -17,6 +17,7 @@ void LabelAudit::reset(const Execution& execution) {
   program_ = execution.machine.subject().program;
   recent_.assign(program_->assumptions ? kRecentSites : 0, nullptr);
   entered_.clear();
+  follows_control_ = true;
   gap_.clear();
   gap_unless_started_.clear();
 }
@@ -67,7 +68,9 @@ void LabelAudit::observe(const Step& step) {
 
   check_instruction(step, site, is_start_up);
   const Op op = step.instruction->op;
-  if (site == nullptr || (step.label == nullptr && op != Op::jalr && op != Op::mret)) return;
+  if (site == nullptr || !follows_control_ ||
+      (step.label == nullptr && op != Op::jalr && op != Op::mret))
+    return;
   if (!is_root) check_sp(*site, sp, context.current().entry_sp);
   if (step.instruction->op_class == OpClass::jump || op == Op::mret)
     check_landing(step, *site, is_root);

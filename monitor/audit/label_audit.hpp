@@ -18,6 +18,9 @@ class LabelAudit {
   /// through a register, and each other instruction the first time that it runs.
   void observe(const Step& step);
 
+  /// Once WBCF is violated, where control goes and with what sp is part of that violation.
+  void stop_following_control() { follows_control_ = false; }
+
   /// Empty if there is none.
   std::string gap() const;
   /// Which frames were wholly public for want of debug information, for each reason.
@@ -38,6 +41,7 @@ class LabelAudit {
   const Program* program_ = nullptr;
   std::vector<const Site*> recent_;
   std::set<u64> entered_;
+  bool follows_control_ = true;
   std::string gap_;
   /// What start-up code did with no stack, which is trusted only if it then takes one up.
   std::string gap_unless_started_;

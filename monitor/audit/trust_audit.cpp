@@ -17,23 +17,19 @@ void TrustAudit::reset(const Execution& execution) {
 
 void TrustAudit::observe(const Step& step) {
   const Machine& machine = execution_->machine;
-  const Part next = machine.tags.in_trap_handler() ? handler
-                    : machine.tags.is_start_up()   ? start_up
-                                                   : checked;
-  if (part_ == checked && next == checked && step.committed) [[likely]]
+  using enum TrustedCode::Part;
+  const TrustedCode::Part next = machine.tags.trusted_code().part();
+  if (part_ == checked && next == checked) [[likely]]
     return;
 
   const Effect& effect = step.effect;
   const Program& program = *machine.subject().program;
-  instructions_[part_] += machine.steps - 1 - steps_counted_;
-  steps_counted_ = machine.steps;
   if (effect.pc == machine.tags.start_up().main) {
     gap_unless_main_.clear();
     if (part_ == handler && gap_.empty()) gap_ = "main was entered from within a trap handler";
     if (execution_->context.depth() != machine.tags.start_up().root_depth && part_ == start_up)
       part_ = checked;
   }
-  if (step.committed) ++instructions_[part_];
   if (part_ == start_up) observe_start_up(step);
   if (part_ == handler) observe_handler(step);
   if (part_ != checked && effect.csr == csr::mtvec) trusted_vector_ = effect.csr_value;
@@ -67,6 +63,7 @@ void TrustAudit::observe_start_up(const Step& step) {
 /// A trusted handler may call through a pointer, which later code may have set.
 void TrustAudit::observe_handler(const Step& step) {
   if (!step.committed) return;
+  has_run_handler_ = true;
   const Instruction& instruction = *step.instruction;
   const Effect& effect = step.effect;
   if (const auto source = register_sources_[instruction.rs1];
@@ -101,17 +98,8 @@ std::string TrustAudit::gap() const {
   return !gap_.empty() ? gap_ : !gap_unless_main_.empty() ? gap_unless_main_ : foreign_callback();
 }
 
-std::vector<Trusted> TrustAudit::trusted() const {
-  std::array<u64, kParts> counts = instructions_;
-  counts[part_] += execution_->machine.steps - steps_counted_;
-  std::vector<Trusted> parts = {{"start-up code", counts[start_up]},
-                                {"trap handlers", counts[handler]}};
-  std::erase_if(parts, [](const Trusted& part) { return part.instructions == 0; });
-  return parts;
-}
-
 std::vector<std::string> TrustAudit::caveats() const {
-  if (part_ != handler || instructions_[handler] == 0) return {};
+  if (part_ != TrustedCode::handler || !has_run_handler_) return {};
   return {
       "the run ended in a trap handler, which is trusted: nothing that it read or printed was "
       "checked"};

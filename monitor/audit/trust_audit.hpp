@@ -6,13 +6,7 @@
 
 namespace pumpsim {
 
-/// Code that a verdict takes on trust.
-struct Trusted {
-  std::string what;
-  u64 instructions = 0;
-};
-
-/// Keeps account of start-up code and trap handlers, and finds where other code passes for them.
+/// Start-up code and its trap handlers are trusted. This finds where other code passes for them.
 class TrustAudit {
  public:
   /// `execution` is the one whose steps this will be shown.
@@ -24,20 +18,16 @@ class TrustAudit {
 
   /// Why something was trusted that should not have been. Empty if nothing was.
   std::string gap() const;
-  std::vector<Trusted> trusted() const;
   std::vector<std::string> caveats() const;
 
  private:
-  enum Part : u8 { checked, start_up, handler, kParts };
-
   void observe_start_up(const Step& step);
   void observe_handler(const Step& step);
   std::string foreign_callback() const;
 
   const Execution* execution_ = nullptr;
-  Part part_ = start_up;  ///< Of the next instruction.
-  std::array<u64, kParts> instructions_{};
-  u64 steps_counted_ = 0;
+  TrustedCode::Part part_ = TrustedCode::start_up;  ///< Of the next instruction.
+  bool has_run_handler_ = false;
   u64 steps_of_start_up_ = 0;  ///< Up to the first instruction that was not start-up code.
   u64 trusted_vector_ = 0;
   std::string gap_;

@@ -61,7 +61,7 @@ void Machine::reset(const Subject& subject) {
   tags.reset(*subject.program, *subject.policy, subject.tags);
   tags.issue_permits(true);
   host_ = Host(subject.host);
-  steps = tape_position_ = 0;
+  steps = tape_position_ = traps_ = 0;
   halted = false;
 }
 
@@ -112,7 +112,8 @@ void Machine::step(Step& step) {
                      .address = effect.address,
                      .result = effect.rd_value,
                      .instruction = &instruction,
-                     .registers = &hart.registers},
+                     .registers = &hart.registers,
+                     .retired = steps - 1 - traps_},
                     site, step)) {
     return;
   }
@@ -162,6 +163,7 @@ bool Machine::check_other(TagCheck check, Step& step) {
   check.next_pc = step.effect.next_pc;
   check.instruction = step.instruction;
   check.registers = &hart.registers;
+  check.retired = steps - 1 - traps_;
   return this->check(check, {}, step);
 }
 
@@ -189,6 +191,7 @@ HostReply Machine::next_reply() {
 
 void Machine::take_trap(Step& step) {
   check_other({.kind = TagCheck::Kind::trap}, step);
+  ++traps_;
   hart.commit(*step.instruction, step.effect);
   halted = step.effect.next_pc == 0 || step.effect.next_pc == step.effect.pc;
 }

@@ -85,6 +85,7 @@ class Machine {
   const Subject* subject_ = nullptr;
   Host host_;
   u64 tape_position_ = 0;
+  u64 traps_ = 0;
 };
 
 template <class Accept>

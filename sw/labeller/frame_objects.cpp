@@ -9,6 +9,10 @@ Operation promote(Reg base, i64 offset) {
   return {.kind = Operation::Kind::promote, .extent = {base, offset}};
 }
 
+bool has_pointer(const FrameLayout& layout, i64 begin, i64 end) {
+  return layout.pointed_at().lower_bound(begin) != layout.pointed_at().lower_bound(end);
+}
+
 }  // namespace
 
 FrameObjects::FrameObjects(const FrameFacts& facts, const FrameLayout& layout)
@@ -28,7 +32,9 @@ FrameObjects::FrameObjects(const FrameFacts& facts, const FrameLayout& layout)
 void FrameObjects::find_boundaries(const FrameFacts& facts, const FrameLayout& layout) {
   if (extents_.size() < 2) return;
   for (const auto& [begin, end] : extents_) {
-    if (layout.has_array_ending_at(end)) note_end_of(begin, end);
+    if (!layout.has_array_ending_at(end) || !extents_.contains(end)) continue;
+    boundaries_.insert(end);
+    if (!has_pointer(layout, begin, end)) used_ends_.insert(end);
   }
   std::vector<Value> leaving = facts.escapes;
   std::multimap<i64, i64> stored;
@@ -73,19 +79,16 @@ void FrameObjects::find_boundaries(const FrameFacts& facts, const FrameLayout& l
 void FrameObjects::cut_at_variables(const FrameLayout& layout) {
   GranuleSet inner_edges;
   std::set<i64> starts;
-  const auto has_pointer = [&](i64 begin, i64 end) {
-    return layout.pointed_at().lower_bound(begin) != layout.pointed_at().lower_bound(end);
-  };
   for (const NamedSlot& variable : layout.variables()) {
     inner_edges.add(slot_floor(variable.begin) + kSlotBytes, variable.end);
     if (variable.begin % kSlotBytes == 0 &&
-        has_pointer(variable.begin, std::max(variable.end, variable.begin + kSlotBytes)))
+        has_pointer(layout, variable.begin, std::max(variable.end, variable.begin + kSlotBytes)))
       starts.insert(variable.begin);
   }
   for (const i64 start : starts) {
     const auto object = holding(start);
-    if (object == extents_.end() || inner_edges.contains(start) ||
-        !(has_pointer(object->first, start) || layout.has_array_ending_at(start)))
+    if (object == extents_.end() || object->first == start || inner_edges.contains(start) ||
+        !(has_pointer(layout, object->first, start) || layout.has_array_ending_at(start)))
       continue;
     extents_[start] = object->second;
     extents_[object->first] = start;
@@ -96,6 +99,7 @@ bool FrameObjects::note_end_of(i64 inside, i64 end) {
   const auto lower = holding(inside);
   if (lower == extents_.end() || lower->second != end || !extents_.contains(end)) return false;
   boundaries_.insert(end);
+  used_ends_.insert(end);
   return true;
 }
 

@@ -16,6 +16,7 @@ class FrameObjects {
   const std::map<i64, i64>& extents() const { return extents_; }
   /// Whether one object starts here, and the address may also be meant as the end of another.
   bool is_boundary(i64 offset) const { return boundaries_.contains(offset); }
+  bool is_used_as_end(i64 offset) const { return used_ends_.contains(offset); }
 
   /// Nothing if the result is in no object, or has the right provenance from its source.
   std::optional<Operation> promotion(const FrameFacts::Formation& formation) const;
@@ -33,6 +34,7 @@ class FrameObjects {
   bool traceable_ = false;
   std::map<i64, i64> extents_;
   std::set<i64> boundaries_;
+  std::set<i64> used_ends_;  ///< Those of them for which the function's code is evidence.
   std::set<i64> walked_;  ///< The objects whose loop pointer is passed on once it is at their end.
 };
 

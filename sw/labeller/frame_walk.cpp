@@ -170,7 +170,10 @@ bool FrameWalker::step(const Instruction& instruction, Cursor& at) {
   }
   if (instruction.op == Op::sd && instruction.rs2 == reg::sp)
     facts_.formations.push_back({pc, state[reg::sp], state[reg::sp], true, state.sp()});
-  if (instruction.op_class == OpClass::branch) go_to(pc + instruction.imm, state, pc);
+  if (instruction.op_class == OpClass::branch) {
+    go_to(pc + instruction.imm, state, pc);
+    at.frame_pointer_set_at.reset();  // A later move of sp may never come.
+  }
   if (instruction.op == Op::csrrw && instruction.imm == kMtvec &&
       state[instruction.rs1].is_exact(Kind::number)) {
     facts_.trap_handlers.push_back(state[instruction.rs1].offset & ~i64{3});

@@ -28,6 +28,7 @@ Label label_move(const FrameFacts::Move& move, const FrameLayout& layout,
       if (Operation& alloc = label.back(); alloc.object == Object::whole) {
         alloc.starts_at_boundary = objects.is_boundary(object_begin);
         alloc.ends_at_boundary = objects.is_boundary(object_end);
+        alloc.uses_its_end = objects.is_used_as_end(object_end);
       }
       allocated.add(begin, end);
     }

@@ -55,6 +55,9 @@ struct Operation {
   /// Inferred for a value that only the run knows. Such a tail call counts if it leaves its
   /// function, and such a resize if it frees stack; otherwise the instruction has no label.
   bool is_conditional = false;
+  /// With ends_at_boundary: the function is seen to use that address as an end. A policy that
+  /// knows nothing of boundaries then gets the two objects as one.
+  bool uses_its_end = false;
 
   bool transfers_control() const { return kind <= Kind::return_; }
   bool sets_provenance() const { return kind >= Kind::promote; }

@@ -21,20 +21,20 @@ constexpr u8 record_kind(Operation::Kind kind) { return static_cast<u8>(kind) + 
 /// An allocation's flags: 0 is private, 1 public, and from there they follow Operation::Object.
 constexpr u8 kMaxAccess = 1 + static_cast<u8>(Operation::Object::lower_part);
 
-constexpr u8 kStartsAtBoundary = 4, kEndsAtBoundary = 8, kConditional = 16;
+constexpr u8 kStartsAtBoundary = 4, kEndsAtBoundary = 8, kConditional = 16, kUsesItsEnd = 32;
 
 u8 flags_of(const Operation& operation) {
   const u8 access = operation.is_public ? 1 + static_cast<u8>(operation.object) : 0;
   return access | (operation.forwards_stack_arguments ? 1 : 0) |
          (operation.starts_at_boundary ? kStartsAtBoundary : 0) |
          (operation.ends_at_boundary ? kEndsAtBoundary : 0) |
-         (operation.is_conditional ? kConditional : 0);
+         (operation.is_conditional ? kConditional : 0) | (operation.uses_its_end ? kUsesItsEnd : 0);
 }
 
 u8 known_flags(u8 kind) {
   switch (kind) {
     case record_kind(Operation::Kind::alloc):
-      return kMaxAccess | kStartsAtBoundary | kEndsAtBoundary;
+      return kMaxAccess | kStartsAtBoundary | kEndsAtBoundary | kUsesItsEnd;
     case record_kind(Operation::Kind::resize): return kMaxAccess | kConditional;
     case record_kind(Operation::Kind::tailcall): return 1 | kConditional;
     default: return 1;
@@ -145,6 +145,7 @@ class SectionReader {
     operation.starts_at_boundary = (record.flags & kStartsAtBoundary) != 0;
     operation.ends_at_boundary = (record.flags & kEndsAtBoundary) != 0;
     operation.is_conditional = (record.flags & kConditional) != 0;
+    operation.uses_its_end = operation.ends_at_boundary && (record.flags & kUsesItsEnd) != 0;
     if (boundary_name(operation) != "none" && operation.object != Operation::Object::whole)
       reject("a boundary needs the access `object`");
     return operation;

@@ -49,11 +49,11 @@ void TagEngine::on_granules(Opgroup group, const RangeSet& granules) {
 void TagEngine::on_public_granules(const RangeSet& granules, const Operation& allocation) {
   if (granules.empty()) return;
   const Range top = granules.end()[-1];
-  // A policy that knows nothing of boundaries would take the two objects for one.
+  // A policy that knows nothing of boundaries takes the two objects for one if it is shown both.
   const bool has_boundary = (allocation.starts_at_boundary || allocation.ends_at_boundary) &&
                             policy_->tests_flag(Opgroup::alloc_public, flag::irregular);
   const bool looks_above = allocation.object == Operation::Object::lower_part ||
-                           (has_boundary && allocation.ends_at_boundary);
+                           (has_boundary ? allocation.ends_at_boundary : allocation.uses_its_end);
   const Tag above = looks_above ? memory_.at(top.end) : registers_[reg::zero];
   const u32 target = std::exchange(facts_.fields[fact::target], stack_position(top.end));
   query_.inputs[input::above] = &above;

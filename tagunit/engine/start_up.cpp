@@ -28,9 +28,10 @@ bool is_in_copied_segment(const Program& program, u64 address, bool at_source) {
 
 }  // namespace
 
-void TagEngine::enter_main(const RegisterFile& registers) {
+void TagEngine::enter_main(const TagCheck& check) {
   start_up_.is_before_main = start_up_.may_lack_stack = false;
-  sequencer_.take_pointers_as_set(registers);
+  sequencer_.take_pointers_as_set(*check.registers);
+  count_trusted_code(check.retired);
 }
 
 bool TagEngine::lacks_stack(u64 sp) const {

@@ -26,6 +26,7 @@ void TagEngine::reset(const Program& program, const Policy& policy, const TagCon
   start_up_ = {.main = main.value_or(StartUp::kNoMain),
                .is_before_main = main.has_value(),
                .may_lack_stack = program.start_up_reaches_stack};
+  trusted_code_ = {};
   colours_used_ = kRootColour;
   started_ = in_trap_handler_ = needs_care_ = false;
   on_lookup_ = nullptr;
@@ -75,11 +76,14 @@ TagAnswer TagEngine::check(const TagCheck& check, const LabelIndex::Entry& site,
   } else if (in_trap_handler_) [[unlikely]] {
     in_trap_handler_ =
         check.kind != TagCheck::Kind::instruction || check.instruction->op != Op::mret;
+    count_trusted_code(check.retired + 1);
   } else if (check.kind == TagCheck::Kind::trap) [[unlikely]] {
-    if (check.pc == start_up_.main && start_up_.is_before_main) enter_main(*check.registers);
+    if (check.pc == start_up_.main && start_up_.is_before_main) enter_main(check);
     in_trap_handler_ = !is_own_handler(check);
+    count_trusted_code(check.retired);
   } else if (check.kind == TagCheck::Kind::instruction) [[likely]] {
     instruction(check, site);
+    if (answer_.allowed) count_trusted_code(check.retired + 1);
   } else if (check.size != 0) {
     host_access(check);
   }
@@ -130,7 +134,7 @@ void TagEngine::instruction(const TagCheck& check, const LabelIndex::Entry& site
     site.permit = {};
   }
   if (check.pc == start_up_.main && start_up_.is_before_main) [[unlikely]]
-    enter_main(*check.registers);
+    enter_main(check);
   label_in_force_ = choose_label(check, site.label);
   set_query(check, site.operands, sets_sp ? check.result : (*check.registers)[reg::sp]);
   const bool promotes = site.provenance != nullptr &&
@@ -175,7 +179,11 @@ void TagEngine::finish_sp_load(const TagCheck& next) {
   static constexpr Instruction kMove{.op = Op::addi, .op_class = OpClass::alu, .rd = reg::sp};
   RegisterFile before = *next.registers;
   const u64 sp = std::exchange(before[reg::sp], *std::exchange(sp_before_load_, std::nullopt));
-  instruction({.pc = next.pc, .result = sp, .instruction = &kMove, .registers = &before},
+  instruction({.pc = next.pc,
+               .result = sp,
+               .instruction = &kMove,
+               .registers = &before,
+               .retired = next.retired},
               {next.pc, sp >= before[reg::sp] ? &kLabelOfSpLoad : nullptr, nullptr, true});
 }
 

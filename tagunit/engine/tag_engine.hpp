@@ -6,6 +6,7 @@
 #include "pumpsim/tagunit/engine/sequencer.hpp"
 #include "pumpsim/tagunit/engine/start_up.hpp"
 #include "pumpsim/tagunit/engine/tag_memory.hpp"
+#include "pumpsim/tagunit/engine/trusted_code.hpp"
 #include "pumpsim/tagunit/rule_source.hpp"
 #include "pumpsim/tagunit/tag_unit_config.hpp"
 #include "pumpsim/tlm/protocol/tag_check.hpp"
@@ -80,6 +81,7 @@ class TagEngine : private MicroOpSink {
   /// Nothing is checked from a trap to its mret.
   bool in_trap_handler() const { return in_trap_handler_; }
   const StartUp& start_up() const { return start_up_; }
+  const TrustedCode& trusted_code() const { return trusted_code_; }
   /// Whether the next instruction is start-up code.
   bool is_start_up() const { return start_up_.includes(sequencer_.depth()); }
   /// Whether start-up code with this sp has yet to take up the stack, so that labels wait.
@@ -160,7 +162,13 @@ class TagEngine : private MicroOpSink {
   }
 
   // start_up.cpp
-  void enter_main(const RegisterFile& registers);
+  void enter_main(const TagCheck& check);
+  void count_trusted_code(u64 retired) {
+    trusted_code_.enter(in_trap_handler_ ? TrustedCode::handler
+                        : is_start_up()  ? TrustedCode::start_up
+                                         : TrustedCode::checked,
+                        retired);
+  }
   const Label* choose_label(const TagCheck& check, const Label* label);
   const Label* go_on(const TagCheck& check, const Label& label);
   void restart();
@@ -194,6 +202,7 @@ class TagEngine : private MicroOpSink {
   u64 colours_used_ = kRootColour;
   std::optional<u64> sp_before_load_;
   StartUp start_up_;
+  TrustedCode trusted_code_;
   const Label* label_in_force_ = nullptr;
   bool started_ = false;  ///< Some label has been in force.
   bool in_trap_handler_ = false;

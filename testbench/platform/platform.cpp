@@ -102,10 +102,10 @@ RunResult Platform::run(const RunRequest& request) {
     if (monitor_.checker().mismatch()) result.mismatch = monitor_.checker().mismatch();
     result.findings = monitor_.checker().conclude();
     result.caveats = monitor_.checker().caveats();
-    result.trusted = monitor_.checker().trusted();
-  } else {
-    result.trusted = {{"the whole run, with the monitor off", result.instructions}};
+    // A user's own tag unit need not keep this count.
+    result.tag_unit.trusted_code = monitor_.checker().execution().machine.tags.trusted_code();
   }
+  result.trusted = result.tag_unit.trusted_code.totals(result.instructions);
   std::ranges::move(cost_caveats(request, result), std::back_inserter(result.caveats));
   result.strict = request.strict;
   if (result.mismatch) result.end = EndKind::mismatch;

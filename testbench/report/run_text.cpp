@@ -108,8 +108,7 @@ std::string trust_text(const RunResult& result) {
   std::vector<std::string> parts;
   for (const Trusted& part : result.trusted)
     parts.push_back(fmt::format("{} ({})", part.what, counted(part.instructions, "instruction")));
-  std::string text =
-      result.findings ? report_row("trusted", fmt::format("{}", fmt::join(parts, ", "))) : "";
+  std::string text = report_row("trusted", fmt::format("{}", fmt::join(parts, ", ")));
   for (const std::string& caveat : result.caveats) text += report_row("caveat", caveat);
   return text;
 }

@@ -113,6 +113,7 @@ class Core : public sc_core::sc_module {
   /// `registers` must last until the run ends. Not without a tag unit.
   [[gnu::always_inline]] Verdict check(Site& site, const TagCheck& request) {
     tag_check_.check = request;
+    tag_check_.check.retired = result_.instructions;
     const Verdict verdict = send_check();
     if (tag_check_.permit != nullptr) take_permit(site);
     return verdict;

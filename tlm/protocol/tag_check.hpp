@@ -24,6 +24,7 @@ struct TagCheck {
   u64 result = 0;      ///< The value for rd; valid for OpClass::alu only.
   const Instruction* instruction = nullptr;
   const RegisterFile* registers = nullptr;  ///< As they are before the instruction.
+  u64 retired = 0;  ///< How many instructions came before it. Only the report uses this.
 };
 
 struct TagAnswer {

@@ -23,7 +23,12 @@ class HardwiredTagUnit final : public TagUnitModule, private RuleSource {
     stats_ = {};
   }
 
-  TagUnitStats stats() const override { return stats_; }
+  TagUnitStats stats() const override {
+    TagUnitStats stats = stats_;
+    stats.made_unprotected_frame = engine_.start_up().made_unprotected_frame;
+    stats.trusted_code = engine_.trusted_code();
+    return stats;
+  }
 
  private:
   TagAnswer check(const TagCheck& check, sc_core::sc_time& delay) override {

@@ -68,7 +68,7 @@ class Run:
 
 
 def shortfalls(case, elf):
-    steps = re.findall(r"^// (build|expect)([^:\n]*): (.*)$", case.read_text(), re.MULTILINE)
+    steps = re.findall(r"^// (build|expect)(.*?): (.*)$", case.read_text(), re.MULTILINE)
     if not any(kind == "expect" for kind, _, _ in steps):
         yield "it expects nothing"
     for kind, words, text in steps:

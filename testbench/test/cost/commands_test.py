@@ -215,7 +215,6 @@ class Gate(CommandTest):
         self.assertIn("is missing", self.pumpsim(*words, status=1))
 
 
-@unittest.skipUnless(shutil.which("chromium"), "needs the chromium package")
 class Page(CommandTest):
     def test_it_draws_its_charts_and_keeps_names_as_text(self) -> None:
         odd = self.folder / "<" / "script><i id=x>@DATA@.elf"

@@ -45,6 +45,20 @@ OVERFLOWS = {
                        "puts(b);",
 }
 
+# As a copy of the policy that was made before there were boundaries.
+WITHOUT_BOUNDARIES = """format 1
+extends "provenance"
+remove extend-adjoining
+remove alloc-below-boundary
+remove alloc-adjoining
+replace rule extend-object on alloc_public
+  when object, pc is run(c), above is any-object(c, o)
+  allow mem = object(c, o), zero
+replace rule alloc-object on alloc_public
+  when object, pc is run(c)
+  allow mem = object(c, fresh), zero
+"""
+
 STATED = """#include "pumpsim/labels.inc"
         .option norelax
         pump_no_inference
@@ -102,6 +116,13 @@ class ProvenanceTest(PumpsimTest):
                 for options in (UNENFORCED, ("--policy", "provenance")):
                     with self.subTest(name=name, level=level, options=options):
                         self.assert_all_hold(self.result("run", elf, *options, status=0))
+
+    def test_a_policy_without_boundaries_joins_only_where_an_end_is_used(self):
+        policy = self.write("stored.policy", WITHOUT_BOUNDARIES)
+        for name, status in (("end", 0), ("overflow", 3)):
+            for level, elf in self.each_build(name):
+                with self.subTest(name=name, level=level):
+                    self.assert_all_hold(self.result("run", elf, "--policy", policy, status=status))
 
     def test_hidden_addresses_and_objects(self):
         for name, body in {**CORRECT, **OVERFLOWS}.items():

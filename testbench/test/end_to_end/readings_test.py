@@ -2,7 +2,7 @@
 
 import unittest
 
-from harness import PumpsimTest, verdicts
+from harness import SOURCE, PumpsimTest, verdicts
 
 PRELUDE = '#include "attack.inc"\n'
 
@@ -77,11 +77,39 @@ class Readings(PumpsimTest):
         self.assertEqual(self.judge(source.format("pump_publish")), {})
         self.assertEqual(self.judge(source.format("nop")), {"clrc": "violated", "clei": "violated"})
 
-    def test_what_a_trap_handler_reads_and_prints_is_no_event(self):
-        source = ("function main; la t0, handler; csrw mtvec, t0; ecall; return;"
-                  "handler: output s0; csrr t0, mepc; addi t0, t0, 4; csrw mepc, t0; mret")
+    def test_only_the_trap_handler_of_start_up_code_is_trusted(self):
+        install = "la t0, handler; csrw mtvec, t0;"
+        handler = "handler: output s0; csrr t0, mepc; addi t0, t0, 4; csrw mepc, t0; mret"
+        # With no main, only the root activation is start-up code.
+        early = (f"#define main early;{PRELUDE}function early; ecall; return; {handler};"
+                 f".globl reset; function reset; {install} j _start")
         for policy in ("none", "ltc"):
-            self.assertEqual((self.judge(source, policy=policy), self.last["status"]), ({}, 0))
+            elf = self.compile("early.S", early.replace(";", "\n"), "-march=rv64gc", "-nostdlib",
+                               "-Wl,-e,reset", f"-I{SOURCE}/sw/include", f"-I{SOURCE}/sw/attacks")
+            result = self.result("run", elf, "--policy", policy, "--strict", status=0)
+            self.assertEqual(result["trusted"][1], {"what": "trap handlers", "instructions": 5})
+            found = self.judge(f"function main; {install} ecall; return; {handler}", policy=policy)
+            self.assertEqual(list(found.values()), ["unchecked"] * 5)
+
+    def test_a_csr_that_a_call_changes_is_an_element(self):
+        source = ("function main; enter 16; sd a0, 0(sp); invoke f; csrr t0, mscratch; output t0;"
+                  "leave 16; function f; ld t0, 0(sp); csrw mscratch, t0; return")
+        self.assertEqual(self.judge(source), {"clrc": "violated", "clei": "violated"})
+        witness = self.last["properties"]["clrc"]["witness"]
+        self.assertEqual([element["register"] for element in witness["at_return"]], ["mscratch"])
+
+    def test_a_register_is_corrupted_byte_by_byte(self):
+        source = ("function main; enter 16; sd a0, 0(sp); invoke f,, a0; {}; output a0; leave 16;"
+                  "function f; ld a0, 0(sp); slli a0, a0, 32; addi a0, a0, 7; return")
+        self.assertEqual(self.judge(source.format("nop")), {})
+        self.assertEqual(self.judge(source.format("srli a0, a0, 32")),
+                         {"clrc": "violated", "clei": "violated"})
+
+    def test_a_call_must_leave_gp_and_tp_alone(self):
+        source = "function main; enter 16; invoke f; li tp, 0; leave 16; function f; li tp, 8; return"
+        self.assertEqual(self.judge(source), {"wbcf": "violated"})
+        self.assertEqual(self.judge(source, policy="ltc"), {})
+        self.assertEqual(self.last["end"]["rule"], "moved-pointer")
 
     def test_an_access_may_wrap_around_the_address_space(self):
         self.assertEqual(self.judge("function main; ld t0, -4(zero); sd t0, -4(zero); return"), {})
