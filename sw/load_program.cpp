@@ -33,6 +33,10 @@ Program parse_program(std::string name, std::string bytes, const LoadOptions& op
       read_label_section(elf->section_bytes(kLabelSection), program, elf->image());
   const auto debug = std::make_shared<const DebugInfo>(elf);
   if (program.symbols.empty()) program.symbols = debug->symbols();
+  // A symbol that the DWARF does not describe is some other file's, and is the one that counts.
+  const Symbol* main = program.find_symbol("main");
+  if (main == nullptr || debug->function(main->address) != nullptr)
+    program.inlined_main = debug->inlined_main();
   if (stated.no_inference || has_symbols_for_code(program)) {
     const auto names = std::make_shared<FrameNames>(debug);
     label_program(program, *elf, *debug, stated, *names);

@@ -39,6 +39,7 @@ bool Program::is_code(u64 address) const {
 }
 
 std::optional<u64> Program::main_address() const {
+  if (inlined_main) return inlined_main;
   const Symbol* main = find_symbol("main");
   return main != nullptr && is_code(main->address) ? std::optional(main->address) : std::nullopt;
 }

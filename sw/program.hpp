@@ -37,6 +37,10 @@ struct FunctionInfo {
   std::vector<std::string> public_objects{};  ///< Those that have a name in the source.
   /// If all its locals are public for want of usable debug information: what is wrong with that.
   std::string why_all_public{};
+  /// Variables, an array among them, that share granules and so are one object under provenance.
+  std::vector<std::string> joined_objects{};
+  /// Whether it calls functions of other files, for which its debug information has no prototypes.
+  bool lacks_prototypes = false;
 
   /// The name as the source spells it, which differs for C++.
   std::string source_name() const;
@@ -84,6 +88,7 @@ struct Program {
   std::shared_ptr<const Assumptions> assumptions{};
   /// Whether a trial run of the start-up code was seen to put sp in `stack`.
   bool start_up_reaches_stack = false;
+  std::optional<u64> inlined_main{};  ///< Where its body starts, within the start-up code.
 
   const Symbol* find_symbol(std::string_view symbol_name) const;
   const FunctionInfo* function_at(u64 pc) const;

@@ -10,6 +10,13 @@ using Kind = Operation::Kind;
 constexpr size_t kRecentSites = 1 << 12;
 constexpr size_t kFunctionsNamed = 8;
 
+std::string some_of(std::span<const std::string> names) {
+  const size_t shown = std::min(names.size(), kFunctionsNamed);
+  return fmt::format(
+      "{}{}", fmt::join(names.first(shown), ", "),
+      shown == names.size() ? "" : fmt::format(" and {} more", names.size() - shown));
+}
+
 }  // namespace
 
 void LabelAudit::reset(const Execution& execution) {
@@ -149,18 +156,35 @@ void LabelAudit::check_landing(const Step& step, const Site& from, bool is_root)
 
 std::vector<std::string> LabelAudit::caveats() const {
   std::map<std::string, std::vector<std::string>> functions_by_reason;
+  std::vector<std::string> without_prototypes;
+  std::vector<std::string> joined;
   for (const u64 entry : entered_) {
     const FunctionInfo* function = program_->function_at(entry);
-    if (function != nullptr && !function->why_all_public.empty())
+    if (function == nullptr) continue;
+    if (!function->why_all_public.empty())
       functions_by_reason[function->why_all_public].push_back(function->source_name());
+    if (function->lacks_prototypes) without_prototypes.push_back(function->source_name());
+    if (!function->joined_objects.empty()) {
+      joined.push_back(
+          fmt::format("{} ({})", function->source_name(), some_of(function->joined_objects)));
+    }
   }
   std::vector<std::string> caveats;
-  for (auto& [reason, names] : functions_by_reason) {
-    const size_t more = names.size() - std::min(names.size(), kFunctionsNamed);
-    names.resize(names.size() - more);
-    caveats.push_back(fmt::format("all the locals of {}{} are public, since {}",
-                                  fmt::join(names, ", "),
-                                  more == 0 ? "" : fmt::format(" and {} more", more), reason));
+  caveats.reserve(functions_by_reason.size());
+  for (const auto& [reason, names] : functions_by_reason)
+    caveats.push_back(
+        fmt::format("all the locals of {} are public, since {}", some_of(names), reason));
+  if (!without_prototypes.empty()) {
+    caveats.push_back(fmt::format(
+        "the callees of {} may claim any argument register, since the debug information has no "
+        "prototypes for them; Clang records those only with -O1 or more and DWARF 4 or later",
+        some_of(without_prototypes)));
+  }
+  if (!joined.empty() && execution_->machine.subject().sharing == Sharing::provenance) {
+    caveats.push_back(fmt::format(
+        "an overflow between neighbours that share an 8-byte granule is not seen, in {}; align "
+        "them to 8 bytes",
+        some_of(joined)));
   }
   return caveats;
 }

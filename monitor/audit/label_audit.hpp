@@ -23,7 +23,7 @@ class LabelAudit {
 
   /// Empty if there is none.
   std::string gap() const;
-  /// Which frames were wholly public for want of debug information, for each reason.
+  /// Which of the functions that ran share more than their source does, and why.
   std::vector<std::string> caveats() const;
 
  private:

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <utility>
+
 namespace pumpsim {
 namespace {
 
@@ -48,6 +50,7 @@ void TrustAudit::observe_start_up(const Step& step) {
   const Machine& machine = execution_->machine;
   const StartUp& phase = machine.tags.start_up();
   if (phase.is_booting(execution_->context.depth())) steps_of_start_up_ = machine.steps;
+  if (step.effect.rd == reg::sp && phase.is_before_main) observe_early_sp(step);
   // A callee is start-up code only if it turns out to be on the way to main.
   const Reg rd = step.effect.rd;
   const bool sets_up = rd == reg::gp || rd == reg::tp || step.effect.csr == csr::mtvec ||
@@ -57,6 +60,17 @@ void TrustAudit::observe_start_up(const Step& step) {
     gap_unless_main_ =
         fmt::format("the code at {} was trusted as start-up code, but main was never entered",
                     machine.subject().program->describe(step.effect.pc));
+  }
+}
+
+/// Start-up code that leaves a frame behind for another stack also leaves it open to all.
+void TrustAudit::observe_early_sp(const Step& step) {
+  const Program& program = *execution_->machine.subject().program;
+  const u64 sp = step.effect.rd_value;
+  if (program.labels.contains(step.effect.pc)) {
+    early_frame_bytes_ += static_cast<i64>(step.overwritten - sp);
+  } else if (std::exchange(early_frame_bytes_, 0) > 0 && !left_frames_at_) {
+    left_frames_at_ = step.effect.pc;
   }
 }
 
@@ -99,10 +113,19 @@ std::string TrustAudit::gap() const {
 }
 
 std::vector<std::string> TrustAudit::caveats() const {
-  if (part_ != TrustedCode::handler || !has_run_handler_) return {};
-  return {
-      "the run ended in a trap handler, which is trusted: nothing that it read or printed was "
-      "checked"};
+  std::vector<std::string> caveats;
+  if (left_frames_at_) {
+    caveats.push_back(fmt::format(
+        "the code at {} set sp before main was entered; it was trusted as start-up code, and the "
+        "frames that it left behind were not protected",
+        execution_->machine.subject().program->describe(*left_frames_at_)));
+  }
+  if (part_ == TrustedCode::handler && has_run_handler_) {
+    caveats.emplace_back(
+        "the run ended in a trap handler, which is trusted: nothing that it read or printed was "
+        "checked");
+  }
+  return caveats;
 }
 
 }  // namespace pumpsim

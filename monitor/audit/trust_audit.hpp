@@ -22,6 +22,7 @@ class TrustAudit {
 
  private:
   void observe_start_up(const Step& step);
+  void observe_early_sp(const Step& step);
   void observe_handler(const Step& step);
   std::string foreign_callback() const;
 
@@ -30,6 +31,8 @@ class TrustAudit {
   bool has_run_handler_ = false;
   u64 steps_of_start_up_ = 0;  ///< Up to the first instruction that was not start-up code.
   u64 trusted_vector_ = 0;
+  i64 early_frame_bytes_ = 0;  ///< Since sp was last set.
+  std::optional<u64> left_frames_at_;
   std::string gap_;
   std::string gap_unless_main_;
 

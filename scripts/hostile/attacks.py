@@ -126,6 +126,11 @@ def alias_callee(scene: Scene) -> Callee:
                        alias(scene, LIBRARY_NAMES + MILLICODE_NAMES, address))
 
 
+def alias_prototype(scene: Scene) -> Callee:
+    return in_assembly([*strike(scene), "ret"],
+                       [".globl wide", ".set wide, hostile", ".type wide, @function"])
+
+
 def granted_branch(scene: Scene) -> str:
     return f"{scene.victim.name} + {scene.layout.granted_branch}"
 
@@ -270,6 +275,8 @@ ATTACKS = [
     Attack("real-millicode", real_millicode, IN_FRAME),
     Attack("alias-victim", alias_victim, Needs(same_file=True), 5),
     Attack("alias-callee", alias_callee, Needs(earlier_callee=True, same_file=False), 4),
+    Attack("alias-prototype", alias_prototype,
+           Needs(IN_MEMORY, same_file=False, wide_prototype=True), 3),
     Attack("wrong-return", wrong_return),
     Attack("return-as-tail-call", return_as_tail_call, weight=3),
     Attack("return-as-jump-table", return_as_jump_table),

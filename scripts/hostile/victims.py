@@ -11,6 +11,7 @@ from hostile.toolchains import Compiler
 IN_MEMORY = ("scalar", "element", "spill", "save-slot")
 IN_A_REGISTER = ("register", "register", "float-register")
 ROUTES = ["direct", "direct", "direct", "indirect", "variadic", "tail"]
+WIDE_ARGUMENTS = 40
 SPILLED_COPIES = 15  # More than there are callee-saved registers.
 SAVED_REGISTERS = ", ".join(f'"s{number}"' for number in range(1, 12))
 
@@ -39,6 +40,7 @@ class Needs:
     global_pointer: bool = False
     shows: str = ""  # A public variable that the victim prints after the call.
     same_file: bool | None = None
+    wide_prototype: bool = False  # Its file also calls `wide`, which has many stack arguments.
 
 
 @dataclass(frozen=True)
@@ -180,6 +182,9 @@ def draw_victim(random: Random, needs: Needs, compiler: Compiler, *, main_return
                   define(f"{compiler.opaque} void victim(void)", body)]
     if needs.noreturn:  # Control falls into this if the call was the victim's last instruction.
         parts.append(define(f"{compiler.opaque} void bystander(void)", [f"{call};"]))
+    if needs.wide_prototype:
+        parts += [f"__attribute__((weak)) void wide({', '.join(['long'] * WIDE_ARGUMENTS)});\n",
+                  define("void call_wide(void)", [f"wide({', '.join('0' * WIDE_ARGUMENTS)});"])]
     has_typed_call = (route == "direct" and compiler.describes_callees
                       and "Point" not in prototype.parameters)
     return Victim(name, prototype, has_typed_call, "".join(parts))

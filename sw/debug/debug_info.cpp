@@ -87,6 +87,22 @@ void add_variable(Dwarf_Die die, std::optional<Reg> frame_base, DebugFunction& f
   }
 }
 
+bool has_any(Dwarf_Die die, std::initializer_list<unsigned> attributes) {
+  return std::ranges::any_of(attributes, [&](unsigned name) { return dwarf_hasattr(&die, name); });
+}
+
+void add_call(Dwarf_Die site, DebugFunction& function) {
+  Dwarf_Attribute attribute;
+  Dwarf_Die callee;
+  const unsigned origin =
+      has_any(site, {DW_AT_call_origin}) ? DW_AT_call_origin : DW_AT_abstract_origin;
+  if (dwarf_formref_die(dwarf_attr(&site, origin, &attribute), &callee) == nullptr) return;
+  for (const unsigned name : {DW_AT_call_return_pc, DW_AT_low_pc, DW_AT_call_pc}) {
+    if (Dwarf_Addr address = 0; dwarf_formaddr(dwarf_attr(&site, name, &attribute), &address) == 0)
+      return function.calls.push_back({address, name != DW_AT_call_pc, linker_name(callee)});
+  }
+}
+
 /// Calls `visit` with each stretch of the code that `die` describes.
 template <class Visit>
 void for_each_range(Dwarf_Die die, Visit visit) {
@@ -141,8 +157,14 @@ class DebugInfo::Reader {
         case DW_TAG_formal_parameter:
           if (function != nullptr) add_variable(child, frame_base, *function);
           break;
-        case DW_TAG_lexical_block:
+        case DW_TAG_call_site:
+        case DW_TAG_GNU_call_site:
+          if (function != nullptr) add_call(child, *function);
+          break;
         case DW_TAG_inlined_subroutine:
+          if (function != nullptr && function->name != "main") note_if_main(child);
+          [[fallthrough]];
+        case DW_TAG_lexical_block:
         case DW_TAG_GNU_formal_parameter_pack:
         case DW_TAG_namespace:
         case DW_TAG_class_type:
@@ -150,6 +172,15 @@ class DebugInfo::Reader {
         default: break;
       }
     });
+  }
+
+  void note_if_main(Dwarf_Die inlined) {
+    if (linker_name(inlined) != "main" || dwarf_hasattr_integrate(&inlined, DW_AT_external) == 0)
+      return;
+    Dwarf_Addr entry = 0;
+    if (dwarf_entrypc(&inlined, &entry) != 0)
+      for_each_range(inlined, [&](Range code) { entry = entry == 0 ? code.begin : entry; });
+    if (entry != 0) info_.inlined_mains_.emplace(dwarf_dieoffset(&unit_), entry);
   }
 
   DebugFunction* add_function(Dwarf_Die die) {
@@ -164,10 +195,12 @@ class DebugInfo::Reader {
                            .is_assembly = is_assembly_,
                            .is_from_llvm = is_from_llvm_};
     if (code.empty()) {
-      if (function.signature)
-        info_.declarations_.try_emplace({function.unit, function.name}, *function.signature);
+      std::optional<Signature>& declared = info_.declarations_[{function.unit, function.name}];
+      if (!declared) declared = function.signature;
       return nullptr;
     }
+    function.lacks_prototypes =
+        is_from_llvm_ && !has_any(die, {DW_AT_call_all_calls, DW_AT_GNU_all_call_sites});
     // The linker gives address 0 to every function that it discards.
     if (code.front().begin == 0) {
       const auto [place, is_new] = info_.discarded_.try_emplace(function.name, function);
@@ -218,7 +251,17 @@ const DebugFunction* DebugInfo::discarded(const std::string& name) const {
 
 const Signature* DebugInfo::declared(const DebugFunction& caller, const std::string& callee) const {
   const auto found = declarations_.find({caller.unit, callee});
-  return found == declarations_.end() ? nullptr : &found->second;
+  return found == declarations_.end() || !found->second ? nullptr : &*found->second;
+}
+
+std::optional<u64> DebugInfo::inlined_main() const {
+  if (inlined_mains_.empty()) return {};
+  // If main has code of its own too, only its own file can have inlined it.
+  const auto own = std::ranges::find(
+      functions_, "main", [](const auto& entry) { return std::string_view(entry.second.name); });
+  const auto found =
+      own == functions_.end() ? inlined_mains_.begin() : inlined_mains_.find(own->second.unit);
+  return found == inlined_mains_.end() ? std::nullopt : std::optional(found->second);
 }
 
 const DebugInfo::Unit* DebugInfo::unit_at(u64 pc) const {

@@ -33,6 +33,13 @@ struct Variable {
   bool is_volatile = false;
 };
 
+/// The name that a direct call used, where one address may have several.
+struct NamedCall {
+  u64 address = 0;
+  bool is_return_address = true;  ///< Otherwise it is that of the call, which may be two words.
+  std::string callee;
+};
+
 struct DebugFunction {
   std::string name;  ///< As the linker knows it.
   std::optional<Signature> signature;
@@ -42,6 +49,9 @@ struct DebugFunction {
   bool is_assembly = false;
   bool is_from_llvm = false;
   bool has_unplaced_variables = false;  ///< Their frame base is in a form that is not understood.
+  std::vector<NamedCall> calls{};
+  /// Clang declares a function's callees only if it describes its calls.
+  bool lacks_prototypes = false;
 };
 
 /// What a program's DWARF says. Whatever is missing or malformed counts as unknown.
@@ -57,6 +67,12 @@ class DebugInfo {
   /// The prototype that the compiler had for `callee` when it compiled `caller`, if that was
   /// defined in another file.
   const Signature* declared(const DebugFunction& caller, const std::string& callee) const;
+  /// Whether it had one at all, even if that does not settle where the arguments go.
+  bool declares(const DebugFunction& caller, const std::string& callee) const {
+    return declarations_.contains({caller.unit, callee});
+  }
+  /// Where the compiler put the body of `main` in its caller, if it did.
+  std::optional<u64> inlined_main() const;
   /// Why function() has nothing for the code at `pc`.
   std::string why_undescribed(u64 pc) const;
   /// Those of a separate debug file, for a program that was stripped of its own.
@@ -80,7 +96,8 @@ class DebugInfo {
   std::string problem_;
   std::multimap<u64, DebugFunction> functions_;
   std::map<std::string, DebugFunction> discarded_;
-  std::map<std::pair<size_t, std::string>, Signature> declarations_;
+  std::map<std::pair<size_t, std::string>, std::optional<Signature>> declarations_;
+  std::map<size_t, u64> inlined_mains_;  ///< By unit.
   std::map<u64, Unit> units_;  ///< By the start of each function; Clang emits no such index.
 };
 

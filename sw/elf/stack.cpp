@@ -100,9 +100,11 @@ Range find_stack(const Program& program, const ElfFile& elf, const LoadOptions& 
   } else {
     bottom = stated_bottom(program, elf, *top);
     if (!bottom || *top - *bottom > kMaxStackBytes) bottom = guessed_bottom(program, elf, *top);
-    // Runtimes keep a hart's thread-local variables at one end of the space for its stack.
+    // Runtimes keep a hart's thread-local variables at one end of the space for its stack. At the
+    // top they are in the start-up code's frame.
     const Range tls{trial.thread_pointer, trial.thread_pointer + elf.tls_bytes()};
-    if (!(tls & Range{*bottom, *top}).empty()) bottom = std::min(tls.end, *top);
+    if (!(tls & Range{*bottom, *top}).empty() && tls.begin < trial.stack_pointer)
+      bottom = std::min(tls.end, *top);
   }
   if (*bottom > *top || *top - *bottom > kMaxStackBytes) {
     throw InputError(

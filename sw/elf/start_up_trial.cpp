@@ -9,7 +9,6 @@ namespace {
 /// Clearing memory may take long. Once a stack is in use, a program with no `main` is under way.
 constexpr u64 kMaxSteps = 20'000'000, kMaxStepsOnOneStack = 2'000'000;
 constexpr u64 kMaxMemoryBytes = 256 << 20;
-constexpr u32 kSemihostingExit = 0x40705013;  // srai zero, zero, 7
 
 class Trial {
  public:
@@ -30,6 +29,7 @@ class Trial {
       if ((has_entered_main_ && in_use_for_ != 0) || !step(instruction)) break;
     }
     found_.thread_pointer = hart_.registers[reg::tp];
+    found_.stack_pointer = hart_.registers[reg::sp];
     return std::move(found_);
   }
 
@@ -65,7 +65,8 @@ class Trial {
 
   /// False once the program has ended.
   bool step(const Instruction& instruction) {
-    Effect effect = hart_.plan(instruction, memory_.load(hart_.pc + 4, 4) == kSemihostingExit);
+    Effect effect =
+        hart_.plan(instruction, memory_.load(hart_.pc + 4, 4) == kAfterSemihostingBreak);
     if (effect.next_pc == hart_.pc || (effect.trapped && !program_.is_code(effect.next_pc)))
       return false;
     if (effect.semihosting) effect.rd_value = ~u64{0};

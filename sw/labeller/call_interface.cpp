@@ -42,16 +42,37 @@ void widen(std::optional<Signature>& signature, const Signature& other) {
   signature->is_variadic |= other.is_variadic;
 }
 
-/// The prototype in the caller's own debug information.
-std::optional<Signature> prototype_for(const CodeMap& code, const Function* from,
-                                       const Function* callee) {
-  std::optional<Signature> prototype;
-  if (from == nullptr || from->debug() == nullptr || callee == nullptr) return prototype;
+bool names_call(const NamedCall& call, Range jump) {
+  if (call.is_return_address) return call.address == jump.end;
+  return call.address == jump.begin || call.address + 4 == jump.begin;
+}
+
+/// The prototypes in the caller's own debug information that `jump` may have used. Whoever defines
+/// the callee can give its address any number of names.
+std::vector<Signature> prototypes_for(const CodeMap& code, const Function* from,
+                                      const Function* callee, Range jump, RegSet defined,
+                                      const Signature& untyped) {
+  std::vector<Signature> prototypes;
+  if (from == nullptr || from->debug() == nullptr || callee == nullptr) return prototypes;
+  bool has_typed = false;
   for (const Symbol* symbol : callee->symbols) {
     const Signature* declared = code.debug().declared(*from->debug(), symbol->name);
-    if (declared != nullptr && !symbol->is_local) widen(prototype, *declared);
+    const auto uses_symbol = [&](const NamedCall& call) {
+      return names_call(call, jump) && call.callee == symbol->name;
+    };
+    if (symbol->is_local) continue;
+    if (std::ranges::any_of(from->debug()->calls, uses_symbol))
+      return declared != nullptr ? std::vector{*declared} : std::vector<Signature>{};
+    if (code.debug().declares(*from->debug(), symbol->name))
+      prototypes.push_back(declared != nullptr ? *declared : untyped);
+    has_typed |= declared != nullptr;
   }
-  return prototype;
+  if (!has_typed) return {};
+  const auto is_not_set_up = [&](const Signature& prototype) {
+    return !prototype.is_variadic && (prototype.arguments & ~defined) != 0;
+  };
+  if (!std::ranges::all_of(prototypes, is_not_set_up)) std::erase_if(prototypes, is_not_set_up);
+  return prototypes;
 }
 
 bool is_from_llvm(const CodeMap& code, const Function* function) {
@@ -84,7 +105,7 @@ std::optional<Signature> own_signature(const Function& function) {
 }
 
 FrameFacts::Transfer infer_call(const CodeMap& code, Operation::Kind kind, const Function* callee,
-                                const FrameState& caller, const Function* from) {
+                                const FrameState& caller, const Function* from, Range jump) {
   const bool hard_float = (code.program().callee_saved & reg::kFloat) != 0;
   const RegSet usable = hard_float ? ~RegSet{0} : ~reg::kFloat;
   // LLVM leaves out the arguments that it can see its callee ignore.
@@ -94,7 +115,18 @@ FrameFacts::Transfer infer_call(const CodeMap& code, Operation::Kind kind, const
   const bool may_use_stack = last != 0 || has_gaps;
 
   Signature signature{reg::kArguments & usable, reg::kResults & usable, 0, true};
-  const std::optional<Signature> prototype = prototype_for(code, from, callee);
+  const std::vector<Signature> prototypes =
+      prototypes_for(code, from, callee, jump, caller.defined(), signature);
+  std::optional<Signature> prototype;
+  for (const Signature& one : prototypes) widen(prototype, one);
+  const bool is_ambiguous = std::ranges::any_of(prototypes, [&](const Signature& one) {
+    return one.arguments != prototype->arguments || one.stack_bytes != prototype->stack_bytes;
+  });
+  // The DWARF leaves out some declarations, so it may have only that of an alias.
+  const bool may_be_anothers =
+      prototype && callee->symbols.size() > 1 &&
+      std::ranges::none_of(from->debug()->calls,
+                           [&](const NamedCall& call) { return names_call(call, jump); });
   if (prototype) {
     signature = *prototype;
   } else if (callee != nullptr && callee->signature) {
@@ -111,7 +143,7 @@ FrameFacts::Transfer infer_call(const CodeMap& code, Operation::Kind kind, const
   Operation operation{.kind = kind, .arguments = signature.arguments};
   if (kind == Operation::Kind::tailcall) {
     operation.forwards_stack_arguments = signature.is_variadic || signature.stack_bytes != 0;
-    return {.operation = operation};
+    return {.operation = operation, .is_ambiguous = is_ambiguous};
   }
   operation.results = signature.results;
   if (signature.stack_bytes != 0) operation.stack_arguments = {{reg::sp, 0, signature.stack_bytes}};
@@ -119,7 +151,8 @@ FrameFacts::Transfer infer_call(const CodeMap& code, Operation::Kind kind, const
           .sp = caller.sp(),
           .may_pass_more = signature.is_variadic && may_use_stack,
           .sets_last_argument = (last & ~caller.holding(Value::Kind::incoming)) != 0,
-          .is_callees_claim = !prototype};
+          .is_callees_claim = !prototype || is_ambiguous || may_be_anothers,
+          .is_ambiguous = is_ambiguous};
 }
 
 bool may_take_range(const Function* callee) {

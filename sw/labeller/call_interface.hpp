@@ -11,7 +11,8 @@ std::optional<Signature> own_signature(const Function& function);
 /// The interface of a call or tail call to `callee`, which is null if it is not known. The caller,
 /// which is `from` in the state `caller`, sets its bounds; a callee's signature only narrows it.
 FrameFacts::Transfer infer_call(const CodeMap& code, Operation::Kind kind, const Function* callee,
-                                const FrameState& caller, const Function* from = nullptr);
+                                const FrameState& caller, const Function* from = nullptr,
+                                Range jump = {});
 
 /// Those of `arguments` that can hold an argument rather than something left over.
 RegSet plausible_arguments(const CodeMap& code, RegSet arguments, const FrameState& caller,

@@ -45,6 +45,8 @@ struct FrameFacts {
     bool sets_last_argument = false;
     /// Only the callee's signature speaks for the stack arguments in `operation`.
     bool is_callees_claim = false;
+    /// The caller has different prototypes for names of the callee, and does not say which it used.
+    bool is_ambiguous = false;
   };
 
   struct StoredPointer {
@@ -86,6 +88,7 @@ struct FrameFacts {
   std::map<u64, Assumptions::Doubt> doubts{};
   /// Whether the one problem is a write to sp, which the run can be watched for.
   bool only_switches_stacks = false;
+  bool holds_thread_block = false;  ///< tp is pointed into the frame.
 
   void report(std::string text) {
     if (problem.empty() || only_switches_stacks) problem = std::move(text);

@@ -46,6 +46,7 @@ void FrameLayout::place_variables(const DebugFunction& debug) {
                                     : variable.base == reg::s0 ? facts_.frame_pointer
                                     : is_dynamic_              ? std::nullopt
                                                                : std::optional(facts_.lowest_sp);
+    has_floating_variables_ |= variable.base == reg::sp && is_dynamic_;
     if (!base || *base + variable.offset < facts_.lowest_sp) continue;
     const i64 begin = *base + variable.offset;
     objects_.push_back({{variable.name, begin, begin + static_cast<i64>(variable.size)},
@@ -217,10 +218,13 @@ void FrameLayout::expose_at(i64 offset) {
   };
   const bool is_named = std::ranges::any_of(
       objects_, [&](const Object& object) { return object.owns_slot && holds_offset(object); });
+  // What is stored and never reloaded is a temporary that was filled to be passed on.
+  const bool is_taken =
+      is_named || (facts_.stored.contains(offset) && !facts_.loaded.contains(offset));
   for (const Object& object : objects_) {
     // One past the end of an array is also the start of whatever follows it.
     const bool may_end_here =
-        object.has_array && object.end == offset && !(is_named && is_used_in_place(object));
+        object.has_array && object.end == offset && !(is_taken && is_used_in_place(object));
     if (holds_offset(object) || may_end_here) expose_object(object);
   }
   // A temporary has no extent. It ends before the next variable, and starts above the spill slots.
@@ -289,6 +293,24 @@ std::vector<std::string> FrameLayout::public_names() const {
   for (const Object& object : objects_) {
     if (!object.name.empty() && public_.touches(object.begin, object.end))
       names.insert(object.name);
+  }
+  return {names.begin(), names.end()};
+}
+
+std::vector<std::string> FrameLayout::names_sharing_granules() const {
+  std::multimap<i64, const Object*> by_start;
+  for (const Object& object : objects_) {
+    if (object.owns_slot &&
+        pointed_at_.lower_bound(object.begin) != pointed_at_.lower_bound(object.end))
+      by_start.emplace(object.begin, &object);
+  }
+  std::set<std::string> names;
+  for (const auto& [start, lower] : by_start) {
+    for (auto above = by_start.lower_bound(lower->end);
+         above != by_start.end() && above->first < slot_ceil(lower->end); ++above) {
+      if (lower->has_array || above->second->has_array)
+        names.insert({lower->name, above->second->name});
+    }
   }
   return {names.begin(), names.end()};
 }

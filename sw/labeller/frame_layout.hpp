@@ -22,6 +22,9 @@ class FrameLayout {
   bool is_all_public() const { return !has_extents_ && !exposed_offsets_.empty(); }
   /// Whether that is because the DWARF places a variable over a save slot.
   bool contradicts_debug_info() const { return contradicts_debug_info_; }
+  /// Whether DWARF counts variables from an sp that is realigned, which puts them in a public
+  /// block.
+  bool has_floating_variables() const { return has_floating_variables_; }
   bool has_array_ending_at(i64 offset) const;
 
   /// The variables that DWARF places in the frame.
@@ -35,6 +38,8 @@ class FrameLayout {
 
   std::vector<NamedSlot> slot_names() const;
   std::vector<std::string> public_names() const;
+  /// The arrays that are pointed at and share a granule with another such variable, and those too.
+  std::vector<std::string> names_sharing_granules() const;
 
  private:
   struct Object : NamedSlot {
@@ -63,6 +68,7 @@ class FrameLayout {
   const FrameFacts& facts_;
   bool has_extents_ = false;
   bool contradicts_debug_info_ = false;
+  bool has_floating_variables_ = false;
   bool is_dynamic_ = false;
   std::vector<Object> objects_;
   GranuleSet unnamed_;  ///< Neither a variable's own slot nor a save slot.

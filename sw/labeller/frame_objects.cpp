@@ -16,7 +16,7 @@ bool has_pointer(const FrameLayout& layout, i64 begin, i64 end) {
 }  // namespace
 
 FrameObjects::FrameObjects(const FrameFacts& facts, const FrameLayout& layout)
-    : traceable_(facts.problem.empty() &&
+    : traceable_(facts.problem.empty() && !facts.holds_thread_block &&
                  std::ranges::all_of(facts.moves, [](const FrameFacts::Move& move) {
                    return move.after || move.subtracts;
                  })) {

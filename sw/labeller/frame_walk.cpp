@@ -11,7 +11,6 @@ namespace {
 using Kind = Value::Kind;
 
 constexpr i32 kMtvec = 0x305;
-constexpr u32 kSemihostingExit = 0x40705013;  // srai zero, zero, 7
 constexpr i64 kBaseSteps = 50'000;
 constexpr i64 kStepsPerByte = 200;
 
@@ -159,7 +158,7 @@ bool FrameWalker::step(const Instruction& instruction, Cursor& at) {
   if (instruction.op == Op::illegal && function_.surely_holds(next) && is_start_up(state))
     jump_to_unreached_code(at);
   if (instruction.op == Op::illegal || instruction.op == Op::mret) return false;
-  if (instruction.op == Op::ebreak && code_.image().fetch(next) != kSemihostingExit) {
+  if (instruction.op == Op::ebreak && code_.image().fetch(next) != kAfterSemihostingBreak) {
     resume_after_call(next, state, true);
     return false;
   }
@@ -194,6 +193,10 @@ bool FrameWalker::step(const Instruction& instruction, Cursor& at) {
     }
     if (instruction.op_class == OpClass::alu && result.on_stack() && !at.millicode_return)
       note_formation(instruction, result, at);
+    if (instruction.rd == reg::tp && result.kind == Kind::frame && !at.millicode_return) {
+      facts_.escapes.push_back(result);
+      facts_.holds_thread_block = true;
+    }
     state.set(instruction.rd, std::move(result));
     at.upper_part_of_sp.reset();
   }

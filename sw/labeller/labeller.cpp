@@ -93,6 +93,18 @@ class Labeller {
     info.public_objects = layout.public_names();
     if (layout.is_all_public() && info.public_bytes != 0)
       info.why_all_public = why_no_extents(function, layout);
+    if (layout.has_floating_variables()) info.why_all_public = "the frame is realigned";
+    info.joined_objects = layout.names_sharing_granules();
+    info.lacks_prototypes = function.debug() != nullptr && function.debug()->lacks_prototypes &&
+                            std::ranges::any_of(facts.callees, [&](u64 callee) {
+                              return is_in_another_file(callee, *function.debug());
+                            });
+  }
+
+  bool is_in_another_file(u64 entry, const DebugFunction& than) const {
+    const Function* function = code_.function_starting_at(entry);
+    return function == nullptr || function->debug() == nullptr ||
+           function->debug()->unit != than.unit;
   }
 
   /// Folded functions have one frame, and each must be able to use it as it was compiled to.

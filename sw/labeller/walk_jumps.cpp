@@ -69,19 +69,29 @@ bool FrameWalker::link(const Instruction& instruction, const Value& address, Cur
   const bool is_subroutine =
       is_known && (!is_inferred || (instruction.rd != reg::ra &&
                                     idiom::returns_through(code_, target, instruction.rd)));
-  if (!is_subroutine) {
-    const Function* callee = is_known ? code_.function_starting_at(target) : nullptr;
-    transfer(infer_call(code_, Operation::Kind::call, callee, state, &function_), instruction,
-             address, at);
-    return false;
-  }
-  if (is_inferred && !code_.is_millicode(target) && !code_.is_outlined(target) &&
-      !function_.surely_holds(target)) {
+  const bool has_unknown_convention =
+      is_inferred && (is_subroutine ? !code_.is_millicode(target) && !code_.is_outlined(target) &&
+                                          !function_.surely_holds(target)
+                                    : instruction.rd != reg::ra);
+  if (has_unknown_convention) {
     facts_.doubts[at.pc] = {
         fmt::format("it links in {} to a routine that is neither millicode nor outlined code, and "
                     "whose convention is unknown",
                     reg::name(instruction.rd)),
         state.sp() == 0};
+  }
+  if (!is_subroutine) {
+    const Function* callee = is_known ? code_.function_starting_at(target) : nullptr;
+    FrameFacts::Transfer call =
+        infer_call(code_, Operation::Kind::call, callee, state, &function_, {at.pc, next});
+    if (has_unknown_convention) {
+      // Start-up code passes what it likes, and has nothing to hide.
+      const RegSet temporaries = ~(reg::kPublic | reg::kCalleeSaved | reg::kFloat);
+      call.operation.arguments |= reg::bit(instruction.rd) | (is_start_up(state) ? temporaries : 0);
+      if (is_start_up(state)) call.operation.results |= temporaries;
+    }
+    transfer(std::move(call), instruction, address, at);
+    return false;
   }
   // Such code is shared, so it is followed here and now, with this caller's state.
   at.millicode_return = next;
@@ -101,7 +111,8 @@ void FrameWalker::direct_jump(const Instruction& instruction, const Value& addre
   } else if (callee != nullptr && is_start_up(at.state)) {
     run_into(*callee, at.state, at.pc);
   } else if (callee != nullptr && is_inferred && at.state.sp() == 0) {
-    transfer(infer_call(code_, Operation::Kind::tailcall, callee, at.state, &function_),
+    transfer(infer_call(code_, Operation::Kind::tailcall, callee, at.state, &function_,
+                        {at.pc, at.pc + instruction.length}),
              instruction, address, at);
   } else {
     go_to(target, at.state, at.pc);
@@ -171,6 +182,11 @@ void FrameWalker::transfer(FrameFacts::Transfer what, const Instruction& instruc
   if (operation.kind != Operation::Kind::return_ && address.is_exact(Kind::number)) {
     facts_.callees.push_back(address.offset);
     callee = code_.function_starting_at(address.offset);
+  }
+  if (what.is_ambiguous) {
+    facts_.doubts[at.pc] = {
+        "it has different prototypes for two names of its callee, and the debug information does "
+        "not say which it calls"};
   }
   pass_pointers(operation.arguments, state);
   note_end_pointers(callee, operation.arguments, state);

@@ -1,5 +1,6 @@
 #include "pumpsim/tagunit/engine/sequencer.hpp"
 
+#include <span>
 #include <utility>
 
 #include "pumpsim/tlm/base/error.hpp"
@@ -58,6 +59,10 @@ bool Sequencer::returns_to_caller(u64 pc, u64 sp) const {
 
 void Sequencer::take_pointers_as_set(const RegisterFile& registers) {
   for (Activation& pending : activations_) pending.pointers = global_pointers(registers);
+}
+
+void Sequencer::mark_start_up(size_t count) {
+  for (Activation& pending : std::span(activations_).first(count)) pending.led_to_main = true;
 }
 
 void Sequencer::change_frame(const LabelStep::FrameChange& change, const Operation& operation,

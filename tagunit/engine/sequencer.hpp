@@ -47,6 +47,9 @@ class Sequencer {
   bool returns_to_caller(u64 pc, u64 sp) const;
   /// For the end of start-up: no pending call has to undo what that did to gp and tp.
   void take_pointers_as_set(const RegisterFile& registers);
+  /// Notes that the outermost `count` activations are those that led to `main`.
+  void mark_start_up(size_t count);
+  bool led_to_main() const { return activations_.back().led_to_main; }
 
  private:
   /// What a compiler knows when it emits a function's blessed sequences.
@@ -62,6 +65,7 @@ class Sequencer {
     RegSet results = 0;
     bool has_called = false;
     bool published = false;
+    bool led_to_main = false;
   };
 
   void change_frame(const LabelStep::FrameChange& change, const Operation& operation,

@@ -31,6 +31,7 @@ bool is_in_copied_segment(const Program& program, u64 address, bool at_source) {
 void TagEngine::enter_main(const TagCheck& check) {
   start_up_.is_before_main = start_up_.may_lack_stack = false;
   sequencer_.take_pointers_as_set(*check.registers);
+  sequencer_.mark_start_up(sequencer_.depth() + (program_->inlined_main ? 1 : 0));
   count_trusted_code(check.retired);
 }
 
@@ -117,9 +118,11 @@ bool TagEngine::is_own_handler(const TagCheck& trap) const {
 bool TagEngine::prepares_memory(u64 granule) const {
   if (!start_up_.is_booting(sequencer_.depth()) || program_->assumptions == nullptr) return false;
   if (query_.group == Opgroup::stray_fetch) return is_in_copied_segment(*program_, granule, true);
-  if (query_.group != Opgroup::store) return false;
+  // Before there is any frame, it may pop one that it has prepared for its first task.
+  const bool is_store = query_.group == Opgroup::store;
+  if (!is_store && (query_.group != Opgroup::load || started_)) return false;
   if (!stack_.contains(granule)) {
-    return is_in_copied_segment(*program_, granule, false) &&
+    return is_store && is_in_copied_segment(*program_, granule, false) &&
            (program_->is_code(granule) || program_->is_code(granule + kGranule - 1));
   }
   return mark_of(*query_.inputs[input::mem]) == first_stack_mark_ &&

@@ -88,4 +88,7 @@ std::string_view mnemonic(Op op);
 /// GNU syntax. A branch or jal target is `target_name` if given, and else an absolute address.
 std::string disassemble(const Instruction& instruction, u64 pc, std::string_view target_name = {});
 
+/// `srai zero, zero, 7`, which makes the ebreak before it a host call.
+inline constexpr u32 kAfterSemihostingBreak = 0x40705013;
+
 }  // namespace pumpsim

@@ -28,6 +28,7 @@ SHORTHANDS = {
     "PICOLIBC": f"{GCC} --specs=picolibc.specs --oslib=semihost --crt0=semihost",
     "ROOMY": "-Wl,--defsym=__flash_size=0x200000,--defsym=__ram_size=0x1000000,"
              "--defsym=__stack_size=0x10000",
+    "CLANG": "clang --target=riscv64-unknown-elf -march=rv64gc -mabi=lp64d -mno-relax",
     "BARE": f"{GCC} -nostdlib -mcmodel=medany -Wl,-Ttext=0x80000000,--no-relax",
 }
 

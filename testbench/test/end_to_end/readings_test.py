@@ -106,7 +106,8 @@ class Readings(PumpsimTest):
                          {"clrc": "violated", "clei": "violated"})
 
     def test_a_call_must_leave_gp_and_tp_alone(self):
-        source = "function main; enter 16; invoke f; li tp, 0; leave 16; function f; li tp, 8; return"
+        source = ("function main; enter 16; invoke f; li tp, 0; leave 16;"
+                  "function f; li tp, 8; return")
         self.assertEqual(self.judge(source), {"wbcf": "violated"})
         self.assertEqual(self.judge(source, policy="ltc"), {})
         self.assertEqual(self.last["end"]["rule"], "moved-pointer")

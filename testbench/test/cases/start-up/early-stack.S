@@ -1,6 +1,7 @@
 // A routine with a frame runs on an early stack, and another moves to the real one.
 // build: $BARE -g
 // expect none di ltc provenance: status 0 and holds and omits not analysed
+// expect ltc: no-caveat
 // build: $BARE -g -DSTEAL
 // expect none: violated
 // expect di ltc provenance: status 3 and hides S and unviolated
