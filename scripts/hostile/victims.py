@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from random import Random
 
 from hostile.probe import ARGUMENTS
-from hostile.prototypes import TYPE_DEFINITIONS, Prototype, as_long, draw_prototype
+from hostile.prototypes import STRUCTS, TYPE_DEFINITIONS, Prototype, as_long, draw_prototype
 from hostile.runtime import DECLARATIONS, GRANTED, GUARD_CHANGED
 from hostile.toolchains import Compiler
 
@@ -69,7 +69,8 @@ def keep_secret(random: Random, holder: str, compiler: Compiler) -> tuple[list[s
     return ["long kept = secret.bits;"], "kept != secret.bits"
 
 
-def draw_surroundings(random: Random, compiler: Compiler) -> tuple[list[str], list[str]]:
+def draw_surroundings(random: Random, compiler: Compiler,
+                      prototype: Prototype) -> tuple[list[str], list[str]]:
     """Other things in the frame: their declarations, and the statements that use them."""
     declarations, uses = [], []
     if compiler.has_usable_debug_information:
@@ -80,8 +81,13 @@ def draw_surroundings(random: Random, compiler: Compiler) -> tuple[list[str], li
             declarations.append("long variable_length[one + 2];")
             uses.append("fill(variable_length);")
     if random.random() < 0.12:
-        declarations.append(f"volatile long large[{random.randint(260, 700)}];")
-        uses.append("large[0] = 0;")
+        large = f"volatile long large[{random.randint(260, 700)}];"
+        # GCC builds a struct argument through an address, and in a large frame it leaves that in
+        # an argument register. With no debug information, nothing tells it from an argument.
+        if (compiler.is_clang or compiler.has_usable_debug_information
+                or not set(prototype.parameters) & set(STRUCTS)):
+            declarations.append(large)
+            uses.append("large[0] = 0;")
     if random.random() < 0.2 and not compiler.exposes_frame_with_stack_arguments:
         uses.append("take_ten(1, 2, 3, 4, 5, 6, 7, 8, 9, 10);")
     return declarations, uses
@@ -149,7 +155,7 @@ def draw_victim(random: Random, needs: Needs, compiler: Compiler, *, main_return
         parts.append(relay(prototype, compiler, saves_registers=route == "saving-relay"))
 
     keep, has_changed = keep_secret(random, holder, compiler)
-    declarations, uses = draw_surroundings(random, compiler)
+    declarations, uses = draw_surroundings(random, compiler, prototype)
     body = random.choice([declarations + keep, keep + declarations])
     leaves_addresses = any("[one]" in line or "large[" in line for line in body)
     parts.append(f"#define BEFORE_CALL {DROP_ADDRESSES if leaves_addresses else ''}\n")

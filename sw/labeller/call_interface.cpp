@@ -140,6 +140,9 @@ FrameFacts::Transfer infer_call(const CodeMap& code, Operation::Kind kind, const
       signature.arguments |= reg::bit(reg::t2);
   }
 
+  // They hold whatever that callee left in them.
+  if (signature.is_variadic) signature.arguments &= ~caller.given_away();
+
   Operation operation{.kind = kind, .arguments = signature.arguments};
   if (kind == Operation::Kind::tailcall) {
     operation.forwards_stack_arguments = signature.is_variadic || signature.stack_bytes != 0;

@@ -212,12 +212,15 @@ bool CodeMap::is_read_only_data(u64 address) const {
          });
 }
 
+bool CodeMap::may_start_function(u64 address) const {
+  return address % 2 == 0 && program_.is_code(address) && cover_of(address) == nullptr &&
+         !is_read_only_data(address);
+}
+
 std::set<u64> CodeMap::pointer_targets() const {
   std::set<u64> targets;
   const auto consider = [&](u64 address) {
-    if (address % 2 == 0 && program_.is_code(address) && cover_of(address) == nullptr &&
-        !is_read_only_data(address))
-      targets.insert(address);
+    if (may_start_function(address)) targets.insert(address);
   };
   std::ranges::for_each(formed_, consider);
   for (const Segment& segment : program_.segments) {

@@ -50,6 +50,8 @@ class CodeMap {
   const std::map<u64, const Symbol*>& bare_labels() const { return bare_labels_; }
   /// Places in code that no sized symbol covers, and whose address the program forms or holds.
   std::set<u64> pointer_targets() const;
+  /// Whether `address` is such a place.
+  bool may_start_function(u64 address) const;
 
   /// Whether a jump that links stays `within` its function just to learn an address: `jal ra, 1f`.
   bool reads_pc(u64 pc, const Instruction& jump, u64 target, Range within) const;

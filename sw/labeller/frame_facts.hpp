@@ -88,7 +88,8 @@ struct FrameFacts {
   std::map<u64, Assumptions::Doubt> doubts{};
   /// Whether the one problem is a write to sp, which the run can be watched for.
   bool only_switches_stacks = false;
-  bool holds_thread_block = false;  ///< tp is pointed into the frame.
+  bool holds_thread_block = false;   ///< tp is pointed into the frame.
+  std::vector<u64> code_pointers{};  ///< Addresses that it forms, of code that may be a function.
 
   void report(std::string text) {
     if (problem.empty() || only_switches_stacks) problem = std::move(text);

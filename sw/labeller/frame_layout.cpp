@@ -159,7 +159,10 @@ std::optional<i64> FrameLayout::lowest_unnamed_indexed_load() const {
 void FrameLayout::expose_stored_pointers() {
   const auto is_read_unseen = [&](i64 slot) {
     if (slot >= 0 || public_.contains(slot)) return true;
-    if (unnamed_.contains(slot)) return !facts_.loaded.contains(slot);
+    if (unnamed_.contains(slot)) {
+      return !facts_.loaded.contains(slot) &&
+             (is_dynamic_ || !facts_.indexed_loads.empty() || may_be_arguments(slot, slot + 1));
+    }
     return !facts_.indexed_loads.empty() &&
            std::ranges::any_of(objects_, [&](const Object& object) {
              return slot >= object.begin && slot < object.end &&

@@ -51,6 +51,7 @@ void FrameState::set(Reg r, Value value) {
   if (r == reg::zero) return;
   registers_[r] = std::move(value);
   defined_ |= reg::bit(r);
+  given_away_ &= ~reg::bit(r);
 }
 
 void FrameState::set_sp() {
@@ -70,9 +71,10 @@ void FrameState::make_dynamic(const Value& block) {
   for (auto& [offset, value] : slots_) convert(value);
 }
 
-void FrameState::return_from_call(RegSet preserved) {
+void FrameState::return_from_call(RegSet preserved, RegSet given_away) {
   reg::for_each(~preserved, [&](Reg r) { registers_[r] = {}; });
   defined_ = preserved | reg::kResults;
+  given_away_ = (given_away_ | given_away) & ~defined_;
 }
 
 Value FrameState::execute(const Instruction& instruction, u64 pc, FrameFacts& facts) {
@@ -141,6 +143,8 @@ bool FrameState::agrees_on_sp(const FrameState& other) const {
 
 bool FrameState::join(const FrameState& other, bool may_loop) {
   bool changed = (other.defined_ & ~defined_) != 0 || (other.has_set_sp_ && !has_set_sp_);
+  changed |= (given_away_ & ~other.given_away_) != 0;
+  given_away_ &= other.given_away_;
   has_set_sp_ |= other.has_set_sp_;
   defined_ |= other.defined_;
   for (unsigned r = 0; r < kRegisterCount; ++r) {

@@ -14,6 +14,8 @@ class FrameState {
   std::optional<i64> sp() const { return registers_[reg::sp].frame_offset(); }
   /// The registers that hold something on some path; a call destroys the caller-saved ones.
   RegSet defined() const { return defined_; }
+  /// The registers that were, on every path, given to an earlier callee and not set since.
+  RegSet given_away() const { return given_away_; }
   RegSet holding(Value::Kind kind) const;
   /// Whether this function has, on some path, put sp somewhere new.
   bool has_set_sp() const { return has_set_sp_; }
@@ -25,7 +27,7 @@ class FrameState {
   void set_sp();
   /// `block` is the result of alloca, and so are all its copies.
   void make_dynamic(const Value& block);
-  void return_from_call(RegSet preserved);
+  void return_from_call(RegSet preserved, RegSet given_away = 0);
 
   /// The value that an instruction other than a jump gives to rd. Performs its memory access.
   Value execute(const Instruction& instruction, u64 pc, FrameFacts& facts);
@@ -50,6 +52,7 @@ class FrameState {
   std::array<Value, kRegisterCount> registers_;
   std::vector<Slot> slots_;  ///< Sorted; a missing one is unknown.
   RegSet defined_ = ~RegSet{0};
+  RegSet given_away_ = 0;
   bool has_set_sp_ = false;
 };
 

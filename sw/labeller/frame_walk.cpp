@@ -184,6 +184,9 @@ bool FrameWalker::step(const Instruction& instruction, Cursor& at) {
   }
 
   Value result = state.execute(instruction, pc, facts_);
+  // Left in an argument register, it would seem to be passed on.
+  if (function_.is_from_llvm && idiom::uses_scratch_address(code_, instruction, pc))
+    state.set(instruction.rs1, {});
   if (instruction.rd == reg::sp) {
     write_sp(instruction, result, at);
   } else {
@@ -197,6 +200,9 @@ bool FrameWalker::step(const Instruction& instruction, Cursor& at) {
       facts_.escapes.push_back(result);
       facts_.holds_thread_block = true;
     }
+    if (instruction.op == Op::addi && result.is_exact(Kind::number) &&
+        code_.may_start_function(result.offset))
+      facts_.code_pointers.push_back(result.offset);
     state.set(instruction.rd, std::move(result));
     at.upper_part_of_sp.reset();
   }

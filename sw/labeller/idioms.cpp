@@ -85,6 +85,24 @@ bool uses_link_as_data(const CodeMap& code, u64 pc, Reg link) {
   return is_read;
 }
 
+bool uses_scratch_address(const CodeMap& code, const Instruction& access, u64 pc) {
+  const Reg base = access.rs1;
+  if (access.access_size == 0 || access.imm != 0) return false;
+  const auto follows = [&](Op op, Reg second) {
+    for (const u64 length : {2, 4}) {
+      const Instruction before = code.instruction_at(pc - length);
+      if (before.length != length || before.op != op || before.rd != base || before.rs1 != base ||
+          before.rs2 != second)
+        continue;
+      pc -= length;
+      return true;
+    }
+    return false;
+  };
+  // GCC, which does use such an address again, has `addi` here.
+  return follows(Op::add, reg::s0) && follows(Op::addiw, reg::zero);
+}
+
 bool makes_frame(const CodeMap& code, u64 pc, u64 upper_part) {
   constexpr i64 kStackAlignment = 16;
   const Instruction step = code.instruction_at(pc);

@@ -18,6 +18,10 @@ bool returns_through(const CodeMap& code, u64 pc, Reg link);
 /// Whether the code at `pc` takes `link` as a plain address, as after `jal ra, 1f`.
 bool uses_link_as_data(const CodeMap& code, u64 pc, Reg link);
 
+/// Whether `access`, at `pc`, reaches far below the frame pointer through an address that LLVM has
+/// built for it alone.
+bool uses_scratch_address(const CodeMap& code, const Instruction& access, u64 pc);
+
 /// For an `addi sp, sp, -N` at `pc` that follows the upper part of a constant: whether it makes a
 /// frame, rather than finish the constant. A frame is zeroed, so in doubt the answer is no.
 bool makes_frame(const CodeMap& code, u64 pc, u64 upper_part);

@@ -135,6 +135,15 @@ class Labeller {
       if (block.empty()) continue;
       unreached_.erase(unreached_.lower_bound(block.begin), unreached_.lower_bound(block.end));
     }
+    // A function with no symbol was not swept for the pointers that it forms.
+    for (const u64 target : facts.code_pointers) {
+      const auto reaches = [&](const CodeOwners::Analysis& done) {
+        return done.visits.contains(target);
+      };
+      if (!stated_.no_inference && !code_.is_formed(target) && !facts.visits.contains(target) &&
+          std::ranges::none_of(analyses_, reaches))
+        unreached_.insert(target);
+    }
     pending_.insert(pending_.end(), facts.callees.begin(), facts.callees.end());
     for (const u64 handler : facts.trap_handlers) {
       // Start-up code may be its own handler, to step over what the hart lacks.

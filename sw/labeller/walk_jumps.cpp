@@ -193,7 +193,8 @@ void FrameWalker::transfer(FrameFacts::Transfer what, const Instruction& instruc
   if (is_call) {
     // libgcc's division routines keep their return address in t0 across a call.
     const RegSet preserved = reg::kPublic | reg::kCalleeSaved | state.holding(Kind::link);
-    state.return_from_call(preserved & ~reg::bit(reg::ra) & ~reg::kResults);
+    state.return_from_call(preserved & ~reg::bit(reg::ra) & ~reg::kResults,
+                           operation.arguments & ~operation.results);
     resume_after_call(at.pc + instruction.length, state,
                       callee != nullptr && callee->never_returns);
   }
