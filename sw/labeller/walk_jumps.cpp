@@ -193,8 +193,9 @@ void FrameWalker::transfer(FrameFacts::Transfer what, const Instruction& instruc
   if (is_call) {
     // libgcc's division routines keep their return address in t0 across a call.
     const RegSet preserved = reg::kPublic | reg::kCalleeSaved | state.holding(Kind::link);
-    state.return_from_call(preserved & ~reg::bit(reg::ra) & ~reg::kResults,
-                           operation.arguments & ~operation.results);
+    // Start-up code may count on its own routines to leave its arguments alone.
+    const RegSet given_away = is_start_up(state) ? 0 : operation.arguments & ~operation.results;
+    state.return_from_call(preserved & ~reg::bit(reg::ra) & ~reg::kResults, given_away);
     resume_after_call(at.pc + instruction.length, state,
                       callee != nullptr && callee->never_returns);
   }

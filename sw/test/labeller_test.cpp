@@ -53,7 +53,7 @@ TEST(Handwritten, StartUpCodeHasNoLabelBeforeItsFirstCall) {
 TEST(Handwritten, AnEscapeMakesTheLocalsPublicButNotTheSaveSlots) {
   const Labelled code("handwritten");
   EXPECT_THAT(code.in("framed"), ElementsAre("alloc object -32(sp):16; resize", "promote 0(sp)",
-                                             kUntypedCall, "resize", "tailcall(a0-a7 ...)"));
+                                             kUntypedCall, "resize", "tailcall(a0-a1 ...)"));
   EXPECT_EQ(code.function("framed").frame_bytes, 32);
   EXPECT_EQ(code.function("framed").public_bytes, 16);
   EXPECT_EQ(code.program.source->slot(address_of(code.program, "framed"), -16), "saved s0");
