@@ -36,6 +36,7 @@ else
 fi
 
 flags=(-std=c++20 -O1 -gline-tables-only -Iinclude -D_GLIBCXX_ASSERTIONS
+  -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
   "-fsanitize=fuzzer,address,undefined" -fno-sanitize-recover=all)
 objects=()
 for source in "${sources[@]}"; do

@@ -7,7 +7,11 @@ namespace pumpsim {
 namespace {
 
 /// Clearing memory may take long. Once a stack is in use, a program with no `main` is under way.
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+constexpr u64 kMaxSteps = 20'000, kMaxStepsOnOneStack = 2'000;  // Many mutated programs loop.
+#else
 constexpr u64 kMaxSteps = 20'000'000, kMaxStepsOnOneStack = 2'000'000;
+#endif
 constexpr u64 kMaxMemoryBytes = 256 << 20;
 
 class Trial {

@@ -91,6 +91,15 @@ const Label* TagEngine::go_on(const TagCheck& check, const Label& label) {
   return nullptr;
 }
 
+/// Start-up code never returns, so it need not keep ra, and may clear its copy along with .bss.
+bool TagEngine::lacks_return_address(const RegisterFile& registers) const {
+  const u64 sp = registers[reg::sp];
+  if (sequencer_.depth() != start_up_.root_depth)
+    return sequencer_.led_to_main() && !sequencer_.returns_to_caller(registers[reg::ra], sp);
+  return sequencer_.depth() != 0 || sp != stack_.end ||
+         registers_[reg::ra] != policy_->start_tags(stack_position(stack_.end)).link;
+}
+
 /// Ends every activation and frame, as a reset does. No payload changes.
 void TagEngine::restart() {
   start_up_.may_lack_stack = program_->start_up_reaches_stack;

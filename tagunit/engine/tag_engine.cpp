@@ -240,12 +240,8 @@ void TagEngine::set_transfer_query(const TagCheck& check, Operation::Kind kind, 
   } else if (kind == Kind::call) {
     query_.group = Opgroup::call;
     is_irregular = sequencer_.holds_stack_below(registers[reg::sp]);
-  } else if (insn.rd == reg::zero &&
-             (sequencer_.depth() == start_up_.root_depth ||
-              (sequencer_.led_to_main() &&
-               !sequencer_.returns_to_caller(registers[reg::ra], registers[reg::sp])))) {
-    // The root has no return address to pass on, so its target gets one as from a call. Nor has
-    // start-up code that never saved its own, or cleared it along with .bss.
+  } else if (insn.rd == reg::zero && lacks_return_address(registers)) {
+    // It has none to pass on, so its target gets one as from a call.
     query_.group = Opgroup::call;
   } else {
     query_.group = Opgroup::tailcall;

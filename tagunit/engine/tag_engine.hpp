@@ -172,6 +172,7 @@ class TagEngine : private MicroOpSink {
   const Label* choose_label(const TagCheck& check, const Label* label);
   const Label* go_on(const TagCheck& check, const Label& label);
   void restart();
+  bool lacks_return_address(const RegisterFile& registers) const;
   bool is_own_handler(const TagCheck& trap) const;
   bool prepares_memory(u64 granule) const;
 
