@@ -39,9 +39,9 @@ jobs:
           pumpsim check --policy "$POLICY" --randomise --tests "$HARDWARE_TESTS" \
             --junit results/hardware.xml --out results
 
-      - name: Fail if a program takes over 1% more cycles
+      - name: Fail if a verdict is not "holds", or a program takes over 1% more cycles
         run: |
-          pumpsim sweep programs/*.elf --policy "$POLICY" --out results
+          pumpsim sweep programs/*.elf --policy "$POLICY" --strict --out results
           pumpsim compare ci/sweep.json results/sweep.json --threshold 1 --junit results/cost.xml
 
       - name: Keep the reports and any counterexample
