@@ -53,6 +53,12 @@ const Operation* Oracle::step(State& state) {
   std::ranges::for_each(step_.retagged, note);
   if (tracks_provenance_ && step_.committed && !step_.in_trap_handler)
     state.provenance.step(step_, state.machine, state.pending.size());
+  if (step_.restarted) {
+    for (size_t depth = state.pending.size() + 1; depth-- > 0;) state.provenance.free_all_of(depth);
+    state.pending.clear();
+    state.view = {};
+    state.view.stack.assign(state.view.unused = stack_.size(), Class::free);
+  }
   if (step_.label == nullptr) return nullptr;
   const RegisterFile before = state.machine.registers_before(step_);
   const LabelStep label(*step_.label, before, state.machine.hart.registers[reg::sp], stack_);
@@ -144,12 +150,13 @@ void Oracle::seal_unreached(State& state, RegSet arguments) const {
 
 // ---- Traces
 
-Oracle::Run Oracle::run(State state, size_t depth, u64 last_step) {
+Oracle::Run Oracle::run(State state, std::optional<size_t> depth, u64 last_step) {
   Run result{{}, std::move(state)};
   while (!result.returned && !result.end.machine.halted && result.end.machine.steps < last_step) {
     step(result.end);
     result.events.insert(result.events.end(), step_.events.begin(), step_.events.end());
-    result.returned = result.end.pending.size() < depth;
+    if (depth && step_.restarted) break;
+    result.returned = depth && result.end.pending.size() < *depth;
   }
   return result;
 }
@@ -316,11 +323,11 @@ void Oracle::check_call(const Call& call, Random& random, PerProperty<bool>& vio
   // The empty, silent trace is similar to every other, so nothing is relevant to it.
   const bool has_future = !future.events.empty();
   const auto differs = [&](const std::optional<State>& other) {
-    return has_future && other && !similar(future, run(*other, 0, variant_steps_));
+    return has_future && other && !similar(future, run(*other, {}, variant_steps_));
   };
   const auto relevant = [&](const Set& set, const State& other) {
     for (int i = 0; i < kVariantsTried && has_future && !set.empty(); ++i) {
-      if (!similar(future, run(vary(m_end, set, other, random), 0, variant_steps_))) return true;
+      if (!similar(future, run(vary(m_end, set, other, random), {}, variant_steps_))) return true;
     }
     return false;
   };
@@ -368,7 +375,7 @@ bool Oracle::is_witness(Property property, const Witness& witness) {
       witness.restored ? restored(m, real.end)
                        : vary(real.end, must_be_irrelevant(property, m, real.end, *n, variant.end),
                               witness.at_return);
-  return other && !similar(run(real.end, 0, real_steps_), run(*other, 0, variant_steps_));
+  return other && !similar(run(real.end, {}, real_steps_), run(*other, {}, variant_steps_));
 }
 
 }  // namespace pumpsim::literal

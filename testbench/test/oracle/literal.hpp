@@ -68,7 +68,8 @@ class Oracle {
   const Operation* step(State& state);
   void apply(State& state, const LabelStep& label, const Operation& operation) const;
   void seal_unreached(State& state, RegSet arguments) const;
-  Run run(State state, size_t depth, u64 last_step);
+  /// To the end of the call at `depth`, or with none, of the program.
+  Run run(State state, std::optional<size_t> depth, u64 last_step);
   Observed real_future(const State& state) const;
   static bool similar(const Observed& left, const Observed& right);
 

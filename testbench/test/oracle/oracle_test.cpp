@@ -104,6 +104,13 @@ TEST(Oracle, AgreesOnProvenanceThatNoPolicyEnforces) {
   }
 }
 
+// In program 658 the root tail-calls and then returns, which start-up code may do.
+TEST(Oracle, AgreesThatARestartEndsEveryCall) {
+  const Agreement agreement =
+      compare_with_oracle("none", 659, {}, {{"monitor.sharing", "provenance", "test"}});
+  EXPECT_TRUE(agreement.disagreements.empty()) << agreement.disagreements.front();
+}
+
 // This one runs out of steps while it is written, and so falls off the end of a function.
 TEST(Generator, DoesNotCallAnUnfinishedProgramHonest) {
   const auto ltc = load_policy("ltc");
