@@ -56,12 +56,12 @@ std::vector<Signature> prototypes_for(const CodeMap& code, const Function* from,
   if (from == nullptr || from->debug() == nullptr || callee == nullptr) return prototypes;
   bool has_typed = false;
   for (const Symbol* symbol : callee->symbols) {
+    if (symbol->is_local) continue;
     const Signature* declared = code.debug().declared(*from->debug(), symbol->name);
     const auto uses_symbol = [&](const NamedCall& call) {
       return names_call(call, jump) && call.callee == symbol->name;
     };
-    if (symbol->is_local) continue;
-    if (std::ranges::any_of(from->debug()->calls, uses_symbol))
+    if (callee->symbols.size() > 1 && std::ranges::any_of(from->debug()->calls, uses_symbol))
       return declared != nullptr ? std::vector{*declared} : std::vector<Signature>{};
     if (code.debug().declares(*from->debug(), symbol->name))
       prototypes.push_back(declared != nullptr ? *declared : untyped);
