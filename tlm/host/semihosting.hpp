@@ -4,6 +4,7 @@
 
 #include "pumpsim/tlm/host/environment.hpp"
 #include "pumpsim/tlm/host/guest_memory.hpp"
+#include "pumpsim/tlm/isa/instruction.hpp"
 
 namespace pumpsim {
 
@@ -39,7 +40,7 @@ enum class SemihostingCall : u8 {
 class Semihosting {
  public:
   /// The instructions around the ebreak: `slli zero, zero, 0x1f` and `srai zero, zero, 7`.
-  static constexpr u32 kMarkerBefore = 0x01f01013, kMarkerAfter = 0x40705013;
+  static constexpr u32 kMarkerBefore = 0x01f01013, kMarkerAfter = kAfterSemihostingBreak;
   /// The exit reason that carries an exit code.
   static constexpr u64 kApplicationExit = 0x20026;
 
