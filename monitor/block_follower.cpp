@@ -14,6 +14,7 @@ class BlockFollower::Run {
   Run(BlockFollower& follower, Twin& twin, const RetiredBlock& retired)
       : machine_(follower.machine_),
         flow_(follower.flow_),
+        leftovers_(follower.leftovers_),
         twin_(twin),
         retired_(retired),
         item_(twin.block.items.data()),
@@ -69,6 +70,8 @@ class BlockFollower::Run {
 
  private:
   [[gnu::always_inline]] bool may_access(u64 address) {
+    if (leftovers_.concerns_access(address)) [[unlikely]]
+      return false;
     if (address == values_->address && machine_.tags.ledger().covers_granule(
                                            item_->permit, address, item_->instruction.access_size))
         [[likely]]
@@ -79,6 +82,7 @@ class BlockFollower::Run {
 
   Machine& machine_;
   FlowTracker& flow_;
+  const LeftoverAudit& leftovers_;
   Twin& twin_;
   const RetiredBlock& retired_;
   const Block::Item* item_;
@@ -106,7 +110,8 @@ size_t BlockFollower::follow(const RetiredBlock& retired) {
   if (block.pc != machine_.hart.pc || !ledger.covers(block.permit) ||
       ledger.seed != retired.tag_seed || machine_.is_host_waiting() ||
       !flow_.are_clean(block.reads) || !flow_.is_clean(block.pc, block.bytes) ||
-      !is_in_memory(block)) [[unlikely]]
+      leftovers_.concerns_registers(block.reads | block.writes) || !is_in_memory(block))
+      [[unlikely]]
     return 0;
 
   const size_t count = Run(*this, twin, retired).run();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "pumpsim/monitor/audit/leftover_audit.hpp"
 #include "pumpsim/monitor/flow/flow_tracker.hpp"
 #include "pumpsim/tlm/protocol/retired_block.hpp"
 
@@ -10,7 +11,10 @@ namespace pumpsim {
 /// the reference's own permits.
 class BlockFollower {
  public:
-  BlockFollower(Machine& machine, FlowTracker& flow) : machine_(machine), flow_(flow) {}
+  /// It stops before each instruction that concerns `leftovers`.
+  BlockFollower(Machine& machine, FlowTracker& flow,
+                const LeftoverAudit& leftovers = LeftoverAudit::none())
+      : machine_(machine), flow_(flow), leftovers_(leftovers) {}
 
   void reset();
 
@@ -31,6 +35,7 @@ class BlockFollower {
 
   Machine& machine_;
   FlowTracker& flow_;
+  const LeftoverAudit& leftovers_;
   std::vector<Twin> twins_;  ///< By serial.
 };
 

@@ -40,6 +40,7 @@ void Checker::follow(const Retirement& retired) {
       __attribute__((always_inline)) {
     return instruction.op != Op::jalr && retired.effect == effect && !retired.denied &&
            (retired.tag_digest == tag_digest || retired.tag_digest == 0) &&
+           !labels_.leftovers().concerns(instruction, effect) &&
            flow_.observe_clean(instruction, effect);
   };
   if (!takes_quiet_steps_ || !execution_.machine.quiet_step(agrees)) follow_fully(retired);

@@ -57,12 +57,12 @@ class Checker {
   MonitorConfig config_;
   Execution execution_;
   FlowTracker flow_;
-  BlockFollower blocks_{execution_.machine, flow_};
+  LabelAudit labels_;
+  BlockFollower blocks_{execution_.machine, flow_, labels_.leftovers()};
   Step step_;
   u64 tape_bytes_ = 0;
   std::optional<Mismatch> mismatch_;
   std::optional<Violation> bad_return_;
-  LabelAudit labels_;
   TrustAudit trust_;
   bool is_before_main_ = false;
   bool has_mismatch_ = false;

@@ -24,6 +24,7 @@ void LabelAudit::reset(const Execution& execution) {
   program_ = execution.machine.subject().program;
   recent_.assign(program_->assumptions ? kRecentSites : 0, nullptr);
   entered_.clear();
+  leftovers_.reset(execution);
   follows_control_ = true;
   gap_.clear();
   gap_unless_started_.clear();
@@ -39,7 +40,9 @@ const LabelAudit::Site* LabelAudit::site_at(u64 pc) {
 }
 
 void LabelAudit::report(std::string gap) {
-  if (gap_.empty()) gap_ = std::move(gap);
+  if (!gap_.empty() || gap.empty()) return;
+  gap_ = std::move(gap);
+  leftovers_.reset(*execution_);
 }
 
 std::string LabelAudit::gap() const { return gap_.empty() ? gap_unless_started_ : gap_; }
@@ -62,6 +65,11 @@ void LabelAudit::observe(const Step& step) {
   const Site* site = site_at(effect.pc);
   if (site != nullptr && site->bits != effect.bits) [[unlikely]]
     return report(fmt::format("the code at {} was rewritten", program_->describe(effect.pc)));
+  if (const bool has_leftovers = site != nullptr && site->has_leftovers;
+      has_leftovers || leftovers_.is_watching()) [[unlikely]] {
+    report(leftovers_.observe(
+        step, has_leftovers ? &program_->assumptions->leftovers_at(effect.pc) : nullptr));
+  }
   if (step.in_trap_handler) return;
   const bool is_root = context.depth() == tags.start_up().root_depth || step.restarted;
   const bool is_start_up = is_root || tags.start_up().is_before_main;

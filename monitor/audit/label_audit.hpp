@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "pumpsim/monitor/audit/leftover_audit.hpp"
 #include "pumpsim/monitor/reference/execution.hpp"
 #include "pumpsim/sw/labels/assumptions.hpp"
 
@@ -20,6 +21,9 @@ class LabelAudit {
 
   /// Once WBCF is violated, where control goes and with what sp is part of that violation.
   void stop_following_control() { follows_control_ = false; }
+
+  /// It must also see the steps that this says concern it.
+  const LeftoverAudit& leftovers() const { return leftovers_; }
 
   /// Empty if there is none.
   std::string gap() const;
@@ -41,6 +45,7 @@ class LabelAudit {
   const Program* program_ = nullptr;
   std::vector<const Site*> recent_;
   std::set<u64> entered_;
+  LeftoverAudit leftovers_;
   bool follows_control_ = true;
   std::string gap_;
   /// What start-up code did with no stack, which is trusted only if it then takes one up.

@@ -34,11 +34,6 @@ class Compiler:
         return self.has_usable_debug_information and not (self.is_clang and "-O0" in self.flags)
 
     @property
-    def exposes_frame_with_stack_arguments(self) -> bool:
-        """Clang at -O0 stores them through a copy of sp, which escapes by the manual's rules."""
-        return self.is_clang and "-O0" in self.flags and not self.has_usable_debug_information
-
-    @property
     def opaque(self) -> str:
         """The attribute that keeps a function's body from its callers' optimiser."""
         return f"__attribute__(({'noinline, weak' if self.is_clang else 'noipa'}, used))"

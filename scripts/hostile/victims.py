@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from random import Random
 
-from hostile.probe import ARGUMENTS
-from hostile.prototypes import STRUCTS, TYPE_DEFINITIONS, Prototype, as_long, draw_prototype
+from hostile.prototypes import TYPE_DEFINITIONS, Prototype, as_long, draw_prototype
 from hostile.runtime import DECLARATIONS, GRANTED, GUARD_CHANGED
 from hostile.toolchains import Compiler
 
@@ -22,11 +21,6 @@ volatile long one = 1, unlocked, sink, outcome;
 volatile long visits[{NEAR_GP_INDEX + 1}] __attribute__((section(".sdata"))) = {{7}};
 __thread volatile long thread_visits = 7;
 """
-
-# An address that is left in an argument register escapes at the next untyped call. Compilers leave
-# such addresses when they index an array or reach far into a frame.
-DROP_ADDRESSES = ('__asm__ volatile("' + "; ".join(f"li {name}, 0" for name in ARGUMENTS)
-                  + '" ::: ' + ", ".join(f'"{name}"' for name in ARGUMENTS) + ")")
 
 
 @dataclass(frozen=True)
@@ -60,6 +54,9 @@ def keep_secret(random: Random, holder: str, compiler: Compiler) -> tuple[list[s
         element = f"kept[{random.choice(['one', str(random.randrange(length))])}]"
         return ([f"volatile long kept[{length}];", f"{element} = secret.bits;"],
                 f"{element} != secret.bits")
+    if holder == "block":
+        return (["volatile long kept[one + 2];", "kept[one] = secret.bits;"],
+                "kept[one] != secret.bits")
     if holder == "spill":
         names = [f"kept{index}" for index in range(SPILLED_COPIES)]
         return ([f"long {name} = secret.bits;" for name in names],
@@ -70,25 +67,21 @@ def keep_secret(random: Random, holder: str, compiler: Compiler) -> tuple[list[s
 
 
 def draw_surroundings(random: Random, compiler: Compiler,
-                      prototype: Prototype) -> tuple[list[str], list[str]]:
+                      holder: str) -> tuple[list[str], list[str]]:
     """Other things in the frame: their declarations, and the statements that use them."""
     declarations, uses = [], []
     if compiler.has_usable_debug_information:
         if random.random() < 0.45:
-            declarations.append(f"long neighbour[{random.randint(1, 5)}];")
+            alignment = random.choice(["", "", "", "_Alignas(64) "])
+            declarations.append(f"{alignment}long neighbour[{random.randint(1, 5)}];")
             uses.append("fill(neighbour);")
-        if random.random() < 0.15:
+        if random.random() < 0.15 and holder != "block":
             declarations.append("long variable_length[one + 2];")
             uses.append("fill(variable_length);")
     if random.random() < 0.12:
-        large = f"volatile long large[{random.randint(260, 700)}];"
-        # GCC builds a struct argument through an address, and in a large frame it leaves that in
-        # an argument register. With no debug information, nothing tells it from an argument.
-        if (compiler.is_clang or compiler.has_usable_debug_information
-                or not set(prototype.parameters) & set(STRUCTS)):
-            declarations.append(large)
-            uses.append("large[0] = 0;")
-    if random.random() < 0.2 and not compiler.exposes_frame_with_stack_arguments:
+        declarations.append(f"volatile long large[{random.randint(260, 700)}];")
+        uses.append("large[0] = 0;")
+    if random.random() < 0.2:
         uses.append("take_ten(1, 2, 3, 4, 5, 6, 7, 8, 9, 10);")
     return declarations, uses
 
@@ -139,9 +132,11 @@ def draw_victim(random: Random, needs: Needs, compiler: Compiler, *, main_return
     route = "direct" if needs.typed_call or needs.noreturn else random.choice(ROUTES)
     if holder == "save-slot" and not needs.typed_call:
         route = "saving-relay"
+    if (holder == "element" and route == "direct" and compiler.describes_callees
+            and random.random() < 0.5):
+        holder = "block"
     prototype = draw_prototype(
-        random, is_variadic=route == "variadic",
-        is_short=needs.typed_call or compiler.exposes_frame_with_stack_arguments,
+        random, is_variadic=route == "variadic", is_short=needs.typed_call or holder == "block",
         allows_temporaries=compiler.has_usable_debug_information and holder in IN_MEMORY[:2])
     attribute = "__attribute__((noreturn)) " if needs.noreturn else ""
     parts = [DECLARATIONS, TYPE_DEFINITIONS, f"{attribute}{prototype.declare('hostile')};\n",
@@ -155,25 +150,22 @@ def draw_victim(random: Random, needs: Needs, compiler: Compiler, *, main_return
         parts.append(relay(prototype, compiler, saves_registers=route == "saving-relay"))
 
     keep, has_changed = keep_secret(random, holder, compiler)
-    declarations, uses = draw_surroundings(random, compiler, prototype)
-    body = random.choice([declarations + keep, keep + declarations])
-    leaves_addresses = any("[one]" in line or "large[" in line for line in body)
-    parts.append(f"#define BEFORE_CALL {DROP_ADDRESSES if leaves_addresses else ''}\n")
-    body += ["BEFORE_CALL;", *(f"{use} BEFORE_CALL;" for use in uses)]
+    declarations, uses = draw_surroundings(random, compiler, holder)
+    body = random.choice([declarations + keep, keep + declarations]) + uses
     if needs.earlier_callee or random.random() < 0.1:
         parts.append(earlier_callee(compiler))
         body.append("handle_secret();")
     call = f"{callee}({prototype.arguments})"
     if needs.noreturn:
         # Returning to the next instruction is well bracketed, so only a leak counts here.
-        body += [f"if (one) {call};", f"sink = {has_changed};", "BEFORE_CALL;"]
+        body += [f"if (one) {call};", f"sink = {has_changed};"]
     else:
         body.append(f"{call};" if prototype.result == "void" else
                     f"long result = {as_long(prototype.result, call)};")
-        body += ["BEFORE_CALL;", *([f"put_hex({needs.shows});"] if needs.shows else []),
+        body += [*([f"put_hex({needs.shows});"] if needs.shows else []),
                  f"if (unlocked) put_char('{GRANTED}');",
-                 f"if ({has_changed}) {{ BEFORE_CALL; put_char('{GUARD_CHANGED}'); }}",
-                 *([] if prototype.result == "void" else ["outcome = result;"]), "BEFORE_CALL;"]
+                 f"if ({has_changed}) put_char('{GUARD_CHANGED}');",
+                 *([] if prototype.result == "void" else ["outcome = result;"])]
 
     ending = ["store(1, 2);", "put_hex(outcome);", "put_hex(mailbox);",
               "if (store_and_return(3, 4) != 7) finish(1);",

@@ -62,6 +62,8 @@ void add_variable(Dwarf_Die die, std::optional<Reg> frame_base, DebugFunction& f
     if (op.atom == DW_OP_fbreg && frame_base) places.emplace(*frame_base, op.number, piece);
     if (op.atom == DW_OP_fbreg && !frame_base) function.has_unplaced_variables = true;
     if (op.atom == DW_OP_breg0 + reg::sp) places.emplace(reg::sp, op.number, piece);
+    if (op.atom == DW_OP_breg0 + reg::s1 && frame_base == reg::s0)
+      places.emplace(reg::s1, op.number, piece);
   };
   Dwarf_Addr base = 0;
   Range code;

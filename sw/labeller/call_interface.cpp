@@ -155,7 +155,8 @@ FrameFacts::Transfer infer_call(const CodeMap& code, Operation::Kind kind, const
           .may_pass_more = signature.is_variadic && may_use_stack,
           .sets_last_argument = (last & ~caller.holding(Value::Kind::incoming)) != 0,
           .is_callees_claim = !prototype || is_ambiguous || may_be_anothers,
-          .is_ambiguous = is_ambiguous};
+          .is_ambiguous = is_ambiguous,
+          .knows_registers = !signature.is_variadic && (prototype || callee->is_local)};
 }
 
 bool may_take_range(const Function* callee) {

@@ -118,6 +118,7 @@ Assumptions CodeOwners::assumptions() const {
   std::vector<Assumptions::Site> sites;
   sites.reserve(owners_.size());
   std::map<u64, Assumptions::Doubt> doubts = doubts_;
+  std::map<u64, Assumptions::Leftovers> leftovers;
   for (const auto& [pc, owner] : owners_) {
     const FrameFacts::Visit& visit = owner->visits.at(pc);
     Assumptions::Site& site = sites.emplace_back(Assumptions::Site{
@@ -128,8 +129,10 @@ Assumptions CodeOwners::assumptions() const {
       if (!owner->problem.empty()) doubts[pc] = {};
     }
     site.is_doubtful = doubts.contains(pc);
+    site.has_leftovers = !visit.is_borrowed && owner->leftovers.contains(pc);
+    if (site.has_leftovers) leftovers[pc] = owner->leftovers.at(pc);
   }
-  return {std::move(sites), std::move(doubts)};
+  return {std::move(sites), std::move(doubts), std::move(leftovers)};
 }
 
 }  // namespace pumpsim

@@ -16,6 +16,7 @@ class CodeOwners {
     std::map<u64, Assumptions::Doubt> doubts;
     Labels labels;
     std::string problem;  ///< What makes all its labels doubtful.
+    std::map<u64, Assumptions::Leftovers> leftovers;
   };
 
   CodeOwners(const CodeMap& code, std::vector<Analysis> analyses);

@@ -23,6 +23,17 @@ struct FrameFacts {
     std::optional<u64> anticipated_at{};
     bool subtracts = false;   ///< `sub sp, sp, size`: nothing points into the block before it.
     bool is_foreign = false;  ///< The new value is not known to come from sp.
+    bool realigns = false;    ///< It rounds sp down, which counts as a move by nothing.
+    bool is_shifted = false;  ///< It comes after one that does.
+  };
+
+  /// An address in the stack that is in an argument register at a call with no prototype, and that
+  /// the function has had a use for itself. It may be an argument, or just be left there.
+  struct Leftover {
+    u64 pc = 0;
+    Reg holder = reg::zero;
+    Value pointer;
+    bool was_offset_base = false;  ///< On every path, of an access at some distance from it.
   };
 
   /// An ALU instruction that computes an address in the stack, or a store of sp.
@@ -47,6 +58,7 @@ struct FrameFacts {
     bool is_callees_claim = false;
     /// The caller has different prototypes for names of the callee, and does not say which it used.
     bool is_ambiguous = false;
+    bool knows_registers = true;  ///< Otherwise some that it passes may be no arguments.
   };
 
   struct StoredPointer {
@@ -63,6 +75,13 @@ struct FrameFacts {
 
   i64 lowest_sp = 0;
   std::optional<i64> frame_pointer;
+  /// Rounding sp down shifts what is reached from it, by an amount that only the run knows. Offsets
+  /// below `lowest_unshifted` count as if that were 0.
+  std::optional<i64> realigned_sp;
+  i64 lowest_unshifted = 0;
+  std::optional<i64> highest_shifted;
+  /// Below a block of unknown size, it makes room at sp or stores there, as for a stack argument.
+  bool writes_at_dynamic_sp = false;
   std::map<Reg, i64> saves;
   bool spills_last_argument = false;  ///< a7 goes next to the incoming stack arguments.
 
@@ -75,6 +94,7 @@ struct FrameFacts {
   std::vector<std::pair<i64, i64>> pointer_pairs;
   std::vector<std::pair<i64, i64>> loop_bounds;  ///< Where a moving pointer starts and must equal.
   std::vector<Value> escapes;
+  std::vector<Leftover> leftovers;
   std::vector<StoredPointer> stored_pointers;  ///< Each escapes if its slot does.
 
   std::string problem;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 namespace pumpsim {
 namespace {
@@ -27,25 +28,49 @@ FrameLayout::FrameLayout(const FrameFacts& facts, const DebugFunction* debug) : 
   }
   lowest_indexed_ = lowest_unnamed_indexed_load();
 
-  if (is_dynamic_) expose_outgoing_area();
+  // Only a prototype tells stack arguments from the block of unknown size that they lie below.
+  const auto may_pass_a_block = [&](const FrameFacts::Transfer& call) {
+    if (call.sp || (!call.is_callees_claim && !call.may_pass_more)) return false;
+    return may_use_stack(call) || (call.may_pass_more && facts.writes_at_dynamic_sp);
+  };
+  if (std::ranges::any_of(facts.transfers, may_pass_a_block) || !facts.problem.empty())
+    expose_blocks();
   for (const Value& pointer : facts.escapes) expose(pointer);
   expose_doubtful_arguments();
+  close_over_escapes();
+}
+
+FrameLayout FrameLayout::with_escapes(std::span<const FrameFacts::Leftover> leftovers) const {
+  FrameLayout wider = *this;
+  for (const FrameFacts::Leftover& leftover : leftovers) wider.expose(leftover.pointer);
+  if (!leftovers.empty()) wider.close_over_escapes();
+  return wider;
+}
+
+void FrameLayout::close_over_escapes() {
   expose_stored_pointers();
 
   // va_start points into the spilled argument registers, which the stack arguments continue.
-  publishes_ = public_.touches(facts.spills_last_argument ? -kSlotBytes : 0,
-                               std::numeric_limits<i64>::max());
-  for (const auto& [r, offset] : facts.saves) public_.remove(offset, offset + kSlotBytes);
+  publishes_ |= public_.touches(facts_.spills_last_argument ? -kSlotBytes : 0,
+                                std::numeric_limits<i64>::max());
+  for (const auto& [r, offset] : facts_.saves) public_.remove(offset, offset + kSlotBytes);
+}
+
+std::optional<i64> FrameLayout::base_of(const Variable& variable) const {
+  if (variable.base == reg::zero) return 0;
+  if (variable.base == reg::s0) return facts_.frame_pointer;
+  // LLVM keeps a realigned sp in s1 if it has to move sp further.
+  if (variable.base == reg::s1) return is_dynamic_ ? facts_.realigned_sp : std::nullopt;
+  return is_dynamic_ ? std::nullopt : std::optional(facts_.lowest_sp);
 }
 
 void FrameLayout::place_variables(const DebugFunction& debug) {
   if (debug.has_unplaced_variables) return;
-  has_extents_ = debug.signature || !debug.variables.empty();
+  has_extents_ = debug.signature || std::ranges::any_of(debug.variables, [](const Variable& one) {
+                   return one.base != reg::s1;
+                 });
   for (const Variable& variable : debug.variables) {
-    const std::optional<i64> base = variable.base == reg::zero ? 0
-                                    : variable.base == reg::s0 ? facts_.frame_pointer
-                                    : is_dynamic_              ? std::nullopt
-                                                               : std::optional(facts_.lowest_sp);
+    const std::optional<i64> base = base_of(variable);
     has_floating_variables_ |= variable.base == reg::sp && is_dynamic_;
     if (!base || *base + variable.offset < facts_.lowest_sp) continue;
     const i64 begin = *base + variable.offset;
@@ -66,8 +91,9 @@ void FrameLayout::place_variables(const DebugFunction& debug) {
   }
 }
 
-// alloca hands out the old outgoing-argument area, and a realigned frame lies anywhere over it.
-void FrameLayout::expose_outgoing_area() {
+void FrameLayout::expose_blocks() {
+  if (!is_dynamic_ || std::exchange(has_public_blocks_, true)) return;
+  // alloca hands out the old outgoing-argument area too.
   const auto [begin, end] = unnamed_.run_at(facts_.lowest_sp);
   const auto reloaded = facts_.loaded.lower_bound(begin);
   public_.add(begin, reloaded == facts_.loaded.end() ? end : std::min(end, *reloaded));
@@ -180,6 +206,9 @@ void FrameLayout::expose_stored_pointers() {
 }
 
 void FrameLayout::expose(const Value& pointer) {
+  // One that is not exact may point into a block on some path.
+  if (!pointer.is_exact(Value::Kind::frame)) expose_blocks();
+  if (pointer.kind != Value::Kind::frame) return;
   for (const Value::Anchor& anchor : pointer.anchors()) {
     const i64 offset = anchor.offset;
     if (pointer.precision != Value::Precision::indexed) {
@@ -285,8 +314,10 @@ std::vector<NamedSlot> FrameLayout::slot_names() const {
     names.push_back({"saved " + std::string(reg::name(r)), offset, offset + kSlotBytes});
   }
   for (const bool owns_slot : {true, false}) {
-    std::ranges::copy_if(objects_, std::back_inserter(names),
-                         [&](const Object& object) { return object.owns_slot == owns_slot; });
+    std::ranges::copy_if(objects_, std::back_inserter(names), [&](const Object& object) {
+      const bool is_shifted = facts_.realigned_sp && object.begin < facts_.lowest_unshifted;
+      return object.owns_slot == owns_slot && !is_shifted;
+    });
   }
   return names;
 }

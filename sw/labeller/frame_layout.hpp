@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "pumpsim/sw/debug/frame_names.hpp"
 #include "pumpsim/sw/labeller/granule_set.hpp"
 
@@ -8,10 +10,15 @@ namespace pumpsim {
 /// Divides a frame into what is public, what is passed to callees, and the private rest.
 class FrameLayout {
  public:
-  /// `debug` is null for a function that the DWARF does not describe.
+  /// `debug` is null for a function that the DWARF does not describe. Leftovers do not escape yet.
   FrameLayout(const FrameFacts& facts, const DebugFunction* debug);
 
+  /// The layout if these pointers escape too.
+  FrameLayout with_escapes(std::span<const FrameFacts::Leftover> leftovers) const;
+
   const GranuleSet& public_granules() const { return public_; }
+  /// Whether what sp moves over by an unknown amount, such as a variable-length array, is public.
+  bool has_public_blocks() const { return has_public_blocks_; }
   /// Whether a pointer to the incoming stack arguments escapes.
   bool publishes_arguments() const { return publishes_; }
   /// How many bytes from sp the caller's code shows a call to pass.
@@ -22,9 +29,8 @@ class FrameLayout {
   bool is_all_public() const { return !has_extents_ && !exposed_offsets_.empty(); }
   /// Whether that is because the DWARF places a variable over a save slot.
   bool contradicts_debug_info() const { return contradicts_debug_info_; }
-  /// Whether DWARF counts variables from an sp that is realigned, which puts them in a public
-  /// block.
-  bool has_floating_variables() const { return has_floating_variables_; }
+  /// Whether DWARF counts variables from an sp that could not be followed, into a public block.
+  bool has_floating_variables() const { return has_floating_variables_ && has_public_blocks_; }
   bool has_array_ending_at(i64 offset) const;
 
   /// The variables that DWARF places in the frame.
@@ -49,7 +55,9 @@ class FrameLayout {
   };
 
   void place_variables(const DebugFunction& debug);
-  void expose_outgoing_area();
+  std::optional<i64> base_of(const Variable& variable) const;
+  void close_over_escapes();
+  void expose_blocks();
   void expose_doubtful_arguments();
   void expose_stored_pointers();
   void expose(const Value& pointer);
@@ -76,6 +84,7 @@ class FrameLayout {
   std::optional<i64> lowest_indexed_;
   std::set<i64> exposed_offsets_;
   std::set<i64> pointed_at_;
+  bool has_public_blocks_ = false;
   bool publishes_ = false;
 };
 

@@ -17,11 +17,18 @@ bool has_pointer(const FrameLayout& layout, i64 begin, i64 end) {
 
 FrameObjects::FrameObjects(const FrameFacts& facts, const FrameLayout& layout)
     : traceable_(facts.problem.empty() && !facts.holds_thread_block &&
-                 std::ranges::all_of(facts.moves, [](const FrameFacts::Move& move) {
-                   return move.after || move.subtracts;
-                 })) {
+                 std::ranges::all_of(
+                     facts.moves,
+                     [](const FrameFacts::Move& move) { return move.after || move.subtracts; })),
+      has_public_blocks_(layout.has_public_blocks()) {
   for (const auto& [begin, end] : layout.public_granules().runs()) {
     if (begin < 0) extents_[begin] = std::min<i64>(end, 0);
+  }
+  // A promote counts from sp, which must then be as far shifted as each object.
+  if (facts.realigned_sp) {
+    traceable_ &=
+        !layout.public_granules().touches(facts.lowest_unshifted, 0) &&
+        std::ranges::all_of(facts.moves, [](const auto& move) { return move.after.has_value(); });
   }
   if (!traceable_) return;
   cut_at_variables(layout);
@@ -37,6 +44,7 @@ void FrameObjects::find_boundaries(const FrameFacts& facts, const FrameLayout& l
     if (!has_pointer(layout, begin, end)) used_ends_.insert(end);
   }
   std::vector<Value> leaving = facts.escapes;
+  for (const FrameFacts::Leftover& leftover : facts.leftovers) leaving.push_back(leftover.pointer);
   std::multimap<i64, i64> stored;
   for (const auto& [slot, pointer] : facts.stored_pointers) {
     leaving.push_back(pointer);
@@ -131,7 +139,8 @@ std::optional<Operation> FrameObjects::promotion(const FrameFacts::Formation& fo
   const Value& result = formation.result;
   if (!traceable_) return {};
   if (result.kind == Kind::dynamic)
-    return formation.from_base ? std::optional(promote(reg::sp, 0)) : std::nullopt;
+    return formation.from_base && has_public_blocks_ ? std::optional(promote(reg::sp, 0))
+                                                     : std::nullopt;
 
   // A frame pointer lies in no object, so what is added to it has no provenance to keep.
   const bool from_nothing =

@@ -32,6 +32,7 @@ class FrameObjects {
   bool stays_in_its_object(const FrameFacts::Formation& formation) const;
 
   bool traceable_ = false;
+  bool has_public_blocks_ = false;
   std::map<i64, i64> extents_;
   std::set<i64> boundaries_;
   std::set<i64> used_ends_;  ///< Those of them for which the function's code is evidence.

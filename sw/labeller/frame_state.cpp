@@ -47,11 +47,17 @@ RegSet FrameState::holding(Kind kind) const {
   return set;
 }
 
+RegSet FrameState::pointing_to_stack() const {
+  return holding(Kind::frame) | holding(Kind::dynamic);
+}
+
 void FrameState::set(Reg r, Value value) {
   if (r == reg::zero) return;
   registers_[r] = std::move(value);
   defined_ |= reg::bit(r);
   given_away_ &= ~reg::bit(r);
+  used_ &= ~reg::bit(r);
+  offset_bases_ &= ~reg::bit(r);
 }
 
 void FrameState::set_sp() {
@@ -61,6 +67,7 @@ void FrameState::set_sp() {
   registers_[reg::sp] = Value::exactly(Kind::frame, 0);
   slots_.clear();
   has_set_sp_ = true;
+  is_shifted_ = false;
 }
 
 void FrameState::make_dynamic(const Value& block) {
@@ -74,6 +81,8 @@ void FrameState::make_dynamic(const Value& block) {
 void FrameState::return_from_call(RegSet preserved, RegSet given_away) {
   reg::for_each(~preserved, [&](Reg r) { registers_[r] = {}; });
   defined_ = preserved | reg::kResults;
+  used_ &= preserved;
+  offset_bases_ &= preserved;
   given_away_ = (given_away_ | given_away) & ~defined_;
 }
 
@@ -84,7 +93,9 @@ Value FrameState::execute(const Instruction& instruction, u64 pc, FrameFacts& fa
     if (is_base && value.is_exact(Kind::frame)) value.origin = pc;
     return value;
   };
+  used_ |= instruction.reads() & reg::kArguments;
   if (instruction.access_size != 0) {
+    if (instruction.imm != 0) offset_bases_ |= reg::bit(instruction.rs1) & reg::kArguments;
     const Value address = registers_[instruction.rs1] + Value::constant(instruction.imm);
     const unsigned size = instruction.access_size;
     Value loaded = instruction.op_class == OpClass::store ? Value{} : load(address, size, facts);
@@ -114,16 +125,16 @@ Value FrameState::load(const Value& address, unsigned size, FrameFacts& facts) c
   for (auto slot = first_slot_from(*offset - kSlotBytes + 1);
        slot != slots_.end() && slot->offset < *offset + size; ++slot) {
     if (slot->offset == *offset && size == kSlotBytes) return slot->value;
-    if (slot->value.kind == Kind::frame) facts.escapes.push_back(slot->value);  // In pieces.
+    if (slot->value.on_stack()) facts.escapes.push_back(slot->value);  // In pieces.
   }
   return {};
 }
 
 void FrameState::store(const Value& address, unsigned size, const Value& value, FrameFacts& facts) {
   const auto offset = address.frame_offset();
-  if (value.kind == Kind::frame && offset && size == kSlotBytes) {
+  if (value.on_stack() && offset && size == kSlotBytes) {
     facts.stored_pointers.push_back({*offset, value});
-  } else if (value.kind == Kind::frame) {
+  } else if (value.on_stack()) {
     facts.escapes.push_back(value);
   }
   if (!offset) return;
@@ -143,8 +154,15 @@ bool FrameState::agrees_on_sp(const FrameState& other) const {
 
 bool FrameState::join(const FrameState& other, bool may_loop) {
   bool changed = (other.defined_ & ~defined_) != 0 || (other.has_set_sp_ && !has_set_sp_);
+  const RegSet pointers = pointing_to_stack();
   changed |= (given_away_ & ~other.given_away_) != 0;
+  changed |= (other.used_ & ~used_ & pointers) != 0;
+  changed |= (offset_bases_ & ~other.offset_bases_ & pointers) != 0;
+  changed |= other.is_shifted_ && !is_shifted_;
   given_away_ &= other.given_away_;
+  used_ |= other.used_;
+  offset_bases_ &= other.offset_bases_;
+  is_shifted_ |= other.is_shifted_;
   has_set_sp_ |= other.has_set_sp_;
   defined_ |= other.defined_;
   for (unsigned r = 0; r < kRegisterCount; ++r) {

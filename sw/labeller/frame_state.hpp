@@ -16,7 +16,15 @@ class FrameState {
   RegSet defined() const { return defined_; }
   /// The registers that were, on every path, given to an earlier callee and not set since.
   RegSet given_away() const { return given_away_; }
+  /// Those that, on some path, an instruction has read since they were set.
+  RegSet used() const { return used_; }
+  /// Those that, on every path, an access has added an offset to since they were set.
+  RegSet offset_bases() const { return offset_bases_; }
   RegSet holding(Value::Kind kind) const;
+  RegSet pointing_to_stack() const;
+  /// Whether sp has been rounded down, and not yet restored from the frame pointer.
+  bool is_shifted() const { return is_shifted_; }
+  void set_shifted(bool is_shifted) { is_shifted_ = is_shifted; }
   /// Whether this function has, on some path, put sp somewhere new.
   bool has_set_sp() const { return has_set_sp_; }
 
@@ -53,7 +61,10 @@ class FrameState {
   std::vector<Slot> slots_;  ///< Sorted; a missing one is unknown.
   RegSet defined_ = ~RegSet{0};
   RegSet given_away_ = 0;
+  RegSet used_ = 0;
+  RegSet offset_bases_ = 0;
   bool has_set_sp_ = false;
+  bool is_shifted_ = false;
 };
 
 }  // namespace pumpsim

@@ -4,6 +4,7 @@
 
 #include "pumpsim/sw/labeller/frame_walker.hpp"
 #include "pumpsim/sw/labeller/idioms.hpp"
+#include "pumpsim/sw/labeller/leftovers.hpp"
 
 namespace pumpsim {
 namespace {
@@ -29,7 +30,8 @@ FrameWalker::FrameWalker(const CodeMap& code, const Function& function, const La
       owns_sp_(owns_sp),
       steps_left_(kBaseSteps + kStepsPerByte * std::min<u64>(function.code.size(), 1 << 20)) {}
 
-FrameFacts FrameWalker::run() && {
+FrameFacts FrameWalker::run(bool follows_realignment) && {
+  follows_realignment_ = follows_realignment;
   FrameState on_entry(code_.global_pointer());
   if (function_.debug() != nullptr && function_.signature)
     on_entry.receive_only(function_.signature->arguments);
@@ -128,7 +130,8 @@ void FrameWalker::run_block(u64 start, const FrameState& state) {
     const u64 pc = at.pc;
     if (!at.millicode_return) end = pc + instruction.length;
     if (is_last_pass_ && code_.program().is_code(pc))
-      facts_.visits[pc] = {at.state.sp(), at.millicode_return || code_.is_millicode(pc)};
+      facts_.visits[pc] = {at.state.is_shifted() ? std::nullopt : at.state.sp(),
+                           at.millicode_return || code_.is_millicode(pc)};
     goes_on = step(instruction, at);
     if (goes_on && !at.millicode_return &&
         (code_.is_branch_target(at.pc) || states_.contains(at.pc) || at.pc != end ||
@@ -184,6 +187,7 @@ bool FrameWalker::step(const Instruction& instruction, Cursor& at) {
   }
 
   Value result = state.execute(instruction, pc, facts_);
+  note_frame_use(instruction, result, state);
   // Left in an argument register, it would seem to be passed on.
   if (function_.is_from_llvm && idiom::uses_scratch_address(code_, instruction, pc))
     state.set(instruction.rs1, {});
@@ -196,7 +200,7 @@ bool FrameWalker::step(const Instruction& instruction, Cursor& at) {
     }
     if (instruction.op_class == OpClass::alu && result.on_stack() && !at.millicode_return)
       note_formation(instruction, result, at);
-    if (instruction.rd == reg::tp && result.kind == Kind::frame && !at.millicode_return) {
+    if (instruction.rd == reg::tp && result.on_stack() && !at.millicode_return) {
       facts_.escapes.push_back(result);
       facts_.holds_thread_block = true;
     }
@@ -229,6 +233,31 @@ void FrameWalker::note_formation(const Instruction& instruction, const Value& re
                                state.sp(), state[reg::s0].frame_offset()});
 }
 
+/// Notes which parts of the frame are reached from an sp that was rounded down, and which are not.
+void FrameWalker::note_frame_use(const Instruction& instruction, const Value& result,
+                                 const FrameState& state) {
+  const bool is_access = instruction.access_size != 0;
+  if (!state.sp() && instruction.rs1 == reg::sp) {
+    facts_.writes_at_dynamic_sp |=
+        instruction.op_class == OpClass::store
+            ? instruction.imm == 0
+            : instruction.op == Op::addi && instruction.rd == reg::sp && instruction.imm < 0;
+  }
+  const RegSet bases = is_access ? reg::bit(instruction.rs1) : instruction.reads();
+  const bool from_sp = (bases & reg::bit(reg::sp)) != 0;
+  if (instruction.rd == reg::sp || (!from_sp && (bases & reg::bit(reg::s0)) == 0)) return;
+  const auto offset =
+      (is_access ? state[instruction.rs1] + Value::constant(instruction.imm) : result)
+          .frame_offset();
+  if (!offset) return;
+  if (from_sp && state.is_shifted()) {
+    facts_.highest_shifted =
+        std::max(facts_.highest_shifted.value_or(*offset), *offset + instruction.access_size);
+  } else {
+    facts_.lowest_unshifted = std::min(facts_.lowest_unshifted, slot_floor(*offset));
+  }
+}
+
 void FrameWalker::write_sp(const Instruction& instruction, const Value& value, Cursor& at) {
   FrameState& state = at.state;
   FrameFacts::Move move{at.pc, state.sp(), value.frame_offset(), at.millicode_return.has_value()};
@@ -238,13 +267,29 @@ void FrameWalker::write_sp(const Instruction& instruction, const Value& value, C
     move.anticipated_at = at.frame_pointer_set_at;
   at.used_below_sp = false;
   at.frame_pointer_set_at.reset();
+  move.is_shifted = state.is_shifted();
+  if (follows_realignment_ && move.before && !move.is_shifted && !move.in_millicode &&
+      state[reg::s0].is_exact(Kind::frame) && idiom::realigns_sp(code_, instruction, at.pc))
+    return realign_sp(instruction, move, state);
   if (sets_sp_afresh(instruction, move, at)) return set_sp(instruction, move, at);
 
   at.upper_part_of_sp.reset();
   (instruction.op_class == OpClass::alu ? facts_.moves : facts_.sp_reloads).push_back(move);
   if (value.precision == Value::Precision::indexed && value.on_stack()) state.make_dynamic(value);
   state.set(reg::sp, move.after ? value : Value{.kind = Kind::dynamic});
+  if (instruction.op_class == OpClass::alu && (instruction.reads() & reg::bit(reg::s0)) != 0)
+    state.set_shifted(false);
   if (move.after && !move.in_millicode) facts_.lowest_sp = std::min(facts_.lowest_sp, *move.after);
+}
+
+void FrameWalker::realign_sp(const Instruction& instruction, FrameFacts::Move move,
+                             FrameState& state) {
+  move.after = move.before;
+  move.realigns = true;
+  facts_.moves.push_back(move);
+  facts_.realigned_sp = move.before;
+  if (instruction.rs1 != reg::sp) state.set(instruction.rs1, {});
+  state.set_shifted(true);
 }
 
 /// Such a write gets no label. Start-up code may make it; in any other it ends the protection.
@@ -277,7 +322,12 @@ void FrameWalker::set_sp(const Instruction& instruction, const FrameFacts::Move&
 
 FrameFacts walk_function(const CodeMap& code, const Function& function, const Labels& stated,
                          bool owns_sp) {
-  return FrameWalker(code, function, stated, owns_sp).run();
+  FrameFacts facts = FrameWalker(code, function, stated, owns_sp).run(true);
+  // Assembly may reach one part of its frame both ways.
+  if (facts.realigned_sp && facts.highest_shifted > facts.lowest_unshifted)
+    facts = FrameWalker(code, function, stated, owns_sp).run(false);
+  if (!function.is_from_llvm) drop_gcc_frame_bases(facts);
+  return facts;
 }
 
 }  // namespace pumpsim

@@ -11,7 +11,8 @@ class FrameWalker {
  public:
   FrameWalker(const CodeMap& code, const Function& function, const Labels& stated, bool owns_sp);
 
-  FrameFacts run() &&;
+  /// Without `follows_realignment`, rounding sp down is a move by an unknown amount.
+  FrameFacts run(bool follows_realignment) &&;
 
  private:
   /// One pass over straight-line code.
@@ -35,7 +36,9 @@ class FrameWalker {
   bool step(const Instruction& instruction, Cursor& at);
   void note_loop_bound(const Value& cursor, const Value& bound);
   void note_formation(const Instruction& instruction, const Value& result, Cursor& at);
+  void note_frame_use(const Instruction& instruction, const Value& result, const FrameState& state);
   void write_sp(const Instruction& instruction, const Value& value, Cursor& at);
+  void realign_sp(const Instruction& instruction, FrameFacts::Move move, FrameState& state);
   bool sets_sp_afresh(const Instruction& instruction, const FrameFacts::Move& move,
                       const Cursor& at) const;
   void set_sp(const Instruction& instruction, const FrameFacts::Move& move, Cursor& at);
@@ -55,7 +58,8 @@ class FrameWalker {
   void run_into(const Function& other, const FrameState& state, u64 pc);
   void transfer(FrameFacts::Transfer what, const Instruction& instruction, const Value& address,
                 Cursor& at);
-  void pass_pointers(RegSet arguments, const FrameState& state);
+  /// Those in `doubtful` are leftovers of the call at `pc`.
+  void pass_pointers(RegSet arguments, const FrameState& state, RegSet doubtful = 0, u64 pc = 0);
   void note_end_pointers(const Function* callee, RegSet arguments, const FrameState& state);
   void resume_after_call(u64 next, const FrameState& state, bool never_returns);
 
@@ -64,6 +68,7 @@ class FrameWalker {
   const Labels& stated_;
   bool owns_sp_;
   i64 steps_left_;
+  bool follows_realignment_ = true;
   bool is_last_pass_ = false;
 
   std::map<u64, FrameState> states_;  ///< At the start of each block.

@@ -5,24 +5,31 @@
 namespace pumpsim {
 namespace {
 
-/// The label of a move of sp. Adds what it makes public to `allocated`.
-Label label_move(const FrameFacts::Move& move, const FrameLayout& layout,
-                 const FrameObjects& objects, GranuleSet& allocated) {
-  using Object = Operation::Object;
-  // A callee finds its stack arguments with no pointer.
-  const auto if_protected = [&](i64 begin, i64 end, Object object) {
+using Object = Operation::Object;
+
+/// The labels of one function's moves of sp. Adds what they make public to `allocated`.
+struct MoveLabeller {
+  const FrameFacts& facts;
+  const FrameLayout& layout;
+  const FrameObjects& objects;
+  GranuleSet& allocated;
+
+  /// A callee finds its stack arguments with no pointer.
+  Object if_protected(i64 begin, i64 end, Object object) const {
     return objects.are_traceable() && !layout.may_be_arguments(begin, end) ? object : Object::none;
-  };
-  Label label;
-  if (move.before && move.after && !move.in_millicode) {
+  }
+
+  /// The allocs of what is public from `low` to `high`, counted from `sp`.
+  Label public_allocs(i64 low, i64 high, i64 sp) const {
+    Label label;
     for (const auto& [object_begin, object_end] : objects.extents()) {
-      const i64 begin = std::max(object_begin, *move.after);
-      const i64 end = std::min(object_end, *move.before);
+      const i64 begin = std::max(object_begin, low);
+      const i64 end = std::min(object_end, high);
       if (begin >= end) continue;
       label.push_back(
           {.kind = Operation::Kind::alloc,
            .is_public = true,
-           .extent = {reg::sp, begin - *move.before, static_cast<u64>(end - begin)},
+           .extent = {reg::sp, begin - sp, static_cast<u64>(end - begin)},
            .object = if_protected(object_begin, object_end,
                                   end < object_end ? Object::lower_part : Object::whole)});
       if (Operation& alloc = label.back(); alloc.object == Object::whole) {
@@ -34,16 +41,43 @@ Label label_move(const FrameFacts::Move& move, const FrameLayout& layout,
     }
     // An object that ends at a boundary takes a colour from the one above.
     if (std::ranges::any_of(label, &Operation::ends_at_boundary)) std::ranges::reverse(label);
+    return label;
   }
-  // alloca hands out the old outgoing-argument area too, so a block continues what lies above it.
-  const Object block = layout.has_outgoing_area() ? Object::lower_part : Object::whole;
-  label.push_back(
-      {.kind = Operation::Kind::resize,
-       .is_public = !move.after,
-       .object = move.subtracts && !move.after ? if_protected(0, 0, block) : Object::none,
-       .is_conditional = move.is_foreign});
-  return label;
-}
+
+  /// The same, and then the private rest.
+  Label allocs(i64 low, i64 high, i64 sp) const {
+    Label label = public_allocs(low, high, sp);
+    label.push_back(
+        {.kind = Operation::Kind::alloc,
+         .extent = {reg::sp, low - sp, static_cast<u64>(std::max<i64>(high - low, 0))}});
+    return label;
+  }
+
+  Label label_of(const FrameFacts::Move& move) const {
+    Label label;
+    if (move.before && move.after && !move.in_millicode) {
+      // The shifted part of a frame is allocated once it is known where that lies.
+      const i64 border = facts.lowest_unshifted;
+      if (move.realigns) {
+        label = allocs(*move.after, border, *move.after);
+        for (Operation& alloc : label) alloc.counts_from_new_sp = true;
+        return label;
+      }
+      if (facts.realigned_sp && !move.is_shifted && *move.after < std::min(*move.before, border))
+        return allocs(border, *move.before, *move.before);
+      label = public_allocs(*move.after, *move.before, *move.before);
+    }
+    const bool is_public = !move.after && layout.has_public_blocks();
+    // alloca hands out the old outgoing-argument area too, so a block continues what lies above it.
+    const Object block = layout.has_outgoing_area() ? Object::lower_part : Object::whole;
+    label.push_back(
+        {.kind = Operation::Kind::resize,
+         .is_public = is_public,
+         .object = move.subtracts && is_public ? if_protected(0, 0, block) : Object::none,
+         .is_conditional = move.is_foreign});
+    return label;
+  }
+};
 
 }  // namespace
 
@@ -57,8 +91,8 @@ Labels label_function(const Function& function, const FrameFacts& facts, const F
       labels[formation.pc] = {*promote};
   }
   for (const FrameFacts::Move& move : facts.moves) {
-    Label label = label_move(move, layout, objects, allocated);
-    if (move.anticipated_at && move.before && move.after) {
+    Label label = MoveLabeller{facts, layout, objects, allocated}.label_of(move);
+    if (move.anticipated_at && !facts.realigned_sp && move.before && move.after) {
       // GCC 12 may use the frame pointer before the prologue's second step.
       const i64 size = *move.before - *move.after;
       label.back() = {.kind = Operation::Kind::alloc,

@@ -103,6 +103,14 @@ bool uses_scratch_address(const CodeMap& code, const Instruction& access, u64 pc
   return follows(Op::add, reg::s0) && follows(Op::addiw, reg::zero);
 }
 
+bool realigns_sp(const CodeMap& code, const Instruction& write, u64 pc) {
+  if (write.op == Op::andi) return write.rs1 == reg::sp && write.imm < 0;
+  // A mask that is too large for an immediate.
+  const Instruction before = code.instruction_at(pc - 4);
+  return write.op == Op::slli && before.op == Op::srli && before.length == 4 &&
+         before.rs1 == reg::sp && before.rd == write.rs1 && before.imm == write.imm;
+}
+
 bool makes_frame(const CodeMap& code, u64 pc, u64 upper_part) {
   constexpr i64 kStackAlignment = 16;
   const Instruction step = code.instruction_at(pc);

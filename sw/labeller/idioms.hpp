@@ -22,6 +22,9 @@ bool uses_link_as_data(const CodeMap& code, u64 pc, Reg link);
 /// built for it alone.
 bool uses_scratch_address(const CodeMap& code, const Instruction& access, u64 pc);
 
+/// Whether `write`, at `pc`, rounds sp down to a power of two.
+bool realigns_sp(const CodeMap& code, const Instruction& write, u64 pc);
+
 /// For an `addi sp, sp, -N` at `pc` that follows the upper part of a constant: whether it makes a
 /// frame, rather than finish the constant. A frame is zeroed, so in doubt the answer is no.
 bool makes_frame(const CodeMap& code, u64 pc, u64 upper_part);

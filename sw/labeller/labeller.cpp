@@ -5,6 +5,7 @@
 #include "pumpsim/sw/labeller/code_owners.hpp"
 #include "pumpsim/sw/labeller/frame_walk.hpp"
 #include "pumpsim/sw/labeller/function_labels.hpp"
+#include "pumpsim/sw/labeller/leftovers.hpp"
 
 namespace pumpsim {
 namespace {
@@ -80,20 +81,23 @@ class Labeller {
     follow(facts, owners_of_sp_.contains(entry));
     if (!function.is_sized) info.code.end = end_of_reached_code(function, facts);
 
-    const FrameLayout layout = layout_of(function, facts);
+    const FrameLayout certain = layout_of(function, facts);
+    const FrameLayout layout = certain.with_escapes(facts.leftovers);
     slot_names_[entry] = layout.slot_names();
     info.frame_bytes = -facts.lowest_sp;
     GranuleSet allocated;
     Labels labels = label_function(function, facts, layout, allocated);
     count_public_bytes(facts, allocated, info);
     analyses_.push_back({&function, std::move(facts.visits), std::move(facts.doubts),
-                         std::move(labels), facts.only_switches_stacks ? "" : facts.problem});
+                         std::move(labels), facts.only_switches_stacks ? "" : facts.problem,
+                         leftovers_to_watch(facts, certain)});
     if (stated_.no_inference) return;
     info.problem = facts.problem;
     info.public_objects = layout.public_names();
     if (layout.is_all_public() && info.public_bytes != 0)
       info.why_all_public = why_no_extents(function, layout);
-    if (layout.has_floating_variables()) info.why_all_public = "the frame is realigned";
+    if (layout.has_floating_variables())
+      info.why_all_public = "sp is realigned in a way that is not understood";
     info.joined_objects = layout.names_sharing_granules();
     info.lacks_prototypes = function.debug() != nullptr && function.debug()->lacks_prototypes &&
                             std::ranges::any_of(facts.callees, [&](u64 callee) {
@@ -114,8 +118,11 @@ class Labeller {
     for (const DebugFunction* folded : std::span(function.descriptions).subspan(1))
       all.variables.insert(all.variables.end(), folded->variables.begin(), folded->variables.end());
     FrameLayout layout(facts, &all);
+    const auto shared = [&](const FrameLayout& of) {
+      return of.with_escapes(facts.leftovers).public_granules().runs();
+    };
     for (const DebugFunction* one : function.descriptions) {
-      if (FrameLayout(facts, one).public_granules().runs() != layout.public_granules().runs()) {
+      if (shared(FrameLayout(facts, one)) != shared(layout)) {
         facts.report("functions with the same code but different variables were folded into it");
       }
     }

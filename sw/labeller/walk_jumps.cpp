@@ -188,7 +188,9 @@ void FrameWalker::transfer(FrameFacts::Transfer what, const Instruction& instruc
         "it has different prototypes for two names of its callee, and the debug information does "
         "not say which it calls"};
   }
-  pass_pointers(operation.arguments, state);
+  // The run is not watched for leftovers in code that several functions share.
+  const bool has_leftovers = !what.knows_registers && !at.millicode_return;
+  pass_pointers(operation.arguments, state, has_leftovers ? state.used() : 0, at.pc);
   note_end_pointers(callee, operation.arguments, state);
   if (is_call) {
     // libgcc's division routines keep their return address in t0 across a call.
@@ -203,10 +205,14 @@ void FrameWalker::transfer(FrameFacts::Transfer what, const Instruction& instruc
   facts_.transfers.push_back(std::move(what));
 }
 
-void FrameWalker::pass_pointers(RegSet arguments, const FrameState& state) {
-  reg::for_each(
-      plausible_arguments(code_, arguments, state, &function_) & state.holding(Kind::frame),
-      [&](Reg r) { facts_.escapes.push_back(state[r]); });
+void FrameWalker::pass_pointers(RegSet arguments, const FrameState& state, RegSet doubtful,
+                                u64 pc) {
+  const RegSet pointers =
+      plausible_arguments(code_, arguments, state, &function_) & state.pointing_to_stack();
+  reg::for_each(pointers & ~doubtful, [&](Reg r) { facts_.escapes.push_back(state[r]); });
+  reg::for_each(pointers & doubtful, [&](Reg r) {
+    facts_.leftovers.push_back({pc, r, state[r], (state.offset_bases() & reg::bit(r)) != 0});
+  });
 }
 
 void FrameWalker::note_end_pointers(const Function* callee, RegSet arguments,

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "pumpsim/tlm/base/types.hpp"
+#include "pumpsim/tlm/isa/registers.hpp"
 
 namespace pumpsim {
 
@@ -23,6 +23,7 @@ class Assumptions {
     u32 bits = 0;
     bool is_entry = false;
     bool is_doubtful = false;
+    bool has_leftovers = false;
   };
 
   /// Why the labels do not describe what happens from an instruction on.
@@ -31,9 +32,28 @@ class Assumptions {
     bool start_up_may = false;  ///< It is one of the things that start-up code is trusted to do.
   };
 
+  /// Part of a frame, in offsets from the sp that its function was entered with.
+  struct Exposure {
+    std::vector<std::pair<i64, i64>> extents;
+    bool has_blocks = false;  ///< Also all from sp up to the fixed frame.
+  };
+
+  /// For a call from a function that makes part of its frame public only because an address is
+  /// left in an argument register, at this call or another, and may be an argument.
+  struct Leftovers {
+    Exposure exposed;  ///< By all of them.
+    i64 lowest_fixed = 0;
+    /// The register that the frame is found from, with its offset; x0 stands for the sp at entry.
+    Reg base = reg::zero;
+    i64 base_offset = 0;
+    u64 stack_argument_bytes = 0;
+    std::vector<std::pair<Reg, Exposure>> registers{};  ///< Those of this call.
+  };
+
   /// `sites` is sorted by pc.
-  Assumptions(std::vector<Site> sites, std::map<u64, Doubt> doubts)
-      : sites_(std::move(sites)), doubts_(std::move(doubts)) {}
+  Assumptions(std::vector<Site> sites, std::map<u64, Doubt> doubts,
+              std::map<u64, Leftovers> leftovers)
+      : sites_(std::move(sites)), doubts_(std::move(doubts)), leftovers_(std::move(leftovers)) {}
 
   /// Null where no instruction was analysed.
   const Site* at(u64 pc) const {
@@ -42,10 +62,13 @@ class Assumptions {
   }
   /// For a site that is doubtful.
   const Doubt& doubt_at(u64 pc) const { return doubts_.at(pc); }
+  /// For a site that has them.
+  const Leftovers& leftovers_at(u64 pc) const { return leftovers_.at(pc); }
 
  private:
   std::vector<Site> sites_;
   std::map<u64, Doubt> doubts_;
+  std::map<u64, Leftovers> leftovers_;
 };
 
 }  // namespace pumpsim

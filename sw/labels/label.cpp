@@ -20,8 +20,9 @@ std::string register_list(RegSet set) {
   return fmt::format("{}", fmt::join(runs, " "));
 }
 
-std::string extent_text(const Extent& extent) {
-  return fmt::format("{}({}):{}", extent.offset, reg::name(extent.base), extent.size);
+std::string extent_text(const Extent& extent, bool from_new_sp = false) {
+  return fmt::format("{}({}):{}", extent.offset, from_new_sp ? "new sp" : reg::name(extent.base),
+                     extent.size);
 }
 
 std::string argument_list(const Operation& call) {
@@ -53,7 +54,7 @@ std::string to_string(const Operation& operation) {
              (operation.results == 0 ? "" : " -> " + register_list(operation.results));
     case Operation::Kind::tailcall: return "tailcall" + argument_list(operation);
     case Operation::Kind::alloc:
-      return "alloc" + access + " " + extent_text(operation.extent) +
+      return "alloc" + access + " " + extent_text(operation.extent, operation.counts_from_new_sp) +
              (boundary_name(operation) == "none"
                   ? ""
                   : fmt::format(" boundary={}", boundary_name(operation)));

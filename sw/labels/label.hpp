@@ -58,6 +58,8 @@ struct Operation {
   /// With ends_at_boundary: the function is seen to use that address as an end. A policy that
   /// knows nothing of boundaries then gets the two objects as one.
   bool uses_its_end = false;
+  /// An alloc on an instruction that rounds sp down: `extent` counts from the result.
+  bool counts_from_new_sp = false;
 
   bool transfers_control() const { return kind <= Kind::return_; }
   bool sets_provenance() const { return kind >= Kind::promote; }

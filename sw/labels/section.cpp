@@ -21,20 +21,23 @@ constexpr u8 record_kind(Operation::Kind kind) { return static_cast<u8>(kind) + 
 /// An allocation's flags: 0 is private, 1 public, and from there they follow Operation::Object.
 constexpr u8 kMaxAccess = 1 + static_cast<u8>(Operation::Object::lower_part);
 
-constexpr u8 kStartsAtBoundary = 4, kEndsAtBoundary = 8, kConditional = 16, kUsesItsEnd = 32;
+constexpr u8 kStartsAtBoundary = 4, kEndsAtBoundary = 8, kConditional = 16, kUsesItsEnd = 32,
+             kFromNewSp = 64;
 
 u8 flags_of(const Operation& operation) {
   const u8 access = operation.is_public ? 1 + static_cast<u8>(operation.object) : 0;
   return access | (operation.forwards_stack_arguments ? 1 : 0) |
          (operation.starts_at_boundary ? kStartsAtBoundary : 0) |
          (operation.ends_at_boundary ? kEndsAtBoundary : 0) |
-         (operation.is_conditional ? kConditional : 0) | (operation.uses_its_end ? kUsesItsEnd : 0);
+         (operation.is_conditional ? kConditional : 0) |
+         (operation.uses_its_end ? kUsesItsEnd : 0) |
+         (operation.counts_from_new_sp ? kFromNewSp : 0);
 }
 
 u8 known_flags(u8 kind) {
   switch (kind) {
     case record_kind(Operation::Kind::alloc):
-      return kMaxAccess | kStartsAtBoundary | kEndsAtBoundary | kUsesItsEnd;
+      return kMaxAccess | kStartsAtBoundary | kEndsAtBoundary | kUsesItsEnd | kFromNewSp;
     case record_kind(Operation::Kind::resize): return kMaxAccess | kConditional;
     case record_kind(Operation::Kind::tailcall): return 1 | kConditional;
     default: return 1;
@@ -146,6 +149,9 @@ class SectionReader {
     operation.ends_at_boundary = (record.flags & kEndsAtBoundary) != 0;
     operation.is_conditional = (record.flags & kConditional) != 0;
     operation.uses_its_end = operation.ends_at_boundary && (record.flags & kUsesItsEnd) != 0;
+    operation.counts_from_new_sp = (record.flags & kFromNewSp) != 0;
+    if (operation.counts_from_new_sp && operation.extent.base != reg::sp)
+      reject("an extent that counts from the new sp needs sp as its base");
     if (boundary_name(operation) != "none" && operation.object != Operation::Object::whole)
       reject("a boundary needs the access `object`");
     return operation;

@@ -17,6 +17,11 @@ Range LabelStep::bytes_of(const Extent& extent) const {
 LabelStep::FrameChange LabelStep::frame_change(const Operation& operation) const {
   using Kind = Operation::Kind;
   if (operation.kind == Kind::dealloc) return {false, bytes_of(operation.extent)};
+  if (operation.counts_from_new_sp) {
+    const u64 begin = sp_after_ + operation.extent.offset;
+    const Range bytes = Range{begin, begin + operation.extent.size} & stack_;
+    return {true, operation.is_public ? rounded_out(bytes) : bytes};
+  }
   const Range grown = Range{sp_after_, sp_before()} & stack_;
   const bool is_resize = operation.kind == Kind::resize;
   if (is_resize && sp_after_ > sp_before()) return {false, Range{sp_before(), sp_after_} & stack_};

@@ -1,0 +1,178 @@
+#include "pumpsim/monitor/audit/leftover_audit.hpp"
+
+#include <fmt/format.h>
+
+namespace pumpsim {
+namespace {
+
+using Kind = Operation::Kind;
+
+bool overlaps(const RangeSet& set, Range bytes) { return !(set & RangeSet(bytes)).empty(); }
+
+Range around(Range first, Range second) {
+  if (first.empty()) return second;
+  return {std::min(first.begin, second.begin), std::max(first.end, second.end)};
+}
+
+}  // namespace
+
+Range LeftoverAudit::Frame::span() const {
+  return in_doubt.empty() ? older
+                          : around(older, {in_doubt.begin()->begin, in_doubt.end()[-1].end});
+}
+
+const LeftoverAudit& LeftoverAudit::none() {
+  static const LeftoverAudit kIdle;
+  return kIdle;
+}
+
+void LeftoverAudit::reset(const Execution& execution) {
+  *this = {};
+  execution_ = &execution;
+}
+
+std::string LeftoverAudit::observe(const Step& step, const Assumptions::Leftovers* leftovers) {
+  const Effect& effect = step.effect;
+  const size_t depth = execution_->context.depth();
+  if (step.restarted) end_frames_from(0);
+  follow_copies(step);
+
+  std::string gap;
+  if (!step.in_trap_handler) {
+    if (const u8 size = std::max(effect.load_size, effect.store_size); size != 0)
+      gap = check_access({effect.address, effect.address + size}, effect.pc);
+    for (const Step::HostAccess& access : step.host_accesses) {
+      if (gap.empty())
+        gap = check_access({access.address, access.address + access.size}, effect.pc);
+    }
+  }
+
+  const Kind kind = step.label != nullptr ? step.label->back().kind : Kind::clear;
+  if (kind == Kind::call && leftovers != nullptr) start_call(step, *leftovers);
+  if (kind == Kind::return_ || kind == Kind::tailcall) end_frames_from(depth);
+  holders_ = 0;
+  for (const auto& [r, copy] : in_registers_) holders_ |= reg::bit(r);
+  set_watched_bytes(kind == Kind::call ? depth + 1 : kind == Kind::return_ ? depth - 1 : depth);
+  return gap;
+}
+
+void LeftoverAudit::start_call(const Step& step, const Assumptions::Leftovers& leftovers) {
+  const Context& context = execution_->context;
+  const RegisterFile& registers = execution_->machine.hart.registers;
+  const u64 sp = registers[reg::sp];
+  // The root activation is trusted to move between frames with no return.
+  if (context.depth() <= execution_->machine.tags.start_up().root_depth) return;
+  const u64 top = leftovers.base == reg::zero ? context.current().entry_sp
+                                              : registers[leftovers.base] - leftovers.base_offset;
+  const auto bytes_of = [&](const Assumptions::Exposure& exposure) {
+    RangeSet bytes(exposure.has_blocks ? Range{sp, top + leftovers.lowest_fixed} : Range{});
+    for (const auto& [begin, end] : exposure.extents) bytes.add({top + begin, top + end});
+    return bytes;
+  };
+
+  if (frames_.empty() || frames_.back().depth != context.depth()) {
+    frames_.push_back(
+        {.depth = context.depth(), .older = frames_.empty() ? Range{} : frames_.back().span()});
+  }
+  Frame& frame = frames_.back();
+  frame.call_pc = step.effect.pc;
+  frame.in_doubt = bytes_of(leftovers.exposed);
+  frame.in_doubt.remove(frame.given);
+  frame.in_doubt.remove({0, sp + leftovers.stack_argument_bytes});
+  for (const auto& [r, exposure] : leftovers.registers) {
+    Copy copy{frames_.size() - 1, bytes_of(exposure)};
+    // The caller may make its block larger before the callee's copy is used.
+    if (exposure.has_blocks) copy.reaches.add({0, sp});
+    in_registers_[r] = std::move(copy);
+  }
+}
+
+void LeftoverAudit::end_frames_from(size_t depth) {
+  while (!frames_.empty() && frames_.back().depth >= depth) frames_.pop_back();
+  std::erase_if(in_registers_,
+                [&](const auto& held) { return held.second.frame >= frames_.size(); });
+  if (frames_.empty()) in_words_.clear();
+}
+
+/// A move, a spill or a reload copies an address. All else that reads it counts as a use.
+void LeftoverAudit::follow_copies(const Step& step) {
+  const Instruction& instruction = *step.instruction;
+  const Effect& effect = step.effect;
+  const u64 sp = execution_->machine.hart.registers[reg::sp];
+  in_words_.erase(in_words_.begin(), in_words_.lower_bound(sp));
+
+  const bool is_word = instruction.access_size == kGranule && effect.address % kGranule == 0;
+  const bool spills = instruction.op == Op::sd && is_word && instruction.rs1 != instruction.rs2 &&
+                      Range{sp, execution_->context.current().entry_sp}.contains(effect.address);
+  const bool reloads = instruction.op == Op::ld && is_word;
+  const Reg source = spills ? instruction.rs2 : instruction.moved_register();
+  std::optional<Copy> copy;
+  if (const auto held = in_registers_.find(source); held != in_registers_.end())
+    copy = held->second;
+  if (const auto held = in_words_.find(effect.address); reloads && held != in_words_.end())
+    copy = held->second;
+
+  use_registers(step.called_host ? reg::kArguments : instruction.reads() & ~reg::bit(source));
+  if (!reloads) use_words({effect.address, effect.address + effect.load_size});
+  for (const Step::HostAccess& access : step.host_accesses)
+    use_words({access.address, access.address + access.size});
+
+  if (is_word && effect.store_size != 0) in_words_.erase(effect.address);
+  in_registers_.erase(effect.rd);
+  if (copy && spills) in_words_[effect.address] = *copy;
+  if (copy && !spills && effect.rd != reg::zero) in_registers_[effect.rd] = *copy;
+}
+
+void LeftoverAudit::use(const Copy& copy) {
+  if (copy.frame >= frames_.size()) return;  // A callee that moved sp up has spilled it there.
+  frames_[copy.frame].given.add(copy.reaches);
+  frames_[copy.frame].in_doubt.remove(copy.reaches);
+}
+
+void LeftoverAudit::use_registers(RegSet registers) {
+  std::erase_if(in_registers_, [&](const auto& held) {
+    const bool is_used = (registers & reg::bit(held.first)) != 0;
+    if (is_used) use(held.second);
+    return is_used;
+  });
+}
+
+void LeftoverAudit::use_words(Range bytes) {
+  if (bytes.empty()) return;
+  auto word = in_words_.lower_bound(granule_floor(bytes.begin));
+  for (; word != in_words_.end() && word->first < bytes.end; word = in_words_.erase(word))
+    use(word->second);
+}
+
+std::string LeftoverAudit::check_access(Range bytes, u64 pc) const {
+  const Context& context = execution_->context;
+  if (!context.stack().contains(bytes.begin)) return {};
+  // The access may begin in one frame and end in its caller's.
+  for (const u64 address : {bytes.begin, std::min(bytes.end, context.stack().end) - 1}) {
+    const size_t owner = context.holder_of(address);
+    const auto frame = std::ranges::lower_bound(frames_, owner, {}, &Frame::depth);
+    if (frame == frames_.end() || frame->depth >= context.depth() ||
+        !overlaps(frame->in_doubt, bytes))
+      continue;
+    const Program& program = *execution_->machine.subject().program;
+    return fmt::format(
+        "the access at {} reaches memory of the caller at {}, which is public only because an "
+        "address is left in an argument register at a call with no prototype; no callee has used "
+        "that address",
+        program.describe(pc), program.describe(frame->call_pc));
+  }
+  return {};
+}
+
+/// One range around the spilled copies, and what is in doubt in the frames above `depth`.
+void LeftoverAudit::set_watched_bytes(size_t depth) {
+  Range watched;
+  if (!frames_.empty())
+    watched = frames_.back().depth < depth ? frames_.back().span() : frames_.back().older;
+  if (!in_words_.empty())
+    watched = around(watched, {in_words_.begin()->first, in_words_.rbegin()->first + kGranule});
+  watched_from_ = watched.begin - (kGranule - 1);
+  watched_bytes_ = watched.empty() ? 0 : watched.end - watched_from_;
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,66 @@
+#include "pumpsim/sw/labeller/leftovers.hpp"
+
+namespace pumpsim {
+namespace {
+
+using Exposure = Assumptions::Exposure;
+using Leftover = FrameFacts::Leftover;
+
+constexpr i64 kStackAlignment = 16;
+constexpr i64 kLuiStep = 1 << 12;
+
+Exposure exposure_of(std::span<const Leftover> leftovers, const FrameLayout& certain) {
+  const FrameLayout wider = certain.with_escapes(leftovers);
+  GranuleSet added = wider.public_granules();
+  for (const auto& [begin, end] : certain.public_granules().runs()) added.remove(begin, end);
+  Exposure exposure{{}, wider.has_public_blocks() && !certain.has_public_blocks()};
+  for (const auto& [begin, end] : added.runs()) {
+    if (begin < 0) exposure.extents.emplace_back(begin, std::min<i64>(end, 0));
+  }
+  return exposure;
+}
+
+}  // namespace
+
+void drop_gcc_frame_bases(FrameFacts& facts) {
+  i64 top = 0;
+  for (const auto& [r, offset] : facts.saves) top = std::min(top, offset & -kStackAlignment);
+  std::erase_if(facts.leftovers, [&](const Leftover& leftover) {
+    const Value& base = leftover.pointer;
+    // The end of the topmost array is such an address too. GCC has no need to access memory by it,
+    // and takes its scratch registers from a5 down.
+    const bool may_be_an_end = base.offset == top && base.precision != Value::Precision::indexed;
+    return leftover.was_offset_base && leftover.holder > reg::a2 &&
+           base.kind == Value::Kind::frame && !base.others && !may_be_an_end &&
+           base.offset <= top && (top - base.offset) % kLuiStep == 0;
+  });
+}
+
+std::map<u64, Assumptions::Leftovers> leftovers_to_watch(const FrameFacts& facts,
+                                                         const FrameLayout& certain) {
+  std::map<u64, Assumptions::Leftovers> calls;
+  if (facts.leftovers.empty()) return calls;
+  Exposure exposed = exposure_of(facts.leftovers, certain);
+  if (exposed.extents.empty() && !exposed.has_blocks) return calls;
+  // What a realignment does not shift is left out, so that one base finds all the rest.
+  if (facts.realigned_sp) {
+    std::erase_if(exposed.extents,
+                  [&](const auto& extent) { return extent.second > facts.lowest_unshifted; });
+  }
+
+  for (const FrameFacts::Transfer& call : facts.transfers) {
+    if (call.operation.kind != Operation::Kind::call) continue;
+    Assumptions::Leftovers& site = calls[call.pc] = {exposed, facts.lowest_sp};
+    if (facts.realigned_sp) {
+      site.base = call.sp ? reg::sp : reg::s1;
+      site.base_offset = call.sp.value_or(*facts.realigned_sp);
+    }
+    site.stack_argument_bytes = std::max(certain.declared_bytes(call), certain.passed_bytes(call));
+  }
+  for (const Leftover& leftover : facts.leftovers)
+    calls[leftover.pc].registers.emplace_back(leftover.holder,
+                                              exposure_of({&leftover, 1}, certain));
+  return calls;
+}
+
+}  // namespace pumpsim
