@@ -72,6 +72,8 @@ void add_variable(Dwarf_Die die, std::optional<Reg> frame_base, DebugFunction& f
   for (ptrdiff_t next = 0; (next = dwarf_getlocations(&location, next, &base, &code.begin,
                                                       &code.end, &ops, &count)) > 0;) {
     if (count == 1) note(*ops, 0);
+    // The slot that holds the address of a variable-length array.
+    if (count == 2 && ops[1].atom == DW_OP_deref) note(*ops, kGranule);
     for (size_t i = 0; i + 1 < count; ++i) {
       const bool stands_alone = i == 0 || ops[i - 1].atom == DW_OP_piece;
       if (stands_alone && ops[i + 1].atom == DW_OP_piece) note(ops[i], ops[i + 1].number);

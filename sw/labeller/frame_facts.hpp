@@ -28,7 +28,7 @@ struct FrameFacts {
   };
 
   /// An address in the stack that is in an argument register at a call with no prototype, and that
-  /// the function has had a use for itself. It may be an argument, or just be left there.
+  /// the function may have made for its own use. It may be an argument, or just be left there.
   struct Leftover {
     u64 pc = 0;
     Reg holder = reg::zero;
@@ -111,6 +111,13 @@ struct FrameFacts {
   bool holds_thread_block = false;   ///< tp is pointed into the frame.
   std::vector<u64> code_pointers{};  ///< Addresses that it forms, of code that may be a function.
 
+  /// 0 if it saves nothing.
+  i64 lowest_save() const {
+    i64 lowest = 0;
+    for (const auto& [r, offset] : saves) lowest = std::min(lowest, offset);
+    return lowest;
+  }
+
   void report(std::string text) {
     if (problem.empty() || only_switches_stacks) problem = std::move(text);
     only_switches_stacks = false;
@@ -119,6 +126,8 @@ struct FrameFacts {
 
 constexpr i64 slot_floor(i64 offset) { return offset & -static_cast<i64>(kGranule); }
 constexpr i64 slot_ceil(i64 offset) { return -slot_floor(-offset); }
+/// To the psABI's alignment of sp.
+constexpr i64 stack_floor(i64 offset) { return offset & -16; }
 inline constexpr i64 kSlotBytes = kGranule;
 
 }  // namespace pumpsim

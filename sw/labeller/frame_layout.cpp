@@ -30,8 +30,8 @@ FrameLayout::FrameLayout(const FrameFacts& facts, const DebugFunction* debug) : 
 
   // Only a prototype tells stack arguments from the block of unknown size that they lie below.
   const auto may_pass_a_block = [&](const FrameFacts::Transfer& call) {
-    if (call.sp || (!call.is_callees_claim && !call.may_pass_more)) return false;
-    return may_use_stack(call) || (call.may_pass_more && facts.writes_at_dynamic_sp);
+    return !call.sp && facts.writes_at_dynamic_sp &&
+           (call.may_pass_more || (call.is_callees_claim && may_use_stack(call)));
   };
   if (std::ranges::any_of(facts.transfers, may_pass_a_block) || !facts.problem.empty())
     expose_blocks();
@@ -65,6 +65,7 @@ std::optional<i64> FrameLayout::base_of(const Variable& variable) const {
 }
 
 void FrameLayout::place_variables(const DebugFunction& debug) {
+  is_from_llvm_ = debug.is_from_llvm;
   if (debug.has_unplaced_variables) return;
   has_extents_ = debug.signature || std::ranges::any_of(debug.variables, [](const Variable& one) {
                    return one.base != reg::s1;
@@ -189,11 +190,17 @@ void FrameLayout::expose_stored_pointers() {
       return !facts_.loaded.contains(slot) &&
              (is_dynamic_ || !facts_.indexed_loads.empty() || may_be_arguments(slot, slot + 1));
     }
-    return !facts_.indexed_loads.empty() &&
-           std::ranges::any_of(objects_, [&](const Object& object) {
-             return slot >= object.begin && slot < object.end &&
-                    object.end - object.begin > kSlotBytes;
-           });
+    // A loop may copy a pointer byte by byte.
+    const auto starts_there = [&](const Value& pointer) {
+      return std::ranges::any_of(pointer.anchors(), [&](const Value::Anchor& anchor) {
+        return anchor.offset >= slot - 1 && anchor.offset < slot + kSlotBytes;
+      });
+    };
+    const auto is_array_around = [&](const Object& object) {
+      return slot >= object.begin && slot < object.end && object.end - object.begin > kSlotBytes;
+    };
+    return std::ranges::any_of(facts_.indexed_loads, starts_there) ||
+           (!facts_.indexed_loads.empty() && std::ranges::any_of(objects_, is_array_around));
   };
   std::vector<FrameFacts::StoredPointer> held = facts_.stored_pointers;
   const auto escapes = [&](const FrameFacts::StoredPointer& stored) {
@@ -256,7 +263,8 @@ void FrameLayout::expose_at(i64 offset) {
   for (const Object& object : objects_) {
     // One past the end of an array is also the start of whatever follows it.
     const bool may_end_here =
-        object.has_array && object.end == offset && !(is_taken && is_used_in_place(object));
+        object.end == offset && (object.has_array ? !(is_taken && is_used_in_place(object))
+                                                  : !is_taken && is_top_of_locals(offset));
     if (holds_offset(object) || may_end_here) expose_object(object);
   }
   // A temporary has no extent. It ends before the next variable, and starts above the spill slots.
@@ -267,6 +275,12 @@ void FrameLayout::expose_at(i64 offset) {
     if (is_named || facts_.loaded.contains(*slot)) begin = *slot + kSlotBytes;
   }
   if (below != below_end) public_.add(begin, offset);
+}
+
+/// The save slots begin there, or the padding that GCC puts below an odd number of them.
+bool FrameLayout::is_top_of_locals(i64 offset) const {
+  const i64 saves = facts_.lowest_save();
+  return offset == saves || (!is_from_llvm_ && offset == stack_floor(saves));
 }
 
 i64 FrameLayout::next_named_byte(i64 offset) const {

@@ -66,6 +66,7 @@ class FrameLayout {
   void expose_indexable(bool with_unnamed);
 
   const Object* array_around(const Value& pointer, i64 offset) const;
+  bool is_top_of_locals(i64 offset) const;
   /// Where the first variable or save slot above `offset` begins.
   i64 next_named_byte(i64 offset) const;
   bool is_used_in_place(const Object& object) const;
@@ -78,6 +79,7 @@ class FrameLayout {
   bool contradicts_debug_info_ = false;
   bool has_floating_variables_ = false;
   bool is_dynamic_ = false;
+  bool is_from_llvm_ = false;
   std::vector<Object> objects_;
   GranuleSet unnamed_;  ///< Neither a variable's own slot nor a save slot.
   GranuleSet public_;

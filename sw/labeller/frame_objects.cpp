@@ -24,6 +24,9 @@ FrameObjects::FrameObjects(const FrameFacts& facts, const FrameLayout& layout)
   for (const auto& [begin, end] : layout.public_granules().runs()) {
     if (begin < 0) extents_[begin] = std::min<i64>(end, 0);
   }
+  if (std::ranges::any_of(facts.moves,
+                          [](const auto& move) { return move.anticipated_at.has_value(); }))
+    unpromoted_frame_pointer_ = facts.frame_pointer;
   // A promote counts from sp, which must then be as far shifted as each object.
   if (facts.realigned_sp) {
     traceable_ &=
@@ -143,8 +146,9 @@ std::optional<Operation> FrameObjects::promotion(const FrameFacts::Formation& fo
                                                      : std::nullopt;
 
   // A frame pointer lies in no object, so what is added to it has no provenance to keep.
-  const bool from_nothing =
-      formation.source.is_exact(Kind::frame) && holding(formation.source.offset) == extents_.end();
+  const bool from_nothing = formation.source.is_exact(Kind::frame) &&
+                            (holding(formation.source.offset) == extents_.end() ||
+                             formation.source.offset == unpromoted_frame_pointer_);
   if (const auto walked = holding(formation.source.offset);
       walked != extents_.end() && walked_.contains(walked->first) &&
       formation.source.precision != Value::Precision::exact &&

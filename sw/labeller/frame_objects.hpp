@@ -33,6 +33,8 @@ class FrameObjects {
 
   bool traceable_ = false;
   bool has_public_blocks_ = false;
+  /// If the instruction that sets it allocates, and so cannot promote as well.
+  std::optional<i64> unpromoted_frame_pointer_;
   std::map<i64, i64> extents_;
   std::set<i64> boundaries_;
   std::set<i64> used_ends_;  ///< Those of them for which the function's code is evidence.

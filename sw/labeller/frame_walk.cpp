@@ -239,9 +239,8 @@ void FrameWalker::note_frame_use(const Instruction& instruction, const Value& re
   const bool is_access = instruction.access_size != 0;
   if (!state.sp() && instruction.rs1 == reg::sp) {
     facts_.writes_at_dynamic_sp |=
-        instruction.op_class == OpClass::store
-            ? instruction.imm == 0
-            : instruction.op == Op::addi && instruction.rd == reg::sp && instruction.imm < 0;
+        instruction.op_class == OpClass::store ||
+        (instruction.op == Op::addi && instruction.rd == reg::sp && instruction.imm < 0);
   }
   const RegSet bases = is_access ? reg::bit(instruction.rs1) : instruction.reads();
   const bool from_sp = (bases & reg::bit(reg::sp)) != 0;

@@ -58,8 +58,9 @@ class FrameWalker {
   void run_into(const Function& other, const FrameState& state, u64 pc);
   void transfer(FrameFacts::Transfer what, const Instruction& instruction, const Value& address,
                 Cursor& at);
-  /// Those in `doubtful` are leftovers of the call at `pc`.
-  void pass_pointers(RegSet arguments, const FrameState& state, RegSet doubtful = 0, u64 pc = 0);
+  /// `unsure_call` is the address of a call at which some may be leftovers.
+  void pass_pointers(RegSet arguments, const FrameState& state,
+                     std::optional<u64> unsure_call = {});
   void note_end_pointers(const Function* callee, RegSet arguments, const FrameState& state);
   void resume_after_call(u64 next, const FrameState& state, bool never_returns);
 

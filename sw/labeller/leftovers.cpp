@@ -6,7 +6,6 @@ namespace {
 using Exposure = Assumptions::Exposure;
 using Leftover = FrameFacts::Leftover;
 
-constexpr i64 kStackAlignment = 16;
 constexpr i64 kLuiStep = 1 << 12;
 
 Exposure exposure_of(std::span<const Leftover> leftovers, const FrameLayout& certain) {
@@ -23,8 +22,7 @@ Exposure exposure_of(std::span<const Leftover> leftovers, const FrameLayout& cer
 }  // namespace
 
 void drop_gcc_frame_bases(FrameFacts& facts) {
-  i64 top = 0;
-  for (const auto& [r, offset] : facts.saves) top = std::min(top, offset & -kStackAlignment);
+  const i64 top = stack_floor(facts.lowest_save());
   std::erase_if(facts.leftovers, [&](const Leftover& leftover) {
     const Value& base = leftover.pointer;
     // The end of the topmost array is such an address too. GCC has no need to access memory by it,

@@ -9,6 +9,8 @@ using Kind = Value::Kind;
 using Precision = Value::Precision;
 
 constexpr size_t kMaxAnchors = 12;
+constexpr i64 kStackAlignment = 16;
+constexpr i64 kMaxAlignment = 1 << 20;
 constexpr i64 kMaxFrameOffset = i64{1} << 31;
 
 i64 wrapping_sum(i64 left, i64 right) {
@@ -30,6 +32,17 @@ Value displaced(Value pointer, const Value& distance) {
   if (offset <= -kMaxFrameOffset || offset >= kMaxFrameOffset) return blurred(pointer);
   if (pointer.kind == Kind::frame) pointer.offset = offset;
   return distance.precision == Precision::exact ? pointer : blurred(pointer);
+}
+
+/// `pointer` rounded down to `alignment`. To align a buffer, code first adds `alignment - 1` to its
+/// address; the result then lies between the two, and not at the end of the object below.
+Value rounded_down(const Value& pointer, i64 alignment) {
+  if (!pointer.is_exact(Kind::frame) || alignment <= kStackAlignment || alignment > kMaxAlignment)
+    return blurred(pointer);
+  Value lowest = pointer;
+  lowest.offset -= alignment - 2;
+  lowest.join(pointer, false);
+  return lowest;
 }
 
 Value difference(const Value& left, const Value& right) {
@@ -125,18 +138,25 @@ Value evaluate(const Instruction& instruction, u64 pc, const Value& first, const
     case Op::add: return first + second;
     case Op::sub: return difference(first, second);
     case Op::addiw:
+      if (first.on_stack()) return first + immediate;  // The lower half may be the whole address.
       if (first.kind == Kind::entry && instruction.imm == 0) return first;
       return is_constant ? Value::constant(static_cast<i32>((first + immediate).offset)) : Value{};
     case Op::slli:
+      if (first.kind == Kind::frame && first.precision == Precision::one_of) return first;
       return is_constant ? Value::constant(static_cast<u64>(first.offset) << instruction.imm)
                          : blurred(first);
     // Clang adds with `ori` where it knows the low bits to be zero.
     case Op::ori: return first.on_stack() ? first + immediate : Value{};
-    case Op::andi: return instruction.imm < 0 ? blurred(first) : Value{};
-    case Op::srli:
+    case Op::andi:
+      return instruction.imm < 0 ? rounded_down(first, -i64{instruction.imm}) : Value{};
+    // With the `slli` that follows it.
+    case Op::srli: return rounded_down(first, i64{1} << std::min(instruction.imm, 32));
     case Op::srai:
     case Op::xori: return blurred(first);
     case Op::and_:
+      if (first.on_stack() && second.is_exact(Kind::number) && second.offset < 0)
+        return rounded_down(first, wrapping_sum(~second.offset, 1));
+      [[fallthrough]];
     case Op::or_:
     case Op::xor_:
       return blurred((first.on_stack() ? first : Value{}) + (second.on_stack() ? second : Value{}));

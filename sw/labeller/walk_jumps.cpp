@@ -190,7 +190,7 @@ void FrameWalker::transfer(FrameFacts::Transfer what, const Instruction& instruc
   }
   // The run is not watched for leftovers in code that several functions share.
   const bool has_leftovers = !what.knows_registers && !at.millicode_return;
-  pass_pointers(operation.arguments, state, has_leftovers ? state.used() : 0, at.pc);
+  pass_pointers(operation.arguments, state, has_leftovers ? std::optional(at.pc) : std::nullopt);
   note_end_pointers(callee, operation.arguments, state);
   if (is_call) {
     // libgcc's division routines keep their return address in t0 across a call.
@@ -205,13 +205,17 @@ void FrameWalker::transfer(FrameFacts::Transfer what, const Instruction& instruc
   facts_.transfers.push_back(std::move(what));
 }
 
-void FrameWalker::pass_pointers(RegSet arguments, const FrameState& state, RegSet doubtful,
-                                u64 pc) {
+void FrameWalker::pass_pointers(RegSet arguments, const FrameState& state,
+                                std::optional<u64> unsure_call) {
   const RegSet pointers =
       plausible_arguments(code_, arguments, state, &function_) & state.pointing_to_stack();
-  reg::for_each(pointers & ~doubtful, [&](Reg r) { facts_.escapes.push_back(state[r]); });
-  reg::for_each(pointers & doubtful, [&](Reg r) {
-    facts_.leftovers.push_back({pc, r, state[r], (state.offset_bases() & reg::bit(r)) != 0});
+  reg::for_each(pointers, [&](Reg r) {
+    // A loop leaves a pointer that nothing has read since its last step.
+    const bool is_for_the_call =
+        state[r].is_exact(Kind::frame) && (state.used() & reg::bit(r)) == 0;
+    if (!unsure_call || is_for_the_call) return facts_.escapes.push_back(state[r]);
+    facts_.leftovers.push_back(
+        {*unsure_call, r, state[r], (state.offset_bases() & reg::bit(r)) != 0});
   });
 }
 

@@ -14,6 +14,9 @@
 // To spill the address, as a variadic function does, is not to use it.
 // build: $CLANG -O2 -DSPILLS -c "$SRC" -o "$ELF.o" && $PICOLIBC $ROOMY "$ELF.o" -o "$ELF"
 // expect none di ltc: prints 4242 and unchecked and says left in an argument register
+// Nothing reads a loop's pointer after its last step.
+// build: $CLANG -O1 -g -DLOOPS -c "$SRC" -o "$ELF.o" && $PICOLIBC $ROOMY "$ELF.o" -o "$ELF"
+// expect none di ltc: prints 4242 and unchecked and says left in an argument register
 int printf(const char*, ...);
 volatile long secret = 4242, which = 1, loot;
 void steal(void);
@@ -28,8 +31,12 @@ __asm__(".text; .type steal, @function; steal:" SPILL
 void (*volatile callback)(void) = steal;
 __attribute__((noinline)) long victim(void) {
   volatile long key[4];
+#ifdef LOOPS
+  for (long index = 0, end = which + 3; index < end; ++index) key[index] = secret;
+#else
   key[0] = key[2] = key[3] = secret;
   key[which] = secret;
+#endif
   callback();
   return key[which];
 }

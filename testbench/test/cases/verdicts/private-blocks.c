@@ -8,6 +8,10 @@
 // build: $CLANG -O2 -g -c "$SRC" -o "$ELF.o" && $PICOLIBC $ROOMY "$ELF.o" -o "$ELF"
 // expect none: prints 4242 and violated
 // expect di ltc provenance: status 3 and hides 4242 and unviolated
+// build: $PICOLIBC $ROOMY -O0 -g -DNEIGHBOUR
+// expect di ltc provenance: status 3 and hides 4242 and unviolated
+// build: $PICOLIBC $ROOMY -O0 -g -DINDIRECT
+// expect di ltc: prints 4242 and unchecked or status 3 and hides 4242
 // build: $PICOLIBC $ROOMY -O2 -g -DHONEST
 // expect none di ltc provenance: status 0 and holds
 // build: $PICOLIBC $ROOMY -O0 -DHONEST -DALLOCA
@@ -27,15 +31,24 @@ OPAQUE void callee(void) {
   printf("%ld\n", ((volatile long*)__builtin_frame_address(0))[1]);
 #endif
 }
+OPAQUE long first(volatile long* items) { return items[0]; }
+void (*volatile callback)(void) = callee;
 OPAQUE long victim(void) {
   BLOCK(key);
   for (long index = 0; index < length; ++index) key[index] = secret;
+#ifdef NEIGHBOUR
+  long shared = 0;
+  first(&shared);
+#endif
+#ifdef INDIRECT
+  callback();
+#else
   callee();
+#endif
   return key[length - 1] != secret;
 }
 
 // Each of these lets its block escape in another way.
-OPAQUE long first(volatile long* items) { return items[0]; }
 OPAQUE long first_of(volatile long** holder) { return **holder; }
 OPAQUE long ninth(long a, long b, long c, long d, long e, long f, long g, long h, long i) { return i; }
 OPAQUE long block_or_array(void) {

@@ -1,4 +1,4 @@
-// A frame that Clang realigns shares its buffer and keeps its secret, wherever sp happened to be.
+// A frame with an over-aligned buffer shares it and keeps its secret, wherever sp happened to be.
 // build: $CLANG -O2 -g -DHONEST -c "$SRC" -o "$ELF.o" && $PICOLIBC $ROOMY "$ELF.o" -o "$ELF"
 // expect none di ltc provenance: status 0 and holds and no-caveat
 // build: $CLANG -O0 -DHONEST -c "$SRC" -o "$ELF.o" && $PICOLIBC $ROOMY "$ELF.o" -o "$ELF"
@@ -16,6 +16,11 @@
 // build: $CLANG -Os -g -DBLOCK -msave-restore -c "$SRC" -o "$ELF.o" && $PICOLIBC $ROOMY "$ELF.o" -o "$ELF"
 // expect none: prints 4242 and violated
 // expect di ltc provenance: status 3 and hides 4242 and unviolated
+// GCC rounds the buffer's address instead, which must not make other arrays public.
+// build: $PICOLIBC $ROOMY -O2 -g
+// expect di ltc provenance: status 3 and hides 4242 and unviolated
+// build: $PICOLIBC $ROOMY -O2 -g -DHONEST -DALIGN=4096 -DBLOCK
+// expect di ltc provenance: status 0 and holds
 #ifndef ALIGN
 #define ALIGN 64
 #endif
@@ -33,14 +38,14 @@ __attribute__((noinline, weak)) void callee(long* buffer) {
 #endif
 }
 __attribute__((noinline)) long victim(void) {
-  volatile long key = secret;
+  volatile long key[2] = {secret, secret};
   _Alignas(ALIGN) long buffer[8];
 #ifdef BLOCK
   long block[two * 4];
   fill(block);
 #endif
   callee(buffer);
-  return (key != secret) + (buffer[7] != 7) + ((long)buffer % ALIGN != 0);
+  return (key[two - 1] != secret) + (buffer[7] != 7) + ((long)buffer % ALIGN != 0);
 }
 __attribute__((noinline)) long nest(int depth) {
   volatile long result = victim();
