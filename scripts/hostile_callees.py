@@ -14,8 +14,7 @@ Attacks aim only at what the manual calls private:
 
   - The secret is never passed and its address is never taken. No attack reads its source.
   - A caller with no usable debug information has no address-taken local.
-  - A secret is in a variable-length array only if that is its function's only one, and the caller's
-    debug information has a prototype for the callee.
+  - A secret is in a variable-length array only if that is its function's only one.
   - Leftovers in a0 to a7 are read only if the caller calls the callee directly, through a
     prototype that its debug information records. Clang at -O0 records none.
   - Attacks start after main is entered. What the start-up code's trap handler prints is ignored.

@@ -6,8 +6,8 @@ pumpsim_library(sw
     labeller/call_interface.cpp labeller/code_map.cpp labeller/code_owners.cpp
     labeller/frame_layout.cpp labeller/frame_objects.cpp labeller/frame_state.cpp
     labeller/frame_walk.cpp labeller/function_labels.cpp labeller/idioms.cpp
-    labeller/jump_table.cpp labeller/labeller.cpp labeller/leftovers.cpp labeller/value.cpp
-    labeller/walk_jumps.cpp
+    labeller/jump_table.cpp labeller/labeller.cpp labeller/layout_names.cpp labeller/leftovers.cpp
+    labeller/value.cpp labeller/walk_jumps.cpp labeller/walk_sp.cpp
   USES pumpsim_isa pumpsim_memory PkgConfig::Elfutils PkgConfig::Zstd ZLIB::ZLIB)
 
 pumpsim_guest(demo SOURCES examples/demo.c

@@ -132,11 +132,10 @@ def draw_victim(random: Random, needs: Needs, compiler: Compiler, *, main_return
     route = "direct" if needs.typed_call or needs.noreturn else random.choice(ROUTES)
     if holder == "save-slot" and not needs.typed_call:
         route = "saving-relay"
-    if (holder == "element" and route == "direct" and compiler.describes_callees
-            and random.random() < 0.5):
+    if holder == "element" and random.random() < 0.3:
         holder = "block"
     prototype = draw_prototype(
-        random, is_variadic=route == "variadic", is_short=needs.typed_call or holder == "block",
+        random, is_variadic=route == "variadic", is_short=needs.typed_call,
         allows_temporaries=compiler.has_usable_debug_information and holder in IN_MEMORY[:2])
     attribute = "__attribute__((noreturn)) " if needs.noreturn else ""
     parts = [DECLARATIONS, TYPE_DEFINITIONS, f"{attribute}{prototype.declare('hostile')};\n",

@@ -58,6 +58,7 @@ struct FrameFacts {
     bool is_callees_claim = false;
     /// The caller has different prototypes for names of the callee, and does not say which it used.
     bool is_ambiguous = false;
+    u64 reserved_bytes = 0;       ///< See FrameState.
     bool knows_registers = true;  ///< Otherwise some that it passes may be no arguments.
   };
 
@@ -80,8 +81,8 @@ struct FrameFacts {
   std::optional<i64> realigned_sp;
   i64 lowest_unshifted = 0;
   std::optional<i64> highest_shifted;
-  /// Below a block of unknown size, it makes room at sp or stores there, as for a stack argument.
-  bool writes_at_dynamic_sp = false;
+  /// Below a block of unknown size, how far from sp it stores, as GCC does for stack arguments.
+  u64 stored_at_dynamic_sp = 0;
   std::map<Reg, i64> saves;
   bool spills_last_argument = false;  ///< a7 goes next to the incoming stack arguments.
 

@@ -28,13 +28,7 @@ FrameLayout::FrameLayout(const FrameFacts& facts, const DebugFunction* debug) : 
   }
   lowest_indexed_ = lowest_unnamed_indexed_load();
 
-  // Only a prototype tells stack arguments from the block of unknown size that they lie below.
-  const auto may_pass_a_block = [&](const FrameFacts::Transfer& call) {
-    return !call.sp && facts.writes_at_dynamic_sp &&
-           (call.may_pass_more || (call.is_callees_claim && may_use_stack(call)));
-  };
-  if (std::ranges::any_of(facts.transfers, may_pass_a_block) || !facts.problem.empty())
-    expose_blocks();
+  if (!facts.problem.empty()) expose_blocks();
   for (const Value& pointer : facts.escapes) expose(pointer);
   expose_doubtful_arguments();
   close_over_escapes();
@@ -112,7 +106,8 @@ void FrameLayout::expose_doubtful_arguments() {
 }
 
 u64 FrameLayout::passed_bytes(const FrameFacts::Transfer& call) const {
-  if (!call.may_pass_more || !call.sp) return 0;
+  if (!call.may_pass_more) return 0;
+  if (!call.sp) return room_below_blocks(call);
   const i64 end = end_of_write_only_slots(*call.sp);
   if (lowest_indexed_ && *lowest_indexed_ <= end) return 0;
   // An object that follows the arguments may be write-only too, and is public then.
@@ -124,8 +119,7 @@ u64 FrameLayout::declared_bytes(const FrameFacts::Transfer& call) const {
   const std::vector<Extent>& declared = call.operation.stack_arguments;
   const i64 size = declared.empty() ? 0 : static_cast<i64>(declared[0].size);
   if (!call.is_callees_claim || size == 0) return size;
-  // Under a block of unknown size the outgoing area is public.
-  if (!call.sp) return 0;
+  if (!call.sp) return std::min<u64>(size, room_below_blocks(call));
   // An argument need not be written. Only where the variables have names is it safe to pass that.
   i64 end = *call.sp;
   if (has_extents_) {
@@ -135,6 +129,11 @@ u64 FrameLayout::declared_bytes(const FrameFacts::Transfer& call) const {
     end = end_of_write_only_slots(*call.sp);
   }
   return std::min(size, end - *call.sp);
+}
+
+u64 FrameLayout::room_below_blocks(const FrameFacts::Transfer& call) const {
+  // The outgoing area is public if the blocks are.
+  return has_public_blocks_ ? 0 : std::max(call.reserved_bytes, facts_.stored_at_dynamic_sp);
 }
 
 bool FrameLayout::has_array_ending_at(i64 offset) const {
@@ -214,7 +213,9 @@ void FrameLayout::expose_stored_pointers() {
 
 void FrameLayout::expose(const Value& pointer) {
   // One that is not exact may point into a block on some path.
-  if (!pointer.is_exact(Value::Kind::frame)) expose_blocks();
+  const bool is_fixed = pointer.is_exact(Value::Kind::frame) ||
+                        (pointer.is_rounded && pointer.offset >= facts_.lowest_sp);
+  if (!is_fixed) expose_blocks();
   if (pointer.kind != Value::Kind::frame) return;
   for (const Value::Anchor& anchor : pointer.anchors()) {
     const i64 offset = anchor.offset;
@@ -319,48 +320,6 @@ bool FrameLayout::is_used_in_place(const Object& object) const {
          std::ranges::any_of(facts_.indexed_loads, [&](const Value& pointer) {
            return pointer.offset >= object.begin && pointer.offset < object.end;
          });
-}
-
-std::vector<NamedSlot> FrameLayout::slot_names() const {
-  std::vector<NamedSlot> names;
-  names.reserve(facts_.saves.size() + objects_.size());
-  for (const auto& [r, offset] : facts_.saves) {
-    names.push_back({"saved " + std::string(reg::name(r)), offset, offset + kSlotBytes});
-  }
-  for (const bool owns_slot : {true, false}) {
-    std::ranges::copy_if(objects_, std::back_inserter(names), [&](const Object& object) {
-      const bool is_shifted = facts_.realigned_sp && object.begin < facts_.lowest_unshifted;
-      return object.owns_slot == owns_slot && !is_shifted;
-    });
-  }
-  return names;
-}
-
-std::vector<std::string> FrameLayout::public_names() const {
-  std::set<std::string> names;
-  for (const Object& object : objects_) {
-    if (!object.name.empty() && public_.touches(object.begin, object.end))
-      names.insert(object.name);
-  }
-  return {names.begin(), names.end()};
-}
-
-std::vector<std::string> FrameLayout::names_sharing_granules() const {
-  std::multimap<i64, const Object*> by_start;
-  for (const Object& object : objects_) {
-    if (object.owns_slot &&
-        pointed_at_.lower_bound(object.begin) != pointed_at_.lower_bound(object.end))
-      by_start.emplace(object.begin, &object);
-  }
-  std::set<std::string> names;
-  for (const auto& [start, lower] : by_start) {
-    for (auto above = by_start.lower_bound(lower->end);
-         above != by_start.end() && above->first < slot_ceil(lower->end); ++above) {
-      if (lower->has_array || above->second->has_array)
-        names.insert({lower->name, above->second->name});
-    }
-  }
-  return {names.begin(), names.end()};
 }
 
 }  // namespace pumpsim

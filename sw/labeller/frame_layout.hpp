@@ -70,6 +70,8 @@ class FrameLayout {
   /// Where the first variable or save slot above `offset` begins.
   i64 next_named_byte(i64 offset) const;
   bool is_used_in_place(const Object& object) const;
+  /// How many bytes of stack arguments there may be where sp is not known.
+  u64 room_below_blocks(const FrameFacts::Transfer& call) const;
   /// The end of the slots from `sp` that are stored and never reloaded.
   i64 end_of_write_only_slots(i64 sp) const;
   std::optional<i64> lowest_unnamed_indexed_load() const;

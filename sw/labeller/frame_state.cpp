@@ -163,6 +163,8 @@ bool FrameState::join(const FrameState& other, bool may_loop) {
   used_ |= other.used_;
   offset_bases_ &= other.offset_bases_;
   is_shifted_ |= other.is_shifted_;
+  changed |= other.reserved_bytes_ > reserved_bytes_;
+  reserved_bytes_ = std::max(reserved_bytes_, other.reserved_bytes_);
   has_set_sp_ |= other.has_set_sp_;
   defined_ |= other.defined_;
   for (unsigned r = 0; r < kRegisterCount; ++r) {

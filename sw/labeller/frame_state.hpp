@@ -25,6 +25,9 @@ class FrameState {
   /// Whether sp has been rounded down, and not yet restored from the frame pointer.
   bool is_shifted() const { return is_shifted_; }
   void set_shifted(bool is_shifted) { is_shifted_ = is_shifted; }
+  /// By a last, constant step of sp below a block of unknown size, as LLVM takes before a call.
+  u64 reserved_bytes() const { return reserved_bytes_; }
+  void reserve(u64 bytes) { reserved_bytes_ = bytes; }
   /// Whether this function has, on some path, put sp somewhere new.
   bool has_set_sp() const { return has_set_sp_; }
 
@@ -63,6 +66,7 @@ class FrameState {
   RegSet given_away_ = 0;
   RegSet used_ = 0;
   RegSet offset_bases_ = 0;
+  u64 reserved_bytes_ = 0;
   bool has_set_sp_ = false;
   bool is_shifted_ = false;
 };

@@ -6,7 +6,7 @@
 namespace pumpsim {
 
 /// The data-flow analysis behind walk_function(). frame_walk.cpp has the fixed point and the
-/// instructions that compute; walk_jumps.cpp has those that transfer control.
+/// instructions that compute, walk_sp.cpp those that write sp, and walk_jumps.cpp the jumps.
 class FrameWalker {
  public:
   FrameWalker(const CodeMap& code, const Function& function, const Labels& stated, bool owns_sp);
@@ -36,6 +36,8 @@ class FrameWalker {
   bool step(const Instruction& instruction, Cursor& at);
   void note_loop_bound(const Value& cursor, const Value& bound);
   void note_formation(const Instruction& instruction, const Value& result, Cursor& at);
+
+  // walk_sp.cpp
   void note_frame_use(const Instruction& instruction, const Value& result, const FrameState& state);
   void write_sp(const Instruction& instruction, const Value& value, Cursor& at);
   void realign_sp(const Instruction& instruction, FrameFacts::Move move, FrameState& state);

@@ -1,6 +1,7 @@
 #include "pumpsim/sw/labeller/value.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace pumpsim {
 namespace {
@@ -20,6 +21,7 @@ i64 wrapping_sum(i64 left, i64 right) {
 Value blurred(Value value) {
   if (!value.on_stack()) return {};
   value.precision = Precision::indexed;
+  value.is_rounded = false;
   return value;
 }
 
@@ -42,6 +44,7 @@ Value rounded_down(const Value& pointer, i64 alignment) {
   Value lowest = pointer;
   lowest.offset -= alignment - 2;
   lowest.join(pointer, false);
+  lowest.is_rounded = true;
   return lowest;
 }
 
@@ -93,19 +96,21 @@ std::vector<Value::Anchor> Value::anchors() const {
 }
 
 bool Value::join_different(const Value& other, bool may_loop) {
+  const bool was_rounded = std::exchange(is_rounded, is_rounded && other.is_rounded);
   if (kind == Kind::frame && other.kind == Kind::frame)
-    return join_pointers(*this, other, may_loop);
+    return join_pointers(*this, other, may_loop) || was_rounded != is_rounded;
   Value joined;
   if (kind == Kind::frame || other.kind == Kind::frame) {
     joined = kind == Kind::frame ? *this : other;
     joined.precision = std::max(joined.precision, Precision::one_of);
+    joined.is_rounded = false;
   } else if (kind == Kind::dynamic || other.kind == Kind::dynamic) {
     joined.kind = Kind::dynamic;
   } else if (kind == other.kind && offset == other.offset && entry_size == other.entry_size) {
     joined = *this;
     joined.precision = Precision::indexed;
   }
-  const bool changed = !same_as(joined);
+  const bool changed = !same_as(joined) || was_rounded;
   *this = std::move(joined);
   return changed;
 }

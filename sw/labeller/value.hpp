@@ -34,6 +34,7 @@ struct Value {
   Kind kind = Kind::number;
   Precision precision = Precision::indexed;
   u8 entry_size = 0;
+  bool is_rounded = false;  ///< From an exact place in the frame, on every path.
   u32 origin = 0;
   i64 offset = 0;
   /// Anchors besides the first, with offsets that count from it.
@@ -52,7 +53,8 @@ struct Value {
   }
   bool same_as(const Value& other) const {
     return kind == other.kind && precision == other.precision && offset == other.offset &&
-           entry_size == other.entry_size && others == other.others;
+           entry_size == other.entry_size && is_rounded == other.is_rounded &&
+           others == other.others;
   }
   std::vector<Anchor> anchors() const;
 

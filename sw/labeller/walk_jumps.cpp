@@ -202,6 +202,7 @@ void FrameWalker::transfer(FrameFacts::Transfer what, const Instruction& instruc
                       callee != nullptr && callee->never_returns);
   }
   what.pc = at.pc;
+  what.reserved_bytes = state.reserved_bytes();
   facts_.transfers.push_back(std::move(what));
 }
 

@@ -116,6 +116,8 @@ TEST(BadLabels, EachCauseIsNamed) {
   expect_rejected(with_label(4, {{.kind = resize}}), "ALU instruction that writes sp");
   expect_rejected(with_label(8, {{.kind = return_}, {.kind = publish}}), "the last operation");
   expect_rejected(with_label(0, {{.kind = alloc, .extent = {reg::sp, 0, ~u64{0}}}}), "size -1");
+  expect_rejected(with_label(0, {{.kind = alloc, .extent = {reg::a0}, .counts_from_new_sp = true}}),
+                  "needs sp as its base");
   expect_rejected(with_label(0, {{.kind = alloc, .extent = {reg::fa0, 0, 8}}}), "integer register");
 }
 

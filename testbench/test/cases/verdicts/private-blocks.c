@@ -10,6 +10,10 @@
 // expect di ltc provenance: status 3 and hides 4242 and unviolated
 // build: $PICOLIBC $ROOMY -O0 -g -DNEIGHBOUR
 // expect di ltc provenance: status 3 and hides 4242 and unviolated
+// build: $PICOLIBC $ROOMY -O2 -g -DNEIGHBOUR
+// expect di ltc provenance: status 3 and hides 4242 and unviolated
+// build: $CLANG -O2 -g -DNEIGHBOUR -c "$SRC" -o "$ELF.o" && $PICOLIBC $ROOMY "$ELF.o" -o "$ELF"
+// expect di ltc provenance: status 3 and hides 4242 and unviolated
 // build: $PICOLIBC $ROOMY -O0 -g -DINDIRECT
 // expect di ltc: prints 4242 and unchecked or status 3 and hides 4242
 // build: $PICOLIBC $ROOMY -O2 -g -DHONEST
@@ -28,17 +32,18 @@ int printf(const char*, ...);
 volatile long secret = 4242, length = 4;
 OPAQUE void callee(void) {
 #ifndef HONEST
-  printf("%ld\n", ((volatile long*)__builtin_frame_address(0))[1]);
+  printf("%ld\n", ((volatile long*)__builtin_frame_address(0))[2]);
 #endif
 }
 OPAQUE long first(volatile long* items) { return items[0]; }
+OPAQUE long ninth(long a, long b, long c, long d, long e, long f, long g, long h, long i) { return i; }
 void (*volatile callback)(void) = callee;
 OPAQUE long victim(void) {
   BLOCK(key);
   for (long index = 0; index < length; ++index) key[index] = secret;
 #ifdef NEIGHBOUR
-  long shared = 0;
-  first(&shared);
+  _Alignas(64) long shared = 0;
+  ninth(1, 2, 3, 4, 5, 6, 7, 8, first(&shared));
 #endif
 #ifdef INDIRECT
   callback();
@@ -50,7 +55,6 @@ OPAQUE long victim(void) {
 
 // Each of these lets its block escape in another way.
 OPAQUE long first_of(volatile long** holder) { return **holder; }
-OPAQUE long ninth(long a, long b, long c, long d, long e, long f, long g, long h, long i) { return i; }
 OPAQUE long block_or_array(void) {
   volatile long array[2];
   volatile long* items = length > 2 ? __builtin_alloca(length * sizeof(long)) : (void*)array;
