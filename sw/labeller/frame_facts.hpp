@@ -11,6 +11,12 @@
 
 namespace pumpsim {
 
+constexpr i64 slot_floor(i64 offset) { return offset & -static_cast<i64>(kGranule); }
+constexpr i64 slot_ceil(i64 offset) { return -slot_floor(-offset); }
+/// To the psABI's alignment of sp.
+constexpr i64 stack_floor(i64 offset) { return offset & -16; }
+inline constexpr i64 kSlotBytes = kGranule;
+
 /// What a function does with its frame. Offsets count from the sp that it was entered with.
 struct FrameFacts {
   /// A legitimate write to sp.
@@ -119,16 +125,16 @@ struct FrameFacts {
     return lowest;
   }
 
+  /// GCC reaches far locals from such an offset, since `lui` counts in 4 KB pages.
+  bool is_pages_below_locals(i64 offset) const {
+    const i64 distance = stack_floor(lowest_save()) - offset;
+    return distance > 0 && distance % 4096 == 0;
+  }
+
   void report(std::string text) {
     if (problem.empty() || only_switches_stacks) problem = std::move(text);
     only_switches_stacks = false;
   }
 };
-
-constexpr i64 slot_floor(i64 offset) { return offset & -static_cast<i64>(kGranule); }
-constexpr i64 slot_ceil(i64 offset) { return -slot_floor(-offset); }
-/// To the psABI's alignment of sp.
-constexpr i64 stack_floor(i64 offset) { return offset & -16; }
-inline constexpr i64 kSlotBytes = kGranule;
 
 }  // namespace pumpsim

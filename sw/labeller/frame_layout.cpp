@@ -147,7 +147,7 @@ bool FrameLayout::has_outgoing_area() const {
 
 bool FrameLayout::may_be_arguments(i64 begin, i64 end) const {
   return std::ranges::any_of(facts_.transfers, [&](const FrameFacts::Transfer& call) {
-    if (!call.sp) return may_use_stack(call);
+    if (!call.sp) return has_public_blocks_ && may_use_stack(call);
     i64 last = *call.sp + static_cast<i64>(declared_bytes(call));
     if (call.may_pass_more) last = std::max(last, end_of_write_only_slots(*call.sp));
     return std::max(begin, *call.sp) < std::min(end, last);
@@ -180,14 +180,27 @@ std::optional<i64> FrameLayout::lowest_unnamed_indexed_load() const {
   return lowest;
 }
 
+/// Compilers spill a copy of sp, or GCC's base for far locals, and may never reload it. Spill slots
+/// lie below the arrays.
+bool FrameLayout::is_spilled_base(const FrameFacts::StoredPointer& stored) const {
+  const std::optional<i64> base = stored.pointer.frame_offset();
+  if (!base || has_public_blocks_ || (lowest_indexed_ && *lowest_indexed_ <= stored.slot))
+    return false;
+  // No stack argument points at the stack arguments.
+  if (may_be_arguments(stored.slot, stored.slot + 1)) return base == facts_.lowest_sp;
+  return !has_extents_ && (base == facts_.lowest_sp || facts_.is_pages_below_locals(*base));
+}
+
 // A pointer in a slot is followed when it is reloaded from there. It escapes if anything else may
 // read the slot: another function, or a load by index.
 void FrameLayout::expose_stored_pointers() {
-  const auto is_read_unseen = [&](i64 slot) {
+  const auto is_read_unseen = [&](const FrameFacts::StoredPointer& stored) {
+    const i64 slot = stored.slot;
     if (slot >= 0 || public_.contains(slot)) return true;
     if (unnamed_.contains(slot)) {
-      return !facts_.loaded.contains(slot) &&
-             (is_dynamic_ || !facts_.indexed_loads.empty() || may_be_arguments(slot, slot + 1));
+      return !facts_.loaded.contains(slot) && !is_spilled_base(stored) &&
+             (has_public_blocks_ || !facts_.indexed_loads.empty() ||
+              may_be_arguments(slot, slot + 1));
     }
     // A loop may copy a pointer byte by byte.
     const auto starts_there = [&](const Value& pointer) {
@@ -203,7 +216,7 @@ void FrameLayout::expose_stored_pointers() {
   };
   std::vector<FrameFacts::StoredPointer> held = facts_.stored_pointers;
   const auto escapes = [&](const FrameFacts::StoredPointer& stored) {
-    const bool is_exposed = is_read_unseen(stored.slot);
+    const bool is_exposed = is_read_unseen(stored);
     if (is_exposed) expose(stored.pointer);
     return is_exposed;
   };
@@ -275,6 +288,9 @@ void FrameLayout::expose_at(i64 offset) {
        slot != facts_.stored.end() && *slot < slot_floor(offset); ++slot) {
     if (is_named || facts_.loaded.contains(*slot)) begin = *slot + kSlotBytes;
   }
+  // A block takes over the old outgoing-argument area, and decides whether that is public.
+  const i64 outgoing_bytes = -stack_floor(-static_cast<i64>(facts_.stored_at_dynamic_sp));
+  begin = std::max(begin, facts_.lowest_sp + outgoing_bytes);
   if (below != below_end) public_.add(begin, offset);
 }
 

@@ -66,6 +66,7 @@ class FrameLayout {
   void expose_indexable(bool with_unnamed);
 
   const Object* array_around(const Value& pointer, i64 offset) const;
+  bool is_spilled_base(const FrameFacts::StoredPointer& stored) const;
   bool is_top_of_locals(i64 offset) const;
   /// Where the first variable or save slot above `offset` begins.
   i64 next_named_byte(i64 offset) const;

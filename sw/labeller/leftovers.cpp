@@ -6,8 +6,6 @@ namespace {
 using Exposure = Assumptions::Exposure;
 using Leftover = FrameFacts::Leftover;
 
-constexpr i64 kLuiStep = 1 << 12;
-
 Exposure exposure_of(std::span<const Leftover> leftovers, const FrameLayout& certain) {
   const FrameLayout wider = certain.with_escapes(leftovers);
   GranuleSet added = wider.public_granules();
@@ -25,12 +23,12 @@ void drop_gcc_frame_bases(FrameFacts& facts) {
   const i64 top = stack_floor(facts.lowest_save());
   std::erase_if(facts.leftovers, [&](const Leftover& leftover) {
     const Value& base = leftover.pointer;
-    // The end of the topmost array is such an address too. GCC has no need to access memory by it,
-    // and takes its scratch registers from a5 down.
-    const bool may_be_an_end = base.offset == top && base.precision != Value::Precision::indexed;
-    return leftover.was_offset_base && leftover.holder > reg::a2 &&
-           base.kind == Value::Kind::frame && !base.others && !may_be_an_end &&
-           base.offset <= top && (top - base.offset) % kLuiStep == 0;
+    // The top itself, with no index, is the end of the topmost array.
+    const bool is_base = facts.is_pages_below_locals(base.offset) ||
+                         (base.offset == top && base.precision == Value::Precision::indexed);
+    // GCC takes its scratch registers from a5 down.
+    return is_base && base.kind == Value::Kind::frame && !base.others && leftover.was_offset_base &&
+           leftover.holder > reg::a2;
   });
 }
 

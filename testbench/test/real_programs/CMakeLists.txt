@@ -15,6 +15,13 @@ add_test(NAME HostileCallees.CatchABrokenPolicy
   COMMAND Python3::Interpreter -B ${PROJECT_SOURCE_DIR}/scripts/hostile_callees.py --count 20 --jobs 1
     --policies ltc:load-no-check
     --pumpsim $<TARGET_FILE:pumpsim> --out ${CMAKE_CURRENT_BINARY_DIR}/hostile-planted)
+# Rare callers whose spills, or whose variable-length array, once made the secret public.
+foreach(number 1465 2175 4129 4802)
+  add_test(NAME HostileCallees.Program${number}
+    COMMAND Python3::Interpreter -B ${PROJECT_SOURCE_DIR}/scripts/hostile_callees.py
+      --first ${number} --count 1 --pumpsim $<TARGET_FILE:pumpsim>
+      --out ${CMAKE_CURRENT_BINARY_DIR}/hostile-${number})
+endforeach()
 set_tests_properties(HostileCallees.Slice PROPERTIES TIMEOUT 600 COST 200)
 set_tests_properties(HostileCallees.CatchABrokenPolicy PROPERTIES TIMEOUT 300
   PASS_REGULAR_EXPRESSION "FAILED.*ltc:load-no-check")
