@@ -10,7 +10,7 @@ using Kind = Value::Kind;
 using Precision = Value::Precision;
 
 constexpr size_t kMaxAnchors = 12;
-constexpr i64 kStackAlignment = 16;
+constexpr i64 kAlignmentOfSp = 16;
 constexpr i64 kMaxAlignment = 1 << 20;
 constexpr i64 kMaxFrameOffset = i64{1} << 31;
 
@@ -39,7 +39,7 @@ Value displaced(Value pointer, const Value& distance) {
 /// `pointer` rounded down to `alignment`. To align a buffer, code first adds `alignment - 1` to its
 /// address; the result then lies between the two, and not at the end of the object below.
 Value rounded_down(const Value& pointer, i64 alignment) {
-  if (!pointer.is_exact(Kind::frame) || alignment <= kStackAlignment || alignment > kMaxAlignment)
+  if (!pointer.is_exact(Kind::frame) || alignment <= kAlignmentOfSp || alignment > kMaxAlignment)
     return blurred(pointer);
   Value lowest = pointer;
   lowest.offset -= alignment - 2;
