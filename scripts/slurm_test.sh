@@ -20,6 +20,10 @@ export PUMPSIM=${PUMPSIM:-$root/build/pumpsim}
 work=$(mktemp -d)
 daemons=()
 stop() {
+  if ((${#daemons[@]} == 3)); then
+    squeue --noheader --format=%F | xargs -r scancel || true
+    eventually queue_is_empty || echo "Jobs may be left running" >&2
+  fi
   ((${#daemons[@]} == 0)) || kill "${daemons[@]}" || true
   wait
   rm -rf "$work"
@@ -54,6 +58,7 @@ MailProg=/bin/true
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
+MaxArraySize=8
 SlurmdParameters=config_overrides
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=2
 PartitionName=test Nodes=localhost Default=YES
@@ -87,6 +92,26 @@ expect() {
   echo "ok: $2"
 }
 
+eventually() {
+  for _ in {1..60}; do
+    "$@" && return 0
+    sleep 1
+  done
+  return 1
+}
+
+queue_is_empty() { [[ -z $(squeue --noheader) ]]; }
+shard_is_running() { [[ -n $(squeue --noheader --name=pumpsim-check --states=running) ]]; }
+
+# cancelling JOB_NAME COMMAND...: runs the command, and cancels that job once a shard is under way.
+cancelling() {
+  "${@:2}" &
+  eventually shard_is_running
+  sleep 2
+  scancel --name="$1"
+  wait $!
+}
+
 start_cluster
 submit=("$root/scripts/slurm.sh" --wait)
 odd="it's a \$(name).elf"
@@ -101,3 +126,34 @@ expect 1 "a check that finds a bug" "${submit[@]}" 2 broken -- check --policy lt
 expect 0 "its result names the failure" grep -q '"elf"' broken/result.json
 expect 2 "shards that fail leave no result" "${submit[@]}" 2 sound -- check --policy no-such
 expect 1 "not even the earlier one" test -e sound/result.json
+
+quick=(check --core fast --tests 100)
+endless=(check --core fast --tests 1000000000 --jobs 1)
+expect 0 "as many shards as an array holds" "${submit[@]}" 8 kept -t 5 -- "${quick[@]}"
+cp -a kept kept.before
+expect 2 "one more" "${submit[@]}" 9 kept -- "${quick[@]}"
+expect 2 "an array that sbatch refuses" "${submit[@]}" 2 kept --partition=none -- "${quick[@]}"
+expect 2 "the user's own --array" "${submit[@]}" 2 kept -a0-3 -- "${quick[@]}"
+mkdir refusing
+cat >refusing/sbatch <<END
+#!/bin/sh
+case "\$*" in *merge.sh*) set -- --partition=none "\$@" ;; esac
+exec $(command -v sbatch) "\$@"
+END
+chmod +x refusing/sbatch
+expect 2 "a merge job that sbatch refuses" \
+  env PATH="$work/refusing:$PATH" "${submit[@]}" 2 kept -- "${quick[@]}"
+expect 0 "none of those leaves a job" eventually queue_is_empty
+expect 0 "or changes the folder" diff -r kept kept.before
+expect 0 "variables that would break the jobs" env SBATCH_ARRAY_INX=0-3 SBATCH_WAIT=1 \
+  SQUEUE_PARTITION=none "${submit[@]}" 2 kept -- "${quick[@]}"
+expect 0 "a sweep in one shard" "${submit[@]}" 1 single -- "${sweep[@]}"
+expect 0 "a dependency of the user's" "${submit[@]}" 2 kept -d singleton -- "${quick[@]}"
+
+expect 2 "shards that are cancelled" cancelling pumpsim-check "${submit[@]}" 1 kept -- "${endless[@]}"
+expect 1 "they leave no result" test -e kept/result.json
+expect 2 "a merge job that is cancelled" \
+  cancelling pumpsim-merge "${submit[@]}" 1 kept -- "${endless[@]}"
+scancel --name=pumpsim-check
+expect 0 "the queue ends empty" eventually queue_is_empty
+expect 0 "mutants" "${submit[@]}" 2 mutants -- mutants --core fast --only load-no-check --seeds 1
