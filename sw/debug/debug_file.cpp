@@ -54,8 +54,8 @@ DebugFile::DebugFile(const ElfFile& program) : own_(nullptr, elf_end) {
 
 void DebugFile::open(std::string bytes) {
   own_.reset();
-  bytes_ = std::move(bytes);
-  own_.reset(elf_memory(bytes_.data(), bytes_.size()));
+  bytes_ = std::make_unique<std::string>(std::move(bytes));
+  own_.reset(elf_memory(bytes_->data(), bytes_->size()));
   handle_ = own_.get();
 }
 
@@ -78,7 +78,7 @@ void DebugFile::follow_link(const ElfFile& program) {
       }
       problem_.clear();
       open(std::move(bytes));
-      return expand_zstd_sections(bytes_);
+      return expand_zstd_sections(*bytes_);
     } catch (const InputError& error) {
       problem_ = fmt::format("the debug file {}", error.what());
     }

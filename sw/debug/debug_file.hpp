@@ -10,8 +10,6 @@ class DebugFile {
  public:
   /// `program` outlives it.
   explicit DebugFile(const ElfFile& program);
-  DebugFile(const DebugFile&) = delete;
-  DebugFile& operator=(const DebugFile&) = delete;
 
   /// Null if there is no DWARF to be had.
   Elf* handle() const { return handle_; }
@@ -23,7 +21,7 @@ class DebugFile {
   void follow_link(const ElfFile& program);
   void expand_zstd_sections(std::string_view bytes);
 
-  std::string bytes_;
+  std::unique_ptr<std::string> bytes_;  ///< libelf points into them, so a move must not shift them.
   std::unique_ptr<Elf, int (*)(Elf*)> own_;
   Elf* handle_ = nullptr;
   std::string problem_;

@@ -82,13 +82,6 @@ struct FrameFacts {
 
   i64 lowest_sp = 0;
   std::optional<i64> frame_pointer;
-  /// Rounding sp down shifts what is reached from it, by an amount that only the run knows. Offsets
-  /// below `lowest_unshifted` count as if that were 0.
-  std::optional<i64> realigned_sp;
-  i64 lowest_unshifted = 0;
-  std::optional<i64> highest_shifted;
-  /// Below a block of unknown size, how far from sp it stores, as GCC does for stack arguments.
-  u64 stored_at_dynamic_sp = 0;
   std::map<Reg, i64> saves;
   bool spills_last_argument = false;  ///< a7 goes next to the incoming stack arguments.
 
@@ -101,10 +94,18 @@ struct FrameFacts {
   std::vector<std::pair<i64, i64>> pointer_pairs;
   std::vector<std::pair<i64, i64>> loop_bounds;  ///< Where a moving pointer starts and must equal.
   std::vector<Value> escapes;
-  std::vector<Leftover> leftovers;
   std::vector<StoredPointer> stored_pointers;  ///< Each escapes if its slot does.
 
   std::string problem;
+
+  /// Rounding sp down shifts what is reached from it, by an amount that only the run knows. Offsets
+  /// below `lowest_unshifted` count as if that were 0.
+  std::optional<i64> realigned_sp;
+  i64 lowest_unshifted = 0;
+  std::optional<i64> highest_shifted;
+  /// Below a block of unknown size, how far from sp it stores, as GCC does for stack arguments.
+  u64 stored_at_dynamic_sp = 0;
+  std::vector<Leftover> leftovers;
 
   /// An instruction that the function may run.
   struct Visit {

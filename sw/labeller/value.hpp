@@ -34,11 +34,11 @@ struct Value {
   Kind kind = Kind::number;
   Precision precision = Precision::indexed;
   u8 entry_size = 0;
-  bool is_rounded = false;  ///< From an exact place in the frame, on every path.
   u32 origin = 0;
   i64 offset = 0;
   /// Anchors besides the first, with offsets that count from it.
   std::shared_ptr<const std::vector<Anchor>> others{};
+  bool is_rounded = false;  ///< From an exact place in the frame, on every path.
 
   static Value exactly(Kind kind, i64 offset) {
     return {.kind = kind, .precision = Precision::exact, .offset = offset};
