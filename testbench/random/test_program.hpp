@@ -5,13 +5,16 @@
 
 namespace pumpsim {
 
-/// Where a random program keeps things. gp points at the globals.
+/// Where a random program keeps things. gp points at the globals. The inline namespace keeps these
+/// names apart from those of the core's stimulus.
 namespace layout {
+inline namespace of_test_program {
 inline constexpr u64 kCode = 0x10000;
 inline constexpr u64 kGlobals = 0x20000000;
 inline constexpr i32 kOut = 0, kCounters = 8, kHostBlock = 40, kScratch = 64, kScratchBytes = 64,
                      kMailbox = 128, kParked = 136, kToHost = 1024;
 inline constexpr Range kStack{kGlobals + 0x800, kGlobals + 0x1000};
+}  // namespace of_test_program
 }  // namespace layout
 
 /// One uncompressed instruction of a random program.

@@ -2,8 +2,10 @@
 
 #include "pumpsim/tlm/isa/registers.hpp"
 
-/// What the random blocks and the fixed code around them agree on.
+/// What the random blocks and the fixed code around them agree on. The inline namespace keeps
+/// these names apart from those of the monitor's random programs.
 namespace pumpsim::layout {
+inline namespace of_stimulus {
 
 /// Random instructions write only the integer registers below these.
 inline constexpr Reg kChecksum = 28, kTemporary = 29, kLoopCounter = 30, kData = 31;
@@ -18,4 +20,5 @@ inline constexpr i32 kDumpEnd = kRegisterDump + 8 * kRegisterCount;
 inline constexpr i32 kSavedLinks = kDumpEnd;
 inline constexpr i32 kHostBlock = kSavedLinks + 64;
 
+}  // namespace of_stimulus
 }  // namespace pumpsim::layout
