@@ -10,13 +10,14 @@ file(CONFIGURE OUTPUT verilator_runtime.cpp CONTENT [[
 #include <verilated_threads.cpp>
 ]])
 target_sources(pumpsim_verilator_runtime PRIVATE
-  ${VERILATOR_ROOT}/include/verilated_vcd_c.cpp ${VERILATOR_ROOT}/include/verilated_fst_c.cpp)
+  ${VERILATOR_ROOT}/include/verilated_vcd_c.cpp ${CMAKE_CURRENT_LIST_DIR}/fst_writer.cpp)
+target_include_directories(pumpsim_verilator_runtime PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_LIST_DIR}>)
 target_include_directories(pumpsim_verilator_runtime SYSTEM PUBLIC
   $<BUILD_INTERFACE:${VERILATOR_ROOT}/include> $<BUILD_INTERFACE:${VERILATOR_ROOT}/include/vltstd>)
 target_compile_definitions(pumpsim_verilator_runtime PUBLIC VL_TIME_CONTEXT)
 target_compile_options(pumpsim_verilator_runtime PRIVATE -O1 -w)
 target_link_libraries(pumpsim_verilator_runtime PUBLIC Threads::Threads ZLIB::ZLIB)
-set_target_properties(pumpsim_verilator_runtime PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 
 # pumpsim_verilate(NAME TOP module CLASS name SOURCES ... ARGS ... FLAGS ...) makes the library
 # pumpsim_NAME, with the header CLASS.h. ARGS go to Verilator and FLAGS to the C++ compiler.

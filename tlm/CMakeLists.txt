@@ -3,7 +3,7 @@ add_library(pumpsim_systemc INTERFACE)
 target_link_libraries(pumpsim_systemc INTERFACE PkgConfig::SystemC)
 target_compile_definitions(pumpsim_systemc INTERFACE SC_CPLUSPLUS=201703L)
 
-pumpsim_library(base SOURCES base/files.cpp base/suggest.cpp USES fmt::fmt)
+pumpsim_library(base SOURCES base/files.cpp base/output_file.cpp base/suggest.cpp USES fmt::fmt)
 pumpsim_test(base SOURCES test/base_test.cpp USES pumpsim_base)
 
 if(BUILD_TESTING)

@@ -1,7 +1,6 @@
 #include "pumpsim/tlm/base/files.hpp"
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <array>
 #include <boost/locale/encoding_utf.hpp>
@@ -29,13 +28,6 @@ std::string from_utf16(std::string_view bytes, bool big_endian) {
     units.push_back(static_cast<char16_t>(high << 8 | low));
   }
   return boost::locale::conv::utf_to_utf<char>(units);
-}
-
-// A pipe or /dev/stdout cannot be replaced by renaming, and neither should a link be.
-bool is_written_in_place(const fs::path& path) {
-  std::error_code ignored;
-  const auto status = fs::symlink_status(path, ignored);
-  return fs::exists(status) && !fs::is_regular_file(status);
 }
 
 }  // namespace
@@ -86,32 +78,10 @@ std::string read_text_file(const fs::path& path) {
   return normalise_text(read_file(path, kMaxTextBytes), path.string());
 }
 
-void require_writable(const fs::path& path) {
-  std::error_code ignored;
-  if (fs::is_directory(path, ignored)) file_error(path, "is a folder, not a file");
-  const fs::path folder = path.has_parent_path() ? path.parent_path() : ".";
-  if (access((is_written_in_place(path) ? path : folder).c_str(), W_OK) != 0) {
-    file_error(path, fmt::format("cannot write: {}", std::strerror(errno)));
-  }
-}
-
 void make_folder(const fs::path& path) {
   std::error_code error;
   if (!path.empty()) create_directories(path, error);
   if (error) file_error(path, "cannot make this folder: " + error.message());
-}
-
-void write_file(const fs::path& path, std::string_view content) {
-  require_writable(path);
-  const bool in_place = is_written_in_place(path);
-  const fs::path draft = in_place ? path : fs::path(fmt::format("{}.{}~", path.string(), getpid()));
-  std::ofstream out(draft, std::ios::binary);
-  out.write(content.data(), static_cast<std::streamsize>(content.size()));
-  out.close();
-  if (out && (in_place || std::rename(draft.c_str(), path.c_str()) == 0)) return;
-  const std::string cause = std::strerror(errno);
-  if (!in_place) std::remove(draft.c_str());
-  file_error(path, "cannot write: " + cause);
 }
 
 }  // namespace pumpsim

@@ -26,7 +26,7 @@ HostFolder::Descriptor::~Descriptor() {
 }
 
 HostFolder::HostFolder(const std::filesystem::path& root)
-    : root_(::open(root.c_str(), kFolderFlags)) {
+    : root_name_(root), root_(::open(root.c_str(), kFolderFlags)) {
   if (root_.get() < 0) {
     throw InputError(
         fmt::format("{}: cannot use as the host folder: {}", root.string(), std::strerror(errno)));
@@ -73,7 +73,7 @@ i64 HostFolder::open(std::string_view path, u64 mode) {
   struct stat status {};
   if (file.get() < 0 || ::fstat(file.get(), &status) != 0) return -last_error();
   if (!S_ISREG(status.st_mode)) return S_ISDIR(status.st_mode) ? -EISDIR : -EACCES;
-  files_.emplace(next_handle_, std::move(file));
+  files_.emplace(next_handle_, OpenFile{std::move(file), root_name_ / path});
   return static_cast<i64>(next_handle_++);
 }
 
@@ -92,10 +92,23 @@ i64 HostFolder::rename(std::string_view from, std::string_view to) const {
                                    target.name.c_str()));
 }
 
+// Few programs check their writes, so a full disk would otherwise pass for a good run.
+i64 HostFolder::write(const OpenFile& file, std::string_view bytes) {
+  size_t done = 0;
+  do {
+    const ssize_t count = ::write(file.descriptor.get(), bytes.data() + done, bytes.size() - done);
+    if (count < 0 && (errno == ENOSPC || errno == EDQUOT || errno == EFBIG || errno == EIO))
+      throw InputError(fmt::format("{}: cannot write: {}", file.name, std::strerror(errno)));
+    if (count < 0) return -last_error();
+    done += count;
+  } while (done < bytes.size());
+  return static_cast<i64>(done);
+}
+
 HostReply HostFolder::use_open_file(const HostQuery& query) {
   const auto found = files_.find(query.handle);
   if (found == files_.end()) return {-EBADF, {}};
-  const int file = found->second.get();
+  const int file = found->second.descriptor.get();
   HostReply reply;
   switch (query.kind) {
     case HostQuery::Kind::close: files_.erase(found); break;
@@ -104,9 +117,7 @@ HostReply HostFolder::use_open_file(const HostQuery& query) {
       reply.value = or_minus_errno(::read(file, reply.data.data(), reply.data.size()));
       reply.data.resize(std::max<i64>(reply.value, 0));
       break;
-    case HostQuery::Kind::write:
-      reply.value = or_minus_errno(::write(file, query.data.data(), query.data.size()));
-      break;
+    case HostQuery::Kind::write: reply.value = write(found->second, query.data); break;
     case HostQuery::Kind::seek:
       if (::lseek(file, static_cast<off_t>(query.number), SEEK_SET) < 0)
         reply.value = -last_error();

@@ -16,7 +16,7 @@ class HostFolder {
   /// Throws InputError if `root` is not a folder.
   explicit HostFolder(const std::filesystem::path& root);
 
-  /// Answers the queries about files.
+  /// Answers the queries about files. Throws InputError if the host has no room for a write.
   HostReply ask(const HostQuery& query);
 
  private:
@@ -42,14 +42,21 @@ class HostFolder {
     int error = 0;
   };
 
+  struct OpenFile {
+    Descriptor descriptor;
+    std::string name;  ///< For messages.
+  };
+
+  static i64 write(const OpenFile& file, std::string_view bytes);
   Place resolve(std::string_view path) const;
   i64 open(std::string_view path, u64 mode);
   i64 remove(std::string_view path) const;
   i64 rename(std::string_view from, std::string_view to) const;
   HostReply use_open_file(const HostQuery& query);
 
+  std::filesystem::path root_name_;
   Descriptor root_;
-  std::map<u64, Descriptor> files_;
+  std::map<u64, OpenFile> files_;
   u64 next_handle_ = 0;
 };
 

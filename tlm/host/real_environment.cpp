@@ -1,8 +1,23 @@
 #include "pumpsim/tlm/host/real_environment.hpp"
 
+#include <fmt/format.h>
+
 #include <cerrno>
+#include <cstring>
+
+#include "pumpsim/tlm/base/error.hpp"
 
 namespace pumpsim {
+namespace {
+
+void console_failed(std::FILE* console) {
+  if (errno == EINTR) return std::clearerr(console);  // Ctrl-C cuts the output short in any case.
+  throw InputError(fmt::format("{}: cannot write: {}",
+                               console == stdout ? "standard output" : "the program's console",
+                               std::strerror(errno)));
+}
+
+}  // namespace
 
 RealEnvironment::RealEnvironment(EnvironmentConfig config) : config_(std::move(config)) {
   if (config_.host_dir) folder_.emplace(*config_.host_dir);
@@ -11,6 +26,7 @@ RealEnvironment::RealEnvironment(EnvironmentConfig config) : config_(std::move(c
 void RealEnvironment::print(std::string_view bytes) {
   if (config_.console != nullptr) {
     std::fwrite(bytes.data(), 1, bytes.size(), config_.console);
+    if (std::ferror(config_.console) != 0) console_failed(config_.console);
   } else {
     captured_ += bytes.substr(0, kMaxCapturedBytes - captured_.size());
   }
@@ -44,7 +60,8 @@ HostReply RealEnvironment::read_console(u64 count) const {
 }
 
 void RealEnvironment::flush_console() const {
-  if (config_.console != nullptr) std::fflush(config_.console);
+  if (config_.console != nullptr && std::fflush(config_.console) != 0)
+    console_failed(config_.console);
 }
 
 }  // namespace pumpsim

@@ -29,12 +29,14 @@ class RealEnvironment : public Environment {
   /// The cycle count is a core's to answer; here it is zero.
   HostReply ask(const HostQuery& query) override;
 
+  /// Like print(), it throws InputError if the console cannot be written.
+  void flush_console() const;
+
   const std::string& captured() const { return captured_; }
   std::optional<i64> exit_code() const { return exit_code_; }
 
  private:
   HostReply read_console(u64 count) const;
-  void flush_console() const;
 
   EnvironmentConfig config_;
   std::optional<HostFolder> folder_;

@@ -2,8 +2,23 @@
 
 #include <fmt/format.h>
 
+#include <array>
+
 namespace pumpsim {
 namespace {
+
+/// CSRs whose names end in a number, which is their distance from `base`.
+struct CsrFamily {
+  std::string_view name;
+  u16 base, first, last;
+};
+
+constexpr std::array<CsrFamily, 6> kCsrFamilies = {{{"pmpcfg", csr::pmpcfg0, 0, 15},
+                                                    {"pmpaddr", csr::pmpaddr0, 0, 63},
+                                                    {"tdata", csr::tselect, 1, 3},
+                                                    {"mhpmevent", csr::mcountinhibit, 3, 31},
+                                                    {"mhpmcounter", csr::mcycle, 3, 31},
+                                                    {"hpmcounter", csr::cycle, 3, 31}}};
 
 /// The CSRs that exist but hold nothing. The official tests expect the trigger and PMP ones.
 bool is_hardwired_zero(u16 number) {
@@ -34,8 +49,6 @@ std::string csr::name(u16 number) {
     case mcause: return "mcause";
     case mtval: return "mtval";
     case mip: return "mip";
-    case pmpcfg0: return "pmpcfg0";
-    case pmpaddr0: return "pmpaddr0";
     case mcycle: return "mcycle";
     case minstret: return "minstret";
     case cycle: return "cycle";
@@ -45,8 +58,15 @@ std::string csr::name(u16 number) {
     case marchid: return "marchid";
     case mimpid: return "mimpid";
     case mhartid: return "mhartid";
-    default: return fmt::format("{:#x}", number);
+    case mconfigptr: return "mconfigptr";
+    case tselect: return "tselect";
+    default: break;
   }
+  for (const CsrFamily& family : kCsrFamilies) {
+    if (number >= family.base + family.first && number <= family.base + family.last)
+      return fmt::format("{}{}", family.name, number - family.base);
+  }
+  return fmt::format("{:#x}", number);
 }
 
 std::string_view trap_cause_name(u8 cause) {

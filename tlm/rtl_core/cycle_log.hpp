@@ -16,6 +16,18 @@ class CycleLog {
   virtual void record(const Vcore& pins) = 0;
   /// The cycle in which the run ends, where no request is answered any more.
   virtual void record_last(const Vcore& pins) { record(pins); }
+  /// Completes the file. Unlike the destructor, it throws InputError if a write has failed.
+  virtual void close() {}
+
+ protected:
+  /// For the destructor of a final class.
+  void close_quietly() noexcept {
+    try {
+      close();
+    } catch (const std::exception&) {
+      return;
+    }
+  }
 };
 
 /// Every signal of the core. These also run the RTL's assertions; record() throws if one fails.

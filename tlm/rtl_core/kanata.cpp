@@ -2,10 +2,9 @@
 #include <fmt/format.h>
 
 #include <array>
-#include <fstream>
 #include <optional>
 
-#include "pumpsim/tlm/base/error.hpp"
+#include "pumpsim/tlm/base/output_file.hpp"
 #include "pumpsim/tlm/isa/instruction.hpp"
 #include "pumpsim/tlm/rtl_core/cycle_log.hpp"
 
@@ -15,13 +14,15 @@ namespace {
 /// Works out each instruction's way down the pipeline from the core's valid and stall bits.
 class KanataLog final : public CycleLog {
  public:
-  explicit KanataLog(const std::string& path) : path_(path), file_(path) {
-    file_ << "Kanata\t0004\nC=\t0\n";
-    flush();
+  explicit KanataLog(const std::string& path) : file_(path) {
+    file_.write("Kanata\t0004\nC=\t0\n");
   }
 
-  ~KanataLog() override {
+  ~KanataLog() override { close_quietly(); }
+
+  void close() override {
     for (const Stage stage : {kWriteBack, kMemory, kExecute, kDecode, kFetch}) leave(stage);
+    file_.close();
   }
 
   void record(const Vcore& pins) override {
@@ -41,7 +42,6 @@ class KanataLog final : public CycleLog {
   void record_last(const Vcore& pins) override {
     advance(pins);
     end_cycle();
-    flush();
   }
 
  private:
@@ -75,40 +75,35 @@ class KanataLog final : public CycleLog {
     std::optional<Slot>& slot = slots_[kFetch];
     if (!slot) {
       slot = Slot{.id = started_++, .shown_as = {}};
-      file_ << fmt::format("I\t{0}\t{0}\t0\n", slot->id);
+      file_.write(fmt::format("I\t{0}\t{0}\t0\n", slot->id));
     }
     if (pins.fetch_ready_i == 0) return;
     slot->fetched = true;
-    file_ << fmt::format("L\t{}\t0\t{:x}: {}\n", slot->id, pins.fetch_addr_o,
-                         disassemble(decode(pins.fetch_rdata_i), pins.fetch_addr_o));
+    file_.write(fmt::format("L\t{}\t0\t{:x}: {}\n", slot->id, pins.fetch_addr_o,
+                            disassemble(decode(pins.fetch_rdata_i), pins.fetch_addr_o)));
   }
 
   void show(Stage stage, std::string_view name) {
     std::optional<Slot>& slot = slots_[stage];
     if (!slot || slot->shown_as == name) return;
     slot->shown_as = name;
-    file_ << fmt::format("S\t{}\t0\t{}\n", slot->id, name);
-  }
-
-  void flush() {
-    if (!file_.flush()) throw InputError(fmt::format("{}: cannot write the pipeline log", path_));
+    file_.write(fmt::format("S\t{}\t0\t{}\n", slot->id, name));
   }
 
   void end_cycle() {
     show(kWriteBack, denied_ ? "Denied" : "W");
-    file_ << "C\t1\n";
+    file_.write("C\t1\n");
   }
 
   void leave(Stage stage) {
     std::optional<Slot>& slot = slots_[stage];
     if (!slot) return;
     const bool flushed = stage != kWriteBack || denied_;
-    file_ << fmt::format("R\t{}\t{}\t{:d}\n", slot->id, flushed ? 0 : retired_++, flushed);
+    file_.write(fmt::format("R\t{}\t{}\t{:d}\n", slot->id, flushed ? 0 : retired_++, flushed));
     slot.reset();
   }
 
-  std::string path_;
-  std::ofstream file_;
+  OutputFile file_;
   std::array<std::optional<Slot>, kWriteBack + 1> slots_;
   unsigned stalled_ = 0;  ///< Bit n: stage n kept its instruction at the last clock edge.
   bool denied_ = false;

@@ -6,6 +6,7 @@ using sc_core::sc_time_stamp;
 #include <Vcore.h>
 
 #include "pumpsim/tlm/base/files.hpp"
+#include "pumpsim/tlm/base/output_file.hpp"
 #include "pumpsim/tlm/isa/bits.hpp"
 #include "pumpsim/tlm/isa/fpu.hpp"
 #include "pumpsim/tlm/rtl_core/cycle_log.hpp"
@@ -74,6 +75,13 @@ class RtlCore::Harness {
     withhold_answers();
     for (const auto& log : logs_) log->record_last(pins_);
     core_.advance(htif_delay_);
+  }
+
+  void close_logs() {
+    std::vector<std::function<void()>> closes;
+    closes.reserve(logs_.size());
+    for (const auto& log : logs_) closes.emplace_back([&log] { log->close(); });
+    write_all(closes);
   }
 
  private:
@@ -270,7 +278,16 @@ void RtlCore::set_debug_outputs(const RtlDebugOutputs& outputs) {
 }
 
 void RtlCore::run() {
-  if (running()) Harness(*this).run();
+  if (!running()) return;
+  Harness harness(*this);
+  try {
+    harness.run();
+  } catch (const std::runtime_error&) {
+    // A limit or a mismatch ends the run this way, and its status must not hide a lost log.
+    harness.close_logs();
+    throw;
+  }
+  harness.close_logs();
 }
 
 }  // namespace pumpsim

@@ -5,30 +5,114 @@
 #include <verilated_fst_c.h>
 #include <verilated_vcd_c.h>
 
-#include "pumpsim/tlm/base/error.hpp"
+#include <cstring>
+#include <fstream>
+#include <utility>
+
+#include "fst_writer.hpp"
+#include "pumpsim/tlm/base/output_file.hpp"
 #include "pumpsim/tlm/rtl_core/cycle_log.hpp"
 
 namespace pumpsim {
 namespace {
 
+/// Verilator deadlocks when a write of its own fails, so it writes to memory.
+class VcdFile final : private VerilatedVcdFile {
+ public:
+  explicit VcdFile(const std::string& path) : file_(path) {}
+
+  VerilatedVcdC& writer() { return writer_; }
+  void start() { writer_.open("in memory"); }
+  void pass_on() {
+    file_.write(pending_);
+    pending_.clear();
+  }
+  void finish() {
+    writer_.close();
+    pass_on();
+    file_.close();
+  }
+
+ private:
+  bool open(const std::string& /*name*/) override { return true; }
+  void close() override {}
+  ssize_t write(const char* bytes, ssize_t count) override {
+    pending_.append(bytes, count);
+    return count;
+  }
+
+  OutputFile file_;
+  std::string pending_;
+  VerilatedVcdC writer_{this};
+};
+
+/// Verilator unlinks the file that it is given and seeks in it, so it gets a scratch file, which is
+/// copied at the end.
+class FstFile {
+ public:
+  explicit FstFile(const std::string& path) : file_(path) {}
+
+  VerilatedFstC& writer() { return writer_; }
+  void start() {
+    const char* chosen = std::getenv("TMPDIR");
+    scratch_folder_ = chosen != nullptr && *chosen != '\0' ? chosen : "/tmp";
+    std::string folder = scratch_folder_ + "/pumpsim-XXXXXX";
+    if (mkdtemp(folder.data()) == nullptr) fail(errno);
+    take_fst_write_error();
+    writer_.open((folder + "/fst").c_str());
+    scratch_.open(folder + "/fst", std::ios::binary);
+    const int error = errno;
+    // The files stay open, and nothing is left however the process ends.
+    std::error_code ignored;
+    std::filesystem::remove_all(folder, ignored);
+    if (!writer_.isOpen() || !scratch_) fail(error);
+  }
+  void pass_on() {
+    if (const int error = take_fst_write_error(); error != 0 && file_.is_open()) fail(error);
+  }
+  void finish() {
+    writer_.close();
+    pass_on();
+    std::string block(1 << 16, '\0');
+    while (scratch_.read(block.data(), std::ssize(block)), scratch_.gcount() > 0)
+      file_.write({block.data(), static_cast<size_t>(scratch_.gcount())});
+    if (scratch_.bad()) fail(errno);
+    file_.close();
+  }
+
+ private:
+  [[noreturn]] void fail(int error) {
+    file_.fail(
+        fmt::format("{} (in its scratch copy, under {})", std::strerror(error), scratch_folder_));
+  }
+
+  OutputFile file_;
+  std::string scratch_folder_;
+  std::ifstream scratch_;
+  VerilatedFstC writer_;
+};
+
 /// The model that runs programs is built without tracing, for speed. A traced twin that is given
 /// the same inputs goes through the same states.
-template <class Twin, class Writer>
+template <class Twin, class File>
 class Waveform final : public CycleLog {
  public:
-  explicit Waveform(const std::string& path) {
+  explicit Waveform(const std::string& path) : file_(path) {
     context_.threads(1);
     context_.traceEverOn(true);
     context_.fatalOnError(false);
     twin_ = std::make_unique<Twin>(&context_, "");
-    twin_->trace(&writer_, kAllLevels);
-    writer_.open(path.c_str());
-    if (!writer_.isOpen()) throw InputError(fmt::format("{}: cannot write the waveform", path));
+    twin_->trace(&file_.writer(), kAllLevels);
+    file_.writer().set_time_unit("1ps");
+    file_.writer().set_time_resolution("1ps");
+    file_.start();
   }
 
-  ~Waveform() override {
+  ~Waveform() override { close_quietly(); }
+
+  void close() override {
     Verilated::threadContextp(&context_);
-    writer_.close();
+    if (std::exchange(is_open_, false)) file_.finish();
   }
 
   void record(const Vcore& pins) override {
@@ -39,6 +123,7 @@ class Waveform final : public CycleLog {
     hold_for_half_a_cycle();
     twin_->clk_i = 1;
     twin_->eval();
+    file_.pass_on();
     if (context_.gotError()) throw std::logic_error("an assertion in the RTL failed");
   }
 
@@ -48,7 +133,7 @@ class Waveform final : public CycleLog {
 
   void hold_for_half_a_cycle() {
     twin_->eval();
-    writer_.dump(context_.time());
+    file_.writer().dump(context_.time());
     context_.timeInc(kHalfCyclePicoseconds);
   }
 
@@ -72,17 +157,18 @@ class Waveform final : public CycleLog {
 
   VerilatedContext context_;
   std::unique_ptr<Twin> twin_;
-  Writer writer_;
+  File file_;
+  bool is_open_ = true;
 };
 
 }  // namespace
 
 std::unique_ptr<CycleLog> open_vcd(const std::string& path) {
-  return std::make_unique<Waveform<Vcore_vcd, VerilatedVcdC>>(path);
+  return std::make_unique<Waveform<Vcore_vcd, VcdFile>>(path);
 }
 
 std::unique_ptr<CycleLog> open_fst(const std::string& path) {
-  return std::make_unique<Waveform<Vcore_fst, VerilatedFstC>>(path);
+  return std::make_unique<Waveform<Vcore_fst, FstFile>>(path);
 }
 
 }  // namespace pumpsim
