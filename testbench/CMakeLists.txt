@@ -18,7 +18,8 @@ add_subdirectory(bench)
 pumpsim_library(cli COLD
   SOURCES cli/campaign_options.cpp cli/check_command.cpp cli/mutants_command.cpp
     cli/command_line.cpp cli/commands.cpp cli/listing_commands.cpp cli/run_command.cpp
-    cli/compare_command.cpp cli/merge_command.cpp cli/simulation_options.cpp cli/sweep_command.cpp
+    cli/compare_command.cpp cli/merge_command.cpp cli/output_paths.cpp cli/simulation_options.cpp
+    cli/sweep_command.cpp
   USES pumpsim_campaign pumpsim_sweep Boost::program_options)
 
 add_executable(pumpsim cli/main.cpp)
@@ -35,4 +36,5 @@ if(BUILD_TESTING)
   add_subdirectory(test/planted_rtl)
   add_subdirectory(test/real_programs)
   add_subdirectory(test/package)
+  add_subdirectory(test/release)
 endif()

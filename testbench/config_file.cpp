@@ -16,25 +16,34 @@ namespace pumpsim {
 namespace {
 
 constexpr std::string_view kConfigFormat = "1";
+constexpr size_t kMaxConfigLineBytes = 1 << 16;
+constexpr size_t kMaxConfigSettings = 1000;
 
 std::string trimmed(std::string_view text) { return boost::trim_copy(std::string(text)); }
 
 /// A shipped name wins over a file of that name, which "./name" reaches.
 std::string locate_config(const std::string& name_or_path) {
   if (name_or_path.find('/') != std::string::npos) return name_or_path;
-  std::vector<std::string> shipped;
+  const std::vector<std::string> shipped = shipped_configs();
+  if (std::ranges::count(shipped, name_or_path) != 0)
+    return data_folder() / "configs" / (name_or_path + ".cfg");
   std::error_code ignored;
-  for (const auto& file : std::filesystem::directory_iterator(data_folder() / "configs", ignored)) {
-    if (file.path().extension() != ".cfg") continue;
-    if (shipped.emplace_back(file.path().stem()) == name_or_path) return file.path();
-  }
   if (std::filesystem::exists(name_or_path, ignored)) return name_or_path;
-  std::ranges::sort(shipped);
   throw InputError(fmt::format("'{}' is neither a shipped configuration nor a file{}", name_or_path,
                                did_you_mean(name_or_path, shipped)));
 }
 
 }  // namespace
+
+std::vector<std::string> shipped_configs() {
+  std::vector<std::string> names;
+  std::error_code ignored;
+  for (const auto& file : std::filesystem::directory_iterator(data_folder() / "configs", ignored)) {
+    if (file.path().extension() == ".cfg") names.emplace_back(file.path().stem());
+  }
+  std::ranges::sort(names);
+  return names;
+}
 
 std::vector<std::string> split_list(const std::string& text) {
   std::vector<std::string> items;
@@ -67,6 +76,10 @@ std::vector<SettingText> read_config(const std::string& name_or_path) {
   for (int number = 1; std::getline(lines, line); ++number) {
     line = trimmed(line.substr(0, line.find_first_of("#;")));
     if (line.empty()) continue;
+    if (line.size() > kMaxConfigLineBytes || settings.size() == kMaxConfigSettings) {
+      throw InputError(fmt::format("{}:{}: a config file has at most {} settings, of {} bytes each",
+                                   path, number, kMaxConfigSettings, kMaxConfigLineBytes));
+    }
     if (line.front() == '[' && line.back() == ']') {
       section = trimmed(line.substr(1, line.size() - 2)) + ".";
       continue;

@@ -156,6 +156,17 @@ void validate_together(const Settings& settings, const std::vector<SettingText>&
 
 }  // namespace
 
+std::optional<std::string> without_thousands_commas(std::string_view text) {
+  std::string digits;
+  for (size_t i = 0; i < text.size(); ++i) {
+    const bool is_between_thousands = i != 0 && (text.size() - i) % 4 == 0;
+    if (is_between_thousands ? text[i] != ',' : std::isdigit(static_cast<u8>(text[i])) == 0)
+      return {};
+    if (!is_between_thousands) digits += text[i];
+  }
+  return digits.size() == text.size() || digits[0] == '0' ? std::nullopt : std::optional(digits);
+}
+
 u64 parse_number(std::string_view text, std::string_view what) {
   std::string digits(text);
   std::erase(digits, '_');
@@ -165,6 +176,11 @@ u64 parse_number(std::string_view text, std::string_view what) {
   const auto parsed =
       std::from_chars(digits.data() + (is_hex ? 2 : 0), end, value, is_hex ? 16 : 10);
   if (parsed.ec != std::errc() || parsed.ptr != end) {
+    if (const auto plain = without_thousands_commas(text)) {
+      throw InputError(
+          fmt::format("{} cannot have a comma as a thousands separator: write {}, not '{}'", what,
+                      *plain, text));
+    }
     throw InputError(fmt::format(
         "{} must be a whole number with no sign, such as 1024 or 0x400, not '{}'", what, text));
   }

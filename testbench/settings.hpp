@@ -53,6 +53,8 @@ SettingText split_setting(std::string_view text, const std::string& origin);
 /// From "a, b,c".
 std::vector<std::string> split_list(const std::string& text);
 
+std::vector<std::string> shipped_configs();
+
 /// A shipped configuration by name, or a file.
 std::vector<SettingText> read_config(const std::string& name_or_path);
 
@@ -65,6 +67,9 @@ std::vector<SettingValue> list_settings(const Settings& settings);
 
 /// A config file that loads back.
 std::string config_text(const Settings& settings);
+
+/// "1000" for "1,000"; nothing if `text` is not a number with commas between its thousands.
+std::optional<std::string> without_thousands_commas(std::string_view text);
 
 /// Decimal or 0x hexadecimal, with optional '_' between digits. Throws InputError.
 u64 parse_number(std::string_view text, std::string_view what);

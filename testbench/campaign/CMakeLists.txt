@@ -1,5 +1,5 @@
 pumpsim_library(campaign COLD
-  SOURCES auto_mutants.cpp check_result.cpp counterexample_files.cpp hashes.cpp mutation.cpp
-    parallel.cpp shard.cpp tally.cpp tester.cpp
+  SOURCES auto_mutants.cpp check_result.cpp check_shard.cpp counterexample_files.cpp hashes.cpp
+    mutation.cpp parallel.cpp shard.cpp tally.cpp tester.cpp
   USES pumpsim_random pumpsim_report)
 set_source_files_properties(tester.cpp PROPERTIES COMPILE_OPTIONS -O2)

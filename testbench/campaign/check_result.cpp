@@ -4,7 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "pumpsim/tlm/base/error.hpp"
+#include "pumpsim/testbench/campaign/shard.hpp"
 
 namespace pumpsim {
 namespace {
@@ -36,6 +36,9 @@ std::string counts_text(const Json& counts) {
 }
 
 std::string example_text(const Json& example) {
+  if (example.at("replay").get<std::string>().empty())
+    return fmt::format("\n{}\n  The program could not be saved.\n",
+                       example.at("explanation").get<std::string>());
   return fmt::format("\n{}\n  assembly      {}\n  to repeat it  {}\n",
                      example.at("explanation").get<std::string>(),
                      example.at("assembly").get<std::string>(),
@@ -56,16 +59,6 @@ std::string headline(const Json& check) {
   if (!check.at("honest_denial").is_null())
     return "FAILED: nothing was violated, but the policy denies an honest program";
   return check.at("interrupted") ? "interrupted; nothing was violated so far" : "passed";
-}
-
-void require_one_check(const std::vector<Json>& shards) {
-  for (const Json& shard : shards) {
-    for (const char* key : kIdentity) {
-      if (shard.at(key) != shards[0].at(key))
-        throw InputError(
-            fmt::format("the shards are of different checks: they differ in \"{}\"", key));
-    }
-  }
 }
 
 }  // namespace
@@ -123,12 +116,13 @@ void add_totals(Json& check, const Tally& tally) {
 }
 
 Json merge_checks(const std::vector<Json>& shards) {
-  require_one_check(shards);
+  require_same(shards, kIdentity, "checks");
   std::map<u64, std::pair<const Json*, const Json*>> blocks;
   Json merged = shards[0];
   for (const Json& shard : shards) {
     for (const Json& block : shard.at("blocks")) blocks[block.at("block")] = {&shard, &block};
     if (shard.at("interrupted")) merged["interrupted"] = true;
+    if (shard.value("timed", false)) merged["timed"] = true;
   }
   merged["failure"] = merged["honest_denial"] = nullptr;
   Tally total;

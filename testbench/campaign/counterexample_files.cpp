@@ -35,7 +35,9 @@ std::string file_name_for(std::string_view text) {
 SavedCounterexample save(Counterexample& example, const std::filesystem::path& stem,
                          const std::vector<std::string>& options) {
   make_folder(stem.parent_path());
-  SavedCounterexample saved{stem.string() + ".elf", stem.string() + ".S", "",
+  // pumpsim and GCC would take a path that starts with one of these for options.
+  const std::string start = (stem.string().find_first_of("-+@") == 0 ? "./" : "") + stem.string();
+  SavedCounterexample saved{start + ".elf", start + ".S", "",
                             explanation_text(example.request, example.result)};
   std::vector<std::string> replay = {"pumpsim", "run", saved.elf};
   replay.insert(replay.end(), options.begin(), options.end());

@@ -6,6 +6,8 @@
 #include <set>
 
 #include "pumpsim/tagunit/policy/library.hpp"
+#include "pumpsim/testbench/campaign/shard.hpp"
+#include "pumpsim/tlm/base/error.hpp"
 
 namespace pumpsim {
 namespace {
@@ -34,6 +36,10 @@ std::string row_name(const Json& row) {
   const std::string name = row.at("mutant");
   return row.at("aim") == "any" ? name
                                 : fmt::format("{} ({})", name, row.at("aim").get<std::string>());
+}
+
+bool found_a_mismatch(const Json& row) {
+  return std::count(row.at("found").begin(), row.at("found").end(), "mismatch") != 0;
 }
 
 }  // namespace
@@ -85,9 +91,48 @@ Json summarise_row(const MutantRow& row, const std::vector<Json>& hunts) {
   return summary;
 }
 
+Json merge_mutants(const std::vector<Json>& shards, const std::vector<std::string>& files) {
+  constexpr std::array kCampaign = {"policy", "mutants_digest", "mutants_asked", "core",
+                                    "seed",   "seeds",          "tests_asked",   "settings"};
+  require_same(shards, kCampaign, "campaigns");
+  Json merged = shards[0];
+  std::map<u64, const Json*> rows;
+  for (size_t i = 0; i < shards.size(); ++i) {
+    const Shard shard{shards[i].at("shard").at("index"), shards[i].at("shard").at("count")};
+    const Json& own = shards[i].at("mutants");
+    const u64 expected = shard.share_of(merged.at("mutants_asked"));
+    const bool is_interrupted = shards[i].at("interrupted");
+    if (is_interrupted) merged["interrupted"] = true;
+    if (own.size() > expected || (own.size() < expected && !is_interrupted))
+      throw InputError(fmt::format("{}: is damaged: it has {} mutants, not {}", files.at(i),
+                                   own.size(), expected));
+    for (u64 row = 0; row < own.size(); ++row) {
+      const u64 index = shard.index + row * shard.count;
+      if (own.at(row).at("index") != index)
+        throw InputError(fmt::format("{}: is damaged: mutant {} is missing", files.at(i), index));
+      rows[index] = &own[row];
+    }
+  }
+  merged["shard"] = {{"index", 0}, {"count", 1}};
+  merged["mutants"] = Json::array();
+  for (const auto& entry : rows) merged["mutants"].push_back(*entry.second);
+  return merged;
+}
+
+Status mutants_status(const Json& result) {
+  const Json& rows = result.at("mutants");
+  if (std::any_of(rows.begin(), rows.end(), found_a_mismatch)) return Status::mismatch;
+  if (std::any_of(rows.begin(), rows.end(),
+                  [](const Json& row) { return row.at("survived").get<bool>(); }))
+    return Status::violated;
+  return result.at("interrupted") ? Status::limit : Status::ok;
+}
+
 std::string mutants_text(const Json& rows) {
+  constexpr size_t kMaxNameWidth = 200;
   size_t width = 0;
-  for (const Json& row : rows) width = std::max(width, row_name(row).size());
+  for (const Json& row : rows)
+    width = std::max(width, std::min(row_name(row).size(), kMaxNameWidth));
   const auto line = [&](const auto&... cells) {
     return fmt::format("{:<{}} {:>7} {:>8} {:>6} {:>8} {:>8} {:>7} {:>5}  {}\n", cells...);
   };
@@ -120,9 +165,10 @@ std::string mutants_text(const Json& rows) {
 std::vector<TestCase> mutant_test_cases(const Json& rows) {
   std::vector<TestCase> cases;
   for (const Json& row : rows) {
-    cases.push_back({row_name(row),
-                     row.at("survived") ? TestCase::Outcome::failed : TestCase::Outcome::passed,
-                     "the mutant survived"});
+    const bool failed = row.at("survived") || found_a_mismatch(row);
+    cases.push_back({row_name(row), failed ? TestCase::Outcome::failed : TestCase::Outcome::passed,
+                     found_a_mismatch(row) ? "the hardware model and the reference disagree"
+                                           : "the mutant survived"});
   }
   return cases;
 }

@@ -29,6 +29,12 @@ std::vector<MutantRow> named_mutant_rows();
 /// Sums up one row's hunts, each of which is the JSON of one seed's search.
 Json summarise_row(const MutantRow& row, const std::vector<Json>& hunts);
 
+/// The result that one unsharded `mutants` would have given. `shards` has each index once, and
+/// `files` name them in messages. Throws InputError.
+Json merge_mutants(const std::vector<Json>& shards, const std::vector<std::string>& files);
+
+/// Of a whole result.
+Status mutants_status(const Json& result);
 std::string mutants_text(const Json& rows);
 std::vector<TestCase> mutant_test_cases(const Json& rows);
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <nlohmann/json.hpp>
+
 #include "pumpsim/testbench/settings.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 
@@ -15,6 +17,17 @@ Shard Shard::parse(const std::string& text) {
     if (shard.index < shard.count) return shard;
   }
   throw InputError(fmt::format("--shard must be I/N with I from 0 to N - 1, not '{}'", text));
+}
+
+void require_same(const std::vector<Json>& shards, std::span<const char* const> keys,
+                  std::string_view jobs) {
+  for (const Json& shard : shards) {
+    for (const char* key : keys) {
+      if (shard.at(key) != shards[0].at(key))
+        throw InputError(
+            fmt::format("the shards are of different {}: they differ in \"{}\"", jobs, key));
+    }
+  }
 }
 
 }  // namespace pumpsim

@@ -24,11 +24,17 @@ unsigned jobs_from(const Arguments& arguments) {
 }
 
 std::vector<std::string> replay_options(const Arguments& arguments, const std::string& policy) {
-  std::vector<std::string> options = {"--policy", policy};
+  std::vector<std::string> options;
+  const auto add = [&](const std::string& option, const std::string& value) {
+    if (value.starts_with('-') || value.starts_with('+')) {
+      options.push_back(option + "=" + value);
+    } else {
+      options.insert(options.end(), {option, value});
+    }
+  };
+  add("--policy", policy);
   for (const std::string name : {"config", "observe", "set"}) {
-    if (!arguments.has(name)) continue;
-    for (const std::string& value : arguments.values.at(name))
-      options.insert(options.end(), {"--" + name, value});
+    for (const std::string& value : arguments.all(name)) add("--" + name, value);
   }
   return options;
 }

@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "pumpsim/testbench/campaign/check_result.hpp"
+#include "pumpsim/testbench/campaign/check_shard.hpp"
 #include "pumpsim/testbench/campaign/counterexample_files.hpp"
 #include "pumpsim/testbench/campaign/hashes.hpp"
 #include "pumpsim/testbench/campaign/parallel.hpp"
@@ -12,6 +13,7 @@
 #include "pumpsim/testbench/cli/commands.hpp"
 #include "pumpsim/testbench/platform/interrupt.hpp"
 #include "pumpsim/tlm/base/error.hpp"
+#include "pumpsim/tlm/base/output_file.hpp"
 
 namespace pumpsim {
 namespace {
@@ -41,6 +43,7 @@ Json describe_check(const RunRequest& request, const Arguments& arguments, u64 t
                 {"core", core_name(request.core)},
                 {"seed", arguments.number("seed")},
                 {"tests_asked", tests},
+                {"timed", arguments.has("time")},
                 {"properties", Json::array()},
                 {"randomise", arguments.has("randomise")},
                 {"tests", 0},
@@ -60,14 +63,20 @@ Json describe_check(const RunRequest& request, const Arguments& arguments, u64 t
   return check;
 }
 
-Json example_json(Tester& tester, u64 test, const Arguments& arguments) {
+/// A counterexample that cannot be saved is still reported; the cause goes into `unsaved`.
+Json example_json(Tester& tester, u64 test, const Arguments& arguments, std::string& unsaved) {
   const auto example = tester.counterexample(test);
   const std::string policy = arguments.text("policy");
   const std::string name =
       fmt::format("{}-seed{}-test{}", file_name_for(policy), arguments.number("seed"), test);
-  const SavedCounterexample saved =
-      save(*example, std::filesystem::path(arguments.text("out")) / name,
-           replay_options(arguments, policy));
+  SavedCounterexample saved;
+  try {
+    saved = save(*example, std::filesystem::path(arguments.text("out")) / name,
+                 replay_options(arguments, policy));
+  } catch (const InputError& error) {
+    unsaved = error.what();
+    saved.explanation = explanation_text(example->request, example->result);
+  }
   Json properties = Json::array();
   for (const Property property : example->result.violated())
     properties.push_back(kPropertyKeys[property]);
@@ -83,9 +92,8 @@ Json example_json(Tester& tester, u64 test, const Arguments& arguments) {
 }
 
 Status report_check(const Json& check, const Arguments& arguments) {
-  fmt::print("{}", check_text(check));
-  write_results(arguments, check, "check of " + check.at("policy").get<std::string>(),
-                check_test_cases(check));
+  report_results(arguments, check_text(check), check,
+                 "check of " + check.at("policy").get<std::string>(), check_test_cases(check));
   return check_status(check);
 }
 
@@ -108,21 +116,26 @@ Status run_check(const Arguments& arguments) {
            (!timed || std::chrono::duration<double>(Clock::now() - started).count() < seconds);
   };
   const auto block_of = [&](u64 index) { return shard.index + index * shard.count; };
-  const u64 blocks = blocks_for(tests);
+  const auto tests_in = [&](u64 index) {
+    return tests_of_block(block_of(index)) & Range{0, tests};
+  };
   Tester tester(request, arguments.number("seed"), arguments.has("randomise"));
   Json check = describe_check(request, arguments, tests);
   Json records = Json::array();
   Tally total;
   const Progress progress;
   const auto run_block = [&](u64 index) {
-    const Range block = tests_of_block(block_of(index)) & Range{0, tests};
+    const Range block = tests_in(index);
     return tester.run(block.begin, block.end, go_on).to_json().dump();
   };
-  run_in_order(jobs_from(arguments),
-               blocks > shard.index ? (blocks - shard.index - 1) / shard.count + 1 : 0, run_block,
+  run_in_order(jobs_from(arguments), shard.share_of(blocks_for(tests)), run_block,
                [&](u64 index, const std::string& text) {
                  Json record = Json::parse(text);
-                 total.add(Tally::from_json(record));
+                 const Tally tally = Tally::from_json(record);
+                 // Then the worker alone was sent the signal.
+                 if (!tally.failing_test && tally.tests < tests_in(index).size() && go_on())
+                   g_interrupted = 1;
+                 total.add(tally);
                  record["block"] = block_of(index);
                  if (shard.count > 1) records.push_back(std::move(record));
                  progress.show(fmt::format("{} tests passed", fmt::group_digits(total.tests)));
@@ -131,15 +144,21 @@ Status run_check(const Arguments& arguments) {
   progress.show("");
 
   check["interrupted"] = g_interrupted != 0;
-  if (total.failing_test) check["failure"] = example_json(tester, *total.failing_test, arguments);
+  std::string unsaved;
+  if (total.failing_test)
+    check["failure"] = example_json(tester, *total.failing_test, arguments, unsaved);
   if (total.first_honest_stop && total.first_honest_stop != total.failing_test) {
-    check["honest_denial"] = example_json(tester, *total.first_honest_stop, arguments);
+    check["honest_denial"] = example_json(tester, *total.first_honest_stop, arguments, unsaved);
   }
   add_totals(check, total);
   if (shard.count > 1)
     check.update(
         {{"shard", {{"index", shard.index}, {"count", shard.count}}}, {"blocks", records}});
-  return report_check(check, arguments);
+  write_all({[&] { report_check(check, arguments); },
+             [&] {
+               if (!unsaved.empty()) throw InputError(unsaved);
+             }});
+  return check_status(check);
 }
 
 }  // namespace
@@ -147,6 +166,8 @@ Status run_check(const Arguments& arguments) {
 Status merge_check_shards(const std::vector<Json>& parts, const Arguments& arguments) {
   // The only shard of a split in one is the whole.
   const bool is_whole = parts.size() == 1 && !parts[0].contains("shard");
+  for (size_t i = 0; i < parts.size() && !is_whole; ++i)
+    require_intact_shard(parts[i], arguments.positional.at(i));
   return report_check(is_whole ? parts[0] : merge_checks(parts), arguments);
 }
 

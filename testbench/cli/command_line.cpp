@@ -20,16 +20,52 @@ po::options_description describe_options(const Command& command) {
         option.default_value.empty()
             ? option.help
             : fmt::format("{} (default: {})", option.help, option.default_value);
+    const std::string names = option.letter == 0 ? option.name : option.name + ',' + option.letter;
     if (option.value_name.empty()) {
-      description.add_options()(option.name.c_str(), help.c_str());
+      description.add_options()(names.c_str(), help.c_str());
     } else {
-      description.add_options()(option.name.c_str(),
-                                po::value<std::string>()->value_name(option.value_name),
-                                help.c_str());
+      description.add_options()(
+          names.c_str(), po::value<std::string>()->value_name(option.value_name), help.c_str());
     }
   }
   description.add_options()("help,h", "Show this help");
   return description;
+}
+
+bool looks_like_an_option(const Command& command, const std::string& word) {
+  const auto is_short_form = [&](const Option& option) {
+    return word == std::string{'-', option.letter};
+  };
+  return word.starts_with("--") || word.starts_with("+signature=") ||
+         word.starts_with("+signature-granularity=") || word == "-h" ||
+         std::ranges::any_of(command.options, is_short_form);
+}
+
+/// An unset shell variable leaves an option with an empty value, or with the next word for one.
+void require_values(const Command& command, const std::vector<std::string>& words) {
+  constexpr std::string_view kHint = " (is a shell variable unset?)";
+  for (auto word = words.begin(); word != words.end(); ++word) {
+    if (word->empty()) throw InputError(fmt::format("an operand is empty{}", kHint));
+    const size_t equals = word->find('=');
+    const std::string name = word->substr(0, equals);
+    const auto option = std::ranges::find_if(
+        command.options, [&](const Option& known) { return name == "--" + known.name; });
+    if (option == command.options.end() || option->value_name.empty()) continue;
+    const bool is_joined = equals != std::string::npos;
+    const std::string value = is_joined                 ? word->substr(equals + 1)
+                              : word + 1 == words.end() ? ""
+                                                        : *++word;
+    if (value.empty())
+      throw InputError(fmt::format("{} needs its {}{}", name, option->value_name, kHint));
+    if (!is_joined && looks_like_an_option(command, value)) {
+      throw InputError(
+          fmt::format("{0} needs its {1}, but the option '{2}' comes next{3}. If that is the "
+                      "value, write {0}={2}",
+                      name, option->value_name, value, kHint));
+    }
+    if (value == "-" && option->value_name == "FILE")
+      throw InputError(name + " takes /dev/stdout for standard output, or ./- for a file named -");
+  }
 }
 
 }  // namespace
@@ -54,6 +90,7 @@ Arguments parse_arguments(const Command& command, std::vector<std::string> words
     arguments.after_dashes.assign(dashes + 1, words.end());
     words.erase(dashes, words.end());
   }
+  require_values(command, words);
   const po::options_description description = describe_options(command);
   try {
     // An abbreviation would stop working as soon as another option shared it.

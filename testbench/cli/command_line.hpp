@@ -14,6 +14,7 @@ struct Option {
   std::string help;
   std::string default_value{};
   bool repeats = false;
+  char letter = 0;  ///< Its short form, if it has one.
 };
 
 /// What one command was given.
@@ -26,6 +27,10 @@ struct Arguments {
   /// Empty if it was not given and has no default.
   std::string text(const std::string& name) const {
     return has(name) ? values.at(name).back() : "";
+  }
+  /// The values of an option that repeats.
+  std::vector<std::string> all(const std::string& name) const {
+    return has(name) ? values.at(name) : std::vector<std::string>();
   }
   u64 number(const std::string& name, u64 minimum = 0) const;
   /// The index of the option's value among `choices`.

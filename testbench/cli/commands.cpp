@@ -1,9 +1,14 @@
 #include "pumpsim/testbench/cli/commands.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
+#include <unistd.h>
+
+#include <sstream>
 
 #include "pumpsim/testbench/platform/interrupt.hpp"
 #include "pumpsim/tlm/base/error.hpp"
+#include "pumpsim/tlm/base/output_file.hpp"
 #include "pumpsim/tlm/base/suggest.hpp"
 
 namespace pumpsim {
@@ -19,8 +24,10 @@ std::string overview(const std::vector<Command>& commands) {
   return text +
          "\n'pumpsim COMMAND --help' gives a command's options; 'pumpsim --version' the "
          "version.\n\n"
-         "Exit status: 0 passed, 1 violated, 2 bad usage or input, 3 stopped by the policy,\n"
-         "4 non-zero exit or trap, 5 limit reached, 6 hardware model and reference disagree.\n\n"
+         "Exit status: 0 passed, 1 violated, 2 bad usage, input or output, 3 stopped by the "
+         "policy,\n"
+         "4 non-zero exit or trap, 5 limit reached, 6 hardware model and reference disagree,\n"
+         "7 a verdict is unconfirmed or unchecked under --strict.\n\n"
          "Example:\n  pumpsim run program.elf --policy ltc --baseline\n";
 }
 
@@ -31,11 +38,11 @@ Status dispatch(std::vector<std::string> words) {
   if (words.empty()) throw InputError("no command given\n\n" + overview(commands));
   if (words[0] == "help" && words.size() == 2) words = {words[1], "--help"};
   if (words[0] == "--help" || words[0] == "-h" || words[0] == "help") {
-    fmt::print("{}", overview(commands));
+    print_to(stdout, overview(commands));
     return Status::ok;
   }
   if (words[0] == "--version") {
-    fmt::print("pumpsim {}\n", version());
+    print_to(stdout, fmt::format("pumpsim {}\n", version()));
     return Status::ok;
   }
   std::vector<std::string> names;
@@ -44,25 +51,49 @@ Status dispatch(std::vector<std::string> words) {
     if (command.name != words[0]) continue;
     const Arguments arguments = parse_arguments(command, {words.begin() + 1, words.end()});
     if (!arguments.has("help")) return command.run(arguments);
-    fmt::print("{}", help_text(command));
+    print_to(stdout, help_text(command));
     return Status::ok;
   }
   throw InputError(fmt::format("there is no command '{}'{} ('pumpsim --help' lists them)", words[0],
                                did_you_mean(words[0], names)));
 }
 
+/// A write that fails must return an error, so that the file is named and other results are saved.
+void let_writes_fail() {
+  std::signal(SIGXFSZ, SIG_IGN);
+  std::signal(SIGPIPE, SIG_IGN);
+  // A closed stream would lend its number to the next file that is opened, and write into that.
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(stream, F_GETFD) < 0) open("/dev/null", O_RDONLY);
+  }
+}
+
+/// Messages quote the input, which may be huge.
+void print_error(const std::string& message) {
+  constexpr size_t kEndBytes = 2000;
+  std::istringstream lines(message);
+  std::fputs("pumpsim: ", stderr);
+  for (std::string line; std::getline(lines, line);) {
+    if (line.size() > 2 * kEndBytes) line.replace(kEndBytes, line.size() - 2 * kEndBytes, " ... ");
+    std::fprintf(stderr, "%s\n", line.c_str());
+  }
+}
+
 }  // namespace
 
 int pumpsim_main(int argc, char** argv) {
   catch_interrupts();
+  let_writes_fail();
   try {
     const Status status = dispatch({argv + 1, argv + argc});
-    if (std::fflush(stdout) != 0) throw InputError("cannot write to standard output");
+    if (std::fflush(stdout) != 0) throw InputError("standard output: cannot write");
     return static_cast<int>(status);
+  } catch (const std::bad_alloc&) {
+    print_error("out of memory");
   } catch (const std::exception& error) {
-    std::fprintf(stderr, "pumpsim: %s\n", error.what());
-    return static_cast<int>(Status::bad_input);
+    print_error(error.what());
   }
+  return static_cast<int>(Status::bad_input);
 }
 
 }  // namespace pumpsim

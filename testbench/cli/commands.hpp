@@ -14,9 +14,10 @@ Command labels_command();
 Command policies_command();
 Command config_command();
 
-/// What `merge` does with the results of `sweep --shard` and `check --shard`.
+/// What `merge` does with the results of `sweep`, `check` and `mutants` with --shard.
 Status merge_sweep(const std::vector<Json>& parts, const Arguments& arguments);
 Status merge_check_shards(const std::vector<Json>& parts, const Arguments& arguments);
+Status merge_mutant_shards(const std::vector<Json>& parts, const Arguments& arguments);
 
 /// The whole program. To use a tag unit of your own, call Simulator::use_tag_unit and then this.
 int pumpsim_main(int argc, char** argv);

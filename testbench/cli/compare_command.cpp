@@ -2,9 +2,11 @@
 
 #include <charconv>
 #include <cmath>
+#include <deque>
 #include <nlohmann/json.hpp>
 
 #include "pumpsim/testbench/cli/commands.hpp"
+#include "pumpsim/testbench/cli/output_paths.hpp"
 #include "pumpsim/testbench/report/text.hpp"
 #include "pumpsim/testbench/sweep/sweep_report.hpp"
 #include "pumpsim/tlm/base/error.hpp"
@@ -15,33 +17,70 @@ namespace {
 /// What the gate compares of one run.
 struct GatePoint {
   std::string name;
+  std::string folder;  ///< Of its program.
+  std::string key;     ///< The rest of what ran.
   u64 status = 0;
   std::optional<u64> figure{};  ///< None for a point that could not run.
 };
 
+GatePoint gate_point(const Json& run, const std::string& name, const std::string& metric) {
+  const std::string core = fmt::format(" ({} core)", run.at("core").get<std::string>());
+  const std::filesystem::path program = run.at("program").get<std::string>();
+  GatePoint point{name + core, program.parent_path().lexically_normal(), point_name(run) + core,
+                  run.at("status")};
+  if (run.contains("error")) return point;
+  const Json& part = measured_part(run);
+  point.figure = (metric == "cycles" ? part : part.at("rule_cache")).at(metric).get<u64>();
+  return point;
+}
+
 std::vector<GatePoint> gate_points(const std::string& path, const std::string& metric) {
   const Json result = read_result(path);
-  if (!result.contains("points") && !result.contains("cycles"))
+  const bool is_sweep = result.contains("points");
+  if (is_sweep ? !result["points"].is_array() : !result.contains("cycles"))
     throw InputError(path + ": is not the result of a run or a sweep");
-  const Json runs = result.value("points", Json::array({result}));
-  if (runs.empty()) throw InputError(path + ": has no points");
   std::vector<GatePoint> points;
-  std::map<std::string, unsigned> uses;
   try {
-    for (const Json& run : runs) {
-      std::string name =
-          fmt::format("{} ({} core)", point_name(run), run.at("core").get<std::string>());
-      // Programs in different folders may share a name.
-      if (const unsigned use = ++uses[name]; use > 1) name += fmt::format(" #{}", use);
-      GatePoint& point = points.emplace_back(GatePoint{name, run.at("status")});
-      if (run.contains("error")) continue;
-      const Json& part = measured_part(run);
-      point.figure = (metric == "cycles" ? part : part.at("rule_cache")).at(metric).get<u64>();
-    }
+    for (const std::string& name : point_names(result))
+      points.push_back(
+          gate_point(is_sweep ? result["points"][points.size()] : result, name, metric));
   } catch (const Json::exception& error) {
     throw InputError(fmt::format("{}: is damaged: {}", path, error.what()));
   }
+  if (points.empty()) throw InputError(path + ": has no points");
   return points;
+}
+
+std::string_view last_folders(std::string_view folder, unsigned count) {
+  size_t start = folder.size();
+  while (count-- != 0 && start != 0) {
+    const size_t slash = folder.rfind('/', start - 1);
+    start = slash == std::string_view::npos ? 0 : slash;
+  }
+  return folder.substr(start + (folder.substr(start).starts_with('/') ? 1 : 0));
+}
+
+/// For each stored point, the new one or null. Programs may have moved, so among those of one file
+/// name the pairs that share the most folders come first, and the rest pair up in order.
+std::vector<const GatePoint*> match_points(const std::vector<GatePoint>& stored,
+                                           const std::vector<GatePoint>& now) {
+  constexpr unsigned kFoldersCompared = 8;
+  std::vector<const GatePoint*> matches(stored.size());
+  std::vector<bool> is_taken(now.size());
+  for (unsigned folders = kFoldersCompared + 1; folders-- != 0;) {
+    std::map<std::pair<std::string_view, std::string_view>, std::deque<size_t>> free;
+    for (size_t i = 0; i < now.size(); ++i) {
+      if (!is_taken[i]) free[{now[i].key, last_folders(now[i].folder, folders)}].push_back(i);
+    }
+    for (size_t i = 0; i < stored.size(); ++i) {
+      const auto same = free.find({stored[i].key, last_folders(stored[i].folder, folders)});
+      if (matches[i] != nullptr || same == free.end() || same->second.empty()) continue;
+      matches[i] = &now[same->second.front()];
+      is_taken[same->second.front()] = true;
+      same->second.pop_front();
+    }
+  }
+  return matches;
 }
 
 double threshold_percent(const std::string& text) {
@@ -76,29 +115,29 @@ Status compare_results(const Arguments& arguments) {
   const double threshold = threshold_percent(arguments.text("threshold"));
   const std::vector<GatePoint> stored = gate_points(arguments.positional[0], metric);
   const std::vector<GatePoint> now = gate_points(arguments.positional[1], metric);
-  std::map<std::string, const GatePoint*> now_by_name;
-  for (const GatePoint& point : now) now_by_name[point.name] = &point;
+  require_safe_outputs(arguments, {}, arguments.positional);
+  const std::vector<const GatePoint*> matches = match_points(stored, now);
 
   std::vector<TestCase> cases;
   Json regressions = Json::array();
-  for (const GatePoint& point : stored) {
-    const TestCase& test =
-        cases.emplace_back(judge_point(point, now_by_name[point.name], threshold));
+  std::string text;
+  for (size_t i = 0; i < stored.size(); ++i) {
+    const TestCase& test = cases.emplace_back(judge_point(stored[i], matches[i], threshold));
     const bool failed = test.outcome == TestCase::Outcome::failed;
-    fmt::print("{:<6}{}: {}\n", failed ? "WORSE" : "ok", test.name, test.message);
+    text += fmt::format("{:<6}{}: {}\n", failed ? "WORSE" : "ok", test.name, test.message);
     if (failed) regressions.push_back({{"point", test.name}, {"change", test.message}});
   }
-  fmt::print("{} of {} points regressed ({}, threshold {}%)\n", regressions.size(), stored.size(),
-             metric, threshold);
-  write_results(arguments,
-                {{"format", kResultFormat},
-                 {"version", version()},
-                 {"command", "compare"},
-                 {"metric", metric},
-                 {"threshold_percent", threshold},
-                 {"compared", stored.size()},
-                 {"regressions", regressions}},
-                "compare", cases);
+  text += fmt::format("{} of {} points regressed ({}, threshold {}%)\n", regressions.size(),
+                      stored.size(), metric, threshold);
+  report_results(arguments, text,
+                 {{"format", kResultFormat},
+                  {"version", version()},
+                  {"command", "compare"},
+                  {"metric", metric},
+                  {"threshold_percent", threshold},
+                  {"compared", stored.size()},
+                  {"regressions", regressions}},
+                 "compare", cases);
   return regressions.empty() ? Status::ok : Status::violated;
 }
 

@@ -1,11 +1,21 @@
 #include <fmt/format.h>
 
+#include <csignal>
+
 #include "pumpsim/tagunit/policy/library.hpp"
 #include "pumpsim/testbench/cli/commands.hpp"
 #include "pumpsim/tlm/base/error.hpp"
+#include "pumpsim/tlm/base/output_file.hpp"
 
 namespace pumpsim {
 namespace {
+
+/// A listing is all that these commands give, so under `| head` they may die quietly.
+Status print_listing(const std::string& text) {
+  std::signal(SIGPIPE, SIG_DFL);
+  print_to(stdout, text);
+  return Status::ok;
+}
 
 Settings settings_from(const Arguments& arguments) {
   return make_settings(*policy_from(arguments.has("policy") ? arguments.text("policy") : "none"),
@@ -18,26 +28,25 @@ Status show_labels(const Arguments& arguments) {
       load_program(arguments.positional[0], load_options(settings_from(arguments)));
   if (!program.why_unlabelled.empty())
     throw InputError(program.name + ": " + program.why_unlabelled);
-  fmt::print("{}", label_listing(program, arguments.text("function")));
-  return Status::ok;
+  return print_listing(label_listing(program, arguments.text("function")));
 }
 
 Status show_policies(const Arguments& arguments) {
+  std::string text;
   for (const std::string& name : arguments.positional) {
     const auto policy = policy_from(name);
-    for (const syntax::Rule& rule : policy->source().rules) fmt::print("{}\n", to_text(rule));
+    for (const syntax::Rule& rule : policy->source().rules) text += to_text(rule) + "\n";
   }
-  if (!arguments.positional.empty()) return Status::ok;
+  if (!arguments.positional.empty()) return print_listing(text);
   for (const std::string& name : shipped_policies())
-    fmt::print("{:<26}{}\n", name, load_policy(name)->source().about);
-  fmt::print("\nA name with a colon is a mutant: broken on purpose. The files are in {}\n",
-             (data_folder() / "policies").string());
-  return Status::ok;
+    text += fmt::format("{:<26}{}\n", name, load_policy(name)->source().about);
+  return print_listing(
+      fmt::format("{}\nA name with a colon is a mutant: broken on purpose. The files are in {}\n",
+                  text, (data_folder() / "policies").string()));
 }
 
 Status show_config(const Arguments& arguments) {
-  fmt::print("{}", config_text(settings_from(arguments)));
-  return Status::ok;
+  return print_listing(config_text(settings_from(arguments)));
 }
 
 }  // namespace

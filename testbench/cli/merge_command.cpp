@@ -11,14 +11,17 @@ namespace {
 
 Shard shard_of(const Json& part, const std::string& file) {
   const Json command = part.value("command", Json());
-  if (command == "check" && !part.contains("shard")) return {};
+  if (command == "check" && !part.contains("shard") && !part.contains("blocks")) return {};
+  if (command == "mutants" && !part.contains("shard"))
+    throw InputError(file +
+                     ": does not say which shard of the mutants it is; run that shard again");
   const Json shard = part.value("shard", Json());
   const auto has_number = [&](const char* key) {
     return shard.contains(key) && shard[key].is_number_unsigned();
   };
-  if ((command != "sweep" && command != "check") || !has_number("index") || !has_number("count") ||
-      shard["index"] >= shard["count"])
-    throw InputError(file + ": is not a shard of a sweep or a check");
+  if ((command != "sweep" && command != "check" && command != "mutants") || !has_number("index") ||
+      !has_number("count") || shard["index"] >= shard["count"])
+    throw InputError(file + ": is not a shard of a sweep, a check or mutants");
   return {shard["index"], shard["count"]};
 }
 
@@ -59,8 +62,10 @@ Status merge_shards(const Arguments& arguments) {
   std::ranges::transform(files, std::back_inserter(parts), read_result);
   require_every_shard_once(parts, files);
   try {
-    return parts[0]["command"] == "sweep" ? merge_sweep(parts, arguments)
-                                          : merge_check_shards(parts, arguments);
+    if (parts[0]["command"] == "sweep") return merge_sweep(parts, arguments);
+    require_writable_results(arguments);
+    return parts[0]["command"] == "check" ? merge_check_shards(parts, arguments)
+                                          : merge_mutant_shards(parts, arguments);
   } catch (const Json::exception& error) {
     throw InputError(fmt::format("one of {} is damaged: {}", fmt::join(files, ", "), error.what()));
   }
@@ -74,7 +79,7 @@ Command merge_command() {
                  {"out", "DIR", "For a merged sweep's JSON, CSV and HTML", "pumpsim-out"});
   return {"merge",
           "PART.json...",
-          "Join the shards of a check or a sweep",
+          "Join the shards of a sweep, a check or mutants",
           "pumpsim merge pumpsim-out/sweep-*-of-4.json",
           options,
           merge_shards};

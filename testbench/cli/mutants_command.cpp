@@ -3,8 +3,10 @@
 #include <chrono>
 #include <nlohmann/json.hpp>
 
+#include "pumpsim/tagunit/policy/library.hpp"
 #include "pumpsim/testbench/campaign/auto_mutants.hpp"
 #include "pumpsim/testbench/campaign/counterexample_files.hpp"
+#include "pumpsim/testbench/campaign/hashes.hpp"
 #include "pumpsim/testbench/campaign/mutation.hpp"
 #include "pumpsim/testbench/campaign/parallel.hpp"
 #include "pumpsim/testbench/campaign/progress.hpp"
@@ -17,6 +19,14 @@
 namespace pumpsim {
 namespace {
 
+constexpr u64 kMaxSeeds = 1'000'000;
+
+/// What --auto derives its mutants from.
+std::string original_policy(const Arguments& arguments) {
+  return arguments.has("policy") ? arguments.text("policy") : "ltc";
+}
+
+/// Those of every shard.
 std::vector<MutantRow> rows_from(const Arguments& arguments) {
   std::vector<MutantRow> rows;
   if (!arguments.has("auto")) {
@@ -24,8 +34,7 @@ std::vector<MutantRow> rows_from(const Arguments& arguments) {
       throw InputError("--policy names the policy that --auto derives mutants from");
     rows = named_mutant_rows();
   } else {
-    for (AutoMutant& mutant :
-         derive_mutants(*policy_from(arguments.has("policy") ? arguments.text("policy") : "ltc"))) {
+    for (AutoMutant& mutant : derive_mutants(*policy_from(original_policy(arguments)))) {
       rows.push_back(
           {.policy = std::move(mutant.policy), .replacement = std::move(mutant.replacement)});
     }
@@ -38,9 +47,6 @@ std::vector<MutantRow> rows_from(const Arguments& arguments) {
     throw InputError(only.empty() ? "the policy has no rule to make a mutant from"
                                   : fmt::format("no mutant matches --only '{}'", only));
   }
-  const Shard shard = Shard::parse(arguments.text("shard"));
-  u64 index = 0;
-  std::erase_if(rows, [&](const MutantRow&) { return index++ % shard.count != shard.index; });
   return rows;
 }
 
@@ -69,6 +75,7 @@ Json hunt(const MutantRow& row, u64 seed, const Arguments& arguments) {
                  {"tests", tally.tests},
                  {"instructions", tally.instructions},
                  {"milliseconds", taken.count()},
+                 {"interrupted", g_interrupted != 0},
                  {"found", Json::array()}};
   if (!tally.failing_test) {
     if (result["killed"]) result["found"].push_back("denies-honest-code");
@@ -87,55 +94,100 @@ Json hunt(const MutantRow& row, u64 seed, const Arguments& arguments) {
   return result;
 }
 
+Json settings_of(const Policy& policy, const std::vector<SettingText>& changes) {
+  return settings_json(make_settings(policy, changes));
+}
+
+/// The result before any mutant has run. A policy's `set` lines may give its mutants settings of
+/// their own; the top level has those that all share, and the options' for the rest.
+Json describe_campaign(const std::vector<MutantRow>& rows, const Arguments& arguments, Shard shard,
+                       u64 seeds) {
+  const std::vector<SettingText> changes = setting_changes(arguments);
+  const Json of_options = settings_of(*load_policy("none"), changes);
+  Json shared = settings_of(*rows[0].policy, changes);
+  u64 digest = 0;
+  for (const MutantRow& row : rows) {
+    const Json own = settings_of(*row.policy, changes);
+    digest = stable_hash(
+        row.policy->name() + row.aim + own.dump(-1, ' ', false, Json::error_handler_t::replace),
+        digest ^ hash_of_policy(*row.policy));
+    for (const auto& [key, value] : own.items()) {
+      if (shared[key] != value) shared[key] = of_options[key];
+    }
+  }
+  return {{"format", kResultFormat},
+          {"version", version()},
+          {"command", "mutants"},
+          {"policy", arguments.has("auto") ? Json(original_policy(arguments)) : Json()},
+          {"core", core_name(request_from(arguments, rows[0].policy).core)},
+          {"seed", arguments.number("seed")},
+          {"seeds", seeds},
+          {"tests_asked", arguments.number("tests", 1)},
+          {"mutants_asked", rows.size()},
+          {"mutants_digest", fmt::format("{:016x}", digest)},
+          {"shard", {{"index", shard.index}, {"count", shard.count}}},
+          {"interrupted", false},
+          {"mutants", Json::array()},
+          {"settings", shared}};
+}
+
+Status report_mutants(const Json& result, const Arguments& arguments) {
+  const Json& rows = result.at("mutants");
+  std::string text = rows.empty() ? "No mutant was tested.\n" : mutants_text(rows);
+  std::vector<TestCase> cases = mutant_test_cases(rows);
+  if (result.at("interrupted")) {
+    text += "That is of those that were tested: the campaign was interrupted.\n";
+    cases.push_back(
+        {"the other mutants", TestCase::Outcome::skipped, "the campaign was interrupted"});
+  }
+  const Status status = mutants_status(result);
+  report_results(arguments, text, result, "mutants", cases);
+  return status;
+}
+
 Status run_mutants(const Arguments& arguments) {
+  const Shard shard = Shard::parse(arguments.text("shard"));
   const std::vector<MutantRow> rows = rows_from(arguments);
   const u64 first_seed = arguments.number("seed");
   const u64 seeds = arguments.has("seeds")  ? arguments.number("seeds", 1)
                     : arguments.has("auto") ? 1
                                             : 5;
-  const RunRequest unchanged = request_from(arguments, policy_from("none"));
-  const u64 tests = arguments.number("tests", 1);
+  if (seeds > kMaxSeeds) throw InputError(fmt::format("--seeds must be at most {}", kMaxSeeds));
+  Json result = describe_campaign(rows, arguments, shard, seeds);
   require_writable_results(arguments);
 
-  Json summaries = Json::array();
+  const u64 own_rows = shard.share_of(rows.size());
+  const auto row_of = [&](u64 hunt) { return shard.index + hunt / seeds * shard.count; };
   std::vector<Json> hunts;
   const Progress progress;
   run_in_order(
-      jobs_from(arguments), rows.size() * seeds,
+      jobs_from(arguments), own_rows * seeds,
       [&](u64 index) {
-        return hunt(rows[index / seeds], first_seed + index % seeds, arguments).dump();
+        return json_text(hunt(rows[row_of(index)], first_seed + index % seeds, arguments));
       },
       [&](u64 index, const std::string& text) {
+        if (hunts.emplace_back(Json::parse(text)).at("interrupted")) g_interrupted = 1;
         if (g_interrupted != 0) return false;
-        hunts.push_back(Json::parse(text));
-        if (hunts.size() == seeds)
-          summaries.push_back(summarise_row(rows[index / seeds], std::exchange(hunts, {})));
-        progress.show(fmt::format("{} of {} mutants", summaries.size(), rows.size()));
+        if (hunts.size() == seeds) {
+          const MutantRow& row = rows[row_of(index)];
+          Json& summary =
+              result["mutants"].emplace_back(summarise_row(row, std::exchange(hunts, {})));
+          summary["index"] = row_of(index);
+          summary["settings"] = settings_of(*row.policy, setting_changes(arguments));
+        }
+        progress.show(fmt::format("{} of {} mutants", result["mutants"].size(), own_rows));
         return true;
       });
   progress.show("");
-
-  fmt::print("{}", summaries.empty() ? "No mutant was tested.\n" : mutants_text(summaries));
-  const Json json = {{"format", kResultFormat},
-                     {"version", version()},
-                     {"command", "mutants"},
-                     {"core", core_name(unchanged.core)},
-                     {"seed", first_seed},
-                     {"tests_asked", tests},
-                     {"interrupted", g_interrupted != 0},
-                     {"mutants", summaries},
-                     {"settings", settings_json(unchanged.settings)}};
-  write_results(arguments, json, "mutants", mutant_test_cases(summaries));
-  const auto any = [&](auto test) { return std::any_of(summaries.begin(), summaries.end(), test); };
-  if (any([](const Json& row) {
-        return std::count(row.at("found").begin(), row.at("found").end(), "mismatch") != 0;
-      }))
-    return Status::mismatch;
-  if (any([](const Json& row) { return row.at("survived").get<bool>(); })) return Status::violated;
-  return g_interrupted != 0 ? Status::limit : Status::ok;
+  result["interrupted"] = g_interrupted != 0;
+  return report_mutants(result, arguments);
 }
 
 }  // namespace
+
+Status merge_mutant_shards(const std::vector<Json>& parts, const Arguments& arguments) {
+  return report_mutants(merge_mutants(parts, arguments.positional), arguments);
+}
 
 Command mutants_command() {
   return {

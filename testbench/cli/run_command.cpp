@@ -1,14 +1,15 @@
 #include <fmt/format.h>
 
-#include <cstring>
-#include <fstream>
 #include <nlohmann/json.hpp>
+#include <set>
 
 #include "pumpsim/testbench/cli/commands.hpp"
+#include "pumpsim/testbench/cli/output_paths.hpp"
 #include "pumpsim/testbench/platform/simulator.hpp"
 #include "pumpsim/testbench/report/instruction_log.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/base/files.hpp"
+#include "pumpsim/tlm/base/output_file.hpp"
 #include "pumpsim/tlm/host/real_environment.hpp"
 
 namespace pumpsim {
@@ -21,9 +22,14 @@ struct Operands {
   u64 signature_granularity = 16;
 
   explicit Operands(const std::vector<std::string>& words) {
+    std::set<std::string> given;
     for (const std::string& word : words) {
       const std::string value = word.substr(word.find('=') + 1);
+      if (word.starts_with('+') && !given.insert(word.substr(0, word.find('='))).second)
+        throw InputError(word.substr(0, word.find('=')) + " is given more than once");
       if (word.starts_with("+signature=")) {
+        if (value.empty())
+          throw InputError("+signature needs its FILE (is a shell variable unset?)");
         signature_file = value;
       } else if (word.starts_with("+signature-granularity=")) {
         signature_granularity = parse_number(value, "+signature-granularity");
@@ -39,55 +45,56 @@ struct Operands {
   }
 };
 
-/// --log-commits and --trace.
+/// --log-commits, --log-instructions and --trace.
 class InstructionLogs {
  public:
-  InstructionLogs(const Arguments& arguments, RunRequest& request) : request_(request) {
-    if (arguments.has("log") && !arguments.has("log-commits"))
-      throw InputError("--log names the file for --log-commits");
+  InstructionLogs(const Arguments& arguments, RunRequest& request)
+      : request_(request),
+        logs_commits_(arguments.has("log-commits")),
+        logs_instructions_(arguments.has("log-instructions")) {
+    if (arguments.has("log") && !logs_commits_ && !logs_instructions_)
+      throw InputError("--log names the file for --log-commits and --log-instructions");
     if (arguments.has("trace")) {
       if (!request.monitor)
         throw InputError("--trace shows the monitor's tags, so it needs --monitor on");
-      trace_ = open(arguments.text("trace"));
+      trace_.emplace(arguments.text("trace"));
       request.on_lookup = [this](const Lookup& lookup) { lookups_.push_back(lookup); };
     }
-    if (arguments.has("log-commits"))
-      commits_ = arguments.has("log") ? open(arguments.text("log")) : File(stderr, std::fflush);
-    if (trace_ || commits_)
+    if (arguments.has("log")) {
+      spike_log_.emplace(arguments.text("log"));
+    } else if (logs_commits_ || logs_instructions_) {
+      spike_log_.emplace(stderr);
+    }
+    if (logs_instructions_) spike_log_->write(kEndOfBootRomLine);
+    if (trace_ || spike_log_)
       request.on_retirement = [this](const Retirement& retirement) { log(retirement); };
   }
 
- private:
-  using File = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
-
-  static File open(const std::string& path) {
-    File file(std::fopen(path.c_str(), "w"), std::fclose);
-    if (!file) throw InputError(fmt::format("{}: cannot write: {}", path, std::strerror(errno)));
-    return file;
+  void close() {
+    write_all({[&] {
+                 if (spike_log_) spike_log_->close();
+               },
+               [&] {
+                 if (trace_) trace_->close();
+               }});
   }
 
+ private:
   void log(const Retirement& retirement) {
-    if (commits_) fmt::print(commits_.get(), "{}", commit_line(retirement));
-    if (trace_) fmt::print(trace_.get(), "{}", trace_lines(retirement, lookups_, request_));
+    if (logs_instructions_) spike_log_->write(instruction_lines(retirement));
+    if (logs_commits_) spike_log_->write(commit_line(retirement));
+    if (trace_) trace_->write(trace_lines(retirement, lookups_, request_));
     lookups_.clear();
   }
 
   const RunRequest& request_;
-  File commits_{nullptr, nullptr};
-  File trace_{nullptr, nullptr};
+  bool logs_commits_, logs_instructions_;
+  std::optional<OutputFile> spike_log_, trace_;
   std::vector<Lookup> lookups_;
 };
 
 RunRequest run_request(const Arguments& arguments) {
   RunRequest request = request_from(arguments, policy_from(arguments.text("policy")));
-  Region& region = request.settings.region;
-  if (arguments.has("warmup")) region.warmup = arguments.number("warmup");
-  if (const std::string roi = arguments.text("roi");
-      !roi.empty() && std::isdigit(static_cast<u8>(roi[0])) != 0) {
-    region.instructions = arguments.number("roi", 1);
-  } else if (arguments.has("roi")) {
-    region.function = roi;
-  }
   request.profile = arguments.has("profile");
   request.monitor = arguments.choice("monitor", {"on", "off"}) == 0;
   request.settings.tag_unit.tags.continue_on_deny = continues_on_deny(arguments);
@@ -104,16 +111,15 @@ RunRequest run_request(const Arguments& arguments) {
 Status run_program(const Arguments& arguments) {
   const Operands operands(arguments.positional);
   RunRequest request = run_request(arguments);
-  require_writable_results(arguments);
+  std::vector<OutputPath> outputs;
+  if (!operands.signature_file.empty()) outputs.push_back({"+signature", operands.signature_file});
+  require_safe_outputs(arguments, outputs);
   const Program program = load_program(operands.program, load_options(request.settings));
   require_labels(program, *request.policy);
   request.program = &program;
 
   std::optional<SignatureDump> signature;
-  if (!operands.signature_file.empty()) {
-    require_writable(operands.signature_file);
-    signature.emplace(program, operands.signature_granularity);
-  }
+  if (!operands.signature_file.empty()) signature.emplace(program, operands.signature_granularity);
   EnvironmentConfig outside{
       stdout, stdin, fmt::format("{}", fmt::join(arguments.after_dashes, " ")), {}};
   if (arguments.has("host-dir")) outside.host_dir = arguments.text("host-dir");
@@ -122,53 +128,59 @@ Status run_program(const Arguments& arguments) {
   InstructionLogs logs(arguments, request);
 
   Simulator& simulator = Simulator::instance();
-  const auto write_signature = [&] {
-    if (signature)
-      write_file(operands.signature_file, signature->text(simulator.memory(request.core)));
+  std::string signature_text;
+  const auto read_signature = [&] {
+    if (signature) signature_text = signature->text(simulator.memory(request.core));
   };
   RunResult result;
   if (arguments.has("baseline")) {
-    result = simulator.run_with_baseline(request, write_signature);
+    result = simulator.run_with_baseline(request, read_signature);
   } else {
     result = simulator.run(request);
-    write_signature();
+    read_signature();
   }
-  std::fflush(stdout);
-  fmt::print(stderr, "{}", run_text(request, result));
-  write_results(arguments, run_json(request, result),
-                program.name + " under " + request.policy->name(), run_test_cases(request, result));
+  write_all({[&] { logs.close(); }, [&] { environment.flush_console(); },
+             [&] { print_to(stderr, run_text(request, result)); },
+             [&] {
+               if (signature) write_file(operands.signature_file, signature_text);
+             },
+             [&] {
+               write_results(arguments, run_json(request, result),
+                             program.name + " under " + request.policy->name(),
+                             run_test_cases(request, result));
+             }});
   return result.status();
 }
 
 }  // namespace
 
 Command run_command() {
+  std::vector<Option> options = {
+      policy_option(),
+      {"monitor", "on|off", "Check the five properties, and the hardware in lock-step", "on"},
+      {"baseline", "", "Also run with no tag unit, and report the overhead"}};
+  std::ranges::move(measurement_options(), std::back_inserter(options));
+  options.insert(
+      options.end(),
+      {strict_option(),
+       on_deny_option(),
+       max_cycles_option(),
+       observe_option(),
+       {"host-dir", "DIR", "Let the program use files under this folder"},
+       {"log-commits", "", "Log what each instruction wrote, as Spike's --log-commits does"},
+       {"log-instructions", "", "Log each instruction and trap, as Spike's -l does", "", false,
+        'l'},
+       {"log", "FILE", "Where those logs go, instead of standard error"},
+       {"trace", "FILE", "Trace each instruction with its tags and the rules that fired"},
+       {"vcd", "FILE", "Write a waveform as VCD"},
+       {"fst", "FILE", "Write a waveform as FST"},
+       {"kanata", "FILE", "Write a pipeline log for the Konata viewer"}});
   return {
       "run",
       "PROGRAM.elf [+signature=FILE] [+signature-granularity=N] [-- ARGS]",
       "Run a program: cycles, rule-cache figures and a verdict for each property",
       "pumpsim run program.elf --policy ltc --baseline --set rules.keys=exact --json result.json",
-      with_simulation_options({
-          policy_option(),
-          {"monitor", "on|off", "Check the five properties, and the hardware in lock-step", "on"},
-          {"baseline", "", "Also run with no tag unit, and report the overhead"},
-          {"warmup", "N", "Also report the run without its first N instructions"},
-          {"roi", "FUNCTION|N",
-           "Also report a function with its callees, or the N instructions after the warm-up"},
-          {"profile", "", "Report cycles and misses by function, and misses by cause"},
-          strict_option(),
-          on_deny_option(),
-          max_cycles_option(),
-          {"observe", "LIST",
-           "Symbols whose stores are events too; 'public' for all public memory"},
-          {"host-dir", "DIR", "Let the program use files under this folder"},
-          {"log-commits", "", "Log each committed instruction, in Spike's format"},
-          {"log", "FILE", "Where that log goes, instead of standard error"},
-          {"trace", "FILE", "Trace each instruction with its tags and the rules that fired"},
-          {"vcd", "FILE", "Write a waveform as VCD"},
-          {"fst", "FILE", "Write a waveform as FST"},
-          {"kanata", "FILE", "Write a pipeline log for the Konata viewer"},
-      }),
+      with_simulation_options(options),
       run_program};
 }
 

@@ -3,11 +3,30 @@
 #include <fmt/format.h>
 
 #include "pumpsim/tagunit/policy/library.hpp"
+#include "pumpsim/testbench/cli/output_paths.hpp"
 #include "pumpsim/testbench/platform/interrupt.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/base/files.hpp"
+#include "pumpsim/tlm/base/output_file.hpp"
 
 namespace pumpsim {
+namespace {
+
+/// The value of --roi, which in a sweep may be a list.
+SettingText region_setting(const std::string& text) {
+  const auto is_count = [](const std::string& item) {
+    return !item.empty() && std::isdigit(static_cast<u8>(item[0])) != 0;
+  };
+  for (const std::string& item : split_list(text)) {
+    if (item.empty() || is_count(item) != is_count(text))
+      throw InputError(fmt::format("--roi takes either functions or counts, not '{}'", text));
+    if (is_count(item) && item != "000" && parse_number(item, "--roi") == 0)
+      throw InputError("--roi must be at least 1");
+  }
+  return {is_count(text) ? "roi.instructions" : "roi.function", text, "--roi"};
+}
+
+}  // namespace
 
 Option policy_option() {
   return {"policy", "NAME|FILE", "A policy from 'pumpsim policies', or a policy file", "ltc"};
@@ -23,6 +42,17 @@ Option on_deny_option() {
 
 Option strict_option() {
   return {"strict", "", "Exit with 7, not 0, if a verdict is unconfirmed or unchecked"};
+}
+
+Option observe_option() {
+  return {"observe", "LIST", "Symbols whose stores are events too; 'public' for all public memory"};
+}
+
+std::vector<Option> measurement_options() {
+  return {{"warmup", "N", "Also report the run without its first N instructions"},
+          {"roi", "FUNCTION|N",
+           "Also report a function with its callees, or the N instructions after the warm-up"},
+          {"profile", "", "Report cycles and misses by function, and misses by cause"}};
 }
 
 bool is_strict(const Arguments& arguments) {
@@ -52,23 +82,30 @@ std::vector<Option> with_simulation_options(std::vector<Option> own) {
 
 std::shared_ptr<const Policy> policy_from(const std::string& name_or_path) {
   auto policy = load_policy(name_or_path);
-  for (const std::string& warning : policy->warnings()) fmt::print(stderr, "{}\n", warning);
+  for (const std::string& warning : policy->warnings()) print_to(stderr, warning + "\n");
   return policy;
 }
 
-std::vector<SettingText> setting_changes(const Arguments& arguments) {
+std::vector<SettingText> single_setting_changes(const Arguments& arguments) {
   std::vector<SettingText> changes;
-  const auto all = [&](const std::string& name) {
-    return arguments.has(name) ? arguments.values.at(name) : std::vector<std::string>();
-  };
-  for (const std::string& file : all("config"))
-    std::ranges::move(read_config(file), std::back_inserter(changes));
   if (arguments.has("observe")) {
     changes.push_back({"monitor.observe",
                        fmt::format("{}", fmt::join(split_list(arguments.text("observe")), " ")),
                        "--observe"});
   }
-  for (const std::string& text : all("set")) changes.push_back(split_setting(text, "--set"));
+  for (const std::string& text : arguments.all("set"))
+    changes.push_back(split_setting(text, "--set"));
+  if (arguments.has("warmup"))
+    changes.push_back({"roi.warmup", arguments.text("warmup"), "--warmup"});
+  if (arguments.has("roi")) changes.push_back(region_setting(arguments.text("roi")));
+  return changes;
+}
+
+std::vector<SettingText> setting_changes(const Arguments& arguments) {
+  std::vector<SettingText> changes;
+  for (const std::string& file : arguments.all("config"))
+    std::ranges::move(read_config(file), std::back_inserter(changes));
+  std::ranges::move(single_setting_changes(arguments), std::back_inserter(changes));
   return changes;
 }
 
@@ -87,20 +124,23 @@ bool continues_on_deny(const Arguments& arguments) {
   return arguments.choice("on-deny", {"stop", "continue"}) == 1;
 }
 
-void require_writable_results(const Arguments& arguments) {
-  const auto out = (std::filesystem::path(arguments.text("out")) / "").lexically_normal();
-  for (const Option& option : result_file_options()) {
-    if (!arguments.has(option.name)) continue;
-    const std::filesystem::path file = arguments.text(option.name);
-    if ((file.parent_path() / "").lexically_normal() == out) make_folder(out);
-    require_writable(file);
-  }
-}
+void require_writable_results(const Arguments& arguments) { require_safe_outputs(arguments); }
 
 void write_results(const Arguments& arguments, const Json& json, const std::string& suite,
                    const std::vector<TestCase>& cases) {
-  if (arguments.has("json")) write_file(arguments.text("json"), json_text(json));
-  if (arguments.has("junit")) write_file(arguments.text("junit"), junit_text(suite, cases));
+  write_all({[&] {
+               if (arguments.has("json")) write_file(arguments.text("json"), json_text(json));
+             },
+             [&] {
+               if (arguments.has("junit"))
+                 write_file(arguments.text("junit"), junit_text(suite, cases));
+             }});
+}
+
+void report_results(const Arguments& arguments, const std::string& text, const Json& json,
+                    const std::string& suite, const std::vector<TestCase>& cases) {
+  write_all(
+      {[&] { print_to(stdout, text); }, [&] { write_results(arguments, json, suite, cases); }});
 }
 
 }  // namespace pumpsim

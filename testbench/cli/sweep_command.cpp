@@ -4,11 +4,13 @@
 
 #include "pumpsim/testbench/cli/campaign_options.hpp"
 #include "pumpsim/testbench/cli/commands.hpp"
+#include "pumpsim/testbench/cli/output_paths.hpp"
 #include "pumpsim/testbench/report/text.hpp"
 #include "pumpsim/testbench/sweep/sweep.hpp"
 #include "pumpsim/testbench/sweep/sweep_report.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/base/files.hpp"
+#include "pumpsim/tlm/base/output_file.hpp"
 
 namespace pumpsim {
 namespace {
@@ -20,14 +22,9 @@ SweepSpec sweep_spec(const Arguments& arguments) {
   spec.programs = arguments.positional;
   for (const std::string& name : split_list(arguments.text("policy")))
     spec.policies.push_back(policy_from(name));
-  if (arguments.has("config")) {
-    for (const std::string& list : arguments.values.at("config"))
-      spec.configs.push_back(split_list(list));
-  }
-  if (arguments.has("set")) {
-    for (const std::string& text : arguments.values.at("set"))
-      spec.changes.push_back(split_setting(text, "--set"));
-  }
+  for (const std::string& list : arguments.all("config")) spec.configs.push_back(split_list(list));
+  spec.changes = single_setting_changes(arguments);
+  spec.profile = arguments.has("profile");
   spec.core = static_cast<CoreKind>(arguments.choice("core", {"rtl", "fast"}));
   spec.max_cycles = arguments.number("max-cycles", 1);
   spec.strict = is_strict(arguments);
@@ -37,20 +34,35 @@ SweepSpec sweep_spec(const Arguments& arguments) {
   return spec;
 }
 
+std::string shard_file_name(Shard shard) {
+  return fmt::format("sweep-{}-of-{}.json", shard.index, shard.count);
+}
+
+void require_safe_sweep_outputs(const Arguments& arguments, Shard shard) {
+  const std::filesystem::path out = arguments.text("out");
+  std::vector<OutputPath> files;
+  for (const std::string& name :
+       shard.count == 1 ? std::vector<std::string>(kSweepFiles.begin(), kSweepFiles.end())
+                        : std::vector{shard_file_name(shard)}) {
+    // --json would write the same there.
+    const bool is_json_too = name.ends_with(".json") && arguments.has("json") &&
+                             written_file(out / name) == written_file(arguments.text("json"));
+    files.push_back({is_json_too ? "--json" : "--out", out / name});
+  }
+  require_safe_outputs(arguments, files);
+}
+
 Status report_sweep(const Json& sweep, Shard shard, const Arguments& arguments,
                     const std::string& work_done) {
   const std::filesystem::path out = arguments.text("out");
-  std::filesystem::path written = out / "sweep.{json,csv,html}";
-  if (shard.count == 1) {
-    write_sweep_files(out, sweep);
-  } else {
-    written = out / fmt::format("sweep-{}-of-{}.json", shard.index, shard.count);
-    write_file(written, json_text(sweep));
-  }
-  write_results(arguments, sweep, "sweep", sweep_test_cases(sweep));
-  fmt::print("{}", sweep_text(sweep));
-  std::fflush(stdout);
-  fmt::print(stderr, "{}Wrote {}\n", work_done, written.string());
+  const auto written = out / (shard.count == 1 ? "sweep.{json,csv,html}" : shard_file_name(shard));
+  const std::string table = sweep_text(sweep);
+  write_all({[&] {
+               shard.count == 1 ? write_sweep_files(out, sweep)
+                                : write_file(written, json_text(sweep));
+             },
+             [&] { report_results(arguments, table, sweep, "sweep", sweep_test_cases(sweep)); }});
+  print_to(stderr, fmt::format("{}Wrote {}\n", work_done, written.string()));
   return sweep_status(sweep);
 }
 
@@ -59,8 +71,7 @@ Status sweep_programs(const Arguments& arguments) {
   const u64 jobs = jobs_from(arguments);
   const SweepPlan plan = plan_sweep(sweep_spec(arguments));
   const std::filesystem::path out = arguments.text("out");
-  make_folder(out);
-  require_writable_results(arguments);
+  require_safe_sweep_outputs(arguments, shard);
 
   SweepTally tally;
   const Json sweep =
@@ -74,27 +85,32 @@ Status sweep_programs(const Arguments& arguments) {
 }  // namespace
 
 Status merge_sweep(const std::vector<Json>& parts, const Arguments& arguments) {
-  return report_sweep(merge_sweep_shards(parts, arguments.positional), {}, arguments, "");
+  const Json sweep = merge_sweep_shards(parts, arguments.positional);
+  require_safe_sweep_outputs(arguments, {});
+  return report_sweep(sweep, {}, arguments, "");
 }
 
 Command sweep_command() {
+  std::vector<Option> options = {
+      {"policy", "LIST", "Policies from 'pumpsim policies', or policy files", "ltc"},
+      {"out", "DIR", "For JSON, CSV and HTML, and the finished points that a rerun keeps",
+       "pumpsim-out"},
+      jobs_option(),
+      shard_option(),
+      {"monitor", "on|off",
+       "Also check the five properties at each point (default: off, but on with --strict)"},
+      {"baseline", "", "Changes nothing: every point has one"},
+      strict_option(),
+      on_deny_option(),
+      max_cycles_option(),
+      observe_option()};
+  std::ranges::move(measurement_options(), std::back_inserter(options));
   return {
       "sweep",
       "PROGRAM.elf...",
       "Run programs across policies and settings; --config and a --set value may be comma lists",
       "pumpsim sweep *.elf --core fast --policy di,ltc --set rules.l1.entries=16,64,256",
-      with_simulation_options({
-          {"policy", "LIST", "Policies from 'pumpsim policies', or policy files", "ltc"},
-          {"out", "DIR", "For JSON, CSV and HTML, and the finished points that a rerun keeps",
-           "pumpsim-out"},
-          jobs_option(),
-          shard_option(),
-          {"monitor", "on|off",
-           "Also check the five properties at each point (default: off, but on with --strict)"},
-          strict_option(),
-          on_deny_option(),
-          max_cycles_option(),
-      }),
+      with_simulation_options(options),
       sweep_programs};
 }
 

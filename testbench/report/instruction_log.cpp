@@ -4,31 +4,35 @@
 
 #include "pumpsim/tagunit/explain.hpp"
 #include "pumpsim/tlm/base/error.hpp"
+#include "pumpsim/tlm/isa/csr_file.hpp"
 
 namespace pumpsim {
 namespace {
 
 constexpr u64 kMaxSignatureBytes = 64 << 20;
 
-std::string_view spike_csr_name(u16 csr) {
-  switch (csr) {
-    case 0x001: return "fflags";
-    case 0x002: return "frm";
-    case 0x003: return "fcsr";
-    case 0x300: return "mstatus";
-    case 0x301: return "misa";
-    case 0x304: return "mie";
-    case 0x305: return "mtvec";
-    case 0x320: return "mcountinhibit";
-    case 0x340: return "mscratch";
-    case 0x341: return "mepc";
-    case 0x342: return "mcause";
-    case 0x343: return "mtval";
-    case 0x344: return "mip";
-    case 0xb00: return "mcycle";
-    case 0xb02: return "minstret";
-    default: return "unknown-csr";
+std::string_view spike_trap_name(u8 cause) {
+  switch (static_cast<TrapCause>(cause)) {
+    case TrapCause::illegal_instruction: return "illegal_instruction";
+    case TrapCause::breakpoint: return "breakpoint";
+    case TrapCause::misaligned_load: return "load_address_misaligned";
+    case TrapCause::misaligned_store: return "store_address_misaligned";
+    case TrapCause::ecall: return "machine_ecall";
   }
+  return "unknown";
+}
+
+/// Spike pads the mnemonic, and gives a target as a distance: in hexadecimal for jal, else decimal.
+std::string spike_disassembly(const Instruction& instruction, u64 pc) {
+  if (instruction.op == Op::illegal) return "unknown";
+  const std::string distance = instruction.op == Op::jal
+                                   ? fmt::format("{:#x}", std::abs(i64{instruction.imm}))
+                                   : std::to_string(std::abs(i64{instruction.imm}));
+  const std::string text =
+      disassemble(instruction, pc, (instruction.imm < 0 ? "pc - " : "pc + ") + distance);
+  const size_t gap = text.find(' ');
+  return gap == std::string::npos ? text
+                                  : fmt::format("{:<7}{}", text.substr(0, gap), text.substr(gap));
 }
 
 }  // namespace
@@ -43,13 +47,24 @@ std::string commit_line(const Retirement& retirement) {
     line += fmt::format(" {}{:<2} {:#018x}", effect.rd < reg::f0 ? 'x' : 'f', effect.rd % 32,
                         effect.rd_value);
   if (effect.csr != 0)
-    line +=
-        fmt::format(" c{}_{} {:#018x}", effect.csr, spike_csr_name(effect.csr), effect.csr_value);
+    line += fmt::format(" c{}_{} {:#018x}", effect.csr, csr::name(effect.csr), effect.csr_value);
   if (effect.load_size != 0) line += fmt::format(" mem {:#018x}", effect.address);
   if (effect.store_size != 0)
     line += fmt::format(" mem {:#018x} 0x{:0{}x}", effect.address, effect.store_value,
                         2 * effect.store_size);
   return line + "\n";
+}
+
+std::string instruction_lines(const Retirement& retirement) {
+  const Effect& effect = retirement.effect;
+  if (retirement.denied) return "";
+  std::string text = fmt::format("core   0: {:#018x} ({:#010x}) {}\n", effect.pc, effect.bits,
+                                 spike_disassembly(decode(effect.bits), effect.pc));
+  if (!effect.trapped) return text;
+  text += fmt::format("core   0: exception trap_{}, epc {:#018x}\n",
+                      spike_trap_name(effect.trap_cause), effect.pc);
+  if (static_cast<TrapCause>(effect.trap_cause) == TrapCause::ecall) return text;
+  return text + fmt::format("core   0:           tval {:#018x}\n", effect.trap_value);
 }
 
 std::string trace_lines(const Retirement& retirement, const std::vector<Lookup>& lookups,

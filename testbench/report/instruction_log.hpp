@@ -10,6 +10,14 @@ namespace pumpsim {
 /// commit.
 std::string commit_line(const Retirement& retirement);
 
+/// The lines of Spike's -l: the instruction, and then its trap if it took one. Empty if it was
+/// denied.
+std::string instruction_lines(const Retirement& retirement);
+
+/// riscv-dv skips a log up to the line with the last address of Spike's boot ROM.
+inline constexpr std::string_view kEndOfBootRomLine =
+    "core   0: 0x0000000000001010 would end Spike's boot ROM; the program starts here\n";
+
 /// An instruction with its disassembly, then each lookup with its tags and the rule that fired.
 std::string trace_lines(const Retirement& retirement, const std::vector<Lookup>& lookups,
                         const RunRequest& request);

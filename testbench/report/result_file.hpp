@@ -8,6 +8,7 @@ namespace pumpsim {
 using Json = nlohmann::ordered_json;
 
 inline constexpr int kResultFormat = 1;
+inline constexpr size_t kMaxSweepPoints = 100'000;
 std::string_view version();
 
 /// Pretty-printed, with any bytes that are not UTF-8 replaced.

@@ -11,7 +11,6 @@
 namespace pumpsim {
 namespace {
 
-constexpr size_t kMaxSweepPoints = 100'000;
 /// Bounds a worker's memory, and the work that a kill loses.
 constexpr size_t kMaxPointsPerExecution = 256;
 
@@ -48,12 +47,40 @@ std::vector<Combination> choose_configs(const std::vector<std::vector<std::strin
   return all;
 }
 
-std::vector<Combination> expand_lists(const Combination& listed) {
+bool is_valid_alone(const SettingText& change, const Policy& policy) {
+  try {
+    make_settings(policy, {change});
+    return true;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+/// "1,000" must not become the points 1 and 0. Lists such as 64,256 are usual after --set, so there
+/// it takes a leading zero to raise the doubt; elsewhere it is enough that the number would do.
+std::vector<std::string> listed_values(const SettingText& change, const Policy& policy) {
+  std::vector<std::string> values = split_list(change.value);
+  const auto is_last_digits = [](const std::string& value) {
+    return value.size() == 3 && value[0] == '0' && std::isdigit(static_cast<u8>(value[1])) != 0;
+  };
+  const auto number = without_thousands_commas(change.value);
+  if (std::any_of(values.begin() + 1, values.end(), is_last_digits) ||
+      (number && change.origin != "--set" && is_valid_alone({change.key, *number, ""}, policy))) {
+    throw InputError(fmt::format(
+        "{}: {} = {} seems to have a comma as a thousands separator, but in a sweep a comma makes "
+        "a "
+        "list. Write {}; for a list, put a space after each comma and no zero before a number",
+        change.origin, change.key, change.value, number.value_or("each number without commas")));
+  }
+  return values;
+}
+
+std::vector<Combination> expand_lists(const Combination& listed, const Policy& policy) {
   std::vector<Combination> all = {{{}, listed.varied}};
   for (auto change = listed.changes.begin(); change != listed.changes.end(); ++change) {
     const auto end = listed.changes.end();
     if (std::ranges::find(change + 1, end, change->key, &SettingText::key) != end) continue;
-    const std::vector<std::string> values = split_list(change->value);
+    const std::vector<std::string> values = listed_values(*change, policy);
     require_few_points(all.size() * values.size());
     std::vector<Combination> longer;
     for (const Combination& start : all) {
@@ -70,9 +97,10 @@ std::vector<Combination> expand_lists(const Combination& listed) {
 
 std::vector<Combination> combinations_of(const SweepSpec& spec) {
   std::vector<Combination> all;
+  if (spec.policies.empty()) return all;
   for (Combination& listed : choose_configs(spec.configs)) {
     listed.changes.insert(listed.changes.end(), spec.changes.begin(), spec.changes.end());
-    std::ranges::move(expand_lists(listed), std::back_inserter(all));
+    std::ranges::move(expand_lists(listed, *spec.policies.front()), std::back_inserter(all));
     require_few_points(all.size() * spec.programs.size() * spec.policies.size());
   }
   return all;
@@ -85,12 +113,13 @@ RunRequest request_for(const SweepSpec& spec, const std::shared_ptr<const Policy
   request.settings.core.max_cycles = spec.max_cycles;
   request.settings.tag_unit.tags.continue_on_deny = spec.continue_on_deny;
   request.strict = spec.strict;
+  request.profile = spec.profile;
   return request;
 }
 
 bool can_share_execution(const RunRequest& request) {
   return request.core == CoreKind::fast && !Simulator::has_own_tag_unit() &&
-         request.settings.region.is_whole_run() &&
+         request.settings.region.is_whole_run() && !request.profile &&
          request.settings.tag_unit.l1_model == CacheModel::cpp;
 }
 
@@ -98,9 +127,9 @@ bool can_share_execution(const RunRequest& request) {
 
 SweepPlan plan_sweep(const SweepSpec& spec) {
   const std::vector<Combination> combinations = combinations_of(spec);
-  const u64 common =
-      stable_hash(fmt::format("{} {} {} {} {}{}", version(), core_name(spec.core), spec.max_cycles,
-                              spec.monitor, spec.continue_on_deny, spec.strict ? " strict" : ""));
+  const u64 common = stable_hash(fmt::format(
+      "{} {} {} {} {}{}{}", version(), core_name(spec.core), spec.max_cycles, spec.monitor,
+      spec.continue_on_deny, spec.strict ? " strict" : "", spec.profile ? " profile" : ""));
   SweepPlan plan;
   for (const std::string& program : spec.programs) {
     const u64 of_program = stable_hash(program, common ^ hash_of_file(program));

@@ -16,6 +16,7 @@ struct SweepSpec {
   bool monitor = false;
   bool continue_on_deny = false;
   bool strict = false;
+  bool profile = false;
 };
 
 struct SweepPoint {

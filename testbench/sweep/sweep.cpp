@@ -61,12 +61,18 @@ Json placed_point(const SweepPlan& plan, size_t index, const Json& run) {
 }
 
 Json sweep_header(const SweepPlan& plan, Shard shard) {
+  // A shard lists them all, so that it names its points as the whole sweep does.
+  std::vector<std::string> programs;
+  for (const SweepPoint& point : plan.points) {
+    if (programs.empty() || programs.back() != point.program) programs.push_back(point.program);
+  }
   return {
       {"format", kResultFormat},
       {"version", version()},
       {"command", "sweep"},
       {"sweep", {{"id", fmt::format("{:016x}", plan.identity)}, {"points", plan.points.size()}}},
       {"shard", {{"index", shard.index}, {"count", shard.count}}},
+      {"programs", programs},
       {"points", Json::array()}};
 }
 
@@ -130,6 +136,8 @@ Json merge_sweep_shards(const std::vector<Json>& parts, const std::vector<std::s
     }
     for (const Json& point : parts[i].at("points")) {
       const u64 index = point.at("index");
+      if (!point.at("status").is_number_unsigned() || point["status"] > Status::undecided)
+        throw InputError(fmt::format("{}: point {} has no valid status", files[i], index));
       if (!points.try_emplace(index, &point).second)
         throw InputError(fmt::format("{}: point {} is repeated", files[i], index));
     }

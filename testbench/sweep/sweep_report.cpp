@@ -4,10 +4,12 @@
 
 #include <boost/algorithm/string/replace.hpp>
 #include <nlohmann/json.hpp>
+#include <set>
 
 #include "pumpsim/testbench/report/text.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/base/files.hpp"
+#include "pumpsim/tlm/base/output_file.hpp"
 
 // The page and Chart.js are part of the program, so that a report needs nothing installed.
 asm(".pushsection .rodata\n"
@@ -21,12 +23,43 @@ extern "C" [[gnu::visibility("hidden")]] const char pumpsim_report_page[], pumps
 namespace pumpsim {
 namespace {
 
+/// "ClrC violated, CleI violated"; empty if every property holds or none was checked.
+std::string verdicts_against(const Json& point) {
+  std::vector<std::string> verdicts;
+  for (const Property property : kProperties) {
+    const Json::json_pointer verdict(
+        fmt::format("/properties/{}/verdict", kPropertyKeys[property]));
+    if (point.contains(verdict) && point[verdict] != verdict_name(Verdict::holds))
+      verdicts.push_back(
+          fmt::format("{} {}", kPropertyNames[property], point[verdict].get<std::string>()));
+  }
+  return fmt::format("{}", fmt::join(verdicts, ", "));
+}
+
+std::string message_of(const Json& point) {
+  return point.contains("error") ? point["error"] : point.at("end").at("message");
+}
+
+bool fails_for_verdicts(const Json& point) {
+  return point.at("status") == Status::violated || point.at("status") == Status::undecided;
+}
+
 std::string ending_of(const Json& point) {
-  const std::string ending =
-      point.contains("error") ? point["error"] : point.at("end").at("message");
-  return point.at("status") == Status::undecided
-             ? ending + ", with a verdict unconfirmed or unchecked"
-             : ending;
+  return fails_for_verdicts(point) ? message_of(point) + ", with " + verdicts_against(point)
+                                   : message_of(point);
+}
+
+std::string file_name_of(const std::string& program) {
+  return std::filesystem::path(program).filename();
+}
+
+/// What follows the program in a point's name.
+std::string choices_of(const Json& point) {
+  std::string text = " " + point.at("policy").get<std::string>();
+  const Json varied = point.value("varied", Json::object());
+  for (const auto& choice : varied.items())
+    text += fmt::format(" {}={}", choice.key(), choice.value().get<std::string>());
+  return text;
 }
 
 std::vector<std::string> caveats_of(const Json& point) {
@@ -111,12 +144,23 @@ const Json& measured_part(const Json& point) {
 }
 
 std::string point_name(const Json& point) {
-  const std::filesystem::path program = point.at("program").get<std::string>();
-  std::string name = program.filename().string() + " " + point.at("policy").get<std::string>();
-  const Json varied = point.value("varied", Json::object());
-  for (const auto& choice : varied.items())
-    name += fmt::format(" {}={}", choice.key(), choice.value().get<std::string>());
-  return name;
+  return file_name_of(point.at("program")) + choices_of(point);
+}
+
+std::vector<std::string> point_names(const Json& result) {
+  if (!result.contains("points")) return {point_name(result)};
+  auto programs = result.value("programs", std::set<std::string>());
+  for (const Json& point : result["points"])
+    programs.insert(point.at("program").get<std::string>());
+  std::map<std::string, unsigned> uses;
+  for (const std::string& program : programs) ++uses[file_name_of(program)];
+  std::vector<std::string> names;
+  for (const Json& point : result["points"]) {
+    const std::string program = point["program"];
+    names.push_back(uses[file_name_of(program)] > 1 ? program + choices_of(point)
+                                                    : point_name(point));
+  }
+  return names;
 }
 
 Status sweep_status(const Json& sweep) {
@@ -131,11 +175,13 @@ Status sweep_status(const Json& sweep) {
 
 std::vector<TestCase> sweep_test_cases(const Json& sweep) {
   std::vector<TestCase> cases;
-  for (const Json& point : sweep.at("points")) {
+  for (const std::string& name : point_names(sweep)) {
+    const Json& point = sweep.at("points").at(cases.size());
     const bool passed = point.at("status") == Status::ok;
-    cases.push_back({point_name(point),
-                     passed ? TestCase::Outcome::passed : TestCase::Outcome::failed,
-                     ending_of(point)});
+    cases.push_back({name, passed ? TestCase::Outcome::passed : TestCase::Outcome::failed,
+                     fails_for_verdicts(point)
+                         ? verdicts_against(point) + "\nThe run ended: " + message_of(point)
+                         : message_of(point)});
   }
   return cases;
 }
@@ -144,17 +190,18 @@ std::string sweep_text(const Json& sweep) {
   constexpr std::string_view kLine = "{:>10} {:>15} {:>12} {:>13}  {}{}\n";
   std::string text =
       fmt::format(kLine, "overhead", "cycles", "L1 misses", "handler calls", "point", "");
-  for (const Json& point : sweep.at("points")) {
+  const std::vector<std::string> names = point_names(sweep);
+  for (size_t i = 0; i < names.size(); ++i) {
+    const Json& point = sweep.at("points")[i];
     const Json row = flat_figures(point);
     const auto count = [&](const char* name) {
       return row[name].is_null() ? "-" : grouped(row[name]);
     };
     const Json& overhead = row["overhead_percent"];
-    std::string remark = row["status"] == Status::ok ? "" : ": " + ending_of(point);
-    if (row["status"] == Status::violated) remark += ", with a property violated";
+    const std::string remark = row["status"] == Status::ok ? "" : ": " + ending_of(point);
     text += fmt::format(
         kLine, overhead.is_null() ? "-" : fmt::format("{:+.2f}%", overhead.get<double>()),
-        count("cycles"), count("l1_misses"), count("handler_calls"), point_name(point), remark);
+        count("cycles"), count("l1_misses"), count("handler_calls"), names[i], remark);
     for (const std::string& caveat : caveats_of(point))
       text += fmt::format("{:>10}  {}\n", "caveat", caveat);
   }
@@ -165,9 +212,9 @@ void write_sweep_files(const std::filesystem::path& folder, const Json& sweep) {
   const std::string csv = sweep_csv(sweep);
   const std::string html = sweep_html(sweep);
   make_folder(folder);
-  write_file(folder / "sweep.json", json_text(sweep));
-  write_file(folder / "sweep.csv", csv);
-  write_file(folder / "sweep.html", html);
+  write_all({[&] { write_file(folder / kSweepFiles[0], json_text(sweep)); },
+             [&] { write_file(folder / kSweepFiles[1], csv); },
+             [&] { write_file(folder / kSweepFiles[2], html); }});
 }
 
 }  // namespace pumpsim

@@ -1,7 +1,11 @@
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
-foreach(name attacks check provenance readings run strict)
+foreach(name attacks check logs options outputs policy_limits provenance readings results run
+    slurm strict)
   add_test(NAME end_to_end.${name}
     COMMAND ${Python3_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.py)
   set_tests_properties(end_to_end.${name} PROPERTIES TIMEOUT 600 COST 100 ENVIRONMENT
     "PUMPSIM_PROGRAM=$<TARGET_FILE:pumpsim>;PUMPSIM_GUEST_DIR=${PUMPSIM_GUEST_DIR}")
+  if(PUMPSIM_SANITIZE)
+    set_property(TEST end_to_end.${name} APPEND PROPERTY ENVIRONMENT PUMPSIM_SANITIZE=1)
+  endif()
 endforeach()

@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 import subprocess
 import tempfile
 import unittest
@@ -12,6 +13,19 @@ GUESTS = Path(os.environ["PUMPSIM_GUEST_DIR"])
 SOURCE = Path(__file__).resolve().parents[3]
 CORES = ("rtl", "fast")
 PICOLIBC = ["--specs=picolibc.specs", "--oslib=semihost", "--crt0=semihost"]
+SPIN = ".globl _start\n_start: j _start\n"
+MEMORY_BYTES, SECONDS = 2 << 30, 240
+
+
+def limits(file_bytes=None):
+    """For preexec_fn: caps memory, and files as `ulimit -f` does."""
+    def apply():
+        # ASan reserves terabytes of address space.
+        if "PUMPSIM_SANITIZE" not in os.environ:
+            resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
+        if file_bytes is not None:
+            resource.setrlimit(resource.RLIMIT_FSIZE, (file_bytes, file_bytes))
+    return apply
 
 
 def guest(name):
@@ -28,12 +42,13 @@ class PumpsimTest(unittest.TestCase):
         self.addCleanup(folder.cleanup)
         self.folder = Path(folder.name)
 
-    def call(self, *command, stdin=""):
+    def call(self, *command, stdin="", **options):
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
         return subprocess.run([str(word) for word in command], cwd=self.folder, input=stdin,
-                              capture_output=True, text=True, errors="replace", timeout=240)
+                              text=True, errors="replace", timeout=SECONDS, **options)
 
-    def pumpsim(self, *arguments, stdin=""):
-        return self.call(PUMPSIM, *arguments, stdin=stdin)
+    def pumpsim(self, *arguments, file_bytes=None, **options):
+        return self.call(PUMPSIM, *arguments, preexec_fn=limits(file_bytes), **options)
 
     def result(self, command, *arguments, status=None):
         """The JSON that the command writes."""
@@ -43,7 +58,10 @@ class PumpsimTest(unittest.TestCase):
         self.assertTrue(path.exists(), done.stderr)
         if status is not None:
             self.assertEqual(done.returncode, status, done.stdout + done.stderr)
-        return json.loads(path.read_text())
+        return self.read(path)
+
+    def read(self, name):
+        return json.loads((self.folder / name).read_text())
 
     def write(self, name, content):
         path = self.folder / name

@@ -4,11 +4,8 @@ import json
 import signal
 import subprocess
 import unittest
-from xml.etree import ElementTree
 
-from harness import CORES, PUMPSIM, PumpsimTest, guest, verdicts
-
-SPIN = ".globl _start\n_start: j _start\n"
+from harness import CORES, PUMPSIM, SPIN, PumpsimTest, guest, verdicts
 
 
 class RealPrograms(PumpsimTest):
@@ -126,33 +123,6 @@ class Endings(PumpsimTest):
         self.assertGreater(json.loads((self.folder / "r.json").read_text())["instructions"], 0)
         self.assertRegex((self.folder / "w.vcd").read_text(),
                          r"(?s)gate_allow.*\$enddefinitions.*\n$")
-
-
-class Logs(PumpsimTest):
-    def test_the_commit_log_has_spikes_format(self):
-        elf = self.assemble(".globl _start\n_start: .option norvc\nlui t0, 0x20\nsw t0, 4(t0)\n"
-                            "lw a0, 4(t0)\ncsrw mscratch, a0\nunimp")
-        self.pumpsim("run", elf, "--log-commits", "--log", "log")
-        lines = (self.folder / "log").read_text().splitlines()
-        self.assertRegex(lines[0], "^core   0: 3 0x[0-9a-f]{16} ")
-        self.assertEqual([line[31:] for line in lines], [
-            "(0x000202b7) x5  0x0000000000020000",
-            "(0x0052a223) mem 0x0000000000020004 0x00020000",
-            "(0x0042a503) x10 0x0000000000020000 mem 0x0000000000020004",
-            "(0x34051073) c832_mscratch 0x0000000000020000"])
-
-    def test_the_trace_shows_tags_and_rules(self):
-        self.pumpsim("run", guest("attack_figure2a"), "--trace", "trace")
-        self.assertRegex((self.folder / "trace").read_text(),
-                         r"lw a4, 8\(sp\).*DENIED\n +load: .*mem is data\(owner=2\).*rule bad-read")
-
-    def test_junit_keeps_odd_names_as_text(self):
-        elf = self.write('a<b>&"\x01.elf', guest("attack_figure2a").read_bytes())
-        self.pumpsim("run", elf.name, "--policy", "none", "--junit", "r.xml")
-        suite = ElementTree.parse(self.folder / "r.xml").find("testsuite")
-        self.assertEqual(suite.get("name"), 'a<b>&"?.elf under none')
-        self.assertEqual([case.get("name") for case in suite if case.find("failure") is not None],
-                         ["clrc", "clei"])
 
 
 class Usage(PumpsimTest):

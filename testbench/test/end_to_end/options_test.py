@@ -1,0 +1,107 @@
+"""Options and settings that could be misread."""
+
+import re
+import shlex
+import unittest
+
+from harness import PumpsimTest, guest
+
+FAST = "--core=fast"
+PROGRAM = guest("honest_figure2a")
+OPERANDS = {"run": [PROGRAM], "check": [], "mutants": [], "sweep": [PROGRAM], "merge": ["a.json"],
+            "compare": ["a.json", "b.json"], "labels": [PROGRAM], "policies": [], "config": []}
+
+
+class MissingValues(PumpsimTest):
+    def test_no_option_takes_the_next_one_or_nothing_for_its_value(self):
+        listing = self.pumpsim("--help").stdout.split("\n\n")[2]
+        self.assertEqual({line.split()[0] for line in listing.splitlines()}, set(OPERANDS))
+        tried = 0
+        for command, operands in OPERANDS.items():
+            for option in re.findall(r"(?m)^  (--[\w-]+) \S", self.pumpsim(command, "-h").stdout):
+                for rest in ([option, "--baseline"], [option, ""], [option + "="], [option]):
+                    with self.subTest(command=command, rest=rest):
+                        self.assert_refused(f"{option} needs its", command, *operands, *rest)
+                tried += 1
+        self.assertGreater(tried, 60)
+        self.assertEqual(list(self.folder.iterdir()), [])
+
+    def test_other_gaps_are_refused(self):
+        for message, *arguments in (
+                ("--json needs its FILE", "--json", "-l"),
+                ("--json needs its FILE", "--json", "+signature=s"),
+                ("+signature needs its FILE", "+signature="),
+                ("+signature is given more than once", "+signature=a", "+signature=b"),
+                ("an operand is empty", ""),
+                ("/dev/stdout", "--json", "-")):
+            self.assert_refused(message, "run", PROGRAM, *arguments)
+
+    def test_a_name_that_starts_with_a_dash_can_still_be_given(self):
+        self.pumpsim("run", PROGRAM, "--json=--odd", "--junit", "-odd", "--", "--trace", "")
+        self.assertEqual({file.name for file in self.folder.iterdir()}, {"--odd", "-odd"})
+
+
+class Thousands(PumpsimTest):
+    def sweep_of(self, key, *options):
+        points = self.result("sweep", PROGRAM, FAST, *options, status=0)["points"]
+        return [point["settings"][key] for point in points]
+
+    def test_a_separator_is_refused_as_the_likely_cause(self):
+        for value, plain in (("1,000", "1000"), ("1,500", "1500"), ("10,000", "10000")):
+            self.write("my.cfg", f"format = 1\nrules.miss_cycles = {value}\n")
+            for command in ("sweep", "run"):
+                done = self.pumpsim(command, PROGRAM, "--config=my.cfg")
+                self.assertEqual(done.returncode, 2)
+                self.assertRegex(done.stderr, f"my.cfg:2: .*thousands separator.*rite {plain}")
+        for option in ("--set=rules.miss_cycles=1,000", "--set=rules.l1.entries=256,1,024",
+                       "--warmup=2,500", "--roi=1,000", "--max-cycles=1,000,000"):
+            self.assert_refused("thousands separator", "sweep", PROGRAM, option)
+
+    def test_lists_that_cannot_be_one_number_still_work(self):
+        for key, value, values in (("rules.l1.entries", "64,256", [64, 256]),
+                                   ("rules.miss_cycles", "1, 500", [1, 500]),
+                                   ("rules.miss_cycles", "0,30,100", [0, 30, 100])):
+            self.write("my.cfg", f"{key} = {value}")
+            self.assertEqual(self.sweep_of(key, "--config=my.cfg"), values)
+        self.assertEqual(self.sweep_of("rules.miss_cycles", "--set=rules.miss_cycles=30,100"),
+                         [30, 100])
+
+    def test_a_huge_config_is_refused(self):
+        self.write("long.cfg", "[" + "x" * 300_000 + "]\n" + "a = 1\n")
+        self.write("many.cfg", "".join(f"key{n} = 1\n" for n in range(500_000)))
+        self.assert_refused("long.cfg:1: a config file has at most", "config", "--config=long.cfg")
+        self.assert_refused("many.cfg:1001: a config file has", "config", "--config=many.cfg")
+
+
+class SweepTakesTheOptionsOfRun(PumpsimTest):
+    def test_a_point_is_what_run_gives(self):
+        for options in (["--warmup=100", "--roi=500"], ["--roi=main", "--profile"],
+                        ["--observe=public", "--monitor=on"]):
+            common = (guest("cost_calls"), FAST, "--baseline", *options)
+            monitor = [] if "--monitor=on" in options else ["--monitor=off"]
+            [point] = self.result("sweep", *common, status=0)["points"]
+            del point["index"], point["varied"]
+            self.assertEqual(point, self.result("run", *common, *monitor, status=0))
+
+    def test_a_region_may_be_a_list_of_one_kind(self):
+        points = self.result("sweep", guest("cost_calls"), FAST, "--roi=20,40")["points"]
+        self.assertEqual([point["region"]["instructions"] for point in points], [20, 40])
+        self.assert_refused("either functions or counts", "sweep", PROGRAM, "--roi=main,40")
+        self.assert_refused("at least 1", "run", PROGRAM, "--roi=0")
+
+
+class Replay(PumpsimTest):
+    def test_the_printed_commands_work_from_any_folder_name(self):
+        self.write("--odd.policy", 'format 1 extends "ltc:load-no-check"')
+        for out in ("-out", "+out", "--out", "@out"):
+            failure = self.result("check", FAST, "--policy=--odd.policy", f"--out={out}",
+                                  status=1)["failure"]
+            text = (self.folder / failure["assembly"]).read_text()
+            (self.folder / failure["elf"]).unlink()
+            done = self.call("sh", "-c", text.split("To reassemble:")[1].splitlines()[0])
+            self.assertEqual(done.returncode, 0, done.stderr)
+            self.result(*shlex.split(failure["replay"])[1:], status=1)
+
+
+if __name__ == "__main__":
+    unittest.main()
