@@ -2,59 +2,167 @@
 
 #include <fmt/format.h>
 
-#include <boost/container/flat_map.hpp>
+#include <bitset>
 #include <map>
 #include <set>
 
-#include "pumpsim/tagunit/policy/names.hpp"
+#include "pumpsim/tagunit/policy/declarations.hpp"
+#include "pumpsim/tagunit/policy/limits.hpp"
+#include "pumpsim/tlm/base/suggest.hpp"
 
 namespace pumpsim {
 namespace {
 
 using syntax::Condition;
 
-constexpr size_t kMaxClauses = 2048;
+constexpr size_t kFieldCount = (input::kTagCount + 1) * kMaxTagFields;
+/// A set of pairs of fields.
+using FieldPairs = std::bitset<kFieldCount * kFieldCount>;
 
+size_t pair_number(FieldRef left, FieldRef right) {
+  const auto number = [](FieldRef field) { return field.input * kMaxTagFields + field.index; };
+  return number(left) * kFieldCount + number(right);
+}
+
+/// The index of `term` among an opgroup's inputs, flags or outputs.
 template <size_t kCount>
-Names names_in(const std::array<std::string_view, kCount>& names) {
-  return {names.begin(), names.end()};
+u8 port_of(const syntax::Term& term, const std::array<std::string_view, kCount>& names,
+           std::string_view what, const OpgroupInfo& group) {
+  const auto found = std::ranges::find(names, term.name);
+  if (found != names.end()) return found - names.begin();
+  return look_up(term, {names.begin(), names.end()}, fmt::format("{} of '{}'", what, group.name));
 }
 
 std::set<Opgroup> groups_of(const syntax::Rule& rule) {
   Names names;
   for (unsigned g = 0; g < kOpgroupCount; ++g) names.emplace_back(info(Opgroup(g)).name);
   names.emplace_back("any");
+  std::set<size_t> named;
+  for (const syntax::Term& term : rule.groups) named.insert(look_up(term, names, "opgroup"));
   std::set<Opgroup> groups;
-  for (const syntax::Term& term : rule.groups) {
-    const size_t named = look_up(term, names, "opgroup");
-    for (unsigned g = 0; g < kOpgroupCount; ++g) {
-      if (g == named || (named == kOpgroupCount && !is_micro_op(Opgroup(g))))
-        groups.emplace(Opgroup(g));
-    }
+  for (unsigned g = 0; g < kOpgroupCount; ++g) {
+    if (named.contains(g) || (named.contains(kOpgroupCount) && !is_micro_op(Opgroup(g))))
+      groups.emplace(Opgroup(g));
   }
   return groups;
 }
 
+[[noreturn]] void too_many_clauses(const syntax::Rule& rule, Opgroup group) {
+  rule.name.place.fail(fmt::format("the alternatives for '{}' multiply out to over {} cases",
+                                   info(group).name, policy_limit::kClausesInOpgroup));
+}
+
+/// A rule's conditions with patterns expanded and variables numbered, which no opgroup affects.
+struct Premises {
+  struct Match {
+    const syntax::Term* input;
+    std::vector<Declarations::Alternative> alternatives;
+  };
+  struct Test {
+    u32 left, right;
+    u8 accepted;
+    const Condition* condition;
+  };
+
+  Premises(const syntax::Rule& rule, Opgroup first_group, Declarations& declarations) {
+    static const std::array kFacts = {syntax::Term{std::string(fact::kNames[0])},
+                                      syntax::Term{std::string(fact::kNames[1])},
+                                      syntax::Term{std::string(fact::kNames[2])}};
+    static_assert(kFacts.size() == fact::kNames.size());
+    static const std::map<std::string, u8> kRelations = {
+        {"==", order::equal},  {"!=", order::less | order::greater},
+        {"<", order::less},    {"<=", order::less | order::equal},
+        {">", order::greater}, {">=", order::greater | order::equal}};
+    for (const syntax::Term& name : kFacts) variables.number(name);
+    for (const Condition& condition : rule.conditions) {
+      if (condition.kind == Condition::Kind::match) {
+        matches.push_back({&condition.subject, declarations.expand(condition.objects, variables)});
+        cases *= matches.back().alternatives.size();
+        if (cases > policy_limit::kClausesInOpgroup) too_many_clauses(rule, first_group);
+      } else if (condition.kind == Condition::Kind::compare) {
+        tests.push_back({variables.number(condition.subject),
+                         variables.number(condition.objects[0]), kRelations.at(condition.relation),
+                         &condition});
+      } else {
+        flags.push_back(&condition);
+      }
+    }
+    reject_results_in_matches();
+  }
+
+  /// How many names all the cases have together.
+  size_t names_in_cases() const {
+    size_t names = (2 * tests.size() + flags.size()) * cases;
+    for (const Match& match : matches) {
+      for (const auto& alternative : match.alternatives) {
+        size_t own = 2;  // The input and the tag.
+        for (const auto& field : alternative.fields) own += field.size();
+        names += own * (cases / match.alternatives.size());
+      }
+    }
+    return names;
+  }
+
+  NameNumbers variables;  ///< The facts come first.
+  std::vector<Match> matches;
+  std::vector<Test> tests;
+  std::vector<const Condition*> flags;
+  size_t cases = 1;  ///< The ways to choose one alternative of each match.
+
+ private:
+  void reject_results_in_matches() const {
+    for (const std::string_view word : {"root", "fresh"}) {
+      const std::optional<u32> number = variables.find(word);
+      if (number && is_matched(*number)) {
+        variables.term(*number).place.fail(fmt::format("'{}' can only be used in a result", word));
+      }
+    }
+  }
+
+  bool is_matched(u32 variable) const {
+    for (const Match& match : matches) {
+      for (const auto& alternative : match.alternatives) {
+        for (const auto& field : alternative.fields) {
+          if (std::ranges::count(field, variable) != 0) return true;
+        }
+      }
+    }
+    return false;
+  }
+};
+
 /// A clause under construction, with where each of its variables was first seen.
-struct Draft {
-  Clause clause;
-  boost::container::flat_map<std::string_view, FieldRef> variables;
+class Draft {
+ public:
+  explicit Draft(const NameNumbers& variables)
+      : variables_(variables), bindings_(variables.size()) {}
+
+  /// Forgets the last clause, in a time that does not grow with the number of variables.
+  void restart(const Clause& blank) {
+    clause = blank;
+    ++generation_;
+    tests_made_ = {};
+    for (u8 f = 0; f < fact::kNames.size(); ++f) bind(f, {input::facts, f});
+  }
+
+  FieldRef variable(u32 number, const syntax::Term& term) const {
+    if (!is_bound(number)) unbound(term);
+    return bindings_[number].field;
+  }
 
   FieldRef variable(const syntax::Term& term) const {
     if (!term.arguments.empty()) term.place.fail("expected a variable here");
-    Names names;
-    for (const auto& entry : variables) names.push_back(entry.first);
-    return variables
-        .nth(look_up(term, names, "variable that every alternative of this rule binds"))
-        ->second;
+    const std::optional<u32> number = variables_.find(term.name);
+    if (!number) unbound(term);
+    return variable(*number, term);
   }
 
-  void bind(const syntax::Term& name, FieldRef field) {
-    if (name.name == "_") return;
-    if (name.name == "root" || name.name == "fresh")
-      name.place.fail(fmt::format("'{}' can only be used in a result", name.name));
-    const auto [bound, is_new] = variables.try_emplace(name.name, field);
-    if (!is_new && bound->second != field) compare(bound->second, field, order::equal);
+  void bind(u32 number, FieldRef field) {
+    if (!is_bound(number)) {
+      bindings_[number] = {generation_, field};
+    } else if (bindings_[number].field != field) {
+      compare(bindings_[number].field, field, order::equal);
+    }
   }
 
   void compare(FieldRef left, FieldRef right, u8 accepted) {
@@ -62,81 +170,88 @@ struct Draft {
       std::swap(left, right);
       accepted = (accepted & order::equal) | (accepted & order::less) << 2 | accepted >> 2;
     }
-    clause.comparisons.push_back({left, right, accepted});
+    u8& made = tests_made_[pair_number(left, right)];
+    if ((made >> accepted & 1) == 0) clause.comparisons.push_back({left, right, accepted});
+    made |= 1 << accepted;
   }
+
+  Clause clause;
+
+ private:
+  struct Binding {
+    u32 generation = 0;
+    FieldRef field;
+  };
+
+  bool is_bound(u32 number) const { return bindings_[number].generation == generation_; }
+
+  [[noreturn]] void unbound(const syntax::Term& term) const {
+    std::vector<std::string> bound;
+    for (u32 number = 0; number < variables_.size(); ++number) {
+      if (is_bound(number)) bound.push_back(variables_.term(number).name);
+    }
+    std::ranges::sort(bound);
+    term.place.fail(fmt::format("'{}' is no variable that every alternative of this rule binds{}",
+                                term.name, did_you_mean(term.name, bound)));
+  }
+
+  const NameNumbers& variables_;
+  std::vector<Binding> bindings_;
+  u32 generation_ = 0;
+  /// For each pair of fields, a bit for each relation: a repeated test would only slow lookups.
+  std::array<u8, kFieldCount * kFieldCount> tests_made_{};
 };
 
 /// Compiles one rule for one opgroup.
 class RuleCompiler {
  public:
-  RuleCompiler(const syntax::Policy& source, size_t index, Opgroup group)
-      : source_(source), rule_(source.rules[index]), group_(info(group)) {
-    Draft& draft = drafts_.emplace_back();
-    draft.clause.action.rule = index;
-    draft.clause.action.denies = rule_.denial.has_value();
-    for (size_t f = 0; f < fact::kNames.size(); ++f) {
-      draft.variables[fact::kNames[f]] = {input::facts, static_cast<u8>(f)};
+  RuleCompiler(const syntax::Policy& source, size_t index, const Premises& premises, Opgroup group)
+      : source_(source), rule_(source.rules[index]), premises_(premises), group_(info(group)) {
+    blank_.action.rule = index;
+    blank_.action.denies = rule_.denial.has_value();
+    for (const Premises::Match& match : premises.matches)
+      ports_.push_back(port_of(*match.input, group_.inputs, "input", group_));
+    for (const Condition* condition : premises.flags) {
+      (condition->kind == Condition::Kind::flag ? blank_.flags_set : blank_.flags_clear) |=
+          1 << port_of(condition->subject, group_.flags, "flag", group_);
+    }
+    for (const syntax::Update& change : rule_.updates) {
+      if (change.value) {
+        assignments_.emplace_back(&change.target, &*change.value);
+      } else if (group_.may_zero) {
+        blank_.action.zeroes = true;
+      } else {
+        change.target.place.fail(fmt::format("'{}' cannot zero memory", group_.name));
+      }
     }
   }
 
-  void append_to(std::vector<Clause>& clauses) {
+  /// `choice` picks an alternative of each match; the first match's changes fastest.
+  Clause clause(size_t choice, Draft& draft) const {
+    draft.restart(blank_);
     // Matches bind the variables that the rest uses, wherever they stand in the list.
-    for (const Condition& condition : rule_.conditions) {
-      if (condition.kind == Condition::Kind::match) match(condition);
+    for (size_t m = 0; m < ports_.size(); ++m) {
+      const auto& alternatives = premises_.matches[m].alternatives;
+      match(draft, ports_[m], alternatives[choice % alternatives.size()]);
+      choice /= alternatives.size();
     }
-    for (Draft& draft : drafts_) {
-      for (const Condition& condition : rule_.conditions) test(draft, condition);
-      for (const syntax::Update& change : rule_.updates) update(draft, change);
-      Action& action = draft.clause.action;
-      action.is_plain = !action.denies && !action.zeroes && !action.pc &&
-                        (!action.reg || action.reg->only_copies) &&
-                        (!action.mem || action.mem->only_copies);
-      clauses.push_back(std::move(draft.clause));
+    for (const Premises::Test& test : premises_.tests) {
+      const FieldRef left = draft.variable(test.left, test.condition->subject);
+      draft.compare(left, draft.variable(test.right, test.condition->objects[0]), test.accepted);
     }
-    check_size(clauses.size());
+    for (const auto& [target, value] : assignments_) assign(draft, *target, *value);
+    Action& action = draft.clause.action;
+    action.is_plain = !action.denies && !action.zeroes && !action.pc &&
+                      (!action.reg || action.reg->only_copies) &&
+                      (!action.mem || action.mem->only_copies);
+    return draft.clause;
   }
 
  private:
-  void check_size(size_t clauses) const {
-    if (clauses > kMaxClauses) {
-      rule_.name.place.fail(fmt::format("the alternatives for '{}' multiply out to over {} cases",
-                                        group_.name, kMaxClauses));
-    }
-  }
-
-  void match(const Condition& condition) {
-    const u8 port = look_up(condition.subject, names_in(group_.inputs),
-                            fmt::format("input of '{}'", group_.name));
-    std::vector<Draft> expanded;
-    for (const TagMatch& tag : matches_.emplace_back(expand(source_, condition.objects))) {
-      for (Draft draft : drafts_) {
-        draft.clause.kinds[port] &= 1U << tag.kind;
-        for (size_t f = 0; f < tag.fields.size(); ++f) {
-          const syntax::Term& field = tag.fields[f];
-          const FieldRef here{port, static_cast<u8>(f)};
-          if (field.arguments.empty()) draft.bind(field, here);
-          for (const syntax::Term& name : field.arguments) draft.bind(name, here);
-        }
-        expanded.push_back(std::move(draft));
-      }
-      check_size(expanded.size());
-    }
-    drafts_ = std::move(expanded);
-  }
-
-  void test(Draft& draft, const Condition& condition) const {
-    if (condition.kind == Condition::Kind::compare) {
-      static const std::map<std::string, u8> kRelations = {
-          {"==", order::equal},  {"!=", order::less | order::greater},
-          {"<", order::less},    {"<=", order::less | order::equal},
-          {">", order::greater}, {">=", order::greater | order::equal}};
-      draft.compare(draft.variable(condition.subject), draft.variable(condition.objects[0]),
-                    kRelations.at(condition.relation));
-    } else if (condition.kind != Condition::Kind::match) {
-      const u8 bit = 1 << look_up(condition.subject, names_in(group_.flags),
-                                  fmt::format("flag of '{}'", group_.name));
-      (condition.kind == Condition::Kind::flag ? draft.clause.flags_set
-                                               : draft.clause.flags_clear) |= bit;
+  static void match(Draft& draft, u8 port, const Declarations::Alternative& tag) {
+    draft.clause.kinds[port] &= 1U << tag.kind;
+    for (size_t f = 0; f < tag.fields.size(); ++f) {
+      for (const u32 variable : tag.fields[f]) draft.bind(variable, {port, static_cast<u8>(f)});
     }
   }
 
@@ -157,23 +272,16 @@ class RuleCompiler {
             draft.variable(arguments[0])};
   }
 
-  void update(Draft& draft, const syntax::Update& change) const {
+  void assign(Draft& draft, const syntax::Term& target, const syntax::Term& value) const {
     Action& action = draft.clause.action;
-    if (!change.value) {
-      if (!group_.may_zero)
-        change.target.place.fail(fmt::format("'{}' cannot zero memory", group_.name));
-      action.zeroes = true;
-      return;
-    }
     const bool changes_pc = group_.inputs[input::next] != "next";
-    const Names outputs = {changes_pc ? "pc" : "", group_.register_output,
-                           group_.inputs[input::mem]};
-    auto& output = *std::array{
-        &action.pc, &action.reg,
-        &action.mem}[look_up(change.target, outputs, fmt::format("output of '{}'", group_.name))];
-    if (output) change.target.place.fail("this output is set twice");
-    output = TagTemplate{result_kind(source_, *change.value)};
-    for (const syntax::Term& field : change.value->arguments) {
+    const std::array<std::string_view, 3> outputs = {changes_pc ? "pc" : "", group_.register_output,
+                                                     group_.inputs[input::mem]};
+    auto& output = *std::array{&action.pc, &action.reg,
+                               &action.mem}[port_of(target, outputs, "output", group_)];
+    if (output) target.place.fail("this output is set twice");
+    output = TagTemplate{result_kind(source_, value)};
+    for (const syntax::Term& field : value.arguments) {
       const Selector chosen = output->fields[output->field_count++] = selector(draft, field);
       output->only_copies &= chosen.kind == Selector::Kind::copy;
     }
@@ -181,33 +289,51 @@ class RuleCompiler {
 
   const syntax::Policy& source_;
   const syntax::Rule& rule_;
+  const Premises& premises_;
   const OpgroupInfo& group_;
-  std::vector<std::vector<TagMatch>> matches_;  ///< The drafts point to their names.
-  std::vector<Draft> drafts_;
+  Clause blank_;           ///< What all the clauses have in common.
+  std::vector<u8> ports_;  ///< By match.
+  std::vector<std::pair<const syntax::Term*, const syntax::Term*>> assignments_;
 };
 
-void check_comparators(const syntax::Policy& source, const std::vector<Clause>& clauses) {
-  std::set<std::pair<FieldRef, FieldRef>> pairs;
-  for (const Clause& clause : clauses) {
-    for (const Comparison& test : clause.comparisons) pairs.emplace(test.left, test.right);
-    if (pairs.size() > kMaxComparators) {
-      source.rules[clause.action.rule].name.place.fail(fmt::format(
-          "with this rule, one opgroup compares over {} pairs of fields", kMaxComparators));
-    }
+void add_comparators(FieldPairs& pairs, const Clause& clause, const syntax::Rule& rule) {
+  for (const Comparison& test : clause.comparisons) pairs.set(pair_number(test.left, test.right));
+  if (pairs.count() > kMaxComparators) {
+    rule.name.place.fail(fmt::format("with this rule, one opgroup compares over {} pairs of fields",
+                                     kMaxComparators));
   }
 }
 
 }  // namespace
 
 CompiledRules compile_rules(const syntax::Policy& source) {
-  check_declarations(source);
+  Declarations declarations(source);
   CompiledRules compiled;
+  std::array<FieldPairs, kOpgroupCount> compared;
+  size_t names_in_clauses = 0;
   for (size_t r = 0; r < source.rules.size(); ++r) {
-    for (const Opgroup group : groups_of(source.rules[r])) {
-      RuleCompiler(source, r, group).append_to(compiled[static_cast<unsigned>(group)]);
+    const syntax::Rule& rule = source.rules[r];
+    const std::set<Opgroup> groups = groups_of(rule);
+    if (groups.empty()) continue;
+    const Premises premises(rule, *groups.begin(), declarations);
+    names_in_clauses += premises.names_in_cases() * groups.size();
+    if (names_in_clauses > policy_limit::kNamesInClauses) {
+      rule.name.place.fail(
+          fmt::format("with this rule, the conditions of all cases have over {} names",
+                      policy_limit::kNamesInClauses));
+    }
+    Draft draft(premises.variables);
+    for (const Opgroup group : groups) {
+      const RuleCompiler compiler(source, r, premises, group);
+      std::vector<Clause>& clauses = compiled[static_cast<unsigned>(group)];
+      if (clauses.size() + premises.cases > policy_limit::kClausesInOpgroup)
+        too_many_clauses(rule, group);
+      for (size_t choice = 0; choice < premises.cases; ++choice) {
+        clauses.push_back(compiler.clause(choice, draft));
+        add_comparators(compared[static_cast<unsigned>(group)], clauses.back(), rule);
+      }
     }
   }
-  for (const auto& clauses : compiled) check_comparators(source, clauses);
   return compiled;
 }
 

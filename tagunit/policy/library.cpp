@@ -1,7 +1,10 @@
 #include "pumpsim/tagunit/policy/library.hpp"
 
 #include <fmt/format.h>
+#include <sys/stat.h>
 
+#include "pumpsim/tagunit/policy/chain.hpp"
+#include "pumpsim/tagunit/policy/limits.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/base/files.hpp"
 #include "pumpsim/tlm/base/suggest.hpp"
@@ -12,8 +15,8 @@ namespace {
 namespace fs = std::filesystem;
 
 /// A shipped name wins over a file of that name, which "./name" reaches.
-fs::path locate(const std::string& name, const fs::path& folder) {
-  const std::vector<std::string> shipped = shipped_policies();
+fs::path locate(const std::string& name, const fs::path& folder,
+                const std::vector<std::string>& shipped) {
   if (std::find(shipped.begin(), shipped.end(), name) != shipped.end()) {
     std::string relative = name + ".policy";
     std::replace(relative.begin(), relative.end(), ':', '/');
@@ -27,27 +30,50 @@ fs::path locate(const std::string& name, const fs::path& folder) {
   return folder / name;
 }
 
-/// `chain` holds the files that led here.
-syntax::Policy with_bases(syntax::Policy policy, std::vector<fs::path> chain) {
-  if (!policy.base) return syntax::extend({}, std::move(policy));
-  const syntax::Term& base = *policy.base;
-  fs::path path;
-  std::string text;
-  try {
-    path = locate(base.name, chain.empty() ? fs::path() : chain.back().parent_path());
-    text = read_text_file(path);
-  } catch (const InputError& error) {
-    base.place.fail(error.what());
+/// The files that a chain of extensions has passed through.
+class Trail {
+ public:
+  fs::path last_folder() const { return paths_.empty() ? fs::path() : paths_.back().parent_path(); }
+
+  /// Throws InputError if it has been there, by whatever name.
+  void enter(const fs::path& path) {
+    paths_.push_back(path);
+    struct stat status {};
+    if (stat(path.c_str(), &status) != 0) return;
+    const auto [first, is_new] =
+        index_of_file_.try_emplace({status.st_dev, status.st_ino}, paths_.size() - 1);
+    if (is_new) return;
+    const std::vector<std::string> cycle(paths_.begin() + first->second, paths_.end());
+    throw InputError(fmt::format("a cycle of extensions: {}", fmt::join(cycle, " -> ")));
   }
-  std::string cycle;
-  for (const fs::path& earlier : chain) {
-    std::error_code ignored;
-    if (!cycle.empty() || fs::equivalent(earlier, path, ignored))
-      cycle += earlier.string() + " -> ";
+
+ private:
+  std::vector<fs::path> paths_;
+  std::map<std::pair<dev_t, ino_t>, size_t> index_of_file_;
+};
+
+syntax::Policy with_bases(const std::string& name, std::string text, Trail trail) {
+  syntax::Usage usage;
+  std::vector<syntax::Policy> chain;
+  chain.push_back(syntax::parse(name, std::move(text), usage));
+  const auto shipped = chain.back().base ? shipped_policies() : std::vector<std::string>{};
+  while (const std::optional<syntax::Term> base = chain.back().base) {
+    if (chain.size() == policy_limit::kFiles) {
+      base->place.fail(
+          fmt::format("a chain of extensions has at most {} files", policy_limit::kFiles));
+    }
+    fs::path path;
+    std::string base_text;
+    try {
+      path = locate(base->name, trail.last_folder(), shipped);
+      trail.enter(path);
+      base_text = read_text_file(path);
+    } catch (const InputError& error) {
+      base->place.fail(error.what());
+    }
+    chain.push_back(syntax::parse(path.string(), std::move(base_text), usage));
   }
-  if (!cycle.empty()) base.place.fail("a cycle of extensions: " + cycle + path.string());
-  chain.push_back(path);
-  return syntax::extend(with_bases(syntax::parse(path.string(), text), chain), std::move(policy));
+  return syntax::flatten(std::move(chain));
 }
 
 }  // namespace
@@ -79,13 +105,15 @@ std::vector<std::string> shipped_policies() {
 }
 
 std::shared_ptr<const Policy> load_policy(const std::string& name_or_path) {
-  const fs::path path = locate(name_or_path, {});
+  const fs::path path = locate(name_or_path, {}, shipped_policies());
+  Trail trail;
+  trail.enter(path);
   return std::make_shared<const Policy>(
-      name_or_path, with_bases(syntax::parse(path.string(), read_text_file(path)), {path}));
+      name_or_path, with_bases(path.string(), read_text_file(path), std::move(trail)));
 }
 
 std::shared_ptr<const Policy> policy_from_text(const std::string& name, std::string text) {
-  return std::make_shared<const Policy>(name, with_bases(syntax::parse(name, std::move(text)), {}));
+  return std::make_shared<const Policy>(name, with_bases(name, std::move(text), {}));
 }
 
 }  // namespace pumpsim

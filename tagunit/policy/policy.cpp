@@ -11,6 +11,13 @@ namespace pumpsim {
 
 namespace {
 
+/// No start tag has this colour, so it can stand for `top` until that is known.
+constexpr u32 kTopPlaceholder = ~0U;
+static_assert(kTopPlaceholder != kRootColour);
+
+/// About a second's search for unreachable rules.
+constexpr i64 kReachabilityEffort = i64{1} << 29;
+
 std::vector<Comparison> comparators_of(const std::vector<Clause>& clauses) {
   std::map<std::pair<FieldRef, FieldRef>, bool> tests_age;
   for (const Clause& clause : clauses) {
@@ -42,23 +49,25 @@ bool uses_register_fact(const Clause& clause) {
 Policy::Policy(std::string name, syntax::Policy source)
     : name_(std::move(name)), source_(std::move(source)) {
   CompiledRules compiled = compile_rules(source_);
-  compile_start_tags(source_, 0);
+  start_tags_ = compile_start_tags(source_, kTopPlaceholder);
   for (size_t kind = 0; kind < source_.tags.size(); ++kind)
     field_counts_[kind] = source_.tags[kind].arguments.size();
-  std::vector<bool> reachable(source_.rules.size());
+  // To shadow an inherited rule is the point of an extension.
+  std::vector<bool> unreachable(source_.rules.size());
+  for (size_t r = 0; r < unreachable.size(); ++r)
+    unreachable[r] = source_.rules[r].name.place.file == source_.start.file;
+  i64 effort = kReachabilityEffort;
   for (unsigned g = 0; g < kOpgroupCount; ++g) {
     Group& group = groups_[g];
     group.clauses = std::move(compiled[g]);
     group.comparators = comparators_of(group.clauses);
     group.names_register = std::ranges::any_of(group.clauses, uses_register_fact);
+    clear_reachable_rules(group.clauses, source_.tags.size(), unreachable, effort);
     group.admits.resize((group.clauses.size() + 63) / 64);
     for (size_t c = 0; c < group.clauses.size(); ++c) {
       const Clause& clause = group.clauses[c];
       ever_zeroes_ |= clause.action.zeroes;
       group.flags_tested |= clause.flags_set | clause.flags_clear;
-      if (!reachable[clause.action.rule]) {
-        reachable[clause.action.rule] = is_reachable(group.clauses, c, source_.tags.size());
-      }
       for (unsigned port = 0; port < input::kTagCount; ++port) {
         for (unsigned kind = 0; kind < source_.tags.size(); ++kind) {
           group.admits[c / 64][port][kind] |= u64{clause.kinds[port] >> kind & 1} << c % 64;
@@ -66,10 +75,9 @@ Policy::Policy(std::string name, syntax::Policy source)
       }
     }
   }
-  for (size_t r = 0; r < reachable.size(); ++r) {
-    // To shadow an inherited rule is the point of an extension.
+  for (size_t r = 0; r < unreachable.size(); ++r) {
+    if (!unreachable[r]) continue;
     const syntax::Term& rule = source_.rules[r].name;
-    if (reachable[r] || rule.place.file != source_.start.file) continue;
     warnings_.push_back(rule.place.diagnostic(
         "warning", fmt::format("rule '{}' is unreachable: earlier rules match all that it does, "
                                "or its conditions contradict each other",
@@ -77,7 +85,14 @@ Policy::Policy(std::string name, syntax::Policy source)
   }
 }
 
-StartTags Policy::start_tags(u32 top) const { return compile_start_tags(source_, top); }
+StartTags Policy::start_tags(u32 top) const {
+  StartTags tags = start_tags_;
+  for (Tag* tag : {&tags.pc, &tags.public_registers, &tags.link, &tags.registers, &tags.code,
+                   &tags.stack, &tags.memory}) {
+    std::ranges::replace(tag->fields, kTopPlaceholder, top);
+  }
+  return tags;
+}
 
 std::string Policy::describe(const Tag& tag) const {
   syntax::Term term = source_.tags.at(tag.kind);

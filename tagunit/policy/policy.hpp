@@ -124,6 +124,7 @@ class Policy {
   std::vector<std::string> warnings_;
   std::array<u8, kMaxTagKinds> field_counts_{};
   bool ever_zeroes_ = false;
+  StartTags start_tags_{};  ///< With a placeholder for `top`.
 };
 
 [[gnu::always_inline]] inline const Action& Policy::evaluate(const Query& query) const {

@@ -1,5 +1,6 @@
 #include "pumpsim/tagunit/policy/reachability.hpp"
 
+#include <limits>
 #include <map>
 
 namespace pumpsim {
@@ -11,7 +12,8 @@ using Box = std::vector<u32>;
 
 class Boxes {
  public:
-  Boxes(const std::vector<Clause>& clauses, size_t count, size_t kind_count) {
+  Boxes(const std::vector<Clause>& clauses, size_t count, size_t kind_count, i64& effort)
+      : effort_(effort) {
     Box all(input::kTagCount, static_cast<u32>((u64{1} << kind_count) - 1));
     all.resize(all.size() + flag::kCount, 0b11);
     std::map<std::pair<FieldRef, FieldRef>, size_t> dimensions;
@@ -36,41 +38,58 @@ class Boxes {
     }
   }
 
-  bool last_is_covered() {
-    const Box last = boxes_.back();
-    boxes_.pop_back();
-    return !overlap(last, last) || covered(last, 0);
+  /// Whether the boxes before this one leave nothing of it.
+  bool is_covered(size_t index) {
+    end_ = index;
+    cuts_left_ = kCutsForOneBox;
+    return !overlap(boxes_[index], boxes_[index]) || covered(boxes_[index], 0);
   }
 
  private:
-  static bool overlap(const Box& a, const Box& b) {
-    for (size_t d = 0; d < a.size(); ++d) {
-      if ((a[d] & b[d]) == 0) return false;
-    }
-    return true;
+  static constexpr int kCutsForOneBox = 1000;
+
+  bool overlap(const Box& a, const Box& b) {
+    size_t d = 0;
+    while (d < a.size() && (a[d] & b[d]) != 0) ++d;
+    effort_ -= d + 1;
+    return d == a.size();
   }
 
   /// Cuts away the first box that overlaps, and asks the same of each piece that is left.
   bool covered(Box box, size_t from) {
-    while (from < boxes_.size() && !overlap(box, boxes_[from])) ++from;
-    if (from == boxes_.size() || --budget_ < 0) return false;
+    if (effort_ < 0) return false;
+    while (from < end_ && !overlap(box, boxes_[from])) ++from;
+    if (from == end_ || --cuts_left_ < 0) return false;
+    effort_ -= 2 * box.size();  // For copying it and cutting it.
     for (size_t d = 0; d < box.size(); ++d) {
-      Box piece = box;
-      piece[d] &= ~boxes_[from][d];
-      if (piece[d] != 0 && !covered(piece, from + 1)) return false;
-      box[d] &= boxes_[from][d];
+      const u32 inside = box[d] & boxes_[from][d];
+      box[d] &= ~inside;
+      if (box[d] != 0 && !covered(box, from + 1)) return false;
+      box[d] = inside;
     }
     return true;
   }
 
   std::vector<Box> boxes_;
-  int budget_ = 1000;
+  i64& effort_;
+  size_t end_ = 0;
+  int cuts_left_ = 0;
 };
 
 }  // namespace
 
 bool is_reachable(const std::vector<Clause>& clauses, size_t index, size_t kind_count) {
-  return !Boxes(clauses, index + 1, kind_count).last_is_covered();
+  i64 effort = std::numeric_limits<i64>::max();
+  return !Boxes(clauses, index + 1, kind_count, effort).is_covered(index);
+}
+
+void clear_reachable_rules(const std::vector<Clause>& clauses, size_t kind_count,
+                           std::vector<bool>& suspects, i64& effort) {
+  Boxes boxes(clauses, clauses.size(), kind_count, effort);
+  for (size_t c = 0; c < clauses.size(); ++c) {
+    const size_t rule = clauses[c].action.rule;
+    if (suspects[rule]) suspects[rule] = boxes.is_covered(c);
+  }
 }
 
 }  // namespace pumpsim

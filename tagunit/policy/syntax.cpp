@@ -3,25 +3,70 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <unordered_map>
 
+#include "pumpsim/tagunit/policy/chain.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/base/suggest.hpp"
 
 namespace pumpsim::syntax {
 namespace {
 
-size_t line_start(const Place& place) {
-  return std::string_view(place.file->text).substr(0, place.offset).rfind('\n') + 1;
+constexpr size_t kLongestLineShown = 240;
+constexpr size_t kLongestMessageShown = 2000;
+constexpr std::string_view kEllipsis = "...";
+
+bool continues_character(char byte) { return (byte & 0xC0) == 0x80; }
+
+LineAndColumn after(LineAndColumn at, std::string_view text) {
+  for (const char byte : text) {
+    if (byte == '\n') {
+      at = {at.line + 1, 1};
+    } else if (!continues_character(byte)) {
+      ++at.column;
+    }
+  }
+  return at;
 }
 
-/// Blanks as wide as the text before the place: one per character, and tabs stay tabs.
-std::string indent_of(const Place& place) {
+/// At most `bytes` from the start of `text`, in whole characters, with a mark if there is more.
+std::string head_of(std::string_view text, size_t bytes) {
+  if (text.size() <= bytes) return std::string(text);
+  while (bytes > 0 && continues_character(text[bytes])) --bytes;
+  return fmt::format("{}{}", text.substr(0, bytes), kEllipsis);
+}
+
+std::string_view last_characters(std::string_view text, size_t bytes) {
+  text.remove_prefix(text.size() - std::min(bytes, text.size()));
+  while (!text.empty() && continues_character(text.front())) text.remove_prefix(1);
+  return text;
+}
+
+std::string without_middle(std::string_view message) {
+  if (message.size() <= kLongestMessageShown) return std::string(message);
+  return head_of(message, kLongestMessageShown / 2)
+      .append(last_characters(message, kLongestMessageShown / 2));
+}
+
+/// The line of the place, or the part of a long one that is near it, and a caret underneath.
+std::string excerpt(const Place& place) {
+  const std::string_view text = place.file->text;
+  const size_t reach = std::min(place.offset, kLongestLineShown + 1);
+  std::string_view left = text.substr(place.offset - reach, reach);
+  left.remove_prefix(left.rfind('\n') + 1);
+  std::string_view right = text.substr(place.offset, kLongestLineShown + 1);
+  right = right.substr(0, right.find('\n'));
+
+  const size_t side =
+      left.size() + right.size() > kLongestLineShown ? kLongestLineShown / 2 : kLongestLineShown;
+  const std::string before = left.size() > side
+                                 ? fmt::format("{}{}", kEllipsis, last_characters(left, side))
+                                 : std::string(left);
   std::string indent;
-  for (size_t i = line_start(place); i < place.offset; ++i) {
-    const char byte = place.file->text[i];
-    if ((byte & 0xC0) != 0x80) indent += byte == '\t' ? '\t' : ' ';
+  for (const char byte : before) {
+    if (!continues_character(byte)) indent += byte == '\t' ? '\t' : ' ';
   }
-  return indent;
+  return fmt::format("{}{}\n{}^", before, head_of(right, side), indent);
 }
 
 template <class Item>
@@ -32,63 +77,131 @@ std::string join(const std::vector<Item>& items, std::string_view separator) {
   return fmt::format("{}", fmt::join(texts, separator));
 }
 
-template <class Item>
-auto find_inherited(std::vector<Item>& items, Term Item::*name, const Term& wanted) {
-  std::vector<std::string> names;
-  for (auto item = items.begin(); item != items.end(); ++item) {
-    if (((*item).*name).name == wanted.name) return item;
-    names.push_back(((*item).*name).name);
-  }
-  wanted.place.fail(fmt::format("the policy that this one extends has no '{}'{}", wanted.name,
-                                did_you_mean(wanted.name, names)));
-}
+/// The rules or the patterns of a policy, while extensions change them.
+template <class Item, Term Item::*kName>
+class Inherited {
+ public:
+  explicit Inherited(std::vector<Item> items) { prepend(std::move(items)); }
 
-template <class Item>
-void merge(std::vector<Item>& inherited, std::vector<Item>& own, Term Item::*name) {
-  std::vector<Item> added;
-  for (Item& item : own) {
-    if (item.replaces) {
-      const auto replaced = find_inherited(inherited, name, item.*name);
-      if ((*replaced.*name).place.file == (item.*name).place.file) {
-        (item.*name).place.fail(fmt::format("'{}' is replaced twice", (item.*name).name));
+  void remove(const Term& name) {
+    std::vector<size_t>& slots = slots_of(name);
+    last_first_[slots.back()].reset();
+    slots.pop_back();
+  }
+
+  void merge(std::vector<Item> own) {
+    std::vector<Item> added;
+    for (Item& item : own) {
+      if (item.replaces) {
+        replace(std::move(item));
+      } else {
+        added.push_back(std::move(item));
       }
-      *replaced = std::move(item);
-    } else {
-      added.push_back(std::move(item));
+    }
+    prepend(std::move(added));
+  }
+
+  std::vector<Item> take() && {
+    std::vector<Item> items;
+    items.reserve(last_first_.size());
+    for (auto item = last_first_.rbegin(); item != last_first_.rend(); ++item) {
+      if (*item) items.push_back(std::move(**item));
+    }
+    return items;
+  }
+
+ private:
+  void prepend(std::vector<Item> items) {
+    for (auto item = items.rbegin(); item != items.rend(); ++item) {
+      slots_[((*item).*kName).name].push_back(last_first_.size());
+      last_first_.push_back(std::make_unique<Item>(std::move(*item)));
     }
   }
-  inherited.insert(inherited.begin(), added.begin(), added.end());
+
+  void replace(Item item) {
+    const Term& name = item.*kName;
+    Item& replaced = *last_first_[slots_of(name).back()];
+    if ((replaced.*kName).place.file == name.place.file)
+      name.place.fail(fmt::format("'{}' is replaced twice", name.name));
+    replaced = std::move(item);
+  }
+
+  std::vector<size_t>& slots_of(const Term& wanted) {
+    const auto found = slots_.find(wanted.name);
+    if (found != slots_.end() && !found->second.empty()) return found->second;
+    std::vector<std::string> names;
+    for (auto item = last_first_.rbegin(); item != last_first_.rend(); ++item) {
+      if (*item) names.push_back((**item.*kName).name);
+    }
+    wanted.place.fail(fmt::format("the policy that this one extends has no '{}'{}", wanted.name,
+                                  did_you_mean(wanted.name, names)));
+  }
+
+  std::vector<std::unique_ptr<Item>> last_first_;  ///< Null where one was removed.
+  /// A name may be declared twice, until a later file removes one of the two.
+  std::unordered_map<std::string, std::vector<size_t>> slots_;
+};
+
+template <class Item>
+void append(std::vector<Item>& items, std::vector<Item> more) {
+  std::ranges::move(more, std::back_inserter(items));
+}
+
+/// The last of `extensions` is applied first.
+Policy extended(Policy base, std::vector<Policy> extensions) {
+  Inherited<Pattern, &Pattern::head> patterns(std::move(base.patterns));
+  Inherited<Rule, &Rule::name> rules(std::move(base.rules));
+  for (; !extensions.empty(); extensions.pop_back()) {
+    Policy& extension = extensions.back();
+    base.start = extension.start;
+    base.about = extension.about;
+    append(base.settings, std::move(extension.settings));
+    append(base.tags, std::move(extension.tags));
+    append(base.starts, std::move(extension.starts));
+    for (const Term& name : extension.removals) rules.remove(name);
+    patterns.merge(std::move(extension.patterns));
+    rules.merge(std::move(extension.rules));
+  }
+  base.patterns = std::move(patterns).take();
+  base.rules = std::move(rules).take();
+  return base;
 }
 
 }  // namespace
 
+std::shared_ptr<const File> make_file(std::string name, std::string text) {
+  File file{std::move(name), std::move(text)};
+  LineAndColumn at;
+  for (size_t offset = 0; offset <= file.text.size(); offset += File::kLandmarkBytes) {
+    file.landmarks.push_back(at);
+    at = after(at, std::string_view(file.text).substr(offset, File::kLandmarkBytes));
+  }
+  return std::make_shared<const File>(std::move(file));
+}
+
 std::string Place::position() const {
-  const auto line = std::count(file->text.begin(), file->text.begin() + offset, '\n') + 1;
-  return fmt::format("{}:{}:{}", file->name, line, indent_of(*this).size() + 1);
+  const size_t landmark = offset / File::kLandmarkBytes;
+  const bool is_known = landmark < file->landmarks.size();
+  const size_t from = is_known ? landmark * File::kLandmarkBytes : 0;
+  const LineAndColumn at = after(is_known ? file->landmarks[landmark] : LineAndColumn{},
+                                 std::string_view(file->text).substr(from, offset - from));
+  return fmt::format("{}:{}:{}", file->name, at.line, at.column);
 }
 
 std::string Place::diagnostic(std::string_view severity, std::string_view message) const {
-  const size_t begin = line_start(*this);
-  return fmt::format("{}: {}: {}\n{}\n{}^", position(), severity, message,
-                     file->text.substr(begin, file->text.find('\n', begin) - begin),
-                     indent_of(*this));
+  return fmt::format("{}: {}: {}\n{}", position(), severity, without_middle(message),
+                     excerpt(*this));
 }
 
 void Place::fail(std::string_view message) const { throw InputError(diagnostic("error", message)); }
 
 Policy extend(Policy base, Policy extension) {
-  base.start = extension.start;
-  base.about = extension.about;
-  base.settings.insert(base.settings.end(), extension.settings.begin(), extension.settings.end());
-  base.tags.insert(base.tags.end(), extension.tags.begin(), extension.tags.end());
-  base.starts.insert(base.starts.end(), extension.starts.begin(), extension.starts.end());
-  for (const Term& name : extension.removals) {
-    base.rules.erase(find_inherited(base.rules, &Rule::name, name));
-  }
-  merge(base.patterns, extension.patterns, &Pattern::head);
-  merge(base.rules, extension.rules, &Rule::name);
-  return base;
+  std::vector<Policy> extensions;
+  extensions.push_back(std::move(extension));
+  return extended(std::move(base), std::move(extensions));
 }
+
+Policy flatten(std::vector<Policy> chain) { return extended({}, std::move(chain)); }
 
 std::string to_text(const Term& term) {
   return term.arguments.empty() ? term.name

@@ -8,10 +8,22 @@
 /// A policy file as it was written, before any name is looked up.
 namespace pumpsim::syntax {
 
+struct LineAndColumn {
+  size_t line = 1;
+  size_t column = 1;
+};
+
 struct File {
+  static constexpr size_t kLandmarkBytes = 256;
+
   std::string name;
   std::string text;
+  /// Of every kLandmarkBytes-th byte, so that finding a position does not rescan the file.
+  std::vector<LineAndColumn> landmarks{};
 };
+
+/// A file with its landmarks.
+std::shared_ptr<const File> make_file(std::string name, std::string text);
 
 struct Place {
   std::shared_ptr<const File> file;

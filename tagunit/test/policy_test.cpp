@@ -2,6 +2,8 @@
 
 #include "pumpsim/tagunit/engine/range_set.hpp"
 #include "pumpsim/tagunit/policy/library.hpp"
+#include "pumpsim/tagunit/policy/names.hpp"
+#include "pumpsim/tagunit/policy/reachability.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/base/files.hpp"
 #include "pumpsim/tlm/base/random.hpp"
@@ -96,6 +98,44 @@ TEST(PolicyLanguage, ShippedPoliciesHaveNoWarnings) {
     EXPECT_THAT(load_policy(name)->warnings(), testing::IsEmpty());
 }
 
+TEST(PolicyLanguage, ASearchThatGivesUpBlamesNoRule) {
+  const auto policy = compile("rule a on load allow rule b on load allow");
+  const std::vector<Clause>& clauses = policy->clauses(Opgroup::load);
+  EXPECT_TRUE(is_reachable(clauses, 0, 3));
+  EXPECT_FALSE(is_reachable(clauses, 1, 3));
+  const auto suspects_after = [&](i64 effort) {
+    std::vector<bool> suspects = {true, true};
+    clear_reachable_rules(clauses, 3, suspects, effort);
+    return suspects;
+  };
+  EXPECT_THAT(suspects_after(1000), testing::ElementsAre(false, true));
+  EXPECT_THAT(suspects_after(0), testing::ElementsAre(false, false));
+}
+
+TEST(PolicyLanguage, PatternsPassTheirArgumentsOn) {
+  const auto policy = compile(R"(
+      pattern both(a, b) = data(each(a, b)) | run(b)
+      pattern outer(a, b) = both(b, a) | both(a) | blank
+      rule r on load when mem is outer(x, y) allow)");
+  std::vector<std::string> tags;
+  const syntax::Policy& source = policy->source();
+  for (const TagMatch& tag : expand(source, source.rules[0].conditions[0].objects))
+    tags.push_back(to_text(syntax::Term{source.tags[tag.kind].name, tag.fields}));
+  EXPECT_THAT(tags,
+              testing::ElementsAre("data(each(y, x))", "run(x)", "data(x)", "run(_)", "blank"));
+}
+
+TEST(PolicyLanguage, ARepeatedComparisonIsMadeOnce) {
+  const auto policy = compile("rule r on load when pc is run(c), c < sp, sp > c, c != sp allow");
+  EXPECT_EQ(policy->clauses(Opgroup::load).at(0).comparisons.size(), 2);
+}
+
+TEST(PolicyLanguage, StartTagsHaveTheTopThatIsAskedFor) {
+  const auto policy = compile("start pc = run(top) start stack = data(root)");
+  EXPECT_EQ(policy->start_tags(77).pc, (Tag{0, {77}}));
+  EXPECT_EQ(policy->start_tags(77).stack, (Tag{1, {kRootColour}}));
+}
+
 class PolicyFiles : public testing::Test {
  protected:
   void SetUp() override { create_directories(folder_); }
@@ -122,6 +162,14 @@ TEST_F(PolicyFiles, AnExtensionAddsFirstReplacesInPlaceAndRemoves) {
   for (const syntax::Rule& rule : policy->source().rules)
     order += rule.name.name + (rule.denial ? "!" : "");
   EXPECT_EQ(order, "dab!");
+}
+
+TEST_F(PolicyFiles, RemovingANameThatIsDeclaredTwiceLeavesTheOlderRule) {
+  write("base", std::string(kHeader) + "rule a on load allow");
+  write("middle", R"(format 1 extends "base" rule a on load deny "no")");
+  const auto policy = load_policy(write("top", R"(format 1 extends "middle" remove a)"));
+  ASSERT_EQ(policy->source().rules.size(), 1);
+  EXPECT_FALSE(policy->source().rules[0].denial);
 }
 
 TEST_F(PolicyFiles, ACycleOfExtensionsIsRefused) {
