@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <gtest/gtest-spi.h>
 #include <gtest/gtest.h>
 
 #include "literal.hpp"
@@ -11,14 +12,23 @@ namespace pumpsim {
 namespace {
 
 struct Agreement {
+  u64 programs = 0;
   u64 literal_violations = 0;
   u64 witnesses = 0;
   u64 unconfirmed = 0;
   std::vector<std::string> disagreements;
+
+  bool saw_violation() const { return literal_violations > 0 && witnesses > 0; }
+};
+
+/// At least `at_least` programs, and then more until one shows a violation, up to `at_most`.
+struct ProgramCount {
+  u64 at_least = 0;
+  u64 at_most = at_least;
 };
 
 /// `tamper` plants a bug in the fast monitor's findings.
-Agreement compare_with_oracle(const std::string& policy_name, u64 programs,
+Agreement compare_with_oracle(const std::string& policy_name, ProgramCount count,
                               const std::function<void(Findings&)>& tamper = {},
                               const std::vector<SettingText>& changes = {}) {
   constexpr u64 kSeed = 7, kMaxSteps = 1000;
@@ -34,7 +44,9 @@ Agreement compare_with_oracle(const std::string& policy_name, u64 programs,
   Generator generator;
   Checker checker;
   Agreement agreement;
-  for (u64 test = 0; test < programs && agreement.disagreements.size() < 5; ++test) {
+  while (agreement.programs < (agreement.saw_violation() ? count.at_least : count.at_most) &&
+         agreement.disagreements.size() < 5) {
+    const u64 test = agreement.programs++;
     const TestProgram source =
         generator.generate(*policy, config.tags, config.sharing, kSeed, test);
     const Program program = source.link();
@@ -77,14 +89,31 @@ u64 program_count() {
 void report(std::string_view name, const Agreement& agreement) {
   EXPECT_TRUE(agreement.disagreements.empty()) << agreement.disagreements.front();
   fmt::print("{}: {} programs, {} literal violations, {} witnesses replayed, {} unconfirmed\n",
-             name, program_count(), agreement.literal_violations, agreement.witnesses,
+             name, agreement.programs, agreement.literal_violations, agreement.witnesses,
              agreement.unconfirmed);
+}
+
+/// Two checkers that both see nothing agree, and that says nothing about either.
+void expect_agreement_on_a_violation(const std::string& mutant, u64 patience) {
+  const Agreement agreement =
+      compare_with_oracle(mutant, {program_count(), std::max(program_count(), patience)});
+  EXPECT_TRUE(agreement.saw_violation()) << "no program shows a violation under " << mutant;
+  report(mutant, agreement);
 }
 
 class OracleAgrees : public testing::TestWithParam<std::string> {};
 
 TEST_P(OracleAgrees, WithTheMonitor) {
-  report(GetParam(), compare_with_oracle(GetParam(), program_count()));
+  constexpr u64 kPatience = 20'000;
+  if (GetParam().find(':') != std::string::npos) {
+    expect_agreement_on_a_violation(GetParam(), kPatience);
+  } else {
+    report(GetParam(), compare_with_oracle(GetParam(), {program_count()}));
+  }
+}
+
+TEST(Oracle, FailsASoundPolicyThatPosesAsAMutant) {
+  EXPECT_NONFATAL_FAILURE(expect_agreement_on_a_violation("ltc", 600), "no program shows");
 }
 
 INSTANTIATE_TEST_SUITE_P(Shipped, OracleAgrees, testing::ValuesIn(shipped_policies()),
@@ -97,7 +126,7 @@ INSTANTIATE_TEST_SUITE_P(Shipped, OracleAgrees, testing::ValuesIn(shipped_polici
 
 TEST(Oracle, AgreesOnProvenanceThatNoPolicyEnforces) {
   for (const std::string policy : {"none", "ltc"}) {
-    const Agreement agreement = compare_with_oracle(policy, program_count(), {},
+    const Agreement agreement = compare_with_oracle(policy, {program_count()}, {},
                                                     {{"monitor.sharing", "provenance", "test"}});
     EXPECT_GT(agreement.literal_violations, 0);
     report(policy + " under the provenance model", agreement);
@@ -107,7 +136,7 @@ TEST(Oracle, AgreesOnProvenanceThatNoPolicyEnforces) {
 // In program 658 the root tail-calls and then returns, which start-up code may do.
 TEST(Oracle, AgreesThatARestartEndsEveryCall) {
   const Agreement agreement =
-      compare_with_oracle("none", 659, {}, {{"monitor.sharing", "provenance", "test"}});
+      compare_with_oracle("none", {659}, {}, {{"monitor.sharing", "provenance", "test"}});
   EXPECT_TRUE(agreement.disagreements.empty()) << agreement.disagreements.front();
 }
 
@@ -121,7 +150,7 @@ TEST(Generator, DoesNotCallAnUnfinishedProgramHonest) {
 TEST(Oracle, CatchesAMonitorThatMissesAProperty) {
   for (const Property property : kProperties) {
     const auto miss = [&](Findings& findings) { findings[property] = {}; };
-    EXPECT_FALSE(compare_with_oracle("none", 100, miss).disagreements.empty())
+    EXPECT_FALSE(compare_with_oracle("none", {100}, miss).disagreements.empty())
         << kPropertyNames[property];
   }
 }
@@ -131,7 +160,7 @@ TEST(Oracle, CatchesAWitnessThatVariesWhatItMayNot) {
     if (auto& violation = findings[Property::clrc].violation)
       violation->witness->at_call.push_back({{reg::sp}, 0});
   };
-  EXPECT_FALSE(compare_with_oracle("none", 100, vary_sp).disagreements.empty());
+  EXPECT_FALSE(compare_with_oracle("none", {100}, vary_sp).disagreements.empty());
 }
 
 }  // namespace
