@@ -7,8 +7,7 @@ foreach(suite Measurement Sweep Shards Gate Page Package)
   add_test(NAME CostCommands.${suite}
     COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/commands_test.py -v ${suite})
   set_tests_properties(CostCommands.${suite} PROPERTIES TIMEOUT 300
-    ENVIRONMENT "PUMPSIM_BUILD_DIR=${PROJECT_BINARY_DIR};CXX=${CMAKE_CXX_COMPILER};CXXFLAGS=${CMAKE_CXX_FLAGS}"
-    SKIP_REGULAR_EXPRESSION "OK \\(skipped")
+    ENVIRONMENT "PUMPSIM_BUILD_DIR=${PROJECT_BINARY_DIR};CXX=${CMAKE_CXX_COMPILER};CXXFLAGS=${CMAKE_CXX_FLAGS}")
 endforeach()
 
 set(flags -O2 -g -march=rv64imac -mabi=lp64 ${GUEST_PICOLIBC} ${GUEST_QEMU_LAYOUT})

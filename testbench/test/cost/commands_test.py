@@ -223,8 +223,10 @@ class Page(CommandTest):
         self.pumpsim("sweep", odd, DEMO, "--core=fast", SIZES, KEYS)
         page = self.folder / "pumpsim-out/sweep.html"
         self.assertNotRegex(page.read_text(), r"<(script|link|img)[^>]* (src|href)=")
+        # Chromium refuses to run as root with its sandbox.
+        sandbox = ["--no-sandbox"] if os.geteuid() == 0 else []
         # No name resolves, so neither the page nor the browser reaches a network.
-        document = self.execute("chromium", "--headless", "--no-sandbox", "--disable-gpu",
+        document = self.execute("chromium", "--headless", *sandbox, "--disable-gpu",
                                 "--disable-background-networking", "--user-data-dir=profile",
                                 "--host-resolver-rules=MAP * ~NOTFOUND", "--dump-dom",
                                 page.as_uri())
