@@ -1,8 +1,11 @@
 #!/usr/bin/env python3
-"""Runs clang-tidy on every C++ file of a build.
+"""Runs clang-tidy on every C++ file that git tracks, and fails if one is in no checked unit.
 
 Most of clang-tidy's time goes into library headers, so the files of each target are checked as one
-translation unit. Usage: tidy.py BUILD_DIR [TARGET...]
+translation unit. A header is checked where it is included. A file that the build does not compile
+for the host is a target of its own, named by its path.
+
+Usage: tidy.py BUILD_DIR [TARGET...]
 """
 
 import json
@@ -13,9 +16,15 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from fnmatch import fnmatch
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+
+# Sources that are missing from compile_commands.json.
+BUILT_AGAINST_THE_PACKAGE = ("testbench/examples/*", "testbench/test/release/*")
+BUILT_WITH_SANITIZERS = ("scripts/cmake/sanitizer_support.cpp",)
+GUESTS = ("sw/workloads/*", "*/guests/*", "testbench/test/cases/*")
 
 
 @dataclass
@@ -23,6 +32,18 @@ class Target:
     name: str
     flags: list[str]
     sources: list[Path] = field(default_factory=list)
+
+
+@dataclass
+class Outcome:
+    findings: str
+    files_read: set[Path]
+
+
+def tracked_files() -> set[Path]:
+    names = subprocess.check_output(["git", "ls-files", "-z", "*.cpp", "*.hpp"], cwd=ROOT,
+                                    text=True)
+    return {ROOT / name for name in names.split("\0") if name}
 
 
 def targets_of(build: Path) -> list[Target]:
@@ -42,23 +63,60 @@ def targets_of(build: Path) -> list[Target]:
     return sorted(targets.values(), key=lambda target: -len(target.sources))
 
 
-def findings(target: Target, folder: Path) -> str:
-    unit = folder / f"{target.name}.cpp"
+def guest_flags() -> list[str]:
+    """Clang's flags for the cross compiler's C library."""
+    search = subprocess.run(["riscv64-unknown-elf-gcc", "--specs=picolibc.specs", "-E", "-v", "-"],
+                            input="", capture_output=True, text=True, check=True).stderr
+    folders = re.findall(r"^ (/\S*picolibc\S*)$", search, re.MULTILINE)
+    return ["--target=riscv64-unknown-elf", "-std=gnu++17", "-fno-exceptions", "-fno-rtti",
+            f"-I{ROOT}/sw/include", *(f"-isystem{folder}" for folder in folders)]
+
+
+def targets_outside(built: list[Target], tracked: set[Path]) -> list[Target]:
+    program = next(target for target in built if target.name == "pumpsim")
+    flags_by_place = ((BUILT_AGAINST_THE_PACKAGE + BUILT_WITH_SANITIZERS, program.flags),
+                      (GUESTS, guest_flags()))
+    targets = []
+    for source in sorted(tracked.difference(*(target.sources for target in built))):
+        name = str(source.relative_to(ROOT))
+        for patterns, flags in flags_by_place:
+            if source.suffix == ".cpp" and any(fnmatch(name, pattern) for pattern in patterns):
+                targets.append(Target(name, flags, [source]))
+                break
+    return targets
+
+
+def check(target: Target, folder: Path) -> Outcome:
+    unit = folder / f"{target.name.replace('/', '_')}.cpp"
     unit.write_text("".join(f'#include "{source}"  // NOLINT(bugprone-suspicious-include)\n'
                             for source in target.sources))
+    # -H lists each file that is read, after a dot for each level of inclusion.
     done = subprocess.run(["clang-tidy", "--quiet", f"--config-file={ROOT}/.clang-tidy", str(unit),
-                           "--", *target.flags], capture_output=True, text=True)
-    return "" if done.returncode == 0 else f"{target.name}:\n{done.stdout}{done.stderr}"
+                           "--", "-H", *target.flags], capture_output=True, text=True)
+    included = re.compile(r"^\.+ (.*)\n", re.MULTILINE)
+    findings = f"{target.name}:\n{done.stdout}{included.sub('', done.stderr)}"
+    return Outcome(findings if done.returncode != 0 else "",
+                   {Path(name).resolve() for name in set(included.findall(done.stderr))})
 
 
 def main(build: Path, only: list[str]) -> int:
     folder = build / "tidy"
     folder.mkdir(exist_ok=True)
-    targets = [target for target in targets_of(build) if not only or target.name in only]
+    tracked = tracked_files()
+    targets = targets_of(build)
+    targets += targets_outside(targets, tracked)
+    if unknown := set(only) - {target.name for target in targets}:
+        sys.exit(f"tidy.py: there is no target {', '.join(sorted(unknown))}")
+    targets = [target for target in targets if not only or target.name in only]
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        reports = [text for text in pool.map(lambda one: findings(one, folder), targets) if text]
-    print(*reports, f"clang-tidy: {len(targets)} targets, {len(reports)} with findings", sep="\n")
-    return 1 if reports or not targets else 0
+        outcomes = list(pool.map(lambda target: check(target, folder), targets))
+
+    reports = [outcome.findings for outcome in outcomes if outcome.findings]
+    unchecked = set() if only else tracked.difference(*(one.files_read for one in outcomes))
+    gaps = [f"{path.relative_to(ROOT)}: is in no checked unit" for path in sorted(unchecked)]
+    print(*reports, *gaps, f"clang-tidy: {len(targets)} targets, {len(reports)} with findings",
+          sep="\n")
+    return 1 if reports or unchecked else 0
 
 
 if __name__ == "__main__":
