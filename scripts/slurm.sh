@@ -98,7 +98,8 @@ read_arguments() {
   command=("${@:2}")
   local word
   for word in "${command[@]}"; do
-    [[ ! $word =~ ^--(shard|out|json|junit)(=|$) ]] || fail "leave out ${word%%=*}: this script sets it"
+    [[ ! $word =~ ^--(shard|out|json|junit)(=|$) ]] ||
+      fail "leave out ${word%%=*}: this script sets it"
   done
 }
 

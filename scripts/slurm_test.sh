@@ -150,7 +150,8 @@ expect 0 "variables that would break the jobs" env SBATCH_ARRAY_INX=0-3 SBATCH_W
 expect 0 "a sweep in one shard" "${submit[@]}" 1 single -- "${sweep[@]}"
 expect 0 "a dependency of the user's" "${submit[@]}" 2 kept -d singleton -- "${quick[@]}"
 
-expect 2 "shards that are cancelled" cancelling pumpsim-check "${submit[@]}" 1 kept -- "${endless[@]}"
+expect 2 "shards that are cancelled" \
+  cancelling pumpsim-check "${submit[@]}" 1 kept -- "${endless[@]}"
 expect 1 "they leave no result" test -e kept/result.json
 expect 2 "a merge job that is cancelled" \
   cancelling pumpsim-merge "${submit[@]}" 1 kept -- "${endless[@]}"
