@@ -42,30 +42,49 @@ bool looks_like_an_option(const Command& command, const std::string& word) {
 }
 
 /// An unset shell variable leaves an option with an empty value, or with the next word for one.
-void require_values(const Command& command, const std::vector<std::string>& words) {
-  constexpr std::string_view kHint = " (is a shell variable unset?)";
-  for (auto word = words.begin(); word != words.end(); ++word) {
-    if (word->empty()) throw InputError(fmt::format("an operand is empty{}", kHint));
-    const size_t equals = word->find('=');
-    const std::string name = word->substr(0, equals);
-    const auto option = std::ranges::find_if(
-        command.options, [&](const Option& known) { return name == "--" + known.name; });
-    if (option == command.options.end() || option->value_name.empty()) continue;
-    const bool is_joined = equals != std::string::npos;
-    const std::string value = is_joined                 ? word->substr(equals + 1)
-                              : word + 1 == words.end() ? ""
-                                                        : *++word;
-    if (value.empty())
-      throw InputError(fmt::format("{} needs its {}{}", name, option->value_name, kHint));
-    if (!is_joined && looks_like_an_option(command, value)) {
-      throw InputError(
-          fmt::format("{0} needs its {1}, but the option '{2}' comes next{3}. If that is the "
-                      "value, write {0}={2}",
-                      name, option->value_name, value, kHint));
-    }
-    if (value == "-" && option->value_name == "FILE")
-      throw InputError(name + " takes /dev/stdout for standard output, or ./- for a file named -");
+void require_value(const Command& command, const Option& option, const std::string& value,
+                   bool is_next_word) {
+  const std::string name = "--" + option.name;
+  if (value.empty())
+    throw InputError(fmt::format("{} needs its {}{}", name, option.value_name, kUnsetVariableHint));
+  if (is_next_word && looks_like_an_option(command, value)) {
+    throw InputError(
+        fmt::format("{0} needs its {1}, but the option '{2}' comes next{3}. If that is the value, "
+                    "write {0}={2}",
+                    name, option.value_name, value, kUnsetVariableHint));
   }
+  if (value == "-" && option.value_name == "FILE")
+    throw InputError(name + " takes /dev/stdout for standard output, or ./- for a file named -");
+}
+
+/// One word for each option, joined to its value; the other words go to `operands`. Boost would
+/// take quadratic time over those.
+std::vector<std::string> option_words(const Command& command, const std::vector<std::string>& words,
+                                      std::vector<std::string>& operands) {
+  constexpr size_t kMaxOptions = 10'000;
+  std::vector<std::string> options;
+  for (auto word = words.begin(); word != words.end(); ++word) {
+    if (word->empty()) throw InputError(fmt::format("an operand is empty{}", kUnsetVariableHint));
+    if (!word->starts_with('-') || *word == "-") {
+      operands.push_back(*word);
+      continue;
+    }
+    if (options.size() == kMaxOptions)
+      throw InputError(fmt::format("a command takes at most {} options", kMaxOptions));
+    options.push_back(*word);
+    const size_t equals = word->find('=');
+    const auto option = std::ranges::find_if(command.options, [&](const Option& known) {
+      return word->substr(0, equals) == "--" + known.name;
+    });
+    if (option == command.options.end() || option->value_name.empty()) continue;
+    if (equals != std::string::npos) {
+      require_value(command, *option, word->substr(equals + 1), false);
+    } else {
+      require_value(command, *option, word + 1 == words.end() ? "" : word[1], true);
+      options.back() += "=" + *++word;
+    }
+  }
+  return options;
 }
 
 }  // namespace
@@ -90,7 +109,7 @@ Arguments parse_arguments(const Command& command, std::vector<std::string> words
     arguments.after_dashes.assign(dashes + 1, words.end());
     words.erase(dashes, words.end());
   }
-  require_values(command, words);
+  words = option_words(command, words, arguments.positional);
   const po::options_description description = describe_options(command);
   try {
     // An abbreviation would stop working as soon as another option shared it.
@@ -98,9 +117,7 @@ Arguments parse_arguments(const Command& command, std::vector<std::string> words
         po::command_line_style::default_style & ~po::command_line_style::allow_guessing;
     for (const po::option& given :
          po::command_line_parser(words).options(description).style(style).run().options) {
-      const bool is_operand = given.position_key >= 0;
-      (is_operand ? arguments.positional : arguments.values[given.string_key])
-          .push_back(given.value.empty() ? "" : given.value[0]);
+      arguments.values[given.string_key].push_back(given.value.empty() ? "" : given.value[0]);
     }
   } catch (const po::unknown_option& error) {
     std::vector<std::string> names;

@@ -8,6 +8,8 @@
 
 namespace pumpsim {
 
+inline constexpr std::string_view kUnsetVariableHint = " (is a shell variable unset?)";
+
 struct Option {
   std::string name;
   std::string value_name;  ///< Empty for a switch.

@@ -61,9 +61,9 @@ void require_safe_outputs(const Arguments& arguments, std::vector<OutputPath> ot
       return equivalent(input, file, ignored);
     };
     if (holds_a_program(file) || std::ranges::any_of(inputs, is_this_file)) {
-      throw InputError(fmt::format("{}: {} would overwrite {} (is a shell variable unset?)",
-                                   output.path, output.option,
-                                   holds_a_program(file) ? "a program" : "an input"));
+      throw InputError(fmt::format("{}: {} would overwrite {}{}", output.path, output.option,
+                                   holds_a_program(file) ? "a program" : "an input",
+                                   kUnsetVariableHint));
     }
   }
 }

@@ -29,7 +29,7 @@ struct Operands {
         throw InputError(word.substr(0, word.find('=')) + " is given more than once");
       if (word.starts_with("+signature=")) {
         if (value.empty())
-          throw InputError("+signature needs its FILE (is a shell variable unset?)");
+          throw InputError(fmt::format("+signature needs its FILE{}", kUnsetVariableHint));
         signature_file = value;
       } else if (word.starts_with("+signature-granularity=")) {
         signature_granularity = parse_number(value, "+signature-granularity");

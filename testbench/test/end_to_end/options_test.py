@@ -36,6 +36,10 @@ class MissingValues(PumpsimTest):
                 ("/dev/stdout", "--json", "-")):
             self.assert_refused(message, "run", PROGRAM, *arguments)
 
+    def test_the_longest_command_lines_get_an_answer(self):
+        self.assert_refused("0: cannot open", "merge", *range(100_000))
+        self.assert_refused("at most 10000 options", "run", *["-l"] * 100_000)
+
     def test_a_name_that_starts_with_a_dash_can_still_be_given(self):
         self.pumpsim("run", PROGRAM, "--json=--odd", "--junit", "-odd", "--", "--trace", "")
         self.assertEqual({file.name for file in self.folder.iterdir()}, {"--odd", "-odd"})
