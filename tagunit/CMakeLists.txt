@@ -1,6 +1,6 @@
 pumpsim_library(policy
-  SOURCES query.cpp policy/compiler.cpp policy/library.cpp policy/names.cpp policy/parser.cpp
-    policy/policy.cpp policy/reachability.cpp policy/syntax.cpp
+  SOURCES query.cpp policy/compiler.cpp policy/library.cpp policy/migration.cpp policy/names.cpp
+    policy/parser.cpp policy/policy.cpp policy/reachability.cpp policy/syntax.cpp
   USES pumpsim_isa pumpsim_base taocpp::pegtl)
 
 # A program in the build tree reads the policies where they are edited.

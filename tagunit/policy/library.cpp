@@ -5,6 +5,7 @@
 
 #include "pumpsim/tagunit/policy/chain.hpp"
 #include "pumpsim/tagunit/policy/limits.hpp"
+#include "pumpsim/tagunit/policy/migration.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/base/files.hpp"
 #include "pumpsim/tlm/base/suggest.hpp"
@@ -73,7 +74,10 @@ syntax::Policy with_bases(const std::string& name, std::string text, Trail trail
     }
     chain.push_back(syntax::parse(path.string(), std::move(base_text), usage));
   }
-  return syntax::flatten(std::move(chain));
+  std::vector<std::string> warnings = syntax::migrate(chain, data_folder() / "policies");
+  syntax::Policy policy = syntax::flatten(std::move(chain));
+  policy.warnings = std::move(warnings);
+  return policy;
 }
 
 }  // namespace

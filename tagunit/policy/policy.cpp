@@ -47,7 +47,7 @@ bool uses_register_fact(const Clause& clause) {
 }  // namespace
 
 Policy::Policy(std::string name, syntax::Policy source)
-    : name_(std::move(name)), source_(std::move(source)) {
+    : name_(std::move(name)), source_(std::move(source)), warnings_(source_.warnings) {
   CompiledRules compiled = compile_rules(source_);
   start_tags_ = compile_start_tags(source_, kTopPlaceholder);
   for (size_t kind = 0; kind < source_.tags.size(); ++kind)

@@ -87,6 +87,7 @@ struct Policy {
   std::vector<Update> starts;
   std::vector<Rule> rules;
   std::vector<Term> removals;
+  std::vector<std::string> warnings{};  ///< About what it extends.
 };
 
 inline constexpr int kFormat = 1;
