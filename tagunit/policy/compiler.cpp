@@ -142,7 +142,7 @@ class Draft {
     clause = blank;
     ++generation_;
     tests_made_ = {};
-    for (u8 f = 0; f < fact::kNames.size(); ++f) bind(f, {input::facts, f});
+    for (size_t f = 0; f < fact::kNames.size(); ++f) bind(f, {input::facts, static_cast<u8>(f)});
   }
 
   FieldRef variable(u32 number, const syntax::Term& term) const {
