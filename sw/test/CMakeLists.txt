@@ -7,6 +7,10 @@ pumpsim_test(sw SYSTEMC SOURCES elf_test.cpp labeller_test.cpp USES pumpsim_sw
   GUESTS demo frames frames_plain handwritten workload_hash_table)
 target_link_options(sw_test PRIVATE LINKER:--undefined=sc_main)
 
-# Only scripts/fuzz.sh links this, with Clang; here it is kept compiling and linted.
+# Only scripts/fuzz.sh links these, with Clang; here they are kept compiling and linted.
 add_library(fuzz_elf OBJECT fuzz_elf.cpp)
 target_link_libraries(fuzz_elf PRIVATE pumpsim_sw)
+add_library(fuzz_label OBJECT fuzz_label.cpp)
+target_link_libraries(fuzz_label PRIVATE pumpsim_monitor)
+pumpsim_guest(relabelled SOURCES guests/relabelled.S DEPENDS ../include/pumpsim/labels.inc
+  FLAGS -march=rv64imac -mabi=lp64 -nostdlib)
