@@ -9,6 +9,8 @@ struct TagConfig {
   u32 colour_bits = 32;
   bool wrap_colours = false;
   bool continue_on_deny = false;
+  /// How far below its top the stack may be used. Each byte costs the host 20 or more.
+  u64 stack_limit_bytes = 256 << 20;
 };
 
 enum class KeyForm : u8 { exact, relative };

@@ -110,6 +110,7 @@ std::vector<Binding> bindings(Settings& s) {
     number("host.clock_hz", s.core.host.clock_hz, 1, u64{1} << 40, "Cycles in one second of the guest's clocks"),
     number("stack.top", s.stack_top, 0, ~u64{0}, "The address just above the stack; 0 takes it from the program"),
     number("stack.size", s.stack_size, 0, u64{1} << 30, "Its size in bytes; 0 takes it from the program"),
+    number("stack.limit_bytes", s.tag_unit.tags.stack_limit_bytes, 4096, u64{2} << 30, "A guest that uses the stack further below its top than this is stopped"),
     number("roi.warmup", s.region.warmup, 0, ~u64{0}, "Instructions that run before the region of interest may start"),
     number("roi.instructions", s.region.instructions, 0, ~u64{0}, "The most instructions in it; 0 for no limit"),
     {"roi.function", "A function: the region is its activations, with their callees", s.region.function,

@@ -38,7 +38,7 @@ void for_each_run(RegSet registers, Visit visit) {
 void FlowTracker::reset(const Execution& execution) {
   execution_ = &execution;
   registers_.reset(execution.context.callee_saved());
-  memory_.reset(execution.context);
+  memory_.reset(execution.context, execution.machine.subject().tags.stack_limit_bytes);
   fp_flags_ = {};
   suspicions_ = {};
   in_handler_.clear();

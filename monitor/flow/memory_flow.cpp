@@ -8,7 +8,8 @@ u8 moved_up(u8 bytes, i64 places) { return places >= 0 ? bytes << places : bytes
 
 }  // namespace
 
-void MemoryFlow::reset(const Context& context) {
+void MemoryFlow::reset(const Context& context, u64 stack_limit_bytes) {
+  stack_limit_bytes_ = stack_limit_bytes;
   context_ = &context;
   stack_ = context.stack();
   stamps_.reset(stack_, 0);
@@ -139,6 +140,7 @@ void MemoryFlow::write(u64 address, unsigned size, const Shadow& shadow) {
 void MemoryFlow::write_clean(u64 address, u64 size) {
   const Range on_stack = Range{address, address + size} & stack_;
   if (!on_stack.empty()) {
+    require_within_stack_limit(on_stack, stack_, stack_limit_bytes_);
     lowest_use_ = std::min(lowest_use_, on_stack.begin);
     const Stamp own = stamp_of_current();
     const auto stamp_for = [&](SecurityClass now) {

@@ -11,7 +11,8 @@ namespace pumpsim {
 /// who wrote it; that and the context tell, when it is read, which calls vary it.
 class MemoryFlow {
  public:
-  void reset(const Context& context);
+  /// A write to the stack beyond the limit throws LimitError.
+  void reset(const Context& context, u64 stack_limit_bytes = ~u64{0});
 
   /// Whether reading these bytes is the same in every variant. May say no when it is.
   bool is_clean(u64 address, u64 size) const {
@@ -61,6 +62,7 @@ class MemoryFlow {
 
   const Context* context_ = nullptr;
   Range stack_;
+  u64 stack_limit_bytes_ = 0;
   StackBytes<Stamp> stamps_;
   std::vector<Shadow> stack_shadows_;  ///< By granule, from the top down.
   std::unordered_map<u64, Shadow> elsewhere_;

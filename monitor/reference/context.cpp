@@ -4,7 +4,7 @@
 
 namespace pumpsim {
 
-void Context::reset(Range stack, RegSet callee_saved, Sharing sharing) {
+void Context::reset(Range stack, RegSet callee_saved, Sharing sharing, u64 stack_limit_bytes) {
   sharing_ = sharing;
   stack_ = stack;
   callee_saved_ = callee_saved;
@@ -12,7 +12,8 @@ void Context::reset(Range stack, RegSet callee_saved, Sharing sharing) {
   activations_.assign(1, {.call = {}, .first_call = {}, .entry_sp = stack.end});
   calls_ = 0;
   objects_.reset();
-  pointers_.reset(stack);
+  pointers_.reset(
+      {granule_floor(stack.end - std::min(stack.size(), stack_limit_bytes)), stack.end});
 }
 
 void Context::follow_pointers(const Step& step, const Machine& machine) {

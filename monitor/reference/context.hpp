@@ -46,7 +46,7 @@ class ContextObserver {
 /// the depth that holds it, so a call seals its caller's frames without visiting them.
 class Context {
  public:
-  void reset(Range stack, RegSet callee_saved, Sharing sharing);
+  void reset(Range stack, RegSet callee_saved, Sharing sharing, u64 stack_limit_bytes = ~u64{0});
 
   /// Promote, propagate and clear, for the step that `machine` has just taken.
   void follow_pointers(const Step& step, const Machine& machine);

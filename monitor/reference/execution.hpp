@@ -10,7 +10,8 @@ class Execution {
  public:
   void reset(const Subject& subject) {
     machine.reset(subject);
-    context.reset(subject.program->stack, subject.program->callee_saved, subject.sharing);
+    context.reset(subject.program->stack, subject.program->callee_saved, subject.sharing,
+                  subject.tags.stack_limit_bytes);
   }
 
   /// The machine's half of a step, in the context that the instruction started in.

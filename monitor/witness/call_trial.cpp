@@ -12,6 +12,8 @@ constexpr u64 kStackMargin = 64;
 /// A variant that runs wild is cut off, as silence, before it exhausts the host.
 constexpr u64 kMaxEvents = 1 << 22;
 constexpr u64 kMaxExtraMemory = 64 << 20;
+/// Of the stack, in one variant.
+constexpr u64 kMaxVariedBytes = 256 << 10;
 
 void vary(Machine& machine, const Variant& variant) {
   for (const auto& [elements, value] : variant) {
@@ -40,7 +42,11 @@ Trace run_while(Execution& state, size_t depth, u64 last_step, OnStep on_step) {
   while (!trace.returned && !state.machine.halted && state.machine.steps < last_step &&
          trace.events.size() < kMaxEvents && state.machine.memory.bytes_in_use() < memory_limit &&
          state.context.depth() + 1 < kMaxCallDepth) {
-    state.step(step);
+    try {
+      state.step(step);
+    } catch (const LimitError&) {
+      break;
+    }
     for (const Event& event : step.events) trace.events.push_back(event);
     on_step(step);
     trace.returned = state.context.depth() < depth;
@@ -78,8 +84,18 @@ bool CallTrial::is_tail_call() const {
   return callee.call.number != callee.first_call.number;
 }
 
-CallTrial::Run CallTrial::run_call(Execution start, u64 last_step) {
+// To copy a very large stack takes about as long as a step for each granule.
+void CallTrial::count_fork(const Execution& state) {
   ++forks_;
+  const Range stack = state.context.stack();
+  const u64 sp = state.machine.hart.registers[reg::sp];
+  const u64 used =
+      stack.end - std::min(horizon_.lowest_stack_use, stack.contains(sp) ? sp : stack.end);
+  if (used > kMaxVariedBytes) steps_taken_ += used / kGranule;
+}
+
+CallTrial::Run CallTrial::run_call(Execution start, u64 last_step) {
+  count_fork(start);
   Run run{start, std::move(start), {}, {}};
   const auto note = [&](Elements part) { run.written.insert(part.where); };
   run.trace = run_while(run.end, run.start.context.depth(), last_step, [&](const Step& step) {
@@ -96,7 +112,7 @@ CallTrial::Run CallTrial::run_call(Execution start, u64 last_step) {
 }
 
 Trace CallTrial::run_to_end(Execution state, u64 last_step) {
-  ++forks_;
+  count_fork(state);
   return run_while(state, 0, last_step, [&](const Step&) { ++steps_taken_; });
 }
 
@@ -116,20 +132,42 @@ u8 CallTrial::bytes_of_class(u64 granule, bool free_too) const {
   return bytes;
 }
 
-std::vector<Elements> CallTrial::varied_at_call(Property property) const {
+Range CallTrial::stack_in_use() const {
+  const Range stack = real_.start.context.stack();
+  const u64 used = stack.end - granule_floor(horizon_.lowest_stack_use);
+  return {stack.end - std::min(used + kStackMargin, stack.size()), stack.end};
+}
+
+std::vector<Elements> CallTrial::varied_among(Property property,
+                                              const std::vector<Range>& parts) const {
   std::vector<Elements> elements;
   if (property != Property::clrc && property != Property::clei) return elements;
   const Context& view = real_.start.context;
   const bool free_too = property == Property::clei;
   reg::for_each(view.sealed_registers() | (free_too ? view.free_registers() : 0),
                 [&](Reg r) { elements.push_back({r}); });
-  const u64 used = view.stack().end - granule_floor(horizon_.lowest_stack_use);
-  for (u64 granule = view.stack().end - std::min(used + kStackMargin, view.stack().size());
-       granule < view.stack().end; granule += kGranule) {
-    if (const u8 bytes = bytes_of_class(granule, free_too); bytes != 0)
-      elements.push_back({granule, bytes});
+  for (const Range& part : parts) {
+    const Range used = part & stack_in_use();
+    for (u64 granule = used.begin; granule < used.end; granule += kGranule) {
+      if (const u8 bytes = bytes_of_class(granule, free_too); bytes != 0)
+        elements.push_back({granule, bytes});
+    }
   }
   return elements;
+}
+
+std::vector<Elements> CallTrial::varied_at_call(Property property) const {
+  return varied_among(property, {stack_in_use()});
+}
+
+std::vector<Elements> CallTrial::varied_near(Property property, const Elements& suspect) const {
+  const Range used = stack_in_use();
+  if (used.size() <= kMaxVariedBytes) return varied_at_call(property);
+  const u64 centre = granule_floor(
+      suspect.is_register() ? real_.start.machine.hart.registers[reg::sp] : suspect.where);
+  const u64 begin = std::clamp(centre - std::min(centre, kMaxVariedBytes / 2), used.begin,
+                               used.end - kMaxVariedBytes);
+  return varied_among(property, {{begin, begin + kMaxVariedBytes}});
 }
 
 std::vector<Elements> CallTrial::must_be_irrelevant(Property property, const Run* variant) const {
@@ -205,7 +243,11 @@ std::optional<Divergence> CallTrial::replay(Property property, const Witness& wi
   if (property == Property::clri || property == Property::clec) {
     return try_after_return(restricted(witness.at_return, must_be_irrelevant(property, nullptr)));
   }
-  const Run variant = run_variant(restricted(witness.at_call, varied_at_call(property)));
+  std::vector<Range> granules;
+  for (const auto& [at, value] : witness.at_call) {
+    if (!at.is_register()) granules.push_back({at.where, at.where + kGranule});
+  }
+  const Run variant = run_variant(restricted(witness.at_call, varied_among(property, granules)));
   if (witness.at_return.empty()) return diverge(real_.trace, variant.trace);
   return try_after_return(restricted(witness.at_return, must_be_irrelevant(property, &variant)));
 }

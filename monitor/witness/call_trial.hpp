@@ -35,6 +35,8 @@ class CallTrial {
 
   /// The elements that the property's variants of m may change: none for ClrI and CleC.
   std::vector<Elements> varied_at_call(Property property) const;
+  /// The same, but of a very large stack only the part around `suspect`.
+  std::vector<Elements> varied_near(Property property, const Elements& suspect) const;
 
   Run run_variant(const Variant& at_call);
 
@@ -52,6 +54,9 @@ class CallTrial {
   Run run_call(Execution start, u64 last_step);
   Trace run_to_end(Execution state, u64 last_step);
   std::optional<Divergence> compare_futures(Execution variant);
+  void count_fork(const Execution& state);
+  Range stack_in_use() const;
+  std::vector<Elements> varied_among(Property property, const std::vector<Range>& parts) const;
   u8 bytes_of_class(u64 granule, bool free_too) const;
 
   Horizon horizon_;

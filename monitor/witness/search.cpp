@@ -133,8 +133,9 @@ std::optional<WitnessSearch::Found> WitnessSearch::try_call(Property property, C
   if (property == Property::clri || property == Property::clec)
     return try_irrelevance(property, trial, suspicion, nullptr);
   std::set<std::vector<std::pair<u64, u8>>> corrupted_sets;
-  for (const Variant& at_call : candidate_variants(
-           trial.varied_at_call(property), trial.real().start.machine, nullptr, suspicion)) {
+  for (const Variant& at_call :
+       candidate_variants(trial.varied_near(property, suspicion.source), trial.real().start.machine,
+                          nullptr, suspicion)) {
     if (out_of_budget(trial)) break;
     const CallTrial::Run variant = trial.run_variant(at_call);
     if (const auto divergence = diverge(trial.real().trace, variant.trace))

@@ -66,9 +66,14 @@ void run_under(const Program& program, const Policy& policy, Sharing sharing) {
   MonitorConfig config;
   config.sharing = sharing;
   config.search.budget = 10 * kMaxSteps;
+  config.tags.stack_limit_bytes = 1 << 20;  // The default allows more than libFuzzer's memory.
   checker.reset(program, policy, config);
   const Machine& machine = checker.execution().machine;
-  while (!machine.halted && machine.steps < kMaxSteps) checker.step();
+  try {
+    while (!machine.halted && machine.steps < kMaxSteps) checker.step();
+  } catch (const LimitError&) {
+    // A run that ends at a limit is still judged.
+  }
   checker.conclude();
   checker.caveats();
 }

@@ -33,6 +33,7 @@ class LabelStep {
 
   const Label& operations() const { return label_; }
   const RegisterFile& registers_before() const { return before_; }
+  Range stack() const { return stack_; }
   u64 sp_before() const { return before_[reg::sp]; }
 
   /// For an alloc, a dealloc or a resize.

@@ -7,9 +7,18 @@
 
 namespace pumpsim {
 
+void reached_stack_limit(u64 limit_bytes) {
+  throw LimitError("the stack is used over " + std::to_string(limit_bytes) +
+                   " bytes below its top (the setting stack.limit_bytes)");
+}
+
 void Sequencer::expand(const LabelStep& step, u64 pc, Reg link, MicroOpSink& sink) {
   using Kind = Operation::Kind;
   for (const Operation& operation : step.operations()) {
+    if (!operation.stack_arguments.empty()) {
+      for (const Range passed : step.passed(operation))
+        require_within_stack_limit(passed, step.stack(), stack_limit_bytes_);
+    }
     switch (operation.kind) {
       case Kind::call: call(step, operation, pc, link, sink); break;
       case Kind::tailcall: tail_call(step, operation, sink); break;
@@ -19,7 +28,10 @@ void Sequencer::expand(const LabelStep& step, u64 pc, Reg link, MicroOpSink& sin
           sink.on_granules(Opgroup::publish_slot, activations_.back().received);
         }
         break;
-      default: change_frame(step.frame_change(operation), operation, sink);
+      default:
+        const LabelStep::FrameChange change = step.frame_change(operation);
+        require_within_stack_limit(change.bytes, step.stack(), stack_limit_bytes_);
+        change_frame(change, operation, sink);
     }
   }
 }

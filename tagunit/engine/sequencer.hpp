@@ -10,6 +10,14 @@ namespace pumpsim {
 /// A call that would nest deeper throws LimitError.
 inline constexpr size_t kMaxCallDepth = 1 << 20;
 
+[[noreturn]] void reached_stack_limit(u64 limit_bytes);
+
+/// Throws LimitError if `used`, a part of `stack`, is too far below its top.
+inline void require_within_stack_limit(Range used, Range stack, u64 limit_bytes) {
+  if (!used.empty() && stack.end - used.begin > limit_bytes) [[unlikely]]
+    reached_stack_limit(limit_bytes);
+}
+
 class MicroOpSink {
  public:
   virtual void on_granules(Opgroup group, const RangeSet& granules) = 0;
@@ -24,7 +32,10 @@ class MicroOpSink {
 /// It chooses which granules and registers get a lookup; what happens to them is the policy's.
 class Sequencer {
  public:
-  void reset() { activations_.assign(1, {.written = ~RegSet{0}}); }
+  void reset(u64 stack_limit_bytes = ~u64{0}) {
+    activations_.assign(1, {.written = ~RegSet{0}});
+    stack_limit_bytes_ = stack_limit_bytes;
+  }
 
   void note_writes(RegSet registers) { activations_.back().written |= registers; }
 
@@ -76,6 +87,7 @@ class Sequencer {
   void leave(MicroOpSink& sink);
 
   std::vector<Activation> activations_;
+  u64 stack_limit_bytes_ = ~u64{0};
 };
 
 }  // namespace pumpsim

@@ -39,7 +39,7 @@ void TagEngine::set_start_tags(const StartTags& start) {
   registers_.fill(start.registers);
   reg::for_each(reg::kFixed, [&](Reg r) { registers_[r] = start.public_registers; });
   registers_[reg::ra] = start.link;
-  sequencer_.reset();
+  sequencer_.reset(config_.stack_limit_bytes);
 }
 
 void TagEngine::watch_lookups(std::function<void(const Lookup&)> on_lookup) {

@@ -112,6 +112,25 @@ class Endings(PumpsimTest):
             end = self.result("run", self.assemble(source), *options, status=5)["end"]
             self.assertIn(message, end["message"])
 
+    def test_a_huge_stack_does_not_exhaust_the_host(self):
+        stack = ("--policy=none", "--set=stack.top=0x50000000", "--set=stack.size=0x40000000")
+        for source in ("li sp, 0x11000000\npump_alloc -16, 16\naddi sp, sp, -16",
+                       "li t0, 0x11000000\nsd t0, 0(t0)"):
+            elf = self.assemble(f'#include "attack.inc"\nfunction main\n{source}\nunimp')
+            end = self.result("run", elf, *stack, status=5)["end"]
+            self.assertIn("stack.limit_bytes", end["message"])
+
+    def test_a_leak_from_a_huge_frame_is_found(self):
+        elf = self.compile_c(
+            '#include <stdio.h>\n__attribute__((noipa)) void spy(long unused) {\n'
+            '  long x; asm volatile("ld %0, 8(%1)" : "=r"(x) : "r"(__builtin_frame_address(0)));\n'
+            '  putchar(x);\n}\n'
+            "int main(void) { volatile long big[2500000]; big[0] = big[1] = big[2] = 65;\n"
+            "  spy(0); return 0; }",
+            "-Wl,--defsym=__ram_size=0x4000000,--defsym=__stack_size=0x3000000")
+        result = self.result("run", elf, "--policy=none", status=1)
+        self.assertEqual(verdicts(result)["clrc"], "violated")
+
     def test_ctrl_c_writes_the_report_and_closes_the_waveform(self):
         command = [PUMPSIM, "run", self.assemble(SPIN), "--json", "r.json", "--vcd", "w.vcd",
                    "--log-commits"]
