@@ -26,7 +26,8 @@ fail() {
 
 # The sbatch options that would break the two jobs, and why.
 declare -rA refused=(
-  [array]="this script sets it" [output]="this script sets it" [hold]="this script sets it"
+  [array]="this script sets it" [output]="this script sets it"
+  [hold]="the jobs would never start"
   [error]="errors belong in each job's log" [chdir]="the jobs run in the current folder"
   [wait]="put --wait before SHARDS" [wrap]="it replaces the job" [quiet]="it hides the job's id"
   [test-only]="it submits nothing" [help]="it submits nothing" [usage]="it submits nothing"
@@ -104,19 +105,18 @@ read_arguments() {
 }
 
 find_programs() {
-  local built tool
+  local built
   built=$(dirname "$0")/../build/pumpsim
   [[ -x $built ]] || built=pumpsim
   pumpsim=$(type -P "${PUMPSIM:-$built}") || fail "cannot find ${PUMPSIM:-pumpsim}; set PUMPSIM"
   pumpsim=$(realpath -- "$pumpsim")
-  for tool in sbatch scontrol scancel squeue; do
-    command -v "$tool" >/dev/null || fail "$tool is not on PATH"
-  done
+  command -v sbatch >/dev/null || fail "sbatch is not on PATH"
 }
 
+# Without an answer from scontrol this is left to sbatch, whose refusal does not give the limit.
 require_room_in_an_array() {
   local config key
-  config=$(scontrol show config) || fail "scontrol cannot read Slurm's configuration"
+  config=$(scontrol show config 2>/dev/null) || return 0
   for key in MaxArraySize max_array_tasks; do
     if [[ $config =~ $key\ *=\ *([0-9]+) ]] && ((shards > BASH_REMATCH[1])); then
       fail "$shards shards are too many: this cluster's $key is ${BASH_REMATCH[1]}"
@@ -154,32 +154,41 @@ merge() {
     tail -n 5 "$work/$shard.log"
     return 2
   done
-  "$pumpsim" merge "$work"/[0-9]*.json --out "$out" --json "$work/result" --junit "$work/junit"
+  "$pumpsim" merge "$work"/[0-9]*.json --out "$out" \
+    --json "$out/result.json" --junit "$out/junit.xml"
   verdict=$?
-  [ "$verdict" -ne 2 ] || return 2
-  if [ "$verdict" -gt 7 ]; then
-    echo "pumpsim merge ended with status $verdict."
-    return 2
-  fi
-  mv "$work/junit" "$out/junit.xml" && mv "$work/result" "$out/result.json" || return 2
-  return "$verdict"
+  [ "$verdict" -gt 7 ] || [ ! -e "$out/result.json" ] || return "$verdict"
+  echo "The shards were not merged: pumpsim merge ended with status $verdict."
+  return 2
 }
-merge
+[ -d "$work" ] || exit 2
+merge >"$work/report" 2>&1
 status=$?
+tee "$out/merge.log" <"$work/report" || status=2
 # Slurm's own record will not do: there a job that was killed has status 1, like a violation.
 echo "$status" >"$work/status.draft" && mv "$work/status.draft" "$work/status"
 exit "$status"
 END
 }
 
-# submit WHAT SBATCH_ARGUMENT...: sets `job`, and `cluster` if Slurm chose one.
-submit() {
-  local answer
-  answer=$(sbatch --parsable "${@:2}") || fail "sbatch refused the $1"
-  [[ ${answer##*$'\n'} =~ ^([0-9]+)(\;(.+))?$ ]] || fail "sbatch gave no id for the $1: '$answer'"
+# read_job_id WHAT SBATCH_STATUS ANSWER: sets `job`, and `cluster` if Slurm chose one.
+read_job_id() {
+  if [[ ! ${3##*$'\n'} =~ ^([0-9]+)(\;(.+))?$ ]]; then
+    (($2 == 0)) || fail "sbatch refused the $1"
+    fail "sbatch gave no id for the $1: '$3'"
+  fi
   job=${BASH_REMATCH[1]}
   [[ -z ${BASH_REMATCH[3]} ]] || cluster=(--clusters="${BASH_REMATCH[3]}")
-  unstarted+=("$job")
+}
+
+submit_array() {
+  local answer status=0
+  answer=$(sbatch --parsable --job-name="pumpsim-${command[0]}" --kill-on-invalid-dep=yes \
+    "${sbatch_options[@]}" --array="0-$((shards - 1))" --output="$work/%a.log" \
+    "$work/task.sh" "$shards" "$work" "$pumpsim" "${command[@]}") || status=$?
+  read_job_id "job array" "$status" "$answer"
+  array=$job
+  echo "Submitted job array $array; its logs are in $work" >&2
 }
 
 # The earlier submission's jobs lose their folder too, so they can no longer write a result.
@@ -187,63 +196,36 @@ set_earlier_results_aside() {
   local path
   mkdir -- "$work/earlier"
   for path in "$out"/{result.json,junit.xml,merge.log,sweep.{json,csv,html}} "$out"/shards-*T*-*; do
-    [[ $path != "$work" && (-f $path || -L $path || -f $path/task.sh) ]] || continue
-    mv -- "$path" "$work/earlier" || fail "cannot replace $path"
+    [[ $path != "$work" && (-f $path || -f $path/task.sh) ]] || continue
+    # A link stays, and pumpsim writes through it.
+    mv -- "$(realpath -- "$path")" "$work/earlier/${path##*/}" || fail "cannot replace $path"
   done
 }
 
-# The array is held until Slurm has taken both jobs, so a refusal changes nothing in DIR.
-start_jobs() {
-  submit "job array" --job-name="pumpsim-${command[0]}" --kill-on-invalid-dep=yes \
-    "${sbatch_options[@]}" --hold --array="0-$((shards - 1))" --output="$work/%a.log" \
-    "$work/task.sh" "$shards" "$work" "$pumpsim" "${command[@]}"
-  local array=$job
+submit_merge() {
+  local status=0 waiting=()
+  ! $wait || waiting=(--wait)
   # afterany, because a shard that finds a violation exits with 1 and still has a result.
   # The last of two options wins, so a user's --dependency holds back the array alone.
-  submit "merge job" --job-name=pumpsim-merge "${sbatch_options[@]}" "${cluster[@]}" \
-    --dependency="afterany:$array" --output="$work/merge.log" \
-    "$work/merge.sh" "$shards" "$work" "$pumpsim"
-  set_earlier_results_aside
-  scontrol "${cluster[@]}" release "$array" || fail "scontrol cannot release job array $array"
+  # In the background, so that a signal need not wait for the job.
+  sbatch --parsable --job-name=pumpsim-merge "${sbatch_options[@]}" "${cluster[@]}" \
+    "${waiting[@]}" --dependency="afterany:$array" --output="$work/merge.log" \
+    "$work/merge.sh" "$shards" "$work" "$pumpsim" >"$work/merge.id" &
+  sbatch_process=$!
+  wait "$sbatch_process" || status=$?
+  sbatch_process=''
+  [[ -d $work ]] || fail "$work is gone; did a later submission replace this one?"
+  # With --wait, status 1 may be a refusal or the job's own. Only an id tells them apart.
+  read_job_id "merge job" "$status" "$(<"$work/merge.id")"
   started=true
-  rm -rf -- "$work/earlier"
-  ln -s -- "${work##*/}/merge.log" "$out/merge.log"
-  echo "Submitted job array $array and merge job $job; their logs are in $work" >&2
-}
-
-# Sets `state` once the merge job has ended.
-wait_for_merge() {
-  local pause=1 failures=0
-  until [[ -e $work/status ]]; do
-    if state=$(squeue "${cluster[@]}" --noheader --states=all --jobs="$job" --format=%T 2>&1); then
-      failures=0 state=${state##*$'\n'}
-      case $state in
-        BOOT_FAIL | CANCELLED | COMPLETED | DEADLINE | FAILED | NODE_FAIL | OUT_OF_MEMORY | \
-          PREEMPTED | TIMEOUT) return ;;
-        "" | CLUSTER:*) state=forgotten && return ;;
-      esac
-    elif [[ $state == *"Invalid job id"* ]]; then
-      state=forgotten
-      return
-    elif ((++failures == 20)); then
-      fail "squeue keeps failing, so merge job $job may still be running: $state"
-    fi
-    sleep "$pause"
-    ((pause == 30)) || ((++pause))
-  done
 }
 
 report() {
   local status
-  # A shared file system may show the file some time after the job has ended.
-  if [[ $state =~ ^(COMPLETED|FAILED|forgotten)$ ]]; then
-    for _ in {1..60}; do [[ -e $work/status || ! -d $work ]] || sleep 1; done
-  fi
-  [[ -d $work ]] || fail "$work is gone; did a later submission replace this one?"
   [[ ! -e $work/merge.log ]] || cat -- "$work/merge.log"
-  [[ -e $work/status ]] || fail "merge job $job left no result; its state in Slurm is $state"
+  [[ -e $work/status ]] || fail "merge job $job left no result; was it cancelled or killed?"
   status=$(<"$work/status")
-  [[ $status == [013-7] ]] || fail "the shards were not merged"
+  [[ $status == [0-7] ]] || fail "the merge job ended with status $status"
   outcome=$status
 }
 
@@ -252,13 +234,19 @@ finish() {
   local status=$?
   set +e
   trap '' INT TERM HUP PIPE
-  if ! $started && [[ -n $work ]]; then
-    if ((${#unstarted[@]} > 0)) && ! scancel "${cluster[@]}" "${unstarted[@]}"; then
-      echo "slurm.sh: cancel these jobs yourself: ${unstarted[*]}" >&2
+  if [[ -n $sbatch_process ]]; then
+    kill "$sbatch_process"
+    started=true
+  fi
+  if $started; then
+    rm -rf -- "$work/earlier"
+  elif [[ -n $work ]]; then
+    if [[ -n $array ]] && ! scancel "${cluster[@]}" "$array"; then
+      echo "slurm.sh: cancel job array $array yourself" >&2
     fi
     local path restored=true
     for path in "$work"/earlier/*; do
-      [[ ! -e $path && ! -L $path ]] || mv -- "$path" "$out" || restored=false
+      [[ ! -e $path ]] || mv -- "$path" "$(realpath -m -- "$out/${path##*/}")" || restored=false
     done
     ! $restored || rm -rf -- "$work"
   fi
@@ -266,8 +254,8 @@ finish() {
   exit "${outcome:-2}"
 }
 
-wait=false other_cluster=false started=false work='' state='' outcome=''
-sbatch_options=() cluster=() unstarted=()
+wait=false other_cluster=false started=false work='' array='' sbatch_process='' outcome=''
+sbatch_options=() cluster=()
 trap finish EXIT
 trap 'fail "interrupted; jobs that have started go on"' INT TERM HUP PIPE
 
@@ -278,15 +266,16 @@ if [[ ${1:-} == --help || ${1:-} == -h ]]; then
 fi
 read_arguments "$@"
 find_programs
-# These stand for refused options, or would hide our jobs from squeue and scancel.
-unset SBATCH_ARRAY_INX SBATCH_ERROR SBATCH_OUTPUT SBATCH_WAIT "${!SQUEUE_@}" "${!SCANCEL_@}"
+# These stand for refused options, or would hide our array from scancel.
+unset SBATCH_ARRAY_INX SBATCH_ERROR SBATCH_OUTPUT SBATCH_WAIT "${!SCANCEL_@}"
 [[ -z ${SBATCH_CLUSTERS:-}${SLURM_CLUSTERS:-} ]] || other_cluster=true
 # Another cluster's limit is left to sbatch, since we cannot tell which it will choose.
 $other_cluster || require_room_in_an_array
 write_jobs
-start_jobs
+submit_array
+set_earlier_results_aside
+submit_merge
 if $wait; then
-  wait_for_merge
   report
 else
   echo "$job${cluster[0]:+;${cluster[0]#*=}}"

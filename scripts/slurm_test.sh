@@ -146,7 +146,7 @@ expect 2 "a merge job that sbatch refuses" \
 expect 0 "none of those leaves a job" eventually queue_is_empty
 expect 0 "or changes the folder" diff -r kept kept.before
 expect 0 "variables that would break the jobs" env SBATCH_ARRAY_INX=0-3 SBATCH_WAIT=1 \
-  SQUEUE_PARTITION=none "${submit[@]}" 2 kept -- "${quick[@]}"
+  "${submit[@]}" 2 kept -- "${quick[@]}"
 expect 0 "a sweep in one shard" "${submit[@]}" 1 single -- "${sweep[@]}"
 expect 0 "a dependency of the user's" "${submit[@]}" 2 kept -d singleton -- "${quick[@]}"
 

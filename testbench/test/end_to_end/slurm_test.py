@@ -1,7 +1,7 @@
 """scripts/slurm.sh against a mock Slurm. scripts/slurm_test.sh tries it on a real one.
 
 Run under the name of a Slurm command, this file is the mock. It keeps its jobs in $MOCK_SLURM,
-runs them when squeue is first asked, and commits the faults that $MOCK_FAULTS lists.
+runs them under `sbatch --wait` or `squeue`, and commits the faults that $MOCK_FAULTS lists.
 """
 
 import getopt
@@ -35,10 +35,11 @@ class MockSlurm:
     def answer(self, tool, words):
         if tool in self.faults:
             sys.exit(f"{tool}: error: Unable to contact slurm controller")
-        if tool != "sbatch" and self.jobs and "--clusters" in self.jobs[0]["options"]:
+        if tool == "scancel" and "--clusters" in self.jobs[0]["options"]:
             words.remove("--clusters=second")
-        getattr(self, tool)(*words)
+        failed = getattr(self, tool)(*words)
         self.file.write_text(json.dumps(self.jobs))
+        sys.exit(int(bool(failed)))
 
     def sbatch(self, *words):
         given, command = getopt.getopt(list(words), "a:d:t:J:M:vO", self.OPTIONS)
@@ -51,35 +52,26 @@ class MockSlurm:
             sys.exit("sbatch: error: Batch job submission failed: Invalid partition name specified")
         self.jobs.append({"kind": kind, "options": options, "script": Path(command[0]).read_text(),
                           "arguments": command[1:],
-                          "state": "HELD" if "--hold" in options else "PENDING"})
+                          "state": "PENDING"})
         print(f"{len(self.jobs)}{';second' if '--clusters' in options else ''}")
+        if "--wait" in options:
+            for job in self.jobs[-2:]:
+                self.run(job)
+            return self.jobs[-1]["state"] not in ("COMPLETED", "CANCELLED")
 
-    def scontrol(self, action, operand):
-        if action == "show":
-            print(f"MaxArraySize            = {MAX_ARRAY_SIZE}\nMaxJobCount             = 10000")
-            if "few-tasks" in self.faults:
-                print("SchedulerParameters     = bf_continue,max_array_tasks=4")
-        elif "refuse-release" in self.faults:
-            sys.exit("Access/permission denied")
-        else:
-            self.jobs[int(operand) - 1]["state"] = "PENDING"
+    def scontrol(self, *words):
+        print(f"MaxArraySize            = {MAX_ARRAY_SIZE}\nMaxJobCount             = 10000")
+        if "few-tasks" in self.faults:
+            print("SchedulerParameters     = bf_continue,max_array_tasks=4")
 
     def scancel(self, *ids):
         for job in ids:
             self.jobs[int(job) - 1]["state"] = "CANCELLED"
 
-    def squeue(self, *words):
-        if "SQUEUE_PARTITION" in os.environ:
-            return
-        asked = int(dict(word.split("=") for word in words if "=" in word)["--jobs"])
-        for job in self.jobs[asked - 2:asked]:
-            if job["state"] == "HELD":
-                sys.exit("the array was never released")
-            if job["state"] == "PENDING":
-                self.run(job)
-        if "forget" in self.faults:
-            sys.exit("slurm_load_jobs error: Invalid job id specified")
-        print(self.jobs[asked - 1]["state"])
+    def squeue(self, merge):
+        for job in self.jobs[int(merge) - 2:int(merge)]:
+            self.run(job)
+        print(job["state"])
 
     def run(self, job):
         ends = [fault for fault in self.faults if fault.isupper()]
@@ -105,7 +97,6 @@ class SlurmTest(PumpsimTest):
         for tool in ("sbatch", "scontrol", "scancel", "squeue"):
             mock = shlex.join([sys.executable, "-B", str(Path(__file__).resolve()), "mock", tool])
             self.program(tool, f'exec {mock} "$@"')
-        self.program("sleep", "")
         self.queue = self.write("queue.json", "[]")
         self.out = self.folder / "out"
 
@@ -150,6 +141,23 @@ class Results(SlurmTest):
         self.assertIn("load-no-check", report)
         self.assertEqual((self.out / "merge.log").read_text(), report)
 
+    def test_a_point_that_cannot_run_withholds_nothing(self):
+        self.submit("--wait", 2, "out", "--", "sweep", guest("demo"), "missing.elf", "--core=fast",
+                    status=2, says="missing.elf")
+        self.assertEqual([point["status"] for point in self.merged()["points"]], [0, 2])
+
+    def test_links_stay_and_lead_to_the_new_result(self):
+        self.out.mkdir()
+        links = [self.out / name for name in ("result.json", "junit.xml", "merge.log")]
+        for link in links:
+            link.symlink_to(self.write(link.name, "old"))
+        self.submit("--wait", 2, "out", "--", *CHECK, status=2, faults="refuse-merge")
+        self.assertEqual([link.read_text() for link in links], ["old"] * 3)
+        self.submit("--wait", 2, "out", "--", *CHECK)
+        for link in links:
+            self.assertTrue(link.is_symlink())
+            self.assertIn("ltc", link.read_text())
+
     def test_mutants(self):
         self.submit("--wait", 2, "out", "--", "mutants", "--core=fast", "--seeds=1", "--jobs=1",
                     "--only=load-no-check", says="di:load-no-check")
@@ -159,8 +167,8 @@ class Results(SlurmTest):
         self.assertEqual(self.submit(2, "out", "--", *CHECK).stdout, "2\n")
         self.assertEqual([job["state"] for job in self.jobs()], ["PENDING"] * 2)
 
-    def test_a_job_that_slurm_has_forgotten_keeps_its_verdict(self):
-        self.submit("--wait", 2, "out", "--", *BROKEN, status=1, faults="forget")
+    def test_only_sbatch_needs_to_answer(self):
+        self.submit("--wait", 2, "out", "--", *BROKEN, status=1, faults="scontrol scancel squeue")
 
 
 class Failures(SlurmTest):
@@ -177,8 +185,7 @@ class Failures(SlurmTest):
         before = self.files()
         for fault, cause in (("refuse-array", "sbatch refused the job array"),
                              ("refuse-merge", "sbatch refused the merge job"),
-                             ("refuse-release", "cannot release"),
-                             ("scontrol", "Unable to contact")):
+                             ("sbatch", "Unable to contact")):
             for wait in ([], ["--wait"]):
                 with self.subTest(fault=fault, wait=wait):
                     self.submit(*wait, 2, "out", "--", *CHECK, status=2, says=cause, faults=fault)
@@ -186,7 +193,7 @@ class Failures(SlurmTest):
                     self.assertLessEqual({job["state"] for job in self.jobs()[2:]}, {"CANCELLED"})
 
     def test_an_array_that_cannot_be_cancelled_is_named(self):
-        self.submit(2, "out", "--", *CHECK, status=2, says="cancel these jobs yourself: 3",
+        self.submit(2, "out", "--", *CHECK, status=2, says="cancel job array 3 yourself",
                     faults="refuse-merge scancel")
 
     def test_an_answer_that_is_no_job_id(self):
@@ -197,11 +204,7 @@ class Failures(SlurmTest):
     def test_a_merge_job_that_slurm_ends(self):
         for state in ("CANCELLED", "TIMEOUT", "OUT_OF_MEMORY", "NODE_FAIL", "FAILED"):
             with self.subTest(state):
-                self.assert_no_result(state, faults=state)
-        self.assert_no_result("forgotten", faults="CANCELLED forget")
-
-    def test_a_controller_that_stays_away(self):
-        self.assert_no_result("squeue keeps failing", faults="squeue")
+                self.assert_no_result("left no result", faults=state)
 
     def test_an_earlier_shard_does_not_stand_in_for_a_lost_one(self):
         self.submit("--wait", 2, "out", "--", *CHECK)
@@ -223,7 +226,7 @@ class Failures(SlurmTest):
         earlier = self.submit(2, "out", "--", *CHECK).stdout.strip()
         self.submit("--wait", 2, "out", "--", *BROKEN, status=1)
         later = self.merged()
-        self.assertEqual(self.on_cluster("squeue", f"--jobs={earlier}").stdout, "FAILED\n")
+        self.assertEqual(self.on_cluster("squeue", earlier).stdout, "FAILED\n")
         self.assertEqual(self.merged(), later)
 
     def test_a_folder_that_cannot_be_made(self):
@@ -234,8 +237,7 @@ class Failures(SlurmTest):
         self.submit(2, "out", "--", *CHECK, status=2, says="date: broken")
 
     def test_an_interrupt_while_it_waits(self):
-        self.program("squeue", "echo PENDING")
-        self.program("sleep", "kill $PPID")
+        self.program("sbatch", 'case "$*" in *--wait*) kill $PPID; exec sleep 600;; esac; echo 9')
         self.assert_no_result("interrupted")
 
 
@@ -281,10 +283,11 @@ class Arguments(SlurmTest):
 
     def test_the_environment_does_not_break_the_jobs(self):
         self.submit("--wait", 2, "out", "--", *CHECK, SBATCH_ARRAY_INX="0-5", SBATCH_WAIT="1",
-                    SBATCH_ERROR="x", SQUEUE_PARTITION="other")
+                    SBATCH_ERROR="x")
         array, merge = (job["options"] for job in self.jobs())
         self.assertEqual(array["--array"], "0-1")
-        self.assertFalse({"--wait", "--error"} & {*array, *merge})
+        self.assertNotIn("--wait", array)
+        self.assertNotIn("--error", {*array, *merge})
         self.assertNotIn("--array", merge)
 
     def test_what_an_unset_shell_variable_leaves(self):
