@@ -12,6 +12,26 @@ namespace {
 using syntax::Condition;
 using syntax::Rule;
 
+/// Each mutant is a whole policy, so together they take the square of its size.
+constexpr size_t kMaxMutantBytes = 100'000'000;
+
+void require_room_for_mutants(const Policy& policy) {
+  size_t bytes = 0, parts = 0;
+  for (const Rule& rule : policy.source().rules) {
+    bytes += to_text(rule).size();
+    parts += 1 + rule.conditions.size() + rule.updates.size();
+  }
+  for (const syntax::Pattern& pattern : policy.source().patterns) {
+    for (const syntax::Term& alternative : pattern.alternatives)
+      bytes += to_text(alternative).size();
+  }
+  if (bytes * parts <= kMaxMutantBytes) return;
+  throw InputError(fmt::format(
+      "{}: is too large to derive mutants from: its {} rules, conditions and updates times "
+      "its {} bytes is over {}",
+      policy.name(), parts, bytes, kMaxMutantBytes));
+}
+
 class Mutator {
  public:
   explicit Mutator(const Policy& policy) : source_(policy.source()) {}
@@ -94,6 +114,9 @@ class Mutator {
 
 }  // namespace
 
-std::vector<AutoMutant> derive_mutants(const Policy& policy) { return Mutator(policy).run(); }
+std::vector<AutoMutant> derive_mutants(const Policy& policy) {
+  require_room_for_mutants(policy);
+  return Mutator(policy).run();
+}
 
 }  // namespace pumpsim

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "pumpsim/testbench/campaign/shard.hpp"
+#include "pumpsim/tlm/base/error.hpp"
 
 namespace pumpsim {
 namespace {
@@ -122,7 +123,8 @@ Json merge_checks(const std::vector<Json>& shards) {
   for (const Json& shard : shards) {
     for (const Json& block : shard.at("blocks")) blocks[block.at("block")] = {&shard, &block};
     if (shard.at("interrupted")) merged["interrupted"] = true;
-    if (shard.value("timed", false)) merged["timed"] = true;
+    if (shard.value("timed", Json()) != merged.value("timed", Json()))
+      throw InputError("the shards are of different checks: only some had --time");
   }
   merged["failure"] = merged["honest_denial"] = nullptr;
   Tally total;

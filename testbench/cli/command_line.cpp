@@ -79,6 +79,9 @@ std::vector<std::string> option_words(const Command& command, const std::vector<
     if (option == command.options.end() || option->value_name.empty()) continue;
     if (equals != std::string::npos) {
       require_value(command, *option, word->substr(equals + 1), false);
+    } else if (option->is_filter && word + 1 != words.end() && word[1].empty()) {
+      options.pop_back();
+      ++word;
     } else {
       require_value(command, *option, word + 1 == words.end() ? "" : word[1], true);
       options.back() += "=" + *++word;

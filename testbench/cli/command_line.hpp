@@ -16,8 +16,16 @@ struct Option {
   std::string help;
   std::string default_value{};
   bool repeats = false;
-  char letter = 0;  ///< Its short form, if it has one.
+  char letter = 0;         ///< Its short form, if it has one.
+  bool is_filter = false;  ///< An empty value then lets everything through, and so is no error.
 };
+
+inline Option filter_option(std::string name, std::string value_name, std::string help) {
+  return {.name = std::move(name),
+          .value_name = std::move(value_name),
+          .help = std::move(help),
+          .is_filter = true};
+}
 
 /// What one command was given.
 struct Arguments {

@@ -72,11 +72,12 @@ void let_writes_fail() {
 void print_error(const std::string& message) {
   constexpr size_t kEndBytes = 2000;
   std::istringstream lines(message);
-  std::fputs("pumpsim: ", stderr);
+  std::string text = "pumpsim: ";
   for (std::string line; std::getline(lines, line);) {
     if (line.size() > 2 * kEndBytes) line.replace(kEndBytes, line.size() - 2 * kEndBytes, " ... ");
-    std::fprintf(stderr, "%s\n", line.c_str());
+    text += line + "\n";
   }
+  std::fputs(text.c_str(), stderr);
 }
 
 }  // namespace

@@ -21,7 +21,17 @@ struct GatePoint {
   std::string key;     ///< The rest of what ran.
   u64 status = 0;
   std::optional<u64> figure{};  ///< None for a point that could not run.
+  std::string measured{};       ///< The whole run, or which region.
 };
+
+std::string what_was_measured(const Json& run) {
+  if (!run.contains("region")) return "the whole run";
+  if (run["region"].at("instructions") == 0) return "a region that the run never got to";
+  const Json& settings = run.at("settings");
+  return fmt::format("the region roi.warmup={} roi.instructions={} roi.function={}",
+                     settings.at("roi.warmup").dump(), settings.at("roi.instructions").dump(),
+                     settings.at("roi.function").get<std::string>());
+}
 
 GatePoint gate_point(const Json& run, const std::string& name, const std::string& metric) {
   const std::string core = fmt::format(" ({} core)", run.at("core").get<std::string>());
@@ -29,6 +39,7 @@ GatePoint gate_point(const Json& run, const std::string& name, const std::string
   GatePoint point{name + core, program.parent_path().lexically_normal(), point_name(run) + core,
                   run.at("status")};
   if (run.contains("error")) return point;
+  point.measured = what_was_measured(run);
   const Json& part = measured_part(run);
   point.figure = (metric == "cycles" ? part : part.at("rule_cache")).at(metric).get<u64>();
   return point;
@@ -100,6 +111,9 @@ TestCase judge_point(const GatePoint& stored, const GatePoint* now, double thres
     return {stored.name, now->status == 0 ? Outcome::skipped : Outcome::failed,
             fmt::format("status {} -> {}", stored.status, now->status)};
   }
+  if (now->measured != stored.measured)
+    return {stored.name, Outcome::failed,
+            fmt::format("measures {}, not {}", now->measured, stored.measured)};
   const double before = *stored.figure;
   const double growth = *now->figure - before;
   return {stored.name, 100 * growth > threshold * before ? Outcome::failed : Outcome::passed,

@@ -53,7 +53,7 @@ Status show_config(const Arguments& arguments) {
 
 Command labels_command() {
   std::vector<Option> options = setting_options();
-  options.insert(options.begin(), {"function", "NAME", "Show only this function"});
+  options.insert(options.begin(), filter_option("function", "NAME", "Show only this function"));
   return {"labels",
           "PROGRAM.elf",
           "Show the disassembly with its labels and what stays private",

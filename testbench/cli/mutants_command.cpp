@@ -51,9 +51,10 @@ std::vector<MutantRow> rows_from(const Arguments& arguments) {
 }
 
 /// One seed's search for one row's first failure.
-Json hunt(const MutantRow& row, u64 seed, const Arguments& arguments) {
+Json hunt(const MutantRow& row, u64 seed, const Arguments& arguments,
+          const std::vector<SettingText>& changes) {
   constexpr u64 kTestsAtOnce = 64;
-  RunRequest request = request_from(arguments, row.policy);
+  RunRequest request = request_from(arguments, row.policy, changes);
   request.properties = row.properties();
   const u64 tests = arguments.number("tests", 1);
   // A derived mutant is also dead if it stops an honest program, as `check` would report.
@@ -100,9 +101,8 @@ Json settings_of(const Policy& policy, const std::vector<SettingText>& changes) 
 
 /// The result before any mutant has run. A policy's `set` lines may give its mutants settings of
 /// their own; the top level has those that all share, and the options' for the rest.
-Json describe_campaign(const std::vector<MutantRow>& rows, const Arguments& arguments, Shard shard,
-                       u64 seeds) {
-  const std::vector<SettingText> changes = setting_changes(arguments);
+Json describe_campaign(const std::vector<MutantRow>& rows, const Arguments& arguments,
+                       const std::vector<SettingText>& changes, Shard shard, u64 seeds) {
   const Json of_options = settings_of(*load_policy("none"), changes);
   Json shared = settings_of(*rows[0].policy, changes);
   u64 digest = 0;
@@ -119,7 +119,7 @@ Json describe_campaign(const std::vector<MutantRow>& rows, const Arguments& argu
           {"version", version()},
           {"command", "mutants"},
           {"policy", arguments.has("auto") ? Json(original_policy(arguments)) : Json()},
-          {"core", core_name(request_from(arguments, rows[0].policy).core)},
+          {"core", core_name(request_from(arguments, rows[0].policy, changes).core)},
           {"seed", arguments.number("seed")},
           {"seeds", seeds},
           {"tests_asked", arguments.number("tests", 1)},
@@ -153,7 +153,8 @@ Status run_mutants(const Arguments& arguments) {
                     : arguments.has("auto") ? 1
                                             : 5;
   if (seeds > kMaxSeeds) throw InputError(fmt::format("--seeds must be at most {}", kMaxSeeds));
-  Json result = describe_campaign(rows, arguments, shard, seeds);
+  const std::vector<SettingText> changes = setting_changes(arguments);
+  Json result = describe_campaign(rows, arguments, changes, shard, seeds);
   require_writable_results(arguments);
 
   const u64 own_rows = shard.share_of(rows.size());
@@ -163,7 +164,7 @@ Status run_mutants(const Arguments& arguments) {
   run_in_order(
       jobs_from(arguments), own_rows * seeds,
       [&](u64 index) {
-        return json_text(hunt(rows[row_of(index)], first_seed + index % seeds, arguments));
+        return json_text(hunt(rows[row_of(index)], first_seed + index % seeds, arguments, changes));
       },
       [&](u64 index, const std::string& text) {
         if (hunts.emplace_back(Json::parse(text)).at("interrupted")) g_interrupted = 1;
@@ -173,7 +174,7 @@ Status run_mutants(const Arguments& arguments) {
           Json& summary =
               result["mutants"].emplace_back(summarise_row(row, std::exchange(hunts, {})));
           summary["index"] = row_of(index);
-          summary["settings"] = settings_of(*row.policy, setting_changes(arguments));
+          summary["settings"] = settings_of(*row.policy, changes);
         }
         progress.show(fmt::format("{} of {} mutants", result["mutants"].size(), own_rows));
         return true;
@@ -198,7 +199,8 @@ Command mutants_command() {
       with_campaign_options({
           {"tests", "N", "A mutant that passes this many tests survives", "50000"},
           {"seeds", "N", "Seeds for each mutant, from --seed up (default: 5, or 1 with --auto)"},
-          {"only", "TEXT", "Only mutants whose name contains this; 'paper' for the paper's table"},
+          filter_option("only", "TEXT",
+                        "Only mutants whose name contains this; 'paper' for the paper's table"),
           {"auto", "", "Derive mutants from --policy instead of using the shipped ones"},
           {"policy", "NAME|FILE", "The policy for --auto (default: ltc)"},
       }),

@@ -19,6 +19,12 @@ bool holds_a_program(const std::filesystem::path& file) {
   return magic == ELFMAG;
 }
 
+/// A policy may extend files that the command line does not name.
+bool is_named_as_an_input(const std::filesystem::path& file) {
+  std::error_code ignored;
+  return (file.extension() == ".policy" || file.extension() == ".inc") && exists(file, ignored);
+}
+
 /// A shipped name wins over a file of that name, so such a file is not read.
 void add_policy_and_config_files(const Arguments& arguments, std::vector<std::string>& inputs) {
   for (const std::string option : {"policy", "config"}) {
@@ -45,22 +51,28 @@ void require_safe_outputs(const Arguments& arguments, std::vector<OutputPath> ot
     if (arguments.has(option)) outputs.push_back({"--" + option, arguments.text(option)});
   }
   add_policy_and_config_files(arguments, inputs);
-  std::map<std::filesystem::path, std::string> writers;
+  std::vector<OutputPath> earlier;
   for (const OutputPath& output : outputs) {
     make_out_folder_for(output.path, arguments);
     require_writable(output.path);
     const std::filesystem::path file = written_file(output.path);
     if (file.empty()) continue;
-    const auto [first, is_new] = writers.try_emplace(file, output.option);
-    if (!is_new && first->second != output.option) {
-      throw InputError(fmt::format("{}: both {} and {} would write it", output.path, first->second,
-                                   output.option));
-    }
-    const auto is_this_file = [&](const std::string& input) {
+    const auto is_this_file = [&](const std::string& other) {
       std::error_code ignored;
-      return equivalent(input, file, ignored);
+      return other == file || equivalent(other, file, ignored);
     };
-    if (holds_a_program(file) || std::ranges::any_of(inputs, is_this_file)) {
+    for (const OutputPath& other : earlier) {
+      if (other.option != output.option && is_this_file(other.path)) {
+        throw InputError(fmt::format("{}: both {} and {} would write it", output.path, other.option,
+                                     output.option));
+      }
+    }
+    earlier.push_back({output.option, file});
+    // A merged result holds all that a shard does, so it may take the place of one.
+    const bool is_input =
+        std::ranges::any_of(inputs, is_this_file) ||
+        (output.option != "--json" && std::ranges::any_of(arguments.positional, is_this_file));
+    if (holds_a_program(file) || is_input || is_named_as_an_input(file)) {
       throw InputError(fmt::format("{}: {} would overwrite {}{}", output.path, output.option,
                                    holds_a_program(file) ? "a program" : "an input",
                                    kUnsetVariableHint));

@@ -110,8 +110,13 @@ std::vector<SettingText> setting_changes(const Arguments& arguments) {
 }
 
 RunRequest request_from(const Arguments& arguments, std::shared_ptr<const Policy> policy) {
+  return request_from(arguments, std::move(policy), setting_changes(arguments));
+}
+
+RunRequest request_from(const Arguments& arguments, std::shared_ptr<const Policy> policy,
+                        const std::vector<SettingText>& changes) {
   RunRequest request;
-  request.settings = make_settings(*policy, setting_changes(arguments));
+  request.settings = make_settings(*policy, changes);
   request.policy = std::move(policy);
   request.core = static_cast<CoreKind>(arguments.choice("core", {"rtl", "fast"}));
   if (arguments.has("max-cycles"))

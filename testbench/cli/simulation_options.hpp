@@ -27,6 +27,9 @@ std::vector<SettingText> single_setting_changes(const Arguments& arguments);
 std::vector<SettingText> setting_changes(const Arguments& arguments);
 /// The core and the settings, with Ctrl-C wired in.
 RunRequest request_from(const Arguments& arguments, std::shared_ptr<const Policy> policy);
+/// The same with `changes` already read: a config file may be a pipe.
+RunRequest request_from(const Arguments& arguments, std::shared_ptr<const Policy> policy,
+                        const std::vector<SettingText>& changes);
 bool continues_on_deny(const Arguments& arguments);
 bool is_strict(const Arguments& arguments);
 

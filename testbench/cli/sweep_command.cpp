@@ -30,6 +30,8 @@ SweepSpec sweep_spec(const Arguments& arguments) {
   spec.strict = is_strict(arguments);
   spec.monitor =
       arguments.has("monitor") ? arguments.choice("monitor", {"on", "off"}) == 0 : spec.strict;
+  if (arguments.has("observe") && !spec.monitor)
+    throw InputError("--observe tells the monitor what to watch, so it needs --monitor on");
   spec.continue_on_deny = continues_on_deny(arguments);
   return spec;
 }

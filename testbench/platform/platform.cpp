@@ -19,6 +19,9 @@ std::vector<std::string> cost_caveats(const RunRequest& request, const RunResult
         "start-up code moved to another stack, where labels are not in force: the cost leaves out "
         "the calls and frames there");
   }
+  if (result.region && result.region->instructions == 0)
+    caveats.emplace_back(
+        "the run never got to the region of interest, so the region's figures are zero");
   const auto& denials = result.tag_unit.denials;
   if (!request.settings.tag_unit.tags.continue_on_deny || denials.empty()) return caveats;
   const auto loses_track = std::ranges::find_if(denials, [](const auto& site) {

@@ -2,6 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <boost/algorithm/string/finder.hpp>
+#include <boost/algorithm/string/iter_find.hpp>
+#include <boost/algorithm/string/trim.hpp>
+
 #include "pumpsim/testbench/campaign/hashes.hpp"
 #include "pumpsim/testbench/platform/simulator.hpp"
 #include "pumpsim/testbench/report/run_report.hpp"
@@ -29,11 +33,16 @@ std::vector<Combination> choose_configs(const std::vector<std::vector<std::strin
   std::vector<Combination> all(1);
   for (const std::vector<std::string>& names : lists) {
     require_few_points(all.size() * names.size());
+    // Each is read once, since it may be a pipe.
+    std::map<std::string, std::vector<SettingText>> configs;
+    for (const std::string& name : names) {
+      if (!configs.contains(name)) configs[name] = read_config(name);
+    }
     std::vector<Combination> longer;
     for (const Combination& start : all) {
       for (const std::string& name : names) {
         Combination& next = longer.emplace_back(start);
-        std::ranges::move(read_config(name), std::back_inserter(next.changes));
+        std::ranges::copy(configs[name], std::back_inserter(next.changes));
         if (names.size() == 1) continue;
         if (next.varied.empty()) {
           next.varied.emplace_back("config", name);
@@ -56,8 +65,26 @@ bool is_valid_alone(const SettingText& change, const Policy& policy) {
   }
 }
 
-/// "1,000" must not become the points 1 and 0. Lists such as 64,256 are usual after --set, so there
-/// it takes a leading zero to raise the doubt; elsewhere it is enough that the number would do.
+/// "60,120" is a list, where "1,500" and "12,345" are hardly that.
+bool rises_gently(const std::vector<std::string>& values) {
+  constexpr int kMaxFactor = 4;
+  return std::ranges::adjacent_find(values, [](const std::string& one, const std::string& next) {
+           return std::stoi(next) <= std::stoi(one) ||
+                  std::stoi(next) > kMaxFactor * std::stoi(one);
+         }) == values.end();
+}
+
+/// In "2,500, 5,500" the spaces show which commas make the list.
+bool has_a_grouped_item(const std::string& list) {
+  std::vector<std::string> items;
+  boost::iter_split(items, list, boost::first_finder(", "));
+  return items.size() > 1 && std::ranges::any_of(items, [](const std::string& item) {
+           return without_thousands_commas(boost::trim_copy(item)).has_value();
+         });
+}
+
+/// "1,000" must not become the points 1 and 0. Any list is usual after --set, so there it takes a
+/// leading zero or spaces to raise the doubt; elsewhere it is enough that the number would do.
 std::vector<std::string> listed_values(const SettingText& change, const Policy& policy) {
   std::vector<std::string> values = split_list(change.value);
   const auto is_last_digits = [](const std::string& value) {
@@ -65,7 +92,9 @@ std::vector<std::string> listed_values(const SettingText& change, const Policy& 
   };
   const auto number = without_thousands_commas(change.value);
   if (std::any_of(values.begin() + 1, values.end(), is_last_digits) ||
-      (number && change.origin != "--set" && is_valid_alone({change.key, *number, ""}, policy))) {
+      has_a_grouped_item(change.value) ||
+      (number && change.origin != "--set" && !rises_gently(values) &&
+       is_valid_alone({change.key, *number, ""}, policy))) {
     throw InputError(fmt::format(
         "{}: {} = {} seems to have a comma as a thousands separator, but in a sweep a comma makes "
         "a "

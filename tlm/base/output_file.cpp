@@ -25,21 +25,25 @@ constexpr mode_t kNewFileMode = 0666;
   throw InputError(fmt::format("{}: cannot write: {}", name, cause));
 }
 
+/// After a signal, a reader that has stalled is given up on.
+bool reader_takes_more(int descriptor) {
+  constexpr int kTries = 10, kMillisecondsEach = 50;
+  pollfd reader{descriptor, POLLOUT, 0};
+  // Only a signal ends a blocking write early, or this wait.
+  if ((fcntl(descriptor, F_GETFL) & O_NONBLOCK) != 0 && poll(&reader, 1, -1) > 0) return true;
+  for (int tries = 0; tries < kTries; ++tries) {
+    if (poll(&reader, 1, kMillisecondsEach) > 0) return true;
+  }
+  return false;
+}
+
 /// Returns zero or an errno.
 int write_fully(int descriptor, std::string_view bytes) {
-  constexpr int kMillisecondsAfterSignal = 5000;
   while (!bytes.empty()) {
     const ssize_t count = ::write(descriptor, bytes.data(), bytes.size());
-    const int error = count < 0 ? errno : 0;
-    if (error != 0 && error != EINTR && error != EAGAIN) return error;
+    if (count < 0 && errno != EINTR && errno != EAGAIN) return errno;
     bytes.remove_prefix(std::max<ssize_t>(count, 0));
-    if (bytes.empty()) break;
-    // Only a signal ends a blocking write to a pipe early. A stalled reader must not outlast it.
-    const bool blocks = (fcntl(descriptor, F_GETFL) & O_NONBLOCK) == 0;
-    pollfd reader{descriptor, POLLOUT, 0};
-    if (blocks ? poll(&reader, 1, kMillisecondsAfterSignal) <= 0
-               : poll(&reader, 1, -1) < 0 && poll(&reader, 1, kMillisecondsAfterSignal) <= 0)
-      return EINTR;
+    if (!bytes.empty() && !reader_takes_more(descriptor)) return EINTR;
   }
   return 0;
 }

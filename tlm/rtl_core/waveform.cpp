@@ -2,6 +2,7 @@
 #include <Vcore_fst.h>
 #include <Vcore_vcd.h>
 #include <fmt/format.h>
+#include <unistd.h>
 #include <verilated_fst_c.h>
 #include <verilated_vcd_c.h>
 
@@ -55,7 +56,7 @@ class FstFile {
   VerilatedFstC& writer() { return writer_; }
   void start() {
     const char* chosen = std::getenv("TMPDIR");
-    scratch_folder_ = chosen != nullptr && *chosen != '\0' ? chosen : "/tmp";
+    scratch_folder_ = chosen != nullptr && access(chosen, W_OK) == 0 ? chosen : "/tmp";
     std::string folder = scratch_folder_ + "/pumpsim-XXXXXX";
     if (mkdtemp(folder.data()) == nullptr) fail(errno);
     take_fst_write_error();

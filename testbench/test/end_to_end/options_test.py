@@ -20,6 +20,8 @@ class MissingValues(PumpsimTest):
         for command, operands in OPERANDS.items():
             for option in re.findall(r"(?m)^  (--[\w-]+) \S", self.pumpsim(command, "-h").stdout):
                 for rest in ([option, "--baseline"], [option, ""], [option + "="], [option]):
+                    if option in ("--only", "--function") and "" in rest:
+                        continue
                     with self.subTest(command=command, rest=rest):
                         self.assert_refused(f"{option} needs its", command, *operands, *rest)
                 tried += 1
@@ -36,6 +38,20 @@ class MissingValues(PumpsimTest):
                 ("/dev/stdout", "--json", "-")):
             self.assert_refused(message, "run", PROGRAM, *arguments)
 
+    def test_an_empty_filter_lets_everything_through(self):
+        self.assertEqual(self.pumpsim("labels", PROGRAM, "--function", "").stdout,
+                         self.pumpsim("labels", PROGRAM).stdout)
+
+    def test_a_sweep_does_not_take_a_program_for_symbols_to_observe(self):
+        self.assert_refused("needs --monitor on", "sweep", "--observe", PROGRAM, PROGRAM)
+        self.result("sweep", "--monitor=on", "--observe", PROGRAM, PROGRAM, status=2)
+
+    def test_a_config_may_be_a_pipe(self):
+        for command in (["mutants", "--only=ltc:load", "--seeds=1"],
+                        ["sweep", PROGRAM, "--config=classic,compact"]):
+            done = self.pumpsim(*command, FAST, "--config=/dev/stdin", stdin="rules.keys = exact")
+            self.assertEqual(done.returncode, 0, done.stderr)
+
     def test_the_longest_command_lines_get_an_answer(self):
         self.assert_refused("0: cannot open", "merge", *range(100_000))
         self.assert_refused("at most 10000 options", "run", *["-l"] * 100_000)
@@ -51,18 +67,20 @@ class Thousands(PumpsimTest):
         return [point["settings"][key] for point in points]
 
     def test_a_separator_is_refused_as_the_likely_cause(self):
-        for value, plain in (("1,000", "1000"), ("1,500", "1500"), ("10,000", "10000")):
+        for value, plain in (("1,000", "1000"), ("1,500", "1500"), ("12,345", "12345")):
             self.write("my.cfg", f"format = 1\nrules.miss_cycles = {value}\n")
             for command in ("sweep", "run"):
                 done = self.pumpsim(command, PROGRAM, "--config=my.cfg")
                 self.assertEqual(done.returncode, 2)
                 self.assertRegex(done.stderr, f"my.cfg:2: .*thousands separator.*rite {plain}")
         for option in ("--set=rules.miss_cycles=1,000", "--set=rules.l1.entries=256,1,024",
+                       "--set=rules.miss_cycles=2,500, 5,500",
                        "--warmup=2,500", "--roi=1,000", "--max-cycles=1,000,000"):
             self.assert_refused("thousands separator", "sweep", PROGRAM, option)
 
     def test_lists_that_cannot_be_one_number_still_work(self):
         for key, value, values in (("rules.l1.entries", "64,256", [64, 256]),
+                                   ("rules.miss_cycles", "60,120", [60, 120]),
                                    ("rules.miss_cycles", "1, 500", [1, 500]),
                                    ("rules.miss_cycles", "0,30,100", [0, 30, 100])):
             self.write("my.cfg", f"{key} = {value}")

@@ -179,6 +179,13 @@ class FailingWrites(OutputTest):
                 self.assertIn("pipe: cannot write", run.communicate(timeout=SECONDS)[1])
         self.assertEqual(run.returncode, 2)
 
+    def test_one_signal_is_enough_when_standard_error_has_stalled(self):
+        with subprocess.Popen([PUMPSIM, "run", self.assemble(SPIN), "-l"], bufsize=0,
+                              stderr=subprocess.PIPE, preexec_fn=limits()) as run:
+            run.stderr.read(1)
+            run.send_signal(signal.SIGTERM)
+            self.assertEqual(run.wait(SECONDS), 2)
+
 
 class SpecialFiles(OutputTest):
     def test_a_link_stays_a_link_and_its_file_is_never_half_written(self):
@@ -242,6 +249,7 @@ class SpecialFiles(OutputTest):
         self.write("my.policy", 'format 1 extends "ltc"')
         self.write("my.cfg", "format = 1")
         (self.folder / "link").symlink_to("same")
+        (self.folder / "hard").hardlink_to(self.write("my.txt", ""))
         for message, *arguments in (
                 ("both --json and --junit", *RUN, "--json=same", "--junit=./same"),
                 ("both --trace and --vcd", *RUN, "--vcd=same", "--trace=link"),
@@ -250,6 +258,9 @@ class SpecialFiles(OutputTest):
                 ("would overwrite a program", "sweep", "--json", "p.elf", guest("demo")),
                 ("would overwrite an input", *CHECK, "--policy=my.policy", "--json=my.policy"),
                 ("would overwrite an input", *RUN, "--config=my.cfg", "--trace=my.cfg"),
+                ("would overwrite an input", *RUN, "--json=my.policy"),
+                ("would overwrite an input", *MERGES[1], "--junit", MERGES[1][1]),
+                ("both --trace and --vcd", *RUN, "--vcd=my.txt", "--trace=hard"),
                 ("would overwrite an input", *COMPARE, "--json", COMPARE[1])):
             with self.subTest(arguments=arguments):
                 self.assert_refused(message, *arguments)

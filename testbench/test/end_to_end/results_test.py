@@ -55,6 +55,18 @@ class SameFileName(ResultTest):
                                              ("b/p.elf none (rtl core)", "")])
 
 
+class Regions(ResultTest):
+    def test_the_gate_compares_only_like_with_like(self):
+        run = ("run", guest("cost_calls"), FAST)
+        for stored, new in (([], ["--roi=100"]), (["--roi=1000"], ["--roi=100"]),
+                            (["--roi=leaf"], ["--roi=leaf", "--warmup=100000000"])):
+            self.pumpsim(*run, *stored, "--json=stored.json")
+            caveats = self.result(*run, *new)["caveats"]
+            [(_, message)] = self.junit("compare", "stored.json", "result.json")
+            self.assertRegex(message, "^measures .*region")
+        self.assertIn("never got to the region", " ".join(caveats))
+
+
 class CheckShards(ResultTest):
     def test_a_shard_that_has_lost_blocks_is_refused(self):
         def drop_last_and_its_totals(part):
@@ -82,6 +94,9 @@ class CheckShards(ResultTest):
         self.assertEqual(self.result("merge", *parts, status=0)["tests"],
                          sum(self.read(part)["tests"] for part in parts))
         self.assert_damaged(parts, lambda part: part["blocks"].pop(0))
+        parts = self.shards(2, "check", FAST, "--tests=100")
+        self.pumpsim("check", FAST, "--tests=100", "--time=99", "--shard=0/2", "--json", parts[0])
+        self.assert_refused("only some had --time", "merge", *parts)
 
 
 class Mutants(ResultTest):
@@ -115,6 +130,12 @@ class Mutants(ResultTest):
         self.assert_damaged(parts, lambda part: part["mutants"].pop())
         self.pumpsim("mutants", FAST, "--only=di:", "--seeds=1", "--shard=3/4", "--json", parts[3])
         self.assert_refused("different campaigns", "merge", *parts)
+
+    def test_a_policy_whose_mutants_would_not_fit_is_refused(self):
+        rules = "".join(f"rule r{n} on {('load', 'store')[n % 2]} when mem is code, narrow allow\n"
+                        for n in range(2000))
+        self.write("big.policy", f'format 1 extends "ltc"\n{rules}')
+        self.assert_refused("big.policy: is too large", "mutants", "--auto", "--policy=big.policy")
 
     def test_a_count_of_seeds_cannot_wrap_round_to_none(self):
         self.assert_refused("--seeds must be at most", "mutants", "--only=ltc:load", "--seeds",
