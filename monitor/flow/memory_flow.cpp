@@ -1,5 +1,7 @@
 #include "pumpsim/monitor/flow/memory_flow.hpp"
 
+#include "pumpsim/tagunit/engine/stack_limit.hpp"
+
 namespace pumpsim {
 namespace {
 

@@ -3,14 +3,10 @@
 #include <span>
 #include <utility>
 
+#include "pumpsim/tagunit/engine/stack_limit.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 
 namespace pumpsim {
-
-void reached_stack_limit(u64 limit_bytes) {
-  throw LimitError("the stack is used over " + std::to_string(limit_bytes) +
-                   " bytes below its top (the setting stack.limit_bytes)");
-}
 
 void Sequencer::expand(const LabelStep& step, u64 pc, Reg link, MicroOpSink& sink) {
   using Kind = Operation::Kind;

@@ -10,14 +10,6 @@ namespace pumpsim {
 /// A call that would nest deeper throws LimitError.
 inline constexpr size_t kMaxCallDepth = 1 << 20;
 
-[[noreturn]] void reached_stack_limit(u64 limit_bytes);
-
-/// Throws LimitError if `used`, a part of `stack`, is too far below its top.
-inline void require_within_stack_limit(Range used, Range stack, u64 limit_bytes) {
-  if (!used.empty() && stack.end - used.begin > limit_bytes) [[unlikely]]
-    reached_stack_limit(limit_bytes);
-}
-
 class MicroOpSink {
  public:
   virtual void on_granules(Opgroup group, const RangeSet& granules) = 0;

@@ -21,7 +21,7 @@ void TagEngine::reset(const Program& program, const Policy& policy, const TagCon
   stack_ = program.stack;
   const StartTags start = policy.start_tags(stack_position(stack_.end));
   set_start_tags(start);
-  memory_.reset(program, start);
+  memory_.reset(program, start, config.stack_limit_bytes);
   const std::optional<u64> main = program.main_address();
   start_up_ = {.main = main.value_or(StartUp::kNoMain),
                .is_before_main = main.has_value(),

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "pumpsim/sw/program.hpp"
+#include "pumpsim/tagunit/engine/stack_limit.hpp"
 #include "pumpsim/tagunit/policy/policy.hpp"
 
 namespace pumpsim {
@@ -11,7 +12,8 @@ namespace pumpsim {
 /// One tag for each granule of memory. Only tags that differ from the start take space.
 class TagMemory {
  public:
-  void reset(const Program& program, const StartTags& start) {
+  void reset(const Program& program, const StartTags& start, u64 stack_limit_bytes = ~u64{0}) {
+    stack_limit_bytes_ = stack_limit_bytes;
     program_ = &program;
     start_ = start;
     stack_range_ = program.stack;
@@ -53,6 +55,7 @@ class TagMemory {
 
   [[gnu::noinline]] Tag& make_room(u64 granule) {
     if (!stack_range_.contains(granule)) return elsewhere_[granule];
+    require_within_stack_limit({granule, granule + kGranule}, stack_range_, stack_limit_bytes_);
     stack_.resize(depth_of(granule) + 1, start_.stack);
     return stack_.back();
   }
@@ -60,6 +63,7 @@ class TagMemory {
   const Program* program_ = nullptr;
   StartTags start_;
   Range stack_range_;
+  u64 stack_limit_bytes_ = 0;
   Range code_span_;
   std::vector<Tag> stack_;  ///< From the top down.
   std::unordered_map<u64, Tag> elsewhere_;

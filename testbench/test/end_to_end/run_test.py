@@ -113,12 +113,13 @@ class Endings(PumpsimTest):
             self.assertIn(message, end["message"])
 
     def test_a_huge_stack_does_not_exhaust_the_host(self):
-        stack = ("--policy=none", "--set=stack.top=0x50000000", "--set=stack.size=0x40000000")
+        stack = ("--on-deny=continue", "--set=stack.top=0x50000000", "--set=stack.size=0x40000000")
         for source in ("li sp, 0x11000000\npump_alloc -16, 16\naddi sp, sp, -16",
                        "li t0, 0x11000000\nsd t0, 0(t0)"):
             elf = self.assemble(f'#include "attack.inc"\nfunction main\n{source}\nunimp')
-            end = self.result("run", elf, *stack, status=5)["end"]
-            self.assertIn("stack.limit_bytes", end["message"])
+            for policy in ("none", "ltc"):
+                end = self.result("run", elf, *stack, f"--policy={policy}", status=5)["end"]
+                self.assertIn("stack.limit_bytes", end["message"])
 
     def test_a_leak_from_a_huge_frame_is_found(self):
         elf = self.compile_c(
