@@ -10,6 +10,8 @@ constexpr RegSet kVisible = pool::kAll | reg::bit(pool::kScratch) | reg::bit(poo
 
 void Generator::attack() {
   insist_ = random_.below(kInsistOneIn) == 0;
+  // Relays are long, so more of them would slow testing down.
+  if (plan().makes_calls && random_.percent(tracks_pointers_ ? 4 : 2)) return relay();
   if (tracks_pointers_ && random_.percent(35)) return pointer_attack();
   const u64 draw = random_.below(100);
   if (draw < 28) return read_memory();
@@ -23,7 +25,7 @@ void Generator::attack() {
   if (draw < 91) return wild_stack_pointer();
   if (draw < 93) return wild_jump();
   if (draw < 95) return wild_call();
-  if (draw < 96) return random_.percent(70) ? write_code() : rewrite_call();
+  if (draw < 96) return plan().makes_calls && random_.percent(70) ? rewrite_call() : write_code();
   if (draw < 97) return random_.percent(70) ? call_through_leftover() : return_past_caller();
   if (draw < 98) return random_.percent(30) ? run_planted_code() : read_register();
   if (draw < 99) return random_.percent(50) ? hold_stack_below_sp() : allocate_from_foreign_base();
@@ -70,6 +72,42 @@ Generator::Operand Generator::operand_for(u64 address) {
       return {base, offset};
   }
   return {reg::sp, 0};
+}
+
+Generator::Access Generator::any_access() {
+  using enum Access;
+  return random_.pick({load, load, load, store, store, store_part, atomic, atomic, host_read,
+                       host_write, host_write});
+}
+
+/// Outputs whatever it reads. Returns whether the machine allowed the access.
+bool Generator::try_access(Access access, Operand at, std::string_view comment) {
+  const auto then_show = [&](const Line& read) {
+    if (!try_line(read, comment)) return false;
+    try_line(line::output(pool::kScratch), "");
+    return true;
+  };
+  switch (access) {
+    case Access::load: return then_show(line::load(pool::kScratch, at.base, at.offset));
+    case Access::store:
+      return try_line(line::store(live_register(false), at.base, at.offset), comment);
+    case Access::store_part: {
+      const unsigned size = 1U << random_.below(3);
+      const i64 offset = at.offset + size * random_.below(8 / size);
+      return try_line(line::store(live_register(false), at.base, offset, size), comment);
+    }
+    case Access::atomic: {
+      const Op op = random_.pick({Op::amoswap_d, Op::amoadd_d, Op::amoor_w, Op::sc_d});
+      return try_line(line::add(pool::kScratch, at.base, at.offset), "") &&
+             (op != Op::sc_d || try_line(line::registers(Op::lr_d, 0, pool::kScratch), "")) &&
+             then_show(line::registers(op, pool::kScratch, pool::kScratch, live_register(false)));
+    }
+    default: {
+      const u64 from = bench_.here();
+      host_call(at.base, at.offset, access == Access::host_write);
+      return keep_if_allowed(from, 0) && bench_.catch_up();
+    }
+  }
 }
 
 void Generator::read_memory() {

@@ -100,12 +100,22 @@ void Generator::write_instruction_pair(Reg rd, const Line& first, const Line& se
 void Generator::rewrite_call() {
   if (!plan().makes_calls) return;
   const u64 from = bench_.here();
-  write_instruction_pair(reg::t0, line::constant(reg::ra, 0), line::constant(reg::zero, 0));
-  const u64 call = bench_.here() + 8;
+  const Line nop = line::constant(reg::zero, 0);
+  write_instruction_pair(reg::t0, line::constant(reg::ra, 0), nop);
+  // A store of another kind of value may change the granule's tag, and so let the second through.
+  const bool stores_twice = random_.percent(70);
+  const Reg first = random_.percent(70) ? reg::ra : any_register();
+  if (stores_twice && first == reg::ra) write(line::load(first, reg::sp, plan().slot_of(first)));
+  const u64 lines_before = stores_twice ? 3 : 2;
+  if ((bench_.here() + 4 * lines_before) % kGranule != 0) write(nop);
+  const u64 call = bench_.here() + 4 * lines_before;
+  const auto store_over_call = [&](Reg value, std::string_view comment) {
+    write(line::commented(
+        line::referring(line::store(value, reg::t1, 0), call, Line::Reference::low), comment));
+  };
   write(line::address_high(reg::t1, call));
-  write(
-      line::commented(line::referring(line::store(reg::t0, reg::t1, 0), call, Line::Reference::low),
-                      "attack: rewrite a call"));
+  if (stores_twice) store_over_call(first, "attack: retag code");
+  store_over_call(reg::t0, "attack: rewrite a call");
   write_local_call(line::jump(reg::ra, 0), 1);
   write(line::return_via(reg::ra));
   if (keep_if_allowed(from, 0)) after_call({});

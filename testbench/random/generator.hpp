@@ -79,12 +79,16 @@ class Generator {
     Reg base;
     i64 offset;
   };
+  /// The ways to read or write a granule.
+  enum class Access : u8 { load, store, store_part, atomic, host_read, host_write };
   void attack();
   bool try_line(const Line& line, std::string_view comment);
   bool keep_if_allowed(u64 from, unsigned lookahead = 24);
   u64 target_granule();
   Operand operand_for(u64 address);
   Reg any_register(bool may_be_fp = true);
+  Access any_access();
+  bool try_access(Access access, Operand at, std::string_view comment);
   void read_memory();
   void write_memory();
   void read_register();
@@ -111,6 +115,19 @@ class Generator {
   void write_instruction_pair(Reg rd, const Line& first, const Line& second);
   bool bad_exit();
   bool restore_after_tail_call();
+
+  // relays.cpp: activations that take turns at the same granules.
+  void relay();
+  u64 begin_inline_call(Operation call);
+  void end_inline_call(u64 skip);
+  bool may_take_turn();
+  void relay_slot();
+  void pass_slot(unsigned passes, Reg kept);
+  void visit_slot(Operand slot, Reg kept);
+  void touch_slot(Operand slot, Reg kept);
+  void allocate_neighbours();
+  void relay_pointer();
+  void reach_from_holder(u64 holder, u64 target, bool holds_pointer);
 
   // hot_loops.cpp: code that goes hot and then meets a change, honest and not.
   struct LoopBody;

@@ -155,11 +155,7 @@ void Generator::access_through(Reg pointer, u64 address, std::string_view commen
     offset = address - bench_.value(reg::sp);
     if (!line::fits_offset(offset)) return;
   }
-  if (random_.percent(35)) {
-    try_line(line::store(live_register(false), pointer, offset), comment);
-  } else if (try_line(line::load(pool::kScratch, pointer, offset), comment)) {
-    try_line(line::output(pool::kScratch), "");
-  }
+  try_access(any_access(), {pointer, offset}, comment);
 }
 
 }  // namespace pumpsim

@@ -200,7 +200,10 @@ void Generator::spill_and_reload() {
 /// Has the host print the byte there, or write the empty command line to it.
 void Generator::host_call(Reg base, i64 offset, bool writes) {
   constexpr i64 kWriteCharacter = 0x03, kGetCommandLine = 0x15;
-  write(address_of(reg::a1, {.base = base, .offset = static_cast<i32>(offset)}));
+  // A function needs no pointer to reach an object of its own.
+  write(tracks_pointers_ && random_.percent(40)
+            ? line::add(reg::a1, base, offset)
+            : address_of(reg::a1, {.base = base, .offset = static_cast<i32>(offset)}));
   if (writes) {
     write(line::store(reg::a1, reg::gp, layout::kHostBlock));
     write(line::store(reg::gp, reg::gp, layout::kHostBlock + 8));

@@ -46,6 +46,13 @@ void Workbench::write(Line line) {
   functions_[current_].push_back(std::move(line));
 }
 
+void Workbench::retarget(u64 origin, u64 target) {
+  if (origin >= here()) return;  // The function was full.
+  Line& jump = functions_[current_][(origin - entry(current_)) / 4];
+  jump.target = target;
+  machine_.memory.store(origin, 4, encode(jump.at(origin, target)));
+}
+
 void Workbench::take_back(u64 from) {
   while (here() > from) {
     const Line& line = functions_[current_].back();
@@ -80,17 +87,18 @@ void Workbench::step() {
   coverage_.deepest_call = std::max(coverage_.deepest_call, depth());
 }
 
+bool Workbench::catch_up() {
+  while (!machine_.halted && machine_.steps < kMaxSteps && is_written(machine_.hart.pc)) step();
+  return !machine_.halted && machine_.hart.pc == here();
+}
+
 std::optional<size_t> Workbench::run() {
-  while (!machine_.halted && machine_.steps < kMaxSteps) {
-    if (is_written(machine_.hart.pc)) {
-      step();
-      continue;
-    }
+  catch_up();
+  if (!machine_.halted && machine_.steps < kMaxSteps) {
     current_ = (machine_.hart.pc - layout::kCode) / (kFunctionLines * 4);
     const bool waits = current_ < functions_.size() && machine_.hart.pc == here() &&
                        length(current_) + 1 < kFunctionLines;
     if (waits) return current_;
-    break;
   }
   current_ = 0;
   ran_to_its_end_ = std::exchange(machine_.halted, true);

@@ -41,6 +41,11 @@ class Workbench {
   /// nothing if it halted, left the code or has run for too long.
   std::optional<size_t> run();
 
+  /// Runs the lines that exist, within one construct. Returns whether the machine is then here().
+  bool catch_up();
+  /// Gives a new target to the jump that write() put at `origin` in the current function.
+  void retarget(u64 origin, u64 target);
+
   /// Writes and executes one line that does not jump or change the frame. If the machine stops at
   /// it, and not `insist`, the line is taken back. Returns whether the machine went on.
   bool attempt(const Line& line, bool insist);

@@ -7,6 +7,22 @@ import unittest
 from harness import PUMPSIM, SOURCE, PumpsimTest, verdicts
 
 FAST = ("--core", "fast")
+SUBTLE_MISTAKES = (
+    ("ltc", "remove publish-overwritten"),
+    # An atomic goes through a pointer to another object, or its result keeps a pointer's colour.
+    ("provenance", "rule mistake on atomic when pc is run(c), rs1 is pointer(c), rs2 is usable(c),"
+                   " mem is object allow rd = data(c)"),
+    ("provenance", "rule mistake on atomic when pc is run(c), rs1 is pointer(c, o), rs2 is shared,"
+                   " mem is object-pointer(_, o, held) allow rd = pointer(c, held)"),
+    # The host goes through a pointer to another object.
+    ("provenance", "rule mistake on host_read when pointer is pointer, mem is object allow"),
+    ("provenance", "rule mistake on host_read when pointer is pointer, mem is adjoining allow"),
+    ("provenance", "rule mistake on host_write when pointer is global-pointer, mem is adjoining"
+                   " allow"),
+    # The host overwrites a pointer, which keeps its colour.
+    ("provenance", "rule mistake on host_write when pc is run(c), pointer is points-to(c, o),"
+                   " mem is object-pointer(_, o) allow"),
+)
 
 
 class Check(PumpsimTest):
@@ -67,6 +83,14 @@ class Check(PumpsimTest):
         for name, text, status in (("returns", "".join(parts), 1), ("repaired", repair, 0)):
             self.result("check", "--policy", self.write(f"{name}.policy", text), *FAST,
                         "--property", "wbcf", status=status)
+
+    def test_relays_find_mistakes_that_take_many_steps(self) -> None:
+        for base, mistake in SUBTLE_MISTAKES:
+            with self.subTest(mistake):
+                policy = self.write("mistake.policy", f'format 1 extends "{base}" {mistake}')
+                failure = self.result("check", "--policy", policy, *FAST, "--tests", 20000,
+                                      status=1)["failure"]
+                self.assertEqual(failure["confirmed_on"], "rtl")
 
     def test_a_time_budget_ends_the_check(self):
         self.assertGreater(self.result("check", *FAST, "--time", 1, status=0)["tests"], 0)

@@ -126,7 +126,7 @@ TEST(Oracle, AgreesOnProvenanceThatNoPolicyEnforces) {
   }
 }
 
-// In program 658 the root tail-calls and then returns, which start-up code may do.
+// In a few of these programs the root tail-calls and then returns, which start-up code may do.
 TEST(Oracle, AgreesThatARestartEndsEveryCall) {
   const Agreement agreement =
       compare_with_oracle("none", {659}, {}, {{"monitor.sharing", "provenance", "test"}});
