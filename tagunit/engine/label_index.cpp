@@ -11,10 +11,15 @@ void LabelIndex::reset(const Program& program) {
 void LabelIndex::refresh(u64 pc) {
   Entry& entry = entries_[pc / 2];
   if (entry.not_pc == 0) used_.push_back(&entry);
-  entry = {.not_pc = ~pc, .in_code = program_->is_code(pc)};
   const auto found = program_->labels.find(pc);
-  if (found == program_->labels.end() || found->second.empty()) return;
-  const Label& label = found->second;
+  entry = found == program_->labels.end() ? Entry{} : Entry::of(found->second);
+  entry.not_pc = ~pc;
+  entry.in_code = program_->is_code(pc);
+}
+
+LabelIndex::Entry LabelIndex::Entry::of(const Label& label) {
+  Entry entry;
+  if (label.empty()) return entry;
   for (const Operation& operation : label) {
     entry.bases |= reg::bit(operation.extent.base);
     for (const Extent& passed : operation.stack_arguments) entry.bases |= reg::bit(passed.base);
@@ -25,6 +30,7 @@ void LabelIndex::refresh(u64 pc) {
   } else {
     entry.label = &label;
   }
+  return entry;
 }
 
 }  // namespace pumpsim

@@ -24,6 +24,9 @@ class LabelIndex {
 
     RegSet bases = 0;  ///< The registers that its label counts from, apart from the public ones.
 
+    /// For an instruction with that label, which may be empty and must outlive the entry.
+    static Entry of(const Label& label);
+
     const Operands& operands_of(const Instruction& instruction) const {
       if (bits != instruction.bits) [[unlikely]] {
         bits = instruction.bits;

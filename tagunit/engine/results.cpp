@@ -5,12 +5,6 @@
 #include "pumpsim/tagunit/engine/tag_engine.hpp"
 
 namespace pumpsim {
-namespace {
-
-/// Bits that next(COLOUR, target) keeps for the function's identity.
-constexpr unsigned kTargetBits = 12;
-
-}  // namespace
 
 [[gnu::always_inline]] inline void TagEngine::write_register(Reg r, const Tag& tag) {
   registers_[r].assign(tag);

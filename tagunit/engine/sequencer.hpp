@@ -24,6 +24,22 @@ class MicroOpSink {
 /// It chooses which granules and registers get a lookup; what happens to them is the policy's.
 class Sequencer {
  public:
+  /// What a compiler knows when it emits a function's blessed sequences.
+  struct Activation {
+    RangeSet private_granules{};
+    RangeSet public_granules{};
+    RangeSet received{};
+    RangeSet below_boundaries{};  ///< The last granule of each object that ends at one.
+    u64 called_from = 0;
+    u64 entry_sp = ~u64{0};
+    GlobalPointers pointers{};
+    RegSet written = 0;
+    RegSet results = 0;
+    bool has_called = false;
+    bool published = false;
+    bool led_to_main = false;
+  };
+
   void reset(u64 stack_limit_bytes = ~u64{0}) {
     activations_.assign(1, {.written = ~RegSet{0}});
     stack_limit_bytes_ = stack_limit_bytes;
@@ -38,6 +54,8 @@ class Sequencer {
   std::vector<u64> call_stack(size_t count) const;
   bool in_current_frame(u64 granule) const;
   size_t depth() const { return activations_.size() - 1; }
+  /// All of its state, from the root activation on, for a search to save and load.
+  std::vector<Activation>& activations() { return activations_; }
 
   // What the flags of a call, a return and a promote report.
   bool holds_stack_below(u64 sp) const;
@@ -55,22 +73,6 @@ class Sequencer {
   bool led_to_main() const { return activations_.back().led_to_main; }
 
  private:
-  /// What a compiler knows when it emits a function's blessed sequences.
-  struct Activation {
-    RangeSet private_granules{};
-    RangeSet public_granules{};
-    RangeSet received{};
-    RangeSet below_boundaries{};  ///< The last granule of each object that ends at one.
-    u64 called_from = 0;
-    u64 entry_sp = ~u64{0};
-    GlobalPointers pointers{};
-    RegSet written = 0;
-    RegSet results = 0;
-    bool has_called = false;
-    bool published = false;
-    bool led_to_main = false;
-  };
-
   void change_frame(const LabelStep::FrameChange& change, const Operation& operation,
                     MicroOpSink& sink);
   /// Throws LimitError if they lie too far down the stack.

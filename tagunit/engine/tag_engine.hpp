@@ -67,6 +67,17 @@ class TagEngine : private MicroOpSink {
   const TagMemory& memory() const { return memory_; }
   void set_memory_tag(u64 granule, Tag tag);
 
+  // With the tags above, these are all that changes outside start-up code and trap handlers. A
+  // search saves and loads them between instructions. An observer would not be told.
+  u64 colours_used() const { return colours_used_; }
+  Sequencer& sequencer() { return sequencer_; }
+  void resume(const Tag& pc, u64 colours_used) {
+    pc_.assign(pc);
+    colours_used_ = colours_used;
+    started_ = true;
+    sp_before_load_.reset();
+  }
+
   /// Until the next reset().
   void watch_lookups(std::function<void(const Lookup&)> on_lookup);
 

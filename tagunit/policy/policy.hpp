@@ -31,6 +31,9 @@ struct Selector {
   FieldRef source{};
 };
 
+/// Bits that next(COLOUR, target) keeps for the function's identity.
+inline constexpr unsigned kTargetBits = 12;
+
 struct TagTemplate {
   u8 kind = 0;
   u8 field_count = 0;

@@ -1,0 +1,105 @@
+#include "pumpsim/testbench/prove/colour_sorts.hpp"
+
+#include <boost/pending/disjoint_sets.hpp>
+
+namespace pumpsim::proof {
+namespace {
+
+constexpr unsigned kFields = kMaxTagKinds * kMaxTagFields;
+constexpr FieldRef kTarget{input::facts, fact::target};
+
+/// What a sort can hold, besides the root's colour.
+enum Content : u8 { kFresh = 1, kCounted = 2, kFact = 4 };
+
+/// Joins fields into sorts. The three facts follow the fields of the tags.
+class SortFinder {
+ public:
+  explicit SortFinder(const Policy& policy) : policy_(policy) {
+    for (unsigned fact = 0; fact < fact::kNames.size(); ++fact) contents_[kFields + fact] = kFact;
+    // Only `top` changes with the size of the stack.
+    const StartTags start = policy.start_tags(kRootColour + 1);
+    for (const Tag& tag : {start.pc, start.public_registers, start.link, start.registers, start.code,
+                           start.stack, start.memory}) {
+      for (unsigned f = 0; f < policy.field_count(tag.kind); ++f) {
+        if (tag.fields[f] != kRootColour) contents_[tag.kind * kMaxTagFields + f] |= kFact;
+      }
+    }
+  }
+
+  /// Returns whether the clause reads the fact `target`.
+  bool add(const Clause& clause) {
+    reads_target_ = false;
+    for (const Comparison& test : clause.comparisons)
+      for_each_field(clause, test.left, [&](unsigned left) { join(left, clause, test.right); });
+    if (clause.action.denies) return reads_target_;
+    for (const auto& result : {clause.action.pc, clause.action.reg, clause.action.mem}) {
+      for (unsigned f = 0; result && f < result->field_count; ++f)
+        add(clause, result->kind * kMaxTagFields + f, result->fields[f]);
+    }
+    return reads_target_;
+  }
+
+  /// By field.
+  std::array<u8, kFields> contents() {
+    std::array<u8, kNodes> of_sort{};
+    for (unsigned node = 0; node < kNodes; ++node) of_sort[sorts_.find_set(node)] |= contents_[node];
+    std::array<u8, kFields> of_field{};
+    for (unsigned node = 0; node < kFields; ++node) of_field[node] = of_sort[sorts_.find_set(node)];
+    return of_field;
+  }
+
+ private:
+  static constexpr unsigned kNodes = kFields + fact::kNames.size();
+
+  void add(const Clause& clause, unsigned field, const Selector& selector) {
+    using enum Selector::Kind;
+    if (selector.kind == root) return;
+    if (selector.kind == fresh || selector.kind == next_fresh) {
+      contents_[field] |= kFresh;
+      return;
+    }
+    if (selector.kind != copy) contents_[field] |= kCounted;
+    reads_target_ |= selector.kind == next_for_target;
+    join(field, clause, selector.source);
+  }
+
+  void join(unsigned field, const Clause& clause, FieldRef other) {
+    for_each_field(clause, other, [&](unsigned node) { sorts_.union_set(field, node); });
+  }
+
+  template <class Visit>
+  void for_each_field(const Clause& clause, FieldRef ref, Visit visit) {
+    reads_target_ |= ref == kTarget;
+    if (ref.input == input::facts) return visit(kFields + ref.index);
+    for (unsigned kind = 0; kind < policy_.source().tags.size(); ++kind) {
+      if ((clause.kinds[ref.input] >> kind & 1) != 0) visit(kind * kMaxTagFields + ref.index);
+    }
+  }
+
+  const Policy& policy_;
+  boost::disjoint_sets_with_storage<> sorts_{kNodes};
+  std::array<u8, kNodes> contents_{};
+  bool reads_target_ = false;
+};
+
+}  // namespace
+
+ColourSorts::ColourSorts(const Policy& policy) {
+  SortFinder finder(policy);
+  for (const OpgroupInfo& group : kOpgroups) {
+    for (const Clause& clause : policy.clauses(group.group)) {
+      if (finder.add(clause)) target_readers_.add(group.group);
+    }
+  }
+  const std::array<u8, kFields> contents = finder.contents();
+  for (unsigned node = 0; node < kFields; ++node) {
+    const u8 bit = 1U << node % kMaxTagFields;
+    if ((contents[node] & kFact) != 0) fact_fields_[node / kMaxTagFields] |= bit;
+    if ((contents[node] & kFresh) == 0) continue;
+    fresh_fields_[node / kMaxTagFields] |= bit;
+    takes_fresh_colours_ = true;
+    keeps_fresh_colours_apart_ &= contents[node] == kFresh;
+  }
+}
+
+}  // namespace pumpsim::proof

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "pumpsim/tagunit/policy/policy.hpp"
+
+namespace pumpsim::proof {
+
+/// What each field of each kind of tag can hold. Two fields have the same sort if a rule copies one
+/// to the other or compares them.
+class ColourSorts {
+ public:
+  explicit ColourSorts(const Policy& policy);
+
+  bool takes_fresh_colours() const { return takes_fresh_colours_; }
+  /// If so, only the order of fresh colours can matter, and not their values.
+  bool keeps_fresh_colours_apart() const { return keeps_fresh_colours_apart_; }
+  /// Bit n is set if field n can hold a fresh colour.
+  u8 fresh_fields(u32 kind) const { return fresh_fields_[kind]; }
+  /// Whether it can hold a value of the facts sp, register or target.
+  bool holds_facts(u32 kind, unsigned field) const { return (fact_fields_[kind] >> field & 1) != 0; }
+
+  /// The opgroups whose rules compare or copy the fact `target`.
+  OpgroupSet target_readers() const { return target_readers_; }
+
+ private:
+  std::array<u8, kMaxTagKinds> fresh_fields_{};
+  std::array<u8, kMaxTagKinds> fact_fields_{};
+  bool takes_fresh_colours_ = false;
+  bool keeps_fresh_colours_apart_ = true;
+  OpgroupSet target_readers_;
+};
+
+}  // namespace pumpsim::proof

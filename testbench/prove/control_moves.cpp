@@ -1,0 +1,200 @@
+// The part of MoveMaker whose moves branch, jump, call and return.
+
+#include <fmt/format.h>
+
+#include "pumpsim/testbench/prove/move_maker.hpp"
+
+namespace pumpsim::proof {
+namespace {
+
+using Kind = Operation::Kind;
+
+/// With the empty set first.
+std::vector<u64> subsets_of(u64 set) {
+  std::vector<u64> subsets = {0};
+  while (subsets.back() != set) subsets.push_back((subsets.back() - set) & set);
+  return subsets;
+}
+
+std::string listed(std::string_view before, const std::vector<std::string>& names) {
+  return names.empty() ? "" : fmt::format("{}{}", before, fmt::join(names, " and "));
+}
+
+std::string listed(std::string_view before, RegSet registers) {
+  std::vector<std::string> names;
+  reg::for_each(registers, [&](Reg r) { names.push_back(name_of(r)); });
+  return listed(before, names);
+}
+
+MoveStep jumping(Reg link, const Operation& operation, Reg through = reg::zero) {
+  const Line jump = through == reg::zero ? line::registers(Op::jal, link, 0)
+                                         : line::registers(Op::jalr, link, through);
+  return {line::labelled(jump, operation)};
+}
+
+/// Frees the frame, unless sp is the adversary's to move.
+void add_epilogue(const Slice& slice, const Position& at, MoveSteps& steps) {
+  if (slice.linkage != Linkage::hidden_register && at.sp != at.entry_sp)
+    steps.insert(steps.begin(), move_sp_to(at.entry_sp, {Kind::resize}));
+}
+
+/// Keeps the return address over a call, and returns the sp at that call. The root has none to keep.
+u64 keep_link(const Slice& slice, const Position& at, MoveSteps& steps) {
+  if (at.depth == 0 || slice.linkage == Linkage::adversary) return at.sp;
+  if (slice.linkage == Linkage::hidden_register) {
+    steps.insert(steps.begin(), {line::move(Slice::link_register(at.depth), reg::ra)});
+    return at.sp;
+  }
+  if (at.has_called) return at.sp;
+  const u64 slot = slice.slot_below(at.entry_sp);
+  const u64 sp = std::min(at.sp, slot);
+  const Extent extent{reg::sp, static_cast<i64>(slot - at.sp), kGranule};
+  steps.insert(steps.begin(), {move_sp_to(sp, {.kind = Kind::alloc, .extent = extent}),
+                               {line::store(reg::ra, reg::sp, 0), slot}});
+  return sp;
+}
+
+void take_link_back(const Slice& slice, const Position& callee, MoveSteps& steps) {
+  if (callee.depth == 1 || slice.linkage == Linkage::adversary) return;
+  if (slice.linkage == Linkage::hidden_register) {
+    steps.push_back({line::move(reg::ra, Slice::link_register(callee.depth - 1))});
+  } else {
+    steps.push_back({line::load(reg::ra, reg::sp, 0), slice.slot_below(callee.callers_entry_sp)});
+  }
+}
+
+}  // namespace
+
+/// For a tail call too.
+void MoveMaker::add_call(const std::string& words, MoveStep jump, ElementSet passed) {
+  const bool is_tail_call = jump.transfer()->kind == Kind::tailcall;
+  const auto place = [=, &slice = slice_](const Position& at, MoveSteps& steps) {
+    if (at.depth == (is_tail_call ? 0 : slice.depth)) return false;
+    // Where sp follows the frame, to name any other granule is the same as not to.
+    const ElementSet held = at.passed | (is_tail_call ? 0 : at.allocated);
+    const bool follows_frame = slice.linkage != Linkage::hidden_register;
+    if (follows_frame && (passed & ~held) != 0) return false;
+    u64 sp = follows_frame ? at.entry_sp : at.sp;
+    if (is_tail_call) {
+      add_epilogue(slice, at, steps);
+    } else {
+      sp = keep_link(slice, at, steps);
+    }
+    Operation& operation = steps.back().line.label.back();
+    for_each_bit(passed, [&](unsigned element) {
+      operation.stack_arguments.push_back(
+          {reg::sp, static_cast<i64>(slice.scope.stack[element] - sp), kGranule});
+    });
+    return !operation.forwards_stack_arguments || !follows_frame || at.passed != 0;
+  };
+  for (jump.function = 0; jump.function < slice_.functions; ++jump.function) {
+    const std::string which = slice_.functions == 1 ? "" : fmt::format(" (function {})", jump.function + 1);
+    add(words + which, {jump}).place = place;
+  }
+}
+
+void MoveMaker::add_return(const std::string& words, MoveStep jump) {
+  add(words, {std::move(jump)}).place = [&slice = slice_](const Position& at, MoveSteps& steps) {
+    if (at.depth == 0) return false;
+    add_epilogue(slice, at, steps);
+    take_link_back(slice, at, steps);
+    return true;
+  };
+}
+
+void MoveMaker::call_and_return(const Calls& calls) {
+  const u64 granules = calls.stack_arguments ? (1U << scope_.stack.size()) - 1 : 0;
+  for (const RegSet arguments : subsets_of(calls.interface)) {
+    for (const u64 passed : subsets_of(granules)) {
+      std::vector<std::string> names;
+      reg::for_each(arguments, [&](Reg r) { names.push_back(name_of(r)); });
+      for_each_bit(passed, [&](unsigned element) { names.push_back(scope_.name_of(scope_.stack[element])); });
+      const std::string with = listed(" with ", names);
+      // A register that the callee must preserve is no result.
+      for (const RegSet results : subsets_of(calls.interface & (~reg::kCalleeSaved | arguments))) {
+        add_call("call" + with + listed(" for a result in ", results),
+                 jumping(reg::ra, {.kind = Kind::call, .arguments = arguments, .results = results}), passed);
+      }
+      if (calls.tail_calls)
+        add_call("tail-call" + with, jumping(0, {.kind = Kind::tailcall, .arguments = arguments}), passed);
+    }
+  }
+  if (calls.stack_arguments && calls.tail_calls) {
+    add_call("tail-call, forwarding the stack arguments",
+             jumping(0, {.kind = Kind::tailcall, .forwards_stack_arguments = true}), 0);
+  }
+  if (calls.stack_arguments) {
+    add("publish the stack arguments", {{line::labelled(line::constant(reg::zero, 0), {Kind::publish})}})
+        .place = [](const Position& at, MoveSteps&) { return at.depth != 0; };
+  }
+  add_return("return", {line::return_via(reg::ra)});
+}
+
+void MoveMaker::transfer_through(Reg r) {
+  add("branch on " + name_of(r), {{line::registers(Op::beq, 0, r, 0)}});
+  add("branch on " + name_of(r) + " as the second operand", {{line::registers(Op::beq, 0, 0, r)}});
+  add("jump through " + name_of(r), {{line::registers(Op::jalr, 0, r)}});
+  add_call("call through " + name_of(r), jumping(reg::ra, {Kind::call}, r), 0);
+  add_call("tail-call through " + name_of(r), jumping(0, {Kind::tailcall}, r), 0);
+}
+
+void MoveMaker::link_in(Reg r) {
+  // What these leave in sp, gp or tp is anything but what was there.
+  const bool is_fixed = (reg::kFixed & reg::bit(r)) != 0;
+  MoveStep back{line::return_via(reg::ra, 0, r)};
+  if (is_fixed) back.result = r == reg::sp ? kTop + kGranule : (r == reg::gp ? layout::kGlobals : 0) + 2 * kGranule;
+  add_return("return, linking in " + name_of(r), back);
+  if (is_fixed) return;
+  add("jump, linking in " + name_of(r), {{line::registers(Op::jal, r, 0)}});
+  add_call("tail-call, linking in " + name_of(r), jumping(r, {Kind::tailcall}), 0);
+  // The callee can only return through it if the adversary has the return addresses.
+  if (slice_.linkage == Linkage::adversary && r != reg::ra)
+    add_call("call, linking in " + name_of(r), jumping(r, {.kind = Kind::call, .arguments = reg::bit(r)}), 0);
+}
+
+void MoveMaker::return_through(Reg r) {
+  if (r != reg::ra) add_return("return through " + name_of(r), {line::return_via(r)});
+  add_return("return past " + name_of(r), {line::return_via(r, 4)});
+}
+
+void MoveMaker::call_with_base(Reg base) {
+  std::vector<u64> addresses = scope_.stack;
+  addresses.push_back(kTop);
+  for (const u64 address : addresses) {
+    MoveStep jump = jumping(reg::ra, {.kind = Kind::call, .stack_arguments = {{base, 0, kGranule}}});
+    jump.address = address;
+    const size_t first = slice_.moves.size();
+    add_call(fmt::format("call with {}, counting from {}",
+                         address == kTop ? "nothing" : scope_.name_of(address), name_of(base)),
+             jump, 0);
+    for (size_t i = first; i < slice_.moves.size(); ++i)
+      join_family(slice_.moves[i], fmt::format("call {}", i - first), base);
+  }
+}
+
+void MoveMaker::execute_data() {
+  for (const Range bytes : wholes()) {
+    if (bytes.begin == kCodeGranule) continue;
+    const auto stray = [](const Line& line, u64 address) -> MoveStep {
+      return {.line = line, .address = address, .role = MoveStep::Role::stray};
+    };
+    add("execute " + scope_.name_of(bytes.begin),
+        {form_address(kScratchAddress, reg::sp, bytes.begin),
+         {line::registers(Op::jalr, kScratchAddress, kScratchAddress), bytes.begin},
+         stray(line::constant(kScratchValue, 1), bytes.begin),
+         stray(line::registers(Op::jalr, 0, kScratchAddress), bytes.begin + 4),
+         output(kScratchValue)});
+  }
+}
+
+/// Labels go by address, so what replaces a call gets the tag of a return address for any value.
+void MoveMaker::execute_rewritten_call() {
+  const auto rewritten = [](const Line& line) -> MoveStep {
+    return {.line = line, .role = MoveStep::Role::rewritten};
+  };
+  add("execute the call that was overwritten, and return",
+      {rewritten(line::labelled(line::constant(reg::ra, 0), {Kind::call})),
+       rewritten(line::return_via(reg::ra))});
+}
+
+}  // namespace pumpsim::proof

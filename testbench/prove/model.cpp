@@ -1,0 +1,40 @@
+#include "pumpsim/testbench/prove/model.hpp"
+
+namespace pumpsim::proof {
+namespace {
+
+void include(Classes& classes, Classes more) {
+  classes.sealed |= more.sealed;
+  classes.free |= more.free;
+}
+
+void include(Obligations& obligations, const PropertyDefinition& definition) {
+  const PropertyDefinition::IrrelevantChanges& changes = definition.irrelevant_changes;
+  include(obligations.varied, definition.varied_at_call);
+  include(obligations.unchanged, changes.among);
+  if (!changes.except_result_registers) include(obligations.unchanged_in_results, changes.among);
+  obligations.tries_restored_state |= changes.tries_restored_state;
+}
+
+}  // namespace
+
+Model::Model(const Policy& own_policy, const TagConfig& config, bool tracks_provenance,
+             const PerProperty<bool>& properties, unsigned colour_bound)
+    : policy(own_policy),
+      tags(config),
+      sorts(own_policy),
+      has_objects(tracks_provenance),
+      renames_colours(sorts.keeps_fresh_colours_apart() && !config.wrap_colours),
+      highest_colour(colour_bound) {
+  // To run out of colours only stops a program sooner.
+  if (renames_colours && sorts.takes_fresh_colours()) tags.colour_bits = TagConfig().colour_bits;
+  for (const Property property : kProperties) {
+    if (!properties[property]) continue;
+    const PropertyDefinition& definition = kStackSafety[property];
+    checks_returns |= !definition.preserved_at_return.clause.empty();
+    include(of_call, definition);
+    if (definition.covers_tail_calls) include(of_tail_call, definition);
+  }
+}
+
+}  // namespace pumpsim::proof

@@ -1,0 +1,76 @@
+#include "pumpsim/testbench/prove/placed_move.hpp"
+
+#include "pumpsim/tagunit/engine/label_step.hpp"
+
+namespace pumpsim::proof {
+namespace {
+
+/// Rules never see an instruction's own address, so one serves for all.
+constexpr u64 kAnyPc = layout::kCode + 0x100;
+constexpr u64 kFunctionBytes = 0x100;
+
+std::vector<Views::Change> changes_of(const Scope& scope, const LabelStep& step) {
+  std::vector<Views::Change> changes;
+  for (const Operation& operation : step.operations()) {
+    Views::Change& change = changes.emplace_back(Views::Change{&operation});
+    for (const Range bytes : step.passed(operation)) change.cells |= scope.cells_touching(bytes);
+    if (info(operation.kind).role != OperationInfo::Role::frame) continue;
+    const LabelStep::FrameChange frame = step.frame_change(operation);
+    change.cells = scope.cells_touching(frame.bytes);
+    change.allocates = frame.allocates;
+  }
+  return changes;
+}
+
+}  // namespace
+
+PlacedStep::PlacedStep(const Scope& scope, MoveStep own_step, RegisterFile& registers)
+    : step(std::move(own_step)),
+      instruction(decode(encode(step.line.instruction))),
+      site(LabelIndex::Entry::of(step.line.label)),
+      before(registers) {
+  const bool is_stray = step.role == MoveStep::Role::stray;
+  site.in_code = !is_stray;
+  reg::for_each(site.bases, [&](Reg base) { before[base] = step.address; });
+  check = {.semihosting = !step.host_accesses.empty(),
+           .pc = is_stray ? step.address : kAnyPc,
+           .next_pc = kAnyPc + (step.function + 1) * kFunctionBytes,
+           .address = step.address,
+           .result = step.result.value_or(0),
+           .instruction = &instruction,
+           .registers = &before};
+  if (step.result && instruction.rd != reg::zero && (reg::kFixed & reg::bit(instruction.rd)) != 0)
+    registers[instruction.rd] = *step.result;
+  if (site.label == nullptr) return;
+  changes = changes_of(scope, {loads_sp(instruction) ? kLabelOfSpLoad : *site.label, before,
+                               registers[reg::sp], layout::kStack});
+}
+
+std::vector<PlacedMove> place_moves(const Slice& slice, const Position& position) {
+  std::vector<PlacedMove> moves;
+  for (size_t index = 0; index < slice.moves.size(); ++index) {
+    const Move& move = slice.moves[index];
+    MoveSteps steps = move.steps;
+    if (move.place && !move.place(position, steps)) continue;
+    RegisterFile registers{};
+    registers[reg::sp] = position.sp;
+    registers[reg::gp] = position.gp;
+    registers[reg::tp] = position.tp;
+    PlacedMove& placed = moves.emplace_back(PlacedMove{static_cast<u16>(index)});
+    for (MoveStep& step : steps) {
+      const PlacedStep& own = *placed.steps.emplace_back(
+          std::make_unique<PlacedStep>(slice.scope, std::move(step), registers));
+      placed.changes_frames |= own.site.label != nullptr;
+      const Operation* transfer = own.step.transfer();
+      if (transfer == nullptr || transfer->kind != Operation::Kind::return_) continue;
+      placed.returns_astray = own.instruction.imm != 0 || registers[reg::sp] != position.entry_sp ||
+                              own.step.role == MoveStep::Role::rewritten;
+    }
+    placed.sp = registers[reg::sp];
+    placed.gp = registers[reg::gp];
+    placed.tp = registers[reg::tp];
+  }
+  return moves;
+}
+
+}  // namespace pumpsim::proof

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "pumpsim/tagunit/engine/label_index.hpp"
+#include "pumpsim/testbench/prove/slice.hpp"
+#include "pumpsim/testbench/prove/views.hpp"
+#include "pumpsim/tlm/protocol/tag_check.hpp"
+
+namespace pumpsim::proof {
+
+/// A step as a core would present it to the tag unit. Its parts point at each other.
+struct PlacedStep {
+  /// `registers` become what they are after it.
+  PlacedStep(const Scope& scope, MoveStep own_step, RegisterFile& registers);
+  PlacedStep(const PlacedStep&) = delete;
+  PlacedStep& operator=(const PlacedStep&) = delete;
+
+  MoveStep step;
+  Instruction instruction;
+  LabelIndex::Entry site;
+  RegisterFile before;  ///< Only sp, gp, tp and the base of its label have their values.
+  TagCheck check;
+  std::vector<Views::Change> changes;
+};
+
+/// A move as it is made from one position.
+struct PlacedMove {
+  u16 move = 0;
+  std::vector<std::unique_ptr<const PlacedStep>> steps{};
+  u64 sp = 0, gp = 0, tp = 0;  ///< After it.
+  bool changes_frames = false;
+  /// It returns to the wrong place, or with another sp, whatever the registers hold.
+  bool returns_astray = false;
+};
+
+/// Those that can be made from there, in the slice's order.
+std::vector<PlacedMove> place_moves(const Slice& slice, const Position& position);
+
+}  // namespace pumpsim::proof

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <map>
+
+#include "pumpsim/tagunit/engine/tag_engine.hpp"
+#include "pumpsim/testbench/prove/placed_move.hpp"
+#include "pumpsim/testbench/prove/tag_state.hpp"
+
+namespace pumpsim::proof {
+
+/// What a search has exercised.
+struct Coverage {
+  std::vector<u8> rules_fired;
+  /// By opgroup, a bit for each set of flags that a lookup had.
+  std::array<u32, kOpgroupCount> lookups{};
+  bool reached_colour_bound = false;
+  bool has_returned = false;
+
+  void add(const Coverage& other);
+};
+
+/// Makes moves on a real TagEngine, which it loads with a TagState and saves back into one.
+class TagMachine : private RuleSource {
+ public:
+  /// A move that the policy allows.
+  struct Made {
+    bool is_same_state = false;  ///< If so, `next` was not filled in.
+    ElementSet zeroed = 0;
+  };
+
+  TagMachine(const Model& model, const Slice& slice);
+  TagMachine(const TagMachine&) = delete;
+  TagMachine& operator=(const TagMachine&) = delete;
+
+  /// After the instructions that set sp and gp. Nothing if the policy denies one of those.
+  std::optional<TagState> start();
+
+  /// Returns the moves that could be made from `state`, which must last while they are tried.
+  const std::vector<PlacedMove>& load(const TagState& state);
+  std::optional<Made> make(const PlacedMove& move, TagState& next);
+
+  const Coverage& coverage() const { return coverage_; }
+
+ private:
+  const Action& look_up(const Query& query) override;
+  void note_counted_colours(const Action& action, const Query& query);
+  bool run(const PlacedStep& step, ElementSet& zeroed);
+  bool check(const TagCheck& check, const LabelIndex::Entry& site, ElementSet& zeroed);
+
+  void load_tags();
+  void load_sequencer();
+  bool holds_loaded_state();
+  ElementSet written_registers(RegSet written) const;
+  void save_sequencer(TagState& state);
+  void save_tags(TagState& state) const;
+  void load_hidden_links();
+  void save_hidden_links(TagState& state) const;
+  const Tag& tag_of(size_t element) const;
+  u64 hidden_slot(const TagState& state, size_t depth) const {
+    return slice_.slot_below(kTop + state.activations[depth].at_entry.sp);
+  }
+
+  const Model& model_;
+  const Slice& slice_;
+  const Scope& scope_;
+  Program program_;
+  TagEngine engine_;
+  TagMemory start_memory_;
+  std::map<Position, std::vector<PlacedMove>> placed_;
+  Coverage coverage_;
+
+  const TagState* state_ = nullptr;
+  // How the engine differs from that state.
+  std::vector<u64> changed_granules_;
+  RegSet changed_registers_ = 0;
+  bool has_other_frames_ = true;
+  bool is_past_colour_bound_ = false;
+};
+
+/// The first instructions of every program that a search stands for.
+std::vector<Line> prologue(const Scope& scope);
+
+}  // namespace pumpsim::proof
