@@ -46,6 +46,11 @@ void TagEngine::on_granules(Opgroup group, const RangeSet& granules) {
   each_granule(group, 0, granules);
 }
 
+void TagEngine::on_part_of_granule(Opgroup group, u64 granule) {
+  query_.inputs[input::reg] = registers_.data();
+  each_granule(group, flag_bit(group, Flag::narrow), RangeSet({granule, granule + kGranule}));
+}
+
 void TagEngine::on_public_granules(const RangeSet& granules, const Operation& allocation) {
   if (granules.empty()) return;
   const Range top = granules.end()[-1];

@@ -7,6 +7,13 @@
 #include "pumpsim/tlm/base/error.hpp"
 
 namespace pumpsim {
+namespace {
+
+void remove_granules_with(const RangeSet& bytes, RangeSet& granules) {
+  for (const Range range : bytes) granules.remove({granule_floor(range.begin), granule_ceil(range.end)});
+}
+
+}  // namespace
 
 void Sequencer::expand(const LabelStep& step, u64 pc, Reg link, MicroOpSink& sink) {
   using Kind = Operation::Kind;
@@ -74,9 +81,19 @@ void Sequencer::change_frame(const LabelStep::FrameChange& change, const Operati
   Activation& own = activations_.back();
   // A granule goes with the frame that holds its highest byte.
   RangeSet granules({granule_floor(change.bytes.begin), granule_floor(change.bytes.end)});
+  const bool splits = (change.bytes.begin | change.bytes.end) % kGranule != 0;
+  if (splits || !own.split_bytes.empty()) [[unlikely]] {
+    if (change.allocates && operation.is_public) remove_granules_with(own.split_bytes, granules);
+    note_split_bytes(change);
+  }
   if (!change.allocates) {
-    if (!own.public_granules.empty())
+    if (!own.public_granules.empty()) {
       sink.on_granules(Opgroup::dealloc_public, granules & own.public_granules);
+      // The bytes that are freed may next be anyone's secret, so the rest cannot stay public.
+      const Range part{granule_floor(change.bytes.end), change.bytes.end};
+      if (!change.bytes.empty() && !(RangeSet(part) & own.public_granules).empty())
+        sink.on_part_of_granule(Opgroup::dealloc_public, part.begin);
+    }
     sink.on_granules(Opgroup::dealloc_slot, granules & own.private_granules);
     own.public_granules.remove(granules);
     own.private_granules.remove(granules);
@@ -92,6 +109,23 @@ void Sequencer::change_frame(const LabelStep::FrameChange& change, const Operati
     own.below_boundaries.add({granules.end()[-1].end - kGranule, granules.end()[-1].end});
   if (operation.is_public) return sink.on_public_granules(granules, operation);
   sink.on_granules(own.has_called ? Opgroup::realloc_slot : Opgroup::alloc_slot, granules);
+}
+
+void Sequencer::note_split_bytes(const LabelStep::FrameChange& change) {
+  if (change.bytes.empty()) return;
+  Activation& own = activations_.back();
+  RangeSet bytes = own.private_granules;
+  bytes.add(own.public_granules);
+  remove_granules_with(own.split_bytes, bytes);
+  bytes.add(own.split_bytes);
+  if (change.allocates) {
+    bytes.add(change.bytes);
+  } else {
+    bytes.remove(change.bytes);
+  }
+  own.split_bytes = bytes;
+  for (const Range range : bytes)
+    own.split_bytes.remove({granule_ceil(range.begin), granule_floor(range.end)});
 }
 
 RangeSet Sequencer::stack_arguments(const LabelStep& step, const Operation& operation) const {
@@ -112,6 +146,7 @@ void Sequencer::call(const LabelStep& step, const Operation& operation, u64 pc, 
     // The label is trusted but the pointer is not: a caller can pass only what it holds.
     RangeSet held = caller.private_granules;
     held.remove({granule_floor(step.sp_before()), granule_ceil(step.sp_before())});
+    remove_granules_with(caller.split_bytes, held);
     if (!caller.published) held.add(caller.received);
     passed = stack_arguments(step, operation) & held;
     sink.on_granules(Opgroup::pass_slot, passed);

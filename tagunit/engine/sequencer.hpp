@@ -15,6 +15,9 @@ class MicroOpSink {
   virtual void on_granules(Opgroup group, const RangeSet& granules) = 0;
   virtual void on_public_granules(const RangeSet& granules, const Operation& allocation) = 0;
   virtual void on_registers(Opgroup group, RegSet registers) = 0;
+  virtual void on_part_of_granule(Opgroup group, u64 granule) {
+    on_granules(group, RangeSet({granule, granule + kGranule}));
+  }
 
  protected:
   ~MicroOpSink() = default;
@@ -30,6 +33,8 @@ class Sequencer {
     RangeSet public_granules{};
     RangeSet received{};
     RangeSet below_boundaries{};  ///< The last granule of each object that ends at one.
+    /// What it has allocated of granules that it does not have whole. It shares none of those.
+    RangeSet split_bytes{};
     u64 called_from = 0;
     u64 entry_sp = ~u64{0};
     GlobalPointers pointers{};
@@ -75,6 +80,7 @@ class Sequencer {
  private:
   void change_frame(const LabelStep::FrameChange& change, const Operation& operation,
                     MicroOpSink& sink);
+  void note_split_bytes(const LabelStep::FrameChange& change);
   /// Throws LimitError if they lie too far down the stack.
   RangeSet stack_arguments(const LabelStep& step, const Operation& operation) const;
   void call(const LabelStep& step, const Operation& operation, u64 pc, Reg link, MicroOpSink& sink);

@@ -113,6 +113,7 @@ class TagEngine : private MicroOpSink {
   void on_granules(Opgroup group, const RangeSet& granules) override;
   void on_public_granules(const RangeSet& granules, const Operation& allocation) override;
   void on_registers(Opgroup group, RegSet registers) override;
+  void on_part_of_granule(Opgroup group, u64 granule) override;
   void each_granule(Opgroup group, u8 flags, const RangeSet& granules);
   void run_and_promote(const TagCheck& check, const Operation& operation);
   /// Null if the machine stops.

@@ -1,6 +1,7 @@
 #include "pumpsim/testbench/prove/colour_sorts.hpp"
 
 #include <boost/pending/disjoint_sets.hpp>
+#include <utility>
 
 namespace pumpsim::proof {
 namespace {
@@ -82,9 +83,51 @@ class SortFinder {
   bool reads_target_ = false;
 };
 
+using FieldsByKind = std::array<u8, kMaxTagKinds>;
+
+/// Marks fields as anchors until the clause needs no more. Returns whether it marked any.
+bool add_anchors(const Clause& clause, Opgroup group, FieldsByKind& anchors) {
+  const FieldsByKind before = anchors;
+  const auto is_anchor = [&](FieldRef ref) {
+    if (ref.input == input::facts || ref.input == input::pc) return true;
+    if (info(group).inputs[ref.input] == "next") return true;
+    bool all = true;
+    for (u32 kinds = clause.kinds[ref.input]; kinds != 0; kinds &= kinds - 1)
+      all &= (anchors[std::countr_zero(kinds)] >> ref.index & 1) != 0;
+    return all;
+  };
+  const auto mark = [&](FieldRef ref) {
+    for (u32 kinds = is_anchor(ref) ? 0 : clause.kinds[ref.input]; kinds != 0; kinds &= kinds - 1)
+      anchors[std::countr_zero(kinds)] |= 1U << ref.index;
+  };
+  for (const Comparison& test : clause.comparisons) {
+    if (!is_anchor(test.left)) mark(test.right);
+  }
+  const Action& action = clause.action;
+  for (const auto* result : {&action.pc, &action.reg, &action.mem}) {
+    for (unsigned f = 0; !action.denies && result->has_value() && f < (*result)->field_count; ++f) {
+      const Selector& selector = (*result)->fields[f];
+      const bool makes_anchor = result == &action.pc || (anchors[(*result)->kind] >> f & 1) != 0;
+      if (makes_anchor && selector.kind == Selector::Kind::copy) mark(selector.source);
+    }
+  }
+  return anchors != before;
+}
+
+FieldsByKind find_anchors(const Policy& policy) {
+  FieldsByKind anchors{};
+  for (bool has_grown = true; std::exchange(has_grown, false);) {
+    for (const OpgroupInfo& group : kOpgroups) {
+      for (const Clause& clause : policy.clauses(group.group))
+        has_grown |= add_anchors(clause, group.group, anchors);
+    }
+  }
+  return anchors;
+}
+
 }  // namespace
 
-ColourSorts::ColourSorts(const Policy& policy) {
+ColourSorts::ColourSorts(const Policy& policy) : anchor_fields_(find_anchors(policy)) {
   SortFinder finder(policy);
   for (const OpgroupInfo& group : kOpgroups) {
     for (const Clause& clause : policy.clauses(group.group)) {

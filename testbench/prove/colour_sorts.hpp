@@ -15,6 +15,9 @@ class ColourSorts {
   bool keeps_fresh_colours_apart() const { return keeps_fresh_colours_apart_; }
   /// Bit n is set if field n can hold a fresh colour.
   u8 fresh_fields(u32 kind) const { return fresh_fields_[kind]; }
+  /// Those fields, and the pc's, hold the *anchors*: every comparison has one on a side, and no
+  /// other colour can become one. So two others need only differ if an anchor lies between them.
+  u8 anchor_fields(u32 kind) const { return anchor_fields_[kind]; }
   /// Whether it can hold a value of the facts sp, register or target.
   bool holds_facts(u32 kind, unsigned field) const { return (fact_fields_[kind] >> field & 1) != 0; }
 
@@ -24,6 +27,7 @@ class ColourSorts {
  private:
   std::array<u8, kMaxTagKinds> fresh_fields_{};
   std::array<u8, kMaxTagKinds> fact_fields_{};
+  std::array<u8, kMaxTagKinds> anchor_fields_{};
   bool takes_fresh_colours_ = false;
   bool keeps_fresh_colours_apart_ = true;
   OpgroupSet target_readers_;

@@ -101,6 +101,7 @@ class Prover {
       if (request_.on_progress) request_.on_progress(slice.name, search.states(), search.distance());
     }
 
+    search.debug(); // DEBUG
     const Coverage coverage = graph.coverage();
     coverage_.add(coverage);
     result.states = search.states();

@@ -7,9 +7,7 @@ template <class Test>
 Cells memory_cells(const Scope& scope, Test test) {
   Cells cells = 0;
   for (size_t cell = 0; cell < scope.granules() * scope.parts(); ++cell) {
-    const u64 granule = scope.granule(cell / scope.parts());
-    const size_t part = cell % scope.parts();
-    if (test(Range{granule + scope.cuts[part], granule + scope.cuts[part + 1]})) cells |= 1U << cell;
+    if (test(scope.bytes_of(cell))) cells |= 1U << cell;
   }
   return cells;
 }

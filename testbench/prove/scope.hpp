@@ -64,6 +64,11 @@ struct Scope {
   ElementSet elements_among(RegSet set) const;
   RegSet registers_in(ElementSet set) const;
 
+  /// For a cell of memory.
+  Range bytes_of(size_t cell) const {
+    const u64 base = granule(cell / parts());
+    return {base + cuts[cell % parts()], base + cuts[cell % parts() + 1]};
+  }
   Cells cells_of(u32 elements) const;
   Cells cells_of_register(Reg r) const;
   /// Those with any byte in `bytes`.

@@ -25,6 +25,7 @@ struct Slice {
   Linkage linkage = Linkage::hidden_slot;
   unsigned functions = 1;  ///< How many entry points a call can choose from.
   bool is_about_pointers = false;
+  bool tries_restored_state = true;
   std::vector<Move> moves{};
 
   /// The hidden slot of an activation: the highest granule below it that is not in the scope.

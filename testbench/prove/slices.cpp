@@ -173,6 +173,7 @@ void Catalogue::registers() {
     moves.store(reg::s0, moves.wholes(), reg::s0);
     moves.load(reg::s0, moves.wholes(), reg::s0);
     moves.atomics(reg::zero, moves.wholes(), reg::s0);
+    slices_.back().tries_restored_state = false;
   }
 }
 

@@ -7,6 +7,34 @@ namespace {
 
 constexpr size_t kTagStatesInPiece = 16;
 
+/// Whether the policy allows such a lookup both with and without zeroing.
+bool may_or_may_not_zero(const Policy& policy, Opgroup group, bool can_be_narrow) {
+  bool zeroes = false, keeps = false;
+  for (const Clause& clause : policy.clauses(group)) {
+    const bool needs_narrow = (clause.flags_set & flag_bit(group, Flag::narrow)) != 0;
+    if (!clause.action.denies && (can_be_narrow || !needs_narrow))
+      (clause.action.zeroes ? zeroes : keeps) = true;
+  }
+  return zeroes && keeps;
+}
+
+/// Tags reach values only by zeroing. Where they cannot, the restored state shows no more than a
+/// variant of the payloads does, and its search is by far the larger.
+bool can_tags_decide_zeroing(const Policy& policy, const Slice& slice) {
+  bool has_narrow_writes = false;
+  for (const Move& move : slice.moves) {
+    for (const MoveStep& step : move.steps) {
+      const Instruction instruction = decode(encode(step.line.instruction));
+      has_narrow_writes |= !step.host_accesses.empty() ||
+                           (instruction.op_class == OpClass::store &&
+                            (instruction.access_size != kGranule || step.address % kGranule != 0));
+    }
+  }
+  return std::ranges::any_of(kOpgroups, [&](const OpgroupInfo& row) {
+    return may_or_may_not_zero(policy, row.group, has_narrow_writes || is_micro_op(row.group));
+  });
+}
+
 }  // namespace
 
 /// What one thread works out at a time. States that the table lacks are numbered later, in order.
@@ -24,7 +52,8 @@ struct TagGraph::Piece {
 };
 
 TagGraph::TagGraph(const Model& model, const Slice& slice, unsigned threads)
-    : model_(model), slice_(slice), machines_(threads) {
+    : model_(model), slice_(slice),
+ restores_(slice.tries_restored_state && can_tags_decide_zeroing(model.policy, slice)), machines_(threads) {
   machines_[0] = std::make_unique<TagMachine>(model, slice);
   std::optional<TagState> first = machines_[0]->start();
   if (!first) return;
@@ -108,7 +137,7 @@ void TagGraph::add_edge(const TagState& from, const PlacedMove& move, TagState& 
   edge.free = next.views.cells_that_are(scope, SecurityClass::free);
   edge.results = next.views.results();
   refer(next, &Edge::next, piece);
-  if (!model_.obligations_of(*transfer).tries_restored_state || from.tested_depth != 0) return;
+  if (!restores_ || !model_.obligations_of(*transfer).tries_restored_state || from.tested_depth != 0) return;
   next.tested_depth = next.depth();
   next.sealed = scope.elements_with(edge.sealed) |
                 scope.elements_among(reg::kCalleeSaved & ~transfer->arguments);

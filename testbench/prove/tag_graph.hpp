@@ -50,6 +50,7 @@ class TagGraph {
 
   const Model& model_;
   const Slice& slice_;
+  bool restores_;
   std::vector<std::unique_ptr<TagMachine>> machines_;  ///< One for each thread that has run.
   StateTable table_;
   StateId start_ = kNoState;

@@ -23,6 +23,12 @@ ElementSet granules_in(const Scope& scope, const RangeSet& granules) {
   return found;
 }
 
+u16 cells_in(const Scope& scope, const RangeSet& bytes) {
+  Cells found = 0;
+  for (const Range range : bytes) found |= scope.cells_touching(range);
+  return found;
+}
+
 void set_granules(const Scope& scope, ElementSet granules, RangeSet& set) {
   set.clear();
   for_each_bit(granules, [&](unsigned element) {
@@ -163,6 +169,8 @@ void TagMachine::load_sequencer() {
     set_granules(scope_, saved.public_granules, own.public_granules);
     set_granules(scope_, saved.received, own.received);
     set_granules(scope_, saved.below_boundaries, own.below_boundaries);
+    own.split_bytes.clear();
+    for_each_bit(saved.split_cells, [&](unsigned cell) { own.split_bytes.add(scope_.bytes_of(cell)); });
     own.written = scope_.registers_in(saved.written) | reg::bit(reg::ra);
     own.results = scope_.registers_in(saved.results);
     own.has_called = saved.has_called;
@@ -187,6 +195,7 @@ void TagMachine::save_sequencer(TagState& state) {
     const Sequencer::Activation& own = activations[depth];
     state.activations[depth] = {
         depth == 0 ? TagState::Pointers{} : pointers_of(own.entry_sp, own.pointers),
+        cells_in(scope_, own.split_bytes),
         granules_in(scope_, own.private_granules),
         granules_in(scope_, own.public_granules),
         granules_in(scope_, own.received),

@@ -30,24 +30,32 @@ void visit_tags(TagState& state, const Slice& slice, Visit visit) {
   for_each_bit(state.sealed, [&](unsigned element) { visit(state.tags_at_call[element]); });
 }
 
-/// Gives each fresh colour its rank, so that only their order is left.
+/// Gives each fresh colour its rank, so that only their order is left. Those that lie between the
+/// same two anchors get one rank.
 void rename_colours(TagState& state, const Model& model, const Slice& slice) {
   constexpr size_t kMaxColours = 256;
+  enum Use : u8 { kUsed = 1, kAnchor = 2 };
   const auto for_each_colour = [&](auto visit) {
     visit_tags(state, slice, [&](Tag& tag) {
-      for_each_bit(model.sorts.fresh_fields(tag.kind), [&](unsigned f) { visit(tag.fields[f]); });
+      const u8 anchors = &tag == &state.pc ? 0xff : model.sorts.anchor_fields(tag.kind);
+      for_each_bit(model.sorts.fresh_fields(tag.kind),
+                   [&](unsigned f) { visit(tag.fields[f], (anchors >> f & 1) != 0); });
     });
   };
-  std::array<u8, kMaxColours> rank;
-  std::fill_n(rank.begin(), std::min<size_t>(state.colours_used + 1, kMaxColours), 0);
-  rank.at(state.colours_used) = 0;
-  for_each_colour([&](u32 colour) { rank[colour] = 1; });
+  std::array<u8, kMaxColours> uses, rank;
+  uses.at(state.colours_used) = 0;
+  std::fill_n(uses.begin(), state.colours_used, 0);
+  for_each_colour([&](u32 colour, bool is_anchor) { uses[colour] |= is_anchor ? kAnchor : kUsed; });
   u8 highest = rank[kRootColour] = kRootColour;
+  bool follows_anchor = true;
   for (u32 colour = kRootColour + 1; colour <= state.colours_used; ++colour) {
-    if (rank[colour] != 0) rank[colour] = ++highest;
+    if (uses[colour] == 0) continue;
+    const bool is_anchor = (uses[colour] & kAnchor) != 0;
+    if (std::exchange(follows_anchor, is_anchor) || is_anchor) ++highest;
+    rank[colour] = highest;
   }
   if (std::exchange(state.colours_used, highest) != highest)
-    for_each_colour([&](u32& colour) { colour = rank[colour]; });
+    for_each_colour([&](u32& colour, bool) { colour = rank[colour]; });
 }
 
 /// Seven bits to a byte.

@@ -18,6 +18,7 @@ struct TagState {
   /// A Sequencer::Activation, as far as it concerns the scope.
   struct Activation {
     Pointers at_entry;
+    u16 split_cells = 0;
     ElementSet private_granules = 0, public_granules = 0, received = 0, below_boundaries = 0;
     ElementSet written = 0, results = 0;
     bool has_called = false, published = false;
