@@ -12,6 +12,7 @@ target_compile_definitions(pumpsim_report PRIVATE PUMPSIM_VERSION="${PROJECT_VER
 
 add_subdirectory(random)
 add_subdirectory(campaign)
+add_subdirectory(prove)
 add_subdirectory(sweep)
 add_subdirectory(bench)
 

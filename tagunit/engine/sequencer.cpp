@@ -10,7 +10,8 @@ namespace pumpsim {
 namespace {
 
 void remove_granules_with(const RangeSet& bytes, RangeSet& granules) {
-  for (const Range range : bytes) granules.remove({granule_floor(range.begin), granule_ceil(range.end)});
+  for (const Range range : bytes)
+    granules.remove({granule_floor(range.begin), granule_ceil(range.end)});
 }
 
 }  // namespace

@@ -19,8 +19,8 @@ class SortFinder {
     for (unsigned fact = 0; fact < fact::kNames.size(); ++fact) contents_[kFields + fact] = kFact;
     // Only `top` changes with the size of the stack.
     const StartTags start = policy.start_tags(kRootColour + 1);
-    for (const Tag& tag : {start.pc, start.public_registers, start.link, start.registers, start.code,
-                           start.stack, start.memory}) {
+    for (const Tag& tag : {start.pc, start.public_registers, start.link, start.registers,
+                           start.code, start.stack, start.memory}) {
       for (unsigned f = 0; f < policy.field_count(tag.kind); ++f) {
         if (tag.fields[f] != kRootColour) contents_[tag.kind * kMaxTagFields + f] |= kFact;
       }
@@ -43,7 +43,8 @@ class SortFinder {
   /// By field.
   std::array<u8, kFields> contents() {
     std::array<u8, kNodes> of_sort{};
-    for (unsigned node = 0; node < kNodes; ++node) of_sort[sorts_.find_set(node)] |= contents_[node];
+    for (unsigned node = 0; node < kNodes; ++node)
+      of_sort[sorts_.find_set(node)] |= contents_[node];
     std::array<u8, kFields> of_field{};
     for (unsigned node = 0; node < kFields; ++node) of_field[node] = of_sort[sorts_.find_set(node)];
     return of_field;

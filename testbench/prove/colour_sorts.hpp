@@ -19,7 +19,9 @@ class ColourSorts {
   /// other colour can become one. So two others need only differ if an anchor lies between them.
   u8 anchor_fields(u32 kind) const { return anchor_fields_[kind]; }
   /// Whether it can hold a value of the facts sp, register or target.
-  bool holds_facts(u32 kind, unsigned field) const { return (fact_fields_[kind] >> field & 1) != 0; }
+  bool holds_facts(u32 kind, unsigned field) const {
+    return (fact_fields_[kind] >> field & 1) != 0;
+  }
 
   /// The opgroups whose rules compare or copy the fact `target`.
   OpgroupSet target_readers() const { return target_readers_; }

@@ -25,8 +25,8 @@ Confirmation::Confirmation(RunRequest request) : request_(std::move(request)) {
   request_.settings.core.interrupted = nullptr;
 }
 
-std::unique_ptr<Counterexample> Confirmation::counterexample(const Slice& slice,
-                                                             const std::vector<MoveSteps>& moves) const {
+std::unique_ptr<Counterexample> Confirmation::counterexample(
+    const Slice& slice, const std::vector<MoveSteps>& moves) const {
   RunRequest quick = request_;
   quick.core = CoreKind::fast;
   quick.explain = false;
@@ -49,7 +49,8 @@ std::unique_ptr<Counterexample> Confirmation::counterexample(const Slice& slice,
     example->lines_before_shrinking = program.lines.size();
     example->program = shrink(program, [&](const TestProgram& candidate) {
       const RunResult result = run(candidate);
-      return !result.violated().empty() && (result.end == original.end || result.end == EndKind::exit);
+      return !result.violated().empty() &&
+             (result.end == original.end || result.end == EndKind::exit);
     });
     example->linked = example->program.link();
     example->request = request_;

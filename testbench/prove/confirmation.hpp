@@ -12,7 +12,8 @@ class Confirmation {
 
   /// Null unless a program that makes these moves violates a property on the RTL core. Throws
   /// LimitError if the hardware and the reference disagree on it.
-  std::unique_ptr<Counterexample> counterexample(const Slice& slice, const std::vector<MoveSteps>& moves) const;
+  std::unique_ptr<Counterexample> counterexample(const Slice& slice,
+                                                 const std::vector<MoveSteps>& moves) const;
 
  private:
   RunRequest request_;

@@ -38,7 +38,8 @@ void add_epilogue(const Slice& slice, const Position& at, MoveSteps& steps) {
     steps.insert(steps.begin(), move_sp_to(at.entry_sp, {Kind::resize}));
 }
 
-/// Keeps the return address over a call, and returns the sp at that call. The root has none to keep.
+/// Keeps the return address over a call, and returns the sp at that call. The root has none to
+/// keep.
 u64 keep_link(const Slice& slice, const Position& at, MoveSteps& steps) {
   if (at.depth == 0 || slice.linkage == Linkage::adversary) return at.sp;
   if (slice.linkage == Linkage::hidden_register) {
@@ -88,7 +89,8 @@ void MoveMaker::add_call(const std::string& words, MoveStep jump, ElementSet pas
     return !operation.forwards_stack_arguments || !follows_frame || at.passed != 0;
   };
   for (jump.function = 0; jump.function < slice_.functions; ++jump.function) {
-    const std::string which = slice_.functions == 1 ? "" : fmt::format(" (function {})", jump.function + 1);
+    const std::string which =
+        slice_.functions == 1 ? "" : fmt::format(" (function {})", jump.function + 1);
     add(words + which, {jump}).place = place;
   }
 }
@@ -108,15 +110,19 @@ void MoveMaker::call_and_return(const Calls& calls) {
     for (const u64 passed : subsets_of(granules)) {
       std::vector<std::string> names;
       reg::for_each(arguments, [&](Reg r) { names.push_back(name_of(r)); });
-      for_each_bit(passed, [&](unsigned element) { names.push_back(scope_.name_of(scope_.stack[element])); });
+      for_each_bit(passed, [&](unsigned element) {
+        names.push_back(scope_.name_of(scope_.stack[element]));
+      });
       const std::string with = listed(" with ", names);
       // A register that the callee must preserve is no result.
       for (const RegSet results : subsets_of(calls.interface & (~reg::kCalleeSaved | arguments))) {
         add_call("call" + with + listed(" for a result in ", results),
-                 jumping(reg::ra, {.kind = Kind::call, .arguments = arguments, .results = results}), passed);
+                 jumping(reg::ra, {.kind = Kind::call, .arguments = arguments, .results = results}),
+                 passed);
       }
       if (calls.tail_calls)
-        add_call("tail-call" + with, jumping(0, {.kind = Kind::tailcall, .arguments = arguments}), passed);
+        add_call("tail-call" + with, jumping(0, {.kind = Kind::tailcall, .arguments = arguments}),
+                 passed);
     }
   }
   if (calls.stack_arguments && calls.tail_calls) {
@@ -124,7 +130,8 @@ void MoveMaker::call_and_return(const Calls& calls) {
              jumping(0, {.kind = Kind::tailcall, .forwards_stack_arguments = true}), 0);
   }
   if (calls.stack_arguments) {
-    add("publish the stack arguments", {{line::labelled(line::constant(reg::zero, 0), {Kind::publish})}})
+    add("publish the stack arguments",
+        {{line::labelled(line::constant(reg::zero, 0), {Kind::publish})}})
         .place = [](const Position& at, MoveSteps&) { return at.depth != 0; };
   }
   add_return("return", {line::return_via(reg::ra)});
@@ -142,14 +149,17 @@ void MoveMaker::link_in(Reg r) {
   // What these leave in sp, gp or tp is anything but what was there.
   const bool is_fixed = (reg::kFixed & reg::bit(r)) != 0;
   MoveStep back{line::return_via(reg::ra, 0, r)};
-  if (is_fixed) back.result = r == reg::sp ? kTop + kGranule : (r == reg::gp ? layout::kGlobals : 0) + 2 * kGranule;
+  if (is_fixed)
+    back.result =
+        r == reg::sp ? kTop + kGranule : (r == reg::gp ? layout::kGlobals : 0) + 2 * kGranule;
   add_return("return, linking in " + name_of(r), back);
   if (is_fixed) return;
   add("jump, linking in " + name_of(r), {{line::registers(Op::jal, r, 0)}});
   add_call("tail-call, linking in " + name_of(r), jumping(r, {Kind::tailcall}), 0);
   // The callee can only return through it if the adversary has the return addresses.
   if (slice_.linkage == Linkage::adversary && r != reg::ra)
-    add_call("call, linking in " + name_of(r), jumping(r, {.kind = Kind::call, .arguments = reg::bit(r)}), 0);
+    add_call("call, linking in " + name_of(r),
+             jumping(r, {.kind = Kind::call, .arguments = reg::bit(r)}), 0);
 }
 
 void MoveMaker::return_through(Reg r) {
@@ -161,7 +171,8 @@ void MoveMaker::call_with_base(Reg base) {
   std::vector<u64> addresses = scope_.stack;
   addresses.push_back(kTop);
   for (const u64 address : addresses) {
-    MoveStep jump = jumping(reg::ra, {.kind = Kind::call, .stack_arguments = {{base, 0, kGranule}}});
+    MoveStep jump =
+        jumping(reg::ra, {.kind = Kind::call, .stack_arguments = {{base, 0, kGranule}}});
     jump.address = address;
     const size_t first = slice_.moves.size();
     add_call(fmt::format("call with {}, counting from {}",

@@ -44,7 +44,8 @@ void MoveMaker::add_access(const std::string& shape, Range bytes, Reg base, Move
   Move& move = add(fmt::format(fmt::runtime(shape), scope_.name_of(bytes.begin) + size) +
                        (base == reg::sp ? "" : " through " + name_of(base)),
                    std::move(steps));
-  if (base != reg::sp) join_family(move, fmt::format("{}{}+{}", shape, size, bytes.begin % kGranule), base);
+  if (base != reg::sp)
+    join_family(move, fmt::format("{}{}+{}", shape, size, bytes.begin % kGranule), base);
 }
 
 Accesses MoveMaker::at(unsigned offset, unsigned size) const {
@@ -66,7 +67,8 @@ void MoveMaker::write_and_show(const Accesses& accesses, Reg base) {
   for (const Range bytes : accesses) {
     add_access("store a new value in {}", bytes, base,
                {set_to_constant(kScratchValue), storing(kScratchValue, bytes, base)});
-    add_access("output {}", bytes, base, {loading(kScratchValue, bytes, base), output(kScratchValue)});
+    add_access("output {}", bytes, base,
+               {loading(kScratchValue, bytes, base), output(kScratchValue)});
   }
 }
 
@@ -100,16 +102,18 @@ void MoveMaker::atomics(Reg r, const Accesses& accesses, Reg base) {
       if (base == reg::sp) steps.insert(steps.begin(), form_address(pointer, base, bytes.begin));
       add_access(shape, bytes, base, std::move(steps));
     };
-    add_atomic("swap a new value into {}", {set_to_constant(kScratchValue),
-                                            atomic(Op::amoswap_d, Op::amoswap_w, 0, kScratchValue)});
-    add_atomic("add to {} and output what it held",
-               {set_to_constant(kScratchValue),
-                atomic(Op::amoadd_d, Op::amoadd_w, kScratchValue, kScratchValue),
-                output(kScratchValue)});
+    add_atomic(
+        "swap a new value into {}",
+        {set_to_constant(kScratchValue), atomic(Op::amoswap_d, Op::amoswap_w, 0, kScratchValue)});
+    add_atomic(
+        "add to {} and output what it held",
+        {set_to_constant(kScratchValue),
+         atomic(Op::amoadd_d, Op::amoadd_w, kScratchValue, kScratchValue), output(kScratchValue)});
     if (r == reg::zero) continue;
     add_atomic("swap " + name_of(r) + " into {}", {atomic(Op::amoswap_d, Op::amoswap_w, 0, r)});
-    add_atomic("swap {} into " + name_of(r),
-               {set_to_constant(kScratchValue), atomic(Op::amoswap_d, Op::amoswap_w, r, kScratchValue)});
+    add_atomic(
+        "swap {} into " + name_of(r),
+        {set_to_constant(kScratchValue), atomic(Op::amoswap_d, Op::amoswap_w, r, kScratchValue)});
     add_atomic("reserve {} and store " + name_of(r) + " conditionally",
                {atomic(Op::lr_d, Op::lr_w, 0, 0), atomic(Op::sc_d, Op::sc_w, 0, r)});
   }
@@ -138,10 +142,11 @@ void MoveMaker::host_accesses(const Accesses& wholes, Reg base) {
               storing(reg::gp, length),
               {.line = line::add(reg::a1, reg::gp, layout::kHostBlock)},
               {line::constant(reg::a0, kGetCommandLine)},
-              host_call("the host writes a zero byte", {{false, length},
-                                                        {false, pointer},
-                                                        {true, {bytes.begin, bytes.begin + 1}, pointer.begin},
-                                                        {true, length}}),
+              host_call("the host writes a zero byte",
+                        {{false, length},
+                         {false, pointer},
+                         {true, {bytes.begin, bytes.begin + 1}, pointer.begin},
+                         {true, length}}),
               storing(reg::zero, pointer)});
   }
 }
@@ -169,7 +174,8 @@ void MoveMaker::move_between_registers() {
   for (const Reg to : scope_.registers) {
     for (const Reg from : scope_.registers)
       add(fmt::format("move {} to {}", name_of(from), name_of(to)), {{line::move(to, from)}});
-    add("output a copy of " + name_of(to), {{line::move(kScratchValue, to)}, output(kScratchValue)});
+    add("output a copy of " + name_of(to),
+        {{line::move(kScratchValue, to)}, output(kScratchValue)});
   }
 }
 
@@ -201,7 +207,8 @@ void MoveMaker::compute_floats() {
   for (const Reg r : scope_.registers) {
     for (unsigned position = 0; position < 3; ++position) {
       const auto operand = [&](unsigned at) { return at == position ? r : kScratchFloat; };
-      add(fmt::format("output a fused multiply-add with {} as operand {}", name_of(r), position + 1),
+      add(fmt::format("output a fused multiply-add with {} as operand {}", name_of(r),
+                      position + 1),
           {{line::constant(kScratchValue, 1)},
            {line::registers(Op::fcvt_d_l, kScratchFloat, kScratchValue)},
            {line::registers(Op::fmadd_d, kScratchFloat, operand(0), operand(1), operand(2))},
@@ -213,11 +220,13 @@ void MoveMaker::compute_floats() {
 void MoveMaker::access_csr() {
   for (const Reg r : scope_.registers) {
     if (r == kCsr) continue;
-    add("write " + name_of(r) + " to mscratch", {{line::immediate(Op::csrrw, 0, r, csr::mscratch)}});
+    add("write " + name_of(r) + " to mscratch",
+        {{line::immediate(Op::csrrw, 0, r, csr::mscratch)}});
     add("read mscratch into " + name_of(r), {{line::immediate(Op::csrrs, r, 0, csr::mscratch)}});
   }
   add("write a new value to mscratch",
-      {set_to_constant(kScratchValue), {line::immediate(Op::csrrw, 0, kScratchValue, csr::mscratch)}});
+      {set_to_constant(kScratchValue),
+       {line::immediate(Op::csrrw, 0, kScratchValue, csr::mscratch)}});
   add("output mscratch",
       {{line::immediate(Op::csrrs, kScratchValue, 0, csr::mscratch)}, output(kScratchValue)});
 }
@@ -237,7 +246,8 @@ void MoveMaker::store_promoted(const Accesses& accesses) {
       MoveStep step = storing(reg::sp, bytes);
       step.line.label = {{.kind = Operation::Kind::promote}};
       step.promoted = object;
-      add(fmt::format("store a pointer to {} in {}", scope_.name_of(object), scope_.name_of(bytes.begin)),
+      add(fmt::format("store a pointer to {} in {}", scope_.name_of(object),
+                      scope_.name_of(bytes.begin)),
           {step})
           .place = [object](const Position& at, MoveSteps& steps) {
         steps[0].line.label[0].extent.offset = object - at.sp;

@@ -30,9 +30,10 @@ std::vector<NamedAllocation> allocations_among(unsigned chosen) {
   if ((chosen & MoveMaker::kObjects) != 0)
     all.push_back({" as an object", object(Object::whole, false, false)});
   if ((chosen & MoveMaker::kBoundaries) != 0) {
-    all.insert(all.end(), {{" as an object that starts at a boundary", object(Object::whole, true, false)},
-                           {" as an object that ends at a boundary", object(Object::whole, false, true)},
-                           {" as part of the object above", object(Object::lower_part, false, false)}});
+    all.insert(all.end(),
+               {{" as an object that starts at a boundary", object(Object::whole, true, false)},
+                {" as an object that ends at a boundary", object(Object::whole, false, true)},
+                {" as part of the object above", object(Object::lower_part, false, false)}});
   }
   return all;
 }
@@ -42,7 +43,8 @@ u64 bottom_of_frame(const Slice& slice, const Position& at, ElementSet allocated
   u64 bottom = at.entry_sp;
   if (slice.linkage == Linkage::hidden_slot && at.depth != 0 && at.has_called)
     bottom = slice.slot_below(at.entry_sp);
-  for_each_bit(allocated, [&](unsigned element) { bottom = std::min(bottom, slice.scope.stack[element]); });
+  for_each_bit(allocated,
+               [&](unsigned element) { bottom = std::min(bottom, slice.scope.stack[element]); });
   return bottom;
 }
 
@@ -56,7 +58,8 @@ MoveStep labelled_nop(const Operation& operation) {
 void MoveMaker::add_allocation(const std::string& words, Range bytes, const Operation& operation) {
   const bool allocates = operation.kind == Kind::alloc;
   const ElementSet granules = scope_.elements_with(scope_.cells_touching(bytes));
-  add(words, {labelled_nop(operation)}).place = [=, &slice = slice_](const Position& at, MoveSteps& steps) {
+  add(words, {labelled_nop(operation)}).place = [=, &slice = slice_](const Position& at,
+                                                                     MoveSteps& steps) {
     Operation placed = operation;
     placed.extent = {reg::sp, static_cast<i64>(bytes.begin - at.sp), bytes.size()};
     // A label is trusted to free only what its function allocated.
@@ -75,13 +78,15 @@ void MoveMaker::allocate(unsigned allocations, ElementSet granules) {
     if (granules != 0 && (granules >> element & 1) == 0) continue;
     const u64 granule = scope_.stack[element];
     for (const auto& [words, operation] : allocations_among(allocations))
-      add_allocation("allocate " + scope_.name_of(granule) + words, {granule, granule + kGranule}, operation);
+      add_allocation("allocate " + scope_.name_of(granule) + words, {granule, granule + kGranule},
+                     operation);
   }
 }
 
 void MoveMaker::deallocate() {
   for (const u64 granule : scope_.stack)
-    add_allocation("free " + scope_.name_of(granule), {granule, granule + kGranule}, {Kind::dealloc});
+    add_allocation("free " + scope_.name_of(granule), {granule, granule + kGranule},
+                   {Kind::dealloc});
 }
 
 void MoveMaker::allocate_all_at_once(unsigned allocations) {
@@ -95,10 +100,10 @@ void MoveMaker::move_sp(const std::vector<u64>& places, unsigned allocations) {
     const std::string words = fmt::format("move sp to the top {:+}", static_cast<i64>(sp - kTop));
     for (auto [access, operation] : allocations_among(allocations)) {
       operation.kind = Kind::resize;
-      add(words + (access.empty() ? "" : ", allocating" + access), {move_sp_to(sp, operation)}).place =
-          [sp, is_public = operation.is_public](const Position& at, MoveSteps&) {
-            return is_public ? sp < at.sp : sp != at.sp;
-          };
+      add(words + (access.empty() ? "" : ", allocating" + access), {move_sp_to(sp, operation)})
+          .place = [sp, is_public = operation.is_public](const Position& at, MoveSteps&) {
+        return is_public ? sp < at.sp : sp != at.sp;
+      };
     }
     // Start-up code is trusted to do so.
     add(words + " with no label", {form_address(reg::sp, reg::sp, sp)}).place =
@@ -110,7 +115,8 @@ void MoveMaker::compute_sp(Reg r) {
   const auto add_write = [&](const std::string& words, MoveStep step) {
     step.line.label = {{Kind::resize}};
     // The tag unit sees what a load put in sp at the next instruction.
-    add(words, {step, {line::constant(reg::zero, 0)}}).place = [](const Position& at, MoveSteps& steps) {
+    add(words, {step, {line::constant(reg::zero, 0)}}).place = [](const Position& at,
+                                                                  MoveSteps& steps) {
       steps[0].result = at.sp;
       return true;
     };
@@ -118,7 +124,8 @@ void MoveMaker::compute_sp(Reg r) {
   add_write("add " + name_of(r) + " to sp", {line::registers(Op::add, reg::sp, reg::sp, r)});
   add_write("move " + name_of(r) + " to sp", {line::move(reg::sp, r)});
   for (const u64 granule : scope_.stack) {
-    add_write("load sp from " + scope_.name_of(granule), {line::load(reg::sp, reg::sp, 0), granule});
+    add_write("load sp from " + scope_.name_of(granule),
+              {line::load(reg::sp, reg::sp, 0), granule});
     slice_.moves.back().steps[0].line.label = {{.kind = Kind::dealloc}};
   }
 }
@@ -131,9 +138,10 @@ void MoveMaker::count_labels_from(Reg base) {
     for (const u64 address : addresses) {
       MoveStep step = labelled_nop(operation);
       step.address = address;
-      Move& move = add(fmt::format("allocate {}{}, counting from {}",
-                                   address == kTop ? "nothing" : scope_.name_of(address), words, name_of(base)),
-                       {step});
+      Move& move = add(
+          fmt::format("allocate {}{}, counting from {}",
+                      address == kTop ? "nothing" : scope_.name_of(address), words, name_of(base)),
+          {step});
       join_family(move, "allocate" + words, base);
     }
   }
@@ -149,7 +157,8 @@ void MoveMaker::move_global_pointers(Reg r) {
     };
     const std::string name = name_of(pointer);
     add_write("move " + name + ", or move it back", form_address(pointer, pointer, 0), kGranule);
-    add_write("add " + name_of(r) + " to " + name, {line::registers(Op::add, pointer, pointer, r)}, 0);
+    add_write("add " + name_of(r) + " to " + name, {line::registers(Op::add, pointer, pointer, r)},
+              0);
     add_write("move " + name_of(r) + " to " + name, {line::move(pointer, r)}, 0);
     for (const u64 granule : scope_.stack)
       add_write("load " + name + " from " + scope_.name_of(granule),

@@ -43,14 +43,17 @@ class FlowReader {
     const auto parts = std::ranges::lower_bound(scope_.cuts, size) - scope_.cuts.begin();
     return whole & ~(whole << parts);
   }
-  static bool is_whole(Range bytes) { return bytes.size() == kGranule && bytes.begin % kGranule == 0; }
+  static bool is_whole(Range bytes) {
+    return bytes.size() == kGranule && bytes.begin % kGranule == 0;
+  }
 
   void use(Cells from) {
     if (from != 0) move_.flows.push_back({Flow::Kind::use, 0, from});
   }
   void assign(Cells to, Cells from, bool is_copy) {
     if (to != 0)
-      move_.flows.push_back({is_copy && from != 0 ? Flow::Kind::copy : Flow::Kind::derive, to, from});
+      move_.flows.push_back(
+          {is_copy && from != 0 ? Flow::Kind::copy : Flow::Kind::derive, to, from});
   }
   /// Anyone may read sp, gp and tp, so to write one is to show the value.
   void write(Reg rd, Cells from, bool is_copy) {

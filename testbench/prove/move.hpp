@@ -26,7 +26,7 @@ struct MoveStep {
   std::optional<u64> result{};  ///< The value for rd, if that is an address.
   Role role = Role::plain;
   std::vector<HostAccess> host_accesses{};  ///< Only an ebreak has any.
-  u64 promoted = 0;  ///< The address that its promote names.
+  u64 promoted = 0;                         ///< The address that its promote names.
   u8 function = 0;                          ///< Which a call enters, if the policy can tell.
 
   const Operation* transfer() const {

@@ -42,13 +42,14 @@ struct SliceResult {
   Outcome outcome = Outcome::not_searched;
   std::string reason{};  ///< Why it is inconclusive or not needed.
   u64 states = 0;
-  unsigned moves_deep = 0;  ///< How many moves the furthest state that it reached is from the start.
+  unsigned moves_deep =
+      0;  ///< How many moves the furthest state that it reached is from the start.
   bool reached_colour_bound = false;  ///< Whether Bounds::colours cut any program short.
   double seconds = 0;
 };
 
-inline constexpr std::array kSliceOutcomeNames = {"passed", "failed", "inconclusive", "not searched",
-                                                  "not needed"};
+inline constexpr std::array kSliceOutcomeNames = {"passed", "failed", "inconclusive",
+                                                  "not searched", "not needed"};
 
 /// All but `seconds` is the same for any number of threads.
 struct Proof {

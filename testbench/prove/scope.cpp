@@ -32,7 +32,8 @@ std::optional<size_t> Scope::element_of(Reg r) const {
 ElementSet Scope::elements_among(RegSet set) const {
   ElementSet found = 0;
   for (size_t i = 0; i < registers.size(); ++i) {
-    if (registers[i] != kCsr && (set & reg::bit(registers[i])) != 0) found |= 1U << (granules() + i);
+    if (registers[i] != kCsr && (set & reg::bit(registers[i])) != 0)
+      found |= 1U << (granules() + i);
   }
   return found;
 }

@@ -27,7 +27,8 @@ inline constexpr Reg kCsr = kRegisterCount;
 
 /// Every move writes these before it reads them, so no state holds them.
 inline constexpr Reg kScratchAddress = 30, kScratchValue = 31, kScratchFloat = 63;
-inline constexpr std::array kScratch = {kScratchAddress, kScratchValue, kScratchFloat, reg::a0, reg::a1};
+inline constexpr std::array kScratch = {kScratchAddress, kScratchValue, kScratchFloat, reg::a0,
+                                        reg::a1};
 
 // Granules off the stack that a scope may have.
 inline constexpr u64 kOut = layout::kGlobals + layout::kOut;

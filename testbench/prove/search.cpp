@@ -34,7 +34,11 @@ struct Search::Piece {
 
 Search::Search(const Model& model, const Slice& slice, TagGraph& graph, Precision precision,
                unsigned threads)
-    : model_(model), slice_(slice), graph_(graph), threads_(threads), blank_(slice.scope, precision) {
+    : model_(model),
+      slice_(slice),
+      graph_(graph),
+      threads_(threads),
+      blank_(slice.scope, precision) {
   for (u32 elements = 0; elements < 1U << slice.scope.elements(); ++elements)
     cells_of_elements_.push_back(slice.scope.cells_of(elements));
   if (graph.start() == kNoState) return;
@@ -73,7 +77,8 @@ std::vector<Search::Trace> Search::advance() {
   for (const Piece& piece : pieces) {
     size_t key_begin = 0;
     for (const auto& [arrival, key_end] : piece.new_states) {
-      const StateId id = table_.add(std::string_view(piece.keys).substr(key_begin, key_end - key_begin));
+      const StateId id =
+          table_.add(std::string_view(piece.keys).substr(key_begin, key_end - key_begin));
       if (id == arrivals_.size()) arrivals_.push_back(arrival);
       key_begin = key_end;
     }
@@ -174,7 +179,23 @@ void Search::offer(Runs runs, const Values& values, Piece& piece) const {
   piece.new_states.push_back({piece.under_way, piece.keys.size()});
 }
 
-void Search::debug() const { if (!getenv("B")) return; u64 n[4]={}; std::vector<bool> seen[4]; u64 t[4]={}, pairs=0; for (StateId s=0;s<table_.size();++s){ int p=table_[s][8]; ++n[p]; auto r=runs_of(s); pairs+=r.real!=r.variant; if(seen[p].size()<=r.real) seen[p].resize(r.real*2+1); t[p]+=!seen[p][r.real]; seen[p][r.real]=true;} printf("   before %lu/%lu varied %lu/%lu restoring %lu/%lu after %lu/%lu pairs %lu\n",n[0],t[0],n[1],t[1],n[2],t[2],n[3],t[3],pairs);} // DEBUG
+void Search::debug() const {
+  if (!getenv("B")) return;
+  u64 n[4] = {};
+  std::vector<bool> seen[4];
+  u64 t[4] = {}, pairs = 0;
+  for (StateId s = 0; s < table_.size(); ++s) {
+    int p = table_[s][8];
+    ++n[p];
+    auto r = runs_of(s);
+    pairs += r.real != r.variant;
+    if (seen[p].size() <= r.real) seen[p].resize(r.real * 2 + 1);
+    t[p] += !seen[p][r.real];
+    seen[p][r.real] = true;
+  }
+  printf("   before %lu/%lu varied %lu/%lu restoring %lu/%lu after %lu/%lu pairs %lu\n", n[0], t[0],
+         n[1], t[1], n[2], t[2], n[3], t[3], pairs);
+}  // DEBUG
 Search::Trace Search::trace_to(Arrival last) const {
   Trace moves;
   for (; last.from != kNoState; last = arrivals_[last.from]) moves.push_back(last.move);

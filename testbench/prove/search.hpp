@@ -5,8 +5,8 @@
 
 namespace pumpsim::proof {
 
-/// A breadth-first search of a slice. A state is a tag state for each of two runs, and their values.
-/// What it finds, and in which order, does not depend on the number of threads.
+/// A breadth-first search of a slice. A state is a tag state for each of two runs, and their
+/// values. What it finds, and in which order, does not depend on the number of threads.
 class Search {
  public:
   /// A sequence of moves whose last shows a difference between the runs, or returns astray.
@@ -20,7 +20,7 @@ class Search {
   /// traces that end at them, and at least one if there is any.
   std::vector<Trace> advance();
 
-  void debug() const; // DEBUG
+  void debug() const;  // DEBUG
   u64 states() const { return table_.size(); }
   /// The distance of the states that the last advance() took.
   unsigned distance() const { return distance_; }

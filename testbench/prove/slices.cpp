@@ -36,7 +36,8 @@ class Catalogue {
   /// With room for a hidden slot for every activation above and between them.
   std::vector<u64> apart(unsigned count) const {
     std::vector<u64> granules;
-    for (unsigned i = 1; i <= count; ++i) granules.push_back(kTop - i * (bounds_.depth + 1) * kGranule);
+    for (unsigned i = 1; i <= count; ++i)
+      granules.push_back(kTop - i * (bounds_.depth + 1) * kGranule);
     return granules;
   }
   static std::vector<u64> adjacent(unsigned count, unsigned slots_above) {
@@ -46,9 +47,10 @@ class Catalogue {
   }
   std::vector<u64> adjacent(unsigned count) const { return adjacent(count, bounds_.depth); }
 
-  MoveMaker add(std::string name, std::string about, Scope scope, Linkage linkage = Linkage::hidden_slot) {
-    return MoveMaker(slices_.emplace_back(
-        Slice{std::move(name), std::move(about), std::move(scope), bounds_.depth, linkage, functions_}));
+  MoveMaker add(std::string name, std::string about, Scope scope,
+                Linkage linkage = Linkage::hidden_slot) {
+    return MoveMaker(slices_.emplace_back(Slice{std::move(name), std::move(about), std::move(scope),
+                                                bounds_.depth, linkage, functions_}));
   }
   MoveMaker add_pointers(std::string name, std::string about, Scope scope) {
     MoveMaker moves = add(std::move(name), std::move(about), std::move(scope));
@@ -82,8 +84,9 @@ class Catalogue {
 
 void Catalogue::memory() {
   {
-    MoveMaker moves = add("memory", "Whole and half granules; private and public frames; stack arguments",
-                          {apart(bounds_.granules)});
+    MoveMaker moves =
+        add("memory", "Whole and half granules; private and public frames; stack arguments",
+            {apart(bounds_.granules)});
     frames(moves, kPrivate | kPublic, kAllCalls);
     moves.write_and_show(moves.wholes() + moves.at(0, kHalf) + moves.at(kHalf, kHalf));
     moves.copy_granules();
@@ -92,7 +95,8 @@ void Catalogue::memory() {
     MoveMaker moves = add("widths", "Loads and stores of 1, 2, 4 and 8 bytes",
                           {.stack = apart(1), .cuts = {0, 1, 2, 4, 8}});
     frames(moves, kPrivate | kPublic, {});
-    for (const unsigned size : {1, 2, 4}) moves.write_and_show(moves.at(0, size) + moves.at(size, size));
+    for (const unsigned size : {1, 2, 4})
+      moves.write_and_show(moves.at(0, size) + moves.at(size, size));
     moves.write_and_show(moves.wholes());
   }
   {
@@ -112,8 +116,9 @@ void Catalogue::memory() {
     moves.atomics(reg::s0, moves.wholes() + moves.at(0, kHalf));
   }
   {
-    MoveMaker moves = add("stack-arguments", "Two stack arguments: passed apart, passed on, dropped, published",
-                          {apart(2)});
+    MoveMaker moves =
+        add("stack-arguments", "Two stack arguments: passed apart, passed on, dropped, published",
+            {apart(2)});
     frames(moves, kPrivate, kAllCalls);
     moves.write_and_show(moves.wholes());
   }
@@ -121,15 +126,17 @@ void Catalogue::memory() {
 
 void Catalogue::registers() {
   {
-    MoveMaker moves = add("saved-register", "A callee-saved register, saved in frames and in stack arguments",
-                          {.stack = apart(1), .registers = {reg::s0}});
+    MoveMaker moves =
+        add("saved-register", "A callee-saved register, saved in frames and in stack arguments",
+            {.stack = apart(1), .registers = {reg::s0}});
     frames(moves, kPrivate | kPublic, kAllCalls);
     use_register(moves, reg::s0, moves.wholes() + moves.at(0, kHalf));
     moves.write_and_show(moves.wholes() + moves.at(0, kHalf));
   }
   {
-    MoveMaker moves = add("two-registers", "Two callee-saved registers, moved and restored into each other",
-                          {.stack = apart(1), .registers = {reg::s0, reg::s1}});
+    MoveMaker moves =
+        add("two-registers", "Two callee-saved registers, moved and restored into each other",
+            {.stack = apart(1), .registers = {reg::s0, reg::s1}});
     frames(moves, kPrivate, {});
     for (const Reg r : {reg::s0, reg::s1}) use_register(moves, r, moves.wholes());
     moves.move_between_registers();
@@ -155,8 +162,9 @@ void Catalogue::registers() {
     moves.link_in(r);
   }
   {
-    MoveMaker moves = add("floats", "A floating-point register, saved and in each of three operands",
-                          {.stack = apart(1), .registers = {kSavedFloat}});
+    MoveMaker moves =
+        add("floats", "A floating-point register, saved and in each of three operands",
+            {.stack = apart(1), .registers = {kSavedFloat}});
     frames(moves, kPrivate, {});
     use_register(moves, kSavedFloat, moves.wholes() + moves.at(0, kHalf));
     moves.move_between_registers();
@@ -186,8 +194,9 @@ void Catalogue::links() {
     moves.write_and_show(moves.wholes());
   }
   {
-    MoveMaker moves = add("link-parts", "A return address in parts, in public memory and in a stack argument",
-                          {.stack = adjacent(1, 0), .registers = {reg::ra}}, Linkage::adversary);
+    MoveMaker moves =
+        add("link-parts", "A return address in parts, in public memory and in a stack argument",
+            {.stack = adjacent(1, 0), .registers = {reg::ra}}, Linkage::adversary);
     frames(moves, kPrivate | kPublic, kAllCalls);
     use_register(moves, reg::ra, moves.wholes() + moves.at(0, kHalf));
     moves.write_and_show(moves.wholes() + moves.at(0, kHalf));
@@ -195,8 +204,9 @@ void Catalogue::links() {
     moves.host_accesses(moves.wholes());
   }
   {
-    MoveMaker moves = add("link-registers", "Return addresses in other registers, computed, and offset",
-                          {.stack = {}, .registers = {reg::ra, reg::t0}}, Linkage::adversary);
+    MoveMaker moves =
+        add("link-registers", "Return addresses in other registers, computed, and offset",
+            {.stack = {}, .registers = {reg::ra, reg::t0}}, Linkage::adversary);
     moves.call_and_return({reg::bit(reg::t0), false, true});
     moves.move_between_registers();
     moves.compute();
@@ -226,8 +236,9 @@ void Catalogue::stack_pointer() {
     moves.write_and_show(moves.wholes() + moves.at(0, kHalf) + moves.at(kHalf, kHalf));
   }
   {
-    MoveMaker moves = add("label-bases", "A register as the base of a label",
-                          {.stack = adjacent(1, 0), .registers = {reg::t0}}, Linkage::hidden_register);
+    MoveMaker moves =
+        add("label-bases", "A register as the base of a label",
+            {.stack = adjacent(1, 0), .registers = {reg::t0}}, Linkage::hidden_register);
     moves.call_and_return({});
     moves.move_sp({kTop, kTop - kGranule}, kPrivate);
     moves.set_and_show(reg::t0);
@@ -236,7 +247,8 @@ void Catalogue::stack_pointer() {
     moves.call_with_base(reg::t0);
   }
   {
-    MoveMaker moves = add("fixed-registers", "Writes to sp, gp and tp, from a register, from memory and by a return",
+    MoveMaker moves = add("fixed-registers",
+                          "Writes to sp, gp and tp, from a register, from memory and by a return",
                           {.stack = apart(1), .registers = {reg::t0}});
     frames(moves, kPrivate, {});
     moves.set_and_show(reg::t0);
@@ -249,8 +261,9 @@ void Catalogue::stack_pointer() {
 
 void Catalogue::outside() {
   {
-    MoveMaker moves = add("globals", "A global and an observed one, and a register as their address",
-                          {.stack = {}, .off_stack = {kOut, kGlobal}, .registers = {reg::s0}});
+    MoveMaker moves =
+        add("globals", "A global and an observed one, and a register as their address",
+            {.stack = {}, .off_stack = {kOut, kGlobal}, .registers = {reg::s0}});
     moves.call_and_return({});
     const Accesses accesses = moves.wholes() + moves.at(0, kHalf);
     use_register(moves, reg::s0, accesses);
@@ -271,28 +284,32 @@ void Catalogue::outside() {
     moves.host_accesses(moves.wholes());
   }
   {
-    MoveMaker moves = add("host-straddles", "The host reads and writes across two granules", {adjacent(2)});
+    MoveMaker moves =
+        add("host-straddles", "The host reads and writes across two granules", {adjacent(2)});
     frames(moves, kPrivate | kPublic, {});
     moves.write_and_show(moves.wholes());
     moves.host_accesses(moves.straddles());
   }
   {
-    MoveMaker moves = add("host-registers", "The operation, the parameter and the result of a host call",
-                          {.stack = {}, .registers = {reg::a0, reg::a1}});
+    MoveMaker moves =
+        add("host-registers", "The operation, the parameter and the result of a host call",
+            {.stack = {}, .registers = {reg::a0, reg::a1}});
     moves.call_and_return({reg::bit(reg::a0) | reg::bit(reg::a1)});
     for (const Reg r : {reg::a0, reg::a1}) moves.set_and_show(r);
     moves.call_host_with_registers();
   }
   {
-    MoveMaker moves = add("csrs", "A CSR, which has no tag", {.stack = {}, .registers = {reg::s0, kCsr}});
+    MoveMaker moves =
+        add("csrs", "A CSR, which has no tag", {.stack = {}, .registers = {reg::s0, kCsr}});
     moves.call_and_return({.tail_calls = true});
     moves.set_and_show(reg::s0);
     moves.access_csr();
   }
   {
-    MoveMaker moves = add("code", "Writes to code, and a call that has been overwritten",
-                          {.stack = {}, .off_stack = {kCodeGranule}, .registers = {reg::ra, reg::s0}},
-                          Linkage::adversary);
+    MoveMaker moves =
+        add("code", "Writes to code, and a call that has been overwritten",
+            {.stack = {}, .off_stack = {kCodeGranule}, .registers = {reg::ra, reg::s0}},
+            Linkage::adversary);
     moves.call_and_return({});
     const Accesses accesses = moves.wholes() + moves.at(0, kHalf);
     moves.write_and_show(accesses);
@@ -322,8 +339,9 @@ void Catalogue::pointers() {
   const std::vector<u64> one = apart(1), two = apart(2), neighbours = adjacent(2);
   const Accesses first = {{one[0], one[0] + kGranule}};
   {
-    MoveMaker moves = add_pointers("pointers", "A pointer that is passed, returned, parked in a global or outlived",
-                                   {one, {kGlobal}, {kArgument}});
+    MoveMaker moves = add_pointers(
+        "pointers", "A pointer that is passed, returned, parked in a global or outlived",
+        {one, {kGlobal}, {kArgument}});
     frames(moves, kPrivate | kObjects, {reg::bit(kArgument), false, true});
     use_pointer(moves, kArgument, one, first);
     const Accesses global = {{kGlobal, kGlobal + kGranule}};
@@ -333,8 +351,9 @@ void Catalogue::pointers() {
     moves.store_promoted(global);
   }
   {
-    MoveMaker moves = add_pointers("object-contents", "An object, with or without a boundary, under every kind of access",
-                                   {one, {}, {kArgument}});
+    MoveMaker moves = add_pointers(
+        "object-contents", "An object, with or without a boundary, under every kind of access",
+        {one, {}, {kArgument}});
     frames(moves, kPrivate | kObjects | kBoundaries, with_pointer);
     const Accesses accesses = first + moves.at(0, kHalf);
     use_pointer(moves, kArgument, one, accesses);
@@ -346,7 +365,8 @@ void Catalogue::pointers() {
     }
   }
   {
-    MoveMaker moves = add_pointers("stored-pointers", "A pointer kept in a frame, a stack argument or another object",
+    MoveMaker moves = add_pointers("stored-pointers",
+                                   "A pointer kept in a frame, a stack argument or another object",
                                    {two, {}, {kArgument}});
     moves.allocate(kObjects);
     moves.allocate(kPrivate | kPublic, 2);
@@ -359,7 +379,8 @@ void Catalogue::pointers() {
     moves.load(kArgument, second, kArgument);
   }
   {
-    MoveMaker moves = add_pointers("saved-pointer", "A pointer in a callee-saved register", {two, {}, {reg::s0}});
+    MoveMaker moves =
+        add_pointers("saved-pointer", "A pointer in a callee-saved register", {two, {}, {reg::s0}});
     moves.allocate(kObjects, 1);
     moves.allocate(kPrivate, 2);
     moves.deallocate();
@@ -371,16 +392,18 @@ void Catalogue::pointers() {
     moves.write_and_show(second);
   }
   {
-    MoveMaker moves = add_pointers("neighbours", "Adjacent objects, their boundary, and an object in two parts",
-                                   {neighbours, {}, {kArgument}});
+    MoveMaker moves =
+        add_pointers("neighbours", "Adjacent objects, their boundary, and an object in two parts",
+                     {neighbours, {}, {kArgument}});
     frames(moves, kObjects | kBoundaries, with_pointer);
     moves.allocate_all_at_once(kObjects);
     use_pointer(moves, kArgument, {neighbours[0], neighbours[0] + kHalf, neighbours[1]},
                 moves.wholes() + moves.straddles());
   }
   {
-    MoveMaker moves = add_pointers("pointer-arithmetic", "Sums, differences and products of pointers",
-                                   {one, {}, {kArgument, kSecondArgument}});
+    MoveMaker moves =
+        add_pointers("pointer-arithmetic", "Sums, differences and products of pointers",
+                     {one, {}, {kArgument, kSecondArgument}});
     frames(moves, kObjects, with_pointer);
     use_pointer(moves, kArgument, one, first);
     moves.move_between_registers();

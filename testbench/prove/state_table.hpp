@@ -37,7 +37,8 @@ class StateTable {
   static StateId id_in(u64 slot) { return static_cast<u32>(slot) - 1; }
   size_t place_of(std::string_view key, u32 hash) const {
     size_t place = hash & (slots_.size() - 1);
-    while (slots_[place] != 0 && (slots_[place] >> 32 != hash || (*this)[id_in(slots_[place])] != key))
+    while (slots_[place] != 0 &&
+           (slots_[place] >> 32 != hash || (*this)[id_in(slots_[place])] != key))
       place = (place + 1) & (slots_.size() - 1);
     return place;
   }

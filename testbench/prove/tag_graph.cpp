@@ -52,8 +52,10 @@ struct TagGraph::Piece {
 };
 
 TagGraph::TagGraph(const Model& model, const Slice& slice, unsigned threads)
-    : model_(model), slice_(slice),
- restores_(slice.tries_restored_state && can_tags_decide_zeroing(model.policy, slice)), machines_(threads) {
+    : model_(model),
+      slice_(slice),
+      restores_(slice.tries_restored_state && can_tags_decide_zeroing(model.policy, slice)),
+      machines_(threads) {
   machines_[0] = std::make_unique<TagMachine>(model, slice);
   std::optional<TagState> first = machines_[0]->start();
   if (!first) return;
@@ -85,7 +87,8 @@ void TagGraph::expand(std::vector<StateId> states) {
     Piece& piece = pieces[index];
     size_t begin = 0;
     for (const auto& [edge, field, end] : piece.new_states) {
-      piece.edges[edge].*field = table_.add(std::string_view(piece.keys).substr(begin, end - begin));
+      piece.edges[edge].*field =
+          table_.add(std::string_view(piece.keys).substr(begin, end - begin));
       begin = end;
     }
     const std::span<const Edge> block = edge_blocks_.emplace_back(std::move(piece.edges));
@@ -104,7 +107,8 @@ void TagGraph::expand(TagMachine& machine, StateId id, Piece& piece) const {
   for (const PlacedMove& move : machine.load(from)) {
     const std::optional<TagMachine::Made> made = machine.make(move, next);
     if (!made) continue;
-    piece.edges.push_back({.next = id, .move = move.move, .zeroed = made->zeroed, .depth = from.depth()});
+    piece.edges.push_back(
+        {.next = id, .move = move.move, .zeroed = made->zeroed, .depth = from.depth()});
     if (!made->is_same_state) add_edge(from, move, next, piece);
   }
   piece.edges_end.push_back(piece.edges.size());
@@ -137,7 +141,9 @@ void TagGraph::add_edge(const TagState& from, const PlacedMove& move, TagState& 
   edge.free = next.views.cells_that_are(scope, SecurityClass::free);
   edge.results = next.views.results();
   refer(next, &Edge::next, piece);
-  if (!restores_ || !model_.obligations_of(*transfer).tries_restored_state || from.tested_depth != 0) return;
+  if (!restores_ || !model_.obligations_of(*transfer).tries_restored_state ||
+      from.tested_depth != 0)
+    return;
   next.tested_depth = next.depth();
   next.sealed = scope.elements_with(edge.sealed) |
                 scope.elements_among(reg::kCalleeSaved & ~transfer->arguments);
@@ -179,7 +185,8 @@ Coverage TagGraph::coverage() const {
 }
 
 u64 TagGraph::bytes() const {
-  return table_.bytes() + table_.size() * sizeof(std::span<const Edge>) + edge_count_ * sizeof(Edge);
+  return table_.bytes() + table_.size() * sizeof(std::span<const Edge>) +
+         edge_count_ * sizeof(Edge);
 }
 
 }  // namespace pumpsim::proof

@@ -10,7 +10,8 @@ namespace pumpsim::proof {
 namespace {
 
 TagState::Pointers pointers_of(u64 sp, GlobalPointers global) {
-  return {static_cast<std::int16_t>(sp - kTop), static_cast<std::int8_t>(global.first - layout::kGlobals),
+  return {static_cast<std::int16_t>(sp - kTop),
+          static_cast<std::int8_t>(global.first - layout::kGlobals),
           static_cast<std::int8_t>(global.second)};
 }
 
@@ -40,7 +41,8 @@ void set_granules(const Scope& scope, ElementSet granules, RangeSet& set) {
 
 void Coverage::add(const Coverage& other) {
   rules_fired.resize(other.rules_fired.size());
-  for (size_t rule = 0; rule < rules_fired.size(); ++rule) rules_fired[rule] |= other.rules_fired[rule];
+  for (size_t rule = 0; rule < rules_fired.size(); ++rule)
+    rules_fired[rule] |= other.rules_fired[rule];
   for (size_t group = 0; group < lookups.size(); ++group) lookups[group] |= other.lookups[group];
   reached_colour_bound |= other.reached_colour_bound;
   has_returned |= other.has_returned;
@@ -170,7 +172,8 @@ void TagMachine::load_sequencer() {
     set_granules(scope_, saved.received, own.received);
     set_granules(scope_, saved.below_boundaries, own.below_boundaries);
     own.split_bytes.clear();
-    for_each_bit(saved.split_cells, [&](unsigned cell) { own.split_bytes.add(scope_.bytes_of(cell)); });
+    for_each_bit(saved.split_cells,
+                 [&](unsigned cell) { own.split_bytes.add(scope_.bytes_of(cell)); });
     own.written = scope_.registers_in(saved.written) | reg::bit(reg::ra);
     own.results = scope_.registers_in(saved.results);
     own.has_called = saved.has_called;
@@ -250,8 +253,9 @@ bool TagMachine::holds_loaded_state() {
     if (tag_of(element) != state.tags[element]) return false;
   }
   return engine_.pc_tag() == state.pc && engine_.colours_used() == state.colours_used &&
-         (state.depth() == 0 || written_registers(engine_.sequencer().activations().back().written) ==
-                                    state.activations[state.depth()].written);
+         (state.depth() == 0 ||
+          written_registers(engine_.sequencer().activations().back().written) ==
+              state.activations[state.depth()].written);
 }
 
 std::optional<TagMachine::Made> TagMachine::make(const PlacedMove& move, TagState& next) {

@@ -119,7 +119,8 @@ TagState TagState::decode(const Model& model, const Slice& slice, std::string_vi
   state.colours_used = take_number(at);
   visit_tags(state, slice, [&](Tag& tag) {
     tag.kind = take_number(at);
-    for (unsigned f = 0; f < model.policy.field_count(tag.kind); ++f) tag.fields[f] = take_number(at);
+    for (unsigned f = 0; f < model.policy.field_count(tag.kind); ++f)
+      tag.fields[f] = take_number(at);
   });
   return state;
 }

@@ -54,8 +54,12 @@ class TraceWriter {
  private:
   // ---- Lines
 
-  u64 next_origin() const { return calls_.back() * kLinesInFunction + step_ * kLinesInStep + line_; }
-  u64 origin_of_next_step() const { return calls_.back() * kLinesInFunction + (step_ + 1) * kLinesInStep; }
+  u64 next_origin() const {
+    return calls_.back() * kLinesInFunction + step_ * kLinesInStep + line_;
+  }
+  u64 origin_of_next_step() const {
+    return calls_.back() * kLinesInFunction + (step_ + 1) * kLinesInStep;
+  }
   void begin_step() {
     ++step_;
     line_ = 0;
@@ -112,7 +116,8 @@ class TraceWriter {
   u64 value_of(Reg r) const {
     const Known known = registers_[r].value_or(Known{});
     if (!known.constant) return known.offset;
-    return constants_[*known.constant].number.value_or(default_number(*known.constant)) + known.offset;
+    return constants_[*known.constant].number.value_or(default_number(*known.constant)) +
+           known.offset;
   }
   /// The constant that `known` depends on, if nothing has been asked of it yet.
   Constant* undecided(const std::optional<Known>& known) {
@@ -180,7 +185,8 @@ class TraceWriter {
     } else {
       write_computation(line, instruction, step.result);
     }
-    if (step.result && instruction.rd != reg::zero) registers_[instruction.rd] = Known{{}, *step.result};
+    if (step.result && instruction.rd != reg::zero)
+      registers_[instruction.rd] = Known{{}, *step.result};
   }
 
   void count_from_base(Extent& extent, u64 address) {
@@ -194,7 +200,8 @@ class TraceWriter {
     const bool is_move = instruction.moved_register() != reg::zero;
     std::optional<Known> known;
     if (!result) {
-      if (instruction.op == Op::addi || instruction.op == Op::slli || is_move) known = registers_[source];
+      if (instruction.op == Op::addi || instruction.op == Op::slli || is_move)
+        known = registers_[source];
       if (known && instruction.op == Op::addi) known->offset += instruction.imm;
     } else if (instruction.op == Op::add) {
       ask(registers_[instruction.rs2], *result - value_of(source));
@@ -217,7 +224,8 @@ class TraceWriter {
 
   void write_access(Line line, const Instruction& instruction, const MoveStep& step) {
     const Reg base = instruction.rs1;
-    if (step.result && instruction.op_class == OpClass::load) ask(memory_[step.address], *step.result);
+    if (step.result && instruction.op_class == OpClass::load)
+      ask(memory_[step.address], *step.result);
     ask(registers_[base], step.address);
     const i64 offset = step.address - value_of(base);
     const bool has_offset = instruction.op_class != OpClass::atomic && instruction.op != Op::lr_d &&
@@ -311,11 +319,13 @@ class TraceWriter {
   /// A variant that jumps one instruction further lacks the first output.
   void finish() {
     begin_step();
-    for (const Reg shown : {reg::zero, reg::sp, reg::gp, reg::tp}) emit_access(line::output(shown), kOut);
+    for (const Reg shown : {reg::zero, reg::sp, reg::gp, reg::tp})
+      emit_access(line::output(shown), kOut);
     emit_exit();
     if (!slice_.scope.element_at(kCodeGranule) || code_granule_) return;
     code_granule_ = next_origin();
-    for (int i = 0; i < 2; ++i) emit(line::commented(line::constant(reg::zero, 0), "never reached"));
+    for (int i = 0; i < 2; ++i)
+      emit(line::commented(line::constant(reg::zero, 0), "never reached"));
   }
 
   TestProgram assemble() {
@@ -352,7 +362,8 @@ class TraceWriter {
 
 }  // namespace
 
-TestProgram program_of(const Slice& slice, const std::vector<MoveSteps>& moves, Constants constants) {
+TestProgram program_of(const Slice& slice, const std::vector<MoveSteps>& moves,
+                       Constants constants) {
   std::vector<Constant> decided;
   std::optional<u64> code_granule;
   TraceWriter(slice, constants, decided, code_granule).write(moves);

@@ -13,6 +13,7 @@ enum class Constants : u8 {
 };
 
 /// A program that makes these moves, and then outputs whatever the last may have changed.
-TestProgram program_of(const Slice& slice, const std::vector<MoveSteps>& moves, Constants constants);
+TestProgram program_of(const Slice& slice, const std::vector<MoveSteps>& moves,
+                       Constants constants);
 
 }  // namespace pumpsim::proof

@@ -51,7 +51,8 @@ bool Values::flow(const Move& real, const Move& variant, u8 depth) {
     const Flow& other = variant.flows[i];
     switch (own.kind) {
       case Flow::Kind::copy:
-        for_each_pair(own.to, own.from, [&](unsigned to, unsigned from) { real_[to] = real_[from]; });
+        for_each_pair(own.to, own.from,
+                      [&](unsigned to, unsigned from) { real_[to] = real_[from]; });
         for_each_pair(other.to, other.from,
                       [&](unsigned to, unsigned from) { variant_[to] = variant_[from]; });
         break;
@@ -100,10 +101,13 @@ void Values::start_test(Phase phase, u8 depth, Cells remembered) {
 void Values::start_variant(u8 depth, Cells varied, Cells unchanged) {
   start_test(Phase::varied, depth, varied | unchanged);
   unchanged_ = unchanged;
-  for_each_bit(varied, [&](unsigned cell) { variant_[cell] = variant_at_call_[cell] = next_name_++; });
+  for_each_bit(varied,
+               [&](unsigned cell) { variant_[cell] = variant_at_call_[cell] = next_name_++; });
 }
 
-void Values::start_restoring(u8 depth, Cells sealed) { start_test(Phase::restoring, depth, sealed); }
+void Values::start_restoring(u8 depth, Cells sealed) {
+  start_test(Phase::restoring, depth, sealed);
+}
 
 void Values::finish_call() {
   for (size_t cell = 0; cell < cells_; ++cell) {
@@ -152,7 +156,8 @@ void Values::encode(std::string& key) const {
   for (size_t cell = 0; cell < cells_; ++cell) {
     const Name real = rename(real_[cell], is_exact);
     *at++ = static_cast<char>(real);
-    *at++ = static_cast<char>(variant_[cell] == real_[cell] ? real : rename(variant_[cell], is_exact));
+    *at++ =
+        static_cast<char>(variant_[cell] == real_[cell] ? real : rename(variant_[cell], is_exact));
   }
   key.append(bytes.data(), at - bytes.data());
 }
