@@ -1,5 +1,5 @@
-# Tests a stack-safety policy and gates its cost. Copy this to .github/workflows/ in a repository
-# that holds:
+# Tests a stack-safety policy, searches it within bounds, and gates its cost. Copy this to
+# .github/workflows/ in a repository that holds:
 #   my.policy            the policy
 #   programs/*.elf       the programs whose cost matters
 #   ci/pumpsim_*.deb     from pumpsim's scripts/package.sh
@@ -15,6 +15,7 @@ env:
   POLICY: my.policy
   POLICY_TESTS: 200000
   HARDWARE_TESTS: 10000
+  BOUNDS: --granules 1 --depth 2
 
 jobs:
   pumpsim:
@@ -38,6 +39,12 @@ jobs:
         run: |
           pumpsim check --policy "$POLICY" --randomise --tests "$HARDWARE_TESTS" \
             --junit results/hardware.xml --out results
+
+      # docs/prove.md says what a pass covers. A search that runs out of time fails this step.
+      - name: Search every program within the bounds
+        run: |
+          pumpsim prove --policy "$POLICY" $BOUNDS --time 1800 \
+            --junit results/proof.xml --out results
 
       - name: Fail if a verdict is not "holds", or a program takes over 1% more cycles
         run: |

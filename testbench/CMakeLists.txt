@@ -20,8 +20,9 @@ pumpsim_library(cli COLD
   SOURCES cli/campaign_options.cpp cli/check_command.cpp cli/mutants_command.cpp
     cli/command_line.cpp cli/commands.cpp cli/listing_commands.cpp cli/run_command.cpp
     cli/compare_command.cpp cli/merge_command.cpp cli/output_paths.cpp cli/simulation_options.cpp
-    cli/sweep_command.cpp
-  USES pumpsim_campaign pumpsim_sweep Boost::program_options)
+    cli/sweep_command.cpp cli/mutant_proofs.cpp cli/proof_options.cpp cli/prove_command.cpp
+    prove/proof_report.cpp
+  USES pumpsim_campaign pumpsim_prove pumpsim_sweep Boost::program_options)
 
 add_executable(pumpsim cli/main.cpp)
 target_link_libraries(pumpsim PRIVATE pumpsim_cli)

@@ -1,6 +1,7 @@
 pumpsim_library(campaign COLD
-  SOURCES auto_mutants.cpp check_result.cpp check_shard.cpp counterexample_files.cpp hashes.cpp
-    mutation.cpp parallel.cpp shard.cpp tally.cpp tester.cpp
+  SOURCES auto_mutants.cpp check_result.cpp check_shard.cpp counterexample_files.cpp
+    counterexample_report.cpp hashes.cpp honest_programs.cpp mutation.cpp parallel.cpp shard.cpp
+    tally.cpp tester.cpp
   USES pumpsim_random pumpsim_report)
 set_source_files_properties(tester.cpp PROPERTIES COMPILE_OPTIONS -O2)
 pumpsim_test(campaign SYSTEMC SOURCES test/hot_loops_test.cpp USES pumpsim_campaign)

@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "pumpsim/testbench/campaign/counterexample_report.hpp"
 #include "pumpsim/testbench/campaign/shard.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 
@@ -34,16 +35,6 @@ std::string counts_text(const Json& counts) {
       parts.push_back(fmt::format("{} {}", name, fmt::group_digits(count.get<u64>())));
   }
   return fmt::format("{}", fmt::join(parts, ", "));
-}
-
-std::string example_text(const Json& example) {
-  if (example.at("replay").get<std::string>().empty())
-    return fmt::format("\n{}\n  The program could not be saved.\n",
-                       example.at("explanation").get<std::string>());
-  return fmt::format("\n{}\n  assembly      {}\n  to repeat it  {}\n",
-                     example.at("explanation").get<std::string>(),
-                     example.at("assembly").get<std::string>(),
-                     example.at("replay").get<std::string>());
 }
 
 std::string headline(const Json& check) {
@@ -180,7 +171,7 @@ std::string check_text(const Json& check) {
   }
   for (const Json& warning : check.at("warnings")) row("warning", warning);
   const Json& example = check.at(check.at("failure").is_null() ? "honest_denial" : "failure");
-  return example.is_null() ? text : text + example_text(example);
+  return example.is_null() ? text : text + counterexample_text(example);
 }
 
 std::vector<TestCase> check_test_cases(const Json& check) {

@@ -32,12 +32,6 @@ constexpr std::array<PaperRow, 9> kPaperRows = {{
     {"ltc:store-no-update", "confidentiality", {11, 17.34}},
 }};
 
-std::string row_name(const Json& row) {
-  const std::string name = row.at("mutant");
-  return row.at("aim") == "any" ? name
-                                : fmt::format("{} ({})", name, row.at("aim").get<std::string>());
-}
-
 bool found_a_mismatch(const Json& row) {
   return std::count(row.at("found").begin(), row.at("found").end(), "mismatch") != 0;
 }
@@ -94,7 +88,12 @@ Json summarise_row(const MutantRow& row, const std::vector<Json>& hunts) {
 Json merge_mutants(const std::vector<Json>& shards, const std::vector<std::string>& files) {
   constexpr std::array kCampaign = {"policy", "mutants_digest", "mutants_asked", "core",
                                     "seed",   "seeds",          "tests_asked",   "settings"};
+  for (const Json& shard : shards) {
+    if (shard.contains("proof") != shards[0].contains("proof"))
+      throw InputError("the shards are of different campaigns: only some had --prove");
+  }
   require_same(shards, kCampaign, "campaigns");
+  if (shards[0].contains("proof")) require_same(shards, std::array{"proof"}, "campaigns");
   Json merged = shards[0];
   std::map<u64, const Json*> rows;
   for (size_t i = 0; i < shards.size(); ++i) {
@@ -119,20 +118,34 @@ Json merge_mutants(const std::vector<Json>& shards, const std::vector<std::strin
   return merged;
 }
 
+std::string mutant_row_name(const Json& row) {
+  const std::string name = row.at("mutant");
+  return row.at("aim") == "any" ? name
+                                : fmt::format("{} ({})", name, row.at("aim").get<std::string>());
+}
+
+size_t mutant_name_width(const Json& rows) {
+  constexpr size_t kMaxNameWidth = 200;
+  size_t width = 0;
+  for (const Json& row : rows)
+    width = std::max(width, std::min(mutant_row_name(row).size(), kMaxNameWidth));
+  return width;
+}
+
 Status mutants_status(const Json& result) {
   const Json& rows = result.at("mutants");
   if (std::any_of(rows.begin(), rows.end(), found_a_mismatch)) return Status::mismatch;
   if (std::any_of(rows.begin(), rows.end(),
                   [](const Json& row) { return row.at("survived").get<bool>(); }))
     return Status::violated;
-  return result.at("interrupted") ? Status::limit : Status::ok;
+  const bool is_inconclusive = std::any_of(rows.begin(), rows.end(), [](const Json& row) {
+    return row.value("verdict", "") == "inconclusive";
+  });
+  return is_inconclusive || result.at("interrupted") ? Status::limit : Status::ok;
 }
 
 std::string mutants_text(const Json& rows) {
-  constexpr size_t kMaxNameWidth = 200;
-  size_t width = 0;
-  for (const Json& row : rows)
-    width = std::max(width, std::min(row_name(row).size(), kMaxNameWidth));
+  const size_t width = mutant_name_width(rows);
   const auto line = [&](const auto&... cells) {
     return fmt::format("{:<{}} {:>7} {:>8} {:>6} {:>8} {:>8} {:>7} {:>5}  {}\n", cells...);
   };
@@ -149,12 +162,12 @@ std::string mutants_text(const Json& rows) {
     };
     const Json& size = row.at("median_counterexample");
     text +=
-        line(row_name(row), width,
+        line(mutant_row_name(row), width,
              fmt::format("{}/{}", row.at("killed").get<u64>(), row.at("seeds").get<u64>()),
              mean("mean_tests", 1), paper("mean_tests"), mean("mean_instructions", 0),
              mean("mean_milliseconds", 1), paper("mean_seconds"), size.is_null() ? "" : size.dump(),
              fmt::format("{}", fmt::join(row.at("found").get<std::vector<std::string>>(), " ")));
-    if (row.at("survived")) survivors += "  " + row_name(row) + "\n";
+    if (row.at("survived")) survivors += "  " + mutant_row_name(row) + "\n";
   }
   text +=
       "\nTests, instructions and milliseconds to the first failure are means over the seeds;\nsize "
@@ -166,7 +179,8 @@ std::vector<TestCase> mutant_test_cases(const Json& rows) {
   std::vector<TestCase> cases;
   for (const Json& row : rows) {
     const bool failed = row.at("survived") || found_a_mismatch(row);
-    cases.push_back({row_name(row), failed ? TestCase::Outcome::failed : TestCase::Outcome::passed,
+    cases.push_back({mutant_row_name(row),
+                     failed ? TestCase::Outcome::failed : TestCase::Outcome::passed,
                      found_a_mismatch(row) ? "the hardware model and the reference disagree"
                                            : "the mutant survived"});
   }

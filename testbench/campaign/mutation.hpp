@@ -33,6 +33,11 @@ Json summarise_row(const MutantRow& row, const std::vector<Json>& hunts);
 /// `files` name them in messages. Throws InputError.
 Json merge_mutants(const std::vector<Json>& shards, const std::vector<std::string>& files);
 
+/// With its aim, if it has one.
+std::string mutant_row_name(const Json& row);
+/// Of the column of names in a table of these rows.
+size_t mutant_name_width(const Json& rows);
+
 /// Of a whole result.
 Status mutants_status(const Json& result);
 std::string mutants_text(const Json& rows);

@@ -103,17 +103,16 @@ class Worker {
   u64 index_ = 0;
 };
 
-}  // namespace
-
-void run_in_parallel(unsigned jobs, u64 count, const Work& work,
-                     const std::function<bool(u64, const WorkResult&)>& on_result) {
+void run_workers(unsigned jobs, u64 count, const Work& work,
+                 const std::function<bool(u64, const WorkResult&)>& on_result,
+                 const std::function<bool()>& go_on) {
   u64 next = 0;
   std::list<Worker> workers;
   while (next < count || !workers.empty()) {
     while (next < count && workers.size() < jobs) workers.emplace_back(work).give(next++);
     std::vector<pollfd> sockets;
     for (const Worker& worker : workers) sockets.push_back({worker.socket(), POLLIN, 0});
-    if (poll(sockets.data(), sockets.size(), -1) < 0) continue;
+    if (poll(sockets.data(), sockets.size(), -1) < 0 && !go_on()) return;
     auto worker = workers.begin();
     for (const pollfd& socket : sockets) {
       const auto current = worker++;
@@ -129,18 +128,32 @@ void run_in_parallel(unsigned jobs, u64 count, const Work& work,
   }
 }
 
+}  // namespace
+
+void run_in_parallel(unsigned jobs, u64 count, const Work& work,
+                     const std::function<bool(u64, const WorkResult&)>& on_result) {
+  run_workers(jobs, count, work, on_result, [] { return true; });
+}
+
 void run_in_order(unsigned jobs, u64 count, const Work& work,
                   const std::function<bool(u64, const std::string&)>& on_result) {
+  run_in_order(jobs, count, work, on_result, [] { return true; });
+}
+
+void run_in_order(unsigned jobs, u64 count, const Work& work,
+                  const std::function<bool(u64, const std::string&)>& on_result,
+                  const std::function<bool()>& go_on) {
   std::map<u64, WorkResult> early;
   u64 due = 0;
-  run_in_parallel(jobs, count, work, [&](u64 index, const WorkResult& result) {
+  const auto in_order = [&](u64 index, const WorkResult& result) {
     early[index] = result;
     for (; early.contains(due); early.erase(due++)) {
       if (!early[due].ok) throw std::runtime_error(early[due].text);
       if (!on_result(due, early[due].text)) return false;
     }
     return true;
-  });
+  };
+  run_workers(jobs, count, work, in_order, go_on);
 }
 
 unsigned available_cores() {

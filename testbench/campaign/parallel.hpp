@@ -21,6 +21,11 @@ void run_in_parallel(unsigned jobs, u64 count, const std::function<std::string(u
 void run_in_order(unsigned jobs, u64 count, const std::function<std::string(u64)>& work,
                   const std::function<bool(u64, const std::string&)>& on_result);
 
+/// The same, but whenever a signal comes it asks `go_on`, and if that says no it drops the work.
+void run_in_order(unsigned jobs, u64 count, const std::function<std::string(u64)>& work,
+                  const std::function<bool(u64, const std::string&)>& on_result,
+                  const std::function<bool()>& go_on);
+
 /// The cores that this process may use, which under a batch system is not all of them.
 unsigned available_cores();
 

@@ -5,7 +5,7 @@
 
 #include "pumpsim/testbench/campaign/check_result.hpp"
 #include "pumpsim/testbench/campaign/check_shard.hpp"
-#include "pumpsim/testbench/campaign/counterexample_files.hpp"
+#include "pumpsim/testbench/campaign/counterexample_report.hpp"
 #include "pumpsim/testbench/campaign/hashes.hpp"
 #include "pumpsim/testbench/campaign/parallel.hpp"
 #include "pumpsim/testbench/campaign/progress.hpp"
@@ -20,19 +20,6 @@ namespace {
 
 constexpr u64 kDefaultTests = 10'000;
 constexpr u64 kMaxTests = u64{1} << 50;
-
-PerProperty<bool> properties_from(const std::string& list) {
-  PerProperty<bool> chosen{};
-  for (const std::string& name : split_list(list)) {
-    const auto* found = std::ranges::find(kPropertyKeys, name);
-    if (found == kPropertyKeys.end()) {
-      throw InputError(fmt::format("--property takes a list of {}, not '{}'",
-                                   fmt::join(kPropertyKeys, ","), name));
-    }
-    chosen.at(found - kPropertyKeys.begin()) = true;
-  }
-  return chosen;
-}
 
 Json describe_check(const RunRequest& request, const Arguments& arguments, u64 tests) {
   Json check = {{"format", kResultFormat},
@@ -63,32 +50,15 @@ Json describe_check(const RunRequest& request, const Arguments& arguments, u64 t
   return check;
 }
 
-/// A counterexample that cannot be saved is still reported; the cause goes into `unsaved`.
 Json example_json(Tester& tester, u64 test, const Arguments& arguments, std::string& unsaved) {
   const auto example = tester.counterexample(test);
   const std::string policy = arguments.text("policy");
   const std::string name =
       fmt::format("{}-seed{}-test{}", file_name_for(policy), arguments.number("seed"), test);
-  SavedCounterexample saved;
-  try {
-    saved = save(*example, std::filesystem::path(arguments.text("out")) / name,
-                 replay_options(arguments, policy));
-  } catch (const InputError& error) {
-    unsaved = error.what();
-    saved.explanation = explanation_text(example->request, example->result);
-  }
-  Json properties = Json::array();
-  for (const Property property : example->result.violated())
-    properties.push_back(kPropertyKeys[property]);
-  return {{"test", test},
-          {"properties", properties},
-          {"elf", saved.elf},
-          {"assembly", saved.assembly},
-          {"instructions", example->program.lines.size()},
-          {"instructions_before_shrinking", example->lines_before_shrinking},
-          {"confirmed_on", core_name(example->request.core)},
-          {"replay", saved.replay},
-          {"explanation", saved.explanation}};
+  Json json = save_and_describe(*example, std::filesystem::path(arguments.text("out")) / name,
+                                replay_options(arguments, policy), unsaved);
+  json["test"] = test;
+  return json;
 }
 
 Status report_check(const Json& check, const Arguments& arguments) {
@@ -100,7 +70,7 @@ Status report_check(const Json& check, const Arguments& arguments) {
 Status run_check(const Arguments& arguments) {
   using Clock = std::chrono::steady_clock;
   RunRequest request = request_from(arguments, policy_from(arguments.text("policy")));
-  request.properties = properties_from(arguments.text("property"));
+  request.properties = properties_from(arguments);
   const bool timed = arguments.has("time");
   const u64 seconds = timed ? arguments.number("time", 1) : ~u64{0};
   const u64 tests = std::min(arguments.has("tests") ? arguments.number("tests", 1)
@@ -180,7 +150,7 @@ Command check_command() {
               policy_option(),
               {"tests", "N", "How many tests to run (default: 10000, or as many as --time allows)"},
               {"time", "SECONDS", "Stop after this long"},
-              {"property", "LIST", "The properties to check", "wbcf,clri,clrc,clec,clei"},
+              property_option(),
               {"randomise", "", "Draw stalls and a rule-cache geometry for each test"},
               {"observe", "LIST", "'public' makes every store to public memory an event"},
           }),

@@ -130,8 +130,10 @@ Arguments parse_arguments(const Command& command, std::vector<std::string> words
     throw InputError(error.what());
   }
   for (const Option& option : command.options) {
-    if (!option.default_value.empty())
-      arguments.values.try_emplace(option.name, std::vector{option.default_value});
+    if (!option.default_value.empty() && !arguments.has(option.name)) {
+      arguments.values[option.name] = {option.default_value};
+      arguments.defaulted.insert(option.name);
+    }
     if (!option.repeats && arguments.has(option.name) && arguments.values[option.name].size() > 1) {
       throw InputError(fmt::format("--{} is given more than once", option.name));
     }

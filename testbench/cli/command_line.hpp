@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -32,8 +33,10 @@ struct Arguments {
   std::map<std::string, std::vector<std::string>> values;
   std::vector<std::string> positional;
   std::vector<std::string> after_dashes;
+  std::set<std::string> defaulted{};  ///< The options in `values` that were not given.
 
   bool has(const std::string& name) const { return values.contains(name); }
+  bool was_given(const std::string& name) const { return has(name) && !defaulted.contains(name); }
   /// Empty if it was not given and has no default.
   std::string text(const std::string& name) const {
     return has(name) ? values.at(name).back() : "";

@@ -32,9 +32,9 @@ std::string overview(const std::vector<Command>& commands) {
 }
 
 Status dispatch(std::vector<std::string> words) {
-  const std::vector<Command> commands = {run_command(),    check_command(),    mutants_command(),
-                                         sweep_command(),  merge_command(),    compare_command(),
-                                         labels_command(), policies_command(), config_command()};
+  const std::vector<Command> commands = {
+      run_command(),   check_command(),   prove_command(),  mutants_command(),  sweep_command(),
+      merge_command(), compare_command(), labels_command(), policies_command(), config_command()};
   if (words.empty()) throw InputError("no command given\n\n" + overview(commands));
   if (words[0] == "help" && words.size() == 2) words = {words[1], "--help"};
   if (words[0] == "--help" || words[0] == "-h" || words[0] == "help") {

@@ -6,6 +6,7 @@ namespace pumpsim {
 
 Command run_command();
 Command check_command();
+Command prove_command();
 Command mutants_command();
 Command sweep_command();
 Command merge_command();

@@ -12,6 +12,8 @@ namespace {
 Shard shard_of(const Json& part, const std::string& file) {
   const Json command = part.value("command", Json());
   if (command == "check" && !part.contains("shard") && !part.contains("blocks")) return {};
+  if (command == "prove")
+    throw InputError(file + ": is the result of 'pumpsim prove', which has no shards to merge");
   if (command == "mutants" && !part.contains("shard"))
     throw InputError(file +
                      ": does not say which shard of the mutants it is; run that shard again");

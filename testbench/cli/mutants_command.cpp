@@ -5,13 +5,14 @@
 
 #include "pumpsim/tagunit/policy/library.hpp"
 #include "pumpsim/testbench/campaign/auto_mutants.hpp"
-#include "pumpsim/testbench/campaign/counterexample_files.hpp"
 #include "pumpsim/testbench/campaign/hashes.hpp"
 #include "pumpsim/testbench/campaign/mutation.hpp"
 #include "pumpsim/testbench/campaign/parallel.hpp"
 #include "pumpsim/testbench/campaign/progress.hpp"
 #include "pumpsim/testbench/cli/campaign_options.hpp"
 #include "pumpsim/testbench/cli/commands.hpp"
+#include "pumpsim/testbench/cli/mutant_proofs.hpp"
+#include "pumpsim/testbench/cli/proof_options.hpp"
 #include "pumpsim/testbench/platform/interrupt.hpp"
 #include "pumpsim/testbench/platform/simulator.hpp"
 #include "pumpsim/tlm/base/error.hpp"
@@ -24,6 +25,22 @@ constexpr u64 kMaxSeeds = 1'000'000;
 /// What --auto derives its mutants from.
 std::string original_policy(const Arguments& arguments) {
   return arguments.has("policy") ? arguments.text("policy") : "ltc";
+}
+
+void refuse_idle_options(const Arguments& arguments) {
+  if (!arguments.has("prove")) {
+    for (const Option& option : proof_options()) {
+      if (arguments.was_given(option.name))
+        throw InputError(fmt::format("--{} limits the search, so it needs --prove", option.name));
+    }
+    return;
+  }
+  for (const char* name : {"tests", "seeds", "core"}) {
+    if (arguments.was_given(name))
+      throw InputError(fmt::format("--{} is for random tests, which --prove replaces", name));
+  }
+  if (arguments.was_given("seed") && !arguments.has("auto"))
+    throw InputError("with --prove, --seed chooses only the honest programs of --auto");
 }
 
 /// Those of every shard.
@@ -76,7 +93,6 @@ Json hunt(const MutantRow& row, u64 seed, const Arguments& arguments,
                  {"tests", tally.tests},
                  {"instructions", tally.instructions},
                  {"milliseconds", taken.count()},
-                 {"interrupted", g_interrupted != 0},
                  {"found", Json::array()}};
   if (!tally.failing_test) {
     if (result["killed"]) result["found"].push_back("denies-honest-code");
@@ -87,11 +103,8 @@ Json hunt(const MutantRow& row, u64 seed, const Arguments& arguments,
   for (const Property property : example->result.violated())
     result["found"].push_back(kPropertyKeys[property]);
   result["size"] = example->program.lines.size();
-  if (!is_derived && seed == arguments.number("seed")) {
-    const std::filesystem::path stem = std::filesystem::path(arguments.text("out")) /
-                                       (file_name_for(row.policy->name()) + "-" + row.aim);
-    result["elf"] = save(*example, stem, replay_options(arguments, row.policy->name())).elf;
-  }
+  if (!is_derived && seed == arguments.number("seed"))
+    result["elf"] = save_for_mutant(*example, row, arguments);
   return result;
 }
 
@@ -133,12 +146,16 @@ Json describe_campaign(const std::vector<MutantRow>& rows, const Arguments& argu
 
 Status report_mutants(const Json& result, const Arguments& arguments) {
   const Json& rows = result.at("mutants");
-  std::string text = rows.empty() ? "No mutant was tested.\n" : mutants_text(rows);
-  std::vector<TestCase> cases = mutant_test_cases(rows);
+  const bool proves = result.contains("proof");
+  std::string text = rows.empty() ? "No mutant was tested.\n"
+                     : proves     ? mutant_proofs_text(result)
+                                  : mutants_text(rows);
+  std::vector<TestCase> cases = proves ? mutant_proof_test_cases(result) : mutant_test_cases(rows);
   if (result.at("interrupted")) {
     text += "That is of those that were tested: the campaign was interrupted.\n";
-    cases.push_back(
-        {"the other mutants", TestCase::Outcome::skipped, "the campaign was interrupted"});
+    cases.push_back({"the other mutants",
+                     proves ? TestCase::Outcome::failed : TestCase::Outcome::skipped,
+                     "the campaign was interrupted"});
   }
   const Status status = mutants_status(result);
   report_results(arguments, text, result, "mutants", cases);
@@ -146,39 +163,50 @@ Status report_mutants(const Json& result, const Arguments& arguments) {
 }
 
 Status run_mutants(const Arguments& arguments) {
+  refuse_idle_options(arguments);
+  const bool proves = arguments.has("prove");
   const Shard shard = Shard::parse(arguments.text("shard"));
   const std::vector<MutantRow> rows = rows_from(arguments);
   const u64 first_seed = arguments.number("seed");
-  const u64 seeds = arguments.has("seeds")  ? arguments.number("seeds", 1)
-                    : arguments.has("auto") ? 1
-                                            : 5;
+  const u64 seeds = arguments.has("seeds")            ? arguments.number("seeds", 1)
+                    : arguments.has("auto") || proves ? 1
+                                                      : 5;
   if (seeds > kMaxSeeds) throw InputError(fmt::format("--seeds must be at most {}", kMaxSeeds));
   const std::vector<SettingText> changes = setting_changes(arguments);
   Json result = describe_campaign(rows, arguments, changes, shard, seeds);
+  if (proves) result.update({{"tests_asked", 0}, {"proof", describe_mutant_proofs(arguments)}});
   require_writable_results(arguments);
 
   const u64 own_rows = shard.share_of(rows.size());
   const auto row_of = [&](u64 hunt) { return shard.index + hunt / seeds * shard.count; };
+  const unsigned jobs = jobs_from(arguments);
   std::vector<Json> hunts;
   const Progress progress;
   run_in_order(
-      jobs_from(arguments), own_rows * seeds,
+      jobs, own_rows * seeds,
       [&](u64 index) {
-        return json_text(hunt(rows[row_of(index)], first_seed + index % seeds, arguments, changes));
+        const MutantRow& row = rows[row_of(index)];
+        Json outcome = proves ? prove_mutant(row, arguments, changes, std::min<u64>(jobs, own_rows))
+                              : hunt(row, first_seed + index % seeds, arguments, changes);
+        outcome["interrupted"] = g_interrupted != 0;
+        return json_text(outcome);
       },
       [&](u64 index, const std::string& text) {
         if (hunts.emplace_back(Json::parse(text)).at("interrupted")) g_interrupted = 1;
         if (g_interrupted != 0) return false;
+        hunts.back().erase("interrupted");
         if (hunts.size() == seeds) {
           const MutantRow& row = rows[row_of(index)];
           Json& summary =
-              result["mutants"].emplace_back(summarise_row(row, std::exchange(hunts, {})));
+              result["mutants"].emplace_back(proves ? hunts[0] : summarise_row(row, hunts));
+          hunts.clear();
           summary["index"] = row_of(index);
           summary["settings"] = settings_of(*row.policy, changes);
         }
         progress.show(fmt::format("{} of {} mutants", result["mutants"].size(), own_rows));
         return true;
-      });
+      },
+      [] { return g_interrupted == 0; });
   progress.show("");
   result["interrupted"] = g_interrupted != 0;
   return report_mutants(result, arguments);
@@ -191,20 +219,25 @@ Status merge_mutant_shards(const std::vector<Json>& parts, const Arguments& argu
 }
 
 Command mutants_command() {
-  return {
-      "mutants",
-      "",
-      "Measure how fast testing finds broken policies",
-      "pumpsim mutants --core fast --only paper --seeds 100",
-      with_campaign_options({
-          {"tests", "N", "A mutant that passes this many tests survives", "50000"},
-          {"seeds", "N", "Seeds for each mutant, from --seed up (default: 5, or 1 with --auto)"},
-          filter_option("only", "TEXT",
-                        "Only mutants whose name contains this; 'paper' for the paper's table"),
-          {"auto", "", "Derive mutants from --policy instead of using the shipped ones"},
-          {"policy", "NAME|FILE", "The policy for --auto (default: ltc)"},
-      }),
-      run_mutants};
+  std::vector<Option> options = with_campaign_options({
+      {"tests", "N", "A mutant that passes this many tests survives", "50000"},
+      {"seeds", "N", "Seeds for each mutant, from --seed up (default: 5, or 1 with --auto)"},
+      filter_option("only", "TEXT",
+                    "Only mutants whose name contains this; 'paper' for the paper's table"),
+      {"auto", "", "Derive mutants from --policy instead of using the shipped ones"},
+      {"policy", "NAME|FILE", "The policy for --auto (default: ltc)"},
+  });
+  options.push_back(
+      {"prove", "",
+       "Search as 'pumpsim prove' does, in place of random tests, with the options below. "
+       "--time is for each mutant, and the processes share --memory"});
+  std::ranges::move(proof_options(), std::back_inserter(options));
+  return {"mutants",
+          "",
+          "Measure how fast testing or proving finds broken policies",
+          "pumpsim mutants --core fast --only paper --seeds 100",
+          options,
+          run_mutants};
 }
 
 }  // namespace pumpsim

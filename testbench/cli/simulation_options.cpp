@@ -118,7 +118,8 @@ RunRequest request_from(const Arguments& arguments, std::shared_ptr<const Policy
   RunRequest request;
   request.settings = make_settings(*policy, changes);
   request.policy = std::move(policy);
-  request.core = static_cast<CoreKind>(arguments.choice("core", {"rtl", "fast"}));
+  if (arguments.has("core"))
+    request.core = static_cast<CoreKind>(arguments.choice("core", {"rtl", "fast"}));
   if (arguments.has("max-cycles"))
     request.settings.core.max_cycles = arguments.number("max-cycles", 1);
   request.settings.core.interrupted = &g_interrupted;

@@ -8,8 +8,9 @@ from harness import PumpsimTest, guest
 
 FAST = "--core=fast"
 PROGRAM = guest("honest_figure2a")
-OPERANDS = {"run": [PROGRAM], "check": [], "mutants": [], "sweep": [PROGRAM], "merge": ["a.json"],
-            "compare": ["a.json", "b.json"], "labels": [PROGRAM], "policies": [], "config": []}
+OPERANDS = {"run": [PROGRAM], "check": [], "prove": [], "mutants": [], "sweep": [PROGRAM],
+            "merge": ["a.json"], "compare": ["a.json", "b.json"], "labels": [PROGRAM],
+            "policies": [], "config": []}
 
 
 class MissingValues(PumpsimTest):

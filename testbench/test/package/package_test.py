@@ -75,7 +75,7 @@ class DebianPackage(unittest.TestCase):
         workflow = (self.docs / "docs/policy-ci.yml").read_text()
         commands = re.findall(r"^ +(pumpsim (?:.*\\\n)*.*)", workflow, flags=re.MULTILINE)
         self.assertEqual([command.split()[1] for command in commands],
-                         ["check", "check", "sweep", "compare"])
+                         ["check", "check", "prove", "sweep", "compare"])
         (self.folder / "programs").mkdir()
         (self.folder / "ci").mkdir()
         self.compile_demo("programs/demo.elf")
@@ -84,12 +84,14 @@ class DebianPackage(unittest.TestCase):
             (self.folder / "my.policy").write_text(f'format 1\nextends "{policy}"\n')
             self.execute("env", f"PATH={self.program.parent}:{os.environ['PATH']}",
                          "POLICY=my.policy", "POLICY_TESTS=200", "HARDWARE_TESTS=20",
+                         "BOUNDS=--slice memory --depth 1",
                          "sh", "-ec", "\n".join(["mkdir -p results", *steps]), status=status)
 
-        run_steps(commands[:3], "ltc")
+        run_steps(commands[:4], "ltc")
         shutil.copy(self.folder / "results/sweep.json", self.folder / "ci/sweep.json")
-        run_steps(commands[3:], "ltc")
+        run_steps(commands[4:], "ltc")
         run_steps(commands[:1], "ltc:load-no-check", status=VIOLATED)
+        run_steps(commands[2:3], "ltc:load-no-check", status=VIOLATED)
 
 
 if __name__ == "__main__":
