@@ -47,8 +47,7 @@ std::vector<Option> proof_options() {
            fmt::format("The highest colour, where colours cannot be renamed; 2 to {}",
                        Bounds::kMaxColours),
            std::to_string(defaults.bounds.colours)},
-          {"slice", "LIST",
-           fmt::format("Search only these slices, of: {}", fmt::join(slice_names(), ", "))},
+          {"slice", "LIST", "Search only these slices, named as in the report (default: all)"},
           {"memory", "MIB", "Memory for states; a search that needs more is inconclusive",
            std::to_string(defaults.memory_limit_bytes / kMebibyte)},
           {"time", "SECONDS", "A search that takes longer is inconclusive"}};

@@ -78,13 +78,14 @@ std::string proof_headline(const Json& proof) {
              : "no counterexample within the bounds of these slices";
 }
 
-/// Of the slices that were searched.
+/// Of the slices that were searched, or of the one that failed.
 std::string slice_table(const Json& proof) {
   std::vector<Json> slices;
   size_t name_width = std::string_view("slice").size();
   size_t register_width = std::string_view("registers").size();
   for (const Json& slice : proof.at("slices")) {
     if (slice.at("outcome") == "not searched" || slice.at("outcome") == "not needed") continue;
+    if (!proof.at("failure").is_null() && slice.at("outcome") != "failed") continue;
     slices.push_back(slice);
     name_width = std::max(name_width, slice.at("name").get<std::string>().size());
     register_width = std::max(register_width, joined(slice.at("registers"), " ").size());
@@ -152,10 +153,7 @@ std::string extent_rows(const Json& proof) {
                                     proof.at("bounds").at("colours").get<u64>(), cut_short));
   }
   return text + rules_row(proof) +
-         wrapped_row("not covered",
-                     "larger bounds; programs that combine slices, each of which is searched "
-                     "alone; " +
-                         joined(proof.at("outside_the_model"), "; "));
+         wrapped_row("not covered", joined(proof.at("outside_the_model"), "; "));
 }
 
 std::string moves_rows(const Json& failure) {

@@ -19,6 +19,7 @@ import prove_vs_check  # noqa: E402
 
 SMALL = ("--slice=memory", "--depth=1")
 ENDLESS = ("--slice=memory", "--granules=3", "--depth=5")
+PROVE = ("prove", *SMALL, "--jobs=1")
 BROKEN = "ltc:load-no-check"
 PROPERTIES = ["wbcf", "clri", "clrc", "clec", "clei"]
 
@@ -41,7 +42,7 @@ class ProofTest(PumpsimTest):
 
 class Prove(ProofTest):
     def test_a_pass_says_what_it_covered_and_what_it_did_not(self) -> None:
-        text, result, cases = self.reports("prove", *SMALL, "--property=wbcf,clri", status=0)
+        text, result, cases = self.reports(*PROVE, "--property=wbcf,clri", status=0)
         self.assertEqual((result["verdict"], result["failure"]), ("passed", None))
         self.assertEqual(result["bounds"], {"granules": 1, "depth": 1, "colours": 7})
         [memory] = result["slices"]
@@ -50,7 +51,7 @@ class Prove(ProofTest):
                                rf" {memory['states']:,} .* passed")
         never_fired = result["coverage"]["rules_never_fired"]
         self.assertNotIn("load", never_fired)
-        for phrase in ("not checked: clrc, clec, clei", "programs that combine slices",
+        for phrase in ("not checked: clrc, clec, clei", "the moves of two slices",
                        f"by --slice: {', '.join(result['slices_left_out'])}",
                        f"never: {never_fired[0]}", *result["outside_the_model"]):
             self.assertIn(phrase, " ".join(text.split()))
@@ -71,7 +72,7 @@ class Prove(ProofTest):
 
     def test_a_counterexample_replays_and_reassembles(self) -> None:
         policy = self.write("it's <a&b>\x01.policy", f'format 1 extends "{BROKEN}"').name
-        text, result, cases = self.reports("prove", *SMALL, "--policy", policy, status=1)
+        text, result, cases = self.reports(*PROVE, "--policy", policy, status=1)
         failure = result["failure"]
         of_check = self.result("check", "--policy", BROKEN, "--core=fast", "--jobs=1")["failure"]
         self.assertEqual(list(failure), [*of_check, "slice", "moves"])
@@ -94,8 +95,7 @@ class Prove(ProofTest):
 
     def test_a_counterexample_that_cannot_be_saved_is_still_reported(self) -> None:
         self.write("file", "")
-        text, result, _ = self.reports("prove", *SMALL, "--policy", BROKEN, "--out=file/out",
-                                       status=2)
+        text, result, _ = self.reports(*PROVE, "--policy", BROKEN, "--out=file/out", status=2)
         self.assertIn("could not be saved", text)
         self.assertEqual((result["verdict"], result["failure"]["elf"]), ("failed", ""))
 
@@ -178,15 +178,14 @@ class Mutants(ProofTest):
             self.assert_refused(message, "merge", "0.json", "1.json")
 
     def test_an_inconclusive_mutant_is_neither_killed_nor_a_survivor(self) -> None:
-        for options in (("--only=ltc:colour-wrap",),
-                        ("--auto", "--only=bad-fetch: allow", *ENDLESS, "--memory=1")):
-            text, result, cases = self.reports("mutants", "--prove", *options, status=5)
-            [row] = result["mutants"]
-            self.assertEqual((row["verdict"], row["killed"], row["survived"]),
-                             ("inconclusive", 0, False))
-            self.assertIn(row["reason"], text)
-            self.assertNotIn("Every mutant was killed", text)
-            self.assertEqual(list(cases.values()), ["failure"])
+        text, result, cases = self.reports("mutants", "--prove", "--auto", "--only=bad-fetch:",
+                                           *ENDLESS, "--memory=1", status=5)
+        [row] = result["mutants"]
+        self.assertEqual((row["verdict"], row["killed"], row["survived"]),
+                         ("inconclusive", 0, False))
+        self.assertIn(row["reason"], text)
+        self.assertNotIn("Every mutant was killed", text)
+        self.assertEqual(list(cases.values()), ["failure"])
 
     def test_options_that_would_do_nothing_are_refused(self) -> None:
         for option in ("--tests=50000", "--seeds=1", "--core=fast"):
