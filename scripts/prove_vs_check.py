@@ -5,6 +5,7 @@ A mutant is a disagreement, and the status is 1, if
 
   - `check` finds a violation and `prove` does not, be it with a pass or with no verdict;
   - `pumpsim run` does not find the violations that `prove` claims for its counterexample;
+  - that counterexample breaks the original policy too, and so says nothing about the mutant;
   - either command fails in any other way.
 
 Each mutant has a folder in --out, with its policy and its record. A disagreement also keeps both
@@ -34,6 +35,7 @@ from random_mutants import Mutator, Policy, read_policy
 
 POLICIES = ("di", "ltc", "ltc-copy", "provenance")
 TWO_CHANGES = 0.15
+MAX_CYCLES = 100_000
 POLICY_FILE, RECORD_FILE = "mutant.policy", "record.json"
 # By exit status. `check` gives 3 if it found no violation, but an honest program was stopped.
 CHECK_OUTCOMES = {1: "violated", 0: "no violation", 3: "no violation"}
@@ -43,6 +45,7 @@ PROVE_OUTCOMES = {1: "violated", 0: "passed", 5: "inconclusive"}
 @dataclass(frozen=True)
 class Mutant:
     name: str
+    original: str
     about: str
     text: str
 
@@ -100,7 +103,7 @@ class Campaign:
             subjects = {change.subject for change in changes}
             if len(subjects) == wanted and text not in seen and self.loads(text):
                 about = "; ".join(f"{change.subject}: {change.kind}" for change in changes)
-                mutants.append(Mutant(f"{seed}-{len(mutants):04}-{base}", about, text))
+                mutants.append(Mutant(f"{seed}-{len(mutants):04}-{base}", base, about, text))
             seen.add(text)
         return mutants
 
@@ -126,6 +129,10 @@ class Campaign:
         return status == 1 and all(result["properties"][name]["verdict"] == "violated"
                                    for name in failure["properties"])
 
+    def breaks(self, folder: Path, policy: str, failure: dict[str, Any]) -> bool:
+        return self.call(folder, "run", failure["elf"], f"--policy={policy}", "--core=fast",
+                         f"--max-cycles={MAX_CYCLES}").returncode == 1
+
     def test(self, mutant: Mutant) -> Record:
         folder = self.out / mutant.name
         # An earlier record stays until there is a new one, so that Ctrl-C loses no disagreement.
@@ -144,6 +151,8 @@ class Campaign:
             disagreement = f"{'check' if check == 'error' else 'prove'} failed"
         elif prove == "violated" and not self.replays(files, proof["failure"]):
             disagreement = "the counterexample of prove does not replay"
+        elif prove == "violated" and self.breaks(files, mutant.original, proof["failure"]):
+            disagreement = f"the counterexample of prove breaks {mutant.original} itself"
         elif check == "violated" and prove != "violated":
             disagreement = f"check: violated, but prove: {prove}"
         else:

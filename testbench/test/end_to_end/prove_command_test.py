@@ -198,9 +198,11 @@ class Mutants(ProofTest):
 
 class ProveVersusCheck(PumpsimTest):
     def test_a_violation_that_the_search_misses_is_a_disagreement_and_keeps_its_files(self) -> None:
-        mutant = prove_vs_check.Mutant("m", "", f'format 1 extends "{BROKEN}"')
-        for options, disagreement in ((["--property=wbcf"], "check: violated, but prove: passed"),
-                                      ([], "")):
+        for original, options, disagreement in (
+                ("ltc", ["--property=wbcf"], "check: violated, but prove: passed"),
+                ("ltc", [], ""),
+                (BROKEN, [], f"the counterexample of prove breaks {BROKEN} itself")):
+            mutant = prove_vs_check.Mutant("m", original, "", f'format 1 extends "{BROKEN}"')
             campaign = prove_vs_check.Campaign(Path(PUMPSIM), self.folder, 100, [*SMALL, *options])
             self.assertEqual(campaign.test(mutant).disagreement, disagreement)
             self.assertEqual((self.folder / "m/files/check.txt").exists(), disagreement != "")
