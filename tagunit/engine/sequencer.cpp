@@ -9,9 +9,18 @@
 namespace pumpsim {
 namespace {
 
-void remove_granules_with(const RangeSet& bytes, RangeSet& granules) {
-  for (const Range range : bytes)
-    granules.remove({granule_floor(range.begin), granule_ceil(range.end)});
+RangeSet granules_with(const RangeSet& bytes) {
+  RangeSet granules;
+  for (const Range range : bytes) granules.add({granule_floor(range.begin), granule_ceil(range.end)});
+  return granules;
+}
+
+RangeSet allocated_bytes(const Sequencer::Activation& activation) {
+  RangeSet bytes = activation.private_granules;
+  bytes.add(activation.public_granules);
+  bytes.remove(granules_with(activation.split_bytes));
+  bytes.add(activation.split_bytes);
+  return bytes;
 }
 
 }  // namespace
@@ -53,11 +62,19 @@ bool Sequencer::in_current_frame(u64 granule) const {
 }
 
 bool Sequencer::holds_stack_below(u64 sp) const {
-  const auto starts_below = [&](const RangeSet& granules) {
-    return !granules.empty() && granules.begin()->begin < granule_floor(sp);
+  const auto starts_below = [&](const RangeSet& bytes) {
+    return !bytes.empty() && bytes.begin()->begin < sp;
   };
   const Activation& own = activations_.back();
+  if (!own.split_bytes.empty()) [[unlikely]]
+    return starts_below(allocated_bytes(own));
   return starts_below(own.private_granules) || starts_below(own.public_granules);
+}
+
+bool Sequencer::passes_own_frame(const LabelStep& step) const {
+  const Operation& tail_call = step.operations().back();
+  return !tail_call.stack_arguments.empty() &&
+         !(step.passed(tail_call) & allocated_bytes(activations_.back())).empty();
 }
 
 bool Sequencer::is_boundary(u64 address) const {
@@ -77,32 +94,28 @@ void Sequencer::note_start_up(size_t count) {
   for (Activation& pending : std::span(activations_).first(count)) pending.led_to_main = true;
 }
 
+[[gnu::always_inline]] inline void Sequencer::free_granules(const RangeSet& granules, MicroOpSink& sink) {
+  Activation& own = activations_.back();
+  if (!own.public_granules.empty())
+    sink.on_granules(Opgroup::dealloc_public, granules & own.public_granules);
+  sink.on_granules(Opgroup::dealloc_slot, granules & own.private_granules);
+  own.public_granules.remove(granules);
+  own.private_granules.remove(granules);
+  own.below_boundaries.remove(granules);
+}
+
 void Sequencer::change_frame(const LabelStep::FrameChange& change, const Operation& operation,
                              MicroOpSink& sink) {
   Activation& own = activations_.back();
   // A granule goes with the frame that holds its highest byte.
   RangeSet granules({granule_floor(change.bytes.begin), granule_floor(change.bytes.end)});
-  const bool splits = (change.bytes.begin | change.bytes.end) % kGranule != 0;
-  if (splits || !own.split_bytes.empty()) [[unlikely]] {
-    if (change.allocates && operation.is_public) remove_granules_with(own.split_bytes, granules);
-    note_split_bytes(change);
-  }
-  if (!change.allocates) {
-    if (!own.public_granules.empty()) {
-      sink.on_granules(Opgroup::dealloc_public, granules & own.public_granules);
-      // The bytes that are freed may next be anyone's secret, so the rest cannot stay public.
-      const Range part{granule_floor(change.bytes.end), change.bytes.end};
-      if (!change.bytes.empty() && !(RangeSet(part) & own.public_granules).empty())
-        sink.on_part_of_granule(Opgroup::dealloc_public, part.begin);
-    }
-    sink.on_granules(Opgroup::dealloc_slot, granules & own.private_granules);
-    own.public_granules.remove(granules);
-    own.private_granules.remove(granules);
-    own.below_boundaries.remove(granules);
-    return;
-  }
   // The label is trusted but its base is not: what lies above the entry sp is the callers'.
-  if (change.bytes.end > own.entry_sp) granules.remove({granule_floor(own.entry_sp), ~u64{0}});
+  if (change.allocates && change.bytes.end > own.entry_sp)
+    granules.remove({granule_floor(own.entry_sp), ~u64{0}});
+  const bool splits = (change.bytes.begin | change.bytes.end) % kGranule != 0;
+  if ((splits || !own.split_bytes.empty()) && !change.bytes.empty()) [[unlikely]]
+    change_split_granules(change, operation.is_public ? granules : RangeSet(), sink);
+  if (!change.allocates) return free_granules(granules, sink);
   granules.remove(own.public_granules);
   granules.remove(own.private_granules);
   (operation.is_public ? own.public_granules : own.private_granules).add(granules);
@@ -112,18 +125,24 @@ void Sequencer::change_frame(const LabelStep::FrameChange& change, const Operati
   sink.on_granules(own.has_called ? Opgroup::realloc_slot : Opgroup::alloc_slot, granules);
 }
 
-void Sequencer::note_split_bytes(const LabelStep::FrameChange& change) {
-  if (change.bytes.empty()) return;
+/// One tag serves a granule, so none may be public if any of its bytes could be a secret.
+void Sequencer::change_split_granules(const LabelStep::FrameChange& change, const RangeSet& shared,
+                                      MicroOpSink& sink) {
   Activation& own = activations_.back();
-  RangeSet bytes = own.private_granules;
-  bytes.add(own.public_granules);
-  remove_granules_with(own.split_bytes, bytes);
-  bytes.add(own.split_bytes);
+  RangeSet bytes = allocated_bytes(own);
+  RangeSet made_private;
   if (change.allocates) {
     bytes.add(change.bytes);
+    made_private = shared & granules_with(own.split_bytes);
   } else {
     bytes.remove(change.bytes);
+    const RangeSet last_part({granule_floor(change.bytes.end), change.bytes.end});
+    made_private = granules_with(last_part) & own.public_granules;
+    for (const Range granule : made_private)
+      sink.on_part_of_granule(Opgroup::dealloc_public, granule.begin);
+    own.public_granules.remove(made_private);
   }
+  own.private_granules.add(made_private);
   own.split_bytes = bytes;
   for (const Range range : bytes)
     own.split_bytes.remove({granule_ceil(range.begin), granule_floor(range.end)});
@@ -147,7 +166,7 @@ void Sequencer::call(const LabelStep& step, const Operation& operation, u64 pc, 
     // The label is trusted but the pointer is not: a caller can pass only what it holds.
     RangeSet held = caller.private_granules;
     held.remove({granule_floor(step.sp_before()), granule_ceil(step.sp_before())});
-    remove_granules_with(caller.split_bytes, held);
+    held.remove(granules_with(caller.split_bytes));
     if (!caller.published) held.add(caller.received);
     passed = stack_arguments(step, operation) & held;
     sink.on_granules(Opgroup::pass_slot, passed);

@@ -62,8 +62,9 @@ class Sequencer {
   /// All of its state, from the root activation on, for a search to save and load.
   std::vector<Activation>& activations() { return activations_; }
 
-  // What the flags of a call, a return and a promote report.
+  // What the flags of a call, a tail call, a return and a promote report.
   bool holds_stack_below(u64 sp) const;
+  bool passes_own_frame(const LabelStep& step) const;
   bool has_moved_pointers(const RegisterFile& registers) const {
     return activations_.back().pointers != global_pointers(registers);
   }
@@ -80,7 +81,9 @@ class Sequencer {
  private:
   void change_frame(const LabelStep::FrameChange& change, const Operation& operation,
                     MicroOpSink& sink);
-  void note_split_bytes(const LabelStep::FrameChange& change);
+  void free_granules(const RangeSet& granules, MicroOpSink& sink);
+  /// `shared` are the granules that the change would make public.
+  void change_split_granules(const LabelStep::FrameChange& change, const RangeSet& shared, MicroOpSink& sink);
   /// Throws LimitError if they lie too far down the stack.
   RangeSet stack_arguments(const LabelStep& step, const Operation& operation) const;
   void call(const LabelStep& step, const Operation& operation, u64 pc, Reg link, MicroOpSink& sink);

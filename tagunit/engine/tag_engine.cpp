@@ -244,7 +244,7 @@ void TagEngine::labelled(const TagCheck& check, const Label& label) {
   if (resizes) {
     query_.change_group(Opgroup::resize);
   } else if (label.back().transfers_control()) {
-    set_transfer_query(check, last, link);
+    set_transfer_query(check, label, link);
     if (last == Kind::tailcall) insn.rd = reg::ra;
   }
   facts_.fields[fact::target] = check.next_pc / 2;
@@ -259,8 +259,9 @@ void TagEngine::labelled(const TagCheck& check, const Label& label) {
   sequencer_.expand({label, *check.registers, sp, stack_}, check.pc, insn.rd, *this);
 }
 
-void TagEngine::set_transfer_query(const TagCheck& check, Operation::Kind kind, const Tag& link) {
+void TagEngine::set_transfer_query(const TagCheck& check, const Label& label, const Tag& link) {
   using Kind = Operation::Kind;
+  const Kind kind = label.back().kind;
   const Instruction& insn = *check.instruction;
   const RegisterFile& registers = *check.registers;
   bool is_irregular = false;
@@ -283,7 +284,7 @@ void TagEngine::set_transfer_query(const TagCheck& check, Operation::Kind kind, 
   } else {
     query_.change_group(Opgroup::tailcall);
     query_.inputs[input::link] = &link;
-    is_irregular = insn.rd != reg::zero;
+    is_irregular = insn.rd != reg::zero || sequencer_.passes_own_frame({label, registers, registers[reg::sp], stack_});
   }
   if (is_irregular) query_.set(Flag::irregular);
 }

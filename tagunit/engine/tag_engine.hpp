@@ -100,7 +100,7 @@ class TagEngine : private MicroOpSink {
   void host_access(const TagCheck& check);
   void finish_sp_load(const TagCheck& next);
   void labelled(const TagCheck& check, const Label& label);
-  void set_transfer_query(const TagCheck& check, Operation::Kind kind, const Tag& link);
+  void set_transfer_query(const TagCheck& check, const Label& label, const Tag& link);
   void check_bases(RegSet bases);
   void run(const Instruction& instruction, u64 address);
   void own_lookups(const Instruction& instruction, u64 address);

@@ -26,7 +26,11 @@ void Objects::create(const Scope& scope, ElementSet granules, const Operation& a
     for_each_set([&](u8& set) { set |= (set & above) != 0 ? granules : 0; });
     object = now_.object[std::countr_zero(above)];
   }
-  if (above != 0 && allocation.ends_at_boundary) now_.below_boundaries |= 1U << highest;
+  if (above != 0 && allocation.ends_at_boundary) {
+    now_.below_boundaries |= 1U << highest;
+    now_.adjoined |= 1U << highest;
+    for_each_set([&](u8& set) { set |= (set & kFormedAtBoundary) != 0 && (set & above) != 0 ? object : 0; });
+  }
   for_each_bit(granules, [&](unsigned granule) { now_.object[granule] = object; });
   lend(granules, depth);
 }
@@ -36,7 +40,8 @@ void Objects::free(ElementSet granules) {
   for_each_set([&](u8& set) { set &= ~granules; });
   for_each_bit(granules, [&](unsigned granule) { now_.object[granule] = 0; });
   lend(granules, 0);
-  now_.below_boundaries &= ~(granules | granules << 1);
+  now_.below_boundaries &= ~granules;
+  now_.adjoined &= ~(granules | granules << 1);
 }
 
 void Objects::clear(ElementSet granules) {
@@ -46,9 +51,10 @@ void Objects::clear(ElementSet granules) {
 Objects::Pointer Objects::promoted(const Scope& scope, const MoveStep& step, ElementSet own) const {
   const std::optional<size_t> granule = scope.element_at(step.promoted);
   if (!granule || (own >> *granule & 1) == 0) return 0;
-  const bool is_boundary =
-      step.result == scope.granule(*granule) && (now_.below_boundaries >> (*granule + 1) & 1) != 0;
-  return kHasProvenance | now_.object[*granule] | (is_boundary ? now_.object[*granule + 1] : 0);
+  const Pointer pointer = kHasProvenance | now_.object[*granule];
+  const size_t below = *granule + 1;
+  if (step.result != scope.granule(*granule) || (now_.below_boundaries >> below & 1) == 0) return pointer;
+  return pointer | kFormedAtBoundary | ((now_.adjoined >> below & 1) != 0 ? now_.object[below] : 0);
 }
 
 void Objects::follow(const Scope& scope, const MoveStep& step, const Instruction& instruction,

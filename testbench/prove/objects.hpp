@@ -35,11 +35,13 @@ class Objects {
   /// 0 for a value with no provenance. Else this, and the granules that are still its object's.
   using Pointer = u8;
   static constexpr Pointer kHasProvenance = 0x80;
+  static constexpr Pointer kFormedAtBoundary = 0x40;
 
   struct Now {
     std::array<ElementSet, kMaxStackGranules> object{};  ///< By granule.
     std::array<u8, kMaxStackGranules> lent_to{};
     ElementSet below_boundaries = 0;
+    ElementSet adjoined = 0;  ///< Those of them whose upper neighbour has not changed since.
     ElementSet leftovers = 0;  ///< Registers that pass nothing, since a callee had them.
     std::array<Pointer, kMaxElements + kScratch.size()> pointers{};
   };

@@ -227,13 +227,19 @@ void Catalogue::stack_pointer() {
     moves.write_and_show(moves.wholes());
   }
   {
-    MoveMaker moves = add("sp-anywhere", "sp in the middle of a granule, and off the stack",
+    MoveMaker moves = add("split-granule", "sp in the middle of a granule, which two frames then share",
                           {adjacent(1, 0)}, Linkage::hidden_register);
     frames(moves, kPrivate | kPublic, kAllCalls);
-    const u64 bottom = layout::kStack.begin;
     moves.move_sp({kTop, kTop - kHalf, kTop - kGranule}, kPrivate | kPublic);
-    moves.move_sp({kTop + 2 * kGranule, bottom - 2 * kGranule, bottom - 4 * kGranule}, kPrivate);
     moves.write_and_show(moves.wholes() + moves.at(0, kHalf) + moves.at(kHalf, kHalf));
+  }
+  {
+    MoveMaker moves = add("sp-off-stack", "sp above the top of the stack and below its bottom",
+                          {adjacent(1, 0)}, Linkage::hidden_register);
+    moves.call_and_return({.tail_calls = true});
+    const u64 bottom = layout::kStack.begin;
+    moves.move_sp({kTop, kTop - kGranule, kTop + 2 * kGranule, bottom - 2 * kGranule, bottom - 4 * kGranule}, kPrivate);
+    moves.write_and_show(moves.wholes());
   }
   {
     MoveMaker moves =

@@ -8,12 +8,10 @@ namespace {
 constexpr size_t kTagStatesInPiece = 16;
 
 /// Whether the policy allows such a lookup both with and without zeroing.
-bool may_or_may_not_zero(const Policy& policy, Opgroup group, bool can_be_narrow) {
+bool may_or_may_not_zero(const Policy& policy, Opgroup group) {
   bool zeroes = false, keeps = false;
   for (const Clause& clause : policy.clauses(group)) {
-    const bool needs_narrow = (clause.flags_set & flag_bit(group, Flag::narrow)) != 0;
-    if (!clause.action.denies && (can_be_narrow || !needs_narrow))
-      (clause.action.zeroes ? zeroes : keeps) = true;
+    if (!clause.action.denies) (clause.action.zeroes ? zeroes : keeps) = true;
   }
   return zeroes && keeps;
 }
@@ -31,7 +29,8 @@ bool can_tags_decide_zeroing(const Policy& policy, const Slice& slice) {
     }
   }
   return std::ranges::any_of(kOpgroups, [&](const OpgroupInfo& row) {
-    return may_or_may_not_zero(policy, row.group, has_narrow_writes || is_micro_op(row.group));
+    // A whole store leaves nothing of the zeros.
+    return (has_narrow_writes || is_micro_op(row.group)) && may_or_may_not_zero(policy, row.group);
   });
 }
 
