@@ -11,7 +11,8 @@ namespace {
 
 RangeSet granules_with(const RangeSet& bytes) {
   RangeSet granules;
-  for (const Range range : bytes) granules.add({granule_floor(range.begin), granule_ceil(range.end)});
+  for (const Range range : bytes)
+    granules.add({granule_floor(range.begin), granule_ceil(range.end)});
   return granules;
 }
 
@@ -94,14 +95,16 @@ void Sequencer::note_start_up(size_t count) {
   for (Activation& pending : std::span(activations_).first(count)) pending.led_to_main = true;
 }
 
-[[gnu::always_inline]] inline void Sequencer::free_granules(const RangeSet& granules, MicroOpSink& sink) {
+[[gnu::always_inline]] inline void Sequencer::free_granules(const RangeSet& granules,
+                                                            MicroOpSink& sink) {
   Activation& own = activations_.back();
   if (!own.public_granules.empty())
     sink.on_granules(Opgroup::dealloc_public, granules & own.public_granules);
   sink.on_granules(Opgroup::dealloc_slot, granules & own.private_granules);
   own.public_granules.remove(granules);
   own.private_granules.remove(granules);
-  own.below_boundaries.remove(granules);
+  for (const Range range : granules)
+    own.below_boundaries.remove({range.begin - kGranule, range.end});
 }
 
 void Sequencer::change_frame(const LabelStep::FrameChange& change, const Operation& operation,
@@ -119,8 +122,12 @@ void Sequencer::change_frame(const LabelStep::FrameChange& change, const Operati
   granules.remove(own.public_granules);
   granules.remove(own.private_granules);
   (operation.is_public ? own.public_granules : own.private_granules).add(granules);
-  if (operation.ends_at_boundary && !granules.empty())
-    own.below_boundaries.add({granules.end()[-1].end - kGranule, granules.end()[-1].end});
+  if (operation.ends_at_boundary && !granules.empty()) {
+    // There is no boundary until there is a neighbour.
+    const u64 end = granules.end()[-1].end;
+    if (!(RangeSet({end, end + kGranule}) & own.public_granules).empty())
+      own.below_boundaries.add({end - kGranule, end});
+  }
   if (operation.is_public) return sink.on_public_granules(granules, operation);
   sink.on_granules(own.has_called ? Opgroup::realloc_slot : Opgroup::alloc_slot, granules);
 }
@@ -132,7 +139,7 @@ void Sequencer::change_split_granules(const LabelStep::FrameChange& change, cons
   RangeSet bytes = allocated_bytes(own);
   RangeSet made_private;
   if (change.allocates) {
-    bytes.add(change.bytes);
+    bytes.add(change.bytes & Range{0, own.entry_sp});
     made_private = shared & granules_with(own.split_bytes);
   } else {
     bytes.remove(change.bytes);

@@ -83,7 +83,8 @@ class Sequencer {
                     MicroOpSink& sink);
   void free_granules(const RangeSet& granules, MicroOpSink& sink);
   /// `shared` are the granules that the change would make public.
-  void change_split_granules(const LabelStep::FrameChange& change, const RangeSet& shared, MicroOpSink& sink);
+  void change_split_granules(const LabelStep::FrameChange& change, const RangeSet& shared,
+                             MicroOpSink& sink);
   /// Throws LimitError if they lie too far down the stack.
   RangeSet stack_arguments(const LabelStep& step, const Operation& operation) const;
   void call(const LabelStep& step, const Operation& operation, u64 pc, Reg link, MicroOpSink& sink);

@@ -284,7 +284,8 @@ void TagEngine::set_transfer_query(const TagCheck& check, const Label& label, co
   } else {
     query_.change_group(Opgroup::tailcall);
     query_.inputs[input::link] = &link;
-    is_irregular = insn.rd != reg::zero || sequencer_.passes_own_frame({label, registers, registers[reg::sp], stack_});
+    is_irregular = insn.rd != reg::zero ||
+                   sequencer_.passes_own_frame({label, registers, registers[reg::sp], stack_});
   }
   if (is_irregular) query_.set(Flag::irregular);
 }

@@ -132,7 +132,7 @@ void MoveMaker::call_and_return(const Calls& calls) {
   if (calls.stack_arguments) {
     add("publish the stack arguments",
         {{line::labelled(line::constant(reg::zero, 0), {Kind::publish})}})
-        .place = [](const Position& at, MoveSteps&) { return at.depth != 0; };
+        .place = [](const Position& at, MoveSteps&) { return at.passed != 0; };
   }
   add_return("return", {line::return_via(reg::ra)});
 }

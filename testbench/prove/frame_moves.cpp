@@ -66,7 +66,7 @@ void MoveMaker::add_allocation(const std::string& words, Range bytes, const Oper
     if (!allocates && (at.allocated & granules) != granules) return false;
     if (slice.linkage == Linkage::hidden_register) {
       steps = {labelled_nop(placed)};
-      return true;
+      return !allocates || slice.allocates_above_entry_sp || bytes.end <= at.entry_sp;
     }
     steps = {move_sp_to(bottom_of_frame(slice, at, at.allocated ^ granules), placed)};
     return !allocates || ((at.allocated & granules) == 0 && bytes.end <= at.entry_sp);
@@ -147,22 +147,29 @@ void MoveMaker::count_labels_from(Reg base) {
   }
 }
 
-void MoveMaker::move_global_pointers(Reg r) {
+void MoveMaker::add_pointer_write(const std::string& words, MoveStep step, u64 flipped_bits) {
+  const Reg pointer = step.line.instruction.rd;
+  add(words, {std::move(step)}).place = [=](const Position& at, MoveSteps& steps) {
+    steps[0].result = (pointer == reg::gp ? at.gp : at.tp) ^ flipped_bits;
+    return true;
+  };
+}
+
+void MoveMaker::move_global_pointers() {
+  for (const Reg pointer : {reg::gp, reg::tp})
+    add_pointer_write("move " + name_of(pointer) + ", or move it back",
+                      form_address(pointer, pointer, 0), kGranule);
+}
+
+void MoveMaker::compute_global_pointers(Reg r) {
   for (const Reg pointer : {reg::gp, reg::tp}) {
-    const auto add_write = [&](const std::string& words, MoveStep step, u64 flipped) {
-      add(words, {std::move(step)}).place = [=](const Position& at, MoveSteps& steps) {
-        steps[0].result = (pointer == reg::gp ? at.gp : at.tp) ^ flipped;
-        return true;
-      };
-    };
     const std::string name = name_of(pointer);
-    add_write("move " + name + ", or move it back", form_address(pointer, pointer, 0), kGranule);
-    add_write("add " + name_of(r) + " to " + name, {line::registers(Op::add, pointer, pointer, r)},
-              0);
-    add_write("move " + name_of(r) + " to " + name, {line::move(pointer, r)}, 0);
+    add_pointer_write("add " + name_of(r) + " to " + name,
+                      {line::registers(Op::add, pointer, pointer, r)}, 0);
+    add_pointer_write("move " + name_of(r) + " to " + name, {line::move(pointer, r)}, 0);
     for (const u64 granule : scope_.stack)
-      add_write("load " + name + " from " + scope_.name_of(granule),
-                {line::load(pointer, reg::sp, 0), granule}, 0);
+      add_pointer_write("load " + name + " from " + scope_.name_of(granule),
+                        {line::load(pointer, reg::sp, 0), granule}, 0);
   }
 }
 

@@ -23,6 +23,9 @@ struct Model {
   const Obligations& obligations_of(const Operation& transfer) const {
     return transfer.kind == Operation::Kind::call ? of_call : of_tail_call;
   }
+  bool tells_functions_apart() const {
+    return !(sorts.target_readers() - OpgroupSet{Opgroup::alloc_public}).empty();
+  }
   u64 wrapped(u64 colour) const {
     return tags.wrap_colours ? colour & ((u64{1} << tags.colour_bits) - 1) : colour;
   }

@@ -127,11 +127,10 @@ class FlowReader {
 
 }  // namespace
 
-const Operation* Move::transfer() const { return steps.back().transfer(); }
-
 void derive_flows(const Scope& scope, Move& move) {
   FlowReader reader(scope, move);
   for (const MoveStep& step : move.steps) reader.read(step);
+  move.transfer = move.steps.back().transfer();
   move.base_cells = scope.cells_of_register(move.base);
 }
 

@@ -79,7 +79,7 @@ struct Move {
 
   // These follow from the steps.
   std::vector<Flow> flows{};
-  const Operation* transfer() const;
+  const Operation* transfer = nullptr;  ///< In the last of `steps`.
   bool is_event = false;
   Cells base_cells = 0;
   Cells return_address_cells = 0;  ///< Those that a return jumps through, if the scope has them.

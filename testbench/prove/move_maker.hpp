@@ -56,8 +56,10 @@ class MoveMaker {
   void move_sp(const std::vector<u64>& places, unsigned allocations);
   /// Labelled writes to sp, from `r` and from memory, that leave it where it is.
   void compute_sp(Reg r);
+  /// Likewise for gp and tp, which need no label.
+  void compute_global_pointers(Reg r);
+  void move_global_pointers();
   void count_labels_from(Reg base);
-  void move_global_pointers(Reg r);
 
   // control_moves.cpp
   void call_and_return(const Calls& calls);
@@ -76,6 +78,7 @@ class MoveMaker {
   void add_access(const std::string& shape, Range bytes, Reg base, MoveSteps steps);
   void join_family(Move& move, const std::string& shape, Reg base);
   void add_allocation(const std::string& words, Range bytes, const Operation& operation);
+  void add_pointer_write(const std::string& words, MoveStep step, u64 flipped_bits);
   void add_call(const std::string& words, MoveStep jump, ElementSet passed);
   void add_return(const std::string& words, MoveStep jump);
 

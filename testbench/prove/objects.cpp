@@ -29,7 +29,8 @@ void Objects::create(const Scope& scope, ElementSet granules, const Operation& a
   if (above != 0 && allocation.ends_at_boundary) {
     now_.below_boundaries |= 1U << highest;
     now_.adjoined |= 1U << highest;
-    for_each_set([&](u8& set) { set |= (set & kFormedAtBoundary) != 0 && (set & above) != 0 ? object : 0; });
+    for_each_set(
+        [&](u8& set) { set |= (set & kFormedAtBoundary) != 0 && (set & above) != 0 ? object : 0; });
   }
   for_each_bit(granules, [&](unsigned granule) { now_.object[granule] = object; });
   lend(granules, depth);
@@ -53,7 +54,8 @@ Objects::Pointer Objects::promoted(const Scope& scope, const MoveStep& step, Ele
   if (!granule || (own >> *granule & 1) == 0) return 0;
   const Pointer pointer = kHasProvenance | now_.object[*granule];
   const size_t below = *granule + 1;
-  if (step.result != scope.granule(*granule) || (now_.below_boundaries >> below & 1) == 0) return pointer;
+  if (step.result != scope.granule(*granule) || (now_.below_boundaries >> below & 1) == 0)
+    return pointer;
   return pointer | kFormedAtBoundary | ((now_.adjoined >> below & 1) != 0 ? now_.object[below] : 0);
 }
 
@@ -91,8 +93,11 @@ void Objects::follow(const Scope& scope, const MoveStep& step, const Instruction
   }
 }
 
-void Objects::forget_scratch(const Scope& scope) {
+void Objects::tidy(const Scope& scope) {
   std::fill(now_.pointers.begin() + scope.elements(), now_.pointers.end(), 0);
+  for_each_bit(now_.leftovers, [&](unsigned element) {
+    if ((now_.pointers[element] & kGranules) == 0) now_.leftovers &= ~(1U << element);
+  });
 }
 
 /// The paper's reach*, among the objects that are in view at `depth`.
@@ -114,12 +119,17 @@ void Objects::lend(ElementSet granules, u8 depth) {
   for_each_bit(granules, [&](unsigned granule) { now_.lent_to[granule] = depth; });
 }
 
-void Objects::call(const Scope& scope, u8 depth, ElementSet arguments, ElementSet roots) {
+void Objects::call(const Scope& scope, u8 depth, ElementSet arguments, ElementSet results,
+                   ElementSet roots) {
   Call& call = calls_[depth];
   call.lent = reach(depth, arguments, roots);
-  call.leftovers = std::exchange(now_.leftovers, 0) | arguments;
-  std::copy_n(now_.pointers.begin() + scope.granules(), scope.registers.size(),
-              call.registers.begin());
+  const ElementSet given_up = std::exchange(now_.leftovers, 0) | arguments | results;
+  for (size_t i = 0; i < scope.registers.size(); ++i) {
+    const size_t element = scope.granules() + i;
+    const bool is_kept =
+        (given_up >> element & 1) == 0 && (now_.pointers[element] & kGranules) != 0;
+    call.registers[i] = is_kept ? now_.pointers[element] : 0;
+  }
   lend(call.lent, depth + 1);
 }
 
@@ -132,7 +142,7 @@ void Objects::tail_call(u8 depth, ElementSet arguments, ElementSet roots) {
 void Objects::return_with(const Scope& scope, u8 depth, ElementSet results) {
   const Call call = std::exchange(calls_[depth - 1], {});
   lend(call.lent, depth - 1);
-  now_.leftovers = call.leftovers;
+  now_.leftovers = 0;
   for (size_t i = 0; i < scope.registers.size(); ++i) {
     if (now_.pointers[scope.granules() + i] != call.registers[i])
       now_.leftovers |= 1U << (scope.granules() + i);

@@ -18,10 +18,12 @@ class Objects {
   void clear(ElementSet granules);
   void follow(const Scope& scope, const MoveStep& step, const Instruction& instruction,
               ElementSet zeroed, ElementSet own);
-  void forget_scratch(const Scope& scope);
+  /// Drops what can no longer matter, so that fewer states differ.
+  void tidy(const Scope& scope);
 
   // `depth` is that of the activation that calls or returns. `roots` is memory that the callee has.
-  void call(const Scope& scope, u8 depth, ElementSet arguments, ElementSet roots);
+  void call(const Scope& scope, u8 depth, ElementSet arguments, ElementSet results,
+            ElementSet roots);
   void tail_call(u8 depth, ElementSet arguments, ElementSet roots);
   void return_with(const Scope& scope, u8 depth, ElementSet results);
 
@@ -37,18 +39,20 @@ class Objects {
   static constexpr Pointer kHasProvenance = 0x80;
   static constexpr Pointer kFormedAtBoundary = 0x40;
 
+  static constexpr Pointer kGranules = (1U << kMaxStackGranules) - 1;
+
   struct Now {
     std::array<ElementSet, kMaxStackGranules> object{};  ///< By granule.
     std::array<u8, kMaxStackGranules> lent_to{};
     ElementSet below_boundaries = 0;
-    ElementSet adjoined = 0;  ///< Those of them whose upper neighbour has not changed since.
+    ElementSet adjoined = 0;   ///< Those of them whose upper neighbour has not changed since.
     ElementSet leftovers = 0;  ///< Registers that pass nothing, since a callee had them.
     std::array<Pointer, kMaxElements + kScratch.size()> pointers{};
   };
   /// By the caller's depth.
   struct Call {
     ElementSet lent = 0;
-    ElementSet leftovers = 0;
+    /// What each register must hold at the return to be no leftover. 0 if nothing will do.
     std::array<Pointer, kMaxRegisters> registers{};
   };
 

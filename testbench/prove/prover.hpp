@@ -15,7 +15,7 @@ struct ProofRequest {
   Bounds bounds{};
   std::vector<std::string> slices{};  ///< Of slice_names(); empty for all.
   unsigned threads = 1;
-  u64 memory_limit_bytes = u64{2} << 30;  ///< For the states of one slice.
+  u64 memory_limit_bytes = u64{2} << 30;  ///< For all the states that it holds at once.
 
   // Both are called often, and only on the caller's thread.
   std::function<bool()> go_on{};

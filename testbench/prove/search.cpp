@@ -113,7 +113,7 @@ void Search::expand(StateId state, Piece& piece) const {
 void Search::step(Values values, const TagGraph::Edge& real, const TagGraph::Edge& variant,
                   Piece& piece) const {
   const Move& move = slice_.moves[real.move];
-  const Operation* transfer = move.transfer();
+  const Operation* transfer = move.transfer;
   const bool returns = transfer != nullptr && transfer->kind == Operation::Kind::return_;
   if (values.hold_original_code(move.rewritten_cells)) return;
   if (returns && (real.next == kNoState ||
@@ -145,7 +145,7 @@ void Search::step(Values values, const TagGraph::Edge& real, const TagGraph::Edg
 
 /// Makes this call the one under test.
 void Search::start_tests(const Values& values, const TagGraph::Edge& call, Piece& piece) const {
-  const Operation& transfer = *slice_.moves[call.move].transfer();
+  const Operation& transfer = *slice_.moves[call.move].transfer;
   const Obligations& obligations = model_.obligations_of(transfer);
   const auto registers = [&](RegSet set) {
     return cells_of_elements_[slice_.scope.elements_among(set & ~transfer.arguments)];
@@ -179,23 +179,6 @@ void Search::offer(Runs runs, const Values& values, Piece& piece) const {
   piece.new_states.push_back({piece.under_way, piece.keys.size()});
 }
 
-void Search::debug() const {
-  if (!getenv("B")) return;
-  u64 n[4] = {};
-  std::vector<bool> seen[4];
-  u64 t[4] = {}, pairs = 0;
-  for (StateId s = 0; s < table_.size(); ++s) {
-    int p = table_[s][8];
-    ++n[p];
-    auto r = runs_of(s);
-    pairs += r.real != r.variant;
-    if (seen[p].size() <= r.real) seen[p].resize(r.real * 2 + 1);
-    t[p] += !seen[p][r.real];
-    seen[p][r.real] = true;
-  }
-  printf("   before %lu/%lu varied %lu/%lu restoring %lu/%lu after %lu/%lu pairs %lu\n", n[0], t[0],
-         n[1], t[1], n[2], t[2], n[3], t[3], pairs);
-}  // DEBUG
 Search::Trace Search::trace_to(Arrival last) const {
   Trace moves;
   for (; last.from != kNoState; last = arrivals_[last.from]) moves.push_back(last.move);

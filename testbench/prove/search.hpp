@@ -20,7 +20,6 @@ class Search {
   /// traces that end at them, and at least one if there is any.
   std::vector<Trace> advance();
 
-  void debug() const;  // DEBUG
   u64 states() const { return table_.size(); }
   /// The distance of the states that the last advance() took.
   unsigned distance() const { return distance_; }

@@ -26,6 +26,7 @@ struct Slice {
   unsigned functions = 1;  ///< How many entry points a call can choose from.
   bool is_about_pointers = false;
   bool tries_restored_state = true;
+  bool allocates_above_entry_sp = false;
   std::vector<Move> moves{};
 
   /// The hidden slot of an activation: the highest granule below it that is not in the scope.

@@ -225,10 +225,12 @@ void Catalogue::stack_pointer() {
     frames(moves, kPrivate | kPublic, {.tail_calls = true});
     moves.move_sp({kTop, kTop - kGranule, kTop - 2 * kGranule}, kPrivate);
     moves.write_and_show(moves.wholes());
+    slices_.back().allocates_above_entry_sp = true;
   }
   {
-    MoveMaker moves = add("split-granule", "sp in the middle of a granule, which two frames then share",
-                          {adjacent(1, 0)}, Linkage::hidden_register);
+    MoveMaker moves =
+        add("split-granule", "sp in the middle of a granule, which two frames then share",
+            {adjacent(1, 0)}, Linkage::hidden_register);
     frames(moves, kPrivate | kPublic, kAllCalls);
     moves.move_sp({kTop, kTop - kHalf, kTop - kGranule}, kPrivate | kPublic);
     moves.write_and_show(moves.wholes() + moves.at(0, kHalf) + moves.at(kHalf, kHalf));
@@ -238,7 +240,9 @@ void Catalogue::stack_pointer() {
                           {adjacent(1, 0)}, Linkage::hidden_register);
     moves.call_and_return({.tail_calls = true});
     const u64 bottom = layout::kStack.begin;
-    moves.move_sp({kTop, kTop - kGranule, kTop + 2 * kGranule, bottom - 2 * kGranule, bottom - 4 * kGranule}, kPrivate);
+    moves.move_sp(
+        {kTop, kTop - kGranule, kTop + 2 * kGranule, bottom - 2 * kGranule, bottom - 4 * kGranule},
+        kPrivate);
     moves.write_and_show(moves.wholes());
   }
   {
@@ -253,14 +257,20 @@ void Catalogue::stack_pointer() {
     moves.call_with_base(reg::t0);
   }
   {
-    MoveMaker moves = add("fixed-registers",
-                          "Writes to sp, gp and tp, from a register, from memory and by a return",
-                          {.stack = apart(1), .registers = {reg::t0}});
-    frames(moves, kPrivate, {});
-    moves.set_and_show(reg::t0);
-    moves.store(reg::t0, moves.wholes());
+    MoveMaker moves =
+        add("fixed-registers", "sp, gp and tp written from a register and from memory",
+            {.stack = apart(1), .registers = {reg::t0}});
+    frames(moves, kPrivate | kPublic, {});
+    use_register(moves, reg::t0, moves.wholes());
+    moves.write_and_show(moves.wholes());
     moves.compute_sp(reg::t0);
-    moves.move_global_pointers(reg::t0);
+    moves.compute_global_pointers(reg::t0);
+  }
+  {
+    MoveMaker moves =
+        add("gp-and-tp", "gp and tp moved, and a return that links in sp, gp or tp", {});
+    moves.call_and_return({.tail_calls = true});
+    moves.move_global_pointers();
     for (const Reg r : {reg::sp, reg::gp, reg::tp}) moves.link_in(r);
   }
 }
@@ -343,7 +353,7 @@ void Catalogue::pointers() {
     moves.write_and_show(accesses, r);
   };
   const std::vector<u64> one = apart(1), two = apart(2), neighbours = adjacent(2);
-  const Accesses first = {{one[0], one[0] + kGranule}};
+  const Accesses first = {{two[0], two[0] + kGranule}}, second = {{two[1], two[1] + kGranule}};
   {
     MoveMaker moves = add_pointers(
         "pointers", "A pointer that is passed, returned, parked in a global or outlived",
@@ -371,17 +381,24 @@ void Catalogue::pointers() {
     }
   }
   {
-    MoveMaker moves = add_pointers("stored-pointers",
-                                   "A pointer kept in a frame, a stack argument or another object",
-                                   {two, {}, {kArgument}});
-    moves.allocate(kObjects);
+    MoveMaker moves = add_pointers(
+        "passed-pointers", "A pointer kept in a frame, in public stack or in a stack argument",
+        {two, {}, {kArgument}});
+    moves.allocate(kObjects, 1);
     moves.allocate(kPrivate | kPublic, 2);
     moves.deallocate();
-    moves.call_and_return({reg::bit(kArgument), true, true});
-    const Accesses second = {{two[1], two[1] + kGranule}};
-    use_pointer(moves, kArgument, two, moves.wholes());
+    moves.call_and_return(kAllCalls);
+    use_pointer(moves, kArgument, one, first);
+    moves.write_and_show(second);
     moves.store(kArgument, second);
     moves.load(kArgument, second);
+  }
+  {
+    MoveMaker moves =
+        add_pointers("linked-objects", "A pointer kept in another object", {two, {}, {kArgument}});
+    frames(moves, kObjects, with_pointer);
+    use_pointer(moves, kArgument, two, first + second);
+    moves.store(kArgument, second);
     moves.load(kArgument, second, kArgument);
   }
   {
@@ -392,10 +409,11 @@ void Catalogue::pointers() {
     moves.deallocate();
     moves.call_and_return({});
     use_pointer(moves, reg::s0, one, first);
-    const Accesses second = {{two[1], two[1] + kGranule}, {two[1], two[1] + kHalf}};
-    moves.store(reg::s0, second);
-    moves.load(reg::s0, second);
-    moves.write_and_show(second);
+    const Accesses slot = second + Accesses{{two[1], two[1] + kHalf}};
+    moves.store(reg::s0, slot);
+    moves.load(reg::s0, slot);
+    moves.write_and_show(slot);
+    slices_.back().tries_restored_state = false;
   }
   {
     MoveMaker moves =

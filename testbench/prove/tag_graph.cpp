@@ -116,7 +116,7 @@ void TagGraph::expand(TagMachine& machine, StateId id, Piece& piece) const {
 void TagGraph::add_edge(const TagState& from, const PlacedMove& move, TagState& next,
                         Piece& piece) const {
   const Scope& scope = slice_.scope;
-  const Operation* transfer = slice_.moves[move.move].transfer();
+  const Operation* transfer = slice_.moves[move.move].transfer;
   Edge& edge = piece.edges.back();
   edge.depth = next.depth();
   if (transfer == nullptr) return refer(next, &Edge::next, piece);

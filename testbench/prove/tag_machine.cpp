@@ -291,7 +291,7 @@ std::optional<TagMachine::Made> TagMachine::make(const PlacedMove& move, TagStat
     for (const Views::Change& change : step.changes)
       next.views.apply(scope_, change, model_.has_objects);
   }
-  next.views.forget_scratch(scope_);
+  next.views.end_move(scope_);
   coverage_.has_returned |= next.depth() < state.depth();
   save_sequencer(next);
   save_tags(next);

@@ -110,7 +110,7 @@ void Views::call(const Scope& scope, const Change& change, bool has_objects) {
   const u8 passed = active_among(change.cells);
   if (has_objects)
     objects_.call(scope, depth(), scope.elements_among(change.operation->arguments),
-                  roots(scope, passed));
+                  scope.elements_among(change.operation->results), roots(scope, passed));
   ++now_.depth;
   top() = {.passed = passed,
            .received = passed,

@@ -27,7 +27,7 @@ class Views {
   /// Follows pointers through an instruction.
   void follow(const Scope& scope, const MoveStep& step, const Instruction& instruction,
               ElementSet zeroed);
-  void forget_scratch(const Scope& scope) { objects_.forget_scratch(scope); }
+  void end_move(const Scope& scope) { objects_.tidy(scope); }
 
   /// Calls `bytes` on each part of its state that is in use.
   template <class Visit>
