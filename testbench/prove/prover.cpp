@@ -49,8 +49,8 @@ class Prover {
   }
 
   Proof run() && {
-    // Exact values cost far more states, so they wait until no slice has failed without them.
-    for (const Precision precision : {Precision::coarse, Precision::exact}) {
+    // Precision costs states, so each step up waits until no slice has failed without it.
+    for (const Precision precision : kPrecisions) {
       for (const u64 max_states : {kFirstStates, ~u64{0}}) {
         for (auto task = open_.begin(); task != open_.end() && goes_on();) {
           if (task->precision == precision) work_on(*task, max_states);
@@ -95,8 +95,8 @@ class Prover {
       return;
     }
     coverage_.add(proof->coverage());
-    if (proof->needs_exact_values()) {
-      task.precision = Precision::exact;
+    if (proof->needs_more_precision()) {
+      task.precision = kPrecisions.at(static_cast<size_t>(task.precision) + 1);
       return;
     }
     proof->conclude(proof_.slices[task.result], proof_);

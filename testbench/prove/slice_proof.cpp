@@ -27,12 +27,12 @@ SliceProof::SliceProof(const ProofRequest& request, const Model& model, const Sl
       graph_(model, slice, request.threads),
       search_(model, slice, graph_, precision, request.threads) {}
 
-bool SliceProof::needs_exact_values() const {
-  return precision_ == Precision::coarse && unconfirmed_ != 0 && !failure_ && cut_short_.empty();
+bool SliceProof::needs_more_precision() const {
+  return precision_ != Precision::exact && unconfirmed_ != 0 && !failure_ && cut_short_.empty();
 }
 
 bool SliceProof::is_over() const {
-  return search_.is_finished() || failure_ || !cut_short_.empty() || needs_exact_values() ||
+  return search_.is_finished() || failure_ || !cut_short_.empty() || needs_more_precision() ||
          unconfirmed_ == max_unconfirmed(precision_);
 }
 

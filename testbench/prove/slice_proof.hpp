@@ -16,8 +16,8 @@ class SliceProof {
   void advance();
 
   bool is_over() const;
-  /// It is over, but only because coarse values made it suspect a program that is harmless.
-  bool needs_exact_values() const;
+  /// It is over, but only because it suspected a program that the monitor finds harmless.
+  bool needs_more_precision() const;
   u64 states() const { return search_.states(); }
   u64 bytes() const { return search_.bytes(); }
   Coverage coverage() const { return graph_.coverage(); }

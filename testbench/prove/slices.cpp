@@ -174,14 +174,22 @@ void Catalogue::registers() {
     MoveMaker moves = add("addresses", "A register as the address of a load, a store or an atomic",
                           {.stack = adjacent(2), .registers = {reg::s0}});
     frames(moves, kPrivate | kPublic, {});
-    use_register(moves, reg::s0, moves.wholes());
+    moves.set_and_show(reg::s0);
     moves.write_and_show(moves.wholes());
-    for (const Accesses& accesses : {moves.wholes(), moves.at(0, kHalf)})
-      moves.write_and_show(accesses, reg::s0);
-    moves.store(reg::s0, moves.wholes(), reg::s0);
-    moves.load(reg::s0, moves.wholes(), reg::s0);
+    moves.write_and_show(moves.wholes() + moves.at(0, kHalf), reg::s0);
+    for (const Reg base : {reg::sp, reg::s0}) moves.store(reg::s0, moves.wholes(), base);
     moves.atomics(reg::zero, moves.wholes(), reg::s0);
     slices_.back().tries_restored_state = false;
+  }
+  {
+    MoveMaker moves =
+        add("save-addresses", "A register as the address at which it is saved or restored",
+            {.stack = adjacent(2), .registers = {reg::s0}});
+    frames(moves, kPrivate, {});
+    use_register(moves, reg::s0, moves.wholes());
+    moves.write_and_show(moves.wholes());
+    moves.store(reg::s0, moves.wholes(), reg::s0);
+    moves.load(reg::s0, moves.wholes(), reg::s0);
   }
 }
 
@@ -195,10 +203,23 @@ void Catalogue::links() {
   }
   {
     MoveMaker moves =
+        add("link-addresses",
+            "A register as the address at which a return address is saved or restored",
+            {.stack = adjacent(2, 0), .registers = {reg::ra, reg::s0}}, Linkage::adversary);
+    frames(moves, kPrivate, {});
+    moves.set_and_show(reg::s0);
+    moves.write_and_show(moves.wholes());
+    for (const Reg base : {reg::sp, reg::s0}) {
+      moves.store(reg::ra, moves.wholes(), base);
+      moves.load(reg::ra, moves.wholes(), base);
+    }
+  }
+  {
+    MoveMaker moves =
         add("link-parts", "A return address in parts, in public memory and in a stack argument",
             {.stack = adjacent(1, 0), .registers = {reg::ra}}, Linkage::adversary);
     frames(moves, kPrivate | kPublic, kAllCalls);
-    use_register(moves, reg::ra, moves.wholes() + moves.at(0, kHalf));
+    use_register(moves, reg::ra, moves.wholes() + moves.at(kHalf, kHalf));
     moves.write_and_show(moves.wholes() + moves.at(0, kHalf));
     moves.atomics(reg::ra, moves.wholes());
     moves.host_accesses(moves.wholes());

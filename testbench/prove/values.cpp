@@ -15,8 +15,11 @@ void for_each_pair(Cells left, Cells right, Visit visit) {
 Values::Values(const Scope& scope, Precision precision)
     : cells_(scope.cells()), precision_(precision) {
   const Cells code = scope.cells_touching({kCodeGranule, kCodeGranule + kGranule});
-  for (size_t cell = 0; cell < cells_; ++cell)
-    real_[cell] = (code >> cell & 1) != 0 ? kOriginalCode : kInitial + cell / scope.parts();
+  for (size_t cell = 0; cell < cells_; ++cell) {
+    real_[cell] = (code >> cell & 1) != 0 ? kOriginalCode
+                  : keeps(kInitial)       ? kInitial + cell / scope.parts()
+                                          : next_name_++;
+  }
   variant_ = real_;
 }
 
@@ -40,8 +43,11 @@ bool Values::hold_original_code(Cells cells) const {
 }
 
 void Values::zero(Cells in_real, Cells in_variant) {
-  for_each_bit(in_real, [&](unsigned cell) { real_[cell] = kZero; });
-  for_each_bit(in_variant, [&](unsigned cell) { variant_[cell] = kZero; });
+  for_each_bit(in_real | in_variant, [&](unsigned cell) {
+    const Name zero = keeps(kZero) ? kZero : next_name_++;
+    if ((in_real >> cell & 1) != 0) real_[cell] = zero;
+    if ((in_variant >> cell & 1) != 0) variant_[cell] = zero;
+  });
 }
 
 bool Values::flow(const Move& real, const Move& variant, u8 depth) {
@@ -90,9 +96,6 @@ void Values::start_test(Phase phase, u8 depth, Cells remembered) {
   phase_ = phase;
   tested_depth_ = depth;
   for (size_t cell = 0; cell < cells_; ++cell) {
-    // What coincides here is forgotten, as it would have been if the call had come a move later.
-    if (precision_ == Precision::coarse && !keeps(real_[cell])) real_[cell] = next_name_++;
-    variant_[cell] = real_[cell];
     real_at_call_[cell] = variant_at_call_[cell] =
         (remembered >> cell & 1) != 0 ? real_[cell] : kUnknown;
   }
@@ -152,12 +155,12 @@ void Values::encode(std::string& key) const {
     *at++ = static_cast<char>(rename(real_at_call_[cell], true));
     *at++ = static_cast<char>(rename(variant_at_call_[cell], true));
   }
-  const bool is_exact = precision_ == Precision::exact;
+  const bool keeps_equalities = precision_ != Precision::coarse;
   for (size_t cell = 0; cell < cells_; ++cell) {
-    const Name real = rename(real_[cell], is_exact);
+    const Name real = rename(real_[cell], keeps_equalities);
     *at++ = static_cast<char>(real);
-    *at++ =
-        static_cast<char>(variant_[cell] == real_[cell] ? real : rename(variant_[cell], is_exact));
+    *at++ = static_cast<char>(
+        variant_[cell] == real_[cell] ? real : rename(variant_[cell], keeps_equalities));
   }
   key.append(bytes.data(), at - bytes.data());
 }

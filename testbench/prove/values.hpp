@@ -10,8 +10,11 @@ enum class Precision : u8 {
   /// Only return addresses, what the call under test started with, and where the two runs differ.
   /// It misses no violation, but may suspect a program whose values are bound to coincide.
   coarse,
-  exact,  ///< Every equality, and which cells are zero.
+  equalities,  ///< Every equality between cells.
+  exact,       ///< Also which cells are zero, and which were never written.
 };
+inline constexpr std::array kPrecisions = {Precision::coarse, Precision::equalities,
+                                           Precision::exact};
 
 /// The values of a scope's cells in the real run and in a variant of it. A value is only a name:
 /// two cells with the same name are equal, and others are taken to differ.
