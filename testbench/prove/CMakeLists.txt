@@ -1,9 +1,12 @@
-find_package(Threads REQUIRED)
 pumpsim_library(prove COLD
   SOURCES colour_sorts.cpp confirmation.cpp control_moves.cpp data_moves.cpp frame_moves.cpp
     model.cpp move.cpp objects.cpp placed_move.cpp prover.cpp scope.cpp search.cpp slice_proof.cpp
     slices.cpp state_table.cpp tag_graph.cpp tag_machine.cpp tag_state.cpp trace_program.cpp values.cpp
     views.cpp
-  USES pumpsim_campaign Threads::Threads)
+  USES pumpsim_campaign -pthread)
 set_source_files_properties(objects.cpp scope.cpp search.cpp state_table.cpp tag_graph.cpp
   tag_machine.cpp tag_state.cpp values.cpp views.cpp PROPERTIES COMPILE_OPTIONS -O2)
+pumpsim_test(prove SYSTEMC
+  SOURCES test/colour_sorts_test.cpp test/model_test.cpp test/slices_test.cpp
+  USES pumpsim_prove)
+target_link_options(prove_test PRIVATE LINKER:--undefined=sc_main)

@@ -29,7 +29,7 @@ void Generator::attack() {
   if (draw < 97) return random_.percent(70) ? call_through_leftover() : return_past_caller();
   if (draw < 98) return random_.percent(30) ? run_planted_code() : read_register();
   if (draw < 99) return random_.percent(50) ? hold_stack_below_sp() : allocate_from_foreign_base();
-  if (random_.percent(80)) read_on_later_visit();
+  return random_.percent(80) ? read_on_later_visit() : free_part_of_granule();
 }
 
 bool Generator::try_line(const Line& line, std::string_view comment) {

@@ -177,6 +177,21 @@ void Generator::hold_stack_below_sp() {
   if (keep_if_allowed(from, 0)) after_call({});
 }
 
+/// A callee then reads the part that is free.
+void Generator::free_part_of_granule() {
+  if (!plan().makes_calls) return;
+  const u64 from = bench_.here();
+  const i64 freed = random_.pick({1, 2, 4});
+  write(line::resize(-16, true));
+  write(line::commented(line::resize(freed), "attack: free part of a granule"));
+  write_local_call(line::jump(reg::ra, 0), 3);
+  write(line::load(pool::kScratch, reg::sp, -freed, freed));
+  write(line::output(pool::kScratch));
+  write(line::return_via(reg::ra));
+  write(line::resize(16 - freed));
+  if (keep_if_allowed(from, 0)) after_call({});
+}
+
 /// Then looks whether the granule was cleared, which the base's value decided.
 void Generator::allocate_from_foreign_base() {
   constexpr i64 kReach = 1 << 30;

@@ -16,11 +16,13 @@ constexpr unsigned kMaxRounds = 1000;
 
 bool Generator::aims_at_hot_code(u64 test) { return test % kHotEvery == kHotEvery - 1; }
 
+u64 Generator::honest_test(u64 n) { return (n + 1) * kHonestEvery - 1; }
+
 TestProgram Generator::generate(const Policy& policy, const TagConfig& tags, Sharing sharing,
                                 u64 seed, u64 test) {
   tracks_pointers_ = sharing == Sharing::provenance;
   random_ = Random(seed, test);
-  const bool honest = test % kHonestEvery == kHonestEvery - 1;
+  const bool honest = test == honest_test(test / kHonestEvery);
   attack_percent_ = honest ? 0 : random_.pick({15, 30, 45});
   // Not too early, since an attack in a hot loop often ends the run.
   u64 hot_from_step = aims_at_hot_code(test) ? random_.between(50, 130) : kNeverHot;

@@ -16,6 +16,8 @@ class Generator {
 
   /// Whether the test with this number is meant to have a hot loop.
   static bool aims_at_hot_code(u64 test);
+  /// The number of the nth test, from 0, that has no attack.
+  static u64 honest_test(u64 n);
   /// What the last program did while it was generated.
   const Workbench::Coverage& coverage() const { return bench_.coverage(); }
 
@@ -110,6 +112,7 @@ class Generator {
   void return_past_caller();
   void run_planted_code();
   void hold_stack_below_sp();
+  void free_part_of_granule();
   void allocate_from_foreign_base();
   void write_local_call(Line call, unsigned callee_lines, RegSet arguments = 0);
   void write_instruction_pair(Reg rd, const Line& first, const Line& second);

@@ -1,0 +1,133 @@
+// The model against the machine: a random walk through a slice, as a program, must run to its end
+// under the monitor, and leave the tags and the views that the model says.
+
+#include <gmock/gmock.h>
+
+#include "pumpsim/tagunit/policy/library.hpp"
+#include "pumpsim/testbench/platform/run.hpp"
+#include "pumpsim/testbench/prove/tag_machine.hpp"
+#include "pumpsim/testbench/prove/trace_program.hpp"
+#include "pumpsim/tlm/base/random.hpp"
+
+namespace pumpsim::proof {
+namespace {
+
+constexpr unsigned kWalksInSlice = 60, kMovesInWalk = 24;
+constexpr Bounds kWalkBounds{.granules = 2, .depth = 3};
+
+struct Walk {
+  std::vector<MoveSteps> moves;
+  std::string words;
+  TagState end;
+};
+
+/// Where these go, or what they put in a pointer, depends on values that the walk does not choose.
+bool needs_particular_values(const Move& move) {
+  return std::ranges::any_of(move.steps, [](const MoveStep& step) {
+    const Instruction& instruction = step.line.instruction;
+    const bool is_indirect = instruction.op == Op::jalr && step.transfer() == nullptr;
+    const bool is_call_through = instruction.op == Op::jalr && step.transfer() != nullptr &&
+                                 step.transfer()->kind != Operation::Kind::return_;
+    const bool sets_pointer = instruction.rd != reg::zero &&
+                              (reg::kFixed & reg::bit(instruction.rd)) != 0 &&
+                              (instruction.op != Op::addi || instruction.rs1 != instruction.rd);
+    return is_indirect || is_call_through || sets_pointer ||
+           step.role == MoveStep::Role::rewritten;
+  });
+}
+
+Walk walk(const Model& model, const Slice& slice, TagMachine& machine, Random& random) {
+  Walk made{.end = machine.start().value_or(TagState{})};
+  for (unsigned tries = 0; made.moves.size() < kMovesInWalk && tries < 20 * kMovesInWalk; ++tries) {
+    const TagState from = made.end;
+    const std::vector<PlacedMove>& moves = machine.load(from);
+    const PlacedMove& placed = moves[random.below(moves.size())];
+    const Move& move = slice.moves[placed.move];
+    TagState next = from;
+    if (needs_particular_values(move)) continue;
+    const std::optional<TagMachine::Made> result = machine.make(placed, next);
+    if (!result || result->is_same_state) continue;
+    std::string key, key_before;
+    next.encode(model, slice, key);
+    TagState(from).encode(model, slice, key_before);
+    if (key == key_before) continue;
+    made.end = TagState::decode(model, slice, key);
+    made.words += move.words + "; ";
+    MoveSteps& steps = made.moves.emplace_back();
+    for (const auto& step : placed.steps) steps.push_back(step->step);
+  }
+  return made;
+}
+
+/// How the monitor's machine differs from the walk's end, or nothing.
+std::string difference(const Slice& slice, const Walk& made, const RunRequest& settings) {
+  const Program program = program_of(slice, made.moves, Constants::small).link();
+  RunRequest request = settings;
+  request.program = &program;
+  Checker checker;
+  checker.reset(program, *request.policy, monitor_config(request));
+  const Execution& execution = checker.execution();
+  for (int steps = 0; steps < 2000 && !execution.machine.halted; ++steps) checker.step();
+  const TagEngine& tags = execution.machine.tags;
+  if (tags.activity().denied) return "the program is stopped";
+  if (execution.context.depth() != made.end.depth()) return "it ends at another depth";
+
+  const Scope& scope = slice.scope;
+  for (size_t element = 0; element < scope.stack.size(); ++element) {
+    if (tags.memory().at(scope.stack[element]).kind != made.end.tags[element].kind)
+      return "the tag of " + scope.name_of(scope.stack[element]);
+  }
+  for (size_t element = scope.granules(); element < scope.elements(); ++element) {
+    const Reg r = scope.register_of(element);
+    if (r != kCsr && tags.register_tag(r).kind != made.end.tags[element].kind)
+      return "the tag of " + std::string(reg::name(r));
+  }
+  for (size_t cell = 0; cell < scope.stack.size() * scope.parts(); ++cell) {
+    const u64 address = scope.bytes_of(cell).begin;
+    const SecurityClass wanted = execution.context.class_of_byte(address);
+    if ((made.end.views.cells_that_are(scope, wanted) >> cell & 1) == 0)
+      return "the class of " + scope.name_of(address);
+  }
+  return "";
+}
+
+RunRequest request_for(const std::string& policy) {
+  RunRequest request{.policy = load_policy(policy)};
+  request.settings = make_settings(*request.policy, {});
+  return request;
+}
+
+/// Those of a model of `modelled` from the machine of `real`, each with its walk.
+std::vector<std::string> differences(const RunRequest& modelled, const RunRequest& real) {
+  const Model model(*modelled.policy, {}, modelled.settings.sharing == Sharing::provenance,
+                    modelled.properties, kWalkBounds.colours);
+  std::vector<std::string> found;
+  Random random(1, 0);
+  for (const Slice& slice : make_slices(kWalkBounds, 1)) {
+    TagMachine machine(model, slice);
+    for (unsigned i = 0; i < kWalksInSlice && found.size() < 5; ++i) {
+      const Walk made = walk(model, slice, machine, random);
+      if (const std::string what = difference(slice, made, real); !what.empty())
+        found.push_back(slice.name + ": " + what + ", after " + made.words);
+    }
+  }
+  return found;
+}
+
+TEST(ProofModel, WalksEndWhereTheMonitorsMachineDoes) {
+  for (const char* policy : {"di", "ltc", "ltc-copy", "provenance"})
+    EXPECT_THAT(differences(request_for(policy), request_for(policy)), testing::IsEmpty()) << policy;
+}
+
+TEST(ProofModel, TheComparisonNoticesOtherTagsAndOtherViews) {
+  using testing::Contains, testing::HasSubstr;
+  EXPECT_THAT(differences(request_for("ltc"), request_for("ltc:public-no-revoke")),
+              Contains(HasSubstr("the tag of")));
+  RunRequest without_objects = request_for("provenance");
+  without_objects.settings.sharing = Sharing::public_;
+  EXPECT_THAT(differences(without_objects, request_for("provenance")),
+              Contains(HasSubstr("the class of")));
+}
+
+}  // namespace
+}  // namespace pumpsim::proof
