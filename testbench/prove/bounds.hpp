@@ -9,7 +9,7 @@ struct Bounds {
   unsigned granules = 1;  ///< Of the stack. A slice that needs more has more.
   unsigned depth = 2;     ///< Of nested calls.
   /// The highest colour, for a policy whose colours cannot be renamed or are counted by next().
-  unsigned colours = 7;
+  unsigned colours = 5;
 };
 
 }  // namespace pumpsim

@@ -10,19 +10,20 @@ constexpr unsigned kFields = kMaxTagKinds * kMaxTagFields;
 constexpr FieldRef kTarget{input::facts, fact::target};
 
 /// What a sort can hold, besides the root's colour.
-enum Content : u8 { kFresh = 1, kCounted = 2, kFact = 4 };
+enum Content : u8 { kFresh = 1, kCounted = 2, kRegister = 4, kAddress = 8 };
 
 /// Joins fields into sorts. The three facts follow the fields of the tags.
 class SortFinder {
  public:
   explicit SortFinder(const Policy& policy) : policy_(policy) {
-    for (unsigned fact = 0; fact < fact::kNames.size(); ++fact) contents_[kFields + fact] = kFact;
+    contents_[kFields + fact::sp] = contents_[kFields + fact::target] = kAddress;
+    contents_[kFields + fact::register_] = kRegister;
     // Only `top` changes with the size of the stack.
     const StartTags start = policy.start_tags(kRootColour + 1);
     for (const Tag& tag : {start.pc, start.public_registers, start.link, start.registers,
                            start.code, start.stack, start.memory}) {
       for (unsigned f = 0; f < policy.field_count(tag.kind); ++f) {
-        if (tag.fields[f] != kRootColour) contents_[tag.kind * kMaxTagFields + f] |= kFact;
+        if (tag.fields[f] != kRootColour) contents_[tag.kind * kMaxTagFields + f] |= kAddress;
       }
     }
   }
@@ -138,11 +139,12 @@ ColourSorts::ColourSorts(const Policy& policy) : anchor_fields_(find_anchors(pol
   const std::array<u8, kFields> contents = finder.contents();
   for (unsigned node = 0; node < kFields; ++node) {
     const u8 bit = 1U << node % kMaxTagFields;
-    if ((contents[node] & kFact) != 0) fact_fields_[node / kMaxTagFields] |= bit;
+    if ((contents[node] & (kRegister | kAddress)) != 0) fact_fields_[node / kMaxTagFields] |= bit;
     if ((contents[node] & kFresh) == 0) continue;
     fresh_fields_[node / kMaxTagFields] |= bit;
     takes_fresh_colours_ = true;
-    keeps_fresh_colours_apart_ &= contents[node] == kFresh;
+    meets_small_numbers_ |= (contents[node] & (kCounted | kRegister)) != 0;
+    meets_addresses_ |= (contents[node] & kAddress) != 0;
   }
 }
 

@@ -11,8 +11,11 @@ class ColourSorts {
   explicit ColourSorts(const Policy& policy);
 
   bool takes_fresh_colours() const { return takes_fresh_colours_; }
-  /// If so, only the order of fresh colours can matter, and not their values.
-  bool keeps_fresh_colours_apart() const { return keeps_fresh_colours_apart_; }
+  /// Whether a fresh colour can meet a register's number or a count by next(). Its value then
+  /// matters, and not only its order.
+  bool meets_small_numbers() const { return meets_small_numbers_; }
+  /// Whether one can meet a value of sp or target, which only a long program's colours reach.
+  bool meets_addresses() const { return meets_addresses_; }
   /// Bit n is set if field n can hold a fresh colour.
   u8 fresh_fields(u32 kind) const { return fresh_fields_[kind]; }
   /// Those fields, and the pc's, hold the *anchors*: every comparison has one on a side, and no
@@ -31,7 +34,8 @@ class ColourSorts {
   std::array<u8, kMaxTagKinds> fact_fields_{};
   std::array<u8, kMaxTagKinds> anchor_fields_{};
   bool takes_fresh_colours_ = false;
-  bool keeps_fresh_colours_apart_ = true;
+  bool meets_small_numbers_ = false;
+  bool meets_addresses_ = false;
   OpgroupSet target_readers_;
 };
 

@@ -146,20 +146,22 @@ void MoveMaker::transfer_through(Reg r) {
 }
 
 void MoveMaker::link_in(Reg r) {
-  // What these leave in sp, gp or tp is anything but what was there.
-  const bool is_fixed = (reg::kFixed & reg::bit(r)) != 0;
-  MoveStep back{line::return_via(reg::ra, 0, r)};
-  if (is_fixed)
-    back.result =
-        r == reg::sp ? kTop + kGranule : (r == reg::gp ? layout::kGlobals : 0) + 2 * kGranule;
-  add_return("return, linking in " + name_of(r), back);
-  if (is_fixed) return;
-  add("jump, linking in " + name_of(r), {{line::registers(Op::jal, r, 0)}});
-  add_call("tail-call, linking in " + name_of(r), jumping(r, {Kind::tailcall}), 0);
+  const auto linking = [r](MoveStep jump) {
+    // What it leaves in sp, gp or tp is anything but what was there.
+    const u64 usual = r == reg::sp ? kTop : r == reg::gp ? layout::kGlobals : 0;
+    if ((reg::kFixed & reg::bit(r)) != 0) jump.result = usual + 2 * kGranule;
+    return jump;
+  };
+  const std::string in = ", linking in " + name_of(r);
+  add_return("return" + in, linking({line::return_via(reg::ra, 0, r)}));
+  // A program could not go on without these two.
+  if (r == reg::sp || r == reg::gp) return;
+  add("jump" + in, {linking({line::registers(Op::jal, r, 0)})});
+  add_call("tail-call" + in, linking(jumping(r, {Kind::tailcall})), 0);
   // The callee can only return through it if the adversary has the return addresses.
   if (slice_.linkage == Linkage::adversary && r != reg::ra)
-    add_call("call, linking in " + name_of(r),
-             jumping(r, {.kind = Kind::call, .arguments = reg::bit(r)}), 0);
+    add_call("call" + in,
+             linking(jumping(r, {.kind = Kind::call, .arguments = reg::bit(r) & ~reg::kFixed})), 0);
 }
 
 void MoveMaker::return_through(Reg r) {

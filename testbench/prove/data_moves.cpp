@@ -131,6 +131,13 @@ void MoveMaker::host_accesses(const Accesses& wholes, Reg base) {
     };
     add_call("have the host print a byte of {}",
              {address, {line::constant(reg::a0, kWriteCharacter)}, host_prints(bytes.begin)});
+    if (bytes.begin % kGranule != 0) {
+      add_call("have the host tell the sign of {}",
+               {address,
+                {line::constant(reg::a0, kIsError)},
+                host_call("the host reads a status", {{false, bytes}}),
+                output(reg::a0)});
+    }
     add_call("have the host write the time to {}",
              {address,
               {line::constant(reg::a0, kElapsed)},

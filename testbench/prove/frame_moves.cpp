@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "pumpsim/testbench/prove/move_maker.hpp"
+#include "pumpsim/tlm/isa/csr_file.hpp"
 
 namespace pumpsim::proof {
 namespace {
@@ -167,9 +168,16 @@ void MoveMaker::compute_global_pointers(Reg r) {
     add_pointer_write("add " + name_of(r) + " to " + name,
                       {line::registers(Op::add, pointer, pointer, r)}, 0);
     add_pointer_write("move " + name_of(r) + " to " + name, {line::move(pointer, r)}, 0);
-    for (const u64 granule : scope_.stack)
-      add_pointer_write("load " + name + " from " + scope_.name_of(granule),
+    if (scope_.has(kCsr))
+      add_pointer_write("read mscratch into " + name,
+                        {line::immediate(Op::csrrs, pointer, 0, csr::mscratch)}, 0);
+    for (const u64 granule : scope_.stack) {
+      const std::string place = scope_.name_of(granule);
+      add_pointer_write("load " + name + " from " + place,
                         {line::load(pointer, reg::sp, 0), granule}, 0);
+      add_pointer_write("swap " + place + " into " + name,
+                        {line::registers(Op::amoswap_d, pointer, reg::sp, reg::zero), granule}, 0);
+    }
   }
 }
 

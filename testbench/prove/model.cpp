@@ -19,13 +19,16 @@ void include(Obligations& obligations, const PropertyDefinition& definition) {
 }  // namespace
 
 Model::Model(const Policy& own_policy, const TagConfig& config, bool tracks_provenance,
-             const PerProperty<bool>& properties, unsigned colour_bound)
+             const PerProperty<bool>& properties, const Bounds& bounds)
     : policy(own_policy),
       tags(config),
       sorts(own_policy),
       has_objects(tracks_provenance),
-      renames_colours(sorts.keeps_fresh_colours_apart() && !config.wrap_colours),
-      highest_colour(colour_bound) {
+      renames_colours(!sorts.meets_small_numbers() && !config.wrap_colours),
+      highest_colour(bounds.colours) {
+  // A colour for each depth needs no bound of its own.
+  if (!sorts.takes_fresh_colours())
+    highest_colour = std::max(highest_colour, kRootColour + bounds.depth);
   // To run out of colours only stops a program sooner.
   if (renames_colours && sorts.takes_fresh_colours()) tags.colour_bits = TagConfig().colour_bits;
   for (const Property property : kProperties) {

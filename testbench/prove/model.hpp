@@ -3,6 +3,7 @@
 #include "pumpsim/monitor/properties/stack_safety.hpp"
 #include "pumpsim/sw/labels/label.hpp"
 #include "pumpsim/tagunit/engine/tag_config.hpp"
+#include "pumpsim/testbench/prove/bounds.hpp"
 #include "pumpsim/testbench/prove/colour_sorts.hpp"
 
 namespace pumpsim::proof {
@@ -18,7 +19,7 @@ struct Obligations {
 /// What the searches of all slices have in common.
 struct Model {
   Model(const Policy& own_policy, const TagConfig& config, bool tracks_provenance,
-        const PerProperty<bool>& properties, unsigned colour_bound);
+        const PerProperty<bool>& properties, const Bounds& bounds);
 
   const Obligations& obligations_of(const Operation& transfer) const {
     return transfer.kind == Operation::Kind::call ? of_call : of_tail_call;

@@ -6,7 +6,8 @@
 namespace pumpsim::proof {
 
 /// Semihosting operations.
-inline constexpr i64 kWriteCharacter = 0x03, kGetCommandLine = 0x15, kElapsed = 0x30;
+inline constexpr i64 kWriteCharacter = 0x03, kIsError = 0x08, kGetCommandLine = 0x15,
+                     kElapsed = 0x30;
 
 using Accesses = std::vector<Range>;
 

@@ -33,7 +33,7 @@ class Prover {
       : request_(request),
         model_(*request.run.policy, request.run.settings.tag_unit.tags,
                request.run.settings.sharing == Sharing::provenance, request.run.properties,
-               request.bounds.colours),
+               request.bounds),
         slices_(make_slices(request.bounds, model_.tells_functions_apart() ? 2 : 1)) {
     coverage_.rules_fired.resize(model_.policy.source().rules.size());
     for (const Slice& slice : slices_) {

@@ -90,7 +90,7 @@ void SliceProof::conclude(SliceResult& result, Proof& proof) {
   using enum SliceResult::Outcome;
   result.states = search_.states();
   result.moves_deep = search_.distance() + (failure_ ? 1 : 0);
-  result.reached_colour_bound = coverage().reached_colour_bound;
+  result.reached_colour_bound = coverage().reached_colour_bound || model_.sorts.meets_addresses();
   result.seconds += seconds_;
   result.reason = failure_ ? "" : why_inconclusive();
   result.outcome = failure_ ? failed : result.reason.empty() ? passed : inconclusive;

@@ -231,6 +231,7 @@ void Catalogue::links() {
     moves.call_and_return({reg::bit(reg::t0), false, true});
     moves.move_between_registers();
     moves.compute();
+    moves.link_in(reg::tp);
     for (const Reg r : {reg::ra, reg::t0}) {
       moves.set_and_show(r);
       moves.link_in(r);
@@ -341,6 +342,7 @@ void Catalogue::outside() {
     moves.call_and_return({.tail_calls = true});
     moves.set_and_show(reg::s0);
     moves.access_csr();
+    moves.compute_global_pointers(reg::s0);
   }
   {
     MoveMaker moves =

@@ -35,27 +35,31 @@ void visit_tags(TagState& state, const Slice& slice, Visit visit) {
 void rename_colours(TagState& state, const Model& model, const Slice& slice) {
   constexpr size_t kMaxColours = 256;
   enum Use : u8 { kUsed = 1, kAnchor = 2 };
+  const u32 colours_used = state.colours_used;
   const auto for_each_colour = [&](auto visit) {
     visit_tags(state, slice, [&](Tag& tag) {
       const u8 anchors = &tag == &state.pc ? 0xff : model.sorts.anchor_fields(tag.kind);
-      for_each_bit(model.sorts.fresh_fields(tag.kind),
-                   [&](unsigned f) { visit(tag.fields[f], (anchors >> f & 1) != 0); });
+      for_each_bit(model.sorts.fresh_fields(tag.kind), [&](unsigned f) {
+        // An address in such a field is 0, or far above every colour.
+        if (tag.fields[f] != 0 && tag.fields[f] <= colours_used)
+          visit(tag.fields[f], (anchors >> f & 1) != 0);
+      });
     });
   };
   std::array<u8, kMaxColours> uses, rank;
-  uses.at(state.colours_used) = 0;
-  std::fill_n(uses.begin(), state.colours_used, 0);
+  uses.at(colours_used) = 0;
+  std::fill_n(uses.begin(), colours_used, 0);
   for_each_colour([&](u32 colour, bool is_anchor) { uses[colour] |= is_anchor ? kAnchor : kUsed; });
   u8 highest = rank[kRootColour] = kRootColour;
   bool follows_anchor = true;
-  for (u32 colour = kRootColour + 1; colour <= state.colours_used; ++colour) {
+  for (u32 colour = kRootColour + 1; colour <= colours_used; ++colour) {
     if (uses[colour] == 0) continue;
     const bool is_anchor = (uses[colour] & kAnchor) != 0;
     if (std::exchange(follows_anchor, is_anchor) || is_anchor) ++highest;
     rank[colour] = highest;
   }
-  if (std::exchange(state.colours_used, highest) != highest)
-    for_each_colour([&](u32& colour, bool) { colour = rank[colour]; });
+  state.colours_used = highest;
+  if (highest != colours_used) for_each_colour([&](u32& colour, bool) { colour = rank[colour]; });
 }
 
 /// Seven bits to a byte.

@@ -77,7 +77,9 @@ class TraceWriter {
     if (word >= -2048 && word < 2048) return emit(line::constant(rd, word));
     const i64 high = (i64{word} + 0x800) & ~i64{0xfff};
     emit(line::immediate(Op::lui, rd, 0, high));
-    if (high != word) emit(line::add(rd, rd, word - high));
+    // lui sign-extends, so a carry into bit 31 must be undone in 32 bits.
+    if (high != word)
+      emit(line::immediate(high >> 31 == 1 ? Op::addiw : Op::addi, rd, rd, word - high));
   }
   void emit_number(Reg rd, u64 number) {
     const auto low = static_cast<i32>(number);
@@ -180,6 +182,8 @@ class TraceWriter {
     } else if (instruction.op_class == OpClass::branch) {
       emit(line::referring(line, origin_of_next_step()));
       emit_access(line::output(reg::zero), kOut);
+    } else if (instruction.op_class == OpClass::csr) {
+      write_csr_access(line, step.result);
     } else if (instruction.op == Op::ebreak) {
       write_host_call(line);
     } else {
@@ -195,14 +199,31 @@ class TraceWriter {
     extent.offset = address - value_of(extent.base);
   }
 
+  std::optional<Known> result_of(const Instruction& instruction) {
+    if (const Reg moved = instruction.moved_register(); moved != reg::zero)
+      return registers_[moved];
+    std::optional<Known> first = registers_[instruction.rs1];
+    const std::optional<Known>& second = registers_[instruction.rs2];
+    if (!first || !second) return {};
+    if (instruction.op == Op::addi || instruction.op == Op::slli) {
+      first->offset += instruction.imm;
+      return first;
+    }
+    const u64 left = value_of(instruction.rs1), right = value_of(instruction.rs2);
+    ask(first, left);
+    ask(second, right);
+    return Known{{},
+                 instruction.op == Op::sub   ? left - right
+                 : instruction.op == Op::mul ? left * right
+                                             : left + right};
+  }
+
   void write_computation(Line line, const Instruction& instruction, std::optional<u64> result) {
     const Reg source = instruction.rs1;
     const bool is_move = instruction.moved_register() != reg::zero;
     std::optional<Known> known;
     if (!result) {
-      if (instruction.op == Op::addi || instruction.op == Op::slli || is_move)
-        known = registers_[source];
-      if (known && instruction.op == Op::addi) known->offset += instruction.imm;
+      known = result_of(instruction);
     } else if (instruction.op == Op::add) {
       ask(registers_[instruction.rs2], *result - value_of(source));
     } else if (is_move) {
@@ -224,13 +245,13 @@ class TraceWriter {
 
   void write_access(Line line, const Instruction& instruction, const MoveStep& step) {
     const Reg base = instruction.rs1;
-    if (step.result && instruction.op_class == OpClass::load)
+    if (step.result && instruction.op_class != OpClass::store)
       ask(memory_[step.address], *step.result);
     ask(registers_[base], step.address);
     const i64 offset = step.address - value_of(base);
     const bool has_offset = instruction.op_class != OpClass::atomic && instruction.op != Op::lr_d &&
                             instruction.op != Op::lr_w;
-    if (base == reg::sp || base == reg::gp) {
+    if (has_offset && (base == reg::sp || base == reg::gp)) {
       emit_access(line, step.address);
     } else if (offset == 0 || (has_offset && line::fits_offset(offset))) {
       line.instruction.imm = offset;
@@ -243,6 +264,14 @@ class TraceWriter {
     const std::optional<Known> loaded = memory_[step.address];
     if (instruction.op_class != OpClass::load) memory_[step.address] = registers_[instruction.rs2];
     if (instruction.rd != reg::zero) registers_[instruction.rd] = loaded;
+  }
+
+  void write_csr_access(const Line& line, std::optional<u64> result) {
+    const Instruction& instruction = line.instruction;
+    if (result) ask(registers_[kCsr], *result);
+    emit(line);
+    if (instruction.rd != reg::zero) registers_[instruction.rd] = registers_[kCsr];
+    if (instruction.op == Op::csrrw) registers_[kCsr] = registers_[instruction.rs1];
   }
 
   void write_host_call(const Line& line) {
@@ -355,7 +384,7 @@ class TraceWriter {
   bool is_last_move_ = false;
 
   size_t constants_used_ = 0;
-  std::array<std::optional<Known>, kRegisterCount> registers_{};
+  std::array<std::optional<Known>, kCsr + 1> registers_{};
   std::map<u64, std::optional<Known>> memory_;
   u64 first_half_ = 0;
 };

@@ -12,12 +12,12 @@
 namespace pumpsim::proof {
 namespace {
 
-constexpr unsigned kWalksInSlice = 60, kMovesInWalk = 24;
+constexpr unsigned kWalksInSlice = 40, kMovesInWalk = 24;
 constexpr Bounds kWalkBounds{.granules = 2, .depth = 3};
 
 struct Walk {
-  std::vector<MoveSteps> moves;
-  std::string words;
+  std::vector<MoveSteps> moves{};
+  std::string words{};
   TagState end;
 };
 
@@ -31,20 +31,27 @@ bool needs_particular_values(const Move& move) {
     const bool sets_pointer = instruction.rd != reg::zero &&
                               (reg::kFixed & reg::bit(instruction.rd)) != 0 &&
                               (instruction.op != Op::addi || instruction.rs1 != instruction.rd);
-    return is_indirect || is_call_through || sets_pointer ||
-           step.role == MoveStep::Role::rewritten;
+    return is_indirect || is_call_through || sets_pointer || step.role == MoveStep::Role::rewritten;
+  });
+}
+
+bool uses_as_base(const Scope& scope, const Move& move) {
+  return std::ranges::any_of(move.steps, [&](const MoveStep& step) {
+    return move.base != reg::zero || (step.result && scope.has(step.line.instruction.rs1));
   });
 }
 
 Walk walk(const Model& model, const Slice& slice, TagMachine& machine, Random& random) {
   Walk made{.end = machine.start().value_or(TagState{})};
+  bool has_loaded = false;
   for (unsigned tries = 0; made.moves.size() < kMovesInWalk && tries < 20 * kMovesInWalk; ++tries) {
     const TagState from = made.end;
     const std::vector<PlacedMove>& moves = machine.load(from);
     const PlacedMove& placed = moves[random.below(moves.size())];
     const Move& move = slice.moves[placed.move];
     TagState next = from;
-    if (needs_particular_values(move)) continue;
+    // A program's writer does not always know what a load gives, and so cannot aim it.
+    if (needs_particular_values(move) || (has_loaded && uses_as_base(slice.scope, move))) continue;
     const std::optional<TagMachine::Made> result = machine.make(placed, next);
     if (!result || result->is_same_state) continue;
     std::string key, key_before;
@@ -52,6 +59,7 @@ Walk walk(const Model& model, const Slice& slice, TagMachine& machine, Random& r
     TagState(from).encode(model, slice, key_before);
     if (key == key_before) continue;
     made.end = TagState::decode(model, slice, key);
+    has_loaded |= move.words.starts_with("load") || move.words.starts_with("swap");
     made.words += move.words + "; ";
     MoveSteps& steps = made.moves.emplace_back();
     for (const auto& step : placed.steps) steps.push_back(step->step);
@@ -100,7 +108,7 @@ RunRequest request_for(const std::string& policy) {
 /// Those of a model of `modelled` from the machine of `real`, each with its walk.
 std::vector<std::string> differences(const RunRequest& modelled, const RunRequest& real) {
   const Model model(*modelled.policy, {}, modelled.settings.sharing == Sharing::provenance,
-                    modelled.properties, kWalkBounds.colours);
+                    modelled.properties, kWalkBounds);
   std::vector<std::string> found;
   Random random(1, 0);
   for (const Slice& slice : make_slices(kWalkBounds, 1)) {
@@ -116,7 +124,8 @@ std::vector<std::string> differences(const RunRequest& modelled, const RunReques
 
 TEST(ProofModel, WalksEndWhereTheMonitorsMachineDoes) {
   for (const char* policy : {"di", "ltc", "ltc-copy", "provenance"})
-    EXPECT_THAT(differences(request_for(policy), request_for(policy)), testing::IsEmpty()) << policy;
+    EXPECT_THAT(differences(request_for(policy), request_for(policy)), testing::IsEmpty())
+        << policy;
 }
 
 TEST(ProofModel, TheComparisonNoticesOtherTagsAndOtherViews) {

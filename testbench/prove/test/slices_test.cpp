@@ -19,7 +19,7 @@ constexpr const char* kAllowsAll = R"(format 1 tag plain
 
 Coverage coverage_of_first_states() {
   const auto policy = policy_from_text("all", kAllowsAll);
-  const Model model(*policy, {}, false, {}, Bounds().colours);
+  const Model model(*policy, {}, false, {}, Bounds());
   Coverage total;
   for (const Slice& slice : make_slices({}, 1)) {
     TagGraph graph(model, slice, 1);
@@ -35,11 +35,14 @@ TEST(Slices, LookUpEveryOpgroupWithEachFlagThatItCanHave) {
   using enum Flag;
   const std::map<Flag, std::vector<Opgroup>> can_have = {
       {narrow, {load, store, atomic, host_read, host_write, dealloc_public}},
-      {irregular, {load, store, host_read, host_write, call, tailcall, return_, resize, alloc_public, promote}},
+      {irregular,
+       {load, store, host_read, host_write, call, tailcall, return_, resize, alloc_public,
+        promote}},
       {public_rd, {compute, move, load, jump, csr, atomic, call, tailcall}},
       {off_stack, {call, tailcall, return_, resize}},
-      {lowest, {alloc_slot, realloc_slot, alloc_public, dealloc_slot, dealloc_public, pass_slot,
-                drop_slot, return_slot, publish_slot, unpublish_slot}},
+      {lowest,
+       {alloc_slot, realloc_slot, alloc_public, dealloc_slot, dealloc_public, pass_slot, drop_slot,
+        return_slot, publish_slot, unpublish_slot}},
       {clears, {compute, move}},
       {subtracts, {compute}},
       {object, {alloc_public}},
@@ -52,9 +55,11 @@ TEST(Slices, LookUpEveryOpgroupWithEachFlagThatItCanHave) {
   for (const auto& entry : can_have) {
     for (const Opgroup group : entry.second) {
       std::set<bool> seen;
-      for_each_bit(coverage.lookups[static_cast<size_t>(group)],
-                   [&](unsigned flags) { seen.insert((flags & flag_bit(group, entry.first)) != 0); });
-      EXPECT_EQ(seen.size(), 2) << info(group).name << ", " << kFlags[static_cast<size_t>(entry.first)].name;
+      for_each_bit(coverage.lookups[static_cast<size_t>(group)], [&](unsigned flags) {
+        seen.insert((flags & flag_bit(group, entry.first)) != 0);
+      });
+      EXPECT_EQ(seen.size(), 2) << info(group).name << ", "
+                                << kFlags[static_cast<size_t>(entry.first)].name;
     }
   }
 }

@@ -44,7 +44,7 @@ class Prove(ProofTest):
     def test_a_pass_says_what_it_covered_and_what_it_did_not(self) -> None:
         text, result, cases = self.reports(*PROVE, "--property=wbcf,clri", status=0)
         self.assertEqual((result["verdict"], result["failure"]), ("passed", None))
-        self.assertEqual(result["bounds"], {"granules": 1, "depth": 1, "colours": 7})
+        self.assertEqual(result["bounds"], {"granules": 1, "depth": 1, "colours": 5})
         [memory] = result["slices"]
         self.assertEqual((memory["outcome"], memory["states"]), ("passed", result["states"]))
         self.assertRegex(text, rf"memory +{memory['granules']} +{memory['depth']} .*"
