@@ -39,7 +39,8 @@ std::vector<std::string> slices_from(const Arguments& arguments) {
 
 std::vector<Option> proof_options() {
   const ProofRequest defaults{};
-  return {{"granules", "N", fmt::format("8-byte granules of stack, up to {}", Bounds::kMaxGranules),
+  return {{"granules", "N",
+           fmt::format("Granules of stack in the slice memory, up to {}", Bounds::kMaxGranules),
            std::to_string(defaults.bounds.granules)},
           {"depth", "N", fmt::format("Nested calls, up to {}", Bounds::kMaxDepth),
            std::to_string(defaults.bounds.depth)},

@@ -67,7 +67,7 @@ void MoveMaker::add_allocation(const std::string& words, Range bytes, const Oper
     if (!allocates && (at.allocated & granules) != granules) return false;
     if (slice.linkage == Linkage::hidden_register) {
       steps = {labelled_nop(placed)};
-      return !allocates || slice.allocates_above_entry_sp || bytes.end <= at.entry_sp;
+      return !allocates || slice.ranges_freely || bytes.end <= at.entry_sp;
     }
     steps = {move_sp_to(bottom_of_frame(slice, at, at.allocated ^ granules), placed)};
     return !allocates || ((at.allocated & granules) == 0 && bytes.end <= at.entry_sp);
@@ -102,10 +102,13 @@ void MoveMaker::move_sp(const std::vector<u64>& places, unsigned allocations) {
     for (auto [access, operation] : allocations_among(allocations)) {
       operation.kind = Kind::resize;
       add(words + (access.empty() ? "" : ", allocating" + access), {move_sp_to(sp, operation)})
-          .place = [sp, is_public = operation.is_public](const Position& at, MoveSteps&) {
+          .place = [sp, is_public = operation.is_public, &slice = slice_](const Position& at,
+                                                                          MoveSteps&) {
+        if (sp > at.entry_sp && !slice.ranges_freely) return false;
         return is_public ? sp < at.sp : sp != at.sp;
       };
     }
+    if (!slice_.ranges_freely) continue;
     // Start-up code is trusted to do so.
     add(words + " with no label", {form_address(reg::sp, reg::sp, sp)}).place =
         [sp](const Position& at, MoveSteps&) { return at.depth != 0 && sp != at.sp; };

@@ -26,7 +26,8 @@ struct Slice {
   unsigned functions = 1;  ///< How many entry points a call can choose from.
   bool is_about_pointers = false;
   bool tries_restored_state = true;
-  bool allocates_above_entry_sp = false;
+  /// Whether sp may move with no label, and it and a frame may go above where the call found it.
+  bool ranges_freely = false;
   std::vector<Move> moves{};
 
   /// The hidden slot of an activation: the highest granule below it that is not in the scope.

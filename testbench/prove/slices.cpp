@@ -40,6 +40,8 @@ class Catalogue {
       granules.push_back(kTop - i * (bounds_.depth + 1) * kGranule);
     return granules;
   }
+  /// A register costs about as many states as a granule.
+  std::vector<u64> beside_registers() const { return apart(std::max(bounds_.granules, 2U) - 1); }
   static std::vector<u64> adjacent(unsigned count, unsigned slots_above) {
     std::vector<u64> granules;
     for (unsigned i = 1; i <= count; ++i) granules.push_back(kTop - (slots_above + i) * kGranule);
@@ -109,7 +111,7 @@ void Catalogue::memory() {
   }
   {
     MoveMaker moves = add("atomics", "Atomic instructions, whole and half, on any kind of granule",
-                          {.stack = apart(1), .registers = {reg::s0}});
+                          {.stack = beside_registers(), .registers = {reg::s0}});
     frames(moves, kPrivate | kPublic, {});
     use_register(moves, reg::s0, moves.wholes());
     moves.write_and_show(moves.wholes());
@@ -128,7 +130,7 @@ void Catalogue::registers() {
   {
     MoveMaker moves =
         add("saved-register", "A callee-saved register, saved in frames and in stack arguments",
-            {.stack = apart(1), .registers = {reg::s0}});
+            {.stack = beside_registers(), .registers = {reg::s0}});
     frames(moves, kPrivate | kPublic, kAllCalls);
     use_register(moves, reg::s0, moves.wholes() + moves.at(0, kHalf));
     moves.write_and_show(moves.wholes() + moves.at(0, kHalf));
@@ -136,14 +138,14 @@ void Catalogue::registers() {
   {
     MoveMaker moves =
         add("two-registers", "Two callee-saved registers, moved and restored into each other",
-            {.stack = apart(1), .registers = {reg::s0, reg::s1}});
+            {.stack = beside_registers(), .registers = {reg::s0, reg::s1}});
     frames(moves, kPrivate, {});
     for (const Reg r : {reg::s0, reg::s1}) use_register(moves, r, moves.wholes());
     moves.move_between_registers();
   }
   {
     MoveMaker moves = add("arguments", "A register that may be an argument, a result or neither",
-                          {.stack = apart(1), .registers = {kArgument}});
+                          {.stack = beside_registers(), .registers = {kArgument}});
     frames(moves, kPrivate | kPublic, {reg::bit(kArgument), false, true});
     use_register(moves, kArgument, moves.wholes());
     moves.write_and_show(moves.wholes());
@@ -164,7 +166,7 @@ void Catalogue::registers() {
   {
     MoveMaker moves =
         add("floats", "A floating-point register, saved and in each of three operands",
-            {.stack = apart(1), .registers = {kSavedFloat}});
+            {.stack = beside_registers(), .registers = {kSavedFloat}});
     frames(moves, kPrivate, {});
     use_register(moves, kSavedFloat, moves.wholes() + moves.at(0, kHalf));
     moves.move_between_registers();
@@ -244,10 +246,10 @@ void Catalogue::stack_pointer() {
   {
     MoveMaker moves = add("sp", "sp moved with and without a label; frames above and below it",
                           {adjacent(2, 0)}, Linkage::hidden_register);
+    slices_.back().ranges_freely = true;
     frames(moves, kPrivate | kPublic, {.tail_calls = true});
     moves.move_sp({kTop, kTop - kGranule, kTop - 2 * kGranule}, kPrivate);
     moves.write_and_show(moves.wholes());
-    slices_.back().allocates_above_entry_sp = true;
   }
   {
     MoveMaker moves =
@@ -260,6 +262,7 @@ void Catalogue::stack_pointer() {
   {
     MoveMaker moves = add("sp-off-stack", "sp above the top of the stack and below its bottom",
                           {adjacent(1, 0)}, Linkage::hidden_register);
+    slices_.back().ranges_freely = true;
     moves.call_and_return({.tail_calls = true});
     const u64 bottom = layout::kStack.begin;
     moves.move_sp(
@@ -281,7 +284,7 @@ void Catalogue::stack_pointer() {
   {
     MoveMaker moves =
         add("fixed-registers", "sp, gp and tp written from a register and from memory",
-            {.stack = apart(1), .registers = {reg::t0}});
+            {.stack = beside_registers(), .registers = {reg::t0}});
     frames(moves, kPrivate | kPublic, {});
     use_register(moves, reg::t0, moves.wholes());
     moves.write_and_show(moves.wholes());
@@ -315,7 +318,7 @@ void Catalogue::outside() {
   }
   {
     MoveMaker moves = add("host-memory", "The host reads and writes a granule, whole or in part",
-                          {.stack = apart(1), .registers = {reg::s0}});
+                          {.stack = beside_registers(), .registers = {reg::s0}});
     frames(moves, kPrivate | kPublic, {.stack_arguments = true});
     use_register(moves, reg::s0, moves.wholes());
     moves.write_and_show(moves.wholes());

@@ -10,8 +10,8 @@ namespace {
 
 using Kind = Operation::Kind;
 
-/// No move uses it.
-constexpr Reg kHelper = 29;
+/// No move uses these.
+constexpr Reg kHelper = 29, kHighWord = 28;
 constexpr u64 kNextBody = layout::kGlobals + layout::kMailbox;
 constexpr u64 kHasReturned = layout::kGlobals + layout::kParked;
 
@@ -85,9 +85,9 @@ class TraceWriter {
     const auto low = static_cast<i32>(number);
     emit_word(rd, low);
     if (static_cast<u64>(i64{low}) == number) return;
-    emit_word(kHelper, static_cast<i32>((number - low) >> 32));
-    emit(line::immediate(Op::slli, kHelper, kHelper, 32));
-    emit(line::registers(Op::add, rd, rd, kHelper));
+    emit_word(kHighWord, static_cast<i32>((number - low) >> 32));
+    emit(line::immediate(Op::slli, kHighWord, kHighWord, 32));
+    emit(line::registers(Op::add, rd, rd, kHighWord));
   }
   /// A load or store of an address that the writer knows, by way of any public register.
   void emit_access(Line line, u64 address) {

@@ -1,5 +1,5 @@
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
-foreach(name attacks check logs options outputs policy_limits prove_command provenance readings
+foreach(name attacks check logs options outputs policy_limits prove prove_command provenance readings
     results run slurm strict)
   add_test(NAME end_to_end.${name}
     COMMAND ${Python3_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.py)

@@ -77,12 +77,17 @@ class Check(PumpsimTest):
         replay = self.call(PUMPSIM, *shlex.split(result["honest_denial"]["replay"])[1:])
         self.assertEqual(replay.returncode, 3)
 
-    def test_the_tutorials_policy_fails_and_its_repair_passes(self):
+    def test_the_tutorial_goes_as_it_says(self):
         blocks = re.findall(r"```(\w*)\n(.*?)```", (SOURCE / "docs/policies.md").read_text(), re.S)
-        *parts, repair = (text for language, text in blocks if not language)
+        *parts, repair, final = (text for language, text in blocks if not language)
         for name, text, status in (("returns", "".join(parts), 1), ("repaired", repair, 0)):
             self.result("check", "--policy", self.write(f"{name}.policy", text), *FAST,
                         "--property", "wbcf", status=status)
+        failure = self.result("prove", "--policy=repaired.policy", "--property=wbcf",
+                              status=1)["failure"]
+        self.assertEqual((failure["slice"], len(failure["moves"])), ("sp-off-stack", 5))
+        self.result("prove", "--policy", self.write("final.policy", final), "--property=wbcf",
+                    status=0)
 
     def test_relays_find_mistakes_that_take_many_steps(self) -> None:
         for base, mistake in SUBTLE_MISTAKES:

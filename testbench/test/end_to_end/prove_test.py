@@ -1,0 +1,117 @@
+"""The verdicts of `pumpsim prove`."""
+
+import re
+import unittest
+
+from harness import SOURCE, PumpsimTest, verdicts
+
+POLICIES = SOURCE / "tagunit/policies"
+# These two claim none of the properties. Any other, now or later, must pass.
+UNPROTECTED = {"none", "rap"}
+
+# Each takes a feature of the model that no shipped mutant needs: the slice, and the mistake.
+MISTAKES = [
+    ("save-addresses", "replace rule restore on load when pc is run(c), "
+                       "mem is saved(c, lender, register), not narrow allow rd = data(lender)"),
+    ("addresses", "replace rule store-over-spill on store when pc is run(c), rs2 is usable(c), "
+                  "mem is spilled, not narrow allow mem = public"),
+    ("floats", "rule third on compute when pc is run(c), rs1 is usable(c), rs2 is usable(c) "
+               "allow rd = data(c)"),
+    ("csrs", "rule any-csr on csr when pc is run(c) allow rd = data(c)"),
+    ("free-operand", "rule any-branch on branch allow"),
+    ("free-operand", "rule any-jump on jump allow"),
+    ("host-registers", "rule any-parameter on host_call when pc is run(c), rs1 is usable(c) "
+                       "allow rd = data(c)"),
+    ("host-straddles", "rule spanning on host_read when irregular allow"),
+    ("host-straddles", "rule spanning on host_write when irregular allow"),
+    ("fixed-registers", "rule into-gp on move when public_rd allow"),
+    ("gp-and-tp", "replace rule moved-pointer on return when public_rd, pc is run(c), "
+                  "rs1 is return-address(c, caller, base) allow pc = run(caller, base)"),
+    ("data-as-code", "replace rule bad-fetch on stray_fetch allow"),
+    ("code", "rule patch on atomic when pc is run(c), mem is code allow rd = data(c)"),
+]
+
+
+class Prove(PumpsimTest):
+    def extension(self, text, base="ltc"):
+        return self.write("own.policy", f'format 1 extends "{base}" {text}')
+
+    def assert_replays(self, elf, policy):
+        replay = self.result("run", elf, "--policy", policy, "--max-cycles", 100000, status=1)
+        self.assertIn("violated", verdicts(replay).values())
+
+    def test_every_sound_policy_passes_with_all_its_rules_fired(self):
+        for policy in sorted({path.stem for path in POLICIES.glob("*.policy")} - UNPROTECTED):
+            with self.subTest(policy):
+                result = self.result("prove", "--policy", policy, "--jobs=2", status=0)
+                self.assertEqual(result["coverage"]["rules_never_fired"], [])
+                self.assertEqual(result["warnings"], [])
+
+    def test_every_shipped_mutant_fails_with_a_program_that_replays(self):
+        rows = self.result("mutants", "--prove", "--jobs=2", status=0)["mutants"]
+        self.assertEqual({row["mutant"] for row in rows},
+                         {f"{path.parent.name}:{path.stem}" for path in POLICIES.glob("*/*.policy")})
+        for row in rows:
+            with self.subTest(row["mutant"]):
+                self.assert_replays(row["elf"], row["mutant"])
+
+    def test_each_kind_of_use_is_found_and_confirmed(self):
+        for name, mistake in MISTAKES:
+            with self.subTest(mistake):
+                policy = self.extension(mistake)
+                result = self.result("prove", "--policy", policy, "--slice", name, status=1)
+                self.assert_replays(result["failure"]["elf"], policy)
+
+    def test_a_counterexample_has_the_fewest_moves_for_the_chosen_property(self):
+        for chosen, moves in (("clei", ["call", "output A"]),
+                              ("clrc", ["allocate A", "call", "output A"]),
+                              ("clec", ["call", "store a new value in A", "return", "output A"]),
+                              ("clri", ["allocate A", "call", "store a new value in A", "return",
+                                        "output A"])):
+            failure = self.result("prove", "--policy=none", "--slice=memory", "--property", chosen,
+                                  status=1)["failure"]
+            self.assertEqual((failure["properties"], failure["moves"]), ([chosen], moves))
+
+    def test_only_the_restored_state_shows_a_hidden_overwrite(self):
+        arguments = ("prove", "--policy=ltc:narrow-always-zero", "--slice=memory")
+        self.assertEqual(self.result(*arguments, status=1)["failure"]["properties"], ["clri"])
+        self.result(*arguments, "--property=wbcf,clrc,clec,clei", status=0)
+
+    def test_a_suspect_that_is_harmless_passes_once_equal_values_are_known(self):
+        self.result("prove", "--policy", self.extension(MISTAKES[0][1], "di"),
+                    "--slice=save-addresses", status=0)
+
+    def test_what_the_model_cannot_follow_is_inconclusive(self):
+        by_site = self.extension("rule by-site on resize when pc is run(_, base), target == base "
+                                 'deny "no"')
+        for reason, arguments in (
+                ("go astray", ("--policy=ltc:return-any-sp", "--slice=sp", "--property=clei")),
+                ("colours wrap", ("--set=tags.wrap_colours=on", "--slice=memory")),
+                ("reads `target`", ("--policy", by_site, "--slice=memory"))):
+            with self.subTest(reason):
+                [only] = self.result("prove", *arguments, "--depth=1", status=5)["slices"]
+                self.assertIn(reason, only["reason"])
+
+    def test_a_use_that_never_shows_is_inconclusive_and_no_failure(self):
+        # After a branch on anything, nothing more is allowed.
+        policy = self.extension("tag stuck rule any-branch on branch allow pc = stuck")
+        result = self.result("prove", "--policy", policy, "--slice=free-operand", status=5)
+        self.assertIn("confirmed none", result["slices"][0]["reason"])
+
+    def test_a_pass_warns_if_no_call_can_return(self):
+        result = self.result("prove", "--policy", self.extension("remove return"),
+                             "--slice=memory", status=0)
+        self.assertIn("no call return", " ".join(result["warnings"]))
+
+    def test_the_manual_lists_every_slice_as_it_is(self):
+        result = self.result("prove", "--policy=none", status=1)
+        manual = (SOURCE / "docs/prove.md").read_text()
+        self.assertEqual(
+            re.findall(r"^\| `([a-z-]+)` \| (\d) \| (.*?) ?\| (.*) \|$", manual, re.M),
+            [(each["name"], str(each["granules"]),
+              ", ".join(f"`{name}`" for name in each["registers"]), each["about"])
+             for each in result["slices"]])
+
+
+if __name__ == "__main__":
+    unittest.main()
