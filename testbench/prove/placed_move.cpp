@@ -1,5 +1,7 @@
 #include "pumpsim/testbench/prove/placed_move.hpp"
 
+#include <mutex>
+
 #include "pumpsim/tagunit/engine/label_step.hpp"
 
 namespace pumpsim::proof {
@@ -20,30 +22,6 @@ std::vector<Views::Change> changes_of(const Scope& scope, const LabelStep& step)
     change.allocates = frame.allocates;
   }
   return changes;
-}
-
-}  // namespace
-
-PlacedStep::PlacedStep(const Scope& scope, MoveStep own_step, RegisterFile& registers)
-    : step(std::move(own_step)),
-      instruction(decode(encode(step.line.instruction))),
-      site(LabelIndex::Entry::of(step.line.label)),
-      before(registers) {
-  const bool is_stray = step.role == MoveStep::Role::stray;
-  site.in_code = !is_stray;
-  reg::for_each(site.bases, [&](Reg base) { before[base] = step.address; });
-  check = {.semihosting = !step.host_accesses.empty(),
-           .pc = is_stray ? step.address : kAnyPc,
-           .next_pc = kAnyPc + (step.function + 1) * kFunctionBytes,
-           .address = step.address,
-           .result = step.result.value_or(0),
-           .instruction = &instruction,
-           .registers = &before};
-  if (step.result && instruction.rd != reg::zero && (reg::kFixed & reg::bit(instruction.rd)) != 0)
-    registers[instruction.rd] = *step.result;
-  if (site.label == nullptr) return;
-  changes = changes_of(scope, {loads_sp(instruction) ? kLabelOfSpLoad : *site.label, before,
-                               registers[reg::sp], layout::kStack});
 }
 
 std::vector<PlacedMove> place_moves(const Slice& slice, const Position& position) {
@@ -71,6 +49,45 @@ std::vector<PlacedMove> place_moves(const Slice& slice, const Position& position
     placed.tp = registers[reg::tp];
   }
   return moves;
+}
+
+}  // namespace
+
+PlacedStep::PlacedStep(const Scope& scope, MoveStep own_step, RegisterFile& registers)
+    : step(std::move(own_step)),
+      instruction(decode(encode(step.line.instruction))),
+      site(LabelIndex::Entry::of(step.line.label)),
+      before(registers) {
+  const bool is_stray = step.role == MoveStep::Role::stray;
+  site.in_code = !is_stray;
+  // The entry caches these, and threads must then only read it.
+  site.operands_of(instruction);
+  reg::for_each(site.bases, [&](Reg base) { before[base] = step.address; });
+  check = {.semihosting = !step.host_accesses.empty(),
+           .pc = is_stray ? step.address : kAnyPc,
+           .next_pc = kAnyPc + (step.function + 1) * kFunctionBytes,
+           .address = step.address,
+           .result = step.result.value_or(0),
+           .instruction = &instruction,
+           .registers = &before};
+  if (step.result && instruction.rd != reg::zero && (reg::kFixed & reg::bit(instruction.rd)) != 0)
+    registers[instruction.rd] = *step.result;
+  if (site.label == nullptr) return;
+  changes = changes_of(scope, {loads_sp(instruction) ? kLabelOfSpLoad : *site.label, before,
+                               registers[reg::sp], layout::kStack});
+}
+
+const std::vector<PlacedMove>& Placements::at(const Position& position) {
+  {
+    const std::shared_lock reading(mutex_);
+    if (const auto found = placed_.find(position); found != placed_.end()) return found->second;
+  }
+  const std::unique_lock writing(mutex_);
+  const auto [found, is_new] = placed_.try_emplace(position);
+  if (!is_new) return found->second;
+  found->second = place_moves(slice_, position);
+  for (const PlacedMove& move : found->second) steps_ += move.steps.size();
+  return found->second;
 }
 
 }  // namespace pumpsim::proof

@@ -1,5 +1,9 @@
 #pragma once
 
+#include <map>
+#include <memory>
+#include <shared_mutex>
+
 #include "pumpsim/tagunit/engine/label_index.hpp"
 #include "pumpsim/testbench/prove/slice.hpp"
 #include "pumpsim/testbench/prove/views.hpp"
@@ -32,7 +36,21 @@ struct PlacedMove {
   bool returns_astray = false;
 };
 
-/// Those that can be made from there, in the slice's order.
-std::vector<PlacedMove> place_moves(const Slice& slice, const Position& position);
+/// A slice's moves, placed for each position that has come up. Threads may share it.
+class Placements {
+ public:
+  explicit Placements(const Slice& slice) : slice_(slice) {}
+
+  /// Those that can be made from there, in the slice's order.
+  const std::vector<PlacedMove>& at(const Position& position);
+  /// Not while another thread is in at().
+  u64 bytes() const { return steps_ * sizeof(PlacedStep); }
+
+ private:
+  const Slice& slice_;
+  std::shared_mutex mutex_;
+  std::map<Position, std::vector<PlacedMove>> placed_;
+  u64 steps_ = 0;
+};
 
 }  // namespace pumpsim::proof

@@ -103,7 +103,8 @@ void TagGraph::expand(std::vector<StateId> states) {
 void TagGraph::expand(TagMachine& machine, StateId id, Piece& piece) const {
   const TagState from = state(id);
   TagState next;
-  for (const PlacedMove& move : machine.load(from)) {
+  machine.load(from);
+  for (const PlacedMove& move : placements_.at(from.position(slice_.scope))) {
     const std::optional<TagMachine::Made> made = machine.make(move, next);
     if (!made) continue;
     piece.edges.push_back(
@@ -184,7 +185,7 @@ Coverage TagGraph::coverage() const {
 }
 
 u64 TagGraph::bytes() const {
-  return table_.bytes() + table_.size() * sizeof(std::span<const Edge>) +
+  return placements_.bytes() + table_.bytes() + table_.size() * sizeof(std::span<const Edge>) +
          edge_count_ * sizeof(Edge);
 }
 

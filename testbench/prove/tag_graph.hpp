@@ -52,6 +52,7 @@ class TagGraph {
   const Slice& slice_;
   bool restores_;
   std::vector<std::unique_ptr<TagMachine>> machines_;  ///< One for each thread that has run.
+  mutable Placements placements_{slice_};
   StateTable table_;
   StateId start_ = kNoState;
   std::deque<std::span<const Edge>> edges_;

@@ -128,7 +128,7 @@ bool TagMachine::run(const PlacedStep& step, ElementSet& zeroed) {
   });
 }
 
-const std::vector<PlacedMove>& TagMachine::load(const TagState& state) {
+void TagMachine::load(const TagState& state) {
   state_ = &state;
   for (const u64 granule : changed_granules_)
     engine_.set_memory_tag(granule, start_memory_.at(granule));
@@ -137,11 +137,6 @@ const std::vector<PlacedMove>& TagMachine::load(const TagState& state) {
     changed_granules_.push_back(scope_.granule(element));
   changed_registers_ |= scope_.registers_in((1U << scope_.elements()) - 1) | reg::bit(reg::ra);
   has_other_frames_ = true;
-
-  const Position position = state.position(scope_);
-  const auto [found, is_new] = placed_.try_emplace(position);
-  if (is_new) found->second = place_moves(slice_, position);
-  return found->second;
 }
 
 void TagMachine::load_tags() {

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <map>
-
 #include "pumpsim/tagunit/engine/tag_engine.hpp"
 #include "pumpsim/testbench/prove/placed_move.hpp"
 #include "pumpsim/testbench/prove/tag_state.hpp"
@@ -35,8 +33,8 @@ class TagMachine : private RuleSource {
   /// After the instructions that set sp and gp. Nothing if the policy denies one of those.
   std::optional<TagState> start();
 
-  /// Returns the moves that could be made from `state`, which must last while they are tried.
-  const std::vector<PlacedMove>& load(const TagState& state);
+  /// `state` must last while moves are made from it.
+  void load(const TagState& state);
   std::optional<Made> make(const PlacedMove& move, TagState& next);
 
   const Coverage& coverage() const { return coverage_; }
@@ -66,7 +64,6 @@ class TagMachine : private RuleSource {
   Program program_;
   TagEngine engine_;
   TagMemory start_memory_;
-  std::map<Position, std::vector<PlacedMove>> placed_;
   Coverage coverage_;
 
   const TagState* state_ = nullptr;

@@ -41,12 +41,14 @@ bool uses_as_base(const Scope& scope, const Move& move) {
   });
 }
 
-Walk walk(const Model& model, const Slice& slice, TagMachine& machine, Random& random) {
+Walk walk(const Model& model, const Slice& slice, Placements& placements, Random& random) {
+  TagMachine machine(model, slice);
   Walk made{.end = machine.start().value_or(TagState{})};
   bool has_loaded = false;
   for (unsigned tries = 0; made.moves.size() < kMovesInWalk && tries < 20 * kMovesInWalk; ++tries) {
     const TagState from = made.end;
-    const std::vector<PlacedMove>& moves = machine.load(from);
+    machine.load(from);
+    const std::vector<PlacedMove>& moves = placements.at(from.position(slice.scope));
     const PlacedMove& placed = moves[random.below(moves.size())];
     const Move& move = slice.moves[placed.move];
     TagState next = from;
@@ -112,9 +114,9 @@ std::vector<std::string> differences(const RunRequest& modelled, const RunReques
   std::vector<std::string> found;
   Random random(1, 0);
   for (const Slice& slice : make_slices(kWalkBounds, 1)) {
-    TagMachine machine(model, slice);
+    Placements placements(slice);
     for (unsigned i = 0; i < kWalksInSlice && found.size() < 5; ++i) {
-      const Walk made = walk(model, slice, machine, random);
+      const Walk made = walk(model, slice, placements, random);
       if (const std::string what = difference(slice, made, real); !what.empty())
         found.push_back(slice.name + ": " + what + ", after " + made.words);
     }
