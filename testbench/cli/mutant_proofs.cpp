@@ -85,12 +85,12 @@ std::string mutant_proof_table(const Json& rows) {
   return text;
 }
 
-/// "1 granule, depth 2, colours up to 7, in every slice"
+/// "--granules 1 --depth 2 --colours 5, over all slices"
 std::string searched_text(const Json& proof) {
   const std::vector<std::string> slices = proof.at("slices_asked");
-  return fmt::format("{}, in {}", bounds_text(proof.at("bounds")),
+  return fmt::format("{}, over {}", bounds_text(proof.at("bounds")),
                      proof.at("slices_left_out").empty()
-                         ? "every slice"
+                         ? "all slices"
                          : fmt::format("only these slices: {}", fmt::join(slices, ", ")));
 }
 

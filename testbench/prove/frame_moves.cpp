@@ -101,7 +101,8 @@ void MoveMaker::move_sp(const std::vector<u64>& places, unsigned allocations) {
     const std::string words = fmt::format("move sp to the top {:+}", static_cast<i64>(sp - kTop));
     for (auto [access, operation] : allocations_among(allocations)) {
       operation.kind = Kind::resize;
-      add(words + (access.empty() ? "" : ", allocating" + access), {move_sp_to(sp, operation)})
+      add(access.empty() ? words : fmt::format("{}, allocating{}", words, access),
+          {move_sp_to(sp, operation)})
           .place = [sp, is_public = operation.is_public, &slice = slice_](const Position& at,
                                                                           MoveSteps&) {
         if (sp > at.entry_sp && !slice.ranges_freely) return false;
@@ -176,9 +177,9 @@ void MoveMaker::compute_global_pointers(Reg r) {
                         {line::immediate(Op::csrrs, pointer, 0, csr::mscratch)}, 0);
     for (const u64 granule : scope_.stack) {
       const std::string place = scope_.name_of(granule);
-      add_pointer_write("load " + name + " from " + place,
+      add_pointer_write(fmt::format("load {} from {}", name, place),
                         {line::load(pointer, reg::sp, 0), granule}, 0);
-      add_pointer_write("swap " + place + " into " + name,
+      add_pointer_write(fmt::format("swap {} into {}", place, name),
                         {line::registers(Op::amoswap_d, pointer, reg::sp, reg::zero), granule}, 0);
     }
   }

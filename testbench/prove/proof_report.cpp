@@ -205,7 +205,7 @@ Json proof_limits_json(const ProofRequest& request, std::optional<u64> seconds) 
 }
 
 std::string bounds_text(const Json& bounds) {
-  return fmt::format("{}, depth {}, colours up to {}", counted(bounds.at("granules"), "granule"),
+  return fmt::format("--granules {} --depth {} --colours {}", bounds.at("granules").get<u64>(),
                      bounds.at("depth").get<u64>(), bounds.at("colours").get<u64>());
 }
 

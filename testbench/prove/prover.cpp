@@ -146,10 +146,9 @@ std::vector<std::string> slice_names() {
 }
 
 std::vector<std::string> outside_the_model() {
-  return {"programs that need the moves of two slices, or more granules, registers or depth",
-          "the labeller, and labels that free another function's stack or make a callee-saved "
-          "register a result",
-          "start-up code, traps and their handlers, HTIF calls and peripherals",
+  return {"programs that need the moves of two slices, or other registers, more granules or depth",
+          "the labeller, and labels that lie, as by freeing another function's stack",
+          "start-up code, traps and their handlers, HTIF calls, peripherals and --observe public",
           "the core, the rule caches and the shortcuts, which `check` tests",
           "whether the policy lets honest programs run, which `check` tests too"};
 }
