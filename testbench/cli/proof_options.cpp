@@ -20,10 +20,10 @@ u64 number_between(const Arguments& arguments, const std::string& name, u64 leas
   return value;
 }
 
-/// Each once, in the order of the search.
+/// Each once, in the order of the search. None for all that the policy needs.
 std::vector<std::string> slices_from(const Arguments& arguments) {
+  if (!arguments.has("slice")) return {};
   std::vector<std::string> slices = slice_names();
-  if (!arguments.has("slice")) return slices;
   const std::vector<std::string> asked = split_list(arguments.text("slice"));
   for (const std::string& name : asked) {
     if (std::ranges::count(slices, name) != 0) continue;

@@ -44,8 +44,7 @@ void MoveMaker::add_access(const std::string& shape, Range bytes, Reg base, Move
   Move& move = add(fmt::format(fmt::runtime(shape), scope_.name_of(bytes.begin) + size) +
                        (base == reg::sp ? "" : " through " + name_of(base)),
                    std::move(steps));
-  if (base != reg::sp)
-    join_family(move, fmt::format("{}{}+{}", shape, size, bytes.begin % kGranule), base);
+  if (base != reg::sp) join_family(move, shape + size, base);
 }
 
 Accesses MoveMaker::at(unsigned offset, unsigned size) const {
@@ -56,10 +55,19 @@ Accesses MoveMaker::at(unsigned offset, unsigned size) const {
 }
 
 Accesses MoveMaker::straddles() const {
+  const auto is_named = [&](u64 granule) {
+    return scope_.element_at(granule) || scope_.is_neighbour(granule);
+  };
   Accesses accesses;
-  for (const u64 granule : scope_.stack) {
-    if (scope_.element_at(granule + kGranule)) accesses.push_back(word_at(granule + kGranule / 2));
+  for (const Range lower : wholes() + neighbours()) {
+    if (is_named(lower.end)) accesses.push_back(word_at(lower.begin + kGranule / 2));
   }
+  return accesses;
+}
+
+Accesses MoveMaker::neighbours() const {
+  Accesses accesses;
+  for (const u64 granule : scope_.neighbours) accesses.push_back(word_at(granule));
   return accesses;
 }
 
@@ -163,8 +171,8 @@ void MoveMaker::call_host_with_registers() {
   const MoveStep address = form_address(reg::a1, reg::sp, layout::kCode);
   const MoveStep operation{line::constant(reg::a0, kWriteCharacter)};
   add("call the host with a0 as it is", {address, host_prints(layout::kCode)});
-  add("call the host with a1 as it is", {operation, host_prints(layout::kCode)});
-  add("call the host", {address, operation, host_prints(layout::kCode)});
+  if (scope_.has(reg::a1))
+    add("call the host with a1 as it is", {operation, host_prints(layout::kCode)});
 }
 
 void MoveMaker::set_and_show(Reg r) {
@@ -177,20 +185,40 @@ void MoveMaker::set_and_show(Reg r) {
   add("output " + name_of(r), {output(r)});
 }
 
+void MoveMaker::move(Reg to, Reg from) {
+  add(fmt::format("move {} to {}", name_of(from), name_of(to)), {{line::move(to, from)}});
+}
+
 void MoveMaker::move_between_registers() {
-  for (const Reg to : scope_.registers) {
-    for (const Reg from : scope_.registers)
-      add(fmt::format("move {} to {}", name_of(from), name_of(to)), {{line::move(to, from)}});
+  for (const Reg to : tagged_registers()) {
+    for (const Reg from : tagged_registers()) move(to, from);
     add("output a copy of " + name_of(to),
         {{line::move(kScratchValue, to)}, output(kScratchValue)});
   }
 }
 
+std::vector<Reg> MoveMaker::tagged_registers() const {
+  std::vector<Reg> registers = scope_.registers;
+  std::erase(registers, kCsr);
+  return registers;
+}
+
+/// Only the pc's tag can change.
+void MoveMaker::use_no_operands() {
+  add("fence", {{line::registers(Op::fence, 0, 0)}});
+  add("branch on nothing", {{line::registers(Op::beq, 0, 0, 0)}});
+  add("jump", {{line::registers(Op::jal, 0, 0)}});
+  add("read a CSR into nothing", {{line::immediate(Op::csrrs, 0, 0, csr::mscratch)}});
+  add("call the host", {form_address(reg::a1, reg::sp, layout::kCode),
+                        {line::constant(reg::a0, kWriteCharacter)},
+                        host_prints(layout::kCode)});
+}
+
 void MoveMaker::compute() {
-  std::vector<Reg> operands = scope_.registers;
+  std::vector<Reg> operands = tagged_registers();
   operands.push_back(kScratchValue);
   const auto name = [](Reg r) { return r == kScratchValue ? "a new value" : name_of(r); };
-  for (const Reg rd : scope_.registers) {
+  for (const Reg rd : tagged_registers()) {
     for (const Reg rs1 : operands) {
       for (const Reg rs2 : operands) {
         // A sum, a difference, and a result with no provenance.
@@ -207,7 +235,6 @@ void MoveMaker::compute() {
           {{line::labelled(line::immediate(Op::slli, rd, rs1, 0), {Operation::Kind::propagate})}});
     }
   }
-  add("fence", {{line::registers(Op::fence, 0, 0)}});
 }
 
 void MoveMaker::compute_floats() {
@@ -225,8 +252,10 @@ void MoveMaker::compute_floats() {
 }
 
 void MoveMaker::access_csr() {
-  for (const Reg r : scope_.registers) {
-    if (r == kCsr) continue;
+  for (const Reg r : tagged_registers()) {
+    for (const Reg rd : tagged_registers())
+      add(fmt::format("write {} to mscratch, and read it into {}", name_of(r), name_of(rd)),
+          {{line::immediate(Op::csrrw, rd, r, csr::mscratch)}});
     add("write " + name_of(r) + " to mscratch",
         {{line::immediate(Op::csrrw, 0, r, csr::mscratch)}});
     add("read mscratch into " + name_of(r), {{line::immediate(Op::csrrs, r, 0, csr::mscratch)}});
@@ -245,6 +274,24 @@ void MoveMaker::promote(Reg r, const std::vector<u64>& addresses) {
     step.promoted = address;
     add(fmt::format("point {} at {}", name_of(r), scope_.name_of(address)), {step});
   }
+}
+
+void MoveMaker::promote_and_show(Reg r) {
+  const u64 object = scope_.stack.front();
+  const auto add_promoted = [&](const std::string& words, MoveSteps steps) {
+    steps[0].line.label = {{.kind = Operation::Kind::promote}};
+    steps[0].promoted = object;
+    add(fmt::format(fmt::runtime(words), name_of(r)), std::move(steps)).place =
+        [object](const Position& at, MoveSteps& placed) {
+          placed[0].line.label[0].extent.offset = object - at.sp;
+          return true;
+        };
+  };
+  const Line copy = line::move(kScratchValue, r);
+  add_promoted("output {}, labelled as a pointer", {output(r)});
+  add_promoted("output a copy of {}, labelled as a pointer", {{copy}, output(kScratchValue)});
+  add_promoted("output a copy of {}, labelled as a pointer to the start of an object",
+               {{.line = copy, .result = object}, output(kScratchValue)});
 }
 
 void MoveMaker::store_promoted(const Accesses& accesses) {

@@ -22,7 +22,7 @@ std::vector<NamedAllocation> allocations_among(unsigned chosen) {
     Operation made = shared;
     made.object = part;
     made.starts_at_boundary = starts_at_boundary;
-    made.ends_at_boundary = made.uses_its_end = ends_at_boundary;
+    made.ends_at_boundary = ends_at_boundary;
     return made;
   };
   std::vector<NamedAllocation> all;

@@ -38,6 +38,17 @@ class FlowReader {
   }
   /// After the scratch registers, for what an instruction reads before it writes the same place.
   Cells temporary() const { return scope_.cells_of(1U << (scope_.elements() + kScratch.size())); }
+  /// After that, cells that stand for those of any neighbour.
+  Cells neighbouring(Range bytes) const {
+    Cells cells = 0;
+    for (const u64 neighbour : scope_.neighbours) {
+      for (size_t part = 0; part < scope_.parts(); ++part) {
+        if (bytes.contains(neighbour + scope_.cuts[part])) cells |= 1U << part;
+      }
+    }
+    return cells << (scope_.elements() + kScratch.size() + 1) * scope_.parts();
+  }
+  Cells touched(Range bytes) const { return scope_.cells_touching(bytes) | neighbouring(bytes); }
   /// The cells of `whole`, an element, that hold its lowest `size` bytes.
   Cells lowest(Cells whole, u64 size) const {
     const auto parts = std::ranges::lower_bound(scope_.cuts, size) - scope_.cuts.begin();
@@ -61,11 +72,11 @@ class FlowReader {
     assign(of(rd), from, is_copy);
   }
 
-  void load(Reg rd, Range bytes) { write(rd, scope_.cells_touching(bytes), is_whole(bytes)); }
+  void load(Reg rd, Range bytes) { write(rd, touched(bytes), is_whole(bytes)); }
 
   void store_cells(Cells from, Range bytes, bool is_copy) {
-    const Cells covered = scope_.cells_within(bytes);
-    const Cells partly = scope_.cells_touching(bytes) & ~covered;
+    const Cells covered = scope_.cells_within(bytes) | neighbouring(bytes);
+    const Cells partly = touched(bytes) & ~covered;
     assign(partly, from | partly, false);
     assign(covered, from, is_copy && partly == 0 && bytes.begin % kGranule == 0);
     move_.is_event |= granule_floor(bytes.begin) == kOut;
@@ -75,11 +86,11 @@ class FlowReader {
     const Cells from = lowest(of(value), bytes.size());
     store_cells(from, bytes, true);
     // Any other store outside the scope is to a block that the host is about to read.
-    if (granule_floor(bytes.begin) == kOut || !scope_.element_at(bytes.begin)) use(from);
+    if (granule_floor(bytes.begin) == kOut || touched(bytes) == 0) use(from);
   }
 
   void atomic(const Instruction& instruction, Range bytes) {
-    const Cells old = scope_.cells_touching(bytes);
+    const Cells old = touched(bytes);
     assign(temporary(), old, is_whole(bytes));
     const bool is_conditional = instruction.op == Op::sc_d || instruction.op == Op::sc_w;
     if (is_conditional || instruction.op == Op::amoswap_d || instruction.op == Op::amoswap_w) {
@@ -115,7 +126,7 @@ class FlowReader {
       if (access.writes) {
         store_cells(0, access.bytes, false);
       } else {
-        use(scope_.cells_touching(access.bytes));
+        use(touched(access.bytes));
       }
     }
     write(reg::a0, 0, false);

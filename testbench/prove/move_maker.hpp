@@ -11,6 +11,11 @@ inline constexpr i64 kWriteCharacter = 0x03, kIsError = 0x08, kGetCommandLine = 
 
 using Accesses = std::vector<Range>;
 
+inline Accesses operator+(Accesses left, const Accesses& right) {
+  left.insert(left.end(), right.begin(), right.end());
+  return left;
+}
+
 /// Adds moves to a slice. Each function adds all those of one kind that the scope allows.
 class MoveMaker {
  public:
@@ -28,8 +33,9 @@ class MoveMaker {
   /// `size` bytes at `offset`, in each granule.
   Accesses at(unsigned offset, unsigned size) const;
   Accesses wholes() const { return at(0, kGranule); }
-  /// Across each boundary between two granules of the stack.
+  /// Across each boundary between two granules, or a granule and a neighbour.
   Accesses straddles() const;
+  Accesses neighbours() const;
 
   /// A store of a new value, and a load whose value is output.
   void write_and_show(const Accesses& accesses, Reg base = reg::sp);
@@ -40,13 +46,16 @@ class MoveMaker {
   void atomics(Reg r, const Accesses& accesses, Reg base = reg::sp);
   void host_accesses(const Accesses& wholes, Reg base = reg::sp);
   void set_and_show(Reg r);
+  void move(Reg to, Reg from);
   void move_between_registers();
+  void use_no_operands();
   /// Each operand position, with each set of flags.
   void compute();
   void compute_floats();
   void access_csr();
   void call_host_with_registers();
   void promote(Reg r, const std::vector<u64>& addresses);
+  void promote_and_show(Reg r);
   void store_promoted(const Accesses& accesses);
 
   // frame_moves.cpp
@@ -74,6 +83,7 @@ class MoveMaker {
   void execute_rewritten_call();
 
  private:
+  std::vector<Reg> tagged_registers() const;
   Move& add(std::string words, MoveSteps steps);
   /// For an instruction whose address counts from `base`. `shape` names what else it does.
   void add_access(const std::string& shape, Range bytes, Reg base, MoveSteps steps);

@@ -73,9 +73,7 @@ std::string proof_headline(const Json& proof) {
                                                ? "the search ran out of --time"
                                                : "not every slice was searched to a verdict");
   }
-  return slices_with(proof, "outcome", "passed").empty()
-             ? "nothing was searched: this policy needs none of these slices"
-             : "no counterexample within the bounds of these slices";
+  return "no counterexample within the bounds of these slices";
 }
 
 /// Of the slices that were searched, or of the one that failed.

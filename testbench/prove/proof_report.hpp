@@ -6,7 +6,7 @@ namespace pumpsim {
 
 /// `bounds`, `slices_asked`, `slices_left_out`, `memory_limit_bytes` and `time_limit_seconds`.
 Json proof_limits_json(const ProofRequest& request, std::optional<u64> seconds);
-/// "1 granule, depth 2, colours up to 7"
+/// "--granules 1 --depth 2 --colours 5"
 std::string bounds_text(const Json& bounds);
 
 /// Only for a proof with a failure.

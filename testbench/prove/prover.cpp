@@ -39,7 +39,9 @@ class Prover {
     for (const Slice& slice : slices_) {
       if (!request.slices.empty() && std::ranges::count(request.slices, slice.name) == 0) continue;
       SliceResult& result = proof_.slices.emplace_back(describe(slice));
-      if (!slice.is_about_pointers || model_.has_objects || tells_objects_apart(model_.policy)) {
+      const bool is_named = !request.slices.empty();
+      if (is_named || !slice.is_about_pointers || model_.has_objects ||
+          tells_objects_apart(model_.policy)) {
         open_.push_back({&slice, proof_.slices.size() - 1});
       } else {
         result.outcome = Outcome::not_needed;

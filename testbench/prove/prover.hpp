@@ -13,7 +13,7 @@ namespace pumpsim {
 struct ProofRequest {
   RunRequest run;  ///< The policy, the settings and the properties. It needs no program.
   Bounds bounds{};
-  std::vector<std::string> slices{};  ///< Of slice_names(); empty for all.
+  std::vector<std::string> slices{};  ///< Of slice_names(); empty for all that matter.
   unsigned threads = 1;
   u64 memory_limit_bytes = u64{2} << 30;  ///< For all the states that it holds at once.
 

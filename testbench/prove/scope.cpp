@@ -77,6 +77,8 @@ std::string Scope::name_of(u64 address) const {
   const std::string offset = address == base ? "" : "+" + std::to_string(address - base);
   if (const auto own = std::ranges::find(stack, base); own != stack.end())
     return static_cast<char>('A' + (own - stack.begin())) + offset;
+  if (is_neighbour(base))
+    return (element_at(base + kGranule) ? "the granule below" : "the granule above") + offset;
   return (base == kOut ? "out" : base >= layout::kGlobals ? "global" : "code") + offset;
 }
 

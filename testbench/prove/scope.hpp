@@ -48,7 +48,12 @@ struct Scope {
   std::vector<u64> off_stack{};
   std::vector<Reg> registers{};
   std::vector<u8> cuts{0, 4, 8};  ///< The offsets at which an element's cells begin and end.
+  /// Granules that moves may access but no state holds: each move finds them as they started.
+  std::vector<u64> neighbours{};
 
+  bool is_neighbour(u64 address) const {
+    return std::ranges::count(neighbours, granule_floor(address)) != 0;
+  }
   size_t parts() const { return cuts.size() - 1; }
   size_t granules() const { return stack.size() + off_stack.size(); }
   size_t elements() const { return granules() + registers.size(); }

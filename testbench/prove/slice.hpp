@@ -33,7 +33,7 @@ struct Slice {
   /// The hidden slot of an activation: the highest granule below it that is not in the scope.
   u64 slot_below(u64 entry_sp) const {
     u64 slot = granule_floor(entry_sp) - kGranule;
-    while (scope.element_at(slot)) slot -= kGranule;
+    while (scope.element_at(slot) || scope.is_neighbour(slot)) slot -= kGranule;
     return slot;
   }
   /// The hidden register of the activation at that depth: s10, s9 and so on.

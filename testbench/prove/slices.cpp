@@ -7,12 +7,9 @@ using enum MoveMaker::Allocations;
 
 constexpr unsigned kHalf = kGranule / 2;
 constexpr Reg kArgument = reg::a2, kSecondArgument = reg::a2 + 1;
+/// No move writes it, so it is the root's for ever and costs few states.
+constexpr Reg kSecret = reg::s1;
 constexpr Reg kSavedFloat = reg::f0 + 8;
-
-Accesses operator+(Accesses left, const Accesses& right) {
-  left.insert(left.end(), right.begin(), right.end());
-  return left;
-}
 
 /// Makes each slice for some bounds.
 class Catalogue {
@@ -49,6 +46,12 @@ class Catalogue {
   }
   std::vector<u64> adjacent(unsigned count) const { return adjacent(count, bounds_.depth); }
 
+  Scope between_neighbours(std::vector<Reg> registers) const {
+    const std::vector<u64> three = adjacent(3);
+    return {
+        .stack = {three[1]}, .registers = std::move(registers), .neighbours = {three[0], three[2]}};
+  }
+
   MoveMaker add(std::string name, std::string about, Scope scope,
                 Linkage linkage = Linkage::hidden_slot) {
     return MoveMaker(slices_.emplace_back(Slice{std::move(name), std::move(about), std::move(scope),
@@ -68,6 +71,27 @@ class Catalogue {
     moves.set_and_show(r);
     moves.store(r, accesses);
     moves.load(r, accesses);
+  }
+
+  /// Each access to those granules and their neighbours, with each base and each operand.
+  void every_access(MoveMaker& moves, const Accesses& wholes) {
+    slices_.back().tries_restored_state = false;
+    Accesses aligned = wholes;
+    for (const Range whole : wholes)
+      aligned =
+          aligned + Accesses{{whole.begin, whole.begin + kHalf}, {whole.begin + kHalf, whole.end}};
+    moves.set_and_show(reg::s0);
+    moves.move(reg::s0, kSecret);
+    for (const Reg base : {reg::sp, reg::s0, kSecret}) {
+      // A neighbour only matters as where a variant goes instead.
+      const Accesses atomic = base == reg::sp ? aligned : aligned + moves.neighbours();
+      const Accesses plain = atomic + moves.straddles();
+      moves.write_and_show(plain, base);
+      moves.store(reg::s0, plain, base);
+      moves.load(reg::s0, plain, base);
+      moves.atomics(reg::s0, atomic, base);
+      moves.host_accesses(wholes + moves.straddles(), base);
+    }
   }
 
   void memory();
@@ -103,11 +127,11 @@ void Catalogue::memory() {
   }
   {
     MoveMaker moves = add("straddles", "Accesses that span two granules",
-                          {.stack = adjacent(2), .registers = {reg::t0}});
+                          {.stack = adjacent(2), .registers = {reg::s0}});
     frames(moves, kPrivate | kPublic, {});
     moves.allocate_all_at_once(kPrivate | kPublic);
     moves.write_and_show(moves.wholes() + moves.straddles());
-    moves.store(reg::t0, moves.wholes() + moves.straddles());
+    moves.store(reg::s0, moves.wholes() + moves.straddles());
   }
   {
     MoveMaker moves = add("atomics", "Atomic instructions, whole and half, on any kind of granule",
@@ -116,6 +140,16 @@ void Catalogue::memory() {
     use_register(moves, reg::s0, moves.wholes());
     moves.write_and_show(moves.wholes());
     moves.atomics(reg::s0, moves.wholes() + moves.at(0, kHalf));
+  }
+  {
+    MoveMaker moves =
+        add("any-access",
+            "Every kind of access to a granule, with a register or a secret in each operand",
+            between_neighbours({reg::s0, kSecret}));
+    frames(moves, kPrivate | kPublic, {});
+    every_access(moves, moves.wholes());
+    moves.use_no_operands();
+    for (const Reg r : {reg::s0, kSecret}) moves.promote_and_show(r);
   }
   {
     MoveMaker moves =
@@ -160,6 +194,7 @@ void Catalogue::registers() {
     moves.set_and_show(r);
     moves.move_between_registers();
     moves.compute();
+    moves.use_no_operands();
     moves.transfer_through(r);
     moves.link_in(r);
   }
@@ -219,22 +254,24 @@ void Catalogue::links() {
   {
     MoveMaker moves =
         add("link-parts", "A return address in parts, in public memory and in a stack argument",
-            {.stack = adjacent(1, 0), .registers = {reg::ra}}, Linkage::adversary);
+            between_neighbours({reg::ra}), Linkage::adversary);
     frames(moves, kPrivate | kPublic, kAllCalls);
-    use_register(moves, reg::ra, moves.wholes() + moves.at(kHalf, kHalf));
-    moves.write_and_show(moves.wholes() + moves.at(0, kHalf));
+    use_register(moves, reg::ra, moves.wholes() + moves.at(kHalf, kHalf) + moves.straddles());
+    moves.write_and_show(moves.wholes() + moves.at(0, kHalf) + moves.straddles());
     moves.atomics(reg::ra, moves.wholes());
     moves.host_accesses(moves.wholes());
   }
   {
     MoveMaker moves =
-        add("link-registers", "Return addresses in other registers, computed, and offset",
-            {.stack = {}, .registers = {reg::ra, reg::t0}}, Linkage::adversary);
-    moves.call_and_return({reg::bit(reg::t0), false, true});
+        add("link-registers", "Return addresses in another register or a CSR, computed, and offset",
+            {.stack = {}, .registers = {reg::ra, reg::a0, kCsr}}, Linkage::adversary);
+    moves.call_and_return({reg::bit(reg::a0), false, true});
     moves.move_between_registers();
     moves.compute();
+    moves.access_csr();
+    moves.call_host_with_registers();
     moves.link_in(reg::tp);
-    for (const Reg r : {reg::ra, reg::t0}) {
+    for (const Reg r : {reg::ra, reg::a0}) {
       moves.set_and_show(r);
       moves.link_in(r);
       moves.return_through(r);
@@ -273,23 +310,23 @@ void Catalogue::stack_pointer() {
   {
     MoveMaker moves =
         add("label-bases", "A register as the base of a label",
-            {.stack = adjacent(1, 0), .registers = {reg::t0}}, Linkage::hidden_register);
+            {.stack = adjacent(1, 0), .registers = {reg::s0}}, Linkage::hidden_register);
     moves.call_and_return({});
     moves.move_sp({kTop, kTop - kGranule}, kPrivate);
-    moves.set_and_show(reg::t0);
+    moves.set_and_show(reg::s0);
     moves.write_and_show(moves.wholes());
-    moves.count_labels_from(reg::t0);
-    moves.call_with_base(reg::t0);
+    moves.count_labels_from(reg::s0);
+    moves.call_with_base(reg::s0);
   }
   {
     MoveMaker moves =
         add("fixed-registers", "sp, gp and tp written from a register and from memory",
-            {.stack = beside_registers(), .registers = {reg::t0}});
+            {.stack = beside_registers(), .registers = {reg::s0}});
     frames(moves, kPrivate | kPublic, {});
-    use_register(moves, reg::t0, moves.wholes());
+    use_register(moves, reg::s0, moves.wholes());
     moves.write_and_show(moves.wholes());
-    moves.compute_sp(reg::t0);
-    moves.compute_global_pointers(reg::t0);
+    moves.compute_sp(reg::s0);
+    moves.compute_global_pointers(reg::s0);
   }
   {
     MoveMaker moves =
@@ -303,18 +340,10 @@ void Catalogue::stack_pointer() {
 void Catalogue::outside() {
   {
     MoveMaker moves =
-        add("globals", "A global and an observed one, and a register as their address",
-            {.stack = {}, .off_stack = {kOut, kGlobal}, .registers = {reg::s0}});
+        add("globals", "Every kind of access to a global and to an observed one",
+            {.stack = {}, .off_stack = {kOut, kGlobal}, .registers = {reg::s0, kSecret}});
     moves.call_and_return({});
-    const Accesses accesses = moves.wholes() + moves.at(0, kHalf);
-    use_register(moves, reg::s0, accesses);
-    for (const Reg base : {reg::sp, reg::s0}) {
-      moves.write_and_show(accesses, base);
-      moves.atomics(reg::s0, moves.wholes(), base);
-    }
-    moves.store(reg::s0, moves.wholes(), reg::s0);
-    moves.load(reg::s0, moves.wholes(), reg::s0);
-    moves.host_accesses(moves.wholes());
+    every_access(moves, moves.wholes());
   }
   {
     MoveMaker moves = add("host-memory", "The host reads and writes a granule, whole or in part",
@@ -338,6 +367,7 @@ void Catalogue::outside() {
     moves.call_and_return({reg::bit(reg::a0) | reg::bit(reg::a1)});
     for (const Reg r : {reg::a0, reg::a1}) moves.set_and_show(r);
     moves.call_host_with_registers();
+    moves.move_between_registers();
   }
   {
     MoveMaker moves =
@@ -346,6 +376,7 @@ void Catalogue::outside() {
     moves.set_and_show(reg::s0);
     moves.access_csr();
     moves.compute_global_pointers(reg::s0);
+    moves.move_between_registers();
   }
   {
     MoveMaker moves =
@@ -356,6 +387,7 @@ void Catalogue::outside() {
     const Accesses accesses = moves.wholes() + moves.at(0, kHalf);
     moves.write_and_show(accesses);
     for (const Reg r : {reg::ra, reg::s0}) use_register(moves, r, accesses);
+    moves.write_and_show(accesses + moves.at(kHalf, kHalf), reg::s0);
     moves.atomics(reg::zero, accesses);
     moves.host_accesses(moves.wholes());
     moves.execute_rewritten_call();
@@ -393,18 +425,36 @@ void Catalogue::pointers() {
     moves.store_promoted(global);
   }
   {
-    MoveMaker moves = add_pointers(
-        "object-contents", "An object, with or without a boundary, under every kind of access",
-        {one, {}, {kArgument}});
+    MoveMaker moves =
+        add_pointers("object-contents",
+                     "Data and pointers, whole and in part, in an object and in what it leaves",
+                     {one, {}, {kArgument}});
     frames(moves, kPrivate | kObjects | kBoundaries, with_pointer);
     const Accesses accesses = first + moves.at(0, kHalf);
     use_pointer(moves, kArgument, one, accesses);
     for (const Reg base : {reg::sp, kArgument}) {
       moves.store(kArgument, accesses, base);
       moves.load(kArgument, first, base);
-      moves.atomics(reg::zero, first, base);
-      moves.host_accesses(first, base);
     }
+  }
+  {
+    MoveMaker moves = add_pointers(
+        "object-access",
+        "Every kind of access to an object, with a pointer or a secret in each operand",
+        between_neighbours({reg::s0, kSecret}));
+    frames(moves, kPublic | kObjects | kBoundaries, {reg::bit(reg::s0)});
+    moves.promote(reg::s0, slices_.back().scope.stack);
+    every_access(moves, moves.wholes());
+    for (const Reg r : {reg::s0, kSecret}) moves.promote_and_show(r);
+  }
+  {
+    MoveMaker moves =
+        add_pointers("parked-access", "Every kind of access to a global that holds a pointer",
+                     {one, {kGlobal}, {reg::s0, kSecret}});
+    frames(moves, kObjects, {});
+    moves.promote(reg::s0, one);
+    moves.write_and_show(first, reg::s0);
+    every_access(moves, {{kGlobal, kGlobal + kGranule}});
   }
   {
     MoveMaker moves = add_pointers(
@@ -449,6 +499,7 @@ void Catalogue::pointers() {
     moves.allocate_all_at_once(kObjects);
     use_pointer(moves, kArgument, {neighbours[0], neighbours[0] + kHalf, neighbours[1]},
                 moves.wholes() + moves.straddles());
+    moves.promote_and_show(kArgument);
   }
   {
     MoveMaker moves =

@@ -22,8 +22,8 @@ struct Walk {
 };
 
 /// Where these go, or what they put in a pointer, depends on values that the walk does not choose.
-bool needs_particular_values(const Move& move) {
-  return std::ranges::any_of(move.steps, [](const MoveStep& step) {
+bool needs_particular_values(const Scope& scope, const Move& move) {
+  return std::ranges::any_of(move.steps, [&](const MoveStep& step) {
     const Instruction& instruction = step.line.instruction;
     const bool is_indirect = instruction.op == Op::jalr && step.transfer() == nullptr;
     const bool is_call_through = instruction.op == Op::jalr && step.transfer() != nullptr &&
@@ -31,6 +31,13 @@ bool needs_particular_values(const Move& move) {
     const bool sets_pointer = instruction.rd != reg::zero &&
                               (reg::kFixed & reg::bit(instruction.rd)) != 0 &&
                               (instruction.op != Op::addi || instruction.rs1 != instruction.rd);
+    const auto meets_neighbour = [&](Range bytes) {
+      return scope.is_neighbour(bytes.begin) || scope.is_neighbour(bytes.end - 1);
+    };
+    // The model forgets what was done to a neighbour, and the machine does not.
+    if (meets_neighbour({step.address, step.address + decode(encode(instruction)).access_size}) ||
+        std::ranges::any_of(step.host_accesses, meets_neighbour, &MoveStep::HostAccess::bytes))
+      return true;
     return is_indirect || is_call_through || sets_pointer || step.role == MoveStep::Role::rewritten;
   });
 }
@@ -53,7 +60,9 @@ Walk walk(const Model& model, const Slice& slice, Placements& placements, Random
     const Move& move = slice.moves[placed.move];
     TagState next = from;
     // A program's writer does not always know what a load gives, and so cannot aim it.
-    if (needs_particular_values(move) || (has_loaded && uses_as_base(slice.scope, move))) continue;
+    if (needs_particular_values(slice.scope, move) ||
+        (has_loaded && uses_as_base(slice.scope, move)))
+      continue;
     const std::optional<TagMachine::Made> result = machine.make(placed, next);
     if (!result || result->is_same_state) continue;
     std::string key, key_before;

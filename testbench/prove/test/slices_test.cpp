@@ -82,7 +82,7 @@ TEST(Slices, FitAStateAtTheLargestBounds) {
     EXPECT_LE(scope.stack.size() * scope.parts(), kMaxStackCells) << slice.name;
     EXPECT_LE(scope.elements(), kMaxElements) << slice.name;
     EXPECT_LE(scope.registers.size(), kMaxRegisters) << slice.name;
-    EXPECT_LE((scope.elements() + kScratch.size() + 1) * scope.parts(), kMaxCells) << slice.name;
+    EXPECT_LE((scope.elements() + kScratch.size() + 2) * scope.parts(), kMaxCells) << slice.name;
     for (const Move& move : slice.moves) {
       if (move.family == Move::kNoFamily) continue;
       const Move& first = *std::ranges::find(slice.moves, move.family, &Move::family);

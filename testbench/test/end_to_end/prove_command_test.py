@@ -157,7 +157,7 @@ class Mutants(ProofTest):
         self.assertEqual({(row["verdict"], row["killed_by"]) for row in whole["mutants"]},
                          {("killed", "search"), ("killed", "honest program"), ("passed", None)})
         self.assertEqual({row["memory_limit_bytes"] for row in whole["mutants"]}, {256 << 20})
-        self.assertIn("depth 1, colours up to 7, in only these slices: memory", text)
+        self.assertIn("--depth 1 --colours 5, over only these slices: memory", text)
         self.assertEqual(cases, {row["mutant"]: "failure" if row["survived"] else "passed"
                                  for row in whole["mutants"]})
 
