@@ -208,6 +208,8 @@ void MoveMaker::use_no_operands() {
   add("fence", {{line::registers(Op::fence, 0, 0)}});
   add("branch on nothing", {{line::registers(Op::beq, 0, 0, 0)}});
   add("jump", {{line::registers(Op::jal, 0, 0)}});
+  add("jump through ra, with no label", {{line::registers(Op::jalr, 0, reg::ra)}}).place =
+      [](const Position& at, MoveSteps&) { return at.depth != 0; };
   add("read a CSR into nothing", {{line::immediate(Op::csrrs, 0, 0, csr::mscratch)}});
   add("call the host", {form_address(reg::a1, reg::sp, layout::kCode),
                         {line::constant(reg::a0, kWriteCharacter)},

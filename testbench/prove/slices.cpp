@@ -237,6 +237,7 @@ void Catalogue::links() {
     frames(moves, kPrivate, {.tail_calls = true});
     use_register(moves, reg::ra, moves.wholes());
     moves.write_and_show(moves.wholes());
+    moves.load(reg::ra, moves.straddles());
   }
   {
     MoveMaker moves =
@@ -379,13 +380,15 @@ void Catalogue::outside() {
     moves.move_between_registers();
   }
   {
-    MoveMaker moves =
-        add("code", "Writes to code, and a call that has been overwritten",
-            {.stack = {}, .off_stack = {kCodeGranule}, .registers = {reg::ra, reg::s0}},
-            Linkage::adversary);
+    MoveMaker moves = add("code", "Writes to code, and a call that has been overwritten",
+                          {.stack = {},
+                           .off_stack = {kCodeGranule},
+                           .registers = {reg::ra, reg::s0},
+                           .neighbours = {kCodeGranule - kGranule}},
+                          Linkage::adversary);
     moves.call_and_return({});
     const Accesses accesses = moves.wholes() + moves.at(0, kHalf);
-    moves.write_and_show(accesses);
+    moves.write_and_show(accesses + moves.straddles());
     for (const Reg r : {reg::ra, reg::s0}) use_register(moves, r, accesses);
     moves.write_and_show(accesses + moves.at(kHalf, kHalf), reg::s0);
     moves.atomics(reg::zero, accesses);

@@ -92,7 +92,7 @@ class TraceWriter {
   /// A load or store of an address that the writer knows, by way of any public register.
   void emit_access(Line line, u64 address) {
     Instruction& instruction = line.instruction;
-    if (granule_floor(address) == kCodeGranule) {
+    if (granule_floor(address + 4) == kCodeGranule || granule_floor(address) == kCodeGranule) {
       emit(line::address_high(instruction.rs1 = kHelper, code_line(address)));
       return emit(line::referring(line, code_line(address), Line::Reference::low));
     }
@@ -108,7 +108,9 @@ class TraceWriter {
     registers_[kHelper] = Known{{}, address};
     return kHelper;
   }
-  u64 code_line(u64 address) const { return code_granule_.value_or(0) + address % kGranule / 4; }
+  u64 code_line(u64 address) const {
+    return code_granule_.value_or(0) + static_cast<i64>(address - kCodeGranule) / 4;
+  }
 
   // ---- Values
 
@@ -292,6 +294,8 @@ class TraceWriter {
       calls_.pop_back();
     } else if (transfer == nullptr) {
       emit_jump(line, origin_of_next_step(), step.address != 0);
+      // The activation goes on in its caller's code.
+      if (line.instruction.rs1 == reg::ra) calls_.back() = calls_.end()[-2];
     } else {
       const u64 body = functions_++;
       if (slice_.functions != 1) {
@@ -332,7 +336,9 @@ class TraceWriter {
     const bool is_call = step.transfer()->kind == Kind::call;
     ask_for_code(step, kCodeGranule + (is_call ? 0 : 4));
     if (!is_call) return;
-    emit(line::registers(Op::fence_i, 0, 0));
+    const Line fence = line::registers(Op::fence_i, 0, 0);
+    ask(memory_[kCodeGranule - 4], encode(fence.instruction) | first_half_ << 32);
+    emit(fence);
     code_granule_ = next_origin();
     emit(line::commented(line::labelled(line::jump(reg::ra, next_origin() + 1), {Kind::call}),
                          "this is overwritten"));
@@ -353,8 +359,8 @@ class TraceWriter {
     emit_exit();
     if (!slice_.scope.element_at(kCodeGranule) || code_granule_) return;
     code_granule_ = next_origin();
-    for (int i = 0; i < 2; ++i)
-      emit(line::commented(line::constant(reg::zero, 0), "never reached"));
+    for (const i64 value : {1, 2})
+      emit(line::commented(line::constant(reg::zero, value), "never reached"));
   }
 
   TestProgram assemble() {

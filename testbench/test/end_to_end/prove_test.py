@@ -3,13 +3,14 @@
 import re
 import unittest
 
-from harness import SOURCE, PumpsimTest, verdicts
+from harness import SOURCE, PumpsimTest
 
 POLICIES = SOURCE / "tagunit/policies"
 # These two claim none of the properties. Any other, now or later, must pass.
 UNPROTECTED = {"none", "rap"}
 
-# Each takes a feature of the model that no shipped mutant needs: the slice, and the mistake.
+# Each takes a feature of the model that no shipped mutant needs: the slice, and the mistake. Those
+# of a slice of pointers extend `provenance`, and the others `ltc`.
 MISTAKES = [
     ("save-addresses", "replace rule restore on load when pc is run(c), "
                        "mem is saved(c, lender, register), not narrow allow rd = data(lender)"),
@@ -29,6 +30,29 @@ MISTAKES = [
                   "rs1 is return-address(c, caller, base) allow pc = run(caller, base)"),
     ("data-as-code", "replace rule bad-fetch on stray_fetch allow"),
     ("code", "rule patch on atomic when pc is run(c), mem is code allow rd = data(c)"),
+    ("code", "rule table on load when pc is run(c), mem is code allow rd = data(c)"),
+    ("code", "rule spanning on store when irregular, mem is code allow"),
+    ("saved-operand", "rule to-root on branch when pc is run(_, b) allow pc = run(root, b)"),
+    ("saved-operand", "rule back on jump when rs1 is link(_, c, b) allow pc = run(c, b)"),
+    ("any-access", "rule launder on promote when pc is run(c) allow reg = data(c)"),
+    ("globals", "rule spanning on store when irregular, mem is global allow"),
+    ("csrs", "rule unset on csr when pc is run(c), rs1 is unset allow rd = data(c)"),
+    ("host-registers", "rule unset on host_call when pc is run(c), rs2 is unset "
+                       "allow rd = data(c)"),
+    ("links", "rule spanning on load when irregular, mem is saved-link(c, caller, b) "
+              "allow rd = link(c, caller, b)"),
+    ("link-parts", "rule spanning on store when irregular, pc is run(c), mem is saved-link(c) "
+                   "allow"),
+    ("link-registers", "rule keep-tag on host_call when pc is run(c), rs1 is usable(c), "
+                       "rs2 is usable(c) allow"),
+    ("link-registers", "rule keep-link on csr when rs1 is link(c, caller, b) "
+                       "allow rd = link(c, caller, b)"),
+    ("object-access", "replace rule atomic-on-object on atomic when pc is run(c), "
+                      "rs1 is usable(c), mem is object allow rd = data(c)"),
+    ("object-access", "replace rule store-pointer on store when not narrow, pc is run(c), "
+                      "rs2 is pointer(c, o), mem is writable(c) allow mem = pointer(c, o)"),
+    ("object-access", "replace rule promote-adjoining on promote when pc is run(c), "
+                      "mem is any-adjoining(o), c < o allow reg = pointer(c, o)"),
 ]
 
 
@@ -37,8 +61,10 @@ class Prove(PumpsimTest):
         return self.write("own.policy", f'format 1 extends "{base}" {text}')
 
     def assert_replays(self, elf, policy):
-        replay = self.result("run", elf, "--policy", policy, "--max-cycles", 100000, status=1)
-        self.assertIn("violated", verdicts(replay).values())
+        again = self.compile("again.S", (self.folder / elf).with_suffix(".S").read_text(),
+                             "-march=rv64gc", "-nostdlib", "-Wl,-Ttext=0x10000", "-Ipumpsim-out")
+        for program in (elf, again):
+            self.result("run", program, "--policy", policy, "--max-cycles", 100000, status=1)
 
     def test_every_sound_policy_passes_with_all_its_rules_fired(self):
         for policy in sorted({path.stem for path in POLICIES.glob("*.policy")} - UNPROTECTED):
@@ -58,7 +84,7 @@ class Prove(PumpsimTest):
     def test_each_kind_of_use_is_found_and_confirmed(self):
         for name, mistake in MISTAKES:
             with self.subTest(mistake):
-                policy = self.extension(mistake)
+                policy = self.extension(mistake, "provenance" if "object" in name else "ltc")
                 result = self.result("prove", "--policy", policy, "--slice", name, status=1)
                 self.assert_replays(result["failure"]["elf"], policy)
 
@@ -71,6 +97,13 @@ class Prove(PumpsimTest):
             failure = self.result("prove", "--policy=none", "--slice=memory", "--property", chosen,
                                   status=1)["failure"]
             self.assertEqual((failure["properties"], failure["moves"]), ([chosen], moves))
+
+    def test_a_sealed_register_is_varied_when_only_clrc_is_checked(self):
+        self.result("prove", "--policy=ltc:any-label-base", "--slice=label-bases",
+                    "--property=clrc", status=1)
+
+    def test_a_slice_that_is_named_is_searched_even_if_it_is_not_needed(self):
+        self.result("prove", "--policy=ltc:load-no-check", "--slice=pointers", status=1)
 
     def test_only_the_restored_state_shows_a_hidden_overwrite(self):
         arguments = ("prove", "--policy=ltc:narrow-always-zero", "--slice=memory")
