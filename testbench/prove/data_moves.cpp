@@ -292,8 +292,11 @@ void MoveMaker::promote_and_show(Reg r) {
   const Line copy = line::move(kScratchValue, r);
   add_promoted("output {}, labelled as a pointer", {output(r)});
   add_promoted("output a copy of {}, labelled as a pointer", {{copy}, output(kScratchValue)});
+  join_family(slice_.moves.back(), "promote", r);
   add_promoted("output a copy of {}, labelled as a pointer to the start of an object",
                {{.line = copy, .result = object}, output(kScratchValue)});
+  join_family(slice_.moves.back(), "promote", r);
+  slice_.moves.back().needs_one_value = true;
 }
 
 void MoveMaker::store_promoted(const Accesses& accesses) {

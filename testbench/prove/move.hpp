@@ -76,6 +76,7 @@ struct Move {
   /// disagree on that register, they may make any two of them.
   u16 family = kNoFamily;
   Reg base = reg::zero;
+  bool needs_one_value = false;  ///< In `base`, so two runs that disagree cannot both make it.
 
   // These follow from the steps.
   std::vector<Flow> flows{};

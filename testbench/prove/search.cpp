@@ -100,6 +100,7 @@ void Search::expand(StateId state, Piece& piece) const {
     piece.under_way = {state, edge.move};
     if (values.differ(move.base_cells)) {
       for (const TagGraph::Edge& other : others) {
+        if (other.move == edge.move && move.needs_one_value) continue;
         if (slice_.moves[other.move].family == move.family) step(values, edge, other, piece);
       }
       continue;

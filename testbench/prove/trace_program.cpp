@@ -249,8 +249,11 @@ class TraceWriter {
     const Reg base = instruction.rs1;
     if (step.result && instruction.op_class != OpClass::store)
       ask(memory_[step.address], *step.result);
+    // Only the linker knows where the code is.
+    const bool is_code = granule_floor(step.address) == kCodeGranule;
+    if (is_code) ask_for_line(base, code_line(step.address));
     ask(registers_[base], step.address);
-    const i64 offset = step.address - value_of(base);
+    const i64 offset = is_code ? 0 : step.address - value_of(base);
     const bool has_offset = instruction.op_class != OpClass::atomic && instruction.op != Op::lr_d &&
                             instruction.op != Op::lr_w;
     if (has_offset && (base == reg::sp || base == reg::gp)) {
