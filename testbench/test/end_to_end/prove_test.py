@@ -75,8 +75,8 @@ class Prove(PumpsimTest):
 
     def test_every_shipped_mutant_fails_with_a_program_that_replays(self):
         rows = self.result("mutants", "--prove", "--jobs=2", status=0)["mutants"]
-        self.assertEqual({row["mutant"] for row in rows},
-                         {f"{path.parent.name}:{path.stem}" for path in POLICIES.glob("*/*.policy")})
+        shipped = {f"{path.parent.name}:{path.stem}" for path in POLICIES.glob("*/*.policy")}
+        self.assertEqual({row["mutant"] for row in rows}, shipped)
         for row in rows:
             with self.subTest(row["mutant"]):
                 self.assert_replays(row["elf"], row["mutant"])
