@@ -8,15 +8,15 @@ StateId StateTable::add(std::string_view key) {
   const u32 hash = hash_of(key);
   u64& slot = slots_[place_of(key, hash)];
   if (slot != 0) return id_in(slot);
-  if (used_in_block_ + 2 + key.size() > kBlockBytes) {
-    blocks_.push_back(std::make_unique<Block>());
-    used_in_block_ = 0;
+  if (used_in_page_ + 2 + key.size() > kPageBytes) {
+    pages_.push_back(std::make_unique<Page>());
+    used_in_page_ = 0;
   }
-  char* stored = blocks_.back()->data() + used_in_block_;
+  char* stored = pages_.back()->data() + used_in_page_;
   stored[0] = static_cast<char>(key.size());
   stored[1] = static_cast<char>(key.size() >> 8);
   std::ranges::copy(key, stored + 2);
-  used_in_block_ += 2 + key.size();
+  used_in_page_ += 2 + key.size();
   keys_.push_back(stored);
   slot = u64{hash} << 32 | size();
   if (size() > slots_.size() / 3 * 2) grow();
@@ -34,7 +34,7 @@ void StateTable::grow() {
 
 u64 StateTable::bytes() const {
   return 3 * slots_.size() * sizeof(u64) + keys_.size() * sizeof(const char*) +
-         blocks_.size() * kBlockBytes;
+         pages_.size() * kPageBytes;
 }
 
 }  // namespace pumpsim::proof

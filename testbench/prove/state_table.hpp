@@ -44,13 +44,13 @@ class StateTable {
   }
   void grow();
 
-  static constexpr size_t kBlockBytes = 1 << 16;
-  using Block = std::array<char, kBlockBytes>;
+  static constexpr size_t kPageBytes = 1 << 16;
+  using Page = std::array<char, kPageBytes>;
 
   std::vector<u64> slots_ = std::vector<u64>(1 << 8);  ///< A hash, and one more than an id.
   std::deque<const char*> keys_;                       ///< Each after its length.
-  std::vector<std::unique_ptr<Block>> blocks_;
-  size_t used_in_block_ = kBlockBytes;
+  std::vector<std::unique_ptr<Page>> pages_;
+  size_t used_in_page_ = kPageBytes;
 };
 
 }  // namespace pumpsim::proof
