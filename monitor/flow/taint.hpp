@@ -50,4 +50,14 @@ struct Shadow {
 /// Which bytes of an ALU result can depend on the given bytes of its operands.
 u8 dependent_bytes(const Instruction& instruction, u8 operand_bytes);
 
+/// An operand's value in the real run, and the bytes of it that a variant may change.
+struct VariedOperand {
+  u64 value = 0;
+  u8 bytes = 0;
+};
+
+/// A second bound on those bytes, for instructions where one operand masks the other or is read
+/// only in part.
+u8 unmasked_bytes(const Instruction& instruction, VariedOperand first, VariedOperand second);
+
 }  // namespace pumpsim

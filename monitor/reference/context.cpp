@@ -20,7 +20,10 @@ void Context::follow_pointers(const Step& step, const Machine& machine) {
   if (!step.committed || step.in_trap_handler) return;
   const bool promotes =
       step.provenance != nullptr && step.provenance->kind == Operation::Kind::promote;
-  pointers_.follow(step, promotes ? promoted_by(step, machine.registers_before(step)) : 0);
+  const bool chooses = derivation_of(*step.instruction, step.provenance) == Derivation::choice;
+  pointers_.follow(
+      step, promotes ? promoted_by(step, machine.registers_before(step)) : 0,
+      chooses ? step.instruction->chosen_register(machine.registers_before(step)) : reg::zero);
 }
 
 ObjectId Context::promoted_by(const Step& step, const RegisterFile& before) const {

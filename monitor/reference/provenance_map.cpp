@@ -9,7 +9,7 @@ void ProvenanceMap::reset(Range stack) {
   stack_range_ = stack;
 }
 
-void ProvenanceMap::follow(const Step& step, ObjectId promoted) {
+void ProvenanceMap::follow(const Step& step, ObjectId promoted, Reg chosen) {
   const Instruction& instruction = *step.instruction;
   const Effect& effect = step.effect;
   for (const u64 granule : step.zeroed) set_granule(granule, 0);
@@ -25,6 +25,9 @@ void ProvenanceMap::follow(const Step& step, ObjectId promoted) {
     const ObjectId second = registers_[instruction.rs2];
     if (derivation == Derivation::sum) result = first != 0 ? first : second;
     if (derivation == Derivation::difference && second == 0) result = first;
+    if (derivation == Derivation::indexed) result = second != 0 ? second : first;
+    if (derivation == Derivation::first) result = first;
+    if (derivation == Derivation::choice) result = registers_[chosen];
   }
   if ((reg::kFixed & reg::bit(effect.rd)) == 0) registers_[effect.rd] = result;
   leftovers_ &= ~reg::bit(effect.rd);

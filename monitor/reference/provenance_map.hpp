@@ -19,8 +19,9 @@ class ProvenanceMap {
  public:
   void reset(Range stack);
 
-  /// Does what a committed step does. `promoted` is the object that its label names, if any.
-  void follow(const Step& step, ObjectId promoted);
+  /// Does what a committed step does. `promoted` is the object that its label names, if any, and
+  /// `chosen` is its Instruction::chosen_register.
+  void follow(const Step& step, ObjectId promoted, Reg chosen = reg::zero);
   /// For each granule that has its highest byte among these.
   void clear(Range bytes);
   void forget_registers() { registers_ = {}; }

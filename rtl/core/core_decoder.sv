@@ -1,4 +1,4 @@
-// Decodes a 32-bit RV64G instruction. What depends on a CSR (an unknown CSR, FP switched off, a bad
+// Decodes a 32-bit instruction. What depends on a CSR (an unknown CSR, FP switched off, a bad
 // rounding mode) is found in the memory stage.
 module core_decoder
   import core_pkg::*;
@@ -23,8 +23,18 @@ module core_decoder
   assign fs2 = {1'b1, insn_i[24:20]};
   assign fs3 = {1'b1, insn_i[31:27]};
 
+  bit_op_e bit_op;
+
+  core_bit_decoder u_bit_decoder (
+      .opcode_i(insn_i[6:0]),
+      .funct3_i(funct3),
+      .funct7_i(funct7),
+      .rs2_i   (insn_i[24:20]),
+      .op_o    (bit_op)
+  );
+
   function automatic ctrl_t uses(unit_e unit, reg_t rd, reg_t rs1, reg_t rs2);
-    return '{unit: unit, rd: rd, rs1: rs1, rs2: rs2, alu_op: AluAdd, default: '0};
+    return '{unit: unit, rd: rd, rs1: rs1, rs2: rs2, alu_op: AluAdd, bit_op: BitNone, default: '0};
   endfunction
 
   function automatic logic legal_op_imm(logic word);
@@ -95,13 +105,16 @@ module core_decoder
         ctrl_o.b_is_imm = 1'b1;
         ctrl_o.word = insn_i[3];
         ctrl_o.alu_op = alu_op_e'({funct3 == 3'b101 && insn_i[30], funct3});
-        legal = legal_op_imm(insn_i[3]);
+        ctrl_o.bit_op = bit_op;
+        legal = legal_op_imm(insn_i[3]) || bit_op != BitNone;
       end
       OpcodeOp, OpcodeOp32: begin
-        ctrl_o = uses(!funct7[0] ? UnitAlu : funct3[2] ? UnitDivide : UnitMultiply, xd, xs1, xs2);
+        ctrl_o = uses(UnitAlu, xd, xs1, xs2);
+        if (funct7 == 7'h01) ctrl_o.unit = funct3[2] ? UnitDivide : UnitMultiply;
         ctrl_o.word = insn_i[3];
         ctrl_o.alu_op = alu_op_e'({insn_i[30], funct3});
-        legal = legal_op(insn_i[3]);
+        ctrl_o.bit_op = bit_op;
+        legal = legal_op(insn_i[3]) || bit_op != BitNone;
       end
       OpcodeLui, OpcodeAuipc: begin
         ctrl_o = uses(UnitAlu, xd, RegZero, RegZero);

@@ -42,17 +42,26 @@ module core_execute_stage
     return from_file;
   endfunction
 
-  xlen_t rs1, rs2, imm, alu_result, result;
+  xlen_t rs1, rs2, imm, operand_b, alu_result, bit_result, result;
   assign rs1 = forward(x_ctrl_i.rs1, x_rs1_i);
   assign rs2 = forward(x_ctrl_i.rs2, x_rs2_i);
   assign imm = sext32(x_imm_i);
+  assign operand_b = x_ctrl_i.b_is_imm ? imm : rs2;
 
   core_alu u_alu (
       .op_i    (x_ctrl_i.alu_op),
       .word_i  (x_ctrl_i.word),
       .a_i     (x_ctrl_i.a_is_pc ? x_pc_i : rs1),
-      .b_i     (x_ctrl_i.b_is_imm ? imm : rs2),
+      .b_i     (operand_b),
       .result_o(alu_result)
+  );
+
+  core_bit_unit u_bit_unit (
+      .op_i    (x_ctrl_i.bit_op),
+      .word_i  (x_ctrl_i.word),
+      .a_i     (rs1),
+      .b_i     (operand_b),
+      .result_o(bit_result)
   );
 
   function automatic logic condition_holds();
@@ -71,7 +80,7 @@ module core_execute_stage
     transfers = 1'b0;
     taken_o = 1'b0;
     unique case (x_ctrl_i.unit)
-      UnitAlu: result = alu_result;
+      UnitAlu: result = x_ctrl_i.bit_op == BitNone ? alu_result : bit_result;
       UnitBranch, UnitJal: begin
         transfers = 1'b1;
         taken_o   = x_ctrl_i.unit == UnitJal || condition_holds();

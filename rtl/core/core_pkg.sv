@@ -78,6 +78,39 @@ package core_pkg;
     AluSra  = 4'b1101
   } alu_op_e;
 
+  // Zba, Zbb, Zbs and Zicond. The immediate and 32-bit forms share these.
+  typedef enum logic [4:0] {
+    BitNone,
+    BitAddUw,
+    BitSh1add,
+    BitSh2add,
+    BitSh3add,
+    BitSlliUw,
+    BitAndn,
+    BitOrn,
+    BitXnor,
+    BitClz,
+    BitCtz,
+    BitCpop,
+    BitMin,
+    BitMinu,
+    BitMax,
+    BitMaxu,
+    BitSextB,
+    BitSextH,
+    BitZextH,
+    BitRol,
+    BitRor,
+    BitOrcB,
+    BitRev8,
+    BitBclr,
+    BitBext,
+    BitBinv,
+    BitBset,
+    BitCzeroEqz,
+    BitCzeroNez
+  } bit_op_e;
+
   typedef enum logic [4:0] {
     AmoAdd  = 5'b00000,
     AmoSwap = 5'b00001,
@@ -104,11 +137,12 @@ package core_pkg;
   typedef struct packed {
     logic       a_is_pc;
     logic       b_is_imm;
-    logic       word;        // A 32-bit operation whose result is sign-extended.
+    logic       word;        // An operation on 32 bits.
     logic       compressed;
     logic       is_float;    // Illegal while mstatus.FS is off.
     logic       rounds;      // funct3 is a rounding mode.
     logic [2:0] funct3;
+    bit_op_e    bit_op;      // Unless it is BitNone, it stands in for alu_op.
     alu_op_e    alu_op;
     reg_t       rs3;
     reg_t       rs2;

@@ -11,6 +11,9 @@ enum class Derivation : u8 {
   none,
   sum,         ///< From rs1 if that has any, and else from rs2.
   difference,  ///< From rs1, unless rs2 has any.
+  indexed,     ///< From rs2 if that has any, and else from rs1.
+  first,       ///< From rs1 alone.
+  choice,      ///< From Instruction::chosen_register alone.
 };
 
 /// `stated` is the instruction's promote, propagate or clear, if it has one.
@@ -21,6 +24,9 @@ inline Derivation derivation_of(const Instruction& instruction, const Operation*
   switch (opcode_of(instruction.op).provenance) {
     case Opcode::Provenance::sum: return Derivation::sum;
     case Opcode::Provenance::difference: return Derivation::difference;
+    case Opcode::Provenance::indexed: return Derivation::indexed;
+    case Opcode::Provenance::first: return Derivation::first;
+    case Opcode::Provenance::choice: return Derivation::choice;
     case Opcode::Provenance::if_aligning: return sum_if(instruction.imm < 0);
     case Opcode::Provenance::unless_not: return sum_if(instruction.imm != -1);
     case Opcode::Provenance::if_move: return sum_if(instruction.moved_register() != reg::zero);

@@ -1,5 +1,7 @@
 #include "pumpsim/tagunit/engine/operands.hpp"
 
+#include <utility>
+
 namespace pumpsim {
 namespace {
 
@@ -34,8 +36,23 @@ Operands Operands::of(const Instruction& instruction, const Operation* stated) {
   if (derivation == Derivation::none) flags |= flag_bit(group, Flag::clears);
   if (derivation == Derivation::difference) flags |= flag_bit(group, Flag::subtracts);
   if (group == Opgroup::move) return {group, flags, moved, reg::zero, reg::zero, rd};
-  return {group,           flags,           instruction.rs1,
-          instruction.rs2, instruction.rs3, group == Opgroup::store ? instruction.rs2 : rd};
+  if (derivation == Derivation::first || derivation == Derivation::choice)
+    flags |= flag_bit(group, Flag::selects);
+  Operands operands{group, flags, instruction.rs1, instruction.rs2, instruction.rs3};
+  operands.named = group == Opgroup::store ? instruction.rs2 : rd;
+  operands.is_choice = derivation == Derivation::choice;
+  if (derivation == Derivation::indexed) std::swap(operands.rs1, operands.rs2);
+  return operands;
+}
+
+Operands Operands::with_choice(Reg chosen) const {
+  Operands operands = *this;
+  if (chosen == reg::zero) {
+    operands.flags = (flags & ~flag_bit(group, Flag::selects)) | flag_bit(group, Flag::clears);
+  } else if (chosen != rs1) {
+    std::swap(operands.rs1, operands.rs2);
+  }
+  return operands;
 }
 
 }  // namespace pumpsim

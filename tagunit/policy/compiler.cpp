@@ -212,7 +212,15 @@ class RuleCompiler {
     for (const Premises::Match& match : premises.matches)
       ports_.push_back(port_of(*match.input, group_.inputs, "input", group_));
     for (const Condition* condition : premises.flags) {
-      (condition->kind == Condition::Kind::flag ? blank_.flags_set : blank_.flags_clear) |=
+      const bool wanted = condition->kind == Condition::Kind::flag;
+      // `selects` has taken the bit of `lowest`, which rules may still name and is never set.
+      if (const u8 bit = flag_bit(group, Flag::selects);
+          bit && condition->subject.name == "lowest") {
+        if (wanted) blank_.flags_set |= bit;
+        if (wanted) blank_.flags_clear |= bit;
+        continue;
+      }
+      (wanted ? blank_.flags_set : blank_.flags_clear) |=
           1 << port_of(condition->subject, group_.flags, "flag", group_);
     }
     for (const syntax::Update& change : rule_.updates) {

@@ -18,6 +18,7 @@ enum class Flag : u8 {
   subtracts,       ///< The result is a difference.
   object,          ///< The label makes a public allocation an object.
   moved_pointers,  ///< A return finds gp or tp changed, or itself writes sp, gp or tp.
+  selects,         ///< The result comes from rs1, and rs2 only selects it or bits of it.
 };
 
 struct FlagInfo {
@@ -35,6 +36,7 @@ inline constexpr auto kFlags = std::to_array<FlagInfo>({
     {Flag::subtracts, "subtracts"},
     {Flag::object, "object"},
     {Flag::moved_pointers, "public_rd"},
+    {Flag::selects, "selects"},
 });
 static_assert(is_indexed_by(kFlags, &FlagInfo::flag));
 

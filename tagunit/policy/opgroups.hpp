@@ -62,7 +62,7 @@ inline constexpr std::array kOpgroups = [] {
   constexpr Inputs kRegister = {"pc", "reg", "link", "next", ""};
   constexpr Inputs kRegisterAndSlot = {"pc", "reg", "link", "next", "mem"};
   constexpr KeyFlags kStandard = {narrow, public_rd, off_stack, irregular, lowest};
-  constexpr KeyFlags kArithmetic = {clears, public_rd, off_stack, subtracts, lowest};
+  constexpr KeyFlags kArithmetic = {clears, public_rd, off_stack, subtracts, selects};
   constexpr KeyFlags kReturn = {narrow, moved_pointers, off_stack, irregular, lowest};
   constexpr KeyFlags kAllocation = {object, public_rd, off_stack, irregular, lowest};
   constexpr unsigned kZeroes = 1, kDefers = 2;

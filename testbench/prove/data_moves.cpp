@@ -223,8 +223,8 @@ void MoveMaker::compute() {
   for (const Reg rd : tagged_registers()) {
     for (const Reg rs1 : operands) {
       for (const Reg rs2 : operands) {
-        // A sum, a difference, and a result with no provenance.
-        for (const Op op : {Op::add, Op::sub, Op::mul}) {
+        // A sum, a difference, a selection, and a result with no provenance.
+        for (const Op op : {Op::add, Op::sub, Op::andn, Op::mul}) {
           add(fmt::format("{} = {}({}, {})", name_of(rd), mnemonic(op), name(rs1), name(rs2)),
               {set_to_constant(kScratchValue), {line::registers(op, rd, rs1, rs2)}});
         }

@@ -83,6 +83,7 @@ void Objects::follow(const Scope& scope, const MoveStep& step, const Instruction
     const Derivation derivation = derivation_of(instruction, is_stated ? &label.front() : nullptr);
     if (derivation == Derivation::sum) result = first != 0 ? first : second;
     if (derivation == Derivation::difference && second == 0) result = first;
+    if (derivation == Derivation::first) result = first;
   }
   if (const auto rd = scope.element_of(step.host_accesses.empty() ? instruction.rd : reg::a0)) {
     now_.pointers[*rd] = result;

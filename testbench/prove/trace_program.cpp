@@ -215,9 +215,10 @@ class TraceWriter {
     ask(first, left);
     ask(second, right);
     return Known{{},
-                 instruction.op == Op::sub   ? left - right
-                 : instruction.op == Op::mul ? left * right
-                                             : left + right};
+                 instruction.op == Op::sub    ? left - right
+                 : instruction.op == Op::andn ? left & ~right
+                 : instruction.op == Op::mul  ? left * right
+                                              : left + right};
   }
 
   void write_computation(Line line, const Instruction& instruction, std::optional<u64> result) {

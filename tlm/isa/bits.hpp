@@ -22,6 +22,12 @@ constexpr i64 sign_extend(u64 value, unsigned width) {
 /// `size` is 1 to 8.
 constexpr u64 low_bytes(u64 value, unsigned size) { return value & (~u64{0} >> (64 - 8 * size)); }
 
+/// Each byte that is not zero becomes 0xff.
+constexpr u64 or_combine_bytes(u64 value) {
+  constexpr u64 kLowBits = 0x7f7f'7f7f'7f7f'7f7f;
+  return (((((value & kLowBits) + kLowBits) | value) & ~kLowBits) >> 7) * 0xff;
+}
+
 /// `size` is 1, 2, 4 or 8. These use that very width: a wider read of what was just written would
 /// stall the host CPU.
 [[gnu::always_inline]] inline u64 read_word(const u8* bytes, unsigned size) {

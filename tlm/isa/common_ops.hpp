@@ -1,5 +1,7 @@
 #pragma once
 
+#include <bit>
+
 #include "pumpsim/tlm/isa/bits.hpp"
 #include "pumpsim/tlm/isa/opcodes.hpp"
 
@@ -7,7 +9,8 @@ namespace pumpsim {
 
 constexpr bool is_common_op(Op op) { return opcode_of(op).is(Opcode::kCommon); }
 
-/// The semantics of RV64I and mul, which cannot trap and are nearly all that a program executes.
+/// The semantics of RV64I, mul, Zba, Zbb, Zbs and Zicond, which cannot trap and are nearly all that
+/// a program executes.
 /// `pc()` gives its address. Returns what one of these members of `then` does:
 ///
 ///   compute(value), branch(next_pc), jump(next_pc), load(address), store(address, value), other().
@@ -19,6 +22,8 @@ template <class Pc, class Then>
   const auto b = [&] { return registers[instruction.rs2]; };
   const auto imm = [&]() -> u64 { return static_cast<i64>(instruction.imm); };
   const auto word = [](u64 value) -> u64 { return sign_extend(value, 32); };
+  const auto low = [&] { return static_cast<u32>(a()); };
+  const auto bit = [](u64 index) { return u64{1} << (index & 63); };
   const auto less = [](u64 x, u64 y) { return static_cast<i64>(x) < static_cast<i64>(y); };
   const auto branch = [&](bool taken) __attribute__((always_inline)) {
     return then.branch(pc() + (taken ? imm() : instruction.length));
@@ -57,7 +62,7 @@ template <class Pc, class Then>
     case Op::srai: value = static_cast<i64>(a()) >> imm(); break;
     case Op::addiw: value = word(a() + imm()); break;
     case Op::slliw: value = word(a() << imm()); break;
-    case Op::srliw: value = word(static_cast<u32>(a()) >> imm()); break;
+    case Op::srliw: value = word(low() >> imm()); break;
     case Op::sraiw: value = word(static_cast<i32>(a()) >> imm()); break;
     case Op::add: value = a() + b(); break;
     case Op::sub: value = a() - b(); break;
@@ -72,10 +77,52 @@ template <class Pc, class Then>
     case Op::addw: value = word(a() + b()); break;
     case Op::subw: value = word(a() - b()); break;
     case Op::sllw: value = word(a() << (b() & 31)); break;
-    case Op::srlw: value = word(static_cast<u32>(a()) >> (b() & 31)); break;
+    case Op::srlw: value = word(low() >> (b() & 31)); break;
     case Op::sraw: value = word(static_cast<i32>(a()) >> (b() & 31)); break;
     case Op::mul: value = a() * b(); break;
     case Op::mulw: value = word(a() * b()); break;
+    case Op::add_uw: value = low() + b(); break;
+    case Op::sh1add: value = (a() << 1) + b(); break;
+    case Op::sh2add: value = (a() << 2) + b(); break;
+    case Op::sh3add: value = (a() << 3) + b(); break;
+    case Op::sh1add_uw: value = (u64{low()} << 1) + b(); break;
+    case Op::sh2add_uw: value = (u64{low()} << 2) + b(); break;
+    case Op::sh3add_uw: value = (u64{low()} << 3) + b(); break;
+    case Op::slli_uw: value = u64{low()} << imm(); break;
+    case Op::andn: value = a() & ~b(); break;
+    case Op::orn: value = a() | ~b(); break;
+    case Op::xnor: value = ~(a() ^ b()); break;
+    case Op::clz: value = std::countl_zero(a()); break;
+    case Op::ctz: value = std::countr_zero(a()); break;
+    case Op::cpop: value = std::popcount(a()); break;
+    case Op::clzw: value = std::countl_zero(low()); break;
+    case Op::ctzw: value = std::countr_zero(low()); break;
+    case Op::cpopw: value = std::popcount(low()); break;
+    case Op::min: value = less(b(), a()) ? b() : a(); break;
+    case Op::minu: value = b() < a() ? b() : a(); break;
+    case Op::max: value = less(a(), b()) ? b() : a(); break;
+    case Op::maxu: value = a() < b() ? b() : a(); break;
+    case Op::sext_b: value = sign_extend(a(), 8); break;
+    case Op::sext_h: value = sign_extend(a(), 16); break;
+    case Op::zext_h: value = low_bytes(a(), 2); break;
+    case Op::rol: value = std::rotl(a(), static_cast<int>(b() & 63)); break;
+    case Op::ror: value = std::rotr(a(), static_cast<int>(b() & 63)); break;
+    case Op::rori: value = std::rotr(a(), instruction.imm); break;
+    case Op::rolw: value = word(std::rotl(low(), static_cast<int>(b() & 31))); break;
+    case Op::rorw: value = word(std::rotr(low(), static_cast<int>(b() & 31))); break;
+    case Op::roriw: value = word(std::rotr(low(), instruction.imm)); break;
+    case Op::orc_b: value = or_combine_bytes(a()); break;
+    case Op::rev8: value = __builtin_bswap64(a()); break;
+    case Op::bclr: value = a() & ~bit(b()); break;
+    case Op::bext: value = (a() & bit(b())) != 0; break;
+    case Op::binv: value = a() ^ bit(b()); break;
+    case Op::bset: value = a() | bit(b()); break;
+    case Op::bclri: value = a() & ~bit(imm()); break;
+    case Op::bexti: value = (a() & bit(imm())) != 0; break;
+    case Op::binvi: value = a() ^ bit(imm()); break;
+    case Op::bseti: value = a() | bit(imm()); break;
+    case Op::czero_eqz: value = b() == 0 ? 0 : a(); break;
+    case Op::czero_nez: value = b() != 0 ? 0 : a(); break;
     default: return then.other();
   }
   return then.compute(value);

@@ -19,6 +19,7 @@ Spelling spelling_of(const Instruction& in) {
   }
   if (in.op == Op::addi && in.imm == 0) return {"mv", "d,s"};
   if (in.op == Op::add && in.rs1 == 0 && in.length == 2) return {"mv", "d,t"};
+  if (in.op == Op::add_uw && in.rs2 == 0) return {"zext.w", "d,s"};
   if (in.op == Op::jal && in.rd == 0) return {"j", "j"};
   if (in.op == Op::jalr && in.rd == 0 && in.imm == 0) {
     return in.rs1 == reg::ra ? Spelling{"ret", ""} : Spelling{"jr", "s"};

@@ -8,8 +8,8 @@
 namespace pumpsim {
 
 // clang-format off
-/// RV64GC. A compressed instruction decodes to the one that it expands to. Each has a row in
-/// opcodes.hpp.
+/// RV64GC, Zba, Zbb, Zbs and Zicond. A compressed instruction decodes to the one that it expands
+/// to. Each has a row in opcodes.hpp.
 enum class Op : u8 {
   illegal,
   lui, auipc, jal, jalr, beq, bne, blt, bge, bltu, bgeu,
@@ -31,9 +31,14 @@ enum class Op : u8 {
   fsgnj_d, fsgnjn_d, fsgnjx_d, fmin_d, fmax_d, feq_d, flt_d, fle_d, fclass_d,
   fcvt_w_d, fcvt_wu_d, fcvt_l_d, fcvt_lu_d, fcvt_d_w, fcvt_d_wu, fcvt_d_l, fcvt_d_lu,
   fmv_x_d, fmv_d_x, fcvt_d_s,
+  add_uw, sh1add, sh2add, sh3add, sh1add_uw, sh2add_uw, sh3add_uw, slli_uw,
+  andn, orn, xnor, clz, ctz, cpop, clzw, ctzw, cpopw, min, minu, max, maxu,
+  sext_b, sext_h, zext_h, rol, ror, rori, rolw, rorw, roriw, orc_b, rev8,
+  bclr, bext, binv, bset, bclri, bexti, binvi, bseti,
+  czero_eqz, czero_nez,
 };
 // clang-format on
-inline constexpr unsigned kOpCount = static_cast<unsigned>(Op::fcvt_d_s) + 1;
+inline constexpr unsigned kOpCount = static_cast<unsigned>(Op::czero_nez) + 1;
 
 enum class OpClass : u8 {
   illegal,
@@ -71,6 +76,21 @@ struct Instruction {
     if (op == Op::addi && imm == 0) return rs1;
     if (op == Op::add && (rs1 == 0 || rs2 == 0)) return rs1 | rs2;
     return op == Op::fsgnj_d && rs1 == rs2 ? rs1 : reg::zero;
+  }
+
+  /// For min, max and czero: the register whose value rd gets, given the registers before.
+  Reg chosen_register(const RegisterFile& registers) const {
+    const u64 a = registers[rs1];
+    const u64 b = registers[rs2];
+    switch (op) {
+      case Op::min: return static_cast<i64>(b) < static_cast<i64>(a) ? rs2 : rs1;
+      case Op::max: return static_cast<i64>(b) > static_cast<i64>(a) ? rs2 : rs1;
+      case Op::minu: return b < a ? rs2 : rs1;
+      case Op::maxu: return b > a ? rs2 : rs1;
+      case Op::czero_eqz: return b == 0 ? reg::zero : rs1;
+      case Op::czero_nez: return b != 0 ? reg::zero : rs1;
+      default: return reg::zero;
+    }
   }
 };
 

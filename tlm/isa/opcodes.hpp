@@ -6,7 +6,7 @@
 namespace pumpsim {
 
 /// Sm is the machine mode of the privileged specification.
-enum class IsaExtension : u8 { none, I, M, A, F, D, Zicsr, Zifencei, Sm };
+enum class IsaExtension : u8 { none, I, M, A, F, D, Zicsr, Zifencei, Sm, Zba, Zbb, Zbs, Zicond };
 
 /// All that is known of an instruction but its semantics, which are in common_ops.hpp, hart.cpp
 /// and fpu.cpp. One row drives decode, encode and disassemble. `operands` has a letter for each
@@ -39,6 +39,9 @@ struct Opcode {
     unless_not,   ///< As a sum, unless it inverts every bit.
     if_move,      ///< As a sum if it copies a register.
     memory,       ///< With the value that is loaded or stored.
+    indexed,      ///< From rs2 if that has any, and else from rs1, which is scaled.
+    first,        ///< From rs1 alone: rs2 selects bits of it.
+    choice,       ///< From the operand that is the result, which depends on their values.
   };
 
   enum Trait : u8 {
@@ -239,6 +242,48 @@ inline constexpr std::array<Opcode, kOpCount> kOpcodes = [] {
     row(Op::fmv_x_d, "fmv.x.d", 0xe2000053, "d,S", D, fp, fp_off, sum),
     row(Op::fmv_d_x, "fmv.d.x", 0xf2000053, "D,s", D, fp, fp_off, sum),
     row(Op::fcvt_d_s, "fcvt.d.s", 0x42000053, "D,SM", D, fp, fp_off, lost),
+    row(Op::add_uw, "add.uw", 0x0800003b, "d,s,t", Zba, alu, never, indexed, 0, kCommon),
+    row(Op::sh1add, "sh1add", 0x20002033, "d,s,t", Zba, alu, never, indexed, 0, kCommon),
+    row(Op::sh2add, "sh2add", 0x20004033, "d,s,t", Zba, alu, never, indexed, 0, kCommon),
+    row(Op::sh3add, "sh3add", 0x20006033, "d,s,t", Zba, alu, never, indexed, 0, kCommon),
+    row(Op::sh1add_uw, "sh1add.uw", 0x2000203b, "d,s,t", Zba, alu, never, indexed, 0, kCommon),
+    row(Op::sh2add_uw, "sh2add.uw", 0x2000403b, "d,s,t", Zba, alu, never, indexed, 0, kCommon),
+    row(Op::sh3add_uw, "sh3add.uw", 0x2000603b, "d,s,t", Zba, alu, never, indexed, 0, kCommon),
+    row(Op::slli_uw, "slli.uw", 0x0800101b, "d,s,>", Zba, alu, never, sum, 0, kCommon),
+    row(Op::andn, "andn", 0x40007033, "d,s,t", Zbb, alu, never, first, 0, kCommon),
+    row(Op::orn, "orn", 0x40006033, "d,s,t", Zbb, alu, never, first, 0, kCommon),
+    row(Op::xnor, "xnor", 0x40004033, "d,s,t", Zbb, alu, never, sum, 0, kCommon),
+    row(Op::clz, "clz", 0x60001013, "d,s", Zbb, alu, never, lost, 0, kCommon),
+    row(Op::ctz, "ctz", 0x60101013, "d,s", Zbb, alu, never, lost, 0, kCommon),
+    row(Op::cpop, "cpop", 0x60201013, "d,s", Zbb, alu, never, lost, 0, kCommon),
+    row(Op::clzw, "clzw", 0x6000101b, "d,s", Zbb, alu, never, lost, 0, kCommon | kWord),
+    row(Op::ctzw, "ctzw", 0x6010101b, "d,s", Zbb, alu, never, lost, 0, kCommon | kWord),
+    row(Op::cpopw, "cpopw", 0x6020101b, "d,s", Zbb, alu, never, lost, 0, kCommon | kWord),
+    row(Op::min, "min", 0x0a004033, "d,s,t", Zbb, alu, never, choice, 0, kCommon),
+    row(Op::minu, "minu", 0x0a005033, "d,s,t", Zbb, alu, never, choice, 0, kCommon),
+    row(Op::max, "max", 0x0a006033, "d,s,t", Zbb, alu, never, choice, 0, kCommon),
+    row(Op::maxu, "maxu", 0x0a007033, "d,s,t", Zbb, alu, never, choice, 0, kCommon),
+    row(Op::sext_b, "sext.b", 0x60401013, "d,s", Zbb, alu, never, sum, 0, kCommon),
+    row(Op::sext_h, "sext.h", 0x60501013, "d,s", Zbb, alu, never, sum, 0, kCommon),
+    row(Op::zext_h, "zext.h", 0x0800403b, "d,s", Zbb, alu, never, sum, 0, kCommon),
+    row(Op::rol, "rol", 0x60001033, "d,s,t", Zbb, alu, never, lost, 0, kCommon),
+    row(Op::ror, "ror", 0x60005033, "d,s,t", Zbb, alu, never, lost, 0, kCommon),
+    row(Op::rori, "rori", 0x60005013, "d,s,>", Zbb, alu, never, sum, 0, kCommon),
+    row(Op::rolw, "rolw", 0x6000103b, "d,s,t", Zbb, alu, never, lost, 0, kCommon | kWord),
+    row(Op::rorw, "rorw", 0x6000503b, "d,s,t", Zbb, alu, never, lost, 0, kCommon | kWord),
+    row(Op::roriw, "roriw", 0x6000501b, "d,s,<", Zbb, alu, never, lost, 0, kCommon | kWord),
+    row(Op::orc_b, "orc.b", 0x28705013, "d,s", Zbb, alu, never, lost, 0, kCommon),
+    row(Op::rev8, "rev8", 0x6b805013, "d,s", Zbb, alu, never, sum, 0, kCommon),
+    row(Op::bclr, "bclr", 0x48001033, "d,s,t", Zbs, alu, never, first, 0, kCommon),
+    row(Op::bext, "bext", 0x48005033, "d,s,t", Zbs, alu, never, lost, 0, kCommon),
+    row(Op::binv, "binv", 0x68001033, "d,s,t", Zbs, alu, never, first, 0, kCommon),
+    row(Op::bset, "bset", 0x28001033, "d,s,t", Zbs, alu, never, first, 0, kCommon),
+    row(Op::bclri, "bclri", 0x48001013, "d,s,>", Zbs, alu, never, sum, 0, kCommon),
+    row(Op::bexti, "bexti", 0x48005013, "d,s,>", Zbs, alu, never, lost, 0, kCommon),
+    row(Op::binvi, "binvi", 0x68001013, "d,s,>", Zbs, alu, never, sum, 0, kCommon),
+    row(Op::bseti, "bseti", 0x28001013, "d,s,>", Zbs, alu, never, sum, 0, kCommon),
+    row(Op::czero_eqz, "czero.eqz", 0x0e005033, "d,s,t", Zicond, alu, never, choice, 0, kCommon),
+    row(Op::czero_nez, "czero.nez", 0x0e007033, "d,s,t", Zicond, alu, never, choice, 0, kCommon),
   };
   // clang-format on
 }();

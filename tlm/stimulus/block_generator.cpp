@@ -28,7 +28,10 @@ bool is_amo(const Opcode& row) {
          row.mnemonic.starts_with("amo");
 }
 bool is_arithmetic(const Opcode& row) {
-  return row.op_class == OpClass::alu && row.has_operand('s');
+  return row.op_class == OpClass::alu && row.extension == IsaExtension::I && row.has_operand('s');
+}
+bool is_bit_manipulation(const Opcode& row) {
+  return row.op_class == OpClass::alu && row.extension != IsaExtension::I;
 }
 bool is_integer_access(const Opcode& row) {
   return row.extension == IsaExtension::I && row.access_size != 0;
@@ -48,6 +51,7 @@ Code BlockGenerator::generate(u32 blocks) {
   using G = BlockGenerator;
   static constexpr auto kKinds = std::to_array<Kind>({{&G::arithmetic, 18},
                                                       {&G::multiply_or_divide, 6},
+                                                      {&G::bit_manipulation, 8},
                                                       {&G::load_operand, 8},
                                                       {&G::load_or_store, 13},
                                                       {&G::compressed, 12},
@@ -92,6 +96,22 @@ void BlockGenerator::multiply_or_divide() {
   for (i64 operands = random_.between(0, 2); operands > 0; --operands) load_operand();
   const Instruction instruction = with_operands(any_op(of_extension<IsaExtension::M>));
   emit(instruction);
+  fold(instruction.rd);
+}
+
+void BlockGenerator::bit_manipulation() {
+  for (i64 operands = random_.between(0, 2); operands > 0; --operands) load_operand();
+  const Instruction instruction = with_operands(any_op(is_bit_manipulation));
+  // QEMU 7.2's ctzw counts on into the upper half if the lower one is zero.
+  if (config_.portable && instruction.op == Op::ctzw)
+    emit(Op::addiw, instruction.rs1, instruction.rs1);
+  if (config_.ventana_encodings && of_extension<IsaExtension::Zicond>(opcode_of(instruction.op))) {
+    constexpr u32 kMaskc = 0x607b, kMaskcn = 0x707b;
+    const u32 registers = instruction.bits ^ opcode_of(instruction.op).match;
+    code_.add_bits(registers | (instruction.op == Op::czero_eqz ? kMaskc : kMaskcn));
+  } else {
+    emit(instruction);
+  }
   fold(instruction.rd);
 }
 

@@ -20,6 +20,7 @@ class BlockGenerator {
   // The kinds of block.
   void arithmetic();
   void multiply_or_divide();
+  void bit_manipulation();
   void load_operand();
   void load_or_store();
   void compressed();

@@ -9,11 +9,14 @@ namespace pumpsim {
 struct StimulusConfig {
   u64 seed = 0;
   u32 blocks = 1000;  ///< A block runs about ten instructions.
-  /// Keeps to what the specification fixes, so that any RV64GC machine prints the same, and folds
-  /// every result into that output.
+  /// Keeps to what the specification fixes, so that any machine with these extensions prints the
+  /// same, and folds every result into that output.
   bool portable = false;
   /// Also reads and writes the cycle counters. The output then depends on timing.
   bool reads_clocks = false;
+  /// Encodes czero.eqz and czero.nez as vt.maskc and vt.maskcn of XVentanaCondOps, which do the
+  /// same. QEMU 7.2 has only those.
+  bool ventana_encodings = false;
 };
 
 /// A constrained-random machine-mode program: hazards, branches, loops and calls, compressed code,

@@ -45,6 +45,7 @@ TEST(Slices, LookUpEveryOpgroupWithEachFlagThatItCanHave) {
         return_slot, publish_slot, unpublish_slot}},
       {clears, {compute, move}},
       {subtracts, {compute}},
+      {selects, {compute}},
       {object, {alloc_public}},
       {moved_pointers, {return_}}};
   ASSERT_EQ(can_have.size(), kFlags.size());

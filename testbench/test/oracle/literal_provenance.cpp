@@ -30,6 +30,18 @@ void Provenance::step(const Step& step, const Machine& machine, size_t depth) {
   switch (derivation_of(instruction, step.provenance)) {
     case Derivation::sum: result = first != 0 ? first : second; break;
     case Derivation::difference: result = second != 0 ? 0 : first; break;
+    case Derivation::indexed: result = second != 0 ? second : first; break;
+    case Derivation::first: result = first; break;
+    case Derivation::choice: {
+      const RegisterFile before = machine.registers_before(step);
+      const bool is_zero = before[instruction.rs2] == 0;
+      if (instruction.op == Op::czero_eqz || instruction.op == Op::czero_nez) {
+        result = is_zero == (instruction.op == Op::czero_nez) ? first : 0;
+      } else {
+        result = effect.rd_value == before[instruction.rs1] ? first : second;
+      }
+      break;
+    }
     case Derivation::none: break;
   }
   u64 stored = second;

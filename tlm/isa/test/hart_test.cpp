@@ -117,6 +117,12 @@ TEST_F(HartTest, OnlyAFullSizeEbreakCanBeASemihostingCall) {
   EXPECT_EQ(hart_.plan(decode(0x9002), true).trap_cause, 3);
 }
 
+// QEMU 7.2 gives 40.
+TEST_F(HartTest, CtzwStopsAtTheEndOfTheWord) {
+  hart_.registers[reg::a1] = u64{1} << 40;
+  EXPECT_EQ(step(Op::ctzw, reg::a0, reg::a1).rd_value, 32U);
+}
+
 TEST(OpcodeTable, SaysWhichInstructionsAreCommon) {
   for (const Opcode& row : kOpcodes) {
     Effect effect;

@@ -9,6 +9,7 @@
 #include "pumpsim/tlm/base/files.hpp"
 #include "pumpsim/tlm/base/random.hpp"
 #include "pumpsim/tlm/host/test/temporary_folder.hpp"
+#include "pumpsim/tlm/isa/absent_extension.hpp"
 #include "pumpsim/tlm/isa/decode_cache.hpp"
 #include "pumpsim/tlm/isa/opcodes.hpp"
 
@@ -20,8 +21,8 @@ class Binutils {
  public:
   /// Assembles at address 0, with no compressed encodings.
   std::vector<u32> assemble(const std::string& source) const {
-    write_file(folder_ / "in.s", ".option norelax\n" + source);
-    run("as -march=rv64g in.s -o in.o");
+    write_file(folder_ / "in.s", ".option norelax\n" + std::string(kZicond) + source);
+    run("as -march=rv64g_zba_zbb_zbs in.s -o in.o");
     run("ld -Ttext=0 -e0 in.o -o in.elf");
     run("objcopy -O binary in.elf out");
     const std::string bytes = read_file(folder_ / "out", 1 << 24);
@@ -37,7 +38,7 @@ class Binutils {
     for (const Instruction& in : instructions)
       source += fmt::format(".insn {}, {:#x}\n", in.length, in.bits);
     write_file(folder_ / "in.s", source);
-    run("as -march=rv64gc in.s -o in.o");
+    run("as -march=rv64gc_zba_zbb_zbs in.s -o in.o");
     run(fmt::format("objdump -dz --no-show-raw-insn --no-addresses {} in.o > out", options));
     std::istringstream listing(read_file(folder_ / "out", 1 << 24));
     std::vector<std::string> lines;
@@ -48,6 +49,12 @@ class Binutils {
   }
 
  private:
+  /// Binutils 2.40 lacks these. The fields are from the Zicond specification.
+  static constexpr std::string_view kZicond = R"(
+      .macro czero.eqz rd, rs1, rs2; .insn r OP, 0b101, 0b0000111, \rd, \rs1, \rs2; .endm
+      .macro czero.nez rd, rs1, rs2; .insn r OP, 0b111, 0b0000111, \rd, \rs1, \rs2; .endm
+  )";
+
   void run(const std::string& command) const {
     const std::string line =
         fmt::format("cd '{}' && riscv64-unknown-elf-{}", (folder_ / "").string(), command);
@@ -151,11 +158,52 @@ TEST(Instruction, EveryCompressedEncodingExpandsAsBinutilsHasIt) {
 TEST(Instruction, DisassemblyReadsAsPeopleWriteIt) {
   EXPECT_EQ(disassemble(decode(0x8082), 0), "ret");
   EXPECT_EQ(disassemble(decode(0x852e), 0), "mv a0, a1");
+  EXPECT_EQ(disassemble(decode(0x0805853b), 0), "zext.w a0, a1");
+  EXPECT_EQ(disassemble(decode(0x0ec5d533), 0), "czero.eqz a0, a1, a2");
   EXPECT_EQ(disassemble(decode(0xe406), 0), "sd ra, 8(sp)");
   EXPECT_EQ(disassemble(decode(0x34202f73), 0), "csrrs t5, mcause, zero");
   EXPECT_EQ(disassemble(make_instruction(Op::bne, 0, reg::a0, reg::t0, -8), 0x1010),
             "bne a0, t0, 0x1008");
   EXPECT_EQ(disassemble(make_instruction(Op::jal, reg::ra, 0, 0, 64), 0, "f"), "jal ra, f");
+}
+
+TEST(AbsentExtension, NamesWhatBinutilsAssembles) {
+  const std::pair<std::string_view, std::string_view> samples[] = {
+      {"V", "vsetvli a0, a1, e8"},
+      {"V", "vle8.v v1, (a0)"},
+      {"V", "vse64.v v1, (a0)"},
+      {"Zfhmin", "fsh fa0, 2(a0)"},
+      {"Zfhmin", "fcvt.d.h fa0, fa1"},
+      {"Zfh", "fadd.h fa0, fa1, fa2"},
+      {"Q", "fmadd.q f0, f1, f2, f3"},
+      {"Zbc", "clmulh a0, a1, a2"},
+      {"Zbkb", "packw a0, a1, a2"},
+      {"Zbkx", "xperm8 a0, a1, a2"},
+      {"Zkne", "aes64esm a0, a1, a2"},
+      {"Zknh", "sha512sig1 a0, a1"},
+      {"Zksed", "sm4ks a0, a1, a2, 3"},
+      {"Zicbom", "cbo.flush (a0)"},
+      {"Zicboz", "cbo.zero (a0)"},
+      {"Zawrs", "wrs.sto"},
+      {"S", "sret"},
+      {"S", "sfence.vma a0, a1"},
+      {"H", "hlv.d a0, (a1)"},
+      {"custom", ".insn r CUSTOM_2, 1, 2, a0, a1, a2"}};
+  std::string source =
+      ".option arch, +v, +q, +h, +zfh, +zbc, +zk, +zks, +zicbom, +zicboz, +zawrs\n";
+  for (const auto& sample : samples) source += fmt::format("{}\n", sample.second);
+  const std::vector<u32> words = Binutils().assemble(source);
+  ASSERT_EQ(words.size(), std::size(samples));
+  for (size_t i = 0; i < words.size(); ++i)
+    EXPECT_EQ(absent_extension(words[i]), samples[i].first) << samples[i].second;
+}
+
+TEST(AbsentExtension, NamesNothingThatIsPresentOrUnknown) {
+  for (const Instruction& in : sample_encodings())
+    ASSERT_EQ(absent_extension(in.bits), std::nullopt);
+  EXPECT_EQ(absent_extension(0), std::nullopt);
+  EXPECT_EQ(absent_extension(~0U), std::nullopt);
+  EXPECT_EQ(absent_extension(0x1234'9d61), "Zcb");  // c.zext.b, and what follows it
 }
 
 TEST(Registers, ParseTakesEveryNameAndNothingElse) {

@@ -208,9 +208,15 @@ TEST_F(LockStepTest, EveryOpcodeAndFunctionCode) {
   Random random(2);
   for (u32 code = 0; code < 1 << 15; ++code) {
     const u32 fixed = (code >> 8) << 25 | (code >> 5 & 7) << 12 | (code & 31) << 2 | 3;
-    // Small values of rs2 select among the FP conversions and the system instructions.
-    for (const u32 rs2 : {0U, static_cast<u32>(random.between(1, 5))}) {
+    const auto run_with = [&](u32 rs2) {
       run_encoding(fixed | rs2 << kRs2 | (random.next() & kRegisterFields), random);
+    };
+    // Small values of rs2 select among the FP conversions and the system instructions.
+    run_with(0);
+    run_with(random.between(1, 5));
+    // Any may select among the unary instructions, which lie between the shifts by a constant.
+    if ((fixed & 0x3077) == 0x1013) {
+      for (u32 rs2 = 1; rs2 < 32; ++rs2) run_with(rs2);
     }
   }
 }

@@ -52,7 +52,7 @@ std::string run_on_qemu(const Stimulus& stimulus) {
   write_file(folder / "image", std::string(stimulus.image.begin(), stimulus.image.end()));
   const std::string command = fmt::format(
       "timeout 60 qemu-system-riscv64 -M virt -display none -serial none -monitor none -nic none "
-      "-semihosting -bios '{}' > '{}'",
+      "-cpu rv64,xventanacondops=on -semihosting -bios '{}' > '{}'",
       (folder / "image").string(), (folder / "state").string());
   EXPECT_EQ(std::system(command.c_str()), 0) << command;
   return read_file(folder / "state", 1 << 20);
@@ -68,9 +68,10 @@ TEST_F(StimulusTest, TheHartAgreesWithQemuOnFinalState) {
   const char* wanted = std::getenv("PUMPSIM_QEMU_PROGRAMS");
   const u64 programs = wanted != nullptr ? std::stoull(wanted) : 12;
   for (u64 seed = 0; seed < programs; ++seed) {
-    const Stimulus stimulus = generate_stimulus({.seed = seed, .blocks = 4000, .portable = true});
-    const std::vector<u64> ours = as_words(run(stimulus));
-    const std::vector<u64> theirs = as_words(run_on_qemu(stimulus));
+    StimulusConfig config{.seed = seed, .blocks = 4000, .portable = true};
+    const std::vector<u64> ours = as_words(run(generate_stimulus(config)));
+    config.ventana_encodings = true;
+    const std::vector<u64> theirs = as_words(run_on_qemu(generate_stimulus(config)));
     ASSERT_EQ(ours.size(), theirs.size()) << "seed " << seed;
     for (size_t i = 0; i < ours.size(); ++i) {
       const i64 dumped = static_cast<i64>(i) - layout::kRegisterDump / 8;
