@@ -16,6 +16,7 @@ SIZES = ["--defsym=__flash_size=0x200000", "--defsym=__ram_size=0x2000000",
 QEMU_ADDRESSES = ["--defsym=__flash=0x80000000", "--defsym=__ram=0x80200000"]
 SOFT_FLOAT = "-march=rv64imac -mabi=lp64"
 HARD_FLOAT = "-march=rv64imafdc -mabi=lp64d"
+BIT_MANIPULATION = "-march=rv64imafdc_zba_zbb_zbs -mabi=lp64d"
 
 
 class ToolError(Exception):
@@ -63,6 +64,10 @@ SETTINGS = {setting.name: setting for setting in [
     Setting("clang-O2-g", "-O2 -g -mcmodel=medlow", HARD_FLOAT),
     Setting("clang-Oz-g", "-Oz -gdwarf-4 -msave-restore"),
     Setting("clang-lto", "-O3 -g -flto"),
+    Setting("bitmanip-O2-g", "-O2 -g", BIT_MANIPULATION),
+    Setting("bitmanip-Os", "-Os", BIT_MANIPULATION),
+    Setting("clang-bitmanip-O0-g", "-O0 -g", BIT_MANIPULATION),
+    Setting("clang-bitmanip-O2-g", "-O2 -g", BIT_MANIPULATION),
 ]}
 
 
