@@ -1,6 +1,7 @@
 pumpsim_library(sw
   SOURCES program.cpp load_program.cpp
-    elf/elf_file.cpp elf/stack.cpp elf/start_up_trial.cpp elf/to_elf.cpp
+    elf/choose_machine.cpp elf/elf_file.cpp elf/linux_process.cpp elf/stack.cpp
+    elf/start_up_trial.cpp elf/to_elf.cpp
     labels/label.cpp labels/listing.cpp labels/section.cpp
     debug/debug_file.cpp debug/debug_info.cpp debug/types.cpp
     labeller/call_interface.cpp labeller/code_map.cpp labeller/code_owners.cpp

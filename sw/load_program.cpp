@@ -1,4 +1,6 @@
 #include "pumpsim/sw/debug/frame_names.hpp"
+#include "pumpsim/sw/elf/choose_machine.hpp"
+#include "pumpsim/sw/elf/linux_process.hpp"
 #include "pumpsim/sw/elf/stack.hpp"
 #include "pumpsim/sw/labeller/labeller.hpp"
 #include "pumpsim/sw/labels/assumptions.hpp"
@@ -29,6 +31,7 @@ void excuse_start_up(Program& program, const StartUpTrial& trial) {
 Program parse_program(std::string name, std::string bytes, const LoadOptions& options) {
   const auto elf = std::make_shared<const ElfFile>(std::move(name), std::move(bytes));
   Program program = elf->contents();
+  program.machine = options.machine ? *options.machine : choose_machine(program, *elf);
   const StatedLabels stated =
       read_label_section(elf->section_bytes(kLabelSection), program, elf->image());
   const auto debug = std::make_shared<const DebugInfo>(elf);
@@ -46,6 +49,7 @@ Program parse_program(std::string name, std::string bytes, const LoadOptions& op
         "the file is stripped, so its functions cannot be found; use the unstripped file, "
         "preferably built with -g";
   }
+  if (program.machine == MachineKind::linux_) prepare_process(program, *elf, options);
   const bool needs_trial = program.assumptions || !stated.stack;
   const StartUpTrial trial = needs_trial ? try_start_up(program) : StartUpTrial{};
   program.stack = find_stack(program, *elf, options, stated.stack, trial);

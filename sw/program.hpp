@@ -7,11 +7,13 @@
 #include <vector>
 
 #include "pumpsim/sw/labels/label.hpp"
+#include "pumpsim/sw/machine.hpp"
 
 namespace pumpsim {
 
 class Assumptions;
 class SparseMemory;
+struct LinuxProcess;
 
 struct Segment {
   u64 address = 0;  ///< Where it is loaded, which need not be where it runs.
@@ -89,6 +91,8 @@ struct Program {
   /// Whether a trial run of the start-up code was seen to put sp in `stack`.
   bool start_up_reaches_stack = false;
   std::optional<u64> inlined_main{};  ///< Where its body starts, within the start-up code.
+  MachineKind machine = MachineKind::bare;
+  std::shared_ptr<const LinuxProcess> process{};  ///< Null unless the machine is Linux.
 
   const Symbol* find_symbol(std::string_view symbol_name) const;
   const FunctionInfo* function_at(u64 pc) const;
@@ -104,6 +108,7 @@ struct Program {
 struct LoadOptions {
   std::optional<u64> stack_top;
   std::optional<u64> stack_size;
+  std::optional<MachineKind> machine{};  ///< If none, the file decides.
 };
 
 /// Reads and labels an ELF file. Throws InputError.

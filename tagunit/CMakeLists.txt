@@ -18,7 +18,7 @@ pumpsim_library(tags
     engine/results.cpp engine/sequencer.cpp engine/start_up.cpp engine/tag_engine.cpp
     cache/replacement_rule.cpp cache/rule_cache_level.cpp cache/rule_key.cpp ${replacement_rules}
     fast_path/hinted_rule_caches.cpp fast_path/permit_issuer.cpp
-  USES pumpsim_policy pumpsim_sw)
+  USES pumpsim_policy pumpsim_sw pumpsim_host)
 
 pumpsim_library(rtl_cache SOURCES cache/rtl_rule_cache.cpp USES pumpsim_tags)
 target_link_libraries(pumpsim_rtl_cache

@@ -60,6 +60,18 @@ Binding toggle(std::string_view key, bool& field, std::string_view help) {
       }};
 }
 
+Binding machine_choice(std::string_view key, std::optional<MachineKind>& field,
+                       std::string_view help) {
+  return {key, help, std::string(field ? machine_name(*field) : "auto"),
+          [=, &field](const std::string& text) {
+            std::vector<std::string> names = {"auto"};
+            names.insert(names.end(), kMachineNames.begin(), kMachineNames.end());
+            const size_t index = choose(key, text, names);
+            field.reset();
+            if (index != 0) field = static_cast<MachineKind>(index - 1);
+          }};
+}
+
 std::vector<Binding> bindings(Settings& s) {
   constexpr u64 kMaxCycles = 100'000, kMaxEntries = 1 << 20, kMaxCache = 1 << 28;
   RuleCacheConfig& rules = s.tag_unit.rules;
@@ -111,6 +123,7 @@ std::vector<Binding> bindings(Settings& s) {
     number("core.fp_divide_cycles", s.core.fp_divide_cycles, 1, 1000, "Cycles for FP divide and square root"),
     number("core.random_stall_percent", s.core.random_stall_percent, 0, 100, "For testing: the share of memory and tag answers that come late"),
     number("core.random_stall_seed", s.core.random_stall_seed, 0, ~u64{0}, "Its seed"),
+    machine_choice("host.machine", s.machine, "What surrounds the core: bare, virt or linux; auto takes it from the program"),
     number("host.clock_hz", s.core.host.clock_hz, 1, u64{1} << 40, "Cycles in one second of the guest's clocks"),
     number("stack.top", s.stack_top, 0, ~u64{0}, "The address just above the stack; 0 takes it from the program"),
     number("stack.size", s.stack_size, 0, u64{1} << 30, "Its size in bytes; 0 takes it from the program"),

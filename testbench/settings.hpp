@@ -35,6 +35,7 @@ struct Settings {
   Sharing sharing = Sharing::public_;
   std::string observe;
   u64 witness_budget = 50'000'000;
+  std::optional<MachineKind> machine{};  ///< If none, the program decides.
 };
 
 struct SettingText {

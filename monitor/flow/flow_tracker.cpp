@@ -1,5 +1,7 @@
 #include "pumpsim/monitor/flow/flow_tracker.hpp"
 
+#include "pumpsim/tlm/host/linux/system_calls.hpp"
+
 namespace pumpsim {
 namespace {
 
@@ -174,8 +176,10 @@ ComparedValue FlowTracker::comparison(const Step& step) const {
 
 void FlowTracker::host_call(const Step& step) {
   if (step.effect.semihosting) {
-    sink_register(reg::a0, step, Sink::kHostCall);
-    sink_register(reg::a1, step, Sink::kHostCall);
+    const RegSet read = step.instruction->op == Op::ecall
+                            ? system_call_registers(execution_->machine.registers_before(step))
+                            : reg::bit(reg::a0) | reg::bit(reg::a1);
+    reg::for_each(read, [&](Reg r) { sink_register(r, step, Sink::kHostCall); });
     registers_.write_clean(reg::a0);
   }
   for (const Step::HostAccess& access : step.host_accesses) {

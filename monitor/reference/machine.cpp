@@ -46,7 +46,7 @@ class Machine::Outside final : public GuestMemory, public Environment {
   }
 
   HostReply ask(const HostQuery& query) override {
-    if (query.kind == HostQuery::Kind::write) print(query.data);
+    if (query.sends_data()) print(query.data);
     return machine_.next_reply();
   }
 
@@ -54,8 +54,11 @@ class Machine::Outside final : public GuestMemory, public Environment {
   void emit(const Event& event) { add_event(step_, event); }
 
   bool access(TagCheck::Kind kind, GuestPointer pointer, u64 size) {
-    const TagCheck check{
-        .kind = kind, .address = pointer.address, .size = size, .pointer_at = pointer.held_at};
+    const TagCheck check{.kind = kind,
+                         .address = pointer.address,
+                         .size = size,
+                         .pointer_at = pointer.held_at,
+                         .pointer_in = pointer.held_in};
     if (!machine_.check_other(check, step_)) return false;
     step_.host_accesses.push_back({pointer.address, size, kind == TagCheck::Kind::host_write});
     return true;
@@ -215,6 +218,7 @@ void Machine::note_tag_activity(Step& step) {
 }
 
 inline bool Machine::is_semihosting(const Instruction& instruction) const {
+  if (instruction.op == Op::ecall) return host_.serves_ecall();
   return instruction.op == Op::ebreak && instruction.length == 4 &&
          host_.is_call({static_cast<u32>(memory.load(hart.pc - 4, 4)), instruction.bits,
                         static_cast<u32>(memory.load(hart.pc + 4, 4))});

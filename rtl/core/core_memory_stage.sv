@@ -41,6 +41,7 @@ module core_memory_stage
 
     output logic  host_probe_o,
     input  logic  host_claim_i,
+    input  logic  host_ecall_i,
     output logic  host_req_o,
     input  logic  host_ready_i,
     input  logic  host_denied_i,
@@ -75,17 +76,18 @@ module core_memory_stage
   assign commit = done_o && !trap_o;
 
   // An ebreak first asks the host whether it is a semihosting call, since otherwise it traps.
-  logic probed_q;
-  assign host_probe_o = unit == UnitEbreak && !probed_q;
-  assign host_req_o   = start && semihosting_o;
+  logic probed_q, claimed_q;
+  assign semihosting_o = claimed_q || (unit == UnitEcall && host_ecall_i);
+  assign host_probe_o  = unit == UnitEbreak && !probed_q;
+  assign host_req_o    = start && semihosting_o;
 
   always_ff @(posedge clk_i) begin
     if (!rst_ni || done_o) begin
-      probed_q      <= 1'b0;
-      semihosting_o <= 1'b0;
+      probed_q  <= 1'b0;
+      claimed_q <= 1'b0;
     end else if (host_probe_o) begin
-      probed_q      <= 1'b1;
-      semihosting_o <= host_claim_i;
+      probed_q  <= 1'b1;
+      claimed_q <= host_claim_i;
     end
   end
 
@@ -200,9 +202,10 @@ module core_memory_stage
       UnitIllegal: trap_o = 1'b1;
       UnitCsr: trap_o = csr_illegal;
       UnitEcall: begin
-        trap_o = 1'b1;
+        trap_o = !semihosting_o;
         cause_o = CauseEcall;
         trap_value_o = '0;
+        redirects = 1'b1;
       end
       UnitEbreak: begin
         trap_o = !semihosting_o;
@@ -232,7 +235,7 @@ module core_memory_stage
     if (!start) done_o = allowed;
     else if (unit == UnitDivide) done_o = divide_done;
     else if (unit == UnitFp) done_o = fp_ready_i;
-    else if (unit == UnitEbreak) done_o = host_ready_i && !host_denied_i;
+    else if (semihosting_o) done_o = host_ready_i && !host_denied_i;
     else done_o = access_done;
   end
 
@@ -261,7 +264,7 @@ module core_memory_stage
         UnitDivide: w_value_o <= quotient;
         UnitFp: w_value_o <= fp_result_i;
         UnitCsr: w_value_o <= csr_value;
-        UnitEbreak: w_value_o <= host_result_i;
+        UnitEbreak, UnitEcall: w_value_o <= host_result_i;
         default: w_value_o <= m_result_i;
       endcase
     end

@@ -116,7 +116,7 @@ module core_rvfi
           rvfi_ext_csr_wdata <= csr_written_i;
         end
         if (unit_i == UnitFp) rvfi_ext_fflags <= fp_flags_i;
-        rvfi_ext_semihosting <= unit_i == UnitEbreak;
+        rvfi_ext_semihosting <= unit_i inside {UnitEbreak, UnitEcall};
       end
     end
   end

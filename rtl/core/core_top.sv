@@ -47,8 +47,10 @@ module core_top
     input  logic  [4:0] fp_flags_i,
 
     // Semihosting: the host claims the ebreak at gate_pc_o at once, and serves it after the gate.
+    // With host_ecall_i, which holds for a whole run, it serves every ecall too.
     output logic  host_probe_o,
     input  logic  host_claim_i,
+    input  logic  host_ecall_i,
     output logic  host_req_o,
     input  logic  host_ready_i,
     input  logic  host_denied_i,
@@ -247,6 +249,7 @@ module core_top
       .fp_flags_i,
       .host_probe_o,
       .host_claim_i,
+      .host_ecall_i,
       .host_req_o,
       .host_ready_i,
       .host_denied_i,

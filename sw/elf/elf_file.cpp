@@ -22,7 +22,7 @@ Record record_at(std::string_view bytes, u64 offset) {
   return record;
 }
 
-std::string machine_name(unsigned machine) {
+std::string architecture_name(unsigned machine) {
   switch (machine) {
     case EM_386: return "x86";
     case EM_X86_64: return "x86-64";
@@ -103,7 +103,7 @@ void ElfFile::check_identity() const {
   }
   if (header.e_machine != EM_RISCV) {
     reject(fmt::format("is for {}, not RISC-V; build it with riscv64-unknown-elf-gcc",
-                       machine_name(header.e_machine)));
+                       architecture_name(header.e_machine)));
   }
   if (header.e_ident[EI_CLASS] != ELFCLASS64) {
     reject("is an RV32 program; rebuild it for RV64, for example with -march=rv64gc -mabi=lp64d");
@@ -126,7 +126,7 @@ void ElfFile::read_segments() {
   for (unsigned i = 0; i < header.e_phnum; ++i) {
     const auto segment = record_at<Elf64_Phdr>(bytes_, header.e_phoff + i * sizeof(Elf64_Phdr));
     if (segment.p_type == PT_INTERP) {
-      reject("is a dynamically linked Linux program; pumpsim runs static bare-metal programs");
+      reject("is a dynamically linked Linux program; link it with -static");
     }
     if (segment.p_type == PT_TLS) tls_bytes_ = segment.p_memsz;
     if (segment.p_type != PT_LOAD || (segment.p_memsz == 0 && segment.p_filesz == 0)) continue;
@@ -162,6 +162,8 @@ void ElfFile::read_segments() {
     segments_.push_back({address, {bytes.begin(), bytes.end()}});
     if (address != load.p_vaddr) segments_.back().run_address = load.p_vaddr;
     image_.add(load.p_vaddr, bytes);
+    if (const u64 offset = header.e_phoff - load.p_offset; offset < bytes.size())
+      program_headers_ = {address + offset, address + offset + header.e_phnum * sizeof load};
     occupied_.push_back({address, address + bytes.size()});
     if ((load.p_flags & (PF_X | PF_W)) == PF_X) {
       code_.push_back({load.p_vaddr, load.p_vaddr + bytes.size()});

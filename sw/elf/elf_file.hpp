@@ -62,6 +62,8 @@ class ElfFile {
   std::string_view bytes() const { return bytes_; }
   /// The size of a thread's copy of the thread-local variables.
   u64 tls_bytes() const { return tls_bytes_; }
+  /// Where the program headers are in memory. Empty if they are not loaded.
+  Range program_headers() const { return program_headers_; }
 
  private:
   [[noreturn]] void reject(std::string_view cause) const;
@@ -76,6 +78,7 @@ class ElfFile {
   u64 entry_ = 0;
   unsigned float_abi_bytes_ = 0;
   u64 tls_bytes_ = 0;
+  Range program_headers_;
   Image image_;
   std::vector<Segment> segments_;
   std::vector<Range> occupied_;

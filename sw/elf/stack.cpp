@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "pumpsim/tlm/base/error.hpp"
+#include "pumpsim/tlm/host/linux/process.hpp"
 
 namespace pumpsim {
 namespace {
@@ -84,6 +85,10 @@ Range find_stack(const Program& program, const ElfFile& elf, const LoadOptions& 
 
 Range find_stack(const Program& program, const ElfFile& elf, const LoadOptions& options,
                  std::optional<Range> stated, const StartUpTrial& trial) {
+  if (program.process && !stated) {
+    const Range offered = program.process->stack;
+    if (!trial.stack_top || offered.contains(*trial.stack_top - 1)) return offered;
+  }
   std::optional<u64> top = options.stack_top;
   if (!top && stated) top = stated->end;
   if (!top) top = trial.stack_top;

@@ -1,5 +1,6 @@
 #include "pumpsim/sw/elf/start_up_trial.hpp"
 
+#include "pumpsim/tlm/host/linux/process.hpp"
 #include "pumpsim/tlm/isa/hart.hpp"
 #include "pumpsim/tlm/memory/sparse_memory.hpp"
 
@@ -69,8 +70,12 @@ class Trial {
 
   /// False once the program has ended.
   bool step(const Instruction& instruction) {
-    Effect effect =
-        hart_.plan(instruction, memory_.load(hart_.pc + 4, 4) == kAfterSemihostingBreak);
+    // A Linux process has its stack by its first call; the trial has no answer for any other.
+    const bool calls_host =
+        instruction.op == Op::ecall
+            ? program_.process && hart_.registers[reg::a7] == LinuxProcess::kStartCall
+            : memory_.load(hart_.pc + 4, 4) == kAfterSemihostingBreak;
+    Effect effect = hart_.plan(instruction, calls_host);
     if (effect.next_pc == hart_.pc || (effect.trapped && !program_.is_code(effect.next_pc)))
       return false;
     if (effect.semihosting) effect.rd_value = ~u64{0};

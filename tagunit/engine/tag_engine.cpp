@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "pumpsim/tlm/host/linux/system_calls.hpp"
+
 namespace pumpsim {
 
 void TagActivity::clear() {
@@ -159,10 +161,32 @@ TagAnswer TagEngine::check(const TagCheck& check, const LabelIndex::Entry& site,
   return {answer_.allowed, answer_.digest};
 }
 
+/// A lookup reads two of the call's registers, and the last one tags its result.
+void TagEngine::host_call(const TagCheck& check) {
+  RegSet unread = check.instruction->op == Op::ecall ? system_call_registers(*check.registers)
+                                                     : reg::bit(reg::a0) | reg::bit(reg::a1);
+  first_argument_ = registers_[reg::a0];
+  query_.change_group(Opgroup::host_call);
+  while (true) {
+    for (const auto operand : {input::rs1, input::rs2}) {
+      query_.inputs[operand] = &registers_[unread != 0 ? std::countr_zero(unread) : reg::zero];
+      unread &= unread - 1;
+    }
+    if (unread == 0) return run({.rd = reg::a0}, 0);
+    extra_lookup(Opgroup::host_call, 0);
+  }
+}
+
+Tag TagEngine::host_pointer_tag(const TagCheck& check) const {
+  if (check.pointer_at != 0) return memory_.at(granule_floor(check.pointer_at));
+  if (!check.semihosting) return registers_[reg::zero];
+  if (check.instruction->op != Op::ecall) return registers_[reg::a1];
+  return check.pointer_in == reg::a0 ? first_argument_ : registers_[check.pointer_in];
+}
+
 void TagEngine::host_access(const TagCheck& check) {
   const Tag* none = registers_.data();
-  const Tag pointer = check.pointer_at != 0 ? memory_.at(granule_floor(check.pointer_at))
-                                            : registers_[check.semihosting ? reg::a1 : reg::zero];
+  const Tag pointer = host_pointer_tag(check);
   const Opgroup group =
       check.kind == TagCheck::Kind::host_read ? Opgroup::host_read : Opgroup::host_write;
   facts_ = {};
@@ -185,12 +209,8 @@ void TagEngine::special_instruction(const TagCheck& check, const LabelIndex::Ent
   if (label_in_force_ != nullptr) return labelled(check, *label_in_force_);
   if (insn.rd == reg::sp && started_) [[unlikely]]
     extra_lookup(Opgroup::set_sp, 0);
-  if (check.semihosting) [[unlikely]] {
-    query_.change_group(Opgroup::host_call);
-    query_.inputs[input::rs1] = &registers_[reg::a0];
-    query_.inputs[input::rs2] = &registers_[reg::a1];
-    return run({.rd = reg::a0}, 0);
-  }
+  if (check.semihosting) [[unlikely]]
+    return host_call(check);
   if (promotes(site)) return run_and_promote(check, *site.provenance);
   run(insn, check.address);
 }

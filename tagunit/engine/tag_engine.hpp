@@ -43,8 +43,8 @@ class TagEngine : private MicroOpSink {
   bool is_ordinary(const TagCheck& check, const LabelIndex::Entry& site) const {
     const Instruction& instruction = *check.instruction;
     return site.label == nullptr && site.in_code && instruction.rd != reg::sp &&
-           instruction.op != Op::ebreak && instruction.op != Op::mret &&
-           check.pc != start_up_.main && !promotes(site);
+           instruction.op != Op::ebreak && instruction.op != Op::ecall &&
+           instruction.op != Op::mret && check.pc != start_up_.main && !promotes(site);
   }
   /// Nothing is checked from a trap to its mret.
   bool in_trap_handler() const { return in_trap_handler_; }
@@ -97,6 +97,8 @@ class TagEngine : private MicroOpSink {
            !policy_->clauses(Opgroup::promote).empty();
   }
   void set_query(const TagCheck& check, const Operands& operands, u64 sp);
+  void host_call(const TagCheck& check);
+  Tag host_pointer_tag(const TagCheck& check) const;
   void host_access(const TagCheck& check);
   void finish_sp_load(const TagCheck& next);
   void labelled(const TagCheck& check, const Label& label);
@@ -191,6 +193,7 @@ class TagEngine : private MicroOpSink {
   Query query_;
   const Action* last_action_ = nullptr;
   Tag facts_;
+  Tag first_argument_;  ///< Of a host call, whose result has a0 by the time of its accesses.
   u8 fresh_colours_taken_ = 0;
   TagAnswer answer_;
   TagActivity activity_;

@@ -108,6 +108,24 @@ RunRequest run_request(const Arguments& arguments) {
   return request;
 }
 
+EnvironmentConfig environment_config(const Arguments& arguments, const Program& program) {
+  EnvironmentConfig outside{
+      stdout, stdin, fmt::format("{}", fmt::join(arguments.after_dashes, " ")), {}};
+  if (arguments.has("host-dir")) outside.host_dir = arguments.text("host-dir");
+  outside.arguments = arguments.after_dashes;
+  outside.variables = arguments.all("env");
+  outside.errors = stderr;
+  for (const std::string& variable : outside.variables) {
+    if (variable.starts_with('=') || variable.find('=') == std::string::npos)
+      throw InputError(fmt::format("--env takes NAME=VALUE, not '{}'", variable));
+    if (program.machine != MachineKind::linux_) {
+      throw InputError(fmt::format("{}: --env is for Linux programs, and this one's machine is {}",
+                                   program.name, machine_name(program.machine)));
+    }
+  }
+  return outside;
+}
+
 Status run_program(const Arguments& arguments) {
   const Operands operands(arguments.positional);
   RunRequest request = run_request(arguments);
@@ -120,10 +138,7 @@ Status run_program(const Arguments& arguments) {
 
   std::optional<SignatureDump> signature;
   if (!operands.signature_file.empty()) signature.emplace(program, operands.signature_granularity);
-  EnvironmentConfig outside{
-      stdout, stdin, fmt::format("{}", fmt::join(arguments.after_dashes, " ")), {}};
-  if (arguments.has("host-dir")) outside.host_dir = arguments.text("host-dir");
-  RealEnvironment environment(outside);
+  RealEnvironment environment(environment_config(arguments, program));
   request.environment = &environment;
   InstructionLogs logs(arguments, request);
 
@@ -166,7 +181,10 @@ Command run_command() {
        on_deny_option(),
        max_cycles_option(),
        observe_option(),
+       machine_option(),
        {"host-dir", "DIR", "Let the program use files under this folder"},
+       {"env", "NAME=VALUE", "A variable of a Linux program's environment; may be repeated", "",
+        true},
        {"log-commits", "", "Log what each instruction wrote, as Spike's --log-commits does"},
        {"log-instructions", "", "Log each instruction and trap, as Spike's -l does", "", false,
         'l'},

@@ -48,6 +48,11 @@ Option observe_option() {
   return {"observe", "LIST", "Symbols whose stores are events too; 'public' for all public memory"};
 }
 
+Option machine_option() {
+  return {"machine", "auto|bare|virt|linux",
+          "What surrounds the core; by default the ELF file decides"};
+}
+
 std::vector<Option> measurement_options() {
   return {{"warmup", "N", "Also report the run without its first N instructions"},
           {"roi", "FUNCTION|N",
@@ -93,6 +98,8 @@ std::vector<SettingText> single_setting_changes(const Arguments& arguments) {
                        fmt::format("{}", fmt::join(split_list(arguments.text("observe")), " ")),
                        "--observe"});
   }
+  if (arguments.has("machine"))
+    changes.push_back({"host.machine", arguments.text("machine"), "--machine"});
   for (const std::string& text : arguments.all("set"))
     changes.push_back(split_setting(text, "--set"));
   if (arguments.has("warmup"))

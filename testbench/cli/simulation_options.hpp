@@ -12,6 +12,7 @@ Option max_cycles_option();
 Option on_deny_option();
 Option strict_option();
 Option observe_option();
+Option machine_option();
 /// --warmup, --roi and --profile.
 std::vector<Option> measurement_options();
 std::vector<Option> setting_options();

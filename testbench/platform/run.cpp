@@ -6,6 +6,7 @@
 
 #include "pumpsim/testbench/platform/simulator.hpp"
 #include "pumpsim/tlm/base/error.hpp"
+#include "pumpsim/tlm/host/linux/linux_host.hpp"
 
 namespace pumpsim {
 
@@ -58,6 +59,8 @@ HostConfig host_config(const RunRequest& request) {
   if (const Symbol* tohost = request.program->find_symbol("tohost")) host.tohost = tohost->address;
   if (const Symbol* fromhost = request.program->find_symbol("fromhost"))
     host.fromhost = fromhost->address;
+  if (request.program->process && !host.implementation)
+    host.implementation = make_linux_host(request.program->process, host.clock_hz);
   return host;
 }
 
@@ -101,6 +104,7 @@ LoadOptions load_options(const Settings& settings) {
   LoadOptions options;
   if (settings.stack_top != 0) options.stack_top = settings.stack_top;
   if (settings.stack_size != 0) options.stack_size = settings.stack_size;
+  options.machine = settings.machine;
   return options;
 }
 

@@ -68,6 +68,7 @@ struct RunResult {
   std::string bus_error{};  ///< If the trap that ended it was one: what failed, and why.
   std::vector<DeviceStats> devices{};
   u64 baseline_device_cycles = 0;
+  std::vector<std::string> notes{};  ///< What went wrong and what to do. They change no verdict.
 
   std::vector<Property> violated() const;
   Status status() const;

@@ -146,6 +146,7 @@ Json run_json(const RunRequest& request, const RunResult& result) {
                {"program", program.name},
                {"policy", request.policy->name()},
                {"core", core_name(request.core)},
+               {"machine", machine_name(program.machine)},
                {"on_deny", continues ? "continue" : "stop"},
                {"max_cycles", request.settings.core.max_cycles},
                {"status", result.status()},
@@ -160,6 +161,7 @@ Json run_json(const RunRequest& request, const RunResult& result) {
   json["labels"] = labels_json(program);
   json["caveats"] = result.caveats;
   for (const std::string& reason : reasons_unchecked(result)) json["caveats"].push_back(reason);
+  json["notes"] = result.notes;
   json["trusted"] = Json::array();
   for (const Trusted& part : result.trusted)
     json["trusted"].push_back({{"what", part.what}, {"instructions", part.instructions}});

@@ -123,6 +123,7 @@ std::string trust_text(const RunResult& result) {
     parts.push_back(fmt::format("{} ({})", part.what, counted(part.instructions, "instruction")));
   std::string text = report_row("trusted", fmt::format("{}", fmt::join(parts, ", ")));
   for (const std::string& caveat : result.caveats) text += report_row("caveat", caveat);
+  for (const std::string& note : result.notes) text += report_row("note", note);
   return text;
 }
 
@@ -187,6 +188,7 @@ std::string run_text(const RunRequest& request, const RunResult& result) {
   const std::string explanation = explanation_text(request, result);
   return fmt::format("{}: policy {}, {} core, {} keys\n", request.program->name,
                      request.policy->name(), core_name(request.core), kKeyFormNames[keys]) +
+         report_row("machine", std::string(machine_name(request.program->machine))) +
          report_row("end", end_text(request, result)) + cost_text(request, result) +
          devices_text(result) + labels_text(*request.program) +
          (result.findings ? verdicts_text(*result.findings)

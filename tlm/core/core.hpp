@@ -47,6 +47,8 @@ class Core : public sc_core::sc_module {
   bool running() const { return running_; }
   const sc_core::sc_event& run_ended() const { return run_ended_; }
 
+  const Host& host() const { return host_; }
+
   /// Rethrows anything that was thrown during the run, such as a BusError.
   const CoreResult& result() const;
   /// How far the run has got, or had got when something was thrown. Of `last`, the pc is set.

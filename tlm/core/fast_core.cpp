@@ -138,7 +138,10 @@ void FastCore::retire_denied(const Site& site) {
 [[gnu::noinline]] void FastCore::uncommon_step(Site& site) {
   const Instruction& instruction = site.instruction;
   Effect& effect = retirement_.effect;
-  hart_.plan(instruction, instruction.op == Op::ebreak && is_host_call(hart_.pc), effect);
+  const bool calls_host = instruction.op == Op::ecall
+                              ? host().serves_ecall()
+                              : instruction.op == Op::ebreak && is_host_call(hart_.pc);
+  hart_.plan(instruction, calls_host, effect);
   if (Hart::reads_clock(instruction)) note_clock_read();
   advance(pipeline_.uncommon(instruction, effect));
   if (!execute(site, effect)) return retire_denied(site);

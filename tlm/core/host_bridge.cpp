@@ -44,6 +44,7 @@ class Core::HostBridge : public GuestMemory, public Environment {
     request.kind = kind;
     request.address = pointer.address;
     request.pointer_at = pointer.held_at;
+    request.pointer_in = pointer.held_in;
     request.size = size;
     const Verdict verdict = core_.send_check(delay_);
     delay_ += verdict.delay;

@@ -15,7 +15,7 @@ void PipelineEstimate::Stretch::add(const Instruction& instruction) {
 u64 PipelineEstimate::uncommon(const Instruction& instruction, const Effect& effect) {
   constexpr u64 kFlushCycles = 3, kDivideCycles = 33, kWordDivideCycles = 17;
   const Op op = instruction.op;
-  if (effect.trapped || op == Op::ebreak || op == Op::mret || op == Op::fence_i)
+  if (effect.trapped || effect.semihosting || op == Op::mret || op == Op::fence_i)
     return kFlushCycles + (op == Op::ebreak ? 1 : 0);
   writes_late(effect.rd);
   switch (instruction.op_class) {

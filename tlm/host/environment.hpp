@@ -21,11 +21,34 @@ struct HostQuery {
     length,
     remove,
     rename,  ///< `data` is the old path and the new one, and `number` is where the new one starts.
+    arguments,      ///< The reply has each with a zero byte after it.
+    variables,      ///< Those of the environment, as NAME=VALUE, likewise.
+    console_fill,   ///< As console_read, but a line's end stops it only at a terminal.
+    console_error,  ///< Writes `data` to standard error.
+    status,         ///< Of a path. The reply is its length, with the data kFolder for a folder.
+    list,           ///< A folder's names in order, each after kFolder or kFile and before a zero.
+    make_folder,
+    remove_folder,
+    truncate,
   };
+  static constexpr char kFile = 'f', kFolder = 'd';
+
   Kind kind = Kind::cycles;
   u64 handle = 0;
   u64 number = 0;         ///< A count, a position or a mode.
   std::string_view data;  ///< A path, or the bytes to write.
+
+  bool has_path() const {
+    return kind == Kind::open || kind == Kind::remove || kind == Kind::rename ||
+           (kind >= Kind::status && kind <= Kind::remove_folder);
+  }
+  /// Whether the outside world keeps `data`, as a file's contents or name.
+  bool sends_data() const {
+    constexpr u64 kFirstCreatingMode = 4;
+    if (kind == Kind::open) return number >= kFirstCreatingMode;
+    if (kind == Kind::status || kind == Kind::list) return false;
+    return kind == Kind::write || kind == Kind::console_error || has_path();
+  }
 };
 
 struct HostReply {

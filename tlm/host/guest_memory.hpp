@@ -12,8 +12,9 @@ namespace pumpsim {
 struct GuestPointer {
   u64 address = 0;
   u64 held_at = 0;  ///< Where in memory the host found it; 0 for the call's own parameter.
+  u8 held_in = 0;   ///< For a parameter of an ecall: its register.
 
-  GuestPointer operator+(u64 offset) const { return {address + offset, held_at}; }
+  GuestPointer operator+(u64 offset) const { return {address + offset, held_at, held_in}; }
 };
 
 /// Guest memory as a host call sees it. An access fails if the policy denies it to the caller.
@@ -45,6 +46,16 @@ class GuestAccess {
     std::string text(std::min(count, kMaxHostTransfer), '\0');
     if (count != 0 && !memory_.read(address, {reinterpret_cast<u8*>(text.data()), text.size()}))
       throw Denied{};
+    return text;
+  }
+  /// Up to a zero byte, or of `limit` bytes if none comes before.
+  std::string c_string(GuestPointer address, u64 limit = kMaxHostTransfer) const {
+    std::string text;
+    while (text.size() < limit) {
+      const char next = bytes(address + text.size(), 1)[0];
+      if (next == '\0') break;
+      text += next;
+    }
     return text;
   }
   void set_word(GuestPointer address, u64 value) const {

@@ -24,6 +24,8 @@ class Host {
   Host& operator=(Host&&) = default;
 
   bool is_call(const HostInterface::CallSite& site) const { return host_->is_call(site); }
+  bool serves_ecall() const { return host_->serves_ecall(); }
+  HostInterface::Remarks remarks() const { return host_->remarks(); }
   /// Returns the new a0, or nothing if an access was denied.
   std::optional<u64> call(const RegisterFile& registers, GuestMemory& memory,
                           Environment& environment);

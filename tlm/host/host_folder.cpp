@@ -1,5 +1,6 @@
 #include "pumpsim/tlm/host/host_folder.hpp"
 
+#include <dirent.h>
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <sys/stat.h>
@@ -36,7 +37,11 @@ HostFolder::HostFolder(const std::filesystem::path& root)
 HostReply HostFolder::ask(const HostQuery& query) {
   switch (query.kind) {
     case HostQuery::Kind::open: return {open(query.data, query.number), {}};
-    case HostQuery::Kind::remove: return {remove(query.data), {}};
+    case HostQuery::Kind::remove: return {remove(query.data, 0), {}};
+    case HostQuery::Kind::remove_folder: return {remove(query.data, AT_REMOVEDIR), {}};
+    case HostQuery::Kind::make_folder: return {make_folder(query.data), {}};
+    case HostQuery::Kind::status: return status(query.data);
+    case HostQuery::Kind::list: return list(query.data);
     case HostQuery::Kind::rename:
       return {rename(query.data.substr(0, query.number), query.data.substr(query.number)), {}};
     default: return use_open_file(query);
@@ -77,10 +82,50 @@ i64 HostFolder::open(std::string_view path, u64 mode) {
   return static_cast<i64>(next_handle_++);
 }
 
-i64 HostFolder::remove(std::string_view path) const {
+i64 HostFolder::remove(std::string_view path, int flags) const {
   const Place place = resolve(path);
   if (place.error != 0) return -place.error;
-  return or_minus_errno(::unlinkat(place.folder.get(), place.name.c_str(), 0));
+  return or_minus_errno(::unlinkat(place.folder.get(), place.name.c_str(), flags));
+}
+
+i64 HostFolder::make_folder(std::string_view path) const {
+  const Place place = resolve(path);
+  if (place.error != 0) return -place.error;
+  return or_minus_errno(::mkdirat(place.folder.get(), place.name.c_str(), 0777));
+}
+
+HostReply HostFolder::status(std::string_view path) const {
+  const Place place = resolve(path);
+  if (place.error != 0) return {-place.error, {}};
+  struct stat found {};
+  if (::fstatat(place.folder.get(), place.name.c_str(), &found, AT_SYMLINK_NOFOLLOW) != 0)
+    return {-last_error(), {}};
+  if (S_ISDIR(found.st_mode)) return {0, {HostQuery::kFolder}};
+  return S_ISREG(found.st_mode) ? HostReply{found.st_size, {HostQuery::kFile}}
+                                : HostReply{-EACCES, {}};
+}
+
+// Sorted, since the host's own order differs from one copy of a folder to the next.
+HostReply HostFolder::list(std::string_view path) const {
+  const Place place = resolve(path);
+  if (place.error != 0) return {-place.error, {}};
+  const int opened = ::openat(place.folder.get(), place.name.c_str(),
+                              O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+  if (opened < 0) return {-last_error(), {}};
+  const std::unique_ptr<DIR, int (*)(DIR*)> folder(::fdopendir(opened), ::closedir);
+  if (!folder) {
+    ::close(opened);
+    return {-EIO, {}};
+  }
+  std::map<std::string, char> kinds;
+  while (const dirent* entry = ::readdir(folder.get())) {
+    struct stat found {};
+    ::fstatat(opened, entry->d_name, &found, AT_SYMLINK_NOFOLLOW);
+    kinds[entry->d_name] = S_ISDIR(found.st_mode) ? HostQuery::kFolder : HostQuery::kFile;
+  }
+  HostReply reply;
+  for (const auto& [name, kind] : kinds) reply.data += kind + name + '\0';
+  return reply;
 }
 
 i64 HostFolder::rename(std::string_view from, std::string_view to) const {
@@ -121,6 +166,9 @@ HostReply HostFolder::use_open_file(const HostQuery& query) {
     case HostQuery::Kind::seek:
       if (::lseek(file, static_cast<off_t>(query.number), SEEK_SET) < 0)
         reply.value = -last_error();
+      break;
+    case HostQuery::Kind::truncate:
+      reply.value = or_minus_errno(::ftruncate(file, static_cast<off_t>(query.number)));
       break;
     case HostQuery::Kind::length: {
       struct stat status {};

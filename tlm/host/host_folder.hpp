@@ -50,7 +50,10 @@ class HostFolder {
   static i64 write(const OpenFile& file, std::string_view bytes);
   Place resolve(std::string_view path) const;
   i64 open(std::string_view path, u64 mode);
-  i64 remove(std::string_view path) const;
+  i64 remove(std::string_view path, int flags) const;
+  i64 make_folder(std::string_view path) const;
+  HostReply status(std::string_view path) const;
+  HostReply list(std::string_view path) const;
   i64 rename(std::string_view from, std::string_view to) const;
   HostReply use_open_file(const HostQuery& query);
 

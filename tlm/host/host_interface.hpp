@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <vector>
 
 #include "pumpsim/tlm/host/environment.hpp"
 #include "pumpsim/tlm/host/guest_memory.hpp"
@@ -37,13 +38,23 @@ class HostInterface {
   virtual ~HostInterface() = default;
   virtual std::unique_ptr<HostInterface> clone() const = 0;
 
+  /// Whether this ebreak is a call.
   virtual bool is_call(const CallSite& site) const = 0;
+  /// Whether every ecall is one. It may use only the registers of system_call_registers().
+  virtual bool serves_ecall() const { return false; }
   /// Returns the new a0.
   virtual u64 call(const RegisterFile& registers, GuestAccess guest, Environment& environment) = 0;
 
   /// May change in call() and in observe().
   virtual Watch watch() const = 0;
   virtual void observe(const Effect& effect, GuestAccess guest, Environment& environment) = 0;
+
+  /// What the report should say of the calls so far.
+  struct Remarks {
+    std::vector<std::string> caveats;  ///< Where the host did less than the program asked.
+    std::vector<std::string> notes;
+  };
+  virtual Remarks remarks() const { return {}; }
 };
 
 }  // namespace pumpsim

@@ -1,9 +1,12 @@
 #include "pumpsim/tlm/host/real_environment.hpp"
 
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <cerrno>
 #include <cstring>
+#include <iterator>
+#include <sstream>
 
 #include "pumpsim/tlm/base/error.hpp"
 
@@ -15,6 +18,20 @@ void console_failed(std::FILE* console) {
   throw InputError(fmt::format("{}: cannot write: {}",
                                console == stdout ? "standard output" : "the program's console",
                                std::strerror(errno)));
+}
+
+bool is_terminal(std::FILE* file) { return file != nullptr && ::isatty(::fileno(file)) != 0; }
+
+std::vector<std::string> arguments_of(const EnvironmentConfig& config) {
+  if (!config.arguments.empty()) return config.arguments;
+  std::istringstream words(config.command_line);
+  return {std::istream_iterator<std::string>(words), {}};
+}
+
+std::string zero_terminated(const std::vector<std::string>& texts) {
+  std::string all;
+  for (const std::string& text : texts) all += text + '\0';
+  return all;
 }
 
 }  // namespace
@@ -32,6 +49,13 @@ void RealEnvironment::print(std::string_view bytes) {
   }
 }
 
+void RealEnvironment::print_error(std::string_view bytes) {
+  if (config_.errors == nullptr) return print(bytes);
+  flush_console();  // The two may be one file.
+  std::fwrite(bytes.data(), 1, bytes.size(), config_.errors);
+  if (std::ferror(config_.errors) != 0) console_failed(config_.errors);
+}
+
 void RealEnvironment::exit(i64 code) {
   exit_code_ = code;
   flush_console();
@@ -41,17 +65,22 @@ HostReply RealEnvironment::ask(const HostQuery& query) {
   switch (query.kind) {
     case HostQuery::Kind::cycles: return {};
     case HostQuery::Kind::command_line: return {0, config_.command_line};
-    case HostQuery::Kind::console_read: return read_console(query.number);
+    case HostQuery::Kind::console_read: return read_console(query.number, true);
+    case HostQuery::Kind::console_fill:
+      return read_console(query.number, is_terminal(config_.input));
+    case HostQuery::Kind::console_error: print_error(query.data); return {};
+    case HostQuery::Kind::arguments: return {0, zero_terminated(arguments_of(config_))};
+    case HostQuery::Kind::variables: return {0, zero_terminated(config_.variables)};
     default: return folder_ ? folder_->ask(query) : HostReply{-EACCES, {}};
   }
 }
 
-// A line at a time, as a terminal gives it, so that a run does not depend on how a pipe was filled.
-HostReply RealEnvironment::read_console(u64 count) const {
+// It never takes just what is there, so that a run does not depend on how a pipe was filled.
+HostReply RealEnvironment::read_console(u64 count, bool stops_at_newline) const {
   if (config_.input == nullptr) return {};
   flush_console();  // a prompt has no newline
   std::string line;
-  while (line.size() < count && !line.ends_with('\n')) {
+  while (line.size() < count && !(stops_at_newline && line.ends_with('\n'))) {
     const int next = std::fgetc(config_.input);
     if (next == EOF) break;
     line += static_cast<char>(next);

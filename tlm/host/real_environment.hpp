@@ -2,6 +2,7 @@
 
 #include <cstdio>
 #include <optional>
+#include <vector>
 
 #include "pumpsim/tlm/host/host_folder.hpp"
 
@@ -13,6 +14,10 @@ struct EnvironmentConfig {
   /// The arguments, joined by spaces. picolibc supplies argv[0] itself.
   std::string command_line;
   std::optional<std::filesystem::path> host_dir;  ///< Without it, every file is refused.
+  /// For a Linux program, which gets them whole. If empty, it gets the words of `command_line`.
+  std::vector<std::string> arguments{};
+  std::vector<std::string> variables{};  ///< A Linux program's environment, as NAME=VALUE.
+  std::FILE* errors = nullptr;           ///< Its standard error. If null, that is the console.
 };
 
 /// The console, the command line and the files that the user has granted.
@@ -36,7 +41,8 @@ class RealEnvironment : public Environment {
   std::optional<i64> exit_code() const { return exit_code_; }
 
  private:
-  HostReply read_console(u64 count) const;
+  HostReply read_console(u64 count, bool stops_at_newline) const;
+  void print_error(std::string_view bytes);
 
   EnvironmentConfig config_;
   std::optional<HostFolder> folder_;

@@ -16,16 +16,6 @@ constexpr std::string_view kFeatures = "SHFB\x03";
 constexpr u64 kFirstWriteMode = 4, kModeCount = 12;
 constexpr u64 kMaxHandles = 256;
 
-std::string read_c_string(GuestPointer address, GuestAccess guest) {
-  std::string text;
-  while (text.size() < kMaxHostTransfer) {
-    const char next = guest.bytes(address + text.size(), 1)[0];
-    if (next == '\0') break;
-    text += next;
-  }
-  return text;
-}
-
 }  // namespace
 
 struct Semihosting::Request {
@@ -53,7 +43,7 @@ u64 Semihosting::call(u64 operation, u64 parameter, GuestAccess guest, Environme
     case Call::open: return open(request);
     case Call::close: return close(request);
     case Call::write_char: environment.print(guest.bytes(request.block, 1)); return 0;
-    case Call::write_string: environment.print(read_c_string(request.block, guest)); return 0;
+    case Call::write_string: environment.print(guest.c_string(request.block)); return 0;
     case Call::write: return write(request);
     case Call::read: return read(request);
     case Call::read_char: {

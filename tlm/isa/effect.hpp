@@ -22,7 +22,7 @@ struct Effect {
   u8 fflags = 0;  ///< The FP flags that it raised.
   u8 trap_cause = 0;
   bool trapped = false;      ///< Then only pc, next_pc, bits and the trap fields are set.
-  bool semihosting = false;  ///< An ebreak that the host serves. rd is a0.
+  bool semihosting = false;  ///< An ebreak or ecall that the host serves. rd is a0.
 
   bool operator==(const Effect&) const = default;
 };

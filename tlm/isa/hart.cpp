@@ -142,8 +142,10 @@ void Hart::plan_fp(const Instruction& instruction, Effect& effect) const {
 
 void Hart::plan_system(const Instruction& instruction, bool semihosting, Effect& effect) const {
   switch (instruction.op) {
-    case Op::ecall: return plan_trap(TrapCause::ecall, 0, effect);
+    case Op::ecall:
     case Op::ebreak:
+      if (!semihosting && instruction.op == Op::ecall)
+        return plan_trap(TrapCause::ecall, 0, effect);
       if (!semihosting || instruction.length == 2)
         return plan_trap(TrapCause::breakpoint, pc, effect);
       effect.semihosting = true;

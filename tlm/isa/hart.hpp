@@ -22,8 +22,8 @@ class Hart {
   RegisterFile registers{};
   CsrFile csrs;
 
-  /// Changes nothing. `semihosting` says that the instruction, if an ebreak, has the marker
-  /// instructions around it; the caller then puts the host's answer in rd_value.
+  /// Changes nothing. `semihosting` says that the instruction, if an ebreak or an ecall, is a host
+  /// call; the caller then puts the host's answer in rd_value.
   Effect plan(const Instruction& instruction, bool semihosting = false) const {
     Effect effect;
     plan(instruction, semihosting, effect);

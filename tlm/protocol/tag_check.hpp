@@ -15,7 +15,7 @@ struct TagCheck {
   };
 
   Kind kind = Kind::instruction;
-  bool semihosting = false;  ///< An ebreak that reads a0 and a1 and writes a0.
+  bool semihosting = false;  ///< A host call, which writes a0. An ebreak reads a0 and a1.
   u64 pc = 0;
   u64 next_pc = 0;
   u64 address = 0;
@@ -24,7 +24,8 @@ struct TagCheck {
   u64 result = 0;      ///< The value for rd; valid for OpClass::alu only.
   const Instruction* instruction = nullptr;
   const RegisterFile* registers = nullptr;  ///< As they are before the instruction.
-  u64 retired = 0;  ///< How many instructions came before it. Only the report uses this.
+  u64 retired = 0;     ///< How many instructions came before it. Only the report uses this.
+  Reg pointer_in = 0;  ///< For a parameter of an ecall: its register.
 };
 
 struct TagAnswer {

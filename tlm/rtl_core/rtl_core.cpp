@@ -102,6 +102,7 @@ class RtlCore::Harness {
     core_.model_->make_current();
     withhold_answers();
     pins_.boot_addr_i = core_.config().entry;
+    pins_.host_ecall_i = core_.host().serves_ecall();
     pins_.rst_ni = 0;
     pins_.clk_i = 0;
     pins_.eval();

@@ -1,0 +1,157 @@
+#include "pumpsim/tlm/host/linux/address_space.hpp"
+
+#include <cerrno>
+
+#include "pumpsim/tlm/host/linux/call.hpp"
+
+namespace pumpsim::linux_host {
+namespace {
+
+/// Where mmap puts things: the upper half of the address space, well clear of the stack.
+constexpr Range kMappingArea = {u64{1} << 37, (u64{1} << 38) - (u64{4} << 30)};
+/// The most that one request gets, as on a machine with this much memory and swap.
+constexpr u64 kMaxRequestBytes = u64{64} << 30;
+/// A fresh address needs no clearing, but what lay at the old one still takes up the host's memory.
+constexpr u64 kReleasedBeforeReuse = 256 << 20;
+
+Range pages_from(u64 address, u64 bytes) {
+  if (address != page_floor(address) || bytes == 0) throw Failure{EINVAL};
+  if (bytes > kMappingArea.end || address > ~(2 * kMappingArea.end)) throw Failure{ENOMEM};
+  return {address, address + page_ceil(bytes)};
+}
+
+}  // namespace
+
+void Ranges::add(Range range) {
+  if (range.empty()) return;
+  auto next = begin_by_end_.lower_bound(range.begin);
+  for (; next != begin_by_end_.end() && next->second <= range.end; next = begin_by_end_.erase(next))
+    range = {std::min(range.begin, next->second), std::max(range.end, next->first)};
+  begin_by_end_[range.end] = range.begin;
+}
+
+void Ranges::remove(Range range) {
+  if (range.empty()) return;
+  add(range);
+  const auto whole = begin_by_end_.upper_bound(range.begin);
+  const auto [end, begin] = *whole;
+  begin_by_end_.erase(whole);
+  add({begin, range.begin});
+  add({range.end, end});
+}
+
+std::vector<Range> Ranges::within(Range range) const {
+  std::vector<Range> parts;
+  if (range.empty()) return parts;
+  for (auto next = begin_by_end_.upper_bound(range.begin);
+       next != begin_by_end_.end() && next->second < range.end; ++next)
+    parts.push_back(range & Range{next->second, next->first});
+  return parts;
+}
+
+AddressSpace::AddressSpace(const LinuxProcess& process)
+    : heap_start_(process.heap_start), heap_end_(heap_start_), next_fresh_(kMappingArea.begin) {
+  for (const Range segment : process.segments)
+    mapped_.add({page_floor(segment.begin), page_ceil(segment.end)});
+  mapped_.add(process.stack);
+  mapped_.add(process.argument_area());
+  ever_mapped_ = mapped_;
+}
+
+u64 AddressSpace::mapped_bytes(u64 address, u64 count) const {
+  const std::vector<Range> parts = mapped_.within({address, address + std::min(count, ~address)});
+  return !parts.empty() && parts[0].begin == address ? parts[0].size() : 0;
+}
+
+u64 AddressSpace::brk(const Call& call) {
+  const u64 end = call[0];
+  const Range more{page_ceil(heap_end_), page_ceil(end)};
+  if (end < heap_start_ || end - heap_start_ > kMaxRequestBytes || !is_free(more)) return heap_end_;
+  take(call, more);
+  anonymous_.add(more);
+  mapped_.remove({more.end, more.begin});
+  return heap_end_ = end;
+}
+
+Range AddressSpace::map(const Call& call) {
+  constexpr u64 kSharingMask = 3, kFixed = 0x10, kAnonymous = 0x20, kFixedNoReplace = 0x100000;
+  const u64 flags = call[3];
+  const bool is_fixed = (flags & (kFixed | kFixedNoReplace)) != 0;
+  if ((flags & kSharingMask) == 0) throw Failure{EINVAL};
+  Range pages = pages_from(is_fixed ? call[0] : page_floor(call[0]), call[1]);
+  if (pages.size() > kMaxRequestBytes) throw Failure{ENOMEM};
+  if ((flags & kFixedNoReplace) != 0 && !is_free(pages)) throw Failure{EEXIST};
+  if (is_fixed && pages.begin == 0) throw Failure{EPERM};
+  if (!is_fixed && (pages.begin == 0 || !is_free(pages))) pages = find_room(pages.size());
+  take(call, pages);
+  (flags & kAnonymous) != 0 ? anonymous_.add(pages) : anonymous_.remove(pages);
+  return pages;
+}
+
+u64 AddressSpace::munmap(const Call& call) {
+  release(pages_from(call[0], call[1]));
+  return 0;
+}
+
+u64 AddressSpace::mremap(const Call& call) {
+  constexpr u64 kMayMove = 1;
+  if (call[3] > kMayMove) call.refuse("mremap to a chosen address", EINVAL, "EINVAL");
+  const Range old = pages_from(call[0], call[1]);
+  Range pages = pages_from(call[0], call[2]);
+  call.require_mapped({old.begin}, old.size());
+  if (pages.size() > kMaxRequestBytes) throw Failure{ENOMEM};
+  if (const Range more{old.end, pages.end}; is_free(more)) {
+    take(call, more);
+    anonymous_.add(more);
+    release({pages.end, old.end});
+    return old.begin;
+  }
+  if (call[3] != kMayMove) throw Failure{ENOMEM};
+  pages = find_room(pages.size());
+  take(call, pages);
+  anonymous_.add(pages);
+  for (u64 done = 0; done < old.size(); done += LinuxProcess::kPageBytes) {
+    const std::string page = call.read(call.pointer(0) + done, LinuxProcess::kPageBytes);
+    if (page.find_first_not_of('\0') != std::string::npos) call.write({pages.begin + done}, page);
+  }
+  release(old);
+  return pages.begin;
+}
+
+u64 AddressSpace::madvise(const Call& call) {
+  constexpr i32 kDontNeed = 4;
+  if (call[1] == 0) return 0;
+  const Range pages = pages_from(call[0], call[1]);
+  if (mapped_bytes(pages.begin, pages.size()) != pages.size()) throw Failure{ENOMEM};
+  if (call.integer(2) != kDontNeed) return 0;
+  if (anonymous_.within(pages) != std::vector{pages})
+    call.refuse("MADV_DONTNEED on what brk or an anonymous mmap did not make", EINVAL, "EINVAL");
+  call.clear(pages);
+  return 0;
+}
+
+Range AddressSpace::find_room(u64 bytes) {
+  const bool reuses =
+      released_bytes_ > kReleasedBeforeReuse || next_fresh_ + bytes > kMappingArea.end;
+  u64 begin = reuses ? kMappingArea.begin : next_fresh_;
+  for (const Range taken : mapped_.within({begin, kMappingArea.end})) {
+    if (taken.begin - begin >= bytes) break;
+    begin = page_ceil(taken.end);
+  }
+  if (begin + bytes > kMappingArea.end) throw Failure{ENOMEM};
+  next_fresh_ = std::max(next_fresh_, begin + bytes);
+  return {begin, begin + bytes};
+}
+
+void AddressSpace::take(const Call& call, Range pages) {
+  for (const Range used : ever_mapped_.within(pages)) call.clear(used);
+  mapped_.add(pages);
+  ever_mapped_.add(pages);
+}
+
+void AddressSpace::release(Range pages) {
+  for (const Range part : mapped_.within(pages)) released_bytes_ += part.size();
+  mapped_.remove(pages);
+}
+
+}  // namespace pumpsim::linux_host
