@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "pumpsim/tlm/host/linux/process.hpp"
+
 namespace pumpsim {
 namespace {
 
@@ -61,6 +63,7 @@ void LabelAudit::observe(const Step& step) {
         program_->describe(effect.pc), program_->stack.begin, program_->stack.end));
   }
   if (program_->assumptions == nullptr) return;
+  if (execution_->machine.steps <= LinuxProcess::kStartInstructions && program_->process) return;
 
   const Site* site = site_at(effect.pc);
   if (site != nullptr && site->bits != effect.bits) [[unlikely]]

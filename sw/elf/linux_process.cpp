@@ -40,8 +40,8 @@ bool ends_by_system_call(const Program& program, const Image& image) {
 
 /// The instructions, and then the two addresses that they load.
 std::vector<u8> start_code(const LinuxProcess& process) {
-  constexpr i32 kFpuInitial = 0x2000, kCodeBytes = 32;
-  const std::array<Instruction, kCodeBytes / 4> code = {
+  constexpr i32 kFpuInitial = 0x2000, kCodeBytes = 4 * LinuxProcess::kStartInstructions;
+  const std::array<Instruction, LinuxProcess::kStartInstructions> code = {
       make_instruction(Op::lui, reg::t1, 0, 0, kFpuInitial),
       make_instruction(Op::csrrs, reg::zero, reg::t1, 0, csr::mstatus),
       make_instruction(Op::auipc, reg::t1),

@@ -17,6 +17,7 @@ struct LinuxProcess {
   static constexpr u64 kDefaultStackBytes = 8 << 20;
   /// The system call, of no kernel, by which the code before the entry point has them written.
   static constexpr u64 kStartCall = 2047;
+  static constexpr u64 kStartInstructions = 8;  ///< Of that code.
 
   std::string name;  ///< argv[0]
   u64 entry = 0;
