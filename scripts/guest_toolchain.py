@@ -25,7 +25,7 @@ class ToolError(Exception):
 
 @dataclass(frozen=True)
 class Setting:
-    """One way to compile. Clang's objects are linked by lld."""
+    """One way to compile. Clang's objects are linked by lld, except for Linux."""
 
     name: str
     flags: str
@@ -33,12 +33,16 @@ class Setting:
 
     @property
     def is_clang(self) -> bool:
-        return self.name.startswith("clang")
+        return "clang" in self.name
+
+    @property
+    def is_linux(self) -> bool:
+        return self.name.startswith("linux")
 
     @property
     def runs_on_qemu(self) -> bool:
         """QEMU's memory is out of reach of medlow code, and under lld of null weak symbols."""
-        return not self.is_clang and "medlow" not in self.flags
+        return self.is_linux or (not self.is_clang and "medlow" not in self.flags)
 
 
 SETTINGS = {setting.name: setting for setting in [
@@ -68,6 +72,14 @@ SETTINGS = {setting.name: setting for setting in [
     Setting("bitmanip-Os", "-Os", BIT_MANIPULATION),
     Setting("clang-bitmanip-O0-g", "-O0 -g", BIT_MANIPULATION),
     Setting("clang-bitmanip-O2-g", "-O2 -g", BIT_MANIPULATION),
+]}
+LINUX_SETTINGS = {setting.name: setting for setting in [
+    Setting("linux-O0-g", "-O0 -g", HARD_FLOAT),
+    Setting("linux-O2", "-O2", HARD_FLOAT),
+    Setting("linux-O2-g", "-O2 -g", HARD_FLOAT),
+    Setting("linux-bitmanip-O2-g", "-O2 -g", BIT_MANIPULATION),
+    Setting("linux-bitmanip-Os-g", "-Os -g", BIT_MANIPULATION),
+    Setting("linux-clang-bitmanip-O2-g", "-O2 -g", BIT_MANIPULATION),
 ]}
 
 
@@ -114,7 +126,20 @@ def link_with_lld(objects: Path, setting: Setting, elf: Path) -> None:
     script.unlink()
 
 
+def build_for_linux(source: Path, setting: Setting, elf: Path, flags: tuple[str, ...]) -> None:
+    gcc = "riscv64-linux-gnu-g++" if source.suffix == ".cpp" else "riscv64-linux-gnu-gcc"
+    compiler = ["clang", "--target=riscv64-linux-gnu"] if setting.is_clang else [gcc]
+    objects = elf.with_suffix(".o")
+    run_tool([*compiler, *setting.target.split(), *setting.flags.split(), *flags, "-w",
+              "-idirafter", "/usr/include", "-c", str(source), "-o", str(objects)])
+    run_tool([gcc, "-static", str(objects), "-lm", "-o", str(elf)])
+    objects.unlink()
+
+
 def build(source: Path, setting: Setting, elf: Path, extra_flags: tuple[str, ...] = ()) -> None:
+    if setting.is_linux:
+        build_for_linux(source, setting, elf, extra_flags)
+        return
     flags = [*setting.target.split(), "-mcmodel=medany", *setting.flags.split(), *extra_flags,
              "-w", "-idirafter", "/usr/include", str(source)]
     if source.suffix == ".cpp":
@@ -131,10 +156,11 @@ def build(source: Path, setting: Setting, elf: Path, extra_flags: tuple[str, ...
                   "-Wl," + ",".join(layout), "-o", str(elf)])
 
 
-def run_qemu(elf: Path) -> str | None:
-    """What the program prints, which QEMU sends to standard error; None if it does not end."""
-    command = ["qemu-system-riscv64", "-M", "virt", "-nographic", "-bios", "none", "-semihosting",
-               "-kernel", str(elf)]
+def run_qemu(elf: Path, is_linux: bool = False) -> str | None:
+    """What the program prints; None if it does not end."""
+    command = ["qemu-riscv64", str(elf)] if is_linux else [
+        "qemu-system-riscv64", "-M", "virt", "-nographic", "-bios", "none", "-semihosting",
+        "-kernel", str(elf)]
     try:
         done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True,
                               timeout=60, check=False)
@@ -144,7 +170,7 @@ def run_qemu(elf: Path) -> str | None:
         raise ToolError(f"{command[0]} is not installed") from error
     if done.returncode != 0:
         raise ToolError(f"{elf} exits with {done.returncode} on QEMU: {done.stderr}")
-    return done.stderr
+    return done.stdout if is_linux else done.stderr  # Semihosting prints there.
 
 
 @dataclass(frozen=True)

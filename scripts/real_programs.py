@@ -21,9 +21,10 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from guest_toolchain import (ROOT, SETTINGS, Run, Setting, ToolError, build, run_pumpsim, run_qemu,
-                             run_tool)
+from guest_toolchain import (LINUX_SETTINGS, ROOT, SETTINGS, Run, Setting, ToolError, build,
+                             run_pumpsim, run_qemu, run_tool)
 
+ALL_SETTINGS = SETTINGS | LINUX_SETTINGS
 PROGRAMS = {source.stem: source for source in [
     *sorted((ROOT / "sw/workloads").glob("*.c*")), ROOT / "sw/test/guests/conventions.c"]}
 INTRUDER = ROOT / "sw/test/guests/intruder.c"
@@ -55,7 +56,7 @@ class Campaign:
         if not setting.runs_on_qemu:
             elf = elf.with_suffix(".qemu.elf")
             build(source, SETTINGS["O0"], elf, flags)
-        return run_qemu(elf)
+        return run_qemu(elf, setting.is_linux)
 
     def compare(self, case: str, source: Path, setting: Setting, flags: tuple[str, ...] = (),
                 is_random: bool = False) -> Outcome:
@@ -73,7 +74,8 @@ class Campaign:
         for policy, run in zip(self.policies, runs):
             # di denies every access to another frame. If it let the program finish, no callee
             # overwrote this slot, so it was indeed never written.
-            if (is_random and run.status == STOPPED and "never wrote" in run.report
+            if (is_random and not setting.is_linux and run.status == STOPPED
+                    and "never wrote" in run.report
                     and "di" in self.policies[:self.policies.index(policy)]):
                 return Outcome(case, UNWRITTEN)
             if run.status != 0 or run.console != expected or len(run.properties("holds")) != 5:
@@ -131,11 +133,14 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__,
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("campaign", choices=["matrix", "csmith", "precision"])
-    parser.add_argument("--settings", type=names_from(list(SETTINGS)), default=list(SETTINGS),
+    parser.add_argument("--settings", type=names_from(list(ALL_SETTINGS)),
                         help="a comma list; default: " + ", ".join(SETTINGS))
+    parser.add_argument("--linux", action="store_true",
+                        help="static Linux programs: the default policies are di,ltc-zero, and the "
+                        "settings " + ", ".join(LINUX_SETTINGS))
     parser.add_argument("--programs", type=names_from(list(PROGRAMS)), default=list(PROGRAMS),
                         help="for matrix; default: " + ", ".join(PROGRAMS))
-    parser.add_argument("--policies", default="di,ltc", help="default: %(default)s")
+    parser.add_argument("--policies", help="default: di,ltc")
     parser.add_argument("--seed", type=int, default=1, help="Csmith's first seed; default: 1")
     parser.add_argument("--count", type=int, default=1000, help="Csmith seeds; default: 1000")
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="default: all cores")
@@ -144,6 +149,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--out", type=Path, default=Path("pumpsim-out/real-programs"),
                         help="where the programs are kept; default: %(default)s")
     arguments = parser.parse_args()
+    arguments.settings = arguments.settings or list(LINUX_SETTINGS if arguments.linux else SETTINGS)
+    arguments.policies = arguments.policies or ("di,ltc-zero" if arguments.linux else "di,ltc")
     if not arguments.pumpsim.is_file():
         parser.error(f"{arguments.pumpsim} does not exist; build it first")
     if arguments.count < 1 or arguments.jobs < 1:
@@ -153,7 +160,7 @@ def parse_arguments() -> argparse.Namespace:
 
 def cases_of(arguments: argparse.Namespace) -> list[Callable[[], Outcome]]:
     campaign = Campaign(arguments.pumpsim, arguments.out, arguments.policies.split(","))
-    settings = [SETTINGS[name] for name in arguments.settings]
+    settings = [ALL_SETTINGS[name] for name in arguments.settings]
     if arguments.campaign == "matrix":
         return [functools.partial(campaign.workload, name, setting)
                 for name in arguments.programs for setting in settings]
