@@ -51,6 +51,7 @@ struct FrameFacts {
     bool from_base = false;
     std::optional<i64> sp{};
     std::optional<i64> s0{};
+    bool is_choice = false;  ///< By min, max or czero, so the result may not come from the source.
   };
 
   /// A call, tail call or return.

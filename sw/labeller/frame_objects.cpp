@@ -141,6 +141,10 @@ bool FrameObjects::stays_in_its_object(const FrameFacts::Formation& formation) c
 std::optional<Operation> FrameObjects::promotion(const FrameFacts::Formation& formation) const {
   const Value& result = formation.result;
   if (!traceable_) return {};
+  if (formation.is_choice)
+    return formation.from_base && (has_public_blocks_ || !extents_.empty())
+               ? std::optional(promote(reg::zero, 0))
+               : std::nullopt;
   if (result.kind == Kind::dynamic)
     return formation.from_base && has_public_blocks_ ? std::optional(promote(reg::sp, 0))
                                                      : std::nullopt;

@@ -5,6 +5,8 @@
 #include "pumpsim/sw/labeller/frame_walker.hpp"
 #include "pumpsim/sw/labeller/idioms.hpp"
 #include "pumpsim/sw/labeller/leftovers.hpp"
+#include "pumpsim/tlm/isa/absent_extension.hpp"
+#include "pumpsim/tlm/isa/opcodes.hpp"
 
 namespace pumpsim {
 namespace {
@@ -146,7 +148,9 @@ bool FrameWalker::step(const Instruction& instruction, Cursor& at) {
   if (instruction.op_class == OpClass::jump) return jump(instruction, at);
   // Start-up code tries extensions that the hart may lack.
   if (instruction.op == Op::illegal && instruction.bits != 0 && !is_start_up(state)) {
-    facts_.report(fmt::format("the instruction at {:#x} is not RV64GC", pc));
+    const std::optional<std::string_view> extension = absent_extension(instruction.bits);
+    facts_.report(fmt::format("the instruction at {:#x} is not one that this core has{}", pc,
+                              extension ? fmt::format(" (extension: {})", *extension) : ""));
   }
   if (instruction.op == Op::mret) {
     pass_pointers(reg::kArguments, state);
@@ -221,11 +225,22 @@ void FrameWalker::note_formation(const Instruction& instruction, const Value& re
   if ((reg::kFixed & reg::bit(instruction.rd)) != 0) return;
   at.used_below_sp |=
       at.frame_pointer_set_at && result.is_exact(Kind::frame) && result.offset < state.sp();
-  const Reg source = state[instruction.rs1].on_stack() ? instruction.rs1 : instruction.rs2;
-  const bool adds_offset = instruction.op == Op::add && result.is_exact(Kind::frame) &&
+  const Opcode::Provenance provenance = opcode_of(instruction.op).provenance;
+  const bool is_choice = provenance == Opcode::Provenance::choice;
+  const bool is_indexed = provenance == Opcode::Provenance::indexed;
+  const bool from_second =
+      !state[instruction.rs1].on_stack() || (is_indexed && state[instruction.rs2].on_stack());
+  const Reg source = from_second ? instruction.rs2 : instruction.rs1;
+  const bool adds_offset = (instruction.op == Op::add || is_indexed) &&
+                           result.is_exact(Kind::frame) &&
                            instruction.moved_register() == reg::zero;
-  facts_.formations.push_back({at.pc, result, state[source], source == reg::sp || adds_offset,
-                               state.sp(), state[reg::s0].frame_offset()});
+  const auto is_base = [&](Reg r) {
+    return r == reg::sp || (r == reg::s0 && state[r].is_exact(Kind::frame));
+  };
+  const bool from_base = is_choice ? is_base(instruction.rs1) || is_base(instruction.rs2)
+                                   : source == reg::sp || adds_offset;
+  facts_.formations.push_back({at.pc, result, state[source], from_base, state.sp(),
+                               state[reg::s0].frame_offset(), is_choice});
 }
 
 FrameFacts walk_function(const CodeMap& code, const Function& function, const Labels& stated,

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "pumpsim/tlm/isa/hart.hpp"
+
 namespace pumpsim {
 namespace {
 
@@ -96,6 +98,12 @@ std::vector<Value::Anchor> Value::anchors() const {
 }
 
 bool Value::join_different(const Value& other, bool may_loop) {
+  if (zeroed_by != other.zeroed_by) {
+    const bool forgets = std::exchange(zeroed_by, Op::illegal) != Op::illegal;
+    Value plain = other;
+    plain.zeroed_by = Op::illegal;
+    return join(plain, may_loop) || forgets;
+  }
   const bool was_rounded = std::exchange(is_rounded, is_rounded && other.is_rounded);
   if (kind == Kind::frame && other.kind == Kind::frame)
     return join_pointers(*this, other, may_loop) || was_rounded != is_rounded;
@@ -110,6 +118,7 @@ bool Value::join_different(const Value& other, bool may_loop) {
     joined = *this;
     joined.precision = Precision::indexed;
   }
+  joined.zeroed_by = zeroed_by;
   const bool changed = !same_as(joined) || was_rounded;
   *this = std::move(joined);
   return changed;
@@ -133,7 +142,10 @@ Value operator+(const Value& left, const Value& right) {
           .offset = wrapping_sum(as_number(left).offset, as_number(right).offset)};
 }
 
-Value evaluate(const Instruction& instruction, u64 pc, const Value& first, const Value& second) {
+namespace {
+
+Value evaluate_base(const Instruction& instruction, u64 pc, const Value& first,
+                    const Value& second) {
   const Value immediate = Value::constant(instruction.imm);
   const bool is_constant = first.is_exact(Kind::number);
   switch (instruction.op) {
@@ -167,6 +179,77 @@ Value evaluate(const Instruction& instruction, u64 pc, const Value& first, const
       return blurred((first.on_stack() ? first : Value{}) + (second.on_stack() ? second : Value{}));
     default: return {};
   }
+}
+
+Value one_or_other(Value first, const Value& second) {
+  first.join(second, false);
+  return first;
+}
+
+Value folded(Instruction instruction, u64 first, u64 second) {
+  Hart hart;
+  hart.registers[instruction.rs1 = reg::a0] = first;
+  hart.registers[instruction.rs2 = reg::a1] = second;
+  instruction.rd = reg::a0;
+  return Value::constant(hart.plan(instruction).rd_value);
+}
+
+/// Each is taken for the base instructions that it replaces, so that a frame is as private either
+/// way.
+Value evaluate_extended(const Instruction& instruction, const Value& first, const Value& second) {
+  if (first.is_exact(Kind::number) && second.is_exact(Kind::number))
+    return folded(instruction, first.offset, second.offset);
+  const auto shifted = [](const Value& value, i32 amount) {
+    return evaluate_base({.imm = amount, .op = Op::slli}, 0, value, {});
+  };
+  const auto base = [](Op op, const Value& left, const Value& right) {
+    return evaluate_base({.op = op}, 0, left, right);
+  };
+  const Value word = first.is_exact(Kind::number) ? Value::constant(static_cast<u32>(first.offset))
+                                                  : blurred(first);
+  const Value inverse =
+      second.is_exact(Kind::number) ? Value::constant(~second.offset) : blurred(second);
+  switch (instruction.op) {
+    case Op::sh1add: return shifted(first, 1) + second;
+    case Op::sh2add: return shifted(first, 2) + second;
+    case Op::sh3add: return shifted(first, 3) + second;
+    case Op::add_uw: return word + second;
+    case Op::sh1add_uw: return shifted(word, 1) + second;
+    case Op::sh2add_uw: return shifted(word, 2) + second;
+    case Op::sh3add_uw: return shifted(word, 3) + second;
+    case Op::andn: return base(Op::and_, first, inverse);
+    case Op::orn: return base(Op::or_, first, inverse);
+    case Op::xnor: return base(Op::xor_, first, inverse);
+    case Op::min:
+    case Op::minu:
+    case Op::max:
+    case Op::maxu: return one_or_other(first, second);
+    case Op::czero_eqz:
+    case Op::czero_nez: return one_or_other(first, Value::constant(0));
+    case Op::clz:
+    case Op::ctz:
+    case Op::cpop:
+    case Op::orc_b:
+    case Op::bext:
+    case Op::bexti: return {};
+    // The rest keep bits of rs1, from which an address can be put together again.
+    default: return opcode_of(instruction.op).is(Opcode::kWord) ? Value{} : blurred(first);
+  }
+}
+
+}  // namespace
+
+Value evaluate(const Instruction& instruction, u64 pc, const Value& first, const Value& second) {
+  const Op op = instruction.op;
+  const IsaExtension extension = opcode_of(op).extension;
+  const bool selects = (op == Op::or_ || op == Op::add) && first.zeroed_by != Op::illegal &&
+                       second.zeroed_by != Op::illegal && first.zeroed_by != second.zeroed_by;
+  Value result = selects ? one_or_other(first, second)
+                 : instruction.op_class == OpClass::alu && extension != IsaExtension::I
+                     ? evaluate_extended(instruction, first, second)
+                     : evaluate_base(instruction, pc, first, second);
+  result.zeroed_by = extension == IsaExtension::Zicond ? op : Op::illegal;
+  return result;
 }
 
 }  // namespace pumpsim

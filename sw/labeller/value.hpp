@@ -39,6 +39,8 @@ struct Value {
   /// Anchors besides the first, with offsets that count from it.
   std::shared_ptr<const std::vector<Anchor>> others{};
   bool is_rounded = false;  ///< From an exact place in the frame, on every path.
+  /// The czero that made it, on every path. Compilers select by combining one of each kind.
+  Op zeroed_by = Op::illegal;
 
   static Value exactly(Kind kind, i64 offset) {
     return {.kind = kind, .precision = Precision::exact, .offset = offset};
@@ -54,7 +56,7 @@ struct Value {
   bool same_as(const Value& other) const {
     return kind == other.kind && precision == other.precision && offset == other.offset &&
            entry_size == other.entry_size && is_rounded == other.is_rounded &&
-           others == other.others;
+           zeroed_by == other.zeroed_by && others == other.others;
   }
   std::vector<Anchor> anchors() const;
 

@@ -12,7 +12,8 @@ using Kind = Value::Kind;
 
 /// What `la` and `li` start with, or go on with before their last addition.
 bool builds_constant(Op op) {
-  return op == Op::auipc || op == Op::lui || op == Op::addiw || op == Op::slli;
+  return op == Op::auipc || op == Op::lui || op == Op::addiw || op == Op::slli ||
+         op == Op::slli_uw || op == Op::bseti || op == Op::bclri;
 }
 
 }  // namespace
