@@ -102,6 +102,18 @@ Findings Checker::conclude() const {
   return findings;
 }
 
+SecondOpinion Checker::second_opinion(const Policy& other, const Failstop& stop,
+                                      const volatile std::sig_atomic_t* interrupted) {
+  const auto use = [this](const Policy* policy) {
+    setup_.labels.reset(*setup_.program);
+    return std::exchange(setup_.policy, policy);
+  };
+  const Policy* own = use(&other);
+  const SecondOpinion opinion = replay_past(stop, setup_, interrupted);
+  use(own);
+  return opinion;
+}
+
 std::vector<std::string> Checker::caveats() const {
   std::vector<std::string> caveats = labels_.caveats();
   std::ranges::move(trust_.caveats(), std::back_inserter(caveats));

@@ -7,6 +7,7 @@
 #include "pumpsim/monitor/lockstep/input_recorder.hpp"
 #include "pumpsim/monitor/witness/return_check.hpp"
 #include "pumpsim/monitor/witness/search.hpp"
+#include "pumpsim/monitor/witness/second_opinion.hpp"
 
 namespace pumpsim {
 
@@ -44,6 +45,10 @@ class Checker {
   Findings conclude() const;
   /// Why its verdicts mean less than they seem.
   std::vector<std::string> caveats() const;
+
+  /// What `other` would do at the run's fail-stop, given the input that has been recorded.
+  SecondOpinion second_opinion(const Policy& other, const Failstop& stop,
+                               const volatile std::sig_atomic_t* interrupted);
 
   const std::optional<Mismatch>& mismatch() const { return mismatch_; }
   /// For whoever must stop at a mismatch, to keep an eye on.

@@ -18,10 +18,16 @@ std::optional<u64> rule_storage_bits(const Policy& policy, const TagUnitConfig& 
                                             ? mask.fields.size() * config.tags.colour_bits
                                             : mask.comparators.size() * 2);
   }
+  // The opgroups from `operand` on are looked up only under a policy that has rules for them.
+  unsigned opgroups = kOpgroupCount;
+  while (Opgroup(opgroups - 1) >= Opgroup::operand && policy.clauses(Opgroup(opgroups - 1)).empty())
+    --opgroups;
+  const u64 shape_bits =
+      KeyMaker::kStoredShapeBits - std::bit_width(kOpgroupCount - 1) + std::bit_width(opgroups - 1);
   u64 bits = 0;
   for (const RuleLevelConfig& level : {rules.l1, rules.l2}) {
     if (level.entries == 0) continue;
-    bits += level.entries * (KeyMaker::kStoredShapeBits + colour_part + kActionBits + kValidBits) +
+    bits += level.entries * (shape_bits + colour_part + kActionBits + kValidBits) +
             level.sets() * make_replacement_rule(level)->bits_per_set();
   }
   return bits;

@@ -91,6 +91,7 @@ TagUnitStats TagUnit::alternative_stats(size_t index) const {
   }
   if (cycles != 0) delay += cycles_to_time(cycles);
   if (!activity.issued_opgroups.empty() || !activity.zeroed.empty()) reach_memory(activity, delay);
+  if (activity.issued_opgroups.empty() && !activity.zeroed.empty()) count_stray_reads(check);
   if (activity.denied) [[unlikely]] {
     ++stats_.denials.try_emplace(check.pc, TagUnitStats::DenialSite{engine_.denial()})
           .first->second.count;
@@ -114,6 +115,8 @@ TagAnswer TagUnit::check(const TagCheck& check, sc_core::sc_time& delay) {
   const TagAnswer answer =
       observers_.empty() ? engine_.check(check, site, *rules_) : observed_check(check, site);
   charge(check, site, rules_->stall_cycles() - stalled, delay);
+  if (answer.zero_operands != 0) [[unlikely]]
+    ++stats_.redos;
   if (shortcuts_.is_on()) update_shortcuts(site, check.pc);
   return answer;
 }
@@ -145,6 +148,15 @@ void TagUnit::reach_memory(const TagActivity& activity, sc_core::sc_time& delay)
   }
   for (const u64 granule : activity.zeroed) zero_granule(granule, delay);
   stats_.zeroed_granules += activity.zeroed.size();
+}
+
+void TagUnit::count_stray_reads(const TagCheck& check) {
+  const Opgroup group = engine_.last_query().group;
+  if (group == Opgroup::store || group == Opgroup::host_write || engine_.is_start_up()) return;
+  for (const u64 granule : engine_.activity().zeroed) {
+    if (!engine_.sequencer().in_current_frame(granule) && stats_.stray_reads++ == 0)
+      stats_.first_stray_read = check.pc;
+  }
 }
 
 void TagUnit::choose_shortcuts() {

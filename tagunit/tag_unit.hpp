@@ -29,6 +29,7 @@ class TagUnit final : public TagUnitModule, private RuleSource {
   const Action& look_up(const Query& query) override;
   void reach_memory(const TagActivity& activity, sc_core::sc_time& delay);
 
+  void count_stray_reads(const TagCheck& check);
   void choose_shortcuts();
   void update_shortcuts(const LabelIndex::Entry& site, u64 pc);
 

@@ -23,6 +23,10 @@ struct TagUnitStats {
   std::map<u64, DenialSite> denials;    ///< By pc.
   bool made_unprotected_frame = false;  ///< As in StartUp.
   TrustedCode trusted_code{};
+  u64 redos = 0;  ///< Instructions that ran again, with zero for an operand.
+  /// Granules that a rule zeroed for a read, though they were outside the reader's frame.
+  u64 stray_reads = 0;
+  u64 first_stray_read = 0;  ///< The pc.
 };
 
 }  // namespace pumpsim

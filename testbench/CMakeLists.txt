@@ -1,6 +1,6 @@
 pumpsim_library(platform
   SOURCES config_file.cpp settings.cpp platform/meter.cpp platform/platform.cpp
-    platform/run.cpp platform/simulator.cpp platform/watchdog.cpp
+    platform/policy_notes.cpp platform/run.cpp platform/simulator.cpp platform/watchdog.cpp
   USES pumpsim_monitor pumpsim_tagunit pumpsim_core pumpsim_rtl_core)
 
 pumpsim_library(report COLD

@@ -182,13 +182,19 @@ void FlowTracker::host_call(const Step& step) {
     reg::for_each(read, [&](Reg r) { sink_register(r, step, Sink::kHostCall); });
     registers_.write_clean(reg::a0);
   }
+  size_t zeroed = 0;
+  const auto zero_up_to = [&](size_t end) {
+    for (; zeroed < end; ++zeroed) memory_.write_clean(step.zeroed[zeroed], kGranule);
+  };
   for (const Step::HostAccess& access : step.host_accesses) {
-    if (!access.writes) sink_memory(access.address, access.size, step, Sink::kHostCall);
+    zero_up_to(access.zeroed);
+    if (access.writes) {
+      memory_.write_clean(access.address, access.size);
+    } else {
+      sink_memory(access.address, access.size, step, Sink::kHostCall);
+    }
   }
-  for (const u64 granule : step.zeroed) memory_.write_clean(granule, kGranule);
-  for (const Step::HostAccess& access : step.host_accesses) {
-    if (access.writes) memory_.write_clean(access.address, access.size);
-  }
+  zero_up_to(step.zeroed.size());
 }
 
 void FlowTracker::note_tag_activity(const Step& step) {

@@ -60,7 +60,8 @@ class Machine::Outside final : public GuestMemory, public Environment {
                          .pointer_at = pointer.held_at,
                          .pointer_in = pointer.held_in};
     if (!machine_.check_other(check, step_)) return false;
-    step_.host_accesses.push_back({pointer.address, size, kind == TagCheck::Kind::host_write});
+    step_.host_accesses.push_back(
+        {pointer.address, size, kind == TagCheck::Kind::host_write, step_.zeroed.size()});
     return true;
   }
 
@@ -86,6 +87,7 @@ void Machine::reset(const RunSetup& setup) {
   const TagAnswer answer = tags.check(check, site, rules);
   step.tag_digest += answer.digest;
   if (!answer.allowed) [[unlikely]] {
+    if (answer.zero_operands != 0) return redo(answer.zero_operands, rules, step);
     step.denied = halted = true;
   } else if (tags.activity().maybe_any) {
     note_tag_activity(step);
@@ -142,26 +144,39 @@ bool Machine::begin_step(Step& step) {
   }
   step.site = &setup_->labels.at(hart.pc);
   step.provenance = step.site->provenance;
-  if (effect.load_size != 0) Hart::complete_load(instruction, load(effect), effect);
   return true;
 }
 
-bool Machine::check_tags(Step& step, RuleSource& rules) {
+inline TagCheck Machine::own_check(const Step& step) const {
   const Effect& effect = step.effect;
-  return check({.semihosting = effect.semihosting,
-                .pc = effect.pc,
-                .next_pc = effect.next_pc,
-                .address = effect.address,
-                .result = effect.rd_value,
-                .instruction = step.instruction,
-                .registers = &hart.registers,
-                .retired = steps - 1 - traps_},
-               *step.site, rules, step);
+  return {.semihosting = effect.semihosting,
+          .pc = effect.pc,
+          .next_pc = effect.next_pc,
+          .address = effect.address,
+          .result = effect.rd_value,
+          .instruction = step.instruction,
+          .registers = &hart.registers,
+          .retired = steps - 1 - traps_};
+}
+
+bool Machine::check_tags(Step& step, RuleSource& rules) {
+  return check(own_check(step), *step.site, rules, step);
+}
+
+[[gnu::noinline]] bool Machine::redo(RegSet zero_operands, RuleSource& rules, Step& step) {
+  step.redone = with_zero_operands(*step.instruction, zero_operands);
+  step.instruction = &step.redone;
+  hart.plan(step.redone, false, step.effect);
+  TagCheck again = own_check(step);
+  again.is_redo = true;
+  return check(again, *step.site, rules, step);
 }
 
 void Machine::commit(Step& step) {
   const Instruction& instruction = *step.instruction;
-  const Effect& effect = step.effect;
+  Effect& effect = step.effect;
+  // Only now, since the check may have zeroed what it reads.
+  if (effect.load_size != 0) Hart::complete_load(instruction, load(effect), effect);
   if (instruction.is_csr_or_system() && !serve_input(step)) [[unlikely]]
     return;
   if (setup_->observation.is_peripheral(effect.address, effect.load_size)) [[unlikely]]

@@ -14,6 +14,7 @@ struct Step {
     u64 address;
     u64 size;
     bool writes;
+    size_t zeroed = 0;  ///< How many of the step's `zeroed` came before it.
   };
 
   const Instruction* instruction = nullptr;
@@ -33,6 +34,8 @@ struct Step {
   std::vector<u64> retagged;
   bool restarted = false;  ///< Start-up code left every activation and frame behind.
   const LabelIndex::Entry* site = nullptr;  ///< Until the next step. Not set for a trap.
+  /// After a redo, `instruction` is this one, which has x0 for the operands that read as zero.
+  Instruction redone{};
 };
 
 /// The paper's machine: a functional copy of the platform, tags and policy included. A copy is a
@@ -72,6 +75,8 @@ class Machine {
  private:
   class Outside;
 
+  TagCheck own_check(const Step& step) const;
+  bool redo(RegSet zero_operands, RuleSource& rules, Step& step);
   bool check(const TagCheck& check, const LabelIndex::Entry& site, RuleSource& rules, Step& step);
   bool check_other(TagCheck check, Step& step);
   void note_tag_activity(Step& step);

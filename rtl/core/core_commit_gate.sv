@@ -1,5 +1,5 @@
 // Asks once whether the instruction in the memory stage may commit, and remembers the answer for as
-// long as the instruction stays. A denial halts the core until reset.
+// long as the instruction stays. A denial halts the core until reset, unless it asks for a redo.
 module core_commit_gate (
     input logic clk_i,
     input logic rst_ni,
@@ -7,6 +7,7 @@ module core_commit_gate (
     input  logic valid_i,
     input  logic trap_i,     // A trap is reported, but cannot be denied.
     input  logic done_i,     // The instruction leaves the stage.
+    input  logic redo_i,     // The answer is no denial: the instruction is fetched again.
     input  logic revoke_i,   // An access of its host call was denied.
     output logic allowed_o,
     output logic denied_o,
@@ -21,7 +22,7 @@ module core_commit_gate (
   assign gate_req_o = valid_i && !passed_q && !halted_q;
   assign answered = gate_req_o && gate_ready_i;
   assign allowed_o = passed_q || (answered && (gate_allow_i || trap_i));
-  assign denied_o = (answered && !allowed_o) || revoke_i;
+  assign denied_o = (answered && !allowed_o && !redo_i) || revoke_i;
 
   always_ff @(posedge clk_i) begin
     if (!rst_ni) begin

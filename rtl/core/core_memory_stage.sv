@@ -24,6 +24,7 @@ module core_memory_stage
     output logic gate_req_o,
     input  logic gate_ready_i,
     input  logic gate_allow_i,
+    input  logic redo_i,
 
     output logic        data_req_o,
     output logic        data_we_o,
@@ -97,6 +98,7 @@ module core_memory_stage
       .valid_i  (valid && !host_probe_o),
       .trap_i   (trap_o),
       .done_i   (done_o),
+      .redo_i,
       .revoke_i (host_req_o && host_ready_i && host_denied_i),
       .allowed_o(allowed),
       .denied_o,

@@ -26,6 +26,9 @@ module core_top
     output logic         gate_semihosting_o,
     input  logic         gate_ready_i,
     input  logic         gate_allow_i,
+    // With a refusal: fetch it again, and read zero for these of {rs3, rs2, rs1}.
+    input  logic  [ 2:0] gate_zero_i,
+    output logic         gate_redo_o,         // This is that second time.
 
     // 2^size bytes at any alignment, in the low end of the data. A read is zero above them.
     output logic        data_req_o,
@@ -96,20 +99,23 @@ module core_top
   xlen_t f_pc, d_pc, x_pc, m_pc;
   logic [31:0] d_insn, x_insn, m_insn, x_imm;
   logic d_valid, x_valid;
-  ctrl_t x_ctrl, m_ctrl;
+  ctrl_t x_decoded, x_ctrl, m_ctrl;
   xlen_t x_rs1, x_rs2, x_rs3, m_rs1, m_rs2, m_rs3;
   xlen_t x_next_pc, m_next_pc, m_result, w_value;
   reg_t w_rd;
 
-  logic stall, interlock, flush, mispredict;
+  logic stall, interlock, flush, mispredict, redo;
   logic predict_taken, predict_return, x_resolved, x_taken;
   xlen_t buffer_target, return_target;
 
-  logic m_done, m_denied, m_reads, m_writes, m_overwrites_code, m_csr_writes;
+  logic m_stall, m_flush, m_done, m_denied, m_reads, m_writes, m_overwrites_code, m_csr_writes;
   xlen_t m_loaded, m_trap_value, m_csr_written;
   cause_e m_cause;
 
   assign x_valid = x_ctrl.unit != UnitNone;
+
+  assign stall = m_stall && !redo;
+  assign flush = m_flush || redo;
 
   assign gate_pc_o = m_pc;
   assign gate_insn_o = m_insn;
@@ -147,7 +153,7 @@ module core_top
       .predict_target_i(predict_return ? return_target : buffer_target),
       .stall_i         (stall || interlock),
       .flush_i         (flush),
-      .flush_pc_i      (gate_next_pc_o),
+      .flush_pc_i      (redo ? m_pc : gate_next_pc_o),
       .mispredict_i    (mispredict),
       .mispredict_pc_i (x_next_pc),
       .d_valid_o       (d_valid),
@@ -167,13 +173,26 @@ module core_top
       .return_target_o(return_target),
       .w_rd_i         (w_rd),
       .w_value_i      (w_value),
-      .x_ctrl_o       (x_ctrl),
+      .x_ctrl_o       (x_decoded),
       .x_pc_o         (x_pc),
       .x_insn_o       (x_insn),
       .x_imm_o        (x_imm),
       .x_rs1_o        (x_rs1),
       .x_rs2_o        (x_rs2),
       .x_rs3_o        (x_rs3)
+  );
+
+  core_redo u_redo (
+      .clk_i,
+      .rst_ni,
+      .refused_i(gate_req_o && gate_ready_i && !gate_allow_i && !gate_trap_o),
+      .zero_i   (gate_zero_i),
+      .redo_o   (redo),
+      .pending_o(gate_redo_o),
+      .m_valid_i(m_ctrl.unit != UnitNone),
+      .m_done_i (m_done),
+      .x_ctrl_i (x_decoded),
+      .x_ctrl_o (x_ctrl)
   );
 
   core_execute_stage u_execute_stage (
@@ -227,14 +246,15 @@ module core_top
       .m_result_i       (m_result),
       .m_rs1_i          (m_rs1),
       .m_rs2_i          (m_rs2),
-      .stall_o          (stall),
-      .flush_o          (flush),
+      .stall_o          (m_stall),
+      .flush_o          (m_flush),
       .next_pc_o        (gate_next_pc_o),
       .writes_o         (m_writes),
       .overwrites_code_i(m_overwrites_code),
       .gate_req_o,
       .gate_ready_i,
       .gate_allow_i,
+      .redo_i           (redo),
       .data_req_o,
       .data_we_o,
       .data_size_o,

@@ -1,4 +1,5 @@
-// The part of TagEngine that makes the lookups which a label adds to its instruction's own.
+// The part of TagEngine that makes the lookups which a label or a denial adds to an
+// instruction's own.
 
 #include <utility>
 
@@ -99,10 +100,17 @@ void TagEngine::each_granule(Opgroup group, u8 flags, const RangeSet& granules) 
 }
 
 void TagEngine::on_registers(Opgroup group, RegSet registers) {
-  registers &= ~reg::kFixed;
   if (policy_->clauses(group).empty()) return;
+  const RegSet irregular = group == Opgroup::pass_reg ? registers & program_->callee_saved : 0;
+  if (irregular != 0) [[unlikely]]
+    each_register(group, flag_bit(group, Flag::irregular), irregular);
+  each_register(group, 0, registers & ~irregular);
+}
+
+void TagEngine::each_register(Opgroup group, u8 flags, RegSet registers) {
+  registers &= ~reg::kFixed;
   query_.group = group;
-  query_.flags = 0;
+  query_.flags = flags;
   query_.inputs[input::mem] = registers_.data();
   if (registers == 0) return;
   activity_.micro_op_registers |= registers;
@@ -115,6 +123,40 @@ void TagEngine::on_registers(Opgroup group, RegSet registers) {
     const Action* action = series.decide(registers_[r], 0, r);
     if (action != nullptr && action->reg) apply(*action, 0, r);
   });
+}
+
+bool TagEngine::asks_for_redo() {
+  using enum Opgroup;
+  static constexpr OpgroupSet kComputesOrStores = {compute, move, branch, store, atomic};
+  if (!kComputesOrStores.contains(query_.group) || policy_->clauses(operand).empty()) return false;
+  const Instruction& instruction = *check_->instruction;
+  // The redo would repeat whatever else these have already looked up.
+  if (check_->is_redo || site_->label != nullptr || !site_->in_code || instruction.rd == reg::sp)
+    return false;
+
+  const RegSet address = instruction.access_size != 0 ? reg::bit(instruction.rs1) : 0;
+  const Tag* none = registers_.data();
+  Tag facts = facts_;
+  reg::for_each(instruction.reads() & ~reg::kFixed & ~address, [&](Reg r) {
+    facts.fields[fact::register_] = r;
+    Query query{operand,
+                Op::illegal,
+                0,
+                site_of(operand, r),
+                {&pc_, &registers_[r], none, none, none, &facts}};
+    if ((program_->callee_saved & reg::bit(r)) != 0) query.set(Flag::callee_saved);
+    const Action& action = rules_->look_up(query);
+    if (!action.denies && action.zeroes) answer_.zero_operands |= reg::bit(r);
+    if (on_lookup_) on_lookup_(snapshot(query, action.rule, 0, r));
+    ++activity_.register_micro_ops;
+    activity_.micro_op_registers |= reg::bit(r);
+    activity_.issued_opgroups.add(operand);
+  });
+  // They follow from the denial, so they cannot start early.
+  activity_.own_action = nullptr;
+  activity_.own_group = operand;
+  if (answer_.zero_operands != 0) answer_.allowed = false;
+  return answer_.zero_operands != 0;
 }
 
 void TagEngine::run_and_promote(const TagCheck& check, const Operation& operation) {

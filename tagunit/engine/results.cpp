@@ -23,8 +23,8 @@ namespace pumpsim {
 [[gnu::cold]] const Action* TagEngine::report(const Action& action, u64 granule, Reg r) {
   static constexpr Action kChangesNoTag{.denies = false, .pc = {}, .reg = {}, .mem = {}};
   if (action.denies && prepares_memory(granule)) return &kChangesNoTag;
-  if (on_lookup_) on_lookup_(snapshot(action.rule, granule, r));
-  if (action.denies) deny(snapshot(action.rule, granule, r));
+  if (on_lookup_) on_lookup_(snapshot(query_, action.rule, granule, r));
+  if (action.denies && !asks_for_redo()) deny(snapshot(query_, action.rule, granule, r));
   return answer_.allowed ? &action : nullptr;
 }
 
@@ -101,7 +101,7 @@ u32 TagEngine::fresh_colour(u8 which) {
 
 u32 TagEngine::checked_colour(u64 colour, unsigned bits) {
   if (colour >> bits != 0 && !config_.wrap_colours) {
-    Lookup lookup = snapshot(Action::kNoRule, 0, reg::zero);
+    Lookup lookup = snapshot(query_, Action::kNoRule, 0, reg::zero);
     lookup.out_of_colours = true;
     deny(lookup);
   }
@@ -116,10 +116,10 @@ void TagEngine::deny(const Lookup& lookup) {
   answer_.allowed = config_.continue_on_deny;
 }
 
-Lookup TagEngine::snapshot(u16 rule, u64 granule, Reg r) const {
-  Lookup lookup{address_of_instruction_, query_.group, query_.flags, {}, rule, granule, r};
+Lookup TagEngine::snapshot(const Query& query, u16 rule, u64 granule, Reg r) const {
+  Lookup lookup{check_->pc, query.group, query.flags, {}, rule, granule, r};
   for (size_t port = 0; port < lookup.inputs.size(); ++port)
-    lookup.inputs[port] = *query_.inputs[port];
+    lookup.inputs[port] = *query.inputs[port];
   return lookup;
 }
 

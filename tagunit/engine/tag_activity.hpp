@@ -27,7 +27,7 @@ struct Denial {
 
 /// What the last check did besides giving its answer.
 struct TagActivity {
-  std::vector<u64> zeroed;  ///< Granules to zero before the instruction's own store.
+  std::vector<u64> zeroed;  ///< Granules to zero before the instruction's own access.
   std::vector<u64> retagged;
   std::vector<Range> granule_micro_ops;
   u32 register_micro_ops = 0;

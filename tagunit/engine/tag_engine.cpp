@@ -5,6 +5,18 @@
 #include "pumpsim/tlm/host/linux/system_calls.hpp"
 
 namespace pumpsim {
+namespace {
+
+/// The lookup keeps its opgroup and flags, though x0 may make the instruction look like a move.
+Operands operands_of_redo(const Instruction& redone, const LabelIndex::Entry& site) {
+  Operands operands = site.operands_of(decode(redone.bits));
+  for (Reg* source : {&operands.rs1, &operands.rs2, &operands.rs3}) {
+    if ((redone.reads() & reg::bit(*source)) == 0) *source = reg::zero;
+  }
+  return operands;
+}
+
+}  // namespace
 
 void TagActivity::clear() {
   zeroed.clear();
@@ -138,7 +150,8 @@ TagAnswer TagEngine::check(const TagCheck& check, const LabelIndex::Entry& site,
   if (activity_.maybe_any) activity_.clear();
   activity_.retagged_registers = 0;
   rules_ = &rules;
-  address_of_instruction_ = check.pc;
+  check_ = &check;
+  site_ = &site;
   fresh_colours_taken_ = 0;
   answer_ = {};
   if (in_trap_handler_) [[unlikely]] {
@@ -158,7 +171,7 @@ TagAnswer TagEngine::check(const TagCheck& check, const LabelIndex::Entry& site,
   activity_.maybe_any |=
       !activity_.issued_opgroups.empty() || activity_.denied || !activity_.zeroed.empty();
   if (observer_) observer_->on_check(*this, check, site);
-  return {answer_.allowed, answer_.digest};
+  return {answer_.allowed, answer_.digest, answer_.zero_operands};
 }
 
 /// A lookup reads two of the call's registers, and the last one tags its result.
@@ -200,7 +213,8 @@ void TagEngine::special_instruction(const TagCheck& check, const LabelIndex::Ent
   if (check.pc == start_up_.main && start_up_.is_before_main) [[unlikely]]
     enter_main(check);
   label_in_force_ = choose_label(check, site.label);
-  set_query(check, site.operands_of(insn), sets_sp ? check.result : (*check.registers)[reg::sp]);
+  set_query(check, check.is_redo ? operands_of_redo(insn, site) : site.operands_of(insn),
+            sets_sp ? check.result : (*check.registers)[reg::sp]);
 
   if (!site.in_code) [[unlikely]]
     extra_lookup(Opgroup::stray_fetch, granule_floor(check.pc));

@@ -44,7 +44,8 @@ class TagEngine : private MicroOpSink {
     const Instruction& instruction = *check.instruction;
     return site.label == nullptr && site.in_code && instruction.rd != reg::sp &&
            instruction.op != Op::ebreak && instruction.op != Op::ecall &&
-           instruction.op != Op::mret && check.pc != start_up_.main && !promotes(site);
+           instruction.op != Op::mret && check.pc != start_up_.main && !promotes(site) &&
+           !check.is_redo;
   }
   /// Nothing is checked from a trap to its mret.
   bool in_trap_handler() const { return in_trap_handler_; }
@@ -110,13 +111,16 @@ class TagEngine : private MicroOpSink {
   void access_granules(u64 address, u64 size, Reg rd);
   void extra_lookup(Opgroup group, u64 granule);
 
-  // micro_ops.cpp: those that a label adds.
+  // micro_ops.cpp: those that a label or a denial adds.
   class Series;
   void on_granules(Opgroup group, const RangeSet& granules) override;
   void on_public_granules(const RangeSet& granules, const Operation& allocation) override;
   void on_registers(Opgroup group, RegSet registers) override;
   void on_part_of_granule(Opgroup group, u64 granule) override;
   void each_granule(Opgroup group, u8 flags, const RangeSet& granules);
+  void each_register(Opgroup group, u8 flags, RegSet registers);
+  /// After a denial: looks the instruction's operands up, and answers with any that read as zero.
+  bool asks_for_redo();
   void run_and_promote(const TagCheck& check, const Operation& operation);
   /// Null if the machine stops.
   const Action* look_up_promote(const TagCheck& check, const Operation& operation, Reg r);
@@ -147,7 +151,7 @@ class TagEngine : private MicroOpSink {
   u32 fresh_colour(u8 which);
   u32 checked_colour(u64 colour, unsigned bits);
   void deny(const Lookup& lookup);
-  Lookup snapshot(u16 rule, u64 granule, Reg r) const;
+  Lookup snapshot(const Query& query, u16 rule, u64 granule, Reg r) const;
   /// Bytes above the bottom of the stack, so that it fits a field and orders like an address.
   u32 stack_position(u64 sp) const {
     return std::min(std::max(sp, stack_.begin), stack_.end + 1) - stack_.begin;
@@ -189,7 +193,8 @@ class TagEngine : private MicroOpSink {
 
   // The check under way.
   RuleSource* rules_ = nullptr;
-  u64 address_of_instruction_ = 0;
+  const TagCheck* check_ = nullptr;
+  const LabelIndex::Entry* site_ = nullptr;
   Query query_;
   const Action* last_action_ = nullptr;
   Tag facts_;

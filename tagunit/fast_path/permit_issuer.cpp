@@ -131,7 +131,7 @@ void PermitIssuer::on_check(const TagEngine& engine, const TagCheck& check,
   set_in_force(engine);
 
   issued_ = false;
-  if (site.label != nullptr || check.kind != TagCheck::Kind::instruction ||
+  if (site.label != nullptr || check.kind != TagCheck::Kind::instruction || check.is_redo ||
       (were_default & Permit::kInForce) == 0)
     return;
   const Instruction& instruction = *check.instruction;

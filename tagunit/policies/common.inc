@@ -1,5 +1,6 @@
 format 1
 about "What di and ltc share: registers, control flow, and memory that is public or one's own"
+suggest "ltc-zero"
 
 # Each function activation has a colour. The pc's tag holds that colour, and the sp with which the
 # activation began. A policy that extends this one says where colours come from (a rule on call and

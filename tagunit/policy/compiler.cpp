@@ -282,7 +282,7 @@ class RuleCompiler {
 
   void assign(Draft& draft, const syntax::Term& target, const syntax::Term& value) const {
     Action& action = draft.clause.action;
-    const bool changes_pc = group_.inputs[input::next] != "next";
+    const bool changes_pc = group_.lanes == OpgroupInfo::Lanes::none;
     const std::array<std::string_view, 3> outputs = {changes_pc ? "pc" : "", group_.register_output,
                                                      group_.inputs[input::mem]};
     auto& output = *std::array{&action.pc, &action.reg,

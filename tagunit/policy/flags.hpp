@@ -19,6 +19,7 @@ enum class Flag : u8 {
   object,          ///< The label makes a public allocation an object.
   moved_pointers,  ///< A return finds gp or tp changed, or itself writes sp, gp or tp.
   selects,         ///< The result comes from rs1, and rs2 only selects it or bits of it.
+  callee_saved,    ///< The operand is a callee-saved register.
 };
 
 struct FlagInfo {
@@ -37,6 +38,7 @@ inline constexpr auto kFlags = std::to_array<FlagInfo>({
     {Flag::object, "object"},
     {Flag::moved_pointers, "public_rd"},
     {Flag::selects, "selects"},
+    {Flag::callee_saved, "callee_saved"},
 });
 static_assert(is_indexed_by(kFlags, &FlagInfo::flag));
 

@@ -55,6 +55,7 @@ struct Rule : seq<opt<Replace>, if_must<PUMPSIM_KEYWORD("rule"), Name, On, Group
 struct Pattern : seq<opt<Replace>, if_must<PUMPSIM_KEYWORD("pattern"), Term, Equals, Alternatives>> {};
 struct About : if_must<PUMPSIM_KEYWORD("about"), Quoted> {};
 struct Extends : if_must<PUMPSIM_KEYWORD("extends"), Quoted> {};
+struct Suggest : if_must<PUMPSIM_KEYWORD("suggest"), Quoted> {};
 struct Bare : plus<sor<NameChar, one<'.'>>> {};
 struct SettingPart : Token<Bare> {};
 struct Set : if_must<PUMPSIM_KEYWORD("set"), SettingPart, Equals, SettingPart> {};
@@ -64,7 +65,7 @@ struct Remove : if_must<PUMPSIM_KEYWORD("remove"), Name> {};
 
 struct Version : plus<digit> {};
 struct Format : seq<PUMPSIM_KEYWORD("format"), Token<Version>> {};
-struct Statement : sor<Rule, Pattern, About, Extends, Set, Tag, Start, Remove> {};
+struct Statement : sor<Rule, Pattern, About, Extends, Suggest, Set, Tag, Start, Remove> {};
 struct Header : seq<Gap, must<Format>> {};
 struct File : seq<Header, until<eof, must<Statement>>> {};
 #undef PUMPSIM_KEYWORD
@@ -89,7 +90,7 @@ template <> inline constexpr const char* kExpected<Assignment> = "a tag for some
 template <> inline constexpr const char* kExpected<Verdict> = "',', 'when', 'allow' or 'deny'";
 template <> inline constexpr const char* kExpected<SettingPart> = "'set NAME = VALUE'";
 template <> inline constexpr const char* kExpected<Statement> =
-    "a statement: about, extends, set, tag, start, pattern, rule, replace or remove";
+    "a statement: about, extends, suggest, set, tag, start, pattern, rule, replace or remove";
 // clang-format on
 
 }  // namespace pumpsim::grammar

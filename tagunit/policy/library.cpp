@@ -53,6 +53,13 @@ class Trail {
   std::map<std::pair<dev_t, ino_t>, size_t> index_of_file_;
 };
 
+void require_shipped(const syntax::Term& policy) {
+  const std::vector<std::string> shipped = shipped_policies();
+  if (std::ranges::count(shipped, policy.name) != 0) return;
+  policy.place.fail(fmt::format("'{}' is not a shipped policy{}", policy.name,
+                                did_you_mean(policy.name, shipped)));
+}
+
 syntax::Policy with_bases(const std::string& name, std::string text, Trail trail) {
   syntax::Usage usage;
   std::vector<syntax::Policy> chain;
@@ -77,6 +84,7 @@ syntax::Policy with_bases(const std::string& name, std::string text, Trail trail
   std::vector<std::string> warnings = syntax::migrate(chain, data_folder() / "policies");
   syntax::Policy policy = syntax::flatten(std::move(chain));
   policy.warnings = std::move(warnings);
+  if (policy.suggestion) require_shipped(*policy.suggestion);
   return policy;
 }
 

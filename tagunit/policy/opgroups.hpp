@@ -14,7 +14,7 @@ enum class Opgroup : u8 {
   call, tailcall, return_, resize, set_sp, stray_fetch, host_read, host_write,
   alloc_slot, realloc_slot, alloc_public, dealloc_slot, dealloc_public,
   pass_slot, drop_slot, return_slot, publish_slot, unpublish_slot,
-  pass_reg, return_reg, clear_reg, promote,
+  pass_reg, return_reg, clear_reg, promote, operand,
 };
 // clang-format on
 
@@ -61,10 +61,12 @@ inline constexpr std::array kOpgroups = [] {
   constexpr Inputs kPublicSlot = {"pc", "above", "link", "next", "mem"};
   constexpr Inputs kRegister = {"pc", "reg", "link", "next", ""};
   constexpr Inputs kRegisterAndSlot = {"pc", "reg", "link", "next", "mem"};
+  constexpr Inputs kOneOperand = {"pc", "reg", "", "", ""};
   constexpr KeyFlags kStandard = {narrow, public_rd, off_stack, irregular, lowest};
   constexpr KeyFlags kArithmetic = {clears, public_rd, off_stack, subtracts, selects};
   constexpr KeyFlags kReturn = {narrow, moved_pointers, off_stack, irregular, lowest};
   constexpr KeyFlags kAllocation = {object, public_rd, off_stack, irregular, lowest};
+  constexpr KeyFlags kOperandClass = {callee_saved, public_rd, off_stack, irregular, lowest};
   constexpr unsigned kZeroes = 1, kDefers = 2;
   const auto row = [](Opgroup group, std::string_view name, const Inputs& inputs,
                       std::string_view output, const KeyFlags& flags, OpgroupInfo::Lanes lanes,
@@ -80,9 +82,9 @@ inline constexpr std::array kOpgroups = [] {
       row(move, "move", kOperands, "rd", kArithmetic, none),
       row(branch, "branch", kOperands, "rd", kStandard, none),
       row(jump, "jump", kOperands, "rd", kStandard, none),
-      row(load, "load", kAccess, "rd", kStandard, none),
+      row(load, "load", kAccess, "rd", kStandard, none, kZeroes),
       row(store, "store", kAccess, "rd", kStandard, none, kZeroes),
-      row(atomic, "atomic", kAccess, "rd", kStandard, none),
+      row(atomic, "atomic", kAccess, "rd", kStandard, none, kZeroes),
       row(csr, "csr", kOperands, "rd", kStandard, none),
       row(system, "system", kOperands, "rd", kStandard, none),
       row(host_call, "host_call", kOperands, "rd", kStandard, none),
@@ -92,7 +94,7 @@ inline constexpr std::array kOpgroups = [] {
       row(resize, "resize", kOperands, "rd", kStandard, none),
       row(set_sp, "set_sp", kOperands, "rd", kStandard, none),
       row(stray_fetch, "stray_fetch", kAccess, "rd", kStandard, none),
-      row(host_read, "host_read", kHostAccess, "rd", kStandard, none),
+      row(host_read, "host_read", kHostAccess, "rd", kStandard, none, kZeroes),
       row(host_write, "host_write", kHostAccess, "rd", kStandard, none, kZeroes),
       row(alloc_slot, "alloc_slot", kSlot, "", kStandard, granules, kZeroes | kDefers),
       row(realloc_slot, "realloc_slot", kSlot, "", kStandard, granules, kZeroes | kDefers),
@@ -109,6 +111,7 @@ inline constexpr std::array kOpgroups = [] {
       row(clear_reg, "clear_reg", kRegister, "reg", kStandard, registers, kDefers),
       // It writes a register from the granule lanes, which the scoreboard does not cover.
       row(promote, "promote", kRegisterAndSlot, "reg", kStandard, granules),
+      row(operand, "operand", kOneOperand, "", kOperandClass, registers, kZeroes),
   };
 }();
 inline constexpr unsigned kOpgroupCount = kOpgroups.size();

@@ -18,7 +18,7 @@ using Kept = peg::parse_tree::selector<
     R, peg::parse_tree::store_content::on<
            g::Word, g::Text, g::Bare, g::Version, g::Relation, g::Argument, g::Term, g::NotFlag,
            g::Match, g::Compare, g::Flag, g::Update, g::Denial, g::Groups, g::Replace, g::Rule,
-           g::Pattern, g::About, g::Extends, g::Set, g::Tag, g::Start, g::Remove>>;
+           g::Pattern, g::About, g::Extends, g::Suggest, g::Set, g::Tag, g::Start, g::Remove>>;
 
 template <class R>
 struct Explaining : peg::normal<R> {
@@ -106,6 +106,9 @@ class Builder {
     } else if (node.is_type<g::Extends>()) {
       if (policy.base) place(node).fail("a policy extends at most one other");
       policy.base = term(first);
+    } else if (node.is_type<g::Suggest>()) {
+      count("suggest", node);
+      policy.suggestion = term(first);
     } else if (node.is_type<g::Set>()) {
       count("set", node);
       policy.settings.push_back({first.string(), node.children[1]->string(), place(first)});

@@ -155,6 +155,7 @@ Policy extended(Policy base, std::vector<Policy> extensions) {
     Policy& extension = extensions.back();
     base.start = extension.start;
     base.about = extension.about;
+    if (extension.suggestion) base.suggestion = extension.suggestion;
     append(base.settings, std::move(extension.settings));
     append(base.tags, std::move(extension.tags));
     append(base.starts, std::move(extension.starts));

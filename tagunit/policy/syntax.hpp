@@ -88,6 +88,7 @@ struct Policy {
   std::vector<Rule> rules;
   std::vector<Term> removals;
   std::vector<std::string> warnings{};  ///< About what it extends.
+  std::optional<Term> suggestion{};     ///< A shipped policy to try where this one stops.
 };
 
 inline constexpr int kFormat = 1;

@@ -71,7 +71,7 @@ TEST(PolicyLanguage, EachMistakeIsNamed) {
       {"rule r on load allow rd = data", "has 0 fields"},
       {"rule r on load allow rd = data(plus(sp))", "a colour is"},
       {"rule r on load allow rd = blank, rd = blank", "set twice"},
-      {"rule r on load allow zero", "cannot zero"},
+      {"rule r on branch allow zero", "cannot zero"},
       {"rule r on load allow rule r on store allow", "also declared at p:3:6"},
       {"pattern p = p", "in terms of itself"},
       {"replace rule r on load allow", "has no 'r'"},

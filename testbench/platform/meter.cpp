@@ -4,6 +4,7 @@
 
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/base/suggest.hpp"
+#include "pumpsim/tlm/core/pipeline_estimate.hpp"
 
 namespace pumpsim {
 
@@ -20,7 +21,7 @@ Counts Counts::of(u64 instructions, u64 cycles, const TagUnitStats& tags,
           .conflict = tags.miss_classes.conflict,
           .handler_cycles = tags.rules.handler_cycles,
           .l2_cycles = tags.rules.l2_cycles,
-          .micro_op_cycles = tags.micro_op_cycles,
+          .micro_op_cycles = tags.micro_op_cycles + tags.redos * PipelineEstimate::kRedoCycles,
           .tag_memory_cycles = tag_memory,
           .memory_cycles = tag_memory + memory.fetch_cycles + memory.data_cycles,
           .device_cycles = memory.device_cycles};

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "pumpsim/tagunit/cache/rtl_rule_cache.hpp"
+#include "pumpsim/testbench/platform/policy_notes.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/core/fast_core.hpp"
 #include "pumpsim/tlm/host/real_environment.hpp"
@@ -159,6 +160,8 @@ RunResult Platform::run(const RunRequest& request) {
   HostInterface::Remarks remarks = core_->host().remarks();
   std::ranges::move(remarks.caveats, std::back_inserter(result.caveats));
   std::ranges::move(remarks.notes, std::back_inserter(result.notes));
+  std::ranges::move(policy_notes(request, result, monitor_.checker()),
+                    std::back_inserter(result.notes));
   result.strict = request.strict;
   if (result.mismatch) result.end = EndKind::mismatch;
   return result;

@@ -98,7 +98,7 @@ void Search::expand(StateId state, Piece& piece) const {
   for (const TagGraph::Edge& edge : graph_.edges(runs.real)) {
     const Move& move = slice_.moves[edge.move];
     piece.under_way = {state, edge.move};
-    if (values.differ(move.base_cells)) {
+    if (values.differ(move.base_cells & ~slice_.scope.cells_of(edge.zero_operands))) {
       for (const TagGraph::Edge& other : others) {
         if (other.move == edge.move && move.needs_one_value) continue;
         if (slice_.moves[other.move].family == move.family) step(values, edge, other, piece);
@@ -126,7 +126,9 @@ void Search::step(Values values, const TagGraph::Edge& real, const TagGraph::Edg
   }
 
   values.zero(cells_of_elements_[real.zeroed], cells_of_elements_[variant.zeroed]);
-  if (!values.flow(move, slice_.moves[variant.move], real.depth)) return piece.fail();
+  const Values::ZeroOperands zeros{slice_.scope.cells_of(real.zero_operands),
+                                   slice_.scope.cells_of(variant.zero_operands)};
+  if (!values.flow(move, slice_.moves[variant.move], zeros, real.depth)) return piece.fail();
   Runs next{real.next, variant.next};
   if (returns) {
     values.end_activation(real.depth + 1);

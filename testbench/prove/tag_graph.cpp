@@ -28,9 +28,12 @@ bool can_tags_decide_zeroing(const Policy& policy, const Slice& slice) {
                             (instruction.access_size != kGranule || step.address % kGranule != 0));
     }
   }
+  // A register that no rule makes zero is read as it is.
+  if (!slice.scope.registers.empty() && !policy.clauses(Opgroup::operand).empty()) return true;
   return std::ranges::any_of(kOpgroups, [&](const OpgroupInfo& row) {
     // A whole store leaves nothing of the zeros.
-    return (has_narrow_writes || is_micro_op(row.group)) && may_or_may_not_zero(policy, row.group);
+    const bool only_writes = row.group == Opgroup::store || row.group == Opgroup::host_write;
+    return (has_narrow_writes || !only_writes) && may_or_may_not_zero(policy, row.group);
   });
 }
 
@@ -107,8 +110,11 @@ void TagGraph::expand(TagMachine& machine, StateId id, Piece& piece) const {
   for (const PlacedMove& move : placements_.at(from.position(slice_.scope))) {
     const std::optional<TagMachine::Made> made = machine.make(move, next);
     if (!made) continue;
-    piece.edges.push_back(
-        {.next = id, .move = move.move, .zeroed = made->zeroed, .depth = from.depth()});
+    piece.edges.push_back({.next = id,
+                           .move = move.move,
+                           .zero_operands = made->zero_operands,
+                           .zeroed = made->zeroed,
+                           .depth = from.depth()});
     if (!made->is_same_state) add_edge(from, move, next, piece);
   }
   piece.edges_end.push_back(piece.edges.size());

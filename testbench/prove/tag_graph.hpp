@@ -18,6 +18,7 @@ class TagGraph {
     /// call: the restored state.
     StateId other = kNoState;
     u16 move = 0;
+    u16 zero_operands = 0;  ///< As in TagMachine::Made.
     ElementSet zeroed = 0;
     u8 depth = 0;  ///< After it.
     // For a call or tail call: its target's view of the stack, and its result registers.

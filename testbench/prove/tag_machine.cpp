@@ -104,8 +104,9 @@ void TagMachine::note_counted_colours(const Action& action, const Query& query) 
   }
 }
 
-bool TagMachine::check(const TagCheck& check, const LabelIndex::Entry& site, ElementSet& zeroed) {
-  const bool is_allowed = engine_.check(check, site, *this).allowed;
+TagAnswer TagMachine::check(const TagCheck& check, const LabelIndex::Entry& site,
+                            ElementSet& zeroed) {
+  const TagAnswer answer = engine_.check(check, site, *this);
   const TagActivity& activity = engine_.activity();
   changed_registers_ |= activity.retagged_registers;
   changed_granules_.insert(changed_granules_.end(), activity.retagged.begin(),
@@ -113,18 +114,29 @@ bool TagMachine::check(const TagCheck& check, const LabelIndex::Entry& site, Ele
   for (const u64 granule : activity.zeroed) {
     if (const auto element = scope_.element_at(granule)) zeroed |= 1U << *element;
   }
-  return is_allowed;
+  return answer;
+}
+
+bool TagMachine::check_instruction(const PlacedStep& step, ElementSet& zeroed) {
+  const TagAnswer answer = check(step.check, step.site, zeroed);
+  if (answer.zero_operands == 0) return answer.allowed;
+  zero_operands_ |= answer.zero_operands;
+  const Instruction instruction = with_zero_operands(step.instruction, answer.zero_operands);
+  TagCheck redo = step.check;
+  redo.instruction = &instruction;
+  redo.is_redo = true;
+  return check(redo, step.site, zeroed).allowed;
 }
 
 bool TagMachine::run(const PlacedStep& step, ElementSet& zeroed) {
-  if (!check(step.check, step.site, zeroed)) return false;
+  if (!check_instruction(step, zeroed)) return false;
   return std::ranges::all_of(step.step.host_accesses, [&](const MoveStep::HostAccess& access) {
     TagCheck host = step.check;
     host.kind = access.writes ? TagCheck::Kind::host_write : TagCheck::Kind::host_read;
     host.address = access.bytes.begin;
     host.size = access.bytes.size();
     host.pointer_at = access.pointer_at;
-    return check(host, {}, zeroed);
+    return check(host, {}, zeroed).allowed;
   });
 }
 
@@ -262,12 +274,16 @@ std::optional<TagMachine::Made> TagMachine::make(const PlacedMove& move, TagStat
   if (move.changes_frames) load_hidden_links();
 
   is_past_colour_bound_ = false;
+  zero_operands_ = 0;
   boost::container::small_vector<ElementSet, 8> zeroed(move.steps.size());
   Made made;
   for (size_t i = 0; i < move.steps.size(); ++i) {
     if (!run(*move.steps[i], zeroed[i])) return {};
     made.zeroed |= zeroed[i];
   }
+  reg::for_each(zero_operands_, [&](Reg r) {
+    if (const auto element = scope_.element_of(r)) made.zero_operands |= 1U << *element;
+  });
   if (is_past_colour_bound_ ||
       (!model_.renames_colours && model_.wrapped(engine_.colours_used()) > model_.highest_colour)) {
     coverage_.reached_colour_bound = true;

@@ -24,6 +24,7 @@ class TagMachine : private RuleSource {
   struct Made {
     bool is_same_state = false;  ///< If so, `next` was not filled in.
     ElementSet zeroed = 0;
+    u16 zero_operands = 0;  ///< The registers that it read as zero, by element, scratch included.
   };
 
   TagMachine(const Model& model, const Slice& slice);
@@ -43,7 +44,8 @@ class TagMachine : private RuleSource {
   const Action& look_up(const Query& query) override;
   void note_counted_colours(const Action& action, const Query& query);
   bool run(const PlacedStep& step, ElementSet& zeroed);
-  bool check(const TagCheck& check, const LabelIndex::Entry& site, ElementSet& zeroed);
+  bool check_instruction(const PlacedStep& step, ElementSet& zeroed);
+  TagAnswer check(const TagCheck& check, const LabelIndex::Entry& site, ElementSet& zeroed);
 
   void load_tags();
   void load_sequencer();
@@ -71,7 +73,9 @@ class TagMachine : private RuleSource {
   std::vector<u64> changed_granules_;
   RegSet changed_registers_ = 0;
   bool has_other_frames_ = true;
+  // Of the move under way.
   bool is_past_colour_bound_ = false;
+  RegSet zero_operands_ = 0;
 };
 
 /// The first instructions of every program that a search stands for.

@@ -23,14 +23,11 @@ Values::Values(const Scope& scope, Precision precision)
   variant_ = real_;
 }
 
-bool Values::agree(Cells in_real, Cells in_variant) const {
-  bool same = true;
-  for_each_pair(in_real, in_variant,
-                [&](unsigned real, unsigned variant) { same &= real_[real] == variant_[variant]; });
-  return same;
+bool Values::differ(Cells cells) const {
+  bool differs = false;
+  for_each_bit(cells, [&](unsigned cell) { differs |= real_[cell] != variant_[cell]; });
+  return differs;
 }
-
-bool Values::differ(Cells cells) const { return !agree(cells, cells); }
 
 bool Values::hold_return_address(Cells cells, u8 depth) const {
   bool holds = true;
@@ -44,23 +41,37 @@ bool Values::hold_original_code(Cells cells) const {
 
 void Values::zero(Cells in_real, Cells in_variant) {
   for_each_bit(in_real | in_variant, [&](unsigned cell) {
-    const Name zero = keeps(kZero) ? kZero : next_name_++;
+    const Name zero = name_for_zero();
     if ((in_real >> cell & 1) != 0) real_[cell] = zero;
     if ((in_variant >> cell & 1) != 0) variant_[cell] = zero;
   });
 }
 
-bool Values::flow(const Move& real, const Move& variant, u8 depth) {
+bool Values::flow(const Move& real, const Move& variant, ZeroOperands zeros, u8 depth) {
   if (&real != &variant && (real.is_event || variant.is_event)) return false;
+  const Name zero = (zeros.real | zeros.variant) != 0 ? name_for_zero() : kZero;
+  const auto read_real = [&](unsigned cell) {
+    return (zeros.real >> cell & 1) != 0 ? zero : real_[cell];
+  };
+  const auto read_variant = [&](unsigned cell) {
+    return (zeros.variant >> cell & 1) != 0 ? zero : variant_[cell];
+  };
+  const auto agree = [&](Cells in_real, Cells in_variant) {
+    bool same = true;
+    for_each_pair(in_real, in_variant, [&](unsigned left, unsigned right) {
+      same &= read_real(left) == read_variant(right);
+    });
+    return same;
+  };
   for (size_t i = 0; i < real.flows.size(); ++i) {
     const Flow& own = real.flows[i];
     const Flow& other = variant.flows[i];
     switch (own.kind) {
       case Flow::Kind::copy:
         for_each_pair(own.to, own.from,
-                      [&](unsigned to, unsigned from) { real_[to] = real_[from]; });
+                      [&](unsigned to, unsigned from) { real_[to] = read_real(from); });
         for_each_pair(other.to, other.from,
-                      [&](unsigned to, unsigned from) { variant_[to] = variant_[from]; });
+                      [&](unsigned to, unsigned from) { variant_[to] = read_variant(from); });
         break;
       case Flow::Kind::derive: {
         const bool same = agree(own.from, other.from);

@@ -27,6 +27,11 @@ class Values {
     after,      ///< The variant has other values in what must be irrelevant.
   };
 
+  /// The cells that a move reads as zero in each run, though they keep their values.
+  struct ZeroOperands {
+    Cells real = 0, variant = 0;
+  };
+
   Values(const Scope& scope, Precision precision);
 
   Phase phase() const { return phase_; }
@@ -38,7 +43,7 @@ class Values {
   void zero(Cells in_real, Cells in_variant);
   /// The real run makes one move and the variant another of its family. `depth` is that after them.
   /// False if they use different values, which would show.
-  bool flow(const Move& real, const Move& variant, u8 depth);
+  bool flow(const Move& real, const Move& variant, ZeroOperands zeros, u8 depth);
   /// The activation at that depth has returned, so its return address is plain data.
   void end_activation(u8 depth);
 
@@ -61,7 +66,7 @@ class Values {
 
   bool is_in_call() const { return phase_ == Phase::varied || phase_ == Phase::restoring; }
   bool keeps(Name name) const;
-  bool agree(Cells in_real, Cells in_variant) const;
+  Name name_for_zero() { return keeps(kZero) ? kZero : next_name_++; }
   void start_test(Phase phase, u8 depth, Cells remembered);
 
   u8 cells_;

@@ -19,7 +19,8 @@ void Generator::attack() {
   if (draw < 54) return store_via_foreign_base();
   if (draw < 63) return launder_through_slot();
   if (draw < 77) return read_register();
-  if (draw < 82) return clobber_register();
+  if (draw < 81) return clobber_register();
+  if (draw < 82) return relay_register();
   if (draw < 86) return atomic_on_stack();
   if (draw < 89) return attack_through_host();
   if (draw < 91) return wild_stack_pointer();

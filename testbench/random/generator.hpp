@@ -124,6 +124,7 @@ class Generator {
   u64 begin_inline_call(Operation call);
   void end_inline_call(u64 skip);
   bool may_take_turn();
+  void relay_register();
   void relay_slot();
   void pass_slot(unsigned passes, Reg kept);
   void visit_slot(Operand slot, Reg kept);

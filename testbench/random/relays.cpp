@@ -51,12 +51,28 @@ void Generator::relay() {
   after_call({});
 }
 
+/// One callee changes a callee-saved register, and the next gets it as an argument.
+void Generator::relay_register() {
+  const RegSet saved = plan().saved & pool::kSaved;
+  if (!plan().makes_calls || saved == 0 || !may_take_turn()) return clobber_register();
+  const Reg victim = pool::pick(random_, saved);
+  write(line::move(victim, reg::gp));
+  const u64 first = begin_inline_call({Kind::call});
+  write(line::commented(line::move(victim, reg::sp), "attack: change a callee-saved register"));
+  end_inline_call(first);
+  const u64 second = begin_inline_call({.kind = Kind::call, .arguments = reg::bit(victim)});
+  if (bench_.catch_up()) try_line(line::output(victim), "");
+  end_inline_call(second);
+  write(line::move(victim, reg::gp));
+  after_call({});
+}
+
 /// The slot is in a frame of its own, so what happens to it cannot stop the program afterwards.
 void Generator::relay_slot() {
   const Reg kept = pool::pick(random_, (plan().saved & pool::kSaved) | reg::bit(kBaton));
   write(line::commented(line::resize(-kRelayFrameBytes, random_.percent(5)), "a slot to relay"));
   write(line::constant(pool::kScratch, -random_.between(2, 2000)));
-  write(line::store(pool::kScratch, reg::sp, 0));
+  if (random_.percent(85)) write(line::store(pool::kScratch, reg::sp, 0));
   write(line::move(kept, pool::kScratch));
   if (random_.percent(50)) visit_slot({reg::sp, 0}, kept);
   if (random_.percent(25)) touch_slot({reg::sp, 0}, kept);

@@ -157,7 +157,9 @@ Json cost_json(const RunRequest& request, const RunResult& result) {
   Json json = measured_json(whole_run(request, result));
   const std::optional<u64> bits = rule_storage_bits(*request.policy, config);
   json["rule_storage_bits"] = bits ? Json(*bits) : Json();
-  json["micro_ops"] = {{"lookups", tags.micro_ops}, {"zeroed_granules", tags.zeroed_granules}};
+  json["micro_ops"] = {{"lookups", tags.micro_ops},
+                       {"zeroed_granules", tags.zeroed_granules},
+                       {"redos", tags.redos}};
   if (config.tag_cache.lines != 0) json["tag_cache"] = {{"misses", tags.tag_cache_misses}};
   if (result.region)
     json["region"] = measured_json({*result.region, result.baseline_region, request.profile});

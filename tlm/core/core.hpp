@@ -110,6 +110,9 @@ class Core : public sc_core::sc_module {
     return send_check(0);
   }
 
+  /// Those of the last check's answer.
+  RegSet zero_operands() const { return tag_check_.answer.zero_operands; }
+
   void note_clock_read() { result_.read_clock = true; }
   /// Whether the host takes the 4-byte instruction at `pc` as a call. Untimed.
   bool is_host_call(u64 pc);

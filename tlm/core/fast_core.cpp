@@ -5,7 +5,7 @@
 namespace pumpsim {
 
 /// Takes one instruction of common_ops.hpp from its result to its retirement. Each kind has code of
-/// its own, so that none pays for the others. They return whether the run goes on.
+/// its own, so that none pays for the others. They return false if the run may be over.
 class FastCore::CommonStep {
  public:
   CommonStep(FastCore& core, Site& site, u64 pc)
@@ -110,8 +110,10 @@ void FastCore::run() {
     const u64 pc = hart_.pc;
     Site& site = FastPath(*this).site(pc, fetch_and_wait(pc));
     HotCodeRunner::count_visit(*this, site, pc);
-    goes_on = perform_common_op(
-        site.instruction, [pc] { return pc; }, hart_.registers, CommonStep(*this, site, pc));
+    goes_on =
+        perform_common_op(
+            site.instruction, [pc] { return pc; }, hart_.registers, CommonStep(*this, site, pc)) ||
+        running();
   }
 }
 
@@ -125,8 +127,17 @@ void FastCore::run() {
                                    .registers = &hart_.registers});
   advance(verdict.delay);
   if (!verdict.allowed) [[unlikely]]
-    retire_denied(site);
+    redo_or_stop(site);
   return verdict.allowed;
+}
+
+[[gnu::cold]] void FastCore::redo_or_stop(const Site& site) {
+  if (zero_operands() == 0) return retire_denied(site);
+  Site again = site;
+  again.instruction = with_zero_operands(site.instruction, zero_operands());
+  again.permit = {};
+  advance(pipeline_.redo());
+  uncommon_step(again, true);
 }
 
 void FastCore::retire_denied(const Site& site) {
@@ -135,7 +146,7 @@ void FastCore::retire_denied(const Site& site) {
   advance(retire(retirement_));
 }
 
-[[gnu::noinline]] void FastCore::uncommon_step(Site& site) {
+[[gnu::noinline]] void FastCore::uncommon_step(Site& site, bool is_redo) {
   const Instruction& instruction = site.instruction;
   Effect& effect = retirement_.effect;
   const bool calls_host = instruction.op == Op::ecall
@@ -144,11 +155,11 @@ void FastCore::retire_denied(const Site& site) {
   hart_.plan(instruction, calls_host, effect);
   if (Hart::reads_clock(instruction)) note_clock_read();
   advance(pipeline_.uncommon(instruction, effect));
-  if (!execute(site, effect)) return retire_denied(site);
+  if (!execute(site, effect, is_redo)) return is_redo ? retire_denied(site) : redo_or_stop(site);
   advance(retire(retirement_));
 }
 
-inline bool FastCore::execute(Site& site, Effect& effect) {
+inline bool FastCore::execute(Site& site, Effect& effect, bool is_redo) {
   const Instruction& instruction = site.instruction;
   if (config().tag_unit && (effect.trapped || !FastPath(*this).skip_check(
                                                   site, effect.address, instruction.access_size))) {
@@ -160,7 +171,8 @@ inline bool FastCore::execute(Site& site, Effect& effect) {
                .address = effect.address,
                .result = effect.rd_value,
                .instruction = &instruction,
-               .registers = &hart_.registers});
+               .registers = &hart_.registers,
+               .is_redo = is_redo});
     advance(verdict.delay);
     if (!verdict.allowed && !effect.trapped) return false;
   }

@@ -26,12 +26,13 @@ class FastCore : public Core {
 
   void run() override;
   u64 pc_in_progress() const override { return hart_.pc; }
-  void uncommon_step(Site& site);
+  void uncommon_step(Site& site, bool is_redo = false);
   /// Checks the planned instruction and carries it out. False if it is denied.
-  bool execute(Site& site, Effect& effect);
+  bool execute(Site& site, Effect& effect, bool is_redo);
   bool serve_host_call(Effect& effect);
-  /// Asks the tag unit about a common instruction, and retires it if it is denied.
+  /// Asks the tag unit about a common instruction, and ends its step if it is not allowed.
   bool is_allowed(Site& site, u64 next_pc, u64 address, u64 result);
+  void redo_or_stop(const Site& site);
   void retire_denied(const Site& site);
 
   Hart hart_;

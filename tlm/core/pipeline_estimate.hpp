@@ -13,6 +13,8 @@ class PipelineEstimate {
  public:
   /// The cycles before the first instruction's own.
   static constexpr u64 kFillCycles = 4;
+  /// What an instruction takes more if it is fetched again from the commit gate.
+  static constexpr u64 kRedoCycles = 4;
 
   explicit PipelineEstimate(const CoreConfig& config)
       : fp_cycles_(config.fp_cycles), fp_divide_cycles_(config.fp_divide_cycles) {}
@@ -43,6 +45,10 @@ class PipelineEstimate {
   /// After that, what a branch or jump adds.
   u64 redirect(const Instruction& instruction, u64 pc, u64 next_pc) {
     return predictor_.predicts(instruction, pc, next_pc) ? 0 : kMispredictCycles;
+  }
+  u64 redo() {
+    late_result_ = 0;
+    return kRedoCycles;
   }
   /// For a load or a multiply.
   void writes_late(Reg rd) { late_result_ = result_in(rd); }

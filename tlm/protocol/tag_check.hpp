@@ -5,7 +5,7 @@
 namespace pumpsim {
 
 /// What a core tells the tag unit about something that wants to commit. Checks come in commit
-/// order, once each, and what is allowed does commit.
+/// order, once each unless the answer asks for a redo, and what is allowed does commit.
 struct TagCheck {
   enum class Kind : u8 {
     instruction,
@@ -24,8 +24,9 @@ struct TagCheck {
   u64 result = 0;      ///< The value for rd; valid for OpClass::alu only.
   const Instruction* instruction = nullptr;
   const RegisterFile* registers = nullptr;  ///< As they are before the instruction.
-  u64 retired = 0;     ///< How many instructions came before it. Only the report uses this.
-  Reg pointer_in = 0;  ///< For a parameter of an ecall: its register.
+  u64 retired = 0;       ///< How many instructions came before it. Only the report uses this.
+  Reg pointer_in = 0;    ///< For a parameter of an ecall: its register.
+  bool is_redo = false;  ///< `instruction` has x0 for the last answer's `zero_operands`.
 };
 
 struct TagAnswer {
@@ -33,7 +34,18 @@ struct TagAnswer {
   /// Sums up the tags that were written. Opaque to the core, which passes it on to the monitor's
   /// lock-step check. A tag unit that leaves it zero is checked on its verdicts alone.
   u64 digest = 0;
+  /// If there are any, `allowed` is false but the machine does not stop. The core *redoes* the
+  /// instruction, check included, with x0 in place of these source registers.
+  RegSet zero_operands = 0;
 };
+
+/// The instruction that a redo carries out. Its `bits` are still those that were fetched.
+inline Instruction with_zero_operands(Instruction instruction, RegSet registers) {
+  for (Reg* source : {&instruction.rs1, &instruction.rs2, &instruction.rs3}) {
+    if ((registers & reg::bit(*source)) != 0) *source = reg::zero;
+  }
+  return instruction;
+}
 
 /// What writing a tag adds to TagAnswer::digest. `seed` stands for the tag.
 constexpr u64 write_digest(u64 where, u64 seed) {

@@ -39,6 +39,12 @@ std::vector<std::unique_ptr<CycleLog>> open_logs(const RtlDebugOutputs& outputs)
 
 u8 bytes_in_mask(u8 mask) { return std::bit_width(mask); }
 
+/// A bit each for rs1, rs2 and rs3.
+u8 sources_among(const Instruction& instruction, RegSet registers) {
+  return (registers >> instruction.rs1 & 1) | (registers >> instruction.rs2 & 1) << 1 |
+         (registers >> instruction.rs3 & 1) << 2;
+}
+
 bool is_fp_divide(Op op) {
   return op == Op::fdiv_s || op == Op::fdiv_d || op == Op::fsqrt_s || op == Op::fsqrt_d;
 }
@@ -175,17 +181,21 @@ class RtlCore::Harness {
 
   u64 check() {
     pins_.gate_allow_i = 1;
+    pins_.gate_zero_i = 0;
     Site& site = site_at_gate();
     const bool traps = pins_.gate_trap_o != 0;
     if (traps) throw_if_fetch_failed();
-    const bool skipped = !traps && FastPath(core_).skip_check(site, pins_.gate_result_o,
-                                                              site.instruction.access_size);
+    const bool skipped =
+        !traps && pins_.gate_redo_o == 0 &&
+        FastPath(core_).skip_check(site, pins_.gate_result_o, site.instruction.access_size);
     const u64 delay = skipped || !core_.config().tag_unit ? 0 : ask_tag_unit(site);
     return delay + std::exchange(htif_delay_, 0);
   }
 
   [[gnu::noinline]] u64 ask_tag_unit(Site& site) {
-    const Instruction& instruction = site.instruction;
+    const bool is_redo = pins_.gate_redo_o != 0;
+    if (is_redo) redone_ = with_zero_operands(site.instruction, core_.zero_operands());
+    const Instruction& instruction = is_redo ? redone_ : site.instruction;
     const bool traps = pins_.gate_trap_o != 0;
     const bool computes = instruction.op_class == OpClass::alu && instruction.rd != reg::zero;
     const Verdict verdict = FastPath(core_).check(
@@ -196,8 +206,10 @@ class RtlCore::Harness {
                .address = instruction.access_size != 0 && !traps ? pins_.gate_result_o : 0,
                .result = computes ? pins_.gate_result_o : 0,
                .instruction = &instruction,
-               .registers = &registers_});
+               .registers = &registers_,
+               .is_redo = is_redo});
     pins_.gate_allow_i = verdict.allowed;
+    if (!verdict.allowed) pins_.gate_zero_i = sources_among(instruction, core_.zero_operands());
     return verdict.delay;
   }
 
@@ -281,6 +293,7 @@ class RtlCore::Harness {
 
   RegisterFile registers_{};  ///< As RVFI has reported them.
   Write write_;               ///< What has reached the data socket since the last retirement.
+  Instruction redone_;
   Retirement retirement_;
   std::map<u64, BusError> failed_fetches_;
 };

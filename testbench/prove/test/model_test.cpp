@@ -134,7 +134,7 @@ std::vector<std::string> differences(const RunRequest& modelled, const RunReques
 }
 
 TEST(ProofModel, WalksEndWhereTheMonitorsMachineDoes) {
-  for (const char* policy : {"di", "ltc", "ltc-copy", "provenance"})
+  for (const char* policy : {"di", "ltc", "ltc-copy", "ltc-zero", "provenance"})
     EXPECT_THAT(differences(request_for(policy), request_for(policy)), testing::IsEmpty())
         << policy;
 }

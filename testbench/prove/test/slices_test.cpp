@@ -13,6 +13,8 @@ namespace {
 /// It allows all but tests `irregular` in alloc_public, so that boundaries are shown to it.
 constexpr const char* kAllowsAll = R"(format 1 tag plain
   rule boundary on alloc_public when irregular allow
+  rule foreign on branch deny "so that its operands are looked up"
+  rule redo on operand allow zero
   rule all on any, alloc_slot, realloc_slot, alloc_public, dealloc_slot, dealloc_public, pass_slot,
       drop_slot, return_slot, publish_slot, unpublish_slot, pass_reg, return_reg, clear_reg, promote
     allow)";
@@ -36,8 +38,8 @@ TEST(Slices, LookUpEveryOpgroupWithEachFlagThatItCanHave) {
   const std::map<Flag, std::vector<Opgroup>> can_have = {
       {narrow, {load, store, atomic, host_read, host_write, dealloc_public}},
       {irregular,
-       {load, store, host_read, host_write, call, tailcall, return_, resize, alloc_public,
-        promote}},
+       {load, store, host_read, host_write, call, tailcall, return_, resize, alloc_public, promote,
+        pass_reg}},
       {public_rd, {compute, move, load, jump, csr, atomic, call, tailcall}},
       {off_stack, {call, tailcall, return_, resize}},
       {lowest,
@@ -47,6 +49,7 @@ TEST(Slices, LookUpEveryOpgroupWithEachFlagThatItCanHave) {
       {subtracts, {compute}},
       {selects, {compute}},
       {object, {alloc_public}},
+      {callee_saved, {operand}},
       {moved_pointers, {return_}}};
   ASSERT_EQ(can_have.size(), kFlags.size());
 

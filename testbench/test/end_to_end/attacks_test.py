@@ -6,7 +6,7 @@ import unittest
 from harness import CORES, SOURCE, PumpsimTest, guest
 
 POLICIES = ("none", "rap", "di", "ltc")
-EXTENSIONS = ("ltc-copy", "provenance")
+EXTENSIONS = ("ltc-copy", "ltc-zero", "provenance")
 NAMES = {"wbcf": "WBCF", "clri": "ClrI", "clrc": "ClrC", "clec": "CleC", "clei": "CleI"}
 ATTACKS = sorted(path for path in (SOURCE / "sw/attacks").iterdir() if path.suffix in (".S", ".c"))
 

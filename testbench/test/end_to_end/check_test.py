@@ -27,7 +27,7 @@ SUBTLE_MISTAKES = (
 
 class Check(PumpsimTest):
     def test_the_sound_policies_pass_on_both_cores(self):
-        for policy in ("di", "ltc", "ltc-copy", "provenance"):
+        for policy in ("di", "ltc", "ltc-copy", "ltc-zero", "provenance"):
             fast = self.result("check", "--policy", policy, *FAST, "--tests", 20000, status=0)
             self.assertGreaterEqual(fast["coverage"]["mean_run_length"], 100)
             self.assertEqual(fast["warnings"], [])

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "pumpsim/testbench/platform/run.hpp"
+
+namespace pumpsim {
+
+/// What the policy made of a run that its verdicts do not show: reads that it answered with zero,
+/// and whether the policy that it suggests would have stopped. `checker` has followed the run, if
+/// the monitor was on.
+std::vector<std::string> policy_notes(const RunRequest& request, const RunResult& result,
+                                      Checker& checker);
+
+}  // namespace pumpsim
