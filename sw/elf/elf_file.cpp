@@ -153,6 +153,7 @@ void ElfFile::read_segments() {
   for (const Elf64_Phdr& load : loads) {
     const u64 address = has_load_addresses ? load.p_paddr : load.p_vaddr;
     occupied_.push_back({load.p_vaddr, load.p_vaddr + load.p_memsz});
+    if ((load.p_flags & PF_W) != 0) writable_.push_back(occupied_.back());
     if (load.p_filesz == 0) continue;
     if ((total_bytes += load.p_filesz) > 2 * bytes_.size()) {
       reject("has absurd segment sizes: together they are far larger than the file");

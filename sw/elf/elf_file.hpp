@@ -53,6 +53,8 @@ class ElfFile {
   const std::vector<Section>& sections() const { return sections_; }
   /// All memory that the program headers claim, at both load and run addresses.
   const std::vector<Range>& occupied() const { return occupied_; }
+  /// The segments that may be written, at their run addresses.
+  const std::vector<Range>& writable() const { return writable_; }
   /// Empty if there is no such section.
   std::string_view section_bytes(std::string_view section_name) const;
   /// Bytes of an FP register that the ABI passes arguments in: 0, 4, 8 or 16.
@@ -81,7 +83,7 @@ class ElfFile {
   Range program_headers_;
   Image image_;
   std::vector<Segment> segments_;
-  std::vector<Range> occupied_;
+  std::vector<Range> occupied_, writable_;
   std::vector<Range> code_;
   std::vector<Section> sections_;
   std::map<std::string, std::string_view, std::less<>> section_bytes_;

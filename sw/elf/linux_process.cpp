@@ -100,6 +100,7 @@ void prepare_process(Program& program, const ElfFile& elf, const LoadOptions& op
                        .entry = program.entry,
                        .program_headers = elf.program_headers(),
                        .segments = elf.occupied(),
+                       .writable_segments = elf.writable(),
                        .initial_sp = stack.end,
                        .stack = stack};
   const u64 lowest = page_floor(std::ranges::min(process.segments, {}, &Range::begin).begin);
@@ -109,6 +110,7 @@ void prepare_process(Program& program, const ElfFile& elf, const LoadOptions& op
   if (lowest <= LinuxProcess::kPageBytes)
     address = std::exchange(process.heap_start, process.heap_start + LinuxProcess::kPageBytes);
   add_start_code(program, process, address);
+  process.segments.push_back({address, address + LinuxProcess::kPageBytes});
   program.process = std::make_shared<const LinuxProcess>(std::move(process));
 }
 

@@ -7,7 +7,8 @@ namespace pumpsim {
 Host::Host(const HostConfig& config)
     : host_(config.implementation ? config.implementation->clone()
                                   : std::make_unique<BareMetalHost>(config)),
-      watch_(host_->watch()) {}
+      watch_(host_->watch()),
+      protects_memory_(host_->protects_memory()) {}
 
 template <class Action>
 bool Host::attempt(Action action) {

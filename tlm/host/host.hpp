@@ -18,13 +18,20 @@ struct HostConfig {
 class Host {
  public:
   explicit Host(const HostConfig& config = {});
-  Host(const Host& other) : host_(other.host_->clone()), watch_(other.watch_) {}
+  Host(const Host& other)
+      : host_(other.host_->clone()),
+        watch_(other.watch_),
+        protects_memory_(other.protects_memory_) {}
   Host(Host&&) = default;
   Host& operator=(const Host& other) { return *this = Host(other); }
   Host& operator=(Host&&) = default;
 
   bool is_call(const HostInterface::CallSite& site) const { return host_->is_call(site); }
   bool serves_ecall() const { return host_->serves_ecall(); }
+  bool protects_memory() const { return protects_memory_; }
+  std::string_view objection(u64 address, u64 size, bool writes) const {
+    return protects_memory_ ? host_->objection(address, size, writes) : std::string_view();
+  }
   HostInterface::Remarks remarks() const { return host_->remarks(); }
   /// Returns the new a0, or nothing if an access was denied.
   std::optional<u64> call(const RegisterFile& registers, GuestMemory& memory,
@@ -41,6 +48,7 @@ class Host {
 
   std::unique_ptr<HostInterface> host_;
   HostInterface::Watch watch_;  ///< A copy, which spares each instruction a virtual call.
+  bool protects_memory_;
 };
 
 }  // namespace pumpsim

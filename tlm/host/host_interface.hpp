@@ -49,6 +49,14 @@ class HostInterface {
   virtual Watch watch() const = 0;
   virtual void observe(const Effect& effect, GuestAccess guest, Environment& environment) = 0;
 
+  /// Whether the cores must ask objection() of loads and stores. Its answers may change in call(),
+  /// and are the same throughout a page.
+  virtual bool protects_memory() const { return false; }
+  /// Why the access fails, which ends the run; empty if it does not.
+  virtual std::string_view objection(u64 /*address*/, u64 /*size*/, bool /*writes*/) const {
+    return {};
+  }
+
   /// What the report should say of the calls so far.
   struct Remarks {
     std::vector<std::string> caveats;  ///< Where the host did less than the program asked.

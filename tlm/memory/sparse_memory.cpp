@@ -1,6 +1,7 @@
 #include "pumpsim/tlm/memory/sparse_memory.hpp"
 
 #include <cstring>
+#include <functional>
 #include <string>
 
 namespace pumpsim {
@@ -32,7 +33,10 @@ void SparseMemory::write(u64 address, std::span<const u8> bytes) {
   while (!bytes.empty()) {
     const u64 offset = address % kPageBytes;
     const u64 count = std::min<u64>(bytes.size(), kPageBytes - offset);
-    std::memcpy(page_bytes(address) + offset, bytes.data(), count);
+    // So that clearing pages that were never used takes no memory.
+    const bool is_blank = count == kPageBytes && !has_page(address) &&
+                          std::ranges::all_of(bytes.first(count), std::logical_not());
+    if (!is_blank) std::memcpy(page_bytes(address) + offset, bytes.data(), count);
     address += count;
     bytes = bytes.subspan(count);
   }

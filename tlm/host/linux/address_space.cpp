@@ -13,6 +13,7 @@ constexpr Range kMappingArea = {u64{1} << 37, (u64{1} << 38) - (u64{4} << 30)};
 constexpr u64 kMaxRequestBytes = u64{64} << 30;
 /// A fresh address needs no clearing, but what lay at the old one still takes up the host's memory.
 constexpr u64 kReleasedBeforeReuse = 256 << 20;
+constexpr u64 kWriting = 2, kAnyUse = 7;
 
 Range pages_from(u64 address, u64 bytes) {
   if (address != page_floor(address) || bytes == 0) throw Failure{EINVAL};
@@ -49,18 +50,39 @@ std::vector<Range> Ranges::within(Range range) const {
   return parts;
 }
 
-AddressSpace::AddressSpace(const LinuxProcess& process)
-    : heap_start_(process.heap_start), heap_end_(heap_start_), next_fresh_(kMappingArea.begin) {
-  for (const Range segment : process.segments)
-    mapped_.add({page_floor(segment.begin), page_ceil(segment.end)});
-  mapped_.add(process.stack);
-  mapped_.add(process.argument_area());
-  ever_mapped_ = mapped_;
+u64 Ranges::run_from(u64 address) const {
+  const auto next = begin_by_end_.upper_bound(address);
+  return next != begin_by_end_.end() && next->second <= address ? next->first - address : 0;
 }
 
-u64 AddressSpace::mapped_bytes(u64 address, u64 count) const {
-  const std::vector<Range> parts = mapped_.within({address, address + std::min(count, ~address)});
-  return !parts.empty() && parts[0].begin == address ? parts[0].size() : 0;
+AddressSpace::AddressSpace(const LinuxProcess& process)
+    : heap_start_(process.heap_start), heap_end_(heap_start_), next_fresh_(kMappingArea.begin) {
+  const auto pages_of = [](Range bytes) {
+    return Range{page_floor(bytes.begin), page_ceil(bytes.end)};
+  };
+  for (const Range segment : process.segments) mapped_.add(pages_of(segment));
+  for (const Range segment : process.writable_segments) writable_.add(pages_of(segment));
+  const Range stack = pages_of({process.stack.begin, process.argument_area().end});
+  mapped_.add(stack);
+  writable_.add(stack);
+  ever_mapped_ = readable_ = mapped_;
+}
+
+u64 AddressSpace::bytes_for(Use use, u64 address) const {
+  return (use == Use::map ? mapped_ : use == Use::read ? readable_ : writable_).run_from(address);
+}
+
+void AddressSpace::protect(Range pages, u64 protection) {
+  (protection & kAnyUse) != 0 ? readable_.add(pages) : readable_.remove(pages);
+  (protection & kWriting) != 0 ? writable_.add(pages) : writable_.remove(pages);
+}
+
+u64 AddressSpace::mprotect(const Call& call) {
+  if (call[1] == 0) return 0;
+  const Range pages = pages_from(call[0], call[1]);
+  if (mapped_.run_from(pages.begin) < pages.size()) throw Failure{ENOMEM};
+  protect(pages, call[2]);
+  return 0;
 }
 
 u64 AddressSpace::brk(const Call& call) {
@@ -69,7 +91,7 @@ u64 AddressSpace::brk(const Call& call) {
   if (end < heap_start_ || end - heap_start_ > kMaxRequestBytes || !is_free(more)) return heap_end_;
   take(call, more);
   anonymous_.add(more);
-  mapped_.remove({more.end, more.begin});
+  unmap({more.end, more.begin});
   return heap_end_ = end;
 }
 
@@ -98,7 +120,7 @@ u64 AddressSpace::mremap(const Call& call) {
   if (call[3] > kMayMove) call.refuse("mremap to a chosen address", EINVAL, "EINVAL");
   const Range old = pages_from(call[0], call[1]);
   Range pages = pages_from(call[0], call[2]);
-  call.require_mapped({old.begin}, old.size());
+  if (mapped_.run_from(old.begin) < old.size()) throw Failure{EFAULT};
   if (pages.size() > kMaxRequestBytes) throw Failure{ENOMEM};
   if (const Range more{old.end, pages.end}; is_free(more)) {
     take(call, more);
@@ -122,7 +144,7 @@ u64 AddressSpace::madvise(const Call& call) {
   constexpr i32 kDontNeed = 4;
   if (call[1] == 0) return 0;
   const Range pages = pages_from(call[0], call[1]);
-  if (mapped_bytes(pages.begin, pages.size()) != pages.size()) throw Failure{ENOMEM};
+  if (mapped_.run_from(pages.begin) < pages.size()) throw Failure{ENOMEM};
   if (call.integer(2) != kDontNeed) return 0;
   if (anonymous_.within(pages) != std::vector{pages})
     call.refuse("MADV_DONTNEED on what brk or an anonymous mmap did not make", EINVAL, "EINVAL");
@@ -147,11 +169,17 @@ void AddressSpace::take(const Call& call, Range pages) {
   for (const Range used : ever_mapped_.within(pages)) call.clear(used);
   mapped_.add(pages);
   ever_mapped_.add(pages);
+  protect(pages, kAnyUse);
+}
+
+void AddressSpace::unmap(Range pages) {
+  mapped_.remove(pages);
+  protect(pages, 0);
 }
 
 void AddressSpace::release(Range pages) {
   for (const Range part : mapped_.within(pages)) released_bytes_ += part.size();
-  mapped_.remove(pages);
+  unmap(pages);
 }
 
 }  // namespace pumpsim::linux_host

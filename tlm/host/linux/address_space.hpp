@@ -15,6 +15,8 @@ class Ranges {
   void remove(Range range);
   /// Its parts within `range`, in order.
   std::vector<Range> within(Range range) const;
+  /// How many addresses from this one on are in it, with no gap.
+  u64 run_from(u64 address) const;
 
  private:
   std::map<u64, u64> begin_by_end_;
@@ -26,12 +28,16 @@ class AddressSpace {
  public:
   explicit AddressSpace(const LinuxProcess& process);
 
-  /// How many of the `count` bytes from `address` come before one that is not mapped.
-  u64 mapped_bytes(u64 address, u64 count) const;
+  enum class Use : u8 { map, read, write };
+  /// How many bytes from `address` on are mapped, or may be read or written.
+  u64 bytes_for(Use use, u64 address) const;
 
   u64 brk(const Call& call);
-  /// Maps zeros as the arguments of mmap ask.
+  /// Maps zeros where the arguments of mmap ask, for reading and writing.
   Range map(const Call& call);
+  /// `protection` is as for mprotect.
+  void protect(Range pages, u64 protection);
+  u64 mprotect(const Call& call);
   u64 munmap(const Call& call);
   u64 mremap(const Call& call);
   u64 madvise(const Call& call);
@@ -39,13 +45,14 @@ class AddressSpace {
  private:
   Range find_room(u64 bytes);
   void take(const Call& call, Range pages);
+  void unmap(Range pages);
   void release(Range pages);
   bool is_free(Range pages) const { return mapped_.within(pages).empty(); }
 
   u64 heap_start_, heap_end_;
   u64 next_fresh_;  ///< No mapping has been placed from here up.
   u64 released_bytes_ = 0;
-  Ranges mapped_, ever_mapped_;
+  Ranges mapped_, readable_, writable_, ever_mapped_;
   Ranges anonymous_;  ///< What brk and mmap made as zeros.
 };
 

@@ -8,6 +8,8 @@
 
 namespace pumpsim::linux_host {
 
+using Use = AddressSpace::Use;
+
 std::string words(std::initializer_list<u64> values) {
   return {reinterpret_cast<const char*>(values.begin()), values.size() * sizeof(u64)};
 }
@@ -20,32 +22,34 @@ Call::Call(const RegisterFile& registers, GuestAccess guest, Environment& enviro
                 [&](Reg r) { arguments_.at(r - reg::a0) = registers[r]; });
 }
 
-void Call::require_mapped(GuestPointer address, u64 count) const {
-  if (space_.mapped_bytes(address.address, count) != count) throw Failure{EFAULT};
+void Call::require(Use use, GuestPointer address, u64 count) const {
+  if (space_.bytes_for(use, address.address) < count) throw Failure{EFAULT};
 }
 
 std::string Call::read(GuestPointer from, u64 count) const {
-  require_mapped(from, count);
+  require(Use::read, from, count);
+  remarks_.count_moved(count);
   std::string bytes;
   while (bytes.size() < count) bytes += guest_.bytes(from + bytes.size(), count - bytes.size());
   return bytes;
 }
 
 u64 Call::read_word(GuestPointer from) const {
-  require_mapped(from, sizeof(u64));
+  require(Use::read, from, sizeof(u64));
   return guest_.word(from);
 }
 
 std::string Call::read_path(unsigned index) const {
   constexpr u64 kMaxPathBytes = 4096;
-  const u64 limit = space_.mapped_bytes((*this)[index], kMaxPathBytes);
+  const u64 limit = std::min(space_.bytes_for(Use::read, (*this)[index]), kMaxPathBytes);
   std::string path = guest_.c_string(pointer(index), limit);
   if (path.size() == limit) throw Failure{limit == kMaxPathBytes ? ENAMETOOLONG : EFAULT};
   return path;
 }
 
 void Call::write(GuestPointer to, std::string_view bytes) const {
-  require_mapped(to, bytes.size());
+  require(Use::write, to, bytes.size());
+  remarks_.count_moved(bytes.size());
   for (u64 done = 0; done < bytes.size(); done += kMaxHostTransfer)
     guest_.set_bytes(to + done, bytes.substr(done, kMaxHostTransfer));
 }
@@ -55,6 +59,7 @@ void Call::write_if_wanted(unsigned index, std::string_view bytes) const {
 }
 
 void Call::clear(Range range) const {
+  remarks_.count_moved(range.size());
   const std::string zeros(std::min(range.size(), kMaxHostTransfer), '\0');
   for (u64 at = range.begin; at < range.end; at += zeros.size())
     guest_.set_bytes({at}, std::string_view(zeros).substr(0, range.end - at));

@@ -32,14 +32,17 @@ class Call {
     return {(*this)[index], 0, static_cast<u8>(reg::a0 + index)};
   }
 
-  // These fail with EFAULT where the process has no memory.
-  void require_mapped(GuestPointer address, u64 count) const;
+  // These fail with EFAULT where the process itself could not make the access.
+  void require(AddressSpace::Use use, GuestPointer address, u64 count) const;
   std::string read(GuestPointer from, u64 count) const;
   u64 read_word(GuestPointer from) const;
   std::string read_path(unsigned index) const;
   void write(GuestPointer to, std::string_view bytes) const;
   /// Writes where the argument points, unless it is null.
   void write_if_wanted(unsigned index, std::string_view bytes) const;
+  u64 room_to_write(GuestPointer from) const {
+    return space_.bytes_for(AddressSpace::Use::write, from.address);
+  }
   void clear(Range range) const;
 
   /// Fails with the error of the reply, if it has one.

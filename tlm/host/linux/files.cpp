@@ -94,11 +94,14 @@ u64 Files::scatter(const Call& call, OpenFile& file, const std::vector<Buffer>& 
   if ((file.flags & kAccess) == kWriteOnly) throw Failure{EBADF};
   u64 total = 0;
   for (const Buffer& buffer : buffers) {
-    call.require_mapped(buffer.start, buffer.size);
-    for (u64 done = 0; done < buffer.size; done += kMaxHostTransfer) {
-      const u64 wanted = std::min(buffer.size - done, kMaxHostTransfer);
+    for (u64 done = 0; done < buffer.size;) {
+      // A buffer may be shorter than the count, as long as the input is too.
+      const u64 room = call.room_to_write(buffer.start + done);
+      const u64 wanted = std::min({buffer.size - done, kMaxHostTransfer, room});
+      if (room == 0) return total != 0 ? total : throw Failure{EFAULT};
       const std::string bytes = take_bytes(call, file, wanted);
       call.write(buffer.start + done, bytes);
+      done += bytes.size();
       total += bytes.size();
       if (bytes.size() < wanted) return total;
     }
@@ -111,7 +114,7 @@ u64 Files::gather(const Call& call, OpenFile& file, const std::vector<Buffer>& b
   if ((file.flags & kAccess) == kReadOnly) throw Failure{EBADF};
   std::string bytes;
   for (const Buffer& buffer : buffers) {
-    call.require_mapped(buffer.start, buffer.size);
+    call.require(AddressSpace::Use::read, buffer.start, buffer.size);
     const u64 count = std::min(buffer.size, kMaxWriteBytes - bytes.size());
     bytes += call.read(buffer.start, count);
     if (count == buffer.size) continue;
@@ -287,7 +290,7 @@ u64 Files::getdents(const Call& call) {
   return entries.size();
 }
 
-u64 Files::map(const Call& call, AddressSpace& space) {
+Range Files::map(const Call& call, AddressSpace& space) {
   constexpr u64 kShared = 1, kWritable = 2;
   OpenFile file = at(call.integer(4));
   if (file.kind != Kind::file && file.kind != Kind::zero) throw Failure{ENODEV};
@@ -300,7 +303,7 @@ u64 Files::map(const Call& call, AddressSpace& space) {
   const Range pages = space.map(call);
   file.position = call[5];
   if (file.kind == Kind::file) scatter(call, file, {{{pages.begin}, pages.size()}});
-  return pages.begin;
+  return pages;
 }
 
 std::string within_folder(std::string_view folder, std::string_view path) {

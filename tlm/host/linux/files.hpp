@@ -61,7 +61,7 @@ class Files {
   u64 getdents(const Call& call);
   std::string status(const Call& call, i32 descriptor);
   /// Fills a mapping with the file's contents, as the arguments of mmap ask.
-  u64 map(const Call& call, AddressSpace& space);
+  Range map(const Call& call, AddressSpace& space);
 
  private:
   struct Descriptor {

@@ -47,8 +47,10 @@ u64 exit(Kernel&, const Call& call) {
 bool is_anonymous(u64 mmap_flags) { return (mmap_flags & 0x20) != 0; }
 
 u64 mmap(Kernel& kernel, const Call& call) {
-  return is_anonymous(call[3]) ? kernel.space.map(call).begin
-                               : kernel.files.map(call, kernel.space);
+  const Range pages =
+      is_anonymous(call[3]) ? kernel.space.map(call) : kernel.files.map(call, kernel.space);
+  kernel.space.protect(pages, call[2]);
+  return pages.begin;
 }
 
 u64 getrandom(Kernel& kernel, const Call& call) {
@@ -217,7 +219,7 @@ constexpr auto kSystemCalls = std::to_array<SystemCall>({
   {216, 4, of<kSpace, &AddressSpace::mremap>},
   {kMmap, 6, mmap},
   {223, 0, constant<0>},  // fadvise64
-  {226, 0, constant<0>},  // mprotect
+  {226, 3, of<kSpace, &AddressSpace::mprotect>},
   {233, 3, of<kSpace, &AddressSpace::madvise>},
   {258, 0, constant<-u64{ENOSYS}>},  // riscv_hwprobe, which is newer than the kernel that uname names
   {259, 0, constant<0>},  // riscv_flush_icache
@@ -266,6 +268,15 @@ class LinuxHost final : public HostInterface {
   bool serves_ecall() const override { return true; }
   Watch watch() const override { return {}; }
   void observe(const Effect&, GuestAccess, Environment&) override {}
+  bool protects_memory() const override { return true; }
+  std::string_view objection(u64 address, u64 size, bool writes) const override {
+    using enum AddressSpace::Use;
+    const AddressSpace& space = kernel_.space;
+    if (space.bytes_for(writes ? write : read, address) >= size) return {};
+    if (space.bytes_for(map, address) < size)
+      return "the process has no memory there (a segmentation fault)";
+    return "the page's protection forbids it (a segmentation fault)";
+  }
   Remarks remarks() const override { return kernel_.remarks.all(); }
 
   u64 call(const RegisterFile& registers, GuestAccess guest, Environment& environment) override {

@@ -22,7 +22,7 @@ struct LinuxProcess {
   std::string name;  ///< argv[0]
   u64 entry = 0;
   Range program_headers;
-  std::vector<Range> segments;
+  std::vector<Range> segments, writable_segments;
   u64 heap_start = 0;
   u64 initial_sp = 0;
   Range stack;

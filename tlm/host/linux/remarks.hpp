@@ -13,11 +13,22 @@ class Remarks {
   }
   /// Why the process ends.
   void note(std::string text) { all_.notes.push_back(std::move(text)); }
-  const HostInterface::Remarks& all() const { return all_; }
+  void count_moved(u64 bytes) { moved_bytes_ += bytes; }
+
+  HostInterface::Remarks all() const {
+    HostInterface::Remarks all = all_;
+    if (const u64 mebibytes = moved_bytes_ >> 20; mebibytes != 0) {
+      all.notes.push_back("system calls read, wrote or cleared " + std::to_string(mebibytes) +
+                          " MiB of memory. The rule cache's lookups include one for each 8 bytes "
+                          "of that, and the cycles leave out a kernel's time for it");
+    }
+    return all;
+  }
 
  private:
   static constexpr size_t kMaxCaveats = 32;
   HostInterface::Remarks all_;
+  u64 moved_bytes_ = 0;
 };
 
 }  // namespace pumpsim::linux_host

@@ -178,6 +178,5 @@ int main(int argc, char** argv) {
   if (strcmp(argv[1], "clocks") == 0) clocks();
   if (strcmp(argv[1], "open") == 0) WORKS(open(argv[2], O_RDWR | O_CREAT, 0644));
   if (strcmp(argv[1], "fork") == 0) SHOW(fork());
-  if (strcmp(argv[1], "call") == 0) SHOW(syscall(atol(argv[2]), 0, 0, 0, 0, 0, 0));
   return 0;
 }
