@@ -150,7 +150,10 @@ void LabelAudit::check_landing(const Step& step, const Site& from, bool is_root)
   };
   const bool transfers = step.label != nullptr && step.label->back().transfers_control();
   if (transfers && step.label->back().kind != Kind::return_) {
-    if (!to->is_entry) stray(step.label->back().kind == Kind::call ? "call" : "tail call");
+    const bool is_own_subroutine =
+        to->function == from.function && to->function != Assumptions::kShared && to->sp == 0;
+    if (!to->is_entry && !is_own_subroutine)
+      stray(step.label->back().kind == Kind::call ? "call" : "tail call");
     return;
   }
   const size_t root_depth = execution_->machine.tags.start_up().root_depth;

@@ -26,6 +26,17 @@ bool is_return_address(const Value& address) {
          (address.is_exact(Kind::incoming) && address.offset == reg::t0);
 }
 
+constexpr RegSet kTemporaries = ~(reg::kPublic | reg::kCalleeSaved | reg::kFloat);
+
+/// newlib's memset keeps its return address in t0 and calls into its own run of byte stores, at a
+/// computed place.
+bool calls_into_itself(const Function& function, const Value& address, const FrameState& state) {
+  const u64 base = address.offset;
+  return address.kind == Kind::number && !address.is_exact(Kind::number) && state.sp() == 0 &&
+         function.surely_holds(base) && base != function.code.begin &&
+         (state.holding(Kind::link) & kTemporaries) != 0;
+}
+
 u64 target_of(const Value& address) { return address.offset & ~i64{1}; }
 
 }  // namespace
@@ -86,9 +97,14 @@ bool FrameWalker::link(const Instruction& instruction, const Value& address, Cur
         infer_call(code_, Operation::Kind::call, callee, state, &function_, {at.pc, next});
     if (has_unknown_convention) {
       // Start-up code passes what it likes, and has nothing to hide.
-      const RegSet temporaries = ~(reg::kPublic | reg::kCalleeSaved | reg::kFloat);
-      call.operation.arguments |= reg::bit(instruction.rd) | (is_start_up(state) ? temporaries : 0);
-      if (is_start_up(state)) call.operation.results |= temporaries;
+      call.operation.arguments |=
+          reg::bit(instruction.rd) | (is_start_up(state) ? kTemporaries : 0);
+      if (is_start_up(state)) call.operation.results |= kTemporaries;
+    } else if (calls_into_itself(function_, address, state)) {
+      const RegSet in_use = kTemporaries & ~state.holding(Kind::link);
+      call.operation.arguments |= in_use;
+      call.operation.results |= in_use;
+      jump_to_unreached_code(at);
     }
     transfer(std::move(call), instruction, address, at);
     return false;
