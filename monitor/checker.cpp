@@ -41,6 +41,8 @@ void Checker::follow(const RetiredBlock& retired) {
 
 [[gnu::noinline]] void Checker::follow_fully(const Retirement& retired) {
   if (mismatch_) return;
+  if (is_interrupt(retired.effect.trap_cause)) [[unlikely]]
+    inputs_.record_interrupt(retired, execution_.machine.steps + 1);
   inputs_.record(retired, execution_.machine.hart.registers);
   if (!shortcuts_.step_machine(step_)) execution_.step_machine(step_);
   if (!surely_agrees(retired, step_)) [[unlikely]] {

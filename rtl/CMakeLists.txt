@@ -2,7 +2,7 @@ include(verilate.cmake)
 
 set(core_modules pkg target_buffer return_stack fetch_stage expander bit_decoder decoder
   register_file decode_stage alu bit_unit execute_stage commit_gate redo load_store_unit multiplier
-  divider csr_file store_snoop memory_stage rvfi top)
+  divider csr_file interrupt_unit store_snoop memory_stage rvfi top)
 list(TRANSFORM core_modules REPLACE ".+" "${CMAKE_CURRENT_SOURCE_DIR}/core/core_\\0.sv"
   OUTPUT_VARIABLE PUMPSIM_CORE_RTL)
 set(PUMPSIM_CORE_RTL ${PUMPSIM_CORE_RTL} CACHE INTERNAL "The core's sources, package first")

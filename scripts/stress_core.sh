@@ -6,8 +6,8 @@ usage() {
   cat <<END
 Usage: scripts/stress_core.sh [INSTRUCTIONS [FIRST_SEED]]
 
-Runs random programs on the RTL core in lock-step with the functional hart, with random memory and
-tag-unit stalls, and prints instruction and hazard coverage. Fails on a mismatch or a coverage hole.
+Runs random programs on the RTL core in lock-step with the functional hart, with random interrupts,
+memory stalls and tag-unit stalls, and prints their coverage. Fails on a mismatch or a coverage hole.
 The defaults are 100000000 instructions and seed 1000000. BUILD_DIR names the build folder (build).
 To replay a failing seed: scripts/stress_core.sh 1 SEED
 END

@@ -1,7 +1,7 @@
 pumpsim_library(sw
   SOURCES program.cpp load_program.cpp
     elf/choose_machine.cpp elf/elf_file.cpp elf/linux_process.cpp elf/stack.cpp
-    elf/start_up_trial.cpp elf/to_elf.cpp
+    elf/start_up_trial.cpp elf/to_elf.cpp elf/virt_use.cpp
     labels/label.cpp labels/listing.cpp labels/section.cpp
     debug/debug_file.cpp debug/debug_info.cpp debug/types.cpp
     labeller/call_interface.cpp labeller/code_map.cpp labeller/code_owners.cpp
@@ -9,7 +9,7 @@ pumpsim_library(sw
     labeller/frame_walk.cpp labeller/function_labels.cpp labeller/idioms.cpp
     labeller/jump_table.cpp labeller/labeller.cpp labeller/layout_names.cpp labeller/leftovers.cpp
     labeller/value.cpp labeller/walk_jumps.cpp labeller/walk_sp.cpp
-  USES pumpsim_isa pumpsim_memory PkgConfig::Elfutils PkgConfig::Zstd ZLIB::ZLIB)
+  USES pumpsim_isa pumpsim_host pumpsim_memory PkgConfig::Elfutils PkgConfig::Zstd ZLIB::ZLIB)
 
 pumpsim_guest(demo SOURCES examples/demo.c
   FLAGS -O2 -g -march=rv64imac -mabi=lp64 ${GUEST_PICOLIBC} ${GUEST_QEMU_LAYOUT})

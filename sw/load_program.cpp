@@ -31,7 +31,7 @@ void excuse_start_up(Program& program, const StartUpTrial& trial) {
 Program parse_program(std::string name, std::string bytes, const LoadOptions& options) {
   const auto elf = std::make_shared<const ElfFile>(std::move(name), std::move(bytes));
   Program program = elf->contents();
-  program.machine = options.machine ? *options.machine : choose_machine(program, *elf);
+  choose_machine(program, *elf, options);
   const StatedLabels stated =
       read_label_section(elf->section_bytes(kLabelSection), program, elf->image());
   const auto debug = std::make_shared<const DebugInfo>(elf);

@@ -93,6 +93,8 @@ struct Program {
   std::optional<u64> inlined_main{};  ///< Where its body starts, within the start-up code.
   MachineKind machine = MachineKind::bare;
   std::shared_ptr<const LinuxProcess> process{};  ///< Null unless the machine is Linux.
+  /// If it seems to want that machine's devices, but `auto` could not give it them.
+  std::string why_not_virt{};
 
   const Symbol* find_symbol(std::string_view symbol_name) const;
   const FunctionInfo* function_at(u64 pc) const;
@@ -109,6 +111,7 @@ struct LoadOptions {
   std::optional<u64> stack_top;
   std::optional<u64> stack_size;
   std::optional<MachineKind> machine{};  ///< If none, the file decides.
+  std::vector<Range> own_devices{};  ///< The user's. An access to one is no sign of any machine.
 };
 
 /// Reads and labels an ELF file. Throws InputError.

@@ -1,7 +1,8 @@
 pumpsim_library(platform
-  SOURCES config_file.cpp settings.cpp platform/meter.cpp platform/platform.cpp
-    platform/policy_notes.cpp platform/run.cpp platform/simulator.cpp platform/watchdog.cpp
-  USES pumpsim_monitor pumpsim_tagunit pumpsim_core pumpsim_rtl_core)
+  SOURCES config_file.cpp settings.cpp platform/endless_run.cpp platform/meter.cpp
+    platform/platform.cpp platform/policy_notes.cpp platform/run.cpp platform/simulator.cpp
+    platform/watchdog.cpp
+  USES pumpsim_monitor pumpsim_tagunit pumpsim_core pumpsim_devices pumpsim_rtl_core)
 
 pumpsim_library(report COLD
   SOURCES report/cost_report.cpp report/failstop.cpp

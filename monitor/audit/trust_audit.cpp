@@ -35,11 +35,16 @@ void TrustAudit::observe(const Step& step) {
   if (part_ == start_up) observe_start_up(step);
   if (part_ == handler) observe_handler(step);
   if (part_ != checked && effect.csr == csr::mtvec) trusted_vector_ = effect.csr_value;
+  if (gap_.empty()) observe_interrupts(step);
   if (effect.trapped && next == handler) {
-    register_sources_ = {};
-    stored_sources_.clear();
-    if (effect.next_pc != trusted_vector_ && effect.next_pc != 0 && gap_.empty()) {
-      gap_ = fmt::format("the trap at {} ran a handler that start-up code did not install, at {}",
+    if (open_traps_.size() <= 1) {
+      register_sources_ = {};
+      stored_sources_.clear();
+    }
+    const bool is_trusted = machine.hart.csrs.read(csr::mtvec) == trusted_vector_;
+    if (!is_trusted && effect.next_pc != 0 && gap_.empty()) {
+      gap_ = fmt::format("the {} at {} ran a handler that start-up code did not install, at {}",
+                         is_interrupt(effect.trap_cause) ? "interrupt" : "trap",
                          program.describe(effect.pc), program.describe(effect.next_pc));
     }
   }
@@ -72,6 +77,33 @@ void TrustAudit::observe_early_sp(const Step& step) {
   } else if (std::exchange(early_frame_bytes_, 0) > 0 && !left_frames_at_) {
     left_frames_at_ = step.effect.pc;
   }
+}
+
+/// No tag follows what a handler does, so it is trusted only to put back what it interrupted.
+void TrustAudit::observe_interrupts(const Step& step) {
+  const Machine& machine = execution_->machine;
+  const Effect& effect = step.effect;
+  if (effect.trapped && machine.tags.in_interrupt_handler()) {
+    if (open_traps_.empty() && part_ == TrustedCode::checked)
+      interrupted_registers_ = machine.hart.registers;
+    open_traps_.push_back(effect);
+    if (open_traps_.size() == kMaxFollowed) gap_ = "interrupt handlers nest without end";
+  }
+  if (open_traps_.empty() || !step.committed || step.instruction->op != Op::mret) return;
+
+  const Effect trap = open_traps_.back();
+  open_traps_.pop_back();
+  // The handler of an exception may step over its instruction.
+  bool resumes = effect.next_pc - trap.pc <= (is_interrupt(trap.trap_cause) ? 0 : 4);
+  if (open_traps_.empty()) {
+    const auto registers = std::exchange(interrupted_registers_, std::nullopt);
+    resumes = !registers || (resumes && *registers == machine.hart.registers);
+  }
+  if (resumes) return;
+  gap_ = fmt::format(
+      "the handler of the {} at {} did not go back there with the same registers, as when it "
+      "switches tasks",
+      trap_cause_name(trap.trap_cause), machine.setup().program->describe(trap.pc));
 }
 
 /// A trusted handler may call through a pointer, which later code may have set.
@@ -109,6 +141,13 @@ std::string TrustAudit::foreign_callback() const {
 }
 
 std::string TrustAudit::gap() const {
+  // A handler that leaves by a jump, as longjmp does, would be trusted for the rest of the run.
+  if (gap_.empty() && interrupted_registers_ && !Hart::is_unhandled(open_traps_.front())) {
+    const Effect& interrupt = open_traps_.front();
+    return fmt::format("the run ended before the handler of the {} at {} returned",
+                       trap_cause_name(interrupt.trap_cause),
+                       execution_->machine.setup().program->describe(interrupt.pc));
+  }
   return !gap_.empty() ? gap_ : !gap_unless_main_.empty() ? gap_unless_main_ : foreign_callback();
 }
 

@@ -24,6 +24,7 @@ class TrustAudit {
   void observe_start_up(const Step& step);
   void observe_early_sp(const Step& step);
   void observe_handler(const Step& step);
+  void observe_interrupts(const Step& step);
   std::string foreign_callback() const;
 
   const Execution* execution_ = nullptr;
@@ -35,6 +36,10 @@ class TrustAudit {
   std::optional<u64> left_frames_at_;
   std::string gap_;
   std::string gap_unless_main_;
+
+  std::vector<Effect> open_traps_;  ///< An interrupt, and the traps within its handler.
+  /// At the first of those, unless it interrupted trusted code.
+  std::optional<RegisterFile> interrupted_registers_;
 
   // Where in memory a handler found each value that it holds in a register or has stored.
   std::array<std::optional<u64>, kRegisterCount> register_sources_{};

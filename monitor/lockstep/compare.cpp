@@ -16,6 +16,8 @@ std::string store_text(const Effect& effect) {
 }
 
 std::string trap_text(const Effect& effect) {
+  if (is_interrupt(effect.trap_cause) && effect.trap_value == 0)
+    return fmt::format("interrupt {}", effect.trap_cause ^ irq::kCauseFlag);
   return effect.trapped
              ? fmt::format("cause {} with value {:#x}", effect.trap_cause, effect.trap_value)
              : "no trap";

@@ -24,18 +24,30 @@ u64 loaded_value(const Effect& effect, const RegisterFile& before) {
 void InputRecorder::reset(RunSetup& setup) {
   setup_ = &setup;
   setup.tape = setup.peripheral_tape = {};
+  setup.interrupts = {};
   bytes_ = 0;
 }
 
-void InputRecorder::record_inputs(const Retirement& retired, const RegisterFile& registers) {
-  if (bytes_ > kMaxTapeBytes) {
-    for (Tape* tape : {&setup_->tape, &setup_->peripheral_tape}) {
-      tape->first += tape->replies.size();
-      tape->replies.clear();
-    }
+void InputRecorder::drop_if_full() {
+  if (bytes_ <= kMaxTapeBytes) return;
+  for (Tape* tape : {&setup_->tape, &setup_->peripheral_tape}) {
+    tape->first += tape->replies.size();
+    tape->replies.clear();
   }
+  setup_->interrupts.first += setup_->interrupts.entries.size();
+  setup_->interrupts.entries.clear();
+}
+
+void InputRecorder::record_interrupt(const Retirement& retired, u64 step) {
+  drop_if_full();
+  setup_->interrupts.entries.push_back({step, retired.effect.pc, retired.pending_interrupts});
+  bytes_ += sizeof(InterruptTape::Entry);
+}
+
+void InputRecorder::record_inputs(const Retirement& retired, const RegisterFile& registers) {
+  drop_if_full();
   const Effect& effect = retired.effect;
-  if (!effect.trapped && !retired.denied && Hart::reads_clock(decode(effect.bits)))
+  if (!effect.trapped && !retired.denied && setup_->reads_input(decode(effect.bits)))
     append(setup_->tape, {static_cast<i64>(effect.rd_value), ""});
   if (setup_->observation.is_peripheral(effect.address, effect.load_size))
     append(setup_->peripheral_tape, {static_cast<i64>(loaded_value(effect, registers)), ""});

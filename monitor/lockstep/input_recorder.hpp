@@ -6,7 +6,7 @@
 namespace pumpsim {
 
 /// Copies onto the tape what the reference cannot work out for itself: clock readings, what
-/// peripherals gave and the host's replies.
+/// peripherals gave, the host's replies and when interrupts came.
 class InputRecorder {
  public:
   /// Empties the tape of `setup`, which outlives the run.
@@ -21,7 +21,11 @@ class InputRecorder {
       record_inputs(retired, registers);
   }
 
+  /// The same for a retirement that is an interrupt, and will be the reference's `step`.
+  void record_interrupt(const Retirement& retired, u64 step);
+
  private:
+  void drop_if_full();
   void record_inputs(const Retirement& retired, const RegisterFile& registers);
   void append(Tape& tape, const HostReply& reply);
 

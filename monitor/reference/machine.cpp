@@ -1,5 +1,7 @@
 #include "pumpsim/monitor/reference/machine.hpp"
 
+#include "pumpsim/tlm/devices/virt_map.hpp"
+
 namespace pumpsim {
 namespace {
 
@@ -73,11 +75,15 @@ void Machine::reset(const RunSetup& setup) {
   setup_ = &setup;
   hart = {};
   hart.pc = setup.program->entry;
+  if (setup.has_interrupts()) {
+    hart.csrs.connect_interrupts();
+    hart.registers[reg::a1] = virt::kDeviceTree;
+  }
   memory.clear();
   setup.program->load_into(memory);
   tags.reset(*setup.program, *setup.policy, setup.tags);
   host_ = Host(setup.host);
-  steps = tape_position_ = peripheral_tape_position_ = traps_ = 0;
+  steps = tape_position_ = peripheral_tape_position_ = interrupt_position_ = traps_ = 0;
   halted = false;
 }
 
@@ -106,9 +112,19 @@ void Machine::reset(const RunSetup& setup) {
   const Effect& effect = step.effect;
   const Observation& observation = setup_->observation;
   const bool is_peripheral = observation.is_peripheral(effect.address, effect.store_size);
-  if (!is_peripheral) memory.store(effect.address, effect.store_size, effect.store_value);
-  if (is_peripheral || observation.sees_symbol(effect))
-    add_event(step, {Event::Kind::store, effect.store_size, effect.address, effect.store_value});
+  const Event event{Event::Kind::store, effect.store_size, effect.address, effect.store_value};
+  if (is_peripheral) return add_peripheral_event(step, event);
+  memory.store(effect.address, effect.store_size, effect.store_value);
+  if (observation.sees_symbol(effect)) add_event(step, event);
+}
+
+/// Unlike a handler's other output, an interrupt handler's use of a device is the program's own.
+[[gnu::noinline]] void Machine::add_peripheral_event(Step& step, const Event& event) {
+  if (setup_->observation.has_finisher && event.kind == Event::Kind::store)
+    halted |= virt::finisher_command(event.address, event.value).has_value();
+  if (step.in_trap_handler && !tags.in_interrupt_handler()) return;
+  step.has_lists = true;
+  step.events.push_back(event);
 }
 
 void Machine::step(Step& step) {
@@ -126,6 +142,9 @@ bool Machine::begin_step(Step& step) {
   step.instruction = &instruction;
   Effect& effect = step.effect;
   hart.plan(instruction, is_semihosting(instruction), effect);
+  if (interrupt_position_ - setup_->interrupts.first < setup_->interrupts.entries.size())
+      [[unlikely]]
+    plan_interrupt(step);
   step.label = nullptr;
   step.denied = step.committed = step.called_host = false;
   step.in_trap_handler = tags.in_trap_handler();
@@ -180,7 +199,7 @@ void Machine::commit(Step& step) {
   if (instruction.is_csr_or_system() && !serve_input(step)) [[unlikely]]
     return;
   if (setup_->observation.is_peripheral(effect.address, effect.load_size)) [[unlikely]]
-    add_event(step, {Event::Kind::load, effect.load_size, effect.address, 0});
+    add_peripheral_event(step, {Event::Kind::load, effect.load_size, effect.address, 0});
   if (effect.store_size != 0) store(step);
   hart.commit(instruction, effect);
   step.committed = true;
@@ -203,7 +222,7 @@ void Machine::commit(Step& step) {
     effect.rd_value = answer.value_or(effect.rd_value);
     return answer.has_value();
   }
-  if (Hart::reads_clock(*step.instruction)) {
+  if (setup_->reads_input(*step.instruction)) {
     const u64 value = next_reply().value;
     effect.rd_value = effect.rd != reg::zero ? value : 0;
   }
@@ -241,11 +260,21 @@ inline bool Machine::is_semihosting(const Instruction& instruction) const {
 
 HostReply Machine::next_reply() { return next_on(setup_->tape, tape_position_); }
 
+/// The reference works out for itself which interrupt the pins give, if any. A variant that is not
+/// where the real run was has no instruction to take it at, and falls silent.
+[[gnu::noinline]] void Machine::plan_interrupt(Step& step) {
+  const auto& due = setup_->interrupts.entries[interrupt_position_ - setup_->interrupts.first];
+  if (due.step != steps) return;
+  ++interrupt_position_;
+  halted |= due.pc != hart.pc || !hart.plan_interrupt(*step.instruction, due.pending, step.effect);
+}
+
 [[gnu::noinline]] void Machine::take_trap(Step& step) {
-  check_other({.kind = TagCheck::Kind::trap}, step);
+  check_other({.kind = TagCheck::Kind::trap, .is_interrupt = is_interrupt(step.effect.trap_cause)},
+              step);
   ++traps_;
   hart.commit(*step.instruction, step.effect);
-  halted = step.effect.next_pc == 0 || step.effect.next_pc == step.effect.pc;
+  halted |= Hart::is_unhandled(step.effect);
 }
 
 }  // namespace pumpsim

@@ -86,10 +86,12 @@ class Machine {
   bool is_semihosting(const Instruction& instruction) const;
   HostReply next_reply();
   void take_trap(Step& step);
+  void plan_interrupt(Step& step);
+  void add_peripheral_event(Step& step, const Event& event);
 
   const RunSetup* setup_ = nullptr;
   Host host_;
-  u64 tape_position_ = 0, peripheral_tape_position_ = 0;
+  u64 tape_position_ = 0, peripheral_tape_position_ = 0, interrupt_position_ = 0;
   u64 traps_ = 0;
 };
 

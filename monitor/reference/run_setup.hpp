@@ -7,6 +7,7 @@
 #include "pumpsim/tagunit/tag_unit_config.hpp"
 #include "pumpsim/tlm/host/host.hpp"
 #include "pumpsim/tlm/isa/decode_cache.hpp"
+#include "pumpsim/tlm/isa/hart.hpp"
 
 namespace pumpsim {
 
@@ -16,6 +17,7 @@ struct Observation {
   bool public_memory = false;
   /// Addresses that are not memory: each access there is an event, and a load gives input.
   std::vector<Range> peripherals{};
+  bool has_finisher = false;  ///< One of those is the virt board's, which can end the run.
 
   bool sees_symbol(const Effect& store) const {
     return overlaps(symbols, store.address, store.store_size);
@@ -43,6 +45,16 @@ struct Tape {
   u64 first = 0;  ///< The position of replies[0]. Above 0, the run can no longer be replayed.
 };
 
+/// Where the real run took its interrupts, so that replays take theirs at the same instructions.
+struct InterruptTape {
+  struct Entry {
+    u64 step, pc;
+    u16 pending;  ///< As in mip.
+  };
+  std::vector<Entry> entries;
+  u64 first = 0;  ///< As in Tape.
+};
+
 /// What the real run and all of its variants have in common.
 struct RunSetup {
   const Program* program = nullptr;
@@ -60,8 +72,16 @@ struct RunSetup {
   Definitions definitions = kStackSafety;
   /// Apart from `tape`, so that a variant with one more host call still gets the right answers.
   Tape peripheral_tape{};
+  InterruptTape interrupts{};
 
-  bool can_replay() const { return tape.first == 0 && peripheral_tape.first == 0; }
+  bool can_replay() const {
+    return tape.first == 0 && peripheral_tape.first == 0 && interrupts.first == 0;
+  }
+  bool has_interrupts() const { return program->machine == MachineKind::virt; }
+  /// Whether it reads a CSR whose value comes from the tape.
+  bool reads_input(const Instruction& instruction) const {
+    return Hart::reads_clock(instruction) || (Hart::reads_mip(instruction) && has_interrupts());
+  }
 };
 
 }  // namespace pumpsim

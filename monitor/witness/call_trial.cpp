@@ -48,6 +48,7 @@ Trace run_while(Execution& state, size_t depth, u64 last_step, OnStep on_step) {
       break;
     }
     for (const Event& event : step.events) trace.events.push_back(event);
+    if (is_interrupt(step.effect.trap_cause)) trace.interrupts.push_back(trace.events.size());
     on_step(step);
     trace.returned = state.context.depth() < depth;
   }
@@ -194,7 +195,11 @@ std::vector<Elements> CallTrial::must_be_irrelevant(Property property, const Run
   };
 
   std::vector<Elements> elements;
-  const bool returned = real_.trace.returned && (variant == nullptr || variant->trace.returned);
+  // What one more interrupt did is no part of what the call did.
+  const bool returned =
+      real_.trace.returned &&
+      (variant == nullptr || (variant->trace.returned &&
+                              variant->trace.interrupts.size() == real_.trace.interrupts.size()));
   if (!returned || !is_covered_by(definition)) return elements;
   for (u64 r = 1; r < kRegisterElementCount; ++r) {
     if (const u8 bytes = members({r}); bytes != 0)

@@ -1,4 +1,4 @@
-// The CSRs of a hart that has machine mode only and no interrupts.
+// The CSRs of a hart that has machine mode only.
 module core_csr_file
   import core_pkg::*;
 (
@@ -23,11 +23,19 @@ module core_csr_file
     input logic       computes_fp_i,
     input logic [4:0] fp_flags_i,
 
-    input logic   trap_i,
-    input xlen_t  trap_pc_i,
-    input cause_e trap_cause_i,
-    input xlen_t  trap_value_i,
+    input logic        trap_i,
+    input xlen_t       trap_pc_i,
+    input logic  [3:0] trap_code_i,
+    input logic        interrupt_i,
+    input xlen_t       trap_value_i,
 
+    input logic       has_irq_i,
+    input logic [2:0] mip_i,           // {external, timer, software}, as is mie_o.
+    input xlen_t      time_i,
+    input xlen_t      slept_cycles_i,
+
+    output logic  [2:0] mie_o,
+    output logic        status_mie_o,
     output xlen_t       mtvec_o,
     output xlen_t       mepc_o,
     output logic        fp_enabled_o,
@@ -53,6 +61,8 @@ module core_csr_file
   xlen_t mscratch_q, mcause_q, mtval_q, mcycle_q, minstret_q, time_q;
 
   assign fp_enabled_o = status_fs_q != FsOff;
+  assign status_mie_o = status_mie_q;
+  assign mie_o = {mie_q[11], mie_q[7], mie_q[3]};
 
   function automatic xlen_t mstatus(logic [1:0] fs, logic mpie, logic mie);
     return {fs == FsDirty, 48'b0, fs, 2'b11, 3'b0, mpie, 3'b0, mie, 3'b0};
@@ -61,7 +71,6 @@ module core_csr_file
   // These exist but hold nothing.
   function automatic logic is_hardwired_zero();
     return address_i inside {
-      Mip,
       [12'hf11 : 12'hf15],  // mvendorid to mconfigptr
       [12'h7a0 : 12'h7a3],  // tselect to tdata3
       12'b0011_1010_???0,  // The even pmpcfg.
@@ -80,7 +89,7 @@ module core_csr_file
       Mstatus: return mstatus(value[14:13], value[7], value[3]);
       Misa: return Rv64imafdc;
       Mie: return value & 64'h888;
-      Mtvec: return value & ~64'h3;  // Direct mode only.
+      Mtvec: return {value[63:2], 1'b0, value[0] && has_irq_i};  // Bit 0 is vectored mode.
       Mcountinhibit: return value & 64'h5;
       Mepc: return value & ~64'h1;
       Pmpaddr0: return xlen_t'(value[53:0]);
@@ -108,6 +117,7 @@ module core_csr_file
         Mstatus: value_o = mstatus(status_fs_q, status_mpie_q, status_mie_q);
         Misa: value_o = Rv64imafdc;
         Mie: value_o = xlen_t'(mie_q);
+        Mip: value_o = xlen_t'({mip_i[2], 3'b0, mip_i[1], 3'b0, mip_i[0], 3'b0});
         Mtvec: value_o = mtvec_o;
         Mcountinhibit: value_o = xlen_t'({inhibit_instret_q, 1'b0, inhibit_cycle_q});
         Mscratch: value_o = mscratch_q;
@@ -129,8 +139,8 @@ module core_csr_file
 
   // Later assignments win: a write to a counter replaces its increment.
   always_ff @(posedge clk_i) begin
-    time_q <= time_q + 64'd1;
-    if (!inhibit_cycle_q) mcycle_q <= mcycle_q + 64'd1;
+    time_q <= has_irq_i ? time_i : time_q + 64'd1;
+    if (!inhibit_cycle_q) mcycle_q <= mcycle_q + 64'd1 + slept_cycles_i;
 
     if (!rst_ni) begin
       status_mie_q      <= 1'b0;
@@ -152,7 +162,7 @@ module core_csr_file
       time_q            <= '0;
     end else if (trap_i) begin
       mepc_o        <= trap_pc_i;
-      mcause_q      <= xlen_t'(trap_cause_i);
+      mcause_q      <= {interrupt_i, 59'b0, trap_code_i};
       mtval_q       <= trap_value_i;
       status_mpie_q <= status_mie_q;
       status_mie_q  <= 1'b0;

@@ -67,7 +67,7 @@ module core_decoder
       InsnEcall:  return UnitEcall;
       InsnEbreak: return UnitEbreak;
       InsnMret:   return UnitMret;
-      InsnWfi:    return UnitAlu;  // There are no interrupts to wait for.
+      InsnWfi:    return UnitAlu;  // The memory stage does the waiting.
       default:    return UnitIllegal;
     endcase
   endfunction

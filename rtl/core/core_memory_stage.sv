@@ -4,8 +4,9 @@
 module core_memory_stage
   import core_pkg::*;
 (
-    input logic clk_i,
-    input logic rst_ni,
+    input logic  clk_i,
+    input logic  rst_ni,
+    input xlen_t boot_a1_i,
 
     input ctrl_t        m_ctrl_i,
     input xlen_t        m_pc_i,
@@ -25,6 +26,7 @@ module core_memory_stage
     input  logic gate_ready_i,
     input  logic gate_allow_i,
     input  logic redo_i,
+    input  logic redo_pending_i,
 
     output logic        data_req_o,
     output logic        data_we_o,
@@ -48,11 +50,20 @@ module core_memory_stage
     input  logic  host_denied_i,
     input  xlen_t host_result_i,
 
+    input  logic        has_irq_i,
+    input  logic  [2:0] irq_i,
+    input  xlen_t       time_i,
+    output logic  [2:0] mie_o,
+    output logic        status_mie_o,
+    output logic        sleep_o,
+    input  xlen_t       slept_cycles_i,
+
     // For RVFI.
     output logic   done_o,
     output logic   denied_o,
     output logic   trap_o,
-    output cause_e cause_o,
+    output logic   interrupt_o,
+    output logic [3:0] cause_o,
     output xlen_t  trap_value_o,
     output logic   semihosting_o,
     output logic   reads_o,
@@ -78,7 +89,7 @@ module core_memory_stage
 
   // An ebreak first asks the host whether it is a semihosting call, since otherwise it traps.
   logic probed_q, claimed_q;
-  assign semihosting_o = claimed_q || (unit == UnitEcall && host_ecall_i);
+  assign semihosting_o = (claimed_q || (unit == UnitEcall && host_ecall_i)) && !interrupt_o;
   assign host_probe_o  = unit == UnitEbreak && !probed_q;
   assign host_req_o    = start && semihosting_o;
 
@@ -105,6 +116,26 @@ module core_memory_stage
       .gate_req_o,
       .gate_ready_i,
       .gate_allow_i
+  );
+
+  logic has_irq;
+  logic [2:0] mip;
+  logic [3:0] interrupt_code;
+
+  core_interrupt_unit u_interrupt_unit (
+      .clk_i,
+      .rst_ni,
+      .has_irq_i,
+      .irq_i,
+      .mie_i       (mie_o),
+      .status_mie_i(status_mie_o),
+      .hold_i      ((stall_o && !host_probe_o) || (redo_pending_i && !done_o)),
+      .wfi_i       (start && m_insn_i == InsnWfi),
+      .has_irq_o   (has_irq),
+      .mip_o       (mip),
+      .interrupt_o,
+      .code_o      (interrupt_code),
+      .sleep_o
   );
 
   logic access_done;
@@ -180,8 +211,15 @@ module core_memory_stage
       .fp_flags_i,
       .trap_i      (done_o && trap_o),
       .trap_pc_i   (m_pc_i),
-      .trap_cause_i(cause_o),
+      .trap_code_i (cause_o),
+      .interrupt_i (interrupt_o),
       .trap_value_i(trap_value_o),
+      .has_irq_i   (has_irq),
+      .mip_i       (mip),
+      .time_i,
+      .slept_cycles_i,
+      .mie_o,
+      .status_mie_o,
       .mtvec_o     (mtvec),
       .mepc_o      (mepc),
       .fp_enabled_o(fp_enabled),
@@ -227,8 +265,14 @@ module core_memory_stage
       UnitFenceI: redirects = 1'b1;
       default: ;
     endcase
+    if (interrupt_o) begin
+      trap_o = 1'b1;
+      cause_o = interrupt_code;
+      trap_value_o = '0;
+    end
     if (trap_o) begin
-      next_pc_o = mtvec;
+      next_pc_o = mtvec & ~64'h3;
+      if (interrupt_o && mtvec[0]) next_pc_o += xlen_t'({interrupt_code, 2'b00});
       redirects = 1'b1;
     end
   end
@@ -238,7 +282,7 @@ module core_memory_stage
     else if (unit == UnitDivide) done_o = divide_done;
     else if (unit == UnitFp) done_o = fp_ready_i;
     else if (semihosting_o) done_o = host_ready_i && !host_denied_i;
-    else done_o = access_done;
+    else done_o = access_done && !sleep_o;
   end
 
   assign stall_o = valid && !done_o;
@@ -256,7 +300,8 @@ module core_memory_stage
 
   always_ff @(posedge clk_i) begin
     if (!rst_ni) begin
-      w_rd_o <= RegZero;
+      w_rd_o    <= RegA0 + 6'd1;
+      w_value_o <= boot_a1_i;
     end else if (commit) begin
       w_rd_o <= semihosting_o ? RegA0 : m_ctrl_i.rd;
       unique case (unit)

@@ -133,6 +133,9 @@ package core_pkg;
     CauseEcall           = 4'd11
   } cause_e;
 
+  // Of interrupts.
+  localparam logic [3:0] CodeSoftware = 4'd3, CodeTimer = 4'd7, CodeExternal = 4'd11;
+
   // A decoded instruction. All zeros is a bubble.
   typedef struct packed {
     logic       a_is_pc;

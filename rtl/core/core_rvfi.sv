@@ -18,7 +18,8 @@ module core_rvfi
     input logic   [31:0] insn_i,
     input unit_e         unit_i,
     input logic          trap_i,
-    input cause_e        cause_i,
+    input logic          interrupt_i,
+    input logic   [ 3:0] cause_i,
     input xlen_t         trap_value_i,
     input logic          reads_i,
     input logic          writes_i,
@@ -59,6 +60,7 @@ module core_rvfi
     output logic  [11:0] rvfi_ext_csr_addr,
     output xlen_t        rvfi_ext_csr_wdata,
     output logic  [ 4:0] rvfi_ext_fflags,
+    output logic         rvfi_ext_interrupt,
     output logic  [ 3:0] rvfi_ext_trap_cause,
     output xlen_t        rvfi_ext_trap_value,
     output logic         rvfi_ext_semihosting
@@ -95,6 +97,7 @@ module core_rvfi
       rvfi_ext_csr_addr    <= '0;
       rvfi_ext_csr_wdata   <= '0;
       rvfi_ext_fflags      <= '0;
+      rvfi_ext_interrupt   <= interrupt_i;
       rvfi_ext_trap_cause  <= '0;
       rvfi_ext_trap_value  <= '0;
       rvfi_ext_semihosting <= 1'b0;

@@ -9,6 +9,18 @@ module core_top
     input logic  clk_i,
     input logic  rst_ni,
     input xlen_t boot_addr_i,
+    input xlen_t boot_a1_i,    // The other registers start as zero.
+
+    // has_irq_i is read at reset. Without it, wfi does not wait, mtvec has no vectored mode, and
+    // the time CSR counts cycles.
+    input  logic        has_irq_i,
+    input  logic  [2:0] irq_i,          // Levels: {external, timer, software}, as is mie_o.
+    input  xlen_t       time_i,
+    output logic  [2:0] mie_o,
+    output logic        status_mie_o,
+    // While a wfi sleeps the clock may be stopped. Its next edge says for how long, for mcycle.
+    output logic        sleep_o,
+    input  xlen_t       slept_cycles_i,
 
     // Four bytes from any even address.
     output logic         fetch_req_o,
@@ -23,6 +35,7 @@ module core_top
     output logic  [31:0] gate_insn_o,
     output xlen_t        gate_result_o,       // The ALU's result, or the address of an access.
     output logic         gate_trap_o,
+    output logic         gate_interrupt_o,    // The trap is an interrupt.
     output logic         gate_semihosting_o,
     input  logic         gate_ready_i,
     input  logic         gate_allow_i,
@@ -91,6 +104,7 @@ module core_top
     output logic  [11:0] rvfi_ext_csr_addr,
     output xlen_t        rvfi_ext_csr_wdata,
     output logic  [ 4:0] rvfi_ext_fflags,
+    output logic         rvfi_ext_interrupt,
     output logic  [ 3:0] rvfi_ext_trap_cause,
     output xlen_t        rvfi_ext_trap_value,
     output logic         rvfi_ext_semihosting
@@ -110,7 +124,7 @@ module core_top
 
   logic m_stall, m_flush, m_done, m_denied, m_reads, m_writes, m_overwrites_code, m_csr_writes;
   xlen_t m_loaded, m_trap_value, m_csr_written;
-  cause_e m_cause;
+  logic [3:0] m_cause;
 
   assign x_valid = x_ctrl.unit != UnitNone;
 
@@ -239,6 +253,7 @@ module core_top
   core_memory_stage u_memory_stage (
       .clk_i,
       .rst_ni,
+      .boot_a1_i,
       .m_ctrl_i         (m_ctrl),
       .m_pc_i           (m_pc),
       .m_next_pc_i      (m_next_pc),
@@ -255,6 +270,7 @@ module core_top
       .gate_ready_i,
       .gate_allow_i,
       .redo_i           (redo),
+      .redo_pending_i   (gate_redo_o),
       .data_req_o,
       .data_we_o,
       .data_size_o,
@@ -274,9 +290,17 @@ module core_top
       .host_ready_i,
       .host_denied_i,
       .host_result_i,
+      .has_irq_i,
+      .irq_i,
+      .time_i,
+      .mie_o,
+      .status_mie_o,
+      .sleep_o,
+      .slept_cycles_i,
       .done_o           (m_done),
       .denied_o         (m_denied),
       .trap_o           (gate_trap_o),
+      .interrupt_o      (gate_interrupt_o),
       .cause_o          (m_cause),
       .trap_value_o     (m_trap_value),
       .semihosting_o    (gate_semihosting_o),
@@ -302,6 +326,7 @@ module core_top
       .insn_i       (m_insn),
       .unit_i       (m_ctrl.unit),
       .trap_i       (gate_trap_o),
+      .interrupt_i  (gate_interrupt_o),
       .cause_i      (m_cause),
       .trap_value_i (m_trap_value),
       .reads_i      (m_reads),
@@ -341,6 +366,7 @@ module core_top
       .rvfi_ext_csr_addr,
       .rvfi_ext_csr_wdata,
       .rvfi_ext_fflags,
+      .rvfi_ext_interrupt,
       .rvfi_ext_trap_cause,
       .rvfi_ext_trap_value,
       .rvfi_ext_semihosting

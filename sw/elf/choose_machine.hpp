@@ -4,7 +4,8 @@
 
 namespace pumpsim {
 
-/// What `--machine auto` means for this program. One that can run on `bare` stays there.
-MachineKind choose_machine(const Program& program, const ElfFile& elf);
+/// Sets `program.machine`. Unless `options` name one, a program that can run on `bare` stays there.
+/// Throws InputError if it cannot run on the one that they name.
+void choose_machine(Program& program, const ElfFile& elf, const LoadOptions& options);
 
 }  // namespace pumpsim

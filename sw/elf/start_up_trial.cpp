@@ -1,5 +1,7 @@
 #include "pumpsim/sw/elf/start_up_trial.hpp"
 
+#include "pumpsim/tlm/devices/uart.hpp"
+#include "pumpsim/tlm/devices/virt_map.hpp"
 #include "pumpsim/tlm/host/linux/process.hpp"
 #include "pumpsim/tlm/isa/hart.hpp"
 #include "pumpsim/tlm/memory/sparse_memory.hpp"
@@ -24,6 +26,8 @@ class Trial {
         fromhost_(program.find_symbol("fromhost")) {
     program.load_into(memory_);
     hart_.pc = program.entry;
+    if (program.machine == MachineKind::virt)
+      memory_.store(virt::kUart.begin + Uart::kLineStatus, 1, Uart::kTransmitterEmpty);
   }
 
   StartUpTrial run() && {

@@ -110,6 +110,17 @@ void TagEngine::restart() {
   activity_.restarted = activity_.maybe_any = true;
 }
 
+/// An interrupt's handler ends at its own mret, whatever traps it takes. An exception's ends at the
+/// first mret but an interrupt's, since an exception within it need not return.
+void TagEngine::follow_handler(const TagCheck& check) {
+  if (check.kind == TagCheck::Kind::trap && (check.is_interrupt || open_traps_ != 0)) {
+    interrupted_a_handler_ |= open_traps_++ == 0;
+  } else if (check.kind == TagCheck::Kind::instruction && check.instruction->op == Op::mret) {
+    if (open_traps_ != 0) --open_traps_;
+    in_trap_handler_ = open_traps_ != 0 || std::exchange(interrupted_a_handler_, false);
+  }
+}
+
 /// Start-up code steps over what the hart lacks by pointing mtvec just past it, and never returns.
 bool TagEngine::is_own_handler(const TagCheck& trap) const {
   if (!is_start_up() || program_->assumptions == nullptr) return false;

@@ -43,7 +43,8 @@ void TagEngine::reset(const Program& program, const Policy& policy, const TagCon
                .may_lack_stack = program.start_up_reaches_stack};
   trusted_code_ = {};
   colours_used_ = kRootColour;
-  started_ = in_trap_handler_ = false;
+  started_ = in_trap_handler_ = interrupted_a_handler_ = false;
+  open_traps_ = 0;
   on_lookup_ = nullptr;
   sp_before_load_.reset();
   if (observer_) observer_->on_reset(*this);
@@ -155,12 +156,12 @@ TagAnswer TagEngine::check(const TagCheck& check, const LabelIndex::Entry& site,
   fresh_colours_taken_ = 0;
   answer_ = {};
   if (in_trap_handler_) [[unlikely]] {
-    in_trap_handler_ =
-        check.kind != TagCheck::Kind::instruction || check.instruction->op != Op::mret;
+    follow_handler(check);
     count_trusted_code(check.retired + 1);
   } else if (check.kind == TagCheck::Kind::trap) [[unlikely]] {
     if (check.pc == start_up_.main && start_up_.is_before_main) enter_main(check);
-    in_trap_handler_ = !is_own_handler(check);
+    in_trap_handler_ = check.is_interrupt || !is_own_handler(check);
+    open_traps_ = check.is_interrupt ? 1 : 0;
     count_trusted_code(check.retired);
   } else if (check.kind == TagCheck::Kind::instruction) [[likely]] {
     instruction(check, site);

@@ -49,6 +49,7 @@ class TagEngine : private MicroOpSink {
   }
   /// Nothing is checked from a trap to its mret.
   bool in_trap_handler() const { return in_trap_handler_; }
+  bool in_interrupt_handler() const { return open_traps_ != 0; }
   const StartUp& start_up() const { return start_up_; }
   const TrustedCode& trusted_code() const { return trusted_code_; }
   /// Whether the next instruction is start-up code.
@@ -159,6 +160,7 @@ class TagEngine : private MicroOpSink {
 
   // start_up.cpp: which label is in force.
   void enter_main(const TagCheck& check);
+  void follow_handler(const TagCheck& check);
   void count_trusted_code(u64 retired) {
     trusted_code_.enter(in_trap_handler_ ? TrustedCode::handler
                         : is_start_up()  ? TrustedCode::start_up
@@ -188,6 +190,9 @@ class TagEngine : private MicroOpSink {
   const Label* label_in_force_ = nullptr;
   bool started_ = false;  ///< Some label has been in force.
   bool in_trap_handler_ = false;
+  /// An interrupt that has yet to return, and the traps within its handler that also have.
+  u64 open_traps_ = 0;
+  bool interrupted_a_handler_ = false;
   std::function<void(const Lookup&)> on_lookup_;
   Polymorphic<TagObserver> observer_;
 

@@ -16,7 +16,9 @@ struct Counts {
   u64 handler_cycles = 0, l2_cycles = 0, micro_op_cycles = 0;
   u64 tag_memory_cycles = 0;  ///< Waited for tags, and for lines that the tag unit asked for.
   u64 memory_cycles = 0;      ///< That and all other memory delay.
-  u64 device_cycles = 0;      ///< What the user's devices took to answer the core.
+  u64 device_cycles = 0;      ///< What devices took to answer the core.
+  u64 idle_cycles = 0;        ///< Asleep in a wfi.
+  u64 interrupts = 0;
 
   static Counts of(u64 instructions, u64 cycles, const TagUnitStats& tags,
                    const MemoryStats& memory);

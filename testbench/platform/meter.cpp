@@ -5,6 +5,8 @@
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/base/suggest.hpp"
 #include "pumpsim/tlm/core/pipeline_estimate.hpp"
+#include "pumpsim/tlm/isa/csr_file.hpp"
+#include "pumpsim/tlm/isa/opcodes.hpp"
 
 namespace pumpsim {
 
@@ -33,7 +35,8 @@ void Counts::add_interval(const Counts& from, const Counts& to) {
       &Counts::l1_misses,     &Counts::handler_calls,   &Counts::compulsory,
       &Counts::capacity,      &Counts::conflict,        &Counts::handler_cycles,
       &Counts::l2_cycles,     &Counts::micro_op_cycles, &Counts::tag_memory_cycles,
-      &Counts::memory_cycles, &Counts::device_cycles};
+      &Counts::memory_cycles, &Counts::device_cycles,   &Counts::idle_cycles,
+      &Counts::interrupts};
   static_assert(sizeof(Counts) == kCounters.size() * sizeof(u64));
   for (const auto counter : kCounters) this->*counter += to.*counter - from.*counter;
 }
@@ -59,6 +62,9 @@ Meter::Meter(const Program& program, const Region& region, bool by_function,
 }
 
 void Meter::retired(const Effect& effect, u64 instructions) {
+  if (effect.trapped && (open_traps_ != 0 || is_interrupt(effect.trap_cause))) ++open_traps_;
+  if (open_traps_ != 0 && !effect.trapped && effect.bits == opcode_of(Op::mret).match)
+    --open_traps_;
   if (effect.rd == reg::ra) ra_ = effect.rd_value;
   if (effect.rd == reg::sp) sp_ = effect.rd_value;
   if (counting_ && !effect.trapped) ++counted_;
@@ -74,10 +80,13 @@ void Meter::retired(const Effect& effect, u64 instructions) {
 /// Whether the instruction at `pc`, which comes after `instructions` others, is in the region.
 bool Meter::counts_next(u64 pc, u64 instructions) {
   // A longjmp out of the function never comes to its return address, but does raise sp.
-  if (in_function_ && (sp_ > return_sp_ || (sp_ == return_sp_ && pc == return_pc_)))
+  // So may an interrupt handler, if it has a stack of its own.
+  if (in_function_ && open_traps_ <= traps_at_entry_ &&
+      (sp_ > return_sp_ || (sp_ == return_sp_ && pc == return_pc_)))
     in_function_ = false;
   if (!in_function_ && std::ranges::find(entries_, pc) != entries_.end()) {
     in_function_ = true;
+    traps_at_entry_ = open_traps_;
     return_pc_ = ra_;
     return_sp_ = sp_ != 0 ? sp_ : ~u64{0};  // start-up code has yet to set sp
   }

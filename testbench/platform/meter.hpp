@@ -36,6 +36,8 @@ class Meter {
   u64 ra_ = 0, sp_ = 0;
   bool in_function_ = false;
   u64 return_pc_ = 0, return_sp_ = 0;  ///< Of its outermost activation.
+  /// An interrupt that has yet to return and the traps within it: now, and at that activation.
+  u64 open_traps_ = 0, traps_at_entry_ = 0;
 
   bool counting_ = false;
   u64 counted_ = 0;  ///< Instructions, the open interval's included.

@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include "pumpsim/tagunit/cache/rtl_rule_cache.hpp"
+#include "pumpsim/testbench/platform/endless_run.hpp"
 #include "pumpsim/testbench/platform/policy_notes.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/core/fast_core.hpp"
+#include "pumpsim/tlm/devices/virt_board.hpp"
 #include "pumpsim/tlm/host/real_environment.hpp"
 #include "pumpsim/tlm/rtl_core/rtl_core.hpp"
 
@@ -72,22 +74,25 @@ Platform::Platform(const sc_core::sc_module_name& name, CoreKind kind,
   bind_memory(map);
 }
 
+Platform::~Platform() = default;
+
 void Platform::bind_memory(const AddressMap& map) {
-  if (!map.devices().empty()) router_ = std::make_unique<Router>("bus", map);
+  virt_ = std::make_unique<VirtBoard>(*core_);
+  router_ = std::make_unique<Router>("bus", map, virt_->devices());
+  own_devices_ = map.devices().size();
   const auto connect = [&](auto& initiator, Router::Port port, auto& memory) {
-    if (!router_) return initiator.bind(memory);
     initiator.bind(router_->target_socket(port));
     router_->memory_socket(port).bind(memory);
   };
   connect(core_->fetch_socket, Router::Port::fetch, memory_.fetch_socket);
   connect(core_->data_socket, Router::Port::data, memory_.data_socket);
   connect(tag_unit_->memory_socket, Router::Port::tag, memory_.tag_socket);
-  if (router_) watchdog_ = std::make_unique<Watchdog>("watchdog", *core_, *router_);
+  if (own_devices_ != 0) watchdog_ = std::make_unique<Watchdog>("watchdog", *core_, *router_);
 }
 
 const SparseMemory& Platform::memory() {
   SparseMemory& contents = memory_.contents();
-  if (!router_) return contents;
+  if (own_devices_ == 0) return contents;
   // Main memory makes no use of a device's addresses, so it can hold a copy.
   contents.set_limit(~u64{0});
   for (const Range range : router_->memory_in_use()) {
@@ -144,7 +149,7 @@ RunResult Platform::run(const RunRequest& request) {
 
   const CoreResult& core = core_->partial_result();
   result.last = fault.value_or(core.last);
-  if (router_) result.devices = router_->stats();
+  record_devices(result);
   result.read_clock = core.read_clock || std::ranges::any_of(result.devices, &DeviceStats::is_used);
   result.output = own_environment.captured();
   record_costs(result);
@@ -181,7 +186,7 @@ void Platform::simulate(const RunRequest& request, Environment& environment) {
   bind_listeners(request);
   const bool tags_travel_with_data = request.settings.tag_unit.tag_cache.lines == 0;
   memory_.reset(request.settings.memory, config.tag_unit && tags_travel_with_data);
-  if (router_) router_->reset({environment, !config.tag_unit});
+  set_up_devices(program, environment, config);
   load(program);
   if (config.tag_unit) reset_tag_unit(request);
   if (request.monitor) {
@@ -200,9 +205,49 @@ void Platform::simulate(const RunRequest& request, Environment& environment) {
     throw InputError(program.name + ": the tag unit waits for something that can never happen");
 }
 
+void Platform::set_up_devices(const Program& program, Environment& environment,
+                              CoreConfig& config) {
+  const std::vector<Range> wanted = virt_ranges(program);
+  router_->map_spares(
+      [&](const Device& spare) { return std::ranges::count(wanted, spare.range) != 0; });
+  router_->reset({environment, !config.tag_unit});
+  config.is_repeatable = [this](const Effect& access) { return is_repeatable(access); };
+  if (program.machine != MachineKind::virt) return;
+  virt_->reset(environment, config.host.clock_hz);
+  config.interrupts = virt_.get();
+  config.boot_a1 = virt::kDeviceTree;
+}
+
+bool Platform::is_repeatable(const Effect& access) const {
+  const AddressMap& map = router_->map();
+  const Device* device =
+      map.peripheral_in(access.address, std::max(access.load_size, access.store_size));
+  return device == nullptr || (device >= map.devices().data() + own_devices_ &&
+                               access.store_size == 0 && virt_->is_steady(access.address));
+}
+
+/// Of the virt board's devices, only those that were used.
+void Platform::record_devices(RunResult& result) const {
+  for (size_t index = 0; DeviceStats & device : router_->stats()) {
+    if (index++ < own_devices_ || device.is_used()) result.devices.push_back(std::move(device));
+  }
+  const Program& program = *request_->program;
+  if (!program.why_not_virt.empty()) result.notes.push_back(program.why_not_virt);
+  if (program.machine != MachineKind::virt) return;
+  const auto command = virt_->finisher_command();
+  if (!command) return;
+  if (command->kind == virt::FinisherCommand::Kind::reset) {
+    result.limit = "the program asked the test finisher for a reset, and pumpsim does not reboot";
+  } else if (command->kind == virt::FinisherCommand::Kind::fail && command->code == 0) {
+    result.notes.emplace_back(
+        "the program told the test finisher that it failed with code 0, which is exit 0, as on "
+        "QEMU. The code goes in the upper 16 bits");
+  }
+}
+
 void Platform::load(const Program& program) {
   try {
-    if (!router_) return program.load_into(memory_.contents());
+    if (router_->map().devices().empty()) return program.load_into(memory_.contents());
     if (const Device* device =
             router_->map().peripheral_in(program.stack.begin, program.stack.size())) {
       throw InputError(fmt::format("{}: its stack ({:#x} up to {:#x}) overlaps {}", program.name,
@@ -227,7 +272,6 @@ void Platform::reset_tag_unit(const RunRequest& request) {
 
 MemoryStats Platform::memory_stats() const {
   MemoryStats stats = memory_.stats();
-  if (!router_) return stats;
   using Port = Router::Port;
   stats.device_cycles =
       (router_->ticks_on(Port::fetch) + router_->ticks_on(Port::data)) / kTicksPerCycle;
@@ -237,14 +281,19 @@ MemoryStats Platform::memory_stats() const {
 
 Counts Platform::counts_so_far() const {
   const CoreResult& core = core_->partial_result();
-  return Counts::of(core.instructions, core.cycles,
-                    request_->settings.core.tag_unit ? tag_unit_->stats() : TagUnitStats{},
-                    memory_stats());
+  Counts counts = Counts::of(core.instructions, core.cycles,
+                             request_->settings.core.tag_unit ? tag_unit_->stats() : TagUnitStats{},
+                             memory_stats());
+  counts.idle_cycles = core.idle_cycles;
+  counts.interrupts = core.interrupts;
+  return counts;
 }
 
 void Platform::record_costs(RunResult& result) {
   result.instructions = core_->partial_result().instructions;
   result.cycles = core_->partial_result().cycles;
+  result.idle_cycles = core_->partial_result().idle_cycles;
+  result.interrupts = core_->partial_result().interrupts;
   result.memory = memory_stats();
   result.memory.l1i.accesses += core_->partial_result().direct_fetches;
   result.memory.l1i.accesses -= core_->partial_result().uncounted_fetches;
@@ -277,6 +326,13 @@ void Platform::record_end(const CoreResult& core, RunResult& result) const {
       break;
     case End::interrupted:
     case End::stopped: result.limit = "interrupted"; break;
+    case End::endless_loop:
+    case End::endless_wait: {
+      const Program& program = *request_->program;
+      const bool is_virt = program.machine == MachineKind::virt;
+      explain_endless_run(program, core, is_virt && virt_->is_at_end_of_input(), result);
+      break;
+    }
     case End::hung:
       result.mismatch = {
           core.instructions + 1,         core.last.pc, "", "progress", "the pipeline hangs",

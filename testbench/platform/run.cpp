@@ -6,6 +6,7 @@
 
 #include "pumpsim/testbench/platform/simulator.hpp"
 #include "pumpsim/tlm/base/error.hpp"
+#include "pumpsim/tlm/devices/virt_map.hpp"
 #include "pumpsim/tlm/host/linux/linux_host.hpp"
 
 namespace pumpsim {
@@ -30,12 +31,29 @@ Status RunResult::status() const {
                                                                         : Status::ok;
 }
 
+Counts RunResult::counts() const {
+  Counts all = Counts::of(instructions, cycles, tag_unit, memory);
+  all.idle_cycles = idle_cycles;
+  all.interrupts = interrupts;
+  return all;
+}
+
 void RunResult::set_baseline(const RunResult& baseline) {
   if (baseline.limit == "interrupted") return;
   baseline_cycles = baseline.cycles;
   baseline_memory_cycles = baseline.counts().memory_cycles;
   baseline_device_cycles = baseline.memory.device_cycles;
+  baseline_idle_cycles = baseline.idle_cycles;
   baseline_region = baseline.region;
+  const bool has_timer = std::ranges::count(devices, virt::kClint, &DeviceStats::range) != 0;
+  if (has_timer &&
+      (idle_cycles + baseline.idle_cycles != 0 || instructions != baseline.instructions)) {
+    caveats.push_back(fmt::format(
+        "the program waits on time, so the overhead is not that of the same work: this run had {} "
+        "instructions, {} interrupts and {} idle cycles, and the baseline {}, {} and {}",
+        instructions, interrupts, idle_cycles, baseline.instructions, baseline.interrupts,
+        baseline.idle_cycles));
+  }
 }
 
 // The fast core adds every stall to its cycles, so one set of stalls can replace another.
@@ -50,7 +68,8 @@ RunResult RunResult::with_alternative(size_t index) const {
 RunRequest baseline_request(const RunRequest& request, const RunResult& tagged) {
   RunRequest plain{request.program, request.policy, request.settings, request.core, false};
   plain.settings.core.tag_unit = false;
-  if (tagged.end != EndKind::exit) plain.settings.core.max_instructions = tagged.instructions;
+  if (tagged.end != EndKind::exit)
+    plain.settings.core.max_instructions = tagged.instructions + tagged.interrupts;
   return plain;
 }
 
@@ -78,6 +97,12 @@ MonitorConfig monitor_config(const RunRequest& request) {
     if (device.kind == Device::Kind::peripheral)
       config.observation.peripherals.push_back(device.range);
   }
+  for (const Range range : virt_ranges(*request.program)) {
+    // An access to an absent device never retires.
+    if (std::ranges::count(virt::kAbsentDevices, range, &virt::Window::range) == 0)
+      config.observation.peripherals.push_back(range);
+    config.observation.has_finisher |= range == virt::kFinisher;
+  }
   const auto observe = [&](const Symbol& symbol) {
     // A bare assembly label has no size; its first byte is enough to see a store to it.
     config.observation.symbols.push_back(
@@ -100,11 +125,34 @@ MonitorConfig monitor_config(const RunRequest& request) {
   return config;
 }
 
+std::vector<Range> virt_ranges(const Program& program) {
+  if (program.machine != MachineKind::virt) return {};
+  std::vector<Range> ranges = {virt::kRom};
+  for (const virt::Window& window : virt::kAbsentDevices) ranges.push_back(window.range);
+  const auto give_way_to = [&](Range other) {
+    std::erase_if(ranges, [&](Range range) { return !(range & other).empty(); });
+  };
+  // Only those give way to the program's own memory.
+  give_way_to(program.stack);
+  for (const Segment& segment : program.segments) {
+    for (const u64 begin : {segment.address, segment.run_address.value_or(segment.address)})
+      give_way_to({begin, begin + segment.bytes.size()});
+  }
+  for (const Symbol& symbol : program.symbols) {
+    if (symbol.kind == Symbol::Kind::object)
+      give_way_to({symbol.address, symbol.address + symbol.size});
+  }
+  for (const virt::Window& window : virt::kDevices) ranges.push_back(window.range);
+  for (const Device& device : Simulator::devices()) give_way_to(device.range);
+  return ranges;
+}
+
 LoadOptions load_options(const Settings& settings) {
   LoadOptions options;
   if (settings.stack_top != 0) options.stack_top = settings.stack_top;
   if (settings.stack_size != 0) options.stack_size = settings.stack_size;
   options.machine = settings.machine;
+  for (const Device& device : Simulator::devices()) options.own_devices.push_back(device.range);
   return options;
 }
 

@@ -69,10 +69,12 @@ struct RunResult {
   std::vector<DeviceStats> devices{};
   u64 baseline_device_cycles = 0;
   std::vector<std::string> notes{};  ///< What went wrong and what to do. They change no verdict.
+  u64 interrupts = 0;
+  u64 idle_cycles = 0, baseline_idle_cycles = 0;  ///< Asleep in a wfi.
 
   std::vector<Property> violated() const;
   Status status() const;
-  Counts counts() const { return Counts::of(instructions, cycles, tag_unit, memory); }
+  Counts counts() const;
   void set_baseline(const RunResult& baseline);
   /// This run as it would have gone on the fast core with one of the request's alternatives.
   RunResult with_alternative(size_t index) const;
@@ -84,6 +86,8 @@ RunRequest baseline_request(const RunRequest& request, const RunResult& tagged);
 /// What the settings mean for this program. Throws InputError for an unknown symbol.
 MonitorConfig monitor_config(const RunRequest& request);
 HostConfig host_config(const RunRequest& request);
+/// The ranges of the virt board's devices that this program gets: none on another machine.
+std::vector<Range> virt_ranges(const Program& program);
 LoadOptions load_options(const Settings& settings);
 
 /// Throws InputError if the policy cannot work without the labels that the program lacks.

@@ -22,12 +22,17 @@ struct Measured {
   i64 added_device_delay() const {
     return baseline ? static_cast<i64>(counts.device_cycles - baseline->device_cycles) : 0;
   }
+  /// A slower run has less time to spare before an interrupt.
+  i64 added_idle_cycles() const {
+    return baseline ? static_cast<i64>(counts.idle_cycles - baseline->idle_cycles) : 0;
+  }
   /// With a baseline this is the rest of the overhead, so that the stalls sum to it: the
   /// tag unit also changes what later accesses miss on, which no counter of one run can show.
   i64 tag_memory() const {
-    return static_cast<i64>(baseline ? counts.cycles - baseline->cycles -
-                                           counts.rule_stall_cycles() - added_device_delay()
-                                     : counts.tag_memory_cycles);
+    return static_cast<i64>(baseline
+                                ? counts.cycles - baseline->cycles - counts.rule_stall_cycles() -
+                                      added_device_delay() - added_idle_cycles()
+                                : counts.tag_memory_cycles);
   }
   std::optional<double> overhead_percent() const {
     if (!baseline || baseline->cycles == 0) return {};
@@ -40,7 +45,8 @@ Measured whole_run(const RunRequest& request, const RunResult& result) {
   if (result.baseline_cycles) {
     baseline = {.cycles = *result.baseline_cycles,
                 .memory_cycles = result.baseline_memory_cycles,
-                .device_cycles = result.baseline_device_cycles};
+                .device_cycles = result.baseline_device_cycles,
+                .idle_cycles = result.baseline_idle_cycles};
   }
   return {result.counts(), baseline, request.profile};
 }
@@ -75,6 +81,14 @@ std::string measured_text(const Measured& measured, CoreKind core) {
                                                         grouped(measured.baseline->device_cycles))
                                           : ""));
   }
+  if (counts.interrupts != 0) text += report_row("interrupts", grouped(counts.interrupts));
+  if (counts.idle_cycles != 0 || measured.added_idle_cycles() != 0) {
+    text += report_row("idle",
+                       grouped(counts.idle_cycles) + " of the cycles, asleep in wfi" +
+                           (measured.baseline ? fmt::format(", against {} with no tag unit",
+                                                            grouped(measured.baseline->idle_cycles))
+                                              : ""));
+  }
   const i64 memory = measured.tag_memory();
   return text + report_row("tag stalls",
                            fmt::format("handler {}, L2 lookups {}, micro-ops {}, tag memory {}{}",
@@ -107,6 +121,11 @@ Json measured_json(const Measured& measured) {
   if (counts.device_cycles != 0 || measured.added_device_delay() != 0) {
     json["device_cycles"] = counts.device_cycles;
     if (measured.baseline) json["added_device_delay"] = measured.added_device_delay();
+  }
+  if (counts.interrupts != 0) json["interrupts"] = counts.interrupts;
+  if (counts.idle_cycles != 0 || measured.added_idle_cycles() != 0) {
+    json["idle_cycles"] = counts.idle_cycles;
+    if (measured.baseline) json["added_idle_cycles"] = measured.added_idle_cycles();
   }
   return json;
 }

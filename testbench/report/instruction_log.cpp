@@ -58,6 +58,10 @@ std::string commit_line(const Retirement& retirement) {
 std::string instruction_lines(const Retirement& retirement) {
   const Effect& effect = retirement.effect;
   if (retirement.denied) return "";
+  if (is_interrupt(effect.trap_cause)) {
+    return fmt::format("core   0: exception interrupt #{}, epc {:#018x}\n",
+                       effect.trap_cause ^ irq::kCauseFlag, effect.pc);
+  }
   std::string text = fmt::format("core   0: {:#018x} ({:#010x}) {}\n", effect.pc, effect.bits,
                                  spike_disassembly(decode(effect.bits), effect.pc));
   if (!effect.trapped) return text;
@@ -73,6 +77,8 @@ std::string trace_lines(const Retirement& retirement, const std::vector<Lookup>&
   std::string outcome;
   if (retirement.denied) {
     outcome = " DENIED";
+  } else if (is_interrupt(effect.trap_cause)) {
+    outcome = fmt::format(" not run: {}", trap_cause_name(effect.trap_cause));
   } else if (effect.trapped) {
     outcome = fmt::format(" trap {}", effect.trap_cause);
   } else {

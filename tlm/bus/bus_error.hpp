@@ -20,7 +20,7 @@ class BusError : public std::runtime_error {
   std::optional<u64> pc;  ///< Of the instruction that caused it. The core fills this in.
 };
 
-/// An ignorable extension, in which a router says who refused a transaction and why.
+/// An ignorable extension, in which a router or a device says who refused a transaction and why.
 struct ErrorDetail : tlm::tlm_extension<ErrorDetail> {
   std::string text;
 
@@ -29,5 +29,12 @@ struct ErrorDetail : tlm::tlm_extension<ErrorDetail> {
     *this = static_cast<const ErrorDetail&>(other);
   }
 };
+
+/// Fails a transaction, and says why to an initiator that has an ErrorDetail.
+inline void refuse(tlm::tlm_generic_payload& payload, tlm::tlm_response_status status,
+                   std::string why) {
+  payload.set_response_status(status);
+  if (auto* detail = payload.get_extension<ErrorDetail>()) detail->text = std::move(why);
+}
 
 }  // namespace pumpsim

@@ -10,12 +10,8 @@ namespace {
 constexpr u64 kClearedPageBytes = 4096;
 
 void explain(tlm::tlm_generic_payload& payload, std::string text) {
-  if (auto* detail = payload.get_extension<ErrorDetail>()) detail->text = std::move(text);
-}
-
-void refuse(tlm::tlm_generic_payload& payload, tlm::tlm_response_status status, std::string text) {
-  payload.set_response_status(status);
-  explain(payload, std::move(text));
+  auto* detail = payload.get_extension<ErrorDetail>();
+  if (detail != nullptr && detail->text.empty()) detail->text = std::move(text);
 }
 
 bool is_streaming(const tlm::tlm_generic_payload& payload) {
@@ -40,6 +36,7 @@ class Router::Lane final : tlm::tlm_fw_transport_if<>, tlm::tlm_bw_transport_if<
  public:
   tlm::tlm_target_socket<> in;
   tlm::tlm_initiator_socket<> out;
+  tlm::tlm_fw_transport_if<>* bypass = nullptr;  ///< Main memory, while no device is mapped.
 
   Lane(Router& router, Port port, const std::string& name)
       : in((name + "_in").c_str()), out((name + "_out").c_str()), router_(router), port_(port) {
@@ -49,12 +46,15 @@ class Router::Lane final : tlm::tlm_fw_transport_if<>, tlm::tlm_bw_transport_if<
 
  private:
   void b_transport(Payload& payload, sc_core::sc_time& delay) override {
+    if (bypass != nullptr) return bypass->b_transport(payload, delay);
     router_.transport(port_, payload, delay);
   }
   unsigned transport_dbg(Payload& payload) override {
+    if (bypass != nullptr) return bypass->transport_dbg(payload);
     return router_.transport_untimed(port_, payload);
   }
   bool get_direct_mem_ptr(Payload& payload, tlm::tlm_dmi& dmi) override {
+    if (bypass != nullptr) return bypass->get_direct_mem_ptr(payload, dmi);
     return router_.get_direct_access(port_, payload, dmi);
   }
   void invalidate_direct_mem_ptr(sc_dt::uint64 first, sc_dt::uint64 last) override {
@@ -76,15 +76,44 @@ class Router::Lane final : tlm::tlm_fw_transport_if<>, tlm::tlm_bw_transport_if<
   Port port_;
 };
 
-Router::Router(const sc_core::sc_module_name& name, AddressMap map)
+Router::Router(const sc_core::sc_module_name& name, AddressMap map, std::vector<Device> spares)
     : sc_module(name),
       map_(std::move(map)),
       lanes_{std::make_unique<Lane>(*this, Port::fetch, "fetch"),
              std::make_unique<Lane>(*this, Port::data, "data"),
-             std::make_unique<Lane>(*this, Port::tag, "tag")} {
-  slots_.reserve(map_.devices().size());
-  for (const Device& device : map_.devices())
-    slots_.push_back({device, device.instantiate(device.name.c_str())});
+             std::make_unique<Lane>(*this, Port::tag, "tag")},
+      devices_(map_.devices()),
+      first_spare_(devices_.size()) {
+  for (Device& spare : spares) {
+    if (std::ranges::count(map_.devices(), spare.name, &Device::name) != 0) spare.name += "_";
+    devices_.push_back(std::move(spare));
+  }
+  for (const Device& device : devices_)
+    instances_.push_back(device.instantiate(device.name.c_str()));
+  for (size_t i = 0; i < first_spare_; ++i) slots_.push_back({devices_[i], instances_[i].get()});
+}
+
+void Router::map_spares(const std::function<bool(const Device&)>& is_wanted) {
+  const auto spares = std::span(devices_).subspan(first_spare_);
+  if (slots_.size() == first_spare_ && std::ranges::none_of(spares, is_wanted)) return;
+  while (slots_.size() > first_spare_) slots_.pop_back();
+  std::vector<Device> mapped(devices_.begin(), devices_.begin() + first_spare_);
+  for (size_t i = first_spare_; i < devices_.size(); ++i) {
+    const auto overlaps = [&](const Device& other) {
+      return !(other.range & devices_[i].range).empty();
+    };
+    if (!is_wanted(devices_[i]) || std::ranges::any_of(mapped, overlaps)) continue;
+    mapped.push_back(devices_[i]);
+    slots_.push_back({devices_[i], instances_[i].get()});
+  }
+  map_ = AddressMap(std::move(mapped));
+  if (sc_core::sc_start_of_simulation_invoked()) choose_paths();
+}
+
+void Router::start_of_simulation() { choose_paths(); }
+
+void Router::choose_paths() {
+  for (const auto& lane : lanes_) lane->bypass = slots_.empty() ? lane->out[0] : nullptr;
 }
 
 Router::~Router() = default;

@@ -14,8 +14,8 @@ class Router : public sc_core::sc_module {
  public:
   enum class Port : u8 { fetch, data, tag };
 
-  /// Makes an instance of each device.
-  Router(const sc_core::sc_module_name& name, AddressMap map);
+  /// Makes an instance of each device, and of each of `spares`, which are not mapped yet.
+  Router(const sc_core::sc_module_name& name, AddressMap map, std::vector<Device> spares = {});
   ~Router() override;
 
   /// For the initiator on that port, and for its socket of main memory.
@@ -23,6 +23,8 @@ class Router : public sc_core::sc_module {
   tlm::tlm_initiator_socket<>& memory_socket(Port port);
 
   const AddressMap& map() const { return map_; }
+  /// Between runs: maps the spares that `is_wanted` and that overlap no other device, and no more.
+  void map_spares(const std::function<bool(const Device&)>& is_wanted);
 
   /// Resets the devices and the counters. Each memory device then reads as zero.
   void reset(const DeviceRun& run);
@@ -45,12 +47,14 @@ class Router : public sc_core::sc_module {
 
   struct Slot {
     const Device& device;
-    std::unique_ptr<DeviceInstance> instance;
+    DeviceInstance* instance;
     DeviceStats stats{};
     u64 ticks = 0;
     std::unordered_set<u64> cleared_pages{};  ///< By their offsets.
   };
 
+  void start_of_simulation() override;
+  void choose_paths();
   void transport(Port port, Payload& payload, sc_core::sc_time& delay);
   void transport_in_parts(Port port, Payload& payload, sc_core::sc_time& delay);
   void transport_to(Slot& slot, Port port, Payload& payload, sc_core::sc_time& delay);
@@ -62,7 +66,10 @@ class Router : public sc_core::sc_module {
 
   AddressMap map_;
   std::array<std::unique_ptr<Lane>, 3> lanes_;
-  std::vector<Slot> slots_;
+  std::vector<Device> devices_;  ///< Those that are always mapped, then the spares.
+  size_t first_spare_;
+  std::vector<std::unique_ptr<DeviceInstance>> instances_;
+  std::vector<Slot> slots_;  ///< One for each device of `map_`.
   std::array<u64, 3> ticks_{};
   const Device* busy_ = nullptr;
 };

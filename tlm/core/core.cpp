@@ -11,6 +11,9 @@ using End = CoreResult::End;
 
 /// How often the core yields to the kernel and looks for Ctrl-C, unless a global quantum is set.
 constexpr u64 kDefaultQuantumCycles = 10'000;
+/// A loop that nothing gives away is looked for after so many retirements, then at each power of
+/// two, and at last at a fixed distance. Both cores so end it at the same instruction.
+constexpr u64 kFirstLookForLoop = 1 << 8, kMostBetweenLooksForLoop = 1 << 20;
 /// The tag unit and every listener run on the core's thread.
 constexpr std::size_t kThreadStackBytes = 8 << 20;
 
@@ -43,12 +46,21 @@ void Core::start(const CoreConfig& config, Environment& environment) {
   ending_.reset();
   traps_ = 0;
   set_next_poll(0);
+  next_poll_of_limits_ = 0;
+  next_look_for_loop_ = kFirstLookForLoop;
+  loop_ = {};
   spare_ticks_ = synchronised_cycles_ = 0;
   result_ = {};
   error_ = nullptr;
-  running_ = true;
+  running_ = goes_straight_on_ = true;
   // Before the first sc_start() the thread is not waiting yet, and finds running_ set.
   if (sc_core::sc_start_of_simulation_invoked()) armed_.notify(sc_core::SC_ZERO_TIME);
+}
+
+void Core::request_exit(i64 code) {
+  result_.exit_code = code;
+  end_after_this_instruction(End::exit);
+  environment_->exit(code);
 }
 
 const CoreResult& Core::result() const {
@@ -163,7 +175,8 @@ u64 Core::retire_rare(Retirement& retirement) {
     ++result_.instructions;
   } else {
     ++traps_;
-    if (effect.next_pc == 0 || effect.next_pc == effect.pc) end_after_this_instruction(End::trap);
+    if (is_interrupt(effect.trap_cause)) ++result_.interrupts;
+    if (Hart::is_unhandled(effect)) end_after_this_instruction(End::trap);
   }
   retirement.host_replies = host_replies_;
   publish_and_poll(retirement);
@@ -174,6 +187,16 @@ u64 Core::retire_rare(Retirement& retirement) {
 
 void Core::poll(const Effect& last) {
   if (ending_) return finish(*ending_, last);
+  if (cycle() >= next_poll_of_limits_) poll_limits(last);
+  const u64 next_look = running_ ? poll_for_loop(last) : 0;
+  if (!running_) return;
+  const u64 interrupt = next_interrupt();
+  goes_straight_on_ = interrupt > cycle();
+  // Another process may have asked for the end while the kernel ran.
+  set_next_poll(ending_ ? 0 : std::min({next_poll_of_limits_, next_look, interrupt}));
+}
+
+void Core::poll_limits(const Effect& last) {
   const u64 retirements_left = config_.max_instructions - result_.instructions - traps_;
   if (retirements_left == 0) return finish(End::instruction_limit, last);
   if (cycle() >= config_.max_cycles) return finish(End::cycle_limit, last);
@@ -181,8 +204,61 @@ void Core::poll(const Effect& last) {
     return finish(End::interrupted, last);
   // No cycle has two retirements, so the instruction limit needs no count of its own in between.
   const u64 quantum = time_to_cycles(tlm_utils::tlm_quantumkeeper::get_global_quantum());
-  set_next_poll(cycle() + std::min({quantum, retirements_left, config_.max_cycles - cycle()}));
+  next_poll_of_limits_ =
+      cycle() + std::min({quantum, retirements_left, config_.max_cycles - cycle()});
   if (cycle() - synchronised_cycles_ >= quantum) synchronise();
+}
+
+u64 Core::poll_for_loop(const Effect& last) {
+  if (!looks_for_loops()) return InterruptSource::kNever;
+  const u64 retirements = result_.instructions + traps_;
+  if (retirements >= next_look_for_loop_) {
+    next_look_for_loop_ += std::min(next_look_for_loop_, kMostBetweenLooksForLoop);
+    if (!loop_.is_watching()) loop_.watch();
+  }
+  if (loop_.is_watching() && loop_.observe(last, [&] { return may_repeat(last); })) {
+    result_.loop.assign(loop_.round().begin(), loop_.round().end());
+    finish(End::endless_loop, last);
+  }
+  return loop_.is_watching() ? 0 : cycle() + (next_look_for_loop_ - retirements);
+}
+
+bool Core::may_repeat(const Effect& effect) {
+  if (host_.watches(effect) || next_interrupt() != InterruptSource::kNever) return false;
+  if (config_.interrupts != nullptr && Hart::reads_mip(decode(effect.bits))) return false;
+  return effect.load_size + effect.store_size == 0 || config_.is_repeatable(effect);
+}
+
+/// Whoever sets an instruction limit wants just that many: a baseline, or a random test.
+bool Core::looks_for_loops() const {
+  return config_.is_repeatable && config_.max_instructions == ~u64{0};
+}
+
+void Core::suspect_loop() {
+  if (loop_.is_watching() || !looks_for_loops() || next_interrupt() != InterruptSource::kNever)
+    return;
+  loop_.watch();
+  set_next_poll(0);
+}
+
+u64 Core::next_interrupt() {
+  const u16 enabled = config_.interrupts != nullptr ? enabled_interrupts() : 0;
+  return enabled != 0 ? config_.interrupts->first_pending(enabled, cycle())
+                      : InterruptSource::kNever;
+}
+
+bool Core::sleep(u16 interrupts, const Effect& wfi) {
+  note_clock_read();
+  for (u64 wake = 0; (wake = config_.interrupts->first_pending(interrupts, cycle())) > cycle();) {
+    if (wake == InterruptSource::kNever || cycle() >= config_.max_cycles) {
+      finish(wake == InterruptSource::kNever ? End::endless_wait : End::cycle_limit, wfi);
+      return false;
+    }
+    const u64 idle = std::min(wake, config_.max_cycles) - cycle();
+    result_.idle_cycles += idle;
+    advance(idle);
+  }
+  return true;
 }
 
 void Core::end_after_this_instruction(End end) {
@@ -196,7 +272,7 @@ void Core::set_next_poll(u64 cycle) {
 }
 
 void Core::finish(End end, const Effect& last) {
-  running_ = false;
+  running_ = goes_straight_on_ = false;
   set_next_poll(0);
   result_.end = end;
   result_.last = last;

@@ -9,6 +9,7 @@
 #include "pumpsim/tlm/base/random.hpp"
 #include "pumpsim/tlm/bus/initiator.hpp"
 #include "pumpsim/tlm/core/core_config.hpp"
+#include "pumpsim/tlm/core/loop_detector.hpp"
 #include "pumpsim/tlm/core/retirement_port.hpp"
 #include "pumpsim/tlm/fast_path/fast_path_state.hpp"
 #include "pumpsim/tlm/isa/bits.hpp"
@@ -35,6 +36,11 @@ class Core : public sc_core::sc_module {
   /// Ends the run after the current instruction. For the platform, from within a transaction or
   /// an analysis write.
   void request_stop() { end_after_this_instruction(CoreResult::End::stopped); }
+
+  /// The same, as the program's exit.
+  void request_exit(i64 code);
+  /// For CoreConfig::interrupts, from within a transaction: what it said earlier may be wrong now.
+  void note_interrupt_change() { set_next_poll(0); }
 
   /// Ends the run by throwing `error` from the wait() of a target that has not answered. From
   /// another process.
@@ -76,6 +82,19 @@ class Core : public sc_core::sc_module {
   virtual void run() = 0;
   /// The instruction to blame for a BusError that has just left run().
   virtual u64 pc_in_progress() const { return result_.last.pc; }
+
+  /// Those that would be taken now, as bits of mip.
+  virtual u16 enabled_interrupts() const { return 0; }
+
+  /// Whether the run goes on, and with no interrupt to take first.
+  bool goes_straight_on() const { return goes_straight_on_; }
+  /// For an interrupt that was withdrawn before it could be taken.
+  void go_straight_on() { goes_straight_on_ = running_; }
+  /// For an allowed wfi: lets time pass until one of `interrupts` is pending. If none ever is, or
+  /// not within the cycle limit, this ends the run at `wfi` and returns false.
+  bool sleep(u16 interrupts, const Effect& wfi);
+  /// Before the retirement of a wfi or a jump to itself, which may be in an endless loop.
+  void suspect_loop();
 
   const CoreConfig& config() const { return config_; }
   u64 cycle() const { return result_.cycles; }
@@ -212,6 +231,13 @@ class Core : public sc_core::sc_module {
   }
   /// The checks that need not be made for every instruction.
   void poll(const Effect& last);
+  void poll_limits(const Effect& last);
+  /// Returns the cycle by which it must be called again.
+  u64 poll_for_loop(const Effect& last);
+  bool may_repeat(const Effect& effect);
+  bool looks_for_loops() const;
+  /// The first cycle from now in which an interrupt may have to be taken, as things stand.
+  u64 next_interrupt();
   /// The first cause given for an instruction stands.
   void end_after_this_instruction(CoreResult::End end);
   void set_next_poll(u64 cycle);
@@ -224,10 +250,13 @@ class Core : public sc_core::sc_module {
   sc_core::sc_process_handle thread_;
   sc_core::sc_event armed_, run_ended_;
   bool running_ = false;
+  bool goes_straight_on_ = false;
   bool publishing_ = false;
   std::optional<CoreResult::End> ending_;
   u64 traps_ = 0;
   u64 next_poll_ = 0;
+  u64 next_poll_of_limits_ = 0;
+  u64 next_look_for_loop_ = 0;  ///< After so many retirements.
 
   u64 origin_ticks_ = 0;  ///< The kernel's time at the start of the run, plus spare_ticks_.
   u64 spare_ticks_ = 0;   ///< Delay that has yet to make up a cycle.
@@ -248,6 +277,7 @@ class Core : public sc_core::sc_module {
   std::vector<HostReply> host_replies_;
 
   FastPathState fast_path_;
+  LoopDetector loop_;
 };
 
 }  // namespace pumpsim

@@ -1,8 +1,11 @@
 #pragma once
 
 #include <csignal>
+#include <functional>
+#include <vector>
 
 #include "pumpsim/tlm/host/host.hpp"
+#include "pumpsim/tlm/protocol/interrupt_source.hpp"
 
 namespace pumpsim {
 
@@ -25,6 +28,12 @@ struct CoreConfig {
   /// Whether a transaction may go out ahead of the kernel's time, with the lead as its delay. If
   /// not, the core first waits for the kernel and the delay is zero, which is slower to simulate.
   bool runs_ahead = false;
+  /// Null if nothing can interrupt the core. A wfi then does nothing.
+  InterruptSource* interrupts = nullptr;
+  u64 boot_a1 = 0;  ///< The other registers start as zero.
+  /// Whether a load or store is one that nothing outside the program will change or notice. If this
+  /// is set and `max_instructions` is not, an endless loop ends the run.
+  std::function<bool(const Effect&)> is_repeatable{};
 };
 
 struct CoreResult {
@@ -37,6 +46,8 @@ struct CoreResult {
     interrupted,
     stopped,  ///< By request_stop().
     hung,     ///< The RTL neither retired nor waited for an answer for a long time.
+    endless_loop,
+    endless_wait,  ///< In a wfi, which does not retire.
   };
   End end = End::stopped;
   i64 exit_code = 0;
@@ -49,6 +60,9 @@ struct CoreResult {
   bool read_clock = false;
   /// The reverse of `direct_fetches`: hits that the memory saw, and that the fast core leaves out.
   u64 uncounted_fetches = 0;
+  u64 interrupts = 0;          ///< Those that were taken.
+  u64 idle_cycles = 0;         ///< Of `cycles`, those spent asleep in a wfi.
+  std::vector<Effect> loop{};  ///< One round of an endless loop.
 };
 
 }  // namespace pumpsim

@@ -5,7 +5,8 @@
 namespace pumpsim {
 
 /// Takes one instruction of common_ops.hpp from its result to its retirement. Each kind has code of
-/// its own, so that none pays for the others. They return false if the run may be over.
+/// its own, so that none pays for the others. They return false if the run may be over, or an
+/// interrupt due.
 class FastCore::CommonStep {
  public:
   CommonStep(FastCore& core, Site& site, u64 pc)
@@ -20,12 +21,12 @@ class FastCore::CommonStep {
 
   [[gnu::always_inline]] bool branch(u64 next_pc) {
     if (instruction_.op_class != OpClass::branch) __builtin_unreachable();
-    core_.advance(core_.pipeline_.redirect(instruction_, pc_, next_pc));
+    redirect(next_pc);
     return passes(next_pc, 0) && commit({.next_pc = next_pc});
   }
 
   [[gnu::always_inline]] bool jump(u64 next_pc) {
-    core_.advance(core_.pipeline_.redirect(instruction_, pc_, next_pc));
+    redirect(next_pc);
     return passes(next_pc, fall_through()) &&
            commit({.next_pc = next_pc, .rd_value = fall_through()});
   }
@@ -52,12 +53,20 @@ class FastCore::CommonStep {
 
   [[gnu::always_inline]] bool other() {
     core_.hart_.csrs.advance_clock(began_);
+    if (core_.config().interrupts != nullptr) [[unlikely]]
+      core_.prepare_for_interrupts(instruction_, began_);
     core_.uncommon_step(site_);
-    return core_.running();
+    return core_.goes_straight_on();
   }
 
  private:
   u64 fall_through() const { return pc_ + instruction_.length; }
+
+  [[gnu::always_inline]] void redirect(u64 next_pc) {
+    core_.advance(core_.pipeline_.redirect(instruction_, pc_, next_pc));
+    if (next_pc == pc_ && aims_at_itself(instruction_)) [[unlikely]]
+      core_.suspect_loop();
+  }
 
   [[gnu::always_inline]] bool passes(u64 next_pc, u64 result) {
     if (FastPath(core_).skip_check(site_, 0, 0)) [[likely]]
@@ -81,7 +90,7 @@ class FastCore::CommonStep {
     if (effect.rd == reg::zero) effect.rd_value = 0;
     core_.retirement_.effect = effect;
     core_.advance(core_.retire(core_.retirement_));
-    return core_.running();
+    return core_.goes_straight_on();
   }
 
   FastCore& core_;
@@ -102,10 +111,16 @@ FastCore::~FastCore() = default;
 void FastCore::run() {
   hart_ = {};
   hart_.pc = config().entry;
+  hart_.registers[reg::a1] = config().boot_a1;
+  if (config().interrupts != nullptr) hart_.csrs.connect_interrupts();
   pipeline_ = PipelineEstimate(config());
   retirement_ = {};
   advance(PipelineEstimate::kFillCycles);
-  for (bool goes_on = running(); goes_on;) {
+  while (running()) goes_straight_on() ? run_straight() : take_interrupt();
+}
+
+void FastCore::run_straight() {
+  for (bool goes_on = true; goes_on;) {
     if (!HotCodeRunner::run_from_pc(*this)) return;
     const u64 pc = hart_.pc;
     Site& site = FastPath(*this).site(pc, fetch_and_wait(pc));
@@ -113,8 +128,27 @@ void FastCore::run() {
     goes_on =
         perform_common_op(
             site.instruction, [pc] { return pc; }, hart_.registers, CommonStep(*this, site, pc)) ||
-        running();
+        goes_straight_on();
   }
+}
+
+[[gnu::noinline]] void FastCore::take_interrupt() {
+  Site& site = FastPath(*this).site(hart_.pc, fetch_and_wait(hart_.pc));
+  Effect& effect = retirement_.effect;
+  retirement_.pending_interrupts = config().interrupts->pending(cycle());
+  if (!hart_.plan_interrupt(site.instruction, retirement_.pending_interrupts, effect))
+    return go_straight_on();
+  note_clock_read();
+  advance(pipeline_.issue(site.instruction.reads()) + pipeline_.uncommon({}, effect));
+  execute(site, effect, false);
+  advance(retire(retirement_));
+}
+
+[[gnu::noinline]] void FastCore::prepare_for_interrupts(const Instruction& instruction, u64 now) {
+  if (!instruction.is_csr_or_system()) return;
+  hart_.csrs.set_inputs(config().interrupts->pending(now), config().interrupts->time(now));
+  if (Hart::reads_mip(instruction)) note_clock_read();
+  note_interrupt_change();  // It may enable one.
 }
 
 [[gnu::noinline]] bool FastCore::is_allowed(Site& site, u64 next_pc, u64 address, u64 result) {
@@ -156,6 +190,12 @@ void FastCore::retire_denied(const Site& site) {
   if (Hart::reads_clock(instruction)) note_clock_read();
   advance(pipeline_.uncommon(instruction, effect));
   if (!execute(site, effect, is_redo)) return is_redo ? retire_denied(site) : redo_or_stop(site);
+  if (instruction.op == Op::wfi) {
+    const bool waits = config().interrupts != nullptr;
+    if (waits && !sleep(hart_.csrs.waking_interrupts(), {.pc = effect.pc, .bits = effect.bits}))
+      return;
+    suspect_loop();
+  }
   advance(retire(retirement_));
 }
 
@@ -172,7 +212,8 @@ inline bool FastCore::execute(Site& site, Effect& effect, bool is_redo) {
                .result = effect.rd_value,
                .instruction = &instruction,
                .registers = &hart_.registers,
-               .is_redo = is_redo});
+               .is_redo = is_redo,
+               .is_interrupt = is_interrupt(effect.trap_cause)});
     advance(verdict.delay);
     if (!verdict.allowed && !effect.trapped) return false;
   }

@@ -26,6 +26,12 @@ class FastCore : public Core {
 
   void run() override;
   u64 pc_in_progress() const override { return hart_.pc; }
+  u16 enabled_interrupts() const override { return hart_.csrs.enabled_interrupts(); }
+  /// Until the run ends, or an interrupt is due.
+  void run_straight();
+  void take_interrupt();
+  /// Before an uncommon instruction that began in cycle `now`.
+  void prepare_for_interrupts(const Instruction& instruction, u64 now);
   void uncommon_step(Site& site, bool is_redo = false);
   /// Checks the planned instruction and carries it out. False if it is denied.
   bool execute(Site& site, Effect& effect, bool is_redo);

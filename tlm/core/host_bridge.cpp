@@ -25,11 +25,7 @@ class Core::HostBridge : public GuestMemory, public Environment {
   }
 
   void print(std::string_view bytes) override { core_.environment_->print(bytes); }
-  void exit(i64 code) override {
-    core_.result_.exit_code = code;
-    core_.end_after_this_instruction(CoreResult::End::exit);
-    core_.environment_->exit(code);
-  }
+  void exit(i64 code) override { core_.request_exit(code); }
   HostReply ask(const HostQuery& query) override {
     const bool is_clock = query.kind == HostQuery::Kind::cycles;
     if (is_clock) core_.note_clock_read();

@@ -123,7 +123,7 @@ class BlockInterpreter::BlockRun {
     return false;
   }
 
-  /// A stall may reach a limit, so it ends the block.
+  /// A stall may reach a limit, or be a device that raises an interrupt, so it ends the block.
   [[gnu::always_inline]] bool is_on_time(u64 delay) {
     if (delay == 0) [[likely]]
       return true;
@@ -215,8 +215,10 @@ void BlockInterpreter::prepare(FastCore& core, u64 pc) {
   FastPath path(core);
   HotBlock hot{.block = {pc}};
   std::array<u32, Block::kMaxSize> hits{};
+  // The core must see a jump to itself, which may end the run.
   for (const Site* site = path.sites().find(pc);
-       site != nullptr && hot.block.can_take(site->instruction) && path.has_permit(*site);
+       site != nullptr && hot.block.can_take(site->instruction) && path.has_permit(*site) &&
+       !aims_at_itself(site->instruction);
        site = path.sites().find(hot.block.end())) {
     hot.timing.add(site->instruction);
     hot.issued_after[hot.block.size] = hot.timing.cycles;

@@ -12,12 +12,13 @@ class HotCodeRunner {
  public:
   virtual ~HotCodeRunner() = default;
 
-  /// Runs what it can from the hart's pc, which may be nothing. False if the run is over.
+  /// Runs what it can from the hart's pc, which may be nothing. False if the run is over, or an
+  /// interrupt is due.
   [[gnu::always_inline]] static bool run_from_pc(FastCore& core) {
     HotBlock* hot = FastPath(core).sites().block_at(core.hart_.pc);
     if (hot == nullptr) return true;
     core.hot_code_->run(core, *hot);
-    return core.running();
+    return core.goes_straight_on();
   }
 
   /// The instruction at `pc` is about to run alone.

@@ -38,18 +38,37 @@ i64 proxy_syscall(GuestPointer block, GuestAccess guest, Environment& environmen
 
 }  // namespace
 
+void Htif::note_store(const Effect& effect) {
+  for (unsigned i = 0; i < effect.store_size; ++i) {
+    const u64 byte = effect.address + i - tohost_;
+    if (byte >= kGranule) continue;
+    written_ |= 1 << byte;
+    nonzero_ &= ~(1 << byte);
+    if ((effect.store_value >> 8 * i & 0xff) != 0) nonzero_ |= 1 << byte;
+  }
+}
+
 bool Htif::completes_command(const Effect& effect) {
-  const bool low = stores_to(effect, tohost_, 4);
-  high_half_written_ |= stores_to(effect, tohost_ + 4, 4);
-  if (patience_ != 0) return --patience_ == 0 || high_half_written_;
-  if (low && !high_half_written_) patience_ = kHighHalfPatience;
-  return low && high_half_written_;
+  constexpr u8 kAllBytes = 0xff, kLowHalf = 0x0f;
+  const u8 was_written = written_;
+  const bool was_zero = nonzero_ == 0;
+  note_store(effect);
+  if (written_ == kAllBytes) return true;
+  // A loop that repeats one store adds nothing, and must not keep the host waiting.
+  if (written_ != was_written || (was_zero && nonzero_ != 0)) {
+    const bool is_high_half_first = nonzero_ != 0 && (written_ & kLowHalf) == 0;
+    patience_ = is_high_half_first ? 0 : kHighHalfPatience;
+    return false;
+  }
+  if (patience_ == 0 || --patience_ != 0) return false;
+  if ((written_ & kLowHalf) != 0) return true;
+  written_ = 0;  // It was only cleared.
+  return false;
 }
 
 void Htif::observe(const Effect& effect, GuestAccess guest, Environment& environment) {
   if (!completes_command(effect)) return;
-  patience_ = 0;
-  high_half_written_ = false;
+  patience_ = written_ = nonzero_ = 0;
   const u64 command = guest.word({tohost_});
   if (command == 0) return;
   guest.set_word({tohost_}, 0);

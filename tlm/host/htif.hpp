@@ -7,7 +7,7 @@ namespace pumpsim {
 /// Spike's host interface: the guest stores a command to `tohost` and may poll `fromhost`.
 class Htif {
  public:
-  /// How many instructions a command in the low half of `tohost` waits for its high half.
+  /// How many instructions a part of `tohost` that has been written waits for the rest.
   static constexpr u32 kHighHalfPatience = 32;
 
   Htif(std::optional<u64> tohost, std::optional<u64> fromhost)
@@ -18,17 +18,16 @@ class Htif {
   void observe(const Effect& effect, GuestAccess guest, Environment& environment);
 
  private:
-  static bool stores_to(const Effect& effect, u64 address, u64 size) {
-    return HostInterface::Watch{address, size}.covers(effect);
-  }
   bool completes_command(const Effect& effect);
+  void note_store(const Effect& effect);
   void respond(u64 response, GuestAccess guest) const;
 
   bool present_;
   u64 tohost_;
   std::optional<u64> fromhost_;
-  u32 patience_ = 0;  ///< Counts down while only the low half is written.
-  bool high_half_written_ = false;
+  u32 patience_ = 0;  ///< Counts down while only a part is written.
+  // A bit for each byte of `tohost`, since the host last took a command.
+  u8 written_ = 0, nonzero_ = 0;
 };
 
 }  // namespace pumpsim

@@ -23,8 +23,7 @@ constexpr std::array<CsrFamily, 6> kCsrFamilies = {{{"pmpcfg", csr::pmpcfg0, 0, 
 /// The CSRs that exist but hold nothing. The official tests expect the trigger and PMP ones.
 bool is_hardwired_zero(u16 number) {
   const auto in = [number](u16 first, u16 last) { return number >= first && number <= last; };
-  return number == csr::mip || in(csr::mvendorid, csr::mconfigptr) ||
-         in(csr::tselect, csr::tdata3) ||
+  return in(csr::mvendorid, csr::mconfigptr) || in(csr::tselect, csr::tdata3) ||
          (in(csr::pmpcfg0, 0x3af) && number % 2 == 0) ||  // RV64 has the even pmpcfg only
          in(0x3b1, 0x3ef) ||                              // pmpaddr1 to 63
          in(0x323, 0x33f) ||                              // mhpmevent3 to 31
@@ -70,6 +69,9 @@ std::string csr::name(u16 number) {
 }
 
 std::string_view trap_cause_name(u8 cause) {
+  if (cause == (irq::kCauseFlag | irq::kSoftwareCode)) return "software interrupt";
+  if (cause == (irq::kCauseFlag | irq::kTimerCode)) return "timer interrupt";
+  if (cause == (irq::kCauseFlag | irq::kExternalCode)) return "external interrupt";
   switch (static_cast<TrapCause>(cause)) {
     case TrapCause::illegal_instruction: return "illegal instruction";
     case TrapCause::breakpoint: return "breakpoint";
@@ -100,7 +102,8 @@ std::optional<u64> CsrFile::read(u16 number) const {
     case csr::cycle: return mcycle_;
     case csr::minstret:
     case csr::instret: return minstret_;
-    case csr::time: return time_;
+    case csr::mip: return mip_;
+    case csr::time: return has_interrupts_ ? mtime_ : time_;
     default: return is_hardwired_zero(number) ? std::optional<u64>(0) : std::nullopt;
   }
 }
@@ -114,7 +117,7 @@ u64 CsrFile::legalise(u16 number, u64 value) {
       return (value & (kMie | kMpie | kFs)) | kMpp | ((value & kFs) == kFs ? kSd : 0);
     case csr::misa: return kMisa;
     case csr::mie: return value & 0x888;
-    case csr::mtvec: return value & ~u64{3};  // direct mode only
+    case csr::mtvec: return value & ~u64{3};
     case csr::mcountinhibit: return value & (kInhibitCycle | kInhibitInstret);
     case csr::mepc: return value & ~u64{1};
     case csr::pmpaddr0: return value & ((u64{1} << 54) - 1);  // an entry that is always off
@@ -127,8 +130,13 @@ u64 CsrFile::legalise(u16 number, u64 value) {
   }
 }
 
+u64 CsrFile::value_after_write(u16 number, u64 value) const {
+  return legalise(number, value) |
+         (number == csr::mtvec && has_interrupts_ ? value & kVectored : 0);
+}
+
 void CsrFile::write(u16 number, u64 value) {
-  value = legalise(number, value);
+  value = value_after_write(number, value);
   switch (number) {
     case csr::fflags: fflags_ = value; break;
     case csr::frm: frm_ = value; break;
@@ -160,9 +168,21 @@ void CsrFile::advance_clock(u64 now) {
   time_ = now;
 }
 
+std::optional<u8> CsrFile::interrupt_among(u16 pending) const {
+  for (const u8 code : {irq::kExternalCode, irq::kSoftwareCode, irq::kTimerCode}) {
+    if (((pending & enabled_interrupts()) >> code & 1) != 0) return irq::kCauseFlag | code;
+  }
+  return {};
+}
+
+u64 CsrFile::vector_of(u8 cause) const {
+  const bool is_vectored = is_interrupt(cause) && (mtvec_ & kVectored) != 0;
+  return trap_vector() + (is_vectored ? 4 * (cause ^ irq::kCauseFlag) : 0);
+}
+
 void CsrFile::enter_trap(u64 pc, u8 cause, u64 value) {
   mepc_ = pc;
-  mcause_ = cause;
+  mcause_ = mcause_of(cause);
   mtval_ = value;
   mstatus_ = (mstatus_ & ~(kMie | kMpie)) | ((mstatus_ & kMie) != 0 ? kMpie : 0);
 }

@@ -25,7 +25,23 @@ constexpr bool is_read_only(u16 number) { return number >> 10 == 3; }
 
 }  // namespace csr
 
-/// The exceptions that this machine raises. It has no interrupts and no access faults.
+/// Interrupts: their codes, and their bits in mip and mie.
+namespace irq {
+
+inline constexpr u8 kSoftwareCode = 3, kTimerCode = 7, kExternalCode = 11;
+inline constexpr u16 kSoftware = 1 << kSoftwareCode, kTimer = 1 << kTimerCode,
+                     kExternal = 1 << kExternalCode;
+/// Effect::trap_cause has this as well as the code, as mcause has its top bit.
+inline constexpr u8 kCauseFlag = 0x80;
+
+}  // namespace irq
+
+constexpr bool is_interrupt(u8 cause) { return (cause & irq::kCauseFlag) != 0; }
+constexpr u64 mcause_of(u8 cause) {
+  return is_interrupt(cause) ? u64{1} << 63 | (cause ^ irq::kCauseFlag) : cause;
+}
+
+/// The exceptions that this machine raises. It has no access faults.
 enum class TrapCause : u8 {
   illegal_instruction = 2,  ///< mtval is the instruction.
   breakpoint = 3,           ///< mtval is the pc.
@@ -48,6 +64,8 @@ class CsrFile {
   std::optional<u64> read(u16 number) const;
   /// What the CSR would read as after a write of `value`.
   static u64 legalise(u16 number, u64 value);
+  /// The same on this hart, whose mtvec has a vectored mode if it has interrupts.
+  u64 value_after_write(u16 number, u64 value) const;
   void write(u16 number, u64 value);
 
   /// Comes before the instruction's own CSR write: a write to minstret replaces the increment, and
@@ -56,7 +74,22 @@ class CsrFile {
   /// A core calls this before each CSR instruction, with the cycles since reset.
   void advance_clock(u64 now);
 
-  u64 trap_vector() const { return mtvec_; }
+  /// At reset, on a machine that can interrupt the hart. That machine also tells it the time.
+  void connect_interrupts() { has_interrupts_ = true; }
+  bool has_interrupts() const { return has_interrupts_; }
+  /// What mip and `time` then read as.
+  void set_inputs(u16 pending, u64 time) {
+    mip_ = pending;
+    mtime_ = time;
+  }
+  /// The interrupts that end a wfi, and those that would be taken.
+  u16 waking_interrupts() const { return mie_; }
+  u16 enabled_interrupts() const { return (mstatus_ & kMie) != 0 ? mie_ : 0; }
+  /// The Effect::trap_cause of the one that is taken if these are pending, if any is.
+  std::optional<u8> interrupt_among(u16 pending) const;
+
+  u64 trap_vector() const { return mtvec_ & ~kVectored; }
+  u64 vector_of(u8 cause) const;
   u64 return_address() const { return mepc_; }
   void enter_trap(u64 pc, u8 cause, u64 value);
   void return_from_trap();
@@ -73,12 +106,15 @@ class CsrFile {
 
  private:
   static constexpr u8 kInhibitCycle = 1, kInhibitInstret = 4;
+  static constexpr u64 kVectored = 1;
 
   u64 mstatus_ = kMpp;
   u64 mie_ = 0, mtvec_ = 0, mscratch_ = 0, mepc_ = 0, mcause_ = 0, mtval_ = 0, pmpaddr0_ = 0;
-  u64 mcycle_ = 0, minstret_ = 0, time_ = 0;
+  u64 mcycle_ = 0, minstret_ = 0, time_ = 0, mtime_ = 0;
   u64 instret_step_ = 1;  ///< 0 while inhibited.
   u8 mcountinhibit_ = 0, fflags_ = 0, frm_ = 0;
+  bool has_interrupts_ = false;
+  u16 mip_ = 0;
 };
 
 }  // namespace pumpsim

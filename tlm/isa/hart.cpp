@@ -112,9 +112,9 @@ void Hart::plan_csr(const Instruction& instruction, Effect& effect) const {
   const u64 operand = registers[instruction.rs1] | instruction.modifier;
   const bool sets = op == Op::csrrs || op == Op::csrrsi;
   effect.csr = number;
-  effect.csr_value = CsrFile::legalise(number, replaces ? operand
-                                               : sets   ? *old | operand
-                                                        : *old & ~operand);
+  effect.csr_value = csrs.value_after_write(number, replaces ? operand
+                                                    : sets   ? *old | operand
+                                                             : *old & ~operand);
 }
 
 void Hart::plan_fp(const Instruction& instruction, Effect& effect) const {
@@ -152,7 +152,7 @@ void Hart::plan_system(const Instruction& instruction, bool semihosting, Effect&
       effect.rd = reg::a0;
       return;
     case Op::mret: effect.next_pc = csrs.return_address(); return;
-    default: return;  // With one hart and no interrupts, the fences and wfi have nothing to do.
+    default: return;  // With one hart the fences have nothing to do. A core does wfi's waiting.
   }
 }
 
@@ -163,6 +163,17 @@ void Hart::plan_trap(TrapCause cause, u64 value, Effect& effect) const {
             .bits = effect.bits,
             .trap_cause = static_cast<u8>(cause),
             .trapped = true};
+}
+
+bool Hart::plan_interrupt(const Instruction& instruction, u16 pending, Effect& effect) const {
+  const std::optional<u8> cause = csrs.interrupt_among(pending);
+  if (!cause) return false;
+  effect = {.pc = pc,
+            .next_pc = csrs.vector_of(*cause),
+            .bits = instruction.bits,
+            .trap_cause = *cause,
+            .trapped = true};
+  return true;
 }
 
 u64 Hart::complete_uncommon_load(const Instruction& instruction, u64 loaded, Effect& effect) {

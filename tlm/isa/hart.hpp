@@ -34,6 +34,10 @@ class Hart {
   /// The same for the instructions of common_ops.hpp. False for any other.
   bool plan_common(const Instruction& instruction, Effect& effect) const;
 
+  /// Replaces `effect` by the interrupt that is taken if these bits of mip are set. False if none
+  /// is.
+  bool plan_interrupt(const Instruction& instruction, u16 pending, Effect& effect) const;
+
   /// Fills in rd_value, and an AMO's store_value, from the zero-extended bytes that were read.
   static void complete_load(const Instruction& instruction, u64 loaded, Effect& effect);
 
@@ -46,6 +50,13 @@ class Hart {
 
   /// Whether rd_value and csr_value depend on the cycle count, which only a core knows.
   static bool reads_clock(const Instruction& instruction);
+  static bool reads_mip(const Instruction& instruction) {
+    return instruction.op_class == OpClass::csr && instruction.imm == csr::mip;
+  }
+  /// Whether a trap has no handler, or is an exception at the handler's own first instruction.
+  static bool is_unhandled(const Effect& trap) {
+    return trap.next_pc == 0 || (trap.next_pc == trap.pc && !is_interrupt(trap.trap_cause));
+  }
 
  private:
   void plan_uncommon(const Instruction& instruction, bool semihosting, Effect& effect) const;
@@ -115,7 +126,7 @@ inline void Hart::complete_load(const Instruction& instruction, u64 loaded, Effe
 }
 
 inline void Hart::commit(const Instruction& instruction, const Effect& effect) {
-  if (opcode_of(instruction.op).traps == Opcode::Traps::never) [[likely]] {
+  if (opcode_of(instruction.op).traps == Opcode::Traps::never && !effect.trapped) [[likely]] {
     commit_common(effect.rd, effect.rd_value, effect.next_pc);
   } else {
     commit_uncommon(instruction, effect);

@@ -16,6 +16,8 @@ struct Retirement {
   bool denied = false;  ///< By the tag unit: the instruction, or an access of its host call.
   u64 tag_digest = 0;   ///< The sum of TagAnswer::digest over the instruction's checks.
   std::span<const HostReply> host_replies;  ///< What the Environment answered during it.
+  /// The interrupt pins, as bits of mip. They need be right only if an interrupt was taken.
+  u16 pending_interrupts = 0;
 };
 
 }  // namespace pumpsim

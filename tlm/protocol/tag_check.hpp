@@ -24,9 +24,10 @@ struct TagCheck {
   u64 result = 0;      ///< The value for rd; valid for OpClass::alu only.
   const Instruction* instruction = nullptr;
   const RegisterFile* registers = nullptr;  ///< As they are before the instruction.
-  u64 retired = 0;       ///< How many instructions came before it. Only the report uses this.
-  Reg pointer_in = 0;    ///< For a parameter of an ecall: its register.
-  bool is_redo = false;  ///< `instruction` has x0 for the last answer's `zero_operands`.
+  u64 retired = 0;            ///< How many instructions came before it. Only the report uses this.
+  Reg pointer_in = 0;         ///< For a parameter of an ecall: its register.
+  bool is_redo = false;       ///< `instruction` has x0 for the last answer's `zero_operands`.
+  bool is_interrupt = false;  ///< For a trap: the instruction did not cause it.
 };
 
 struct TagAnswer {

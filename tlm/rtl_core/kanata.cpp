@@ -34,8 +34,9 @@ class KanataLog final : public CycleLog {
     show(kFetch, "F");
     show(kDecode, "D");
     show(kExecute, "X");
-    show(kMemory, tag_stall ? "Tag" : "M");
+    show(kMemory, tag_stall ? "Tag" : pins.sleep_o != 0 ? "Sleep" : "M");
     end_cycle();
+    if (pins.slept_cycles_i != 0) file_.write(fmt::format("C\t{}\n", pins.slept_cycles_i));
     stalled_ = pins.debug_stall_o << kDecode;
   }
 
@@ -56,6 +57,7 @@ class KanataLog final : public CycleLog {
   void advance(const Vcore& pins) {
     leave(kWriteBack);
     denied_ = pins.rvfi_valid != 0 && pins.rvfi_halt != 0;
+    interrupted_ = pins.rvfi_valid != 0 && pins.rvfi_ext_interrupt != 0;
     const unsigned valid = pins.debug_valid_o << kDecode | pins.rvfi_valid << kWriteBack;
     const unsigned entered = valid & ~stalled_;
     for (const Stage stage : {kMemory, kExecute, kDecode, kFetch}) {
@@ -91,14 +93,14 @@ class KanataLog final : public CycleLog {
   }
 
   void end_cycle() {
-    show(kWriteBack, denied_ ? "Denied" : "W");
+    show(kWriteBack, denied_ ? "Denied" : interrupted_ ? "Irq" : "W");
     file_.write("C\t1\n");
   }
 
   void leave(Stage stage) {
     std::optional<Slot>& slot = slots_[stage];
     if (!slot) return;
-    const bool flushed = stage != kWriteBack || denied_;
+    const bool flushed = stage != kWriteBack || denied_ || interrupted_;
     file_.write(fmt::format("R\t{}\t{}\t{:d}\n", slot->id, flushed ? 0 : retired_++, flushed));
     slot.reset();
   }
@@ -106,7 +108,7 @@ class KanataLog final : public CycleLog {
   OutputFile file_;
   std::array<std::optional<Slot>, kWriteBack + 1> slots_;
   unsigned stalled_ = 0;  ///< Bit n: stage n kept its instruction at the last clock edge.
-  bool denied_ = false;
+  bool denied_ = false, interrupted_ = false;
   u64 started_ = 0;
   u64 retired_ = 0;
 };

@@ -45,6 +45,16 @@ u8 sources_among(const Instruction& instruction, RegSet registers) {
          (registers >> instruction.rs3 & 1) << 2;
 }
 
+// The pins have a bit for each interrupt, in the order of mip.
+u8 pins_of(u16 interrupts) {
+  return (interrupts >> irq::kSoftwareCode & 1) | (interrupts >> irq::kTimerCode & 1) << 1 |
+         (interrupts >> irq::kExternalCode & 1) << 2;
+}
+u16 interrupts_on(u8 pins) {
+  return (pins & 1) * irq::kSoftware | (pins >> 1 & 1) * irq::kTimer |
+         (pins >> 2 & 1) * irq::kExternal;
+}
+
 bool is_fp_divide(Op op) {
   return op == Op::fdiv_s || op == Op::fdiv_d || op == Op::fsqrt_s || op == Op::fsqrt_d;
 }
@@ -80,6 +90,7 @@ class RtlCore::Harness {
       }
       if (!core_.running()) break;
       serve_ports();
+      if (interrupts_ != nullptr && !drive_interrupts()) break;
       clock_edge();
     }
     withhold_answers();
@@ -109,6 +120,10 @@ class RtlCore::Harness {
     withhold_answers();
     pins_.boot_addr_i = core_.config().entry;
     pins_.host_ecall_i = core_.host().serves_ecall();
+    pins_.boot_a1_i = registers_[reg::a1] = core_.config().boot_a1;
+    pins_.has_irq_i = interrupts_ != nullptr;
+    pins_.irq_i = 0;
+    pins_.time_i = pins_.slept_cycles_i = 0;
     pins_.rst_ni = 0;
     pins_.clk_i = 0;
     pins_.eval();
@@ -131,6 +146,19 @@ class RtlCore::Harness {
     pins_.fp_ready_i = pins_.fp_req_o != 0 && answer(fp_due_, [this] { return compute_fp(); });
     pins_.host_ready_i = pins_.host_req_o != 0 && answer(host_due_, [this] { return call_host(); });
     pins_.fetch_ready_i = pins_.fetch_req_o != 0 && answer(fetch_due_, [this] { return fetch(); });
+  }
+
+  /// False if a wfi has ended the run.
+  bool drive_interrupts() {
+    const u64 before = core_.cycle();
+    if (pins_.sleep_o != 0 && !core_.sleep(interrupts_on(pins_.mie_o),
+                                           {.pc = pins_.gate_pc_o, .bits = pins_.gate_insn_o}))
+      return false;
+    pins_.slept_cycles_i = core_.cycle() - before;
+    hang_cycle_ += pins_.slept_cycles_i;
+    pins_.irq_i = pins_of(interrupts_->pending(core_.cycle()));
+    pins_.time_i = interrupts_->time(core_.cycle());
+    return true;
   }
 
   void clock_edge() {
@@ -182,6 +210,7 @@ class RtlCore::Harness {
   u64 check() {
     pins_.gate_allow_i = 1;
     pins_.gate_zero_i = 0;
+    irq_at_gate_ = pins_.irq_i;
     Site& site = site_at_gate();
     const bool traps = pins_.gate_trap_o != 0;
     if (traps) throw_if_fetch_failed();
@@ -207,7 +236,8 @@ class RtlCore::Harness {
                .result = computes ? pins_.gate_result_o : 0,
                .instruction = &instruction,
                .registers = &registers_,
-               .is_redo = is_redo});
+               .is_redo = is_redo,
+               .is_interrupt = pins_.gate_interrupt_o != 0});
     pins_.gate_allow_i = verdict.allowed;
     if (!verdict.allowed) pins_.gate_zero_i = sources_among(instruction, core_.zero_operands());
     return verdict.delay;
@@ -248,6 +278,7 @@ class RtlCore::Harness {
 
   void retire() {
     const bool denied = pins_.rvfi_halt != 0;
+    const u8 cause = pins_.rvfi_ext_trap_cause | pins_.rvfi_ext_interrupt * irq::kCauseFlag;
     retirement_.denied = denied;
     retirement_.effect = {.pc = pins_.rvfi_pc_rdata,
                           .next_pc = denied ? 0 : pins_.rvfi_pc_wdata,
@@ -262,13 +293,21 @@ class RtlCore::Harness {
                           .load_size = bytes_in_mask(pins_.rvfi_mem_rmask),
                           .store_size = write_.size,
                           .fflags = pins_.rvfi_ext_fflags,
-                          .trap_cause = pins_.rvfi_ext_trap_cause,
+                          .trap_cause = cause,
                           .trapped = pins_.rvfi_trap != 0,
                           .semihosting = pins_.rvfi_ext_semihosting != 0};
     write_ = {};
     registers_[pins_.rvfi_ext_rd_addr] = pins_.rvfi_ext_rd_wdata;
+    if (pins_.rvfi_ext_interrupt != 0) retirement_.pending_interrupts = interrupts_on(irq_at_gate_);
+    if (may_be_endless(retirement_.effect)) [[unlikely]]
+      core_.suspect_loop();
     htif_delay_ += core_.retire(retirement_);
     hang_cycle_ = std::max(core_.cycle(), fetch_due_) + kHangCycles;
+  }
+
+  static bool may_be_endless(const Effect& effect) {
+    return effect.bits == opcode_of(Op::wfi).match ||
+           (effect.next_pc == effect.pc && aims_at_itself(decode(effect.bits)));
   }
 
   void watch_for_hang() {
@@ -285,6 +324,8 @@ class RtlCore::Harness {
   RtlCore& core_;
   Vcore& pins_;
   std::vector<std::unique_ptr<CycleLog>> logs_;
+  InterruptSource* interrupts_ = core_.config().interrupts;
+  u8 irq_at_gate_ = 0;  ///< The pins at the clock edge before the last check.
 
   Due fetch_due_ = 0, gate_due_ = 0, data_due_ = 0, fp_due_ = 0, host_due_ = 0;
   u64 htif_delay_ = 0;  ///< What an HTIF call's checks took; the next check waits it out.
@@ -311,6 +352,10 @@ void RtlCore::set_debug_outputs(const RtlDebugOutputs& outputs) {
 }
 
 u64 RtlCore::pc_in_progress() const { return model_->pins.gate_pc_o; }
+
+u16 RtlCore::enabled_interrupts() const {
+  return model_->pins.status_mie_o != 0 ? interrupts_on(model_->pins.mie_o) : 0;
+}
 
 void RtlCore::run() {
   if (!running()) return;

@@ -30,6 +30,7 @@ class RtlCore : public Core {
 
   void run() override;
   u64 pc_in_progress() const override;
+  u16 enabled_interrupts() const override;
 
   std::unique_ptr<Model> model_;
   RtlDebugOutputs debug_outputs_;

@@ -122,6 +122,7 @@ class Waveform final : public CycleLog {
     hold_for_half_a_cycle();
     traced_->clk_i = 0;
     hold_for_half_a_cycle();
+    context_.timeInc(pins.slept_cycles_i * 2 * kHalfCyclePicoseconds);
     traced_->clk_i = 1;
     traced_->eval();
     file_.pass_on();
@@ -141,6 +142,11 @@ class Waveform final : public CycleLog {
   void copy_inputs(const Vcore& pins) {
     traced_->rst_ni = pins.rst_ni;
     traced_->boot_addr_i = pins.boot_addr_i;
+    traced_->boot_a1_i = pins.boot_a1_i;
+    traced_->has_irq_i = pins.has_irq_i;
+    traced_->irq_i = pins.irq_i;
+    traced_->time_i = pins.time_i;
+    traced_->slept_cycles_i = pins.slept_cycles_i;
     traced_->fetch_ready_i = pins.fetch_ready_i;
     traced_->fetch_rdata_i = pins.fetch_rdata_i;
     traced_->gate_ready_i = pins.gate_ready_i;

@@ -321,15 +321,25 @@ void BlockGenerator::trap_return() {
   if (random_.percent(50)) {
     constexpr i32 kOrderAll = 0xff;
     const Op op = random_.pick({Op::fence, Op::fence_i, config_.portable ? Op::fence : Op::wfi});
+    if (op == Op::wfi && config_.takes_interrupts) {
+      emit(Op::addi, layout::kTemporary, 0, 0,
+           random_.pick<i32>({-1, irq::kSoftware, irq::kTimer}));
+      emit(Op::csrrs, 0, layout::kTemporary, 0, csr::mie);
+    }
     return emit(op, 0, 0, 0, kOrderAll);
   }
   const Reg scratch = holder();
+  // An interrupt would overwrite mepc.
+  if (config_.takes_interrupts)
+    emit({.imm = csr::mstatus, .op = Op::csrrci, .modifier = CsrFile::kMie});
   code_.add_constant(Op::lui, scratch, CsrFile::kMpp);
   code_.add(Op::csrrs, 0, scratch, 0, csr::mstatus);
   code_.add_constant(Op::auipc, scratch, 20);
   code_.add(Op::csrrw, 0, scratch, 0, csr::mepc);
   code_.add(Op::mret);
   code_.add(Op::addi, layout::kChecksum, layout::kChecksum, 0, 1);  // jumped over
+  if (config_.takes_interrupts)
+    emit({.imm = csr::mstatus, .op = Op::csrrsi, .modifier = CsrFile::kMie});
 }
 
 void BlockGenerator::self_modification() {

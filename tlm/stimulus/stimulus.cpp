@@ -56,6 +56,34 @@ Code trap_handler() {
   return code;
 }
 
+/// What comes before the trap handler if there are interrupts: a table for vectored mode, whose
+/// first entry tells them from exceptions for direct mode.
+Code interrupt_vectors() {
+  constexpr i32 kEntries = irq::kExternalCode + 1;
+  Code code;
+  code.add(Op::jal, 0, 0, 0, 4 * kEntries);
+  for (i32 entry = 1; entry < kEntries; ++entry) code.add(Op::mret);
+  Code resume;
+  resume.add(Op::csrrs, kTemporary, 0, 0, csr::mscratch);
+  resume.add(Op::mret);
+  code.add(Op::csrrw, 0, kTemporary, 0, csr::mscratch);
+  code.add(Op::csrrs, kTemporary, 0, 0, csr::mcause);
+  code.add_skip(make_instruction(Op::bge, 0, kTemporary), resume, false);
+  return code;
+}
+
+Code enable_interrupts(Random& random) {
+  Code code;
+  const auto set = [&](u16 number, i32 bits) {
+    code.add(Op::addi, kTemporary, 0, 0, bits);
+    code.add(Op::csrrs, 0, kTemporary, 0, number);
+  };
+  set(csr::mtvec, random.percent(50) ? 1 : 0);
+  set(csr::mie, -1);
+  set(csr::mstatus, CsrFile::kMie);
+  return code;
+}
+
 Code prologue(Random& random) {
   Code code;
   code.add_constant(Op::auipc, kData, kDataOffset - kCodeOffset);
@@ -120,6 +148,12 @@ Stimulus generate_stimulus(const StimulusConfig& config) {
   Code reset_vector;
   reset_vector.add(Op::jal, 0, 0, 0, kCodeOffset);
   Code program = prologue(random);
+  Code handler;
+  if (config.takes_interrupts) {
+    program.add(enable_interrupts(random));
+    handler = interrupt_vectors();
+  }
+  handler.add(trap_handler());
   program.add(BlockGenerator(config, random).generate(config.blocks));
   // The specification wants each semihosting sequence within one page.
   const Code ending = epilogue();
@@ -129,7 +163,7 @@ Stimulus generate_stimulus(const StimulusConfig& config) {
   Stimulus stimulus;
   stimulus.image.resize(kCodeOffset + program.size());
   std::ranges::copy(reset_vector.bytes(), stimulus.image.begin());
-  std::ranges::copy(trap_handler().bytes(), &stimulus.image[kHandlerOffset]);
+  std::ranges::copy(handler.bytes(), &stimulus.image[kHandlerOffset]);
   std::ranges::copy(program.bytes(), &stimulus.image[kCodeOffset]);
   fill_data(stimulus.image, random);
   return stimulus;

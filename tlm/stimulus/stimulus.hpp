@@ -17,6 +17,8 @@ struct StimulusConfig {
   /// Encodes czero.eqz and czero.nez as vt.maskc and vt.maskcn of XVentanaCondOps, which do the
   /// same. QEMU 7.2 has only those.
   bool ventana_encodings = false;
+  /// Enables interrupts, whose handler only returns. Each must end by itself, and another follow.
+  bool takes_interrupts = false;
 };
 
 /// A constrained-random machine-mode program: hazards, branches, loops and calls, compressed code,

@@ -10,6 +10,7 @@ lines. A command that does not name $SRC gets `$SRC -o $ELF` added. A test joins
     holds                             all five properties hold
     violated, unviolated, unchecked   some property, or none, has that verdict
     caveat, no-caveat                 the JSON has one, or none
+    quick                             the run takes under a million cycles
 """
 
 import itertools
@@ -28,6 +29,7 @@ SHORTHANDS = {
     "PICOLIBC": f"{GCC} --specs=picolibc.specs --oslib=semihost --crt0=semihost",
     "ROOMY": "-Wl,--defsym=__flash_size=0x200000,--defsym=__ram_size=0x1000000,"
              "--defsym=__stack_size=0x10000",
+    "VIRT": "-mcmodel=medany -Wl,--defsym=__flash=0x80000000,--defsym=__ram=0x80200000",
     "CLANG": "clang --target=riscv64-unknown-elf -march=rv64gc -mabi=lp64d -mno-relax",
     "BARE": f"{GCC} -nostdlib -mcmodel=medany -Wl,-Ttext=0x80000000,--no-relax",
 }
@@ -63,6 +65,8 @@ class Run:
                 return word in verdicts
             case "unviolated":
                 return len(verdicts) == 5 and "violated" not in verdicts
+            case "quick":
+                return self.result["cycles"] < 10**6
             case "caveat" | "no-caveat":
                 return bool(self.result["caveats"]) == (word == "caveat")
         raise ValueError(f"{case}: unknown condition '{condition}'")

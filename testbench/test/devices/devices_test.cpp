@@ -271,6 +271,26 @@ TEST_P(Devices, EachPointOfASweepHasThemAsNew) {
   EXPECT_EQ(points.at(0).at("instructions"), points.at(1).at("instructions"));
 }
 
+TEST_P(Devices, OneAtTheUartsAddressServesOnEveryMachine) {
+  const TestTarget& uart = map(Kind::peripheral, {0x1000'0000, 0x1000'0008});
+  code_.add(Op::lui, reg::t0, 0, 0, 0x1000'0000);
+  code_.add(Op::sb, 0, reg::t0, reg::t0);
+  code_.add(Op::lui, reg::t0, 0, 0, 0x10'0000);
+  code_.add_constant(Op::lui, reg::t1, 0x7'3333);
+  code_.add(Op::sw, 0, reg::t0, reg::t1);
+  add_exit();
+  place();
+  for (const MachineKind machine : {MachineKind::virt, MachineKind::bare, MachineKind::virt}) {
+    program_.machine = machine;
+    const RunResult result = run();
+    EXPECT_EQ(result.end, EndKind::exit);
+    EXPECT_EQ(result.exit_code, machine == MachineKind::virt ? 7 : 0);
+    EXPECT_EQ(result.devices.at(0).stores, 1U);
+    EXPECT_THAT(result.output, IsEmpty());
+  }
+  EXPECT_EQ(uart.was_baseline.size(), 3U);
+}
+
 TEST_P(Devices, ALongWaitIsNoHang) {
   TestTarget& uart = map(Kind::peripheral);
   code_.add(Op::sb, 0, 0, 0, kUart);

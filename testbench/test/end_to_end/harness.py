@@ -13,7 +13,7 @@ GUESTS = Path(os.environ["PUMPSIM_GUEST_DIR"])
 SOURCE = Path(__file__).resolve().parents[3]
 CORES = ("rtl", "fast")
 PICOLIBC = ["--specs=picolibc.specs", "--oslib=semihost", "--crt0=semihost"]
-SPIN = ".globl _start\n_start: j _start\n"
+SPIN = ".globl _start\n_start: addi t0, t0, 1\nj _start\n"
 MEMORY_BYTES, SECONDS = 2 << 30, 240
 
 

@@ -231,6 +231,33 @@ TEST_F(HostTest, HtifTakesACommandWholeOrInHalvesInEitherOrder) {
   EXPECT_EQ(environment_.exit_code(), std::nullopt);
 }
 
+TEST_F(HostTest, HtifKeepsNothingOfHowItWasCleared) {
+  const auto wait = [&](u32 instructions) {
+    while (instructions-- > 0) commit();
+  };
+  const std::function<void()> clears[] = {
+      [&] {
+        for (u64 byte = 0; byte < 8; ++byte) commit(kToHost + byte, 1, 0);
+      },
+      [&] {
+        for (u64 byte = 8; byte-- > 0;) commit(kToHost + byte, 1, 0);
+      },
+      [&] { commit(kToHost + 4, 4, 0), wait(Htif::kHighHalfPatience); },
+      [&] { commit(kToHost, 4, 0), wait(Htif::kHighHalfPatience - 2); }};
+  for (const auto& clear : clears) {
+    clear();
+    commit(kToHost, 4, 'a');
+    wait(2);
+    commit(kToHost + 4, 4, 0x01010000);
+  }
+  for (u64 byte = 0; byte < 8; ++byte) {
+    commit(kToHost + byte, 1, 0x0101'0000'0000'0063 >> 8 * byte & 0xff);
+    wait(10);
+  }
+  EXPECT_EQ(environment_.captured(), "aaaac");
+  EXPECT_EQ(environment_.exit_code(), std::nullopt);
+}
+
 TEST_F(HostTest, HtifTakesALoneLowHalfAfterAWhile) {
   for (u32 i = 0; i < Htif::kHighHalfPatience; ++i) commit(kToHost, 4, 7 << 1 | 1);
   EXPECT_EQ(environment_.exit_code(), std::nullopt);

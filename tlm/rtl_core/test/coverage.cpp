@@ -29,6 +29,11 @@ constexpr unsigned index(Enum value) {
 }  // namespace
 
 void Coverage::sample(const Instruction& instruction, const Effect& effect, bool stalled) {
+  if (is_interrupt(effect.trap_cause)) {
+    ++interrupts_[effect.trap_cause ^ irq::kCauseFlag][index(instruction.op_class)][stalled];
+    older_ = {};
+    return;
+  }
   if (effect.trapped) {
     ++causes_[effect.trap_cause];
   } else {
@@ -124,6 +129,22 @@ Coverage::Group Coverage::events() const {
   return group;
 }
 
+Coverage::Group Coverage::interrupts() const {
+  Group group{"interrupt x class x tag stall", {}};
+  const auto add = [&](OpClass op_class, std::string_view class_name) {
+    for (const u8 code : {irq::kSoftwareCode, irq::kTimerCode, irq::kExternalCode}) {
+      const auto name =
+          fmt::format("{} at {}", trap_cause_name(irq::kCauseFlag | code), class_name);
+      group.hits[name] = interrupts_[code][index(op_class)][0];
+      group.hits[name + ", stalled"] = interrupts_[code][index(op_class)][1];
+    }
+  };
+  for (const ClassInfo& info : kClassInfo) add(info.op_class, info.name);
+  add(OpClass::system, "system");
+  add(OpClass::illegal, "illegal");
+  return group;
+}
+
 std::vector<Coverage::Group> Coverage::groups() const {
   Group full{"instructions", {}}, compressed{"compressed forms", {}}, causes{"trap causes", {}};
   for (const Opcode& row : kOpcodes) {
@@ -140,7 +161,7 @@ std::vector<Coverage::Group> Coverage::groups() const {
         TrapCause::misaligned_store, TrapCause::ecall}) {
     causes.hits[std::string(trap_cause_name(index(cause)))] = causes_[index(cause)];
   }
-  return {full, compressed, causes, producers(), consumers(), events()};
+  return {full, compressed, causes, producers(), consumers(), events(), interrupts()};
 }
 
 std::vector<std::string> Coverage::holes() const {

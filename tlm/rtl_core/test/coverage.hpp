@@ -57,10 +57,12 @@ class Coverage {
   Group producers() const;
   Group consumers() const;
   Group events() const;
+  Group interrupts() const;
 
   std::array<Older, kDistances> older_{};
   u64 ops_[kOpCount][2] = {};  ///< By whether compressed.
   u64 causes_[16] = {};
+  u64 interrupts_[16][kClasses][2] = {};  ///< By code, and the class of what gave way to it.
   u64 producers_[kClasses][kDistances][kOperands][2] = {};  ///< By whether the producer stalled.
   u64 consumers_[kClasses][kDistances][kOperands] = {};
   u64 events_[kEvents][2] = {};  ///< By whether it stalled.

@@ -36,6 +36,41 @@ u64 from_environment(const char* name, u64 otherwise) {
   return text != nullptr ? std::stoull(text) : otherwise;
 }
 
+/// Raises some of the pins for a few cycles, now and then.
+class RandomInterrupts final : public InterruptSource {
+ public:
+  u16 driven = 0;  ///< At the last clock edge.
+  u16 seen = 0;    ///< At any since this was cleared.
+
+  explicit RandomInterrupts(u64 seed) : random_(seed, 3), longest_gap_(random_.pick({60, 400})) {}
+
+  u64 time(u64 cycle) override { return cycle / 3; }
+  u16 pending(u64 cycle) override {
+    driven = levels_at(cycle);
+    seen |= driven;
+    return driven;
+  }
+  u64 first_pending(u16 interrupts, u64 cycle) override {
+    if (interrupts == 0) return kNever;
+    return (levels_at(cycle) & interrupts) != 0 ? cycle : next_change_;
+  }
+
+ private:
+  u16 levels_at(u64 cycle) {
+    while (cycle >= next_change_) {
+      const u16 any = random_.next() & (irq::kSoftware | irq::kTimer | irq::kExternal);
+      levels_ = levels_ != 0 ? 0 : any;
+      next_change_ += random_.between(1, levels_ != 0 ? 12 : longest_gap_);
+    }
+    return levels_;
+  }
+
+  Random random_;
+  i64 longest_gap_;
+  u16 levels_ = 0;
+  u64 next_change_ = 0;
+};
+
 /// Steps the functional hart beside the RTL, and throws at the first check or retirement that
 /// differs.
 class LockStepTest : public testing::Test {
@@ -46,10 +81,15 @@ class LockStepTest : public testing::Test {
   }
 
   /// Runs what is in the bench's memory.
-  CoreResult run(const CoreConfig& config) {
+  CoreResult run(CoreConfig config, bool takes_interrupts = false) {
     memory_ = bench_.memory.contents();
     hart_ = {};
     hart_.pc = config.entry;
+    pins_.reset();
+    if (takes_interrupts) {
+      config.interrupts = &pins_.emplace(config.random_stall_seed);
+      hart_.csrs.connect_interrupts();
+    }
     random_ = Random(config.random_stall_seed, 1);
     tag_stall_percent_ = config.random_stall_percent;
     return bench_.run(config);
@@ -108,14 +148,17 @@ class LockStepTest : public testing::Test {
     const bool semihosting = instruction_.op == Op::ebreak &&
                              memory_.load(hart_.pc - 4, 4) == Semihosting::kMarkerBefore &&
                              memory_.load(hart_.pc + 4, 4) == Semihosting::kMarkerAfter;
+    if (pins_) hart_.csrs.set_inputs(pins_->seen = pins_->driven, 0);
     expected_ = hart_.plan(instruction_, semihosting);
+    const bool interrupts = pins_ && hart_.plan_interrupt(instruction_, pins_->driven, expected_);
 
     if (*check.registers != hart_.registers) fail("the check has other registers");
     if (check.pc != expected_.pc || check.next_pc != expected_.next_pc ||
         check.address != expected_.address || check.instruction->bits != expected_.bits ||
-        check.semihosting != expected_.semihosting ||
+        check.semihosting != expected_.semihosting || check.is_interrupt != interrupts ||
         (check.kind == TagCheck::Kind::trap) != expected_.trapped ||
-        (instruction_.op_class == OpClass::alu && check.result != expected_.rd_value)) {
+        (instruction_.op_class == OpClass::alu && !interrupts &&
+         check.result != expected_.rd_value)) {
       fail(fmt::format("check: pc {:x} bits {:x} next {:x} result {:x} address {:x} kind {}",
                        check.pc, check.instruction->bits, check.next_pc, check.result,
                        check.address, static_cast<int>(check.kind)));
@@ -130,6 +173,9 @@ class LockStepTest : public testing::Test {
       Hart::complete_load(instruction_, memory_.load(expected_.address, expected_.load_size),
                           expected_);
     }
+    if (pins_ && instruction_.op == Op::wfi && !expected_.trapped &&
+        (pins_->seen & hart_.csrs.waking_interrupts()) == 0)
+      fail("wfi ended with nothing to wake it");
     if (expected_.semihosting || Hart::reads_clock(instruction_)) {
       expected_.rd_value = actual.rd_value;
       expected_.csr_value = actual.csr_value;
@@ -149,6 +195,7 @@ class LockStepTest : public testing::Test {
 
   Hart hart_;
   SparseMemory memory_;
+  std::optional<RandomInterrupts> pins_;
   Instruction instruction_;
   Effect expected_;
   bool checked_ = false;
@@ -162,9 +209,11 @@ TEST_F(LockStepTest, RandomProgramsWithRandomStalls) {
   const u64 wanted = from_environment("PUMPSIM_STRESS_INSTRUCTIONS", kDefaultInstructions);
   const u64 first_seed = from_environment("PUMPSIM_STRESS_SEED", 1);
   run_hazards_that_are_rare_at_random();
-  u64 seed = first_seed, instructions = 0, cycles = 0;
+  u64 seed = first_seed, instructions = 0, cycles = 0, interrupts = 0;
   for (; instructions < wanted; ++seed) {
-    const Stimulus stimulus = generate_stimulus({.seed = seed, .reads_clocks = true});
+    const bool takes_interrupts = seed % 4 != 0;
+    const Stimulus stimulus = generate_stimulus(
+        {.seed = seed, .reads_clocks = true, .takes_interrupts = takes_interrupts});
     bench_.blank_memory().write(Stimulus::kBase, stimulus.image);
     Random random(seed, 2);
     CoreResult result;
@@ -174,14 +223,16 @@ TEST_F(LockStepTest, RandomProgramsWithRandomStalls) {
                                   .fp_cycles = random.pick({1U, 2U, 4U}),
                                   .fp_divide_cycles = random.pick({1U, 20U}),
                                   .random_stall_percent = random.pick({0U, 3U, 15U, 50U}),
-                                  .random_stall_seed = seed}))
+                                  .random_stall_seed = seed},
+                                 takes_interrupts))
         << "seed " << seed;
     ASSERT_EQ(result.end, CoreResult::End::exit) << "seed " << seed;
     instructions += result.instructions;
     cycles += result.cycles;
+    interrupts += result.interrupts;
   }
-  fmt::print("seeds {} to {}: {} instructions, {} cycles, no mismatch\n{}", first_seed, seed - 1,
-             instructions, cycles, coverage_.report());
+  fmt::print("seeds {} to {}: {} instructions, {} cycles, {} interrupts, no mismatch\n{}",
+             first_seed, seed - 1, instructions, cycles, interrupts, coverage_.report());
   if (wanted >= kDefaultInstructions) {
     EXPECT_THAT(coverage_.holes(), testing::IsEmpty());
   }
@@ -190,9 +241,9 @@ TEST_F(LockStepTest, RandomProgramsWithRandomStalls) {
 TEST_F(LockStepTest, AssertionsHoldOnARandomProgram) {
   // They are compiled into the model that writes waveforms.
   bench_.core.set_debug_outputs({"/dev/null", "", ""});
-  const Stimulus stimulus = generate_stimulus({.seed = 1});
+  const Stimulus stimulus = generate_stimulus({.seed = 1, .takes_interrupts = true});
   bench_.blank_memory().write(Stimulus::kBase, stimulus.image);
-  EXPECT_EQ(run({.entry = stimulus.entry, .host = {}, .random_stall_percent = 20}).end,
+  EXPECT_EQ(run({.entry = stimulus.entry, .host = {}, .random_stall_percent = 20}, true).end,
             CoreResult::End::exit);
 }
 

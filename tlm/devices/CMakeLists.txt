@@ -1,0 +1,1 @@
+pumpsim_library(devices SOURCES device_tree.cpp uart.cpp virt_board.cpp USES pumpsim_core)
