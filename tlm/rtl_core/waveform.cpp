@@ -151,12 +151,14 @@ class Waveform final : public CycleLog {
     traced_->fetch_rdata_i = pins.fetch_rdata_i;
     traced_->gate_ready_i = pins.gate_ready_i;
     traced_->gate_allow_i = pins.gate_allow_i;
+    traced_->gate_zero_i = pins.gate_zero_i;
     traced_->data_ready_i = pins.data_ready_i;
     traced_->data_rdata_i = pins.data_rdata_i;
     traced_->fp_ready_i = pins.fp_ready_i;
     traced_->fp_result_i = pins.fp_result_i;
     traced_->fp_flags_i = pins.fp_flags_i;
     traced_->host_claim_i = pins.host_claim_i;
+    traced_->host_ecall_i = pins.host_ecall_i;
     traced_->host_ready_i = pins.host_ready_i;
     traced_->host_denied_i = pins.host_denied_i;
     traced_->host_result_i = pins.host_result_i;
