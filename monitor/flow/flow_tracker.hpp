@@ -33,6 +33,8 @@ class FlowTracker final : public ContextObserver {
   void use_label(const Step& step);
   void propagate(const Step& step);
   void access_memory(const Step& step);
+  void access_csr(const Step& step);
+  void follow_interrupts(const Step& step);
   void compute(const Step& step);
   ComparedValue comparison(const Step& step) const;
   u64 operand(const Step& step, Reg r) const;
@@ -52,6 +54,8 @@ class FlowTracker final : public ContextObserver {
   RegisterFlow registers_;
   MemoryFlow memory_;
   Shadow fp_flags_;
+  Shadow scratch_;  ///< What an interrupt handler has parked in mscratch.
+  bool in_interrupt_ = false;
   Suspicions suspicions_;
   /// What a trap handler does counts only if it returns.
   std::vector<std::pair<Taint, Sink>> in_handler_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <boost/container/static_vector.hpp>
+#include <tuple>
 
 #include "pumpsim/monitor/flow/taint_sources.hpp"
 #include "pumpsim/monitor/reference/context.hpp"
@@ -29,6 +30,11 @@ class RegisterFlow {
 
   void call(const Activation& callee, bool is_tail_call);
   void return_from(const Activation& callee);
+
+  /// At an interrupt, and at its mret. The handler is trusted to put every register back, by
+  /// whatever way, so each is then again what it was.
+  void suspend() { suspended_ = {frame_.unchanged, shadowed_, shadows_}; }
+  void resume() { std::tie(frame_.unchanged, shadowed_, shadows_) = suspended_; }
 
  private:
   struct Frame {
@@ -60,6 +66,7 @@ class RegisterFlow {
   std::vector<Frame> pending_;
   RegSet shadowed_ = 0;
   std::array<Shadow, kRegisterCount> shadows_{};
+  std::tuple<RegSet, RegSet, std::array<Shadow, kRegisterCount>> suspended_;
 };
 
 }  // namespace pumpsim
