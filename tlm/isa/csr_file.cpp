@@ -1,24 +1,7 @@
 #include "pumpsim/tlm/isa/csr_file.hpp"
 
-#include <fmt/format.h>
-
-#include <array>
-
 namespace pumpsim {
 namespace {
-
-/// CSRs whose names end in a number, which is their distance from `base`.
-struct CsrFamily {
-  std::string_view name;
-  u16 base, first, last;
-};
-
-constexpr std::array<CsrFamily, 6> kCsrFamilies = {{{"pmpcfg", csr::pmpcfg0, 0, 15},
-                                                    {"pmpaddr", csr::pmpaddr0, 0, 63},
-                                                    {"tdata", csr::tselect, 1, 3},
-                                                    {"mhpmevent", csr::mcountinhibit, 3, 31},
-                                                    {"mhpmcounter", csr::mcycle, 3, 31},
-                                                    {"hpmcounter", csr::cycle, 3, 31}}};
 
 /// The CSRs that exist but hold nothing. The official tests expect the trigger and PMP ones.
 bool is_hardwired_zero(u16 number) {
@@ -32,41 +15,6 @@ bool is_hardwired_zero(u16 number) {
 }
 
 }  // namespace
-
-std::string csr::name(u16 number) {
-  switch (number) {
-    case fflags: return "fflags";
-    case frm: return "frm";
-    case fcsr: return "fcsr";
-    case mstatus: return "mstatus";
-    case misa: return "misa";
-    case mie: return "mie";
-    case mtvec: return "mtvec";
-    case mcountinhibit: return "mcountinhibit";
-    case mscratch: return "mscratch";
-    case mepc: return "mepc";
-    case mcause: return "mcause";
-    case mtval: return "mtval";
-    case mip: return "mip";
-    case mcycle: return "mcycle";
-    case minstret: return "minstret";
-    case cycle: return "cycle";
-    case time: return "time";
-    case instret: return "instret";
-    case mvendorid: return "mvendorid";
-    case marchid: return "marchid";
-    case mimpid: return "mimpid";
-    case mhartid: return "mhartid";
-    case mconfigptr: return "mconfigptr";
-    case tselect: return "tselect";
-    default: break;
-  }
-  for (const CsrFamily& family : kCsrFamilies) {
-    if (number >= family.base + family.first && number <= family.base + family.last)
-      return fmt::format("{}{}", family.name, number - family.base);
-  }
-  return fmt::format("{:#x}", number);
-}
 
 std::string_view trap_cause_name(u8 cause) {
   if (cause == (irq::kCauseFlag | irq::kSoftwareCode)) return "software interrupt";
