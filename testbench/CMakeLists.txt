@@ -1,13 +1,14 @@
 pumpsim_library(platform
   SOURCES config_file.cpp settings.cpp platform/endless_run.cpp platform/meter.cpp
     platform/platform.cpp platform/policy_notes.cpp platform/run.cpp platform/simulator.cpp
-    platform/watchdog.cpp
+    platform/symptom_recorder.cpp platform/trap_follower.cpp platform/watchdog.cpp
+    platform/watched_environment.cpp
   USES pumpsim_monitor pumpsim_tagunit pumpsim_core pumpsim_devices pumpsim_rtl_core)
 
 pumpsim_library(report COLD
-  SOURCES report/cost_report.cpp report/failstop.cpp
+  SOURCES report/cost_report.cpp report/failstop.cpp report/notes.cpp
     report/instruction_log.cpp report/junit.cpp report/result_file.cpp
-    report/run_json.cpp report/run_text.cpp report/text.cpp
+    report/run_json.cpp report/run_text.cpp report/text.cpp report/trap_text.cpp
   USES pumpsim_platform nlohmann_json::nlohmann_json)
 target_compile_definitions(pumpsim_report PRIVATE PUMPSIM_VERSION="${PROJECT_VERSION}")
 

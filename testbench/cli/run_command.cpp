@@ -99,6 +99,7 @@ RunRequest run_request(const Arguments& arguments) {
   request.monitor = arguments.choice("monitor", {"on", "off"}) == 0;
   request.settings.tag_unit.tags.continue_on_deny = continues_on_deny(arguments);
   request.strict = is_strict(arguments);
+  request.warn = [](const std::string& warning) { print_to(stderr, "pumpsim: " + warning + "\n"); };
   request.vcd = arguments.text("vcd");
   request.fst = arguments.text("fst");
   request.kanata = arguments.text("kanata");

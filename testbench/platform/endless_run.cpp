@@ -50,6 +50,9 @@ void explain_endless_run(const Program& program, const CoreResult& core, bool is
   }
   for (const Effect& effect : core.loop) {
     if (effect.load_size == 0) continue;
+    // It is waiting for the host, not trying to end.
+    const Symbol* fromhost = program.find_symbol("fromhost");
+    if (fromhost != nullptr && effect.address - fromhost->address < sizeof(u64)) return;
     std::string why = why_load_is_stuck(effect.address, program.machine, is_out_of_input);
     if (!why.empty()) return result.notes.push_back(std::move(why));
   }

@@ -5,6 +5,7 @@
 #include "pumpsim/tagunit/cache/rtl_rule_cache.hpp"
 #include "pumpsim/testbench/platform/endless_run.hpp"
 #include "pumpsim/testbench/platform/policy_notes.hpp"
+#include "pumpsim/testbench/platform/symptom_recorder.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/core/fast_core.hpp"
 #include "pumpsim/tlm/devices/virt_board.hpp"
@@ -40,13 +41,15 @@ std::vector<std::string> cost_caveats(const RunRequest& request, const RunResult
                                          Opgroup::resize, Opgroup::set_sp},
                               lookup.group) != 0;
   });
+  const auto& overflow = result.symptoms->overflow;
   caveats.push_back(
       loses_track == denials.end()
           ? "the run went on past denials, so it was not protected as the policy would have it"
           : fmt::format("the run went on past a denied call, return or move of sp, such as a "
-                        "stack switch makes (see {}). From there the tags no longer follow the "
+                        "stack {} makes (see {}). From there the tags no longer follow the "
                         "program, and the cost may be far from the policy's",
-                        request.program->describe(loses_track->first)));
+                        overflow ? "overflow" : "switch",
+                        request.program->describe(overflow ? overflow->pc : loses_track->first)));
   return caveats;
 }
 
@@ -120,6 +123,9 @@ void Platform::bind_listeners(const RunRequest& request) {
 
 RunResult Platform::run(const RunRequest& request) {
   RealEnvironment own_environment;
+  Environment& environment =
+      request.environment != nullptr ? *request.environment : own_environment;
+  SymptomRecorder recorder(request, environment, core_->partial_result());
   RunResult result;
   request_ = &request;
   const auto reached_limit = [&](const std::exception& error, std::string_view setting) {
@@ -128,7 +134,7 @@ RunResult Platform::run(const RunRequest& request) {
   };
   std::optional<Effect> fault;
   try {
-    simulate(request, request.environment != nullptr ? *request.environment : own_environment);
+    simulate(request, environment, recorder);
     record_end(core_->result(), result);
   } catch (const MemoryLimitError& error) {
     reached_limit(error, " (the setting memory.limit_bytes)");
@@ -153,6 +159,8 @@ RunResult Platform::run(const RunRequest& request) {
   result.read_clock = core.read_clock || std::ranges::any_of(result.devices, &DeviceStats::is_used);
   result.output = own_environment.captured();
   record_costs(result);
+  result.symptoms = std::make_shared<Symptoms>(
+      recorder.conclude(result, [this]() -> const SparseMemory& { return memory(); }));
   if (request.monitor) {
     if (monitor_.checker().mismatch()) result.mismatch = monitor_.checker().mismatch();
     result.findings = monitor_.checker().conclude();
@@ -172,11 +180,13 @@ RunResult Platform::run(const RunRequest& request) {
   return result;
 }
 
-void Platform::simulate(const RunRequest& request, Environment& environment) {
+void Platform::simulate(const RunRequest& request, Environment& environment,
+                        SymptomRecorder& recorder) {
   const Program& program = *request.program;
   CoreConfig config = request.settings.core;
   config.entry = program.entry;
   config.runs_ahead = true;
+  config.observer = &recorder;
   config.host = host_config(request);
   meter_.reset();
   if (request.profile || !request.settings.region.is_whole_run()) {
@@ -198,7 +208,8 @@ void Platform::simulate(const RunRequest& request, Environment& environment) {
   }
   if (auto* rtl = dynamic_cast<RtlCore*>(core_.get()))
     rtl->set_debug_outputs({request.vcd, request.fst, request.kanata});
-  core_->start(config, environment);
+  // The devices are not watched: a program that only prints polls the UART too.
+  core_->start(config, recorder.environment());
   if (watchdog_) return watchdog_->run_kernel(program, config);
   sc_core::sc_start();
   if (core_->running())

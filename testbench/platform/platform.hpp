@@ -10,6 +10,7 @@
 
 namespace pumpsim {
 
+class SymptomRecorder;
 class VirtBoard;
 
 /// One core, bound to its memory, devices, tag unit and monitor.
@@ -26,7 +27,7 @@ class Platform final : public sc_core::sc_module, private tlm::tlm_analysis_if<R
   void write(const Retirement& retirement) override;
   void bind_memory(const AddressMap& map);
   void bind_listeners(const RunRequest& request);
-  void simulate(const RunRequest& request, Environment& environment);
+  void simulate(const RunRequest& request, Environment& environment, SymptomRecorder& recorder);
   void set_up_devices(const Program& program, Environment& environment, CoreConfig& config);
   bool is_repeatable(const Effect& access) const;
   void record_devices(RunResult& result) const;

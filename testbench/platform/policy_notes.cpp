@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "pumpsim/tagunit/policy/library.hpp"
+#include "pumpsim/testbench/platform/symptoms.hpp"
 
 namespace pumpsim {
 namespace {
@@ -24,6 +25,8 @@ std::string suggestion_note(const RunRequest& request, const RunResult& result, 
   if (!request.explain || result.end != EndKind::failstop || result.mismatch || denials.empty() ||
       !suggestion || suggestion->name == request.policy->name())
     return "";
+  // These have a note of their own, and another policy is not the remedy.
+  if (result.symptoms->overflow || !result.symptoms->trampolines.empty()) return "";
   const std::shared_ptr<const Policy> other = load_policy(suggestion->name);
   SecondOpinion opinion;
   if (request.monitor || result.instructions <= kMaxUnmonitoredReplay) {

@@ -10,6 +10,8 @@
 
 namespace pumpsim {
 
+struct Symptoms;
+
 enum class CoreKind : u8 { rtl, fast };
 constexpr std::string_view core_name(CoreKind kind) {
   return kind == CoreKind::rtl ? "rtl" : "fast";
@@ -38,6 +40,8 @@ struct RunRequest {
 
   bool strict = false;  ///< A verdict that is unconfirmed or unchecked fails the run.
   u64 plain_reference_instructions = MonitorConfig().plain_instructions;
+  /// For what should not wait until the run ends.
+  std::function<void(const std::string&)> warn{};
 };
 
 enum class EndKind : u8 { exit, failstop, trap, limit, mismatch };
@@ -71,6 +75,7 @@ struct RunResult {
   std::vector<std::string> notes{};  ///< What went wrong and what to do. They change no verdict.
   u64 interrupts = 0;
   u64 idle_cycles = 0, baseline_idle_cycles = 0;  ///< Asleep in a wfi.
+  std::shared_ptr<const Symptoms> symptoms{};     ///< What went wrong on the way. May be null.
 
   std::vector<Property> violated() const;
   Status status() const;

@@ -39,6 +39,9 @@ class RepeatingEnvironment final : public Environment {
     if (real_ != nullptr) return replies_.emplace_back(real_->ask(query));
     return next_ < replies_.size() ? replies_[next_++] : HostReply{-1, ""};
   }
+  std::string why_refused(std::string_view path) const override {
+    return real_ != nullptr ? real_->why_refused(path) : "";
+  }
 
  private:
   Environment* real_;

@@ -2,39 +2,34 @@
 
 #include <fmt/format.h>
 
-#include <cstring>
-
 #include "pumpsim/monitor/witness/explanation.hpp"
+#include "pumpsim/testbench/platform/trap_follower.hpp"
 
 namespace pumpsim {
 namespace {
 
-bool is_non_local_jump(const Denial& denial, const Program& program) {
+bool is_non_local_jump(const Denial& denial, const Program& program, bool has_overflowed) {
   const std::string function = function_name(program, denial.lookup.pc);
   const auto named = [&](std::string_view part) {
     return function.find(part) != std::string::npos;
   };
   if ((denial.lookup.flags & flag_bit(denial.lookup.group, Flag::moved_pointers)) != 0)
     return false;
-  return named("longjmp") || named("setjmp") || named("_Unwind_") || named("swapcontext") ||
-         denial.lookup.group == Opgroup::set_sp || denial.lookup.group == Opgroup::return_;
+  if (named("longjmp") || named("setjmp") || named("_Unwind_") || named("swapcontext")) return true;
+  // Past the stack's end, frames and data overwrite each other.
+  return !has_overflowed &&
+         (denial.lookup.group == Opgroup::set_sp || denial.lookup.group == Opgroup::return_);
 }
 
 }  // namespace
 
 std::string instruction_at(const Program& program, u64 pc) {
-  for (const Segment& segment : program.segments) {
-    const u64 offset = pc - segment.address;
-    if (offset >= segment.bytes.size()) continue;
-    u32 bits = 0;
-    std::memcpy(&bits, &segment.bytes[offset],
-                std::min<u64>(sizeof bits, segment.bytes.size() - offset));
-    return disassemble(decode(bits), pc);
-  }
-  return "";
+  const std::optional<Instruction> instruction = loaded_instruction(program, pc);
+  return instruction ? disassemble(*instruction, pc) : "";
 }
 
-FailstopText explain_failstop(const Denial& denial, const Program& program, const Policy& policy) {
+FailstopText explain_failstop(const Denial& denial, const Program& program, const Policy& policy,
+                              const Symptoms* symptoms) {
   const Lookup& lookup = denial.lookup;
   FailstopText text{program.describe(lookup.pc),
                     instruction_at(program, lookup.pc),
@@ -48,7 +43,14 @@ FailstopText explain_failstop(const Denial& denial, const Program& program, cons
       !info(lookup.group).inputs[input::mem].empty() && program.stack.contains(lookup.granule);
   const bool reads = lookup.group == Opgroup::load || lookup.group == Opgroup::host_read ||
                      lookup.group == Opgroup::atomic;
-  if (is_non_local_jump(denial, program)) {
+  const bool has_overflowed = symptoms != nullptr && symptoms->overflow;
+  if (has_overflowed && symptoms->overflow->pc == lookup.pc) {
+    text.kind = "stack-overflow";
+    text.cause = "a stack overflow";
+  } else if (symptoms != nullptr && symptoms->trampolines.contains(lookup.pc)) {
+    text.kind = "trampoline";
+    text.cause = "a nested function's trampoline, which is code on the stack";
+  } else if (is_non_local_jump(denial, program, has_overflowed)) {
     text.kind = "non-local-jump";
     text.cause =
         "a non-local jump: a forged return or a moved sp, as longjmp, exceptions and context "

@@ -4,17 +4,20 @@
 
 namespace pumpsim {
 
+struct Symptoms;
+
 /// Why a policy denied something, for both the text and the JSON.
 struct FailstopText {
   std::string at;
   std::string instruction;
   LookupText lookup;
-  std::string kind;   ///< unwritten-read, non-local-jump, other-frame or other.
+  std::string kind;   ///< The JSON's `class`.
   std::string cause;  ///< The same in words; empty for "other".
   std::vector<std::string> call_stack;
 };
 
-FailstopText explain_failstop(const Denial& denial, const Program& program, const Policy& policy);
+FailstopText explain_failstop(const Denial& denial, const Program& program, const Policy& policy,
+                              const Symptoms* symptoms = nullptr);
 
 /// The instruction that the program has at `pc` when it is loaded; empty outside its image.
 std::string instruction_at(const Program& program, u64 pc);

@@ -5,7 +5,9 @@
 #include "pumpsim/monitor/witness/explanation.hpp"
 #include "pumpsim/testbench/report/cost_report.hpp"
 #include "pumpsim/testbench/report/failstop.hpp"
+#include "pumpsim/testbench/report/notes.hpp"
 #include "pumpsim/testbench/report/run_report.hpp"
+#include "pumpsim/tlm/isa/csr_file.hpp"
 
 namespace pumpsim {
 namespace {
@@ -57,8 +59,10 @@ Json finding_json(const Finding& finding, const Program& program) {
   return json;
 }
 
-Json denial_json(const TagUnitStats::DenialSite& site, const RunRequest& request) {
-  const FailstopText stop = explain_failstop(site.first, *request.program, *request.policy);
+Json denial_json(const TagUnitStats::DenialSite& site, const RunRequest& request,
+                 const RunResult& result) {
+  const FailstopText stop =
+      explain_failstop(site.first, *request.program, *request.policy, result.symptoms.get());
   Json inputs = Json::object();
   for (const auto& [name, value] : stop.lookup.inputs) inputs[name] = value;
   return {{"at", place_json(*request.program, site.first.lookup.pc)},
@@ -76,12 +80,13 @@ Json end_json(const RunRequest& request, const RunResult& result) {
   if (result.end == EndKind::exit) end["code"] = result.exit_code;
   end["message"] = end_text(request, result);
   if (result.end == EndKind::failstop && !result.tag_unit.denials.empty()) {
-    end.update(denial_json(result.tag_unit.denials.begin()->second, request));
+    end.update(denial_json(result.tag_unit.denials.begin()->second, request, result));
     end.erase("count");
   } else if (result.end == EndKind::trap) {
     end.update({{"at", place_json(*request.program, result.last.pc)},
-                {"cause", result.last.trap_cause},
+                {"cause", result.last.trap_cause & ~irq::kCauseFlag},
                 {"value", hex_text(result.last.trap_value)}});
+    if (is_interrupt(result.last.trap_cause)) end["interrupt"] = true;
     if (!result.bus_error.empty()) end["bus_error"] = result.bus_error;
   } else if (const auto& mismatch = result.mismatch) {
     end.update({{"at", place_json(*request.program, mismatch->pc)},
@@ -161,14 +166,14 @@ Json run_json(const RunRequest& request, const RunResult& result) {
   json["labels"] = labels_json(program);
   json["caveats"] = result.caveats;
   for (const std::string& reason : reasons_unchecked(result)) json["caveats"].push_back(reason);
-  json["notes"] = result.notes;
+  json["notes"] = run_notes(request, result);
   json["trusted"] = Json::array();
   for (const Trusted& part : result.trusted)
     json["trusted"].push_back({{"what", part.what}, {"instructions", part.instructions}});
   if (continues) {
     json["denials"] = Json::array();
     for (const auto& entry : tags.denials)
-      json["denials"].push_back(denial_json(entry.second, request));
+      json["denials"].push_back(denial_json(entry.second, request, result));
   }
   for (const Property property : kProperties) {
     if (result.findings)

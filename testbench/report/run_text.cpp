@@ -1,10 +1,14 @@
 #include <fmt/format.h>
 
 #include "pumpsim/monitor/witness/explanation.hpp"
+#include "pumpsim/testbench/platform/symptoms.hpp"
 #include "pumpsim/testbench/report/cost_report.hpp"
 #include "pumpsim/testbench/report/failstop.hpp"
+#include "pumpsim/testbench/report/notes.hpp"
 #include "pumpsim/testbench/report/run_report.hpp"
 #include "pumpsim/testbench/report/text.hpp"
+#include "pumpsim/testbench/report/trap_text.hpp"
+#include "pumpsim/tlm/isa/csr_file.hpp"
 
 namespace pumpsim {
 namespace {
@@ -12,15 +16,9 @@ namespace {
 constexpr size_t kDenialSitesShown = 10;
 constexpr size_t kCallsShown = 8;
 
-std::string trap_name(u8 cause) {
-  switch (cause) {
-    case 2: return "illegal instruction";
-    case 3: return "breakpoint";
-    case 4: return "misaligned atomic load";
-    case 6: return "misaligned atomic store";
-    case 11: return "environment call";
-    default: return "exception";
-  }
+/// As mcause has it.
+std::string cause_text(u8 cause) {
+  return is_interrupt(cause) ? fmt::format("{:#x}", mcause_of(cause)) : std::to_string(cause);
 }
 
 std::string clause_meaning(Property property, const Violation& violation) {
@@ -77,15 +75,16 @@ std::string denial_text(const FailstopText& stop, const Policy& policy) {
   return text;
 }
 
-std::string denial_counts_text(const RunRequest& request, const TagUnitStats& stats) {
+std::string denial_counts_text(const RunRequest& request, const RunResult& result) {
   std::vector<const TagUnitStats::DenialSite*> sites;
-  for (const auto& entry : stats.denials) sites.push_back(&entry.second);
+  for (const auto& entry : result.tag_unit.denials) sites.push_back(&entry.second);
   std::ranges::stable_sort(sites, std::greater(), &TagUnitStats::DenialSite::count);
   std::string text = fmt::format("{} denied instructions at {}, and the run went on unprotected:\n",
                                  request.policy->name(), counted(sites.size(), "site"));
   sites.resize(std::min(sites.size(), kDenialSitesShown));
   for (const auto* site : sites) {
-    const FailstopText stop = explain_failstop(site->first, *request.program, *request.policy);
+    const FailstopText stop =
+        explain_failstop(site->first, *request.program, *request.policy, result.symptoms.get());
     text += fmt::format("  {:>9} x {}: {}\n", grouped(site->count), stop.at,
                         stop.cause.empty() ? stop.lookup.reason : stop.cause);
   }
@@ -123,7 +122,12 @@ std::string trust_text(const RunResult& result) {
     parts.push_back(fmt::format("{} ({})", part.what, counted(part.instructions, "instruction")));
   std::string text = report_row("trusted", fmt::format("{}", fmt::join(parts, ", ")));
   for (const std::string& caveat : result.caveats) text += report_row("caveat", caveat);
-  for (const std::string& note : result.notes) text += report_row("note", note);
+  return text;
+}
+
+std::string notes_text(const RunRequest& request, const RunResult& result) {
+  std::string text;
+  for (const std::string& note : run_notes(request, result)) text += report_row("note", note);
   return text;
 }
 
@@ -155,7 +159,7 @@ std::string end_text(const RunRequest& request, const RunResult& result) {
     case EndKind::failstop: return "fail-stop at " + at;
     case EndKind::trap:
       return fmt::format("unhandled trap: {} (cause {}, value {:#x}) at pc {:#x}, {}",
-                         trap_name(result.last.trap_cause), result.last.trap_cause,
+                         trap_name(result.last.trap_cause), cause_text(result.last.trap_cause),
                          result.last.trap_value, result.last.pc, at);
     case EndKind::limit: return fmt::format("limit reached at {}: {}", at, result.limit);
     default: return "the hardware model and the reference disagree";
@@ -177,15 +181,16 @@ std::string explanation_text(const RunRequest& request, const RunResult& result)
     text += violation_text(property, *(*result.findings)[property].violation, program);
   const auto& denials = result.tag_unit.denials;
   if (denials.empty()) return text;
-  if (result.end != EndKind::failstop) return text + denial_counts_text(request, result.tag_unit);
-  return text +
-         denial_text(explain_failstop(denials.begin()->second.first, program, *request.policy),
-                     *request.policy);
+  if (result.end != EndKind::failstop) return text + denial_counts_text(request, result);
+  return text + denial_text(explain_failstop(denials.begin()->second.first, program,
+                                             *request.policy, result.symptoms.get()),
+                            *request.policy);
 }
 
 std::string run_text(const RunRequest& request, const RunResult& result) {
   const auto keys = static_cast<size_t>(request.settings.tag_unit.rules.keys);
   const std::string explanation = explanation_text(request, result);
+  const bool has_overflowed = result.symptoms && result.symptoms->overflow;
   return fmt::format("{}: policy {}, {} core, {} keys\n", request.program->name,
                      request.policy->name(), core_name(request.core), kKeyFormNames[keys]) +
          report_row("machine", std::string(machine_name(request.program->machine))) +
@@ -193,9 +198,9 @@ std::string run_text(const RunRequest& request, const RunResult& result) {
          devices_text(result) + labels_text(*request.program) +
          (result.findings ? verdicts_text(*result.findings)
                           : report_row("properties", "not checked: the monitor is off")) +
-         trust_text(result) + region_text(request, result) + profile_text(result) +
-         (explanation.empty() ? "" : "\n" + explanation) +
-         (result.end == EndKind::failstop && !result.tag_unit.denials.empty()
+         trust_text(result) + notes_text(request, result) + region_text(request, result) +
+         profile_text(result) + (explanation.empty() ? "" : "\n" + explanation) +
+         (result.end == EndKind::failstop && !result.tag_unit.denials.empty() && !has_overflowed
               ? "  To measure the program all the same, use --on-deny continue.\n"
               : "");
 }
@@ -203,9 +208,9 @@ std::string run_text(const RunRequest& request, const RunResult& result) {
 std::vector<TestCase> run_test_cases(const RunRequest& request, const RunResult& result) {
   using Outcome = TestCase::Outcome;
   const bool clean_exit = result.end == EndKind::exit && result.exit_code == 0;
-  std::vector<TestCase> cases = {
-      {"exits with 0", clean_exit ? Outcome::passed : Outcome::failed,
-       end_text(request, result) + "\n" + explanation_text(request, result)}};
+  std::vector<TestCase> cases = {{"exits with 0", clean_exit ? Outcome::passed : Outcome::failed,
+                                  end_text(request, result) + "\n" + notes_text(request, result) +
+                                      explanation_text(request, result)}};
   for (const Property property : kProperties) {
     if (!result.findings) break;
     const Finding& finding = (*result.findings)[property];

@@ -178,6 +178,7 @@ u64 Core::retire_rare(Retirement& retirement) {
     if (is_interrupt(effect.trap_cause)) ++result_.interrupts;
     if (Hart::is_unhandled(effect)) end_after_this_instruction(End::trap);
   }
+  if (config_.observer != nullptr && !retirement.denied) config_.observer->on_rare_effect(effect);
   retirement.host_replies = host_replies_;
   publish_and_poll(retirement);
   retirement.host_replies = {};

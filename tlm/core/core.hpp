@@ -126,6 +126,7 @@ class Core : public sc_core::sc_module {
   [[gnu::always_inline]] Verdict check(const TagCheck& request) {
     tag_check_.check = request;
     tag_check_.check.retired = result_.instructions;
+    if (config_.observer != nullptr) config_.observer->offer(tag_check_.check);
     return send_check(0);
   }
 
@@ -143,7 +144,8 @@ class Core : public sc_core::sc_module {
   /// ends the run if it is over. Returns the delay of the checks of the host's accesses.
   [[gnu::always_inline]] u64 retire(Retirement& retirement) {
     const Effect& effect = retirement.effect;
-    const bool is_rare = retirement.denied || effect.trapped || effect.semihosting;
+    const bool is_rare =
+        retirement.denied || effect.trapped || effect.semihosting || effect.csr != 0;
     if (is_rare || host_.watches(effect)) [[unlikely]]
       return retire_rare(retirement);
     ++result_.instructions;

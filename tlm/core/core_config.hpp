@@ -4,6 +4,7 @@
 #include <functional>
 #include <vector>
 
+#include "pumpsim/tlm/core/core_observer.hpp"
 #include "pumpsim/tlm/host/host.hpp"
 #include "pumpsim/tlm/protocol/interrupt_source.hpp"
 
@@ -34,6 +35,7 @@ struct CoreConfig {
   /// Whether a load or store is one that nothing outside the program will change or notice. If this
   /// is set and `max_instructions` is not, an endless loop ends the run.
   std::function<bool(const Effect&)> is_repeatable{};
+  CoreObserver* observer = nullptr;
 };
 
 struct CoreResult {

@@ -63,6 +63,8 @@ class Environment {
   virtual void print(std::string_view bytes) = 0;
   virtual void exit(i64 code) = 0;
   virtual HostReply ask(const HostQuery& query) = 0;
+  /// For a path whose query has just failed: why it is not allowed, and the remedy. Empty if it is.
+  virtual std::string why_refused(std::string_view /*path*/) const { return {}; }
 };
 
 }  // namespace pumpsim

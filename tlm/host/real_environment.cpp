@@ -9,6 +9,7 @@
 #include <sstream>
 
 #include "pumpsim/tlm/base/error.hpp"
+#include "pumpsim/tlm/host/refusal.hpp"
 
 namespace pumpsim {
 namespace {
@@ -73,6 +74,10 @@ HostReply RealEnvironment::ask(const HostQuery& query) {
     case HostQuery::Kind::variables: return {0, zero_terminated(config_.variables)};
     default: return folder_ ? folder_->ask(query) : HostReply{-EACCES, {}};
   }
+}
+
+std::string RealEnvironment::why_refused(std::string_view path) const {
+  return explain_refusal(config_.host_dir, path);
 }
 
 // It never takes just what is there, so that a run does not depend on how a pipe was filled.

@@ -33,6 +33,7 @@ class RealEnvironment : public Environment {
   void exit(i64 code) override;
   /// The cycle count is a core's to answer; here it is zero.
   HostReply ask(const HostQuery& query) override;
+  std::string why_refused(std::string_view path) const override;
 
   /// Like print(), it throws InputError if the console cannot be written.
   void flush_console() const;

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "pumpsim/tlm/isa/effect.hpp"
+#include "pumpsim/tlm/protocol/tag_check.hpp"
+
+namespace pumpsim {
+
+/// Is shown the rare events of a run. Unlike a listener to retirements, it costs no shortcut.
+class CoreObserver {
+ public:
+  virtual ~CoreObserver() = default;
+
+  /// For each check that the core sends; those that a permit covers are not sent.
+  [[gnu::always_inline]] void offer(const TagCheck& check) {
+    const bool moves_sp_out = check.instruction->rd == reg::sp && !usual_sp_.contains(check.result);
+    if (moves_sp_out || check.kind != TagCheck::Kind::instruction || wants_every_check_)
+        [[unlikely]]
+      on_check(check);
+  }
+  /// After a trap, a host call or a write to a CSR.
+  virtual void on_rare_effect(const Effect& effect) = 0;
+
+ protected:
+  /// For a trap, and for a write to sp that is not known to leave it in `usual_sp_`.
+  virtual void on_check(const TagCheck& check) = 0;
+
+  Range usual_sp_;
+  bool wants_every_check_ = false;
+};
+
+}  // namespace pumpsim
