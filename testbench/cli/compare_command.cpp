@@ -35,7 +35,9 @@ std::string what_was_measured(const Json& run) {
 
 GatePoint gate_point(const Json& run, const std::string& name, const std::string& metric) {
   const std::string core = fmt::format(" ({} core)", run.at("core").get<std::string>());
-  const std::filesystem::path program = run.at("program").get<std::string>();
+  // A listed program is known by its name alone.
+  const std::filesystem::path program =
+      run.contains("name") ? "" : run.at("program").get<std::string>();
   GatePoint point{name + core, program.parent_path().lexically_normal(), point_name(run) + core,
                   run.at("status")};
   if (run.contains("error")) return point;

@@ -6,6 +6,7 @@
 #include "pumpsim/testbench/cli/commands.hpp"
 #include "pumpsim/testbench/cli/output_paths.hpp"
 #include "pumpsim/testbench/report/text.hpp"
+#include "pumpsim/testbench/sweep/program_list.hpp"
 #include "pumpsim/testbench/sweep/sweep.hpp"
 #include "pumpsim/testbench/sweep/sweep_report.hpp"
 #include "pumpsim/tlm/base/error.hpp"
@@ -15,9 +16,32 @@
 namespace pumpsim {
 namespace {
 
-SweepSpec sweep_spec(const Arguments& arguments) {
-  if (arguments.positional.empty())
-    throw InputError("'pumpsim sweep' needs ELF files; see 'pumpsim sweep --help'");
+/// What a sweep writes is no part of a program's folder. One shard cannot know another's results.
+std::vector<std::shared_ptr<const ListedProgram>> listed_programs(const Arguments& arguments,
+                                                                  Shard shard) {
+  const std::filesystem::path out = arguments.text("out");
+  std::vector<std::filesystem::path> outputs = {out};
+  for (const std::string option : {"json", "junit"}) {
+    if (arguments.has(option)) outputs.emplace_back(arguments.text(option));
+  }
+  std::vector<std::shared_ptr<const ListedProgram>> all;
+  for (ListedProgram& listed : read_program_lists(arguments.all("programs"), outputs)) {
+    for (const std::filesystem::path& output : outputs) {
+      if (shard.count > 1 && listed.folder && is_within(output, listed.folder->root()) &&
+          !is_within(output, out)) {
+        throw InputError(fmt::format(
+            "{}: this would change the folder of [{}] for the other shards; write it under --out",
+            output.string(), listed.name));
+      }
+    }
+    all.push_back(std::make_shared<const ListedProgram>(std::move(listed)));
+  }
+  return all;
+}
+
+SweepSpec sweep_spec(const Arguments& arguments, Shard shard) {
+  if (arguments.positional.empty() && !arguments.has("programs"))
+    throw InputError("'pumpsim sweep' needs ELF files or --programs; see 'pumpsim sweep --help'");
   SweepSpec spec;
   spec.programs = arguments.positional;
   for (const std::string& name : split_list(arguments.text("policy")))
@@ -33,6 +57,7 @@ SweepSpec sweep_spec(const Arguments& arguments) {
   if (arguments.has("observe") && !spec.monitor)
     throw InputError("--observe tells the monitor what to watch, so it needs --monitor on");
   spec.continue_on_deny = continues_on_deny(arguments);
+  spec.listed = listed_programs(arguments, shard);
   return spec;
 }
 
@@ -40,7 +65,8 @@ std::string shard_file_name(Shard shard) {
   return fmt::format("sweep-{}-of-{}.json", shard.index, shard.count);
 }
 
-void require_safe_sweep_outputs(const Arguments& arguments, Shard shard) {
+void require_safe_sweep_outputs(const Arguments& arguments, Shard shard,
+                                const SweepSpec& spec = {}) {
   const std::filesystem::path out = arguments.text("out");
   std::vector<OutputPath> files;
   for (const std::string& name :
@@ -51,7 +77,11 @@ void require_safe_sweep_outputs(const Arguments& arguments, Shard shard) {
                              written_file(out / name) == written_file(arguments.text("json"));
     files.push_back({is_json_too ? "--json" : "--out", out / name});
   }
-  require_safe_outputs(arguments, files);
+  std::vector<std::string> inputs = arguments.all("programs");
+  for (const auto& listed : spec.listed) {
+    if (listed->input) inputs.push_back(listed->input->root());
+  }
+  require_safe_outputs(arguments, files, inputs);
 }
 
 Status report_sweep(const Json& sweep, Shard shard, const Arguments& arguments,
@@ -71,9 +101,10 @@ Status report_sweep(const Json& sweep, Shard shard, const Arguments& arguments,
 Status sweep_programs(const Arguments& arguments) {
   const Shard shard = Shard::parse(arguments.text("shard"));
   const u64 jobs = jobs_from(arguments);
-  const SweepPlan plan = plan_sweep(sweep_spec(arguments));
+  const SweepSpec spec = sweep_spec(arguments, shard);
+  const SweepPlan plan = plan_sweep(spec);
   const std::filesystem::path out = arguments.text("out");
-  require_safe_sweep_outputs(arguments, shard);
+  require_safe_sweep_outputs(arguments, shard, spec);
 
   SweepTally tally;
   const Json sweep =
@@ -94,6 +125,9 @@ Status merge_sweep(const std::vector<Json>& parts, const Arguments& arguments) {
 
 Command sweep_command() {
   std::vector<Option> options = {
+      {"programs", "FILE",
+       "A list that gives programs their names, arguments, input and folders; may be repeated", "",
+       true},
       {"policy", "LIST", "Policies from 'pumpsim policies', or policy files", "ltc"},
       {"out", "DIR", "For JSON, CSV and HTML, and the finished points that a rerun keeps",
        "pumpsim-out"},
@@ -105,11 +139,12 @@ Command sweep_command() {
       strict_option(),
       on_deny_option(),
       max_cycles_option(),
-      observe_option()};
+      observe_option(),
+      machine_option()};
   std::ranges::move(measurement_options(), std::back_inserter(options));
   return {
       "sweep",
-      "PROGRAM.elf...",
+      "[PROGRAM.elf...]",
       "Run programs across policies and settings; --config and a --set value may be comma lists",
       "pumpsim sweep *.elf --core fast --policy di,ltc --set rules.l1.entries=16,64,256",
       with_simulation_options(options),

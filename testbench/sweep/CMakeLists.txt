@@ -1,6 +1,7 @@
 find_file(PUMPSIM_CHART_LIBRARY chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED)
 
-pumpsim_library(sweep COLD SOURCES execution.cpp plan.cpp sweep.cpp sweep_report.cpp
+pumpsim_library(sweep COLD
+  SOURCES execution.cpp plan.cpp program_list.cpp snapshot.cpp sweep.cpp sweep_report.cpp
   USES pumpsim_campaign)
 set(page ${CMAKE_CURRENT_SOURCE_DIR}/report.html)
 target_compile_definitions(pumpsim_sweep PRIVATE

@@ -15,10 +15,13 @@ class PointSimulator {
  private:
   void load(const SweepPoint& point);
   RunRequest request_of(const SweepPoint& point) const;
+  /// With a listed program's arguments, and new copies of its input and folder.
+  RunResult run_afresh(RunRequest request) const;
   Json with_baseline(const RunRequest& request, RunResult result);
 
   std::string loaded_;
   Program program_;
+  std::shared_ptr<const ListedProgram> listed_;
   std::map<std::string, RunResult> baselines_;
 };
 

@@ -10,6 +10,7 @@
 #include "pumpsim/testbench/campaign/hashes.hpp"
 #include "pumpsim/testbench/platform/simulator.hpp"
 #include "pumpsim/testbench/report/run_report.hpp"
+#include "pumpsim/testbench/sweep/program_list.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/base/random.hpp"
 
@@ -130,7 +131,8 @@ std::vector<Combination> combinations_of(const SweepSpec& spec) {
   for (Combination& listed : choose_configs(spec.configs)) {
     listed.changes.insert(listed.changes.end(), spec.changes.begin(), spec.changes.end());
     std::ranges::move(expand_lists(listed, *spec.policies.front()), std::back_inserter(all));
-    require_few_points(all.size() * spec.programs.size() * spec.policies.size());
+    require_few_points(all.size() * (spec.programs.size() + spec.listed.size()) *
+                       spec.policies.size());
   }
   return all;
 }
@@ -144,6 +146,23 @@ RunRequest request_for(const SweepSpec& spec, const std::shared_ptr<const Policy
   request.strict = spec.strict;
   request.profile = spec.profile;
   return request;
+}
+
+/// Each path, with its section if it is in a list.
+auto programs_of(const SweepSpec& spec) {
+  std::vector<std::pair<std::string, std::shared_ptr<const ListedProgram>>> all;
+  all.reserve(spec.programs.size() + spec.listed.size());
+  for (const std::string& program : spec.programs) all.emplace_back(program, nullptr);
+  for (const auto& listed : spec.listed) {
+    for (const std::string& program : spec.programs) {
+      if (program == listed->name || std::filesystem::path(program).filename() == listed->name) {
+        throw InputError(fmt::format("{}: the name '{}' is also that of the program {}",
+                                     listed->origin, listed->name, program));
+      }
+    }
+    all.emplace_back(listed->program, listed);
+  }
+  return all;
 }
 
 bool can_share_execution(const RunRequest& request) {
@@ -161,13 +180,15 @@ SweepPlan plan_sweep(const SweepSpec& spec) {
       "{} {} {} {} {}{}{}", version(), core_name(spec.core), spec.max_cycles, spec.monitor,
       spec.continue_on_deny, spec.strict ? " strict" : "", spec.profile ? " profile" : ""));
   SweepPlan plan;
-  for (const std::string& program : spec.programs) {
-    const u64 of_program = stable_hash(program, common ^ hash_of_file(program));
+  for (const auto& [program, listed] : programs_of(spec)) {
+    const u64 of_program =
+        stable_hash(program, common ^ hash_of_file(program) ^ (listed ? listed->identity() : 0));
     for (const auto& policy : spec.policies) {
       const u64 of_pair = stable_hash(policy->name(), of_program) ^ hash_of_policy(*policy);
       std::map<std::string, size_t> open_executions;
       for (const Combination& combination : combinations) {
         SweepPoint point{program, request_for(spec, policy, combination), combination.varied};
+        point.listed = listed;
         const Settings& settings = point.request.settings;
         point.identity = stable_hash(settings_except(settings, {}), of_pair);
         plan.identity = Random::mix(plan.identity) ^ point.identity;

@@ -4,6 +4,8 @@
 
 namespace pumpsim {
 
+struct ListedProgram;
+
 /// Programs x policies x configurations x settings.
 struct SweepSpec {
   std::vector<std::string> programs;
@@ -17,6 +19,7 @@ struct SweepSpec {
   bool continue_on_deny = false;
   bool strict = false;
   bool profile = false;
+  std::vector<std::shared_ptr<const ListedProgram>> listed{};  ///< They follow `programs`.
 };
 
 struct SweepPoint {
@@ -24,6 +27,7 @@ struct SweepPoint {
   RunRequest request;                                       ///< Without its program.
   std::vector<std::pair<std::string, std::string>> varied;  ///< Its choice from each list.
   u64 identity = 0;  ///< A hash of all that its result depends on, files' contents included.
+  std::shared_ptr<const ListedProgram> listed{};  ///< Null if the program was given by itself.
 };
 
 struct SweepPlan {

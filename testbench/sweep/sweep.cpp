@@ -10,6 +10,8 @@
 #include "pumpsim/testbench/campaign/progress.hpp"
 #include "pumpsim/testbench/platform/simulator.hpp"
 #include "pumpsim/testbench/sweep/execution.hpp"
+#include "pumpsim/testbench/sweep/program_list.hpp"
+#include "pumpsim/testbench/sweep/sweep_report.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/base/files.hpp"
 
@@ -57,6 +59,16 @@ Json failed_point(const SweepPoint& point, const std::string& error) {
 Json placed_point(const SweepPlan& plan, size_t index, const Json& run) {
   Json point = {{"index", index}, {"varied", Json::object()}};
   for (const auto& [key, value] : plan.points[index].varied) point["varied"][key] = value;
+  if (const auto& listed = plan.points[index].listed) {
+    const auto path_of = [](const std::optional<Snapshot>& files) {
+      return files ? Json(files->root().string()) : Json();
+    };
+    point.update({{"name", listed->name},
+                  {"arguments", listed->arguments},
+                  {"input", path_of(listed->input)},
+                  {"folder", path_of(listed->folder)},
+                  {"env", listed->variables}});
+  }
   point.update(run);
   return point;
 }
@@ -145,8 +157,11 @@ Json merge_sweep_shards(const std::vector<Json>& parts, const std::vector<std::s
   for (size_t i = 0; i < parts.size(); ++i) {
     if (parts[i].at("sweep") != merged.at("sweep")) {
       throw InputError(fmt::format(
-          "{} and {} are of different sweeps: their programs, policies or settings differ",
-          files.front(), files[i]));
+          "{} and {} are of different sweeps: their programs, policies or settings differ{}",
+          files.front(), files[i],
+          has_listed_points(merged) || has_listed_points(parts[i])
+              ? ", or their lists, inputs or folders do"
+              : ""));
     }
     for (const Json& point : parts[i].at("points")) {
       const u64 index = point.at("index");

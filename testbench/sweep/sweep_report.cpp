@@ -66,6 +66,10 @@ std::vector<std::string> caveats_of(const Json& point) {
   return point.value("caveats", std::vector<std::string>());
 }
 
+std::vector<std::string> notes_of(const Json& point) {
+  return point.value("notes", std::vector<std::string>());
+}
+
 /// One line of the CSV and one record of the page, without the varied settings.
 Json flat_figures(const Json& point, bool with_devices) {
   constexpr std::array<std::pair<const char*, const char*>, 11> kColumns = {{
@@ -112,12 +116,14 @@ std::string csv_field(const Json& value) {
 
 std::string sweep_csv(const Json& sweep) {
   std::string csv;
-  const bool with_devices = has_devices(sweep);
+  const bool with_devices = has_devices(sweep), with_names = has_listed_points(sweep);
   for (const Json& point : sweep.at("points")) {
     Json row = flat_figures(point, with_devices);
     row["config"] = point.at("varied").value("config", "");
     row.update(point.at("settings"));
     row["caveats"] = fmt::format("{}", fmt::join(caveats_of(point), "; "));
+    row["notes"] = fmt::format("{}", fmt::join(notes_of(point), "; "));
+    if (with_names) row["name"] = point.value("name", file_name_of(point.at("program")));
     std::vector<std::string> names, fields;
     for (const auto& column : row.items()) {
       names.push_back(csv_field(column.key()));
@@ -136,6 +142,8 @@ std::string sweep_html(const Json& sweep) {
     Json& row = data["points"].emplace_back(flat_figures(point, with_devices));
     row["varied"] = point.at("varied");
     row["caveats"] = caveats_of(point);
+    row["notes"] = notes_of(point);
+    if (point.contains("name")) row["name"] = point["name"];
     row["entries"] = point.at("settings").at("rules.l1.entries");
   }
   // With no '<' in it, no name can end the script element that holds the data.
@@ -152,8 +160,13 @@ const Json& measured_part(const Json& point) {
   return point.contains("region") ? point["region"] : point;
 }
 
+bool has_listed_points(const Json& sweep) {
+  return std::ranges::any_of(sweep.at("points"),
+                             [](const Json& point) { return point.contains("name"); });
+}
+
 std::string point_name(const Json& point) {
-  return file_name_of(point.at("program")) + choices_of(point);
+  return point.value("name", file_name_of(point.at("program"))) + choices_of(point);
 }
 
 std::vector<std::string> point_names(const Json& result) {
@@ -166,8 +179,9 @@ std::vector<std::string> point_names(const Json& result) {
   std::vector<std::string> names;
   for (const Json& point : result["points"]) {
     const std::string program = point["program"];
-    names.push_back(uses[file_name_of(program)] > 1 ? program + choices_of(point)
-                                                    : point_name(point));
+    names.push_back(!point.contains("name") && uses[file_name_of(program)] > 1
+                        ? program + choices_of(point)
+                        : point_name(point));
   }
   return names;
 }
@@ -191,6 +205,7 @@ std::vector<TestCase> sweep_test_cases(const Json& sweep) {
                      fails_for_verdicts(point)
                          ? verdicts_against(point) + "\nThe run ended: " + message_of(point)
                          : message_of(point)});
+    for (const std::string& note : notes_of(point)) cases.back().message += "\n" + note;
   }
   return cases;
 }
@@ -213,6 +228,8 @@ std::string sweep_text(const Json& sweep) {
         count("cycles"), count("l1_misses"), count("handler_calls"), names[i], remark);
     for (const std::string& caveat : caveats_of(point))
       text += fmt::format("{:>10}  {}\n", "caveat", caveat);
+    for (const std::string& note : notes_of(point))
+      text += fmt::format("{:>10}  {}\n", "note", note);
   }
   return text;
 }

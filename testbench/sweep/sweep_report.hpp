@@ -10,7 +10,9 @@ namespace pumpsim {
 
 /// The region of interest if there is one, else the run.
 const Json& measured_part(const Json& point);
-/// "a.elf ltc rules.keys=exact"
+/// Whether some program is from a list, and so has a name.
+bool has_listed_points(const Json& sweep);
+/// "a.elf ltc rules.keys=exact", with a listed program's name in place of its file's.
 std::string point_name(const Json& point);
 /// The same for each point, but with its path where two programs share a file name. A run's result
 /// is one point.

@@ -130,7 +130,8 @@ class SlurmTest(PumpsimTest):
 class Results(SlurmTest):
     def test_a_sweep_gives_what_one_process_does(self):
         odd = self.write("it's a $(name).elf", guest("demo").read_bytes())
-        sweep = ["sweep", odd, "--core=fast", "--policy=di,ltc"]
+        listed = self.write("a list", f"[one]\nprogram = {odd.name}\nfolder = bin\n")
+        sweep = ["sweep", odd, "--programs", listed, "--core=fast", "--policy=di,ltc"]
         self.submit("--wait", 3, "out", "--", *sweep)
         self.assertEqual(self.merged(), self.result(*sweep))
         self.assertTrue((self.out / "junit.xml").exists())
