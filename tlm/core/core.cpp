@@ -1,5 +1,6 @@
 #include "pumpsim/tlm/core/core.hpp"
 
+#include <fmt/format.h>
 #include <tlm_utils/tlm_quantumkeeper.h>
 
 #include "pumpsim/tlm/fast_path/fast_path.hpp"
@@ -16,6 +17,16 @@ constexpr u64 kDefaultQuantumCycles = 10'000;
 constexpr u64 kFirstLookForLoop = 1 << 8, kMostBetweenLooksForLoop = 1 << 20;
 /// The tag unit and every listener run on the core's thread.
 constexpr std::size_t kThreadStackBytes = 8 << 20;
+
+/// Direct access is granted only after an access that has passed this.
+void require_access(const Host& host, u64 address, unsigned size, bool writes) {
+  const std::string_view objection = host.objection(address, size, writes);
+  if (objection.empty()) [[likely]]
+    return;
+  throw BusError(fmt::format("a {} of {} byte{} at {:#x} failed: {}", writes ? "store" : "load",
+                             size, size == 1 ? "" : "s", address, objection),
+                 address, writes);
+}
 
 }  // namespace
 
@@ -151,6 +162,7 @@ u32 Core::fetch_note_and_wait(u64 pc) {
 }
 
 Core::Loaded Core::load_through_socket(u64 address, unsigned size, u64 ahead) {
+  require_access(host_, address, size, false);
   const Loaded loaded =
       access(*data_target_, tlm::TLM_READ_COMMAND, address, size, 0, ahead, "a load");
   FastPath(*this).note_data_access(address);
@@ -158,6 +170,7 @@ Core::Loaded Core::load_through_socket(u64 address, unsigned size, u64 ahead) {
 }
 
 u64 Core::store_through_socket(u64 address, unsigned size, u64 value, u64 ahead) {
+  require_access(host_, address, size, true);
   const u64 delay =
       access(*data_target_, tlm::TLM_WRITE_COMMAND, address, size, value, ahead, "a store").delay;
   FastPath(*this).note_data_access(address);

@@ -70,6 +70,7 @@ Core::HostAnswer Core::call_host(const RegisterFile& registers) {
   HostBridge bridge(*this);
   const std::optional<u64> a0 = host_.call(registers, bridge, bridge);
   set_next_poll(next_poll_);  // What the host watches may have changed.
+  if (host_.protects_memory()) invalidate_data(0, ~u64{0});
   return {a0, bridge.delay()};
 }
 

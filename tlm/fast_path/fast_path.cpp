@@ -55,6 +55,7 @@ void FastPath::note_data_access(u64 address) {
   tlm::tlm_dmi dmi;
   payload.set_address(address);
   if (!core_.data_socket->get_direct_mem_ptr(payload, dmi)) return;
+  if (dmi.is_write_allowed() && !core_.host_.objection(address, 1, true).empty()) dmi.allow_read();
   // A line of the default size has two blocks.
   for (const u64 in_block : {address, address ^ DirectMemory::kBlockBytes})
     state_.data.grant(in_block, dmi);
