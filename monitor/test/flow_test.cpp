@@ -3,6 +3,7 @@
 
 #include "pumpsim/monitor/test/small_program.hpp"
 #include "pumpsim/tagunit/policy/library.hpp"
+#include "pumpsim/tlm/base/random.hpp"
 
 namespace pumpsim::small {
 namespace {
@@ -125,6 +126,56 @@ TEST(Flow, WhatACallChangedIsTaintedOnlyAfterItReturns) {
       "");
   EXPECT_EQ(sinks_in({example_main(), {sd(zero, kSensitive), li(a0, 1), ret()}}),
             "ClrI: a branch, CleC: a branch");
+}
+
+/// Runs each ALU instruction on pairs of operands that differ only in some bytes. Returns the first
+/// whose result differs in a byte that `bound` leaves out.
+template <class Bound>
+std::string_view first_to_exceed(Bound bound) {
+  Random random(1);
+  const auto some_bytes = [&](u8 bytes) {
+    u64 value = 0;
+    for (unsigned i = 0; i < 8; ++i) {
+      if ((bytes >> i & 1) != 0) value |= random.pick<u64>({0xff, 1, random.below(256)}) << 8 * i;
+    }
+    return value;
+  };
+  const auto some_mask = [&] {
+    return random.pick<u64>({0, 1U << random.below(8), random.below(256)});
+  };
+  for (const Opcode& row : kOpcodes) {
+    for (int i = 0; row.op_class == OpClass::alu && i < 3000; ++i) {
+      const Reg rs2 = random.percent(80) ? a2 : zero;
+      const Instruction instruction =
+          make_instruction(row.op, a0, a1, rs2, random.between(-2048, 2047));
+      Hart real;
+      Hart variant;
+      const auto operand = [&](Reg r) -> VariedOperand {
+        if (r == zero) return {};
+        real.registers[r] = some_bytes(some_mask()) ^ (random.percent(30) ? ~u64{0} : 0);
+        const u8 varied = some_mask();
+        variant.registers[r] = real.registers[r] ^ some_bytes(varied);
+        return {real.registers[r], varied};
+      };
+      const VariedOperand first = operand(instruction.rs1);
+      const VariedOperand second = operand(instruction.rs2);
+      const u8 changed =
+          nonzero_bytes(real.plan(instruction).rd_value ^ variant.plan(instruction).rd_value);
+      if ((changed & ~bound(instruction, first, second)) != 0) return row.mnemonic;
+    }
+  }
+  return "";
+}
+
+TEST(Flow, NoResultDependsOnMoreBytesThanAreTracked) {
+  const auto tracked = [](const Instruction& in, VariedOperand first, VariedOperand second) {
+    return dependent_bytes(in, first.bytes | second.bytes) & unmasked_bytes(in, first, second);
+  };
+  EXPECT_EQ(first_to_exceed(tracked), "");
+  EXPECT_EQ(first_to_exceed([&](const Instruction& in, VariedOperand first, VariedOperand second) {
+              return in.op == Op::rev8 ? first.bytes : tracked(in, first, second);
+            }),
+            "rev8");
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 # One short passage for each planted bug. Nothing else in the program has a hazard, so a bug first
 # shows in its own passage, with the values that planted_rtl_test.cpp expects.
 
+.option arch, +zba
 .option norvc
 .option norelax
 
@@ -72,6 +73,10 @@ rewritten:
   const a0, 0x600d06
   const a1, -1
   mulhsu a2, a0, a1
+
+  const a0, 0xbad00000001
+  const a1, 0x600d00
+  sh3add.uw a2, a0, a1
 
   const a0, 0x2000
   csrs mstatus, a0

@@ -18,4 +18,5 @@ plant(remainder_loses_sign core_divider.sv "!unsigned_i && a[63]" "1'b0")
 plant(divide_never_ends core_divider.sv "steps_q - 6'd1" "steps_q")
 plant(mulhsu_is_signed core_multiplier.sv "b_i[63] && op_i == Mulh"
   "b_i[63] && op_i != Mulhu")
+plant(uw_reads_upper_half core_bit_unit.sv "word_i ? xlen_t'(a_i[31:0]) : a_i" "a_i")
 plant(fflags_overwritten core_csr_file.sv "fflags_q | fp_flags_i" "fp_flags_i")

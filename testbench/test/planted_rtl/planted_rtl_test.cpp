@@ -49,6 +49,7 @@ constexpr Plant kPlants[] = {
     {"sc_ignores_address", "8 bytes of 0x20008 at 0x20010", "no store"},
     {"remainder_loses_sign", "a2 = 0xeff9", "a2 = 0xffffffffffffeff9"},
     {"mulhsu_is_signed", "a2 = 0xffffffffffffffff", "a2 = 0x600d05"},
+    {"uw_reads_upper_half", "a2 = 0x5d6800600d08", "a2 = 0x600d08"},
     {"fflags_overwritten", "a2 = 0x10", "a2 = 0x17"},
     {"divide_never_ends", "the pipeline hangs", "the next instruction retires"},
 };

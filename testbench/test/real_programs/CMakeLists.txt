@@ -33,6 +33,8 @@ real_programs_test(ConventionsFromClang matrix --programs conventions
 real_programs_test(ThirdPartyCode matrix --programs png,xxhash --settings Os-g)
 real_programs_test(UnderProvenance matrix --programs conventions,json --policies provenance
   --settings O0-g,Os-g,frame-pointer)
+real_programs_test(BitManipulation matrix --programs conventions --policies ltc,provenance
+  --settings bitmanip-O2-g,clang-bitmanip-O2-g)
 real_programs_test(CppFromClang matrix --programs expressions --settings clang-O2-g)
 real_programs_test(Csmith csmith --seed 1 --count 4 --settings O0,O2-g,O3,clang-O2)
 real_programs_test(IntrudersAreCaught precision --settings O0,O2-g,save-restore,clang-O2-g)
