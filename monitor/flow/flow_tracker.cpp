@@ -153,10 +153,10 @@ void FlowTracker::compute(const Step& step) {
   result.bytes = dependent_bytes(instruction, result.bytes);
   if (compares(instruction.op) && !result.taint.compared) result.taint.compared = comparison(step);
   // Compilers mask a struct's field out of a register whose other bytes are padding.
-  for (const Reg r : {instruction.rs1, instruction.rs2}) {
-    if (instruction.op == Op::and_ && registers_.value_of(r).bytes == 0)
-      result.bytes &= nonzero_bytes(operand(step, r));
-  }
+  const auto varied = [&](Reg r) {
+    return VariedOperand{operand(step, r), registers_.value_of(r).bytes};
+  };
+  result.bytes &= unmasked_bytes(instruction, varied(instruction.rs1), varied(instruction.rs2));
   if (instruction.op_class == OpClass::fp) fp_flags_ = joined(fp_flags_, result);
   registers_.write(instruction.rd, result);
 }
