@@ -106,6 +106,13 @@ void TagEngine::watch_lookups(std::function<void(const Lookup&)> on_lookup) {
   facts_.fields[fact::sp] = stack_position(sp);
   facts_.fields[fact::register_] = operands.named;
   facts_.fields[fact::target] = 0;
+  if (operands.depends_on_values(*policy_)) [[unlikely]] {
+    const Operands choice =
+        operands.with_choice(check.instruction->chosen_register(*check.registers));
+    query_.flags = choice.flags;
+    query_.inputs[input::rs1] = tags + choice.rs1;
+    query_.inputs[input::rs2] = tags + choice.rs2;
+  }
 }
 
 [[gnu::always_inline]] inline void TagEngine::access(u64 address, u64 size, Reg rd) {
