@@ -180,15 +180,25 @@ std::optional<i64> FrameLayout::lowest_unnamed_indexed_load() const {
   return lowest;
 }
 
-/// Compilers spill a copy of sp, or GCC's base for far locals, and may never reload it. Spill slots
-/// lie below the arrays.
+/// Compilers spill a copy of sp, or GCC's base for far locals or the address of one, and may never
+/// reload it. Spill slots lie below the arrays.
 bool FrameLayout::is_spilled_base(const FrameFacts::StoredPointer& stored) const {
   const std::optional<i64> base = stored.pointer.frame_offset();
   if (!base || has_public_blocks_ || (lowest_indexed_ && *lowest_indexed_ <= stored.slot))
     return false;
   // No stack argument points at the stack arguments.
   if (may_be_arguments(stored.slot, stored.slot + 1)) return base == facts_.lowest_sp;
-  return !has_extents_ && (base == facts_.lowest_sp || facts_.is_pages_below_locals(*base));
+  if (!has_extents_) return base == facts_.lowest_sp || facts_.is_pages_below_locals(*base);
+  constexpr i64 kReachOfImmediate = 2048;
+  return !is_from_llvm_ && *base < -kReachOfImmediate &&
+         std::ranges::all_of(objects_,
+                             [&](const Object& one) { return stored.slot < one.begin; }) &&
+         std::ranges::all_of(facts_.indexed_loads, [&](const Value& pointer) {
+           return std::ranges::any_of(objects_, [&](const Object& object) {
+             return object.has_array && pointer.offset >= object.begin &&
+                    pointer.offset < object.end;
+           });
+         });
 }
 
 // A pointer in a slot is followed when it is reloaded from there. It escapes if anything else may

@@ -129,6 +129,10 @@ bool FrameObjects::stays_in_its_object(const FrameFacts::Formation& formation) c
   if (step != 0 && formation.result.is_exact(Kind::frame) &&
       (is_boundary(source.offset) || is_boundary(formation.result.offset)))
     return false;
+  // For `text + n - 1`, GCC may add n to the last byte of the object below.
+  if (source.is_exact(Kind::frame) && formation.result.precision == Value::Precision::indexed &&
+      extents_.contains(source.offset + 1))
+    return false;
   return step == 0 || std::ranges::any_of(source.anchors(), [&](const Value::Anchor& anchor) {
            const auto object = holding(anchor.offset);
            return object != extents_.end() &&

@@ -111,6 +111,11 @@ TEST(Compiled, WithDwarfOnlyWhatEscapesIsPublic) {
   EXPECT_EQ(code.function("one_escapes").public_bytes, 24);
 }
 
+TEST(Compiled, ASelectExposesOnlyWhatItMayChoose) {
+  EXPECT_THAT(Labelled("frames").function("chooses").public_objects,
+              testing::UnorderedElementsAre("first", "second", "third"));
+}
+
 TEST(Compiled, WithoutDwarfAllButTheSaveSlotsIsPublic) {
   const FunctionInfo function = Labelled("frames_plain").function("one_escapes");
   EXPECT_EQ(function.frame_bytes - function.public_bytes, 16);

@@ -25,6 +25,26 @@ OPAQUE long one_escapes(int index) {
   return secret + table[index];
 }
 
+#define BINARY(text, x, y)                                       \
+  ({                                                             \
+    void* result;                                                \
+    __asm__(".option push; .option arch, +zba, +zbb\n" text     \
+            " %0, %1, %2; .option pop"                           \
+            : "=r"(result)                                       \
+            : "r"(x), "r"(y));                                   \
+    result;                                                      \
+  })
+
+/* Selects by czero and by minu, and indexes in place by sh3add. */
+OPAQUE long chooses(long n, void* other) {
+  volatile long table[4] = {1, 2, 3, 4};
+  char first[16], second[16], third[16];
+  sink(BINARY("or", BINARY(".insn r OP, 5, 7,", first + 1, n),
+              BINARY(".insn r OP, 7, 7,", second + 1, n)));
+  sink(BINARY("minu", other, third + 1));
+  return *(volatile long*)BINARY("sh3add", n, table);
+}
+
 OPAQUE long typed_calls(void) {
   return two_ints(1, 2) + float_and_int(1, 2) + returns_big(1).values[3] +
          ten(1, 2, 3, 4, 5, 6, 7, 8, 9, 10);
@@ -90,6 +110,7 @@ OPAQUE int shared_targets(int first, int second) {
 int main(void) {
   variadic(1, 2);
   two_steps();
+  chooses(1, 0);
   variable_length(per_thread++);
   return one_escapes(1) + typed_calls() + jump_table(1, two_ints) + shared_targets(1, 2);
 }
