@@ -25,14 +25,13 @@ OPAQUE long one_escapes(int index) {
   return secret + table[index];
 }
 
-#define BINARY(text, x, y)                                       \
-  ({                                                             \
-    void* result;                                                \
-    __asm__(".option push; .option arch, +zba, +zbb\n" text     \
-            " %0, %1, %2; .option pop"                           \
-            : "=r"(result)                                       \
-            : "r"(x), "r"(y));                                   \
-    result;                                                      \
+#define BINARY(text, x, y)                                                             \
+  ({                                                                                   \
+    void* result;                                                                      \
+    __asm__(".option push; .option arch, +zba, +zbb\n" text " %0, %1, %2; .option pop" \
+            : "=r"(result)                                                             \
+            : "r"(x), "r"(y));                                                         \
+    result;                                                                            \
   })
 
 /* Selects by czero and by minu, and indexes in place by sh3add. */
