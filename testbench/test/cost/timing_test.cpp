@@ -165,8 +165,9 @@ auto behaviour_of(RunRequest request, RunResult& result) {
 }
 
 TEST(RandomDesigns, ChangeNoVerdictOrOutputAndCountAlikeOnBothCores) {
-  const std::array policies = {load_policy("ltc"), load_policy("di"), load_policy("rap"),
-                               load_policy("ltc:per-depth-tag"), load_policy("none")};
+  const std::array policies = {load_policy("ltc"),  load_policy("di"),
+                               load_policy("rap"),  load_policy("ltc:per-depth-tag"),
+                               load_policy("none"), load_policy("ltc-zero")};
   Generator generator;
   unsigned stopped = 0;
   unsigned violated = 0;

@@ -74,7 +74,7 @@ TEST_P(Shortcuts, ChangeNoResultOfARandomTestWithAHotLoop) {
   Random random(3);
   Generator generator;
   std::set<Status> statuses;
-  for (const char* name : {"ltc", "di", "rap", "provenance", "ltc:load-no-check"}) {
+  for (const char* name : {"ltc", "di", "rap", "provenance", "ltc:load-no-check", "ltc-zero"}) {
     const auto policy = load_policy(name);
     RunRequest request{nullptr, policy, make_settings(*policy, {}), GetParam()};
     Settings& settings = request.settings;
