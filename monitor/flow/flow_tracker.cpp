@@ -37,7 +37,8 @@ void FlowTracker::reset(const Execution& execution) {
   sources_ = {setup.definitions, execution.context.callee_saved()};
   registers_.reset(execution.context.callee_saved(), setup.definitions);
   memory_.reset(execution.context, setup.tags.stack_limit_bytes, setup.definitions);
-  fp_flags_ = {};
+  fp_flags_ = scratch_ = {};
+  in_interrupt_ = false;
   suspicions_ = {};
   in_handler_.clear();
   tracks_tags_ = setup.policy->ever_zeroes();
@@ -58,6 +59,8 @@ void FlowTracker::observe(const Step& step) {
   if (step.has_lists) note_tag_activity(step);
 
   propagate(step);
+  if (step.in_trap_handler || effect.trapped) [[unlikely]]
+    follow_interrupts(step);
   if (step.called_host) [[unlikely]]
     host_call(step);
   if (step.label != nullptr || step.provenance != nullptr) use_label(step);
@@ -99,9 +102,7 @@ void FlowTracker::propagate(const Step& step) {
     sink_register(instruction.rs1, step, "a jump target");
     registers_.write_clean(instruction.rd);
   } else if (instruction.op_class == OpClass::csr) {
-    sink_register(instruction.rs1, step, "a CSR");
-    const bool reads_flags = instruction.imm == csr::fflags || instruction.imm == csr::fcsr;
-    registers_.write(instruction.rd, reads_flags ? fp_flags_ : Shadow{});
+    access_csr(step);
   } else if (instruction.op == Op::mret) {
     for (const auto& [taint, use] : in_handler_) suspicions_.add(taint, use);
     in_handler_.clear();
@@ -109,6 +110,23 @@ void FlowTracker::propagate(const Step& step) {
     compute(step);
   }
   if (step.effect.rd == reg::sp) sink_register(reg::sp, step, "the stack pointer");
+}
+
+void FlowTracker::access_csr(const Step& step) {
+  const Instruction& instruction = *step.instruction;
+  const bool is_scratch = instruction.imm == csr::mscratch;
+  const bool reads_flags = instruction.imm == csr::fflags || instruction.imm == csr::fcsr;
+  const Shadow read = is_scratch ? scratch_ : reads_flags ? fp_flags_ : Shadow{};
+  const bool swaps = is_scratch && instruction.op == Op::csrrw;
+  if (!swaps || !in_interrupt_) sink_register(instruction.rs1, step, "a CSR");
+  if (swaps) scratch_ = in_interrupt_ ? registers_.value_of(instruction.rs1) : Shadow{};
+  registers_.write(instruction.rd, read);
+}
+
+void FlowTracker::follow_interrupts(const Step& step) {
+  const bool in_interrupt = execution_->machine.tags.in_interrupt_handler();
+  if (std::exchange(in_interrupt_, in_interrupt) == in_interrupt) return;
+  step.effect.trapped ? registers_.suspend() : registers_.resume();
 }
 
 void FlowTracker::access_memory(const Step& step) {
