@@ -1,5 +1,6 @@
 #include "pumpsim/sw/elf/start_up_trial.hpp"
 
+#include "pumpsim/tlm/core/loop_search.hpp"
 #include "pumpsim/tlm/devices/uart.hpp"
 #include "pumpsim/tlm/devices/virt_map.hpp"
 #include "pumpsim/tlm/host/linux/process.hpp"
@@ -90,6 +91,7 @@ class Trial {
     if (effect.trapped) in_handler_ = in_use_for_ != 0 && !stays_in_function(effect);
     if (instruction.op == Op::mret) in_handler_ = false;
     hart_.commit(instruction, effect);
+    if (in_use_for_ == 0 && loops_.is_stuck_after(effect)) return false;
     if (effect.store_size == 0) return true;
     if (tohost_ != nullptr && effect.address == tohost_->address && effect.store_value != 0) {
       if (effect.store_value >> 48 == 0 && effect.store_value % 2 != 0) return false;
@@ -109,6 +111,7 @@ class Trial {
   const Symbol* fromhost_;
   SparseMemory memory_;
   Hart hart_;
+  LoopSearch loops_;
   StartUpTrial found_;
   bool has_entered_main_ = false;
   bool in_handler_ = false;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "pumpsim/tlm/base/error.hpp"
+#include "pumpsim/tlm/core/loop_search.hpp"
 #include "pumpsim/tlm/devices/uart.hpp"
 #include "pumpsim/tlm/devices/virt_map.hpp"
 #include "pumpsim/tlm/host/host.hpp"
@@ -192,7 +193,7 @@ class Rehearsal final : GuestMemory, Environment {
     depends_on_outside_ |= Hart::reads_clock(instruction);
     hart_.commit(instruction, effect);
     if (host_.watches(effect)) host_.observe(effect, *this, *this);
-    has_ended_ |= effect.next_pc == 0 || (effect.next_pc == effect.pc && !host_.watches({}));
+    has_ended_ |= (effect.trapped && Hart::is_unhandled(effect)) || loops_.is_stuck_after(effect);
   }
 
   bool read(GuestPointer from, std::span<u8> bytes) override {
@@ -214,6 +215,7 @@ class Rehearsal final : GuestMemory, Environment {
   Hart hart_;
   SparseMemory memory_;
   DecodeCache decoder_;
+  LoopSearch loops_;
   bool has_ended_ = false, has_exited_ = false, depends_on_outside_ = false;
 };
 
