@@ -95,7 +95,7 @@ class ConstantScan {
     for (const Range code : program.code) scan_code(code);
     for (const Segment& segment : program.segments) {
       for (size_t at = -segment.address % 4; at + 4 <= segment.bytes.size(); at += 4)
-        see_value(read_word(&segment.bytes[at], 4));
+        see_data(std::span(segment.bytes).subspan(at), segment.address + at);
     }
   }
 
@@ -103,22 +103,34 @@ class ConstantScan {
   bool names_device = false;   ///< By an address that could also be a size or a mask.
   bool drives_device = false;  ///< By an access at a known address, or one that is unmistakable.
 
+  /// Whether such an address may be a pointer that the scan loses: one in data, or that is stored,
+  /// passed or returned. The finisher's is a common size, and counts only beside its command.
+  bool loses_pointer() const { return loses_device_ || (loses_finisher_ && names_pass_); }
+
  private:
   /// Follows constants through the code in the order of its addresses.
   void scan_code(Range code) {
     Hart hart;
     RegSet known = 0;
+    RegSet used = 0;  // in arithmetic or a comparison, as a mask or a bound is
     for (hart.pc = code.begin; code.contains(hart.pc);) {
       const Instruction instruction = decode(image_.fetch(hart.pc));
       has_semihosting |= instruction.bits == Semihosting::kMarkerAfter;
       known |= reg::bit(reg::zero);
       const std::optional<u64> result = result_of(instruction, hart, known);
+      if (instruction.op_class != OpClass::store && instruction.moved_register() == reg::zero)
+        used |= instruction.reads();
+      used &= ~reg::bit(instruction.rd);
       known &= ~reg::bit(instruction.rd);
       if (result) {
         hart.write_register(instruction.rd, *result);
         known |= reg::bit(instruction.rd);
         see_value(*result);
       }
+      const RegSet handed_on = instruction.op_class == OpClass::jump    ? reg::kArguments
+                               : instruction.op_class == OpClass::store ? reg::bit(instruction.rs2)
+                                                                        : 0;
+      reg::for_each(handed_on & known & ~used, [&](Reg r) { see_lost(hart.registers[r]); });
       if (instruction.op_class == OpClass::jump && instruction.rd != reg::zero)
         known &= reg::kCalleeSaved;
       if (instruction.op == Op::jalr && instruction.rd == reg::zero) known = 0;
@@ -143,15 +155,34 @@ class ConstantScan {
     return stores ? std::nullopt : image_.load(effect.address, effect.load_size);
   }
 
+  bool is_register(u64 value) const {
+    return (value == virt::kFinisher.begin || value == virt::kMsip || value == virt::kMtimecmp ||
+            value == virt::kMtime || value - virt::kUart.begin < Uart::kRegisters) &&
+           !AccessJudge(own_devices_).is_users(value);
+  }
+
   void see_value(u64 value) {
-    if (value >= virt::kUart.end || AccessJudge(own_devices_).is_users(value)) return;
+    names_pass_ |= value == static_cast<u16>(virt::FinisherCommand::Kind::pass);
+    if (!is_register(value)) return;
+    names_device = true;
     drives_device |= value == virt::kMtime;
-    names_device |= value == virt::kFinisher.begin || value == virt::kMsip ||
-                    value == virt::kMtimecmp || value - virt::kUart.begin < Uart::kRegisters;
+  }
+
+  void see_lost(u64 value) {
+    if (is_register(value))
+      (value == virt::kFinisher.begin ? loses_finisher_ : loses_device_) = true;
+  }
+
+  void see_data(std::span<const u8> bytes, u64 address) {
+    names_device |= is_register(read_word(bytes.data(), 4));
+    if (address % kGranule != 0 || bytes.size() < kGranule) return;
+    see_value(read_word(bytes.data(), kGranule));
+    see_lost(read_word(bytes.data(), kGranule));
   }
 
   const Image& image_;
   std::span<const Range> own_devices_;
+  bool loses_device_ = false, loses_finisher_ = false, names_pass_ = false;
 };
 
 /// Runs the start of the program as the bare machine would, with no tags, input or output.
@@ -244,7 +275,8 @@ VirtUse find_virt_use(const Program& program, const ElfFile& elf,
 
   AccessJudge judge(own_devices);
   Rehearsal rehearsal(program, host);
-  rehearsal.run(scan.names_device || scan.drives_device ? kLongRehearsal : kShortRehearsal, judge);
+  rehearsal.run(scan.loses_pointer() || scan.drives_device ? kLongRehearsal : kShortRehearsal,
+                judge);
   if (!can_exit_on_bare)
     return {judge.saw_driver() || (runs_on_qemu && scan.names_device && !judge.saw_memory())};
   if (judge.saw_memory())
