@@ -33,6 +33,12 @@ std::vector<u64> sequel_of(const Effect& trap, const Program& program) {
 
 }  // namespace
 
+bool is_surely_fatal(const Effect& trap, const Program& program) {
+  const Symbol* handler = program.find_symbol("_trap");
+  return trap.next_pc == 0 || (handler != nullptr && handler->address == trap.next_pc &&
+                               program.find_symbol("_ctrap") != nullptr);
+}
+
 std::optional<Instruction> loaded_instruction(const Program& program, u64 pc) {
   for (const Segment& segment : program.segments) {
     for (const u64 begin : {segment.address, segment.run_address.value_or(segment.address)}) {
@@ -115,7 +121,7 @@ std::vector<Symptoms::Trap> TrapFollower::conclude(u64 instructions, bool was_cu
   if (first.times > 1) return open_;
   // A handler that serves calls ends the run because it was asked to.
   const bool is_request =
-      is_ecall(first.effect) &&
+      is_ecall(first.effect) && !is_surely_fatal(first.effect, program_) &&
       (has_passed_an_ecall_ || origin_.a7 == kExitCall || origin_.a7 == kExitGroupCall);
   const bool may_return = was_cut_short && passed_.contains(first.effect.pc) &&
                           instructions - origin_.retired < kLongHandlerInstructions;

@@ -46,6 +46,9 @@ class TrapFollower {
   u64 retried_at_ = 0;
 };
 
+/// Whether the trap has no handler, or only picolibc's, which prints the registers and exits.
+bool is_surely_fatal(const Effect& trap, const Program& program);
+
 /// The instruction that the program has at `pc` when it is loaded; nothing outside its image.
 std::optional<Instruction> loaded_instruction(const Program& program, u64 pc);
 

@@ -77,6 +77,8 @@ std::string trap_name(u8 cause) {
 
 std::string trap_cause_text(const Symptoms::Trap& trap, const Program& program) {
   const Effect& effect = trap.effect;
+  if (effect.trap_cause == static_cast<u8>(TrapCause::ecall) && is_surely_fatal(effect, program))
+    return "nothing serves an ecall here. If it is a Linux system call, use --machine linux";
   if (effect.trap_cause != static_cast<u8>(TrapCause::illegal_instruction)) return {};
   const Instruction instruction = decode(effect.bits);
   if (instruction.op == Op::illegal) return undecoded_text(effect, program);

@@ -170,6 +170,10 @@ class NotesTest(PumpsimTest):
                     self.assertRegex(notes, cause)
                     self.assertEqual("went to its handler" in notes, bool(start))
 
+    def test_an_ecall_that_nothing_serves(self):
+        elf = self.bare("li a7, 93; ecall")
+        self.assertIn("--machine linux", self.notes(elf, "--machine=bare", status=4))
+
     def test_a_handler_that_spins_retries_or_traps_itself(self):
         for handler, status, told in (("1: addi t0, t0, 1; j 1b", 5, "went to its handler"),
                                       ("mret", 5, r"took [\d,]+ times"),
