@@ -128,7 +128,10 @@ def link_with_lld(objects: Path, setting: Setting, elf: Path) -> None:
 
 def build_for_linux(source: Path, setting: Setting, elf: Path, flags: tuple[str, ...]) -> None:
     gcc = "riscv64-linux-gnu-g++" if source.suffix == ".cpp" else "riscv64-linux-gnu-gcc"
-    compiler = ["clang", "--target=riscv64-linux-gnu"] if setting.is_clang else [gcc]
+    # Clang would take the bare-metal GCC's folders for its own.
+    headers = [f"-isystem/usr/riscv64-linux-gnu/include/{folder}" for folder in (
+        ["c++/12", "c++/12/riscv64-linux-gnu", ""] if source.suffix == ".cpp" else [""])]
+    compiler = ["clang", "--target=riscv64-linux-gnu", *headers] if setting.is_clang else [gcc]
     objects = elf.with_suffix(".o")
     run_tool([*compiler, *setting.target.split(), *setting.flags.split(), *flags, "-w",
               "-idirafter", "/usr/include", "-c", str(source), "-o", str(objects)])
