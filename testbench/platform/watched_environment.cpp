@@ -15,7 +15,7 @@ HostReply WatchedEnvironment::ask(const HostQuery& query) {
   HostReply reply = real_.ask(query);
   const bool failed = reply.value < 0;
   const bool reads_console = query.kind == Kind::console_read || query.kind == Kind::console_fill;
-  if (failed && query.kind == Kind::rename) {
+  if (failed && query.has_two_paths()) {
     note_failure(query.data.substr(0, query.number));
     note_failure(query.data.substr(query.number));
   } else if (failed) {

@@ -30,6 +30,7 @@ struct HostQuery {
     make_folder,
     remove_folder,
     truncate,
+    link,  ///< As rename, but the old path stays.
   };
   static constexpr char kFile = 'f', kFolder = 'd';
 
@@ -38,8 +39,9 @@ struct HostQuery {
   u64 number = 0;         ///< A count, a position or a mode.
   std::string_view data;  ///< A path, or the bytes to write.
 
+  bool has_two_paths() const { return kind == Kind::rename || kind == Kind::link; }
   bool has_path() const {
-    return kind == Kind::open || kind == Kind::remove || kind == Kind::rename ||
+    return kind == Kind::open || kind == Kind::remove || has_two_paths() ||
            (kind >= Kind::status && kind <= Kind::remove_folder);
   }
   /// Whether the outside world keeps `data`, as a file's contents or name.

@@ -43,7 +43,7 @@ HostReply HostFolder::ask(const HostQuery& query) {
     case HostQuery::Kind::status: return status(query.data);
     case HostQuery::Kind::list: return list(query.data);
     case HostQuery::Kind::rename:
-      return {rename(query.data.substr(0, query.number), query.data.substr(query.number)), {}};
+    case HostQuery::Kind::link: return {give_new_name(query), {}};
     default: return use_open_file(query);
   }
 }
@@ -128,13 +128,15 @@ HostReply HostFolder::list(std::string_view path) const {
   return reply;
 }
 
-i64 HostFolder::rename(std::string_view from, std::string_view to) const {
-  const Place source = resolve(from);
-  const Place target = resolve(to);
-  if (source.error != 0) return -source.error;
-  if (target.error != 0) return -target.error;
-  return or_minus_errno(::renameat(source.folder.get(), source.name.c_str(), target.folder.get(),
-                                   target.name.c_str()));
+i64 HostFolder::give_new_name(const HostQuery& query) const {
+  const Place from = resolve(query.data.substr(0, query.number));
+  const Place to = resolve(query.data.substr(query.number));
+  if (from.error != 0) return -from.error;
+  if (to.error != 0) return -to.error;
+  return or_minus_errno(
+      query.kind == HostQuery::Kind::link
+          ? ::linkat(from.folder.get(), from.name.c_str(), to.folder.get(), to.name.c_str(), 0)
+          : ::renameat(from.folder.get(), from.name.c_str(), to.folder.get(), to.name.c_str()));
 }
 
 // Few programs check their writes, so a full disk would otherwise pass for a good run.

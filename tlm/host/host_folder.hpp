@@ -54,7 +54,7 @@ class HostFolder {
   i64 make_folder(std::string_view path) const;
   HostReply status(std::string_view path) const;
   HostReply list(std::string_view path) const;
-  i64 rename(std::string_view from, std::string_view to) const;
+  i64 give_new_name(const HostQuery& query) const;
   HostReply use_open_file(const HostQuery& query);
 
   std::filesystem::path root_name_;

@@ -37,4 +37,7 @@ real_programs_test(BitManipulation matrix --programs conventions --policies ltc,
   --settings bitmanip-O2-g,clang-bitmanip-O2-g)
 real_programs_test(CppFromClang matrix --programs expressions --settings clang-O2-g)
 real_programs_test(Csmith csmith --seed 1 --count 4 --settings O0,O2-g,O3,clang-O2)
+real_programs_test(LinuxWorkloads matrix --linux --programs conventions
+  --settings linux-O0-g,linux-bitmanip-O2-g)
+real_programs_test(LinuxCsmith csmith --linux --seed 1 --count 3)
 real_programs_test(IntrudersAreCaught precision --settings O0,O2-g,save-restore,clang-O2-g)

@@ -11,7 +11,7 @@ constexpr std::string_view kAbsentCalls =
     " 7:fsetxattr 8:getxattr 9:lgetxattr 10:fgetxattr 11:listxattr 12:llistxattr 13:flistxattr"
     " 14:removexattr 15:lremovexattr 16:fremovexattr 18:lookup_dcookie 19:eventfd2"
     " 20:epoll_create1 21:epoll_ctl 22:epoll_pwait 26:inotify_init1 27:inotify_add_watch"
-    " 28:inotify_rm_watch 30:ioprio_set 31:ioprio_get 33:mknodat 36:symlinkat 37:linkat 39:umount2"
+    " 28:inotify_rm_watch 30:ioprio_set 31:ioprio_get 33:mknodat 36:symlinkat 39:umount2"
     " 40:mount 41:pivot_root 42:nfsservctl 43:statfs 44:fstatfs 47:fallocate 51:chroot 52:fchmod"
     " 53:fchmodat 54:fchownat 55:fchown 58:vhangup 59:pipe2 60:quotactl 69:preadv 70:pwritev"
     " 71:sendfile 72:pselect6 73:ppoll 74:signalfd4 75:vmsplice 76:splice 77:tee"
@@ -46,7 +46,7 @@ constexpr std::string_view kAbsentCalls =
     " 433:fspick 434:pidfd_open 435:clone3 436:close_range 437:openat2 438:pidfd_getfd"
     " 440:process_madvise 441:epoll_pwait2 442:mount_setattr 443:quotactl_fd"
     " 444:landlock_create_ruleset 445:landlock_add_rule 446:landlock_restrict_self"
-    " 447:memfd_secret 448:process_mrelease 449:futex_waitv 450:set_mempolicy_home_node 1025:link"
+    " 447:memfd_secret 448:process_mrelease 449:futex_waitv 450:set_mempolicy_home_node"
     " 2011:getmainvars";
 
 }  // namespace

@@ -123,7 +123,14 @@ u64 sched_getaffinity(Kernel&, const Call& call) {
 u64 rename(Kernel& kernel, const Call& call) {
   if (call.integer(4) != 0) call.refuse("the flags of renameat2", EINVAL, "EINVAL");
   const Paths::Path from = Paths::at(call, 0);
-  return kernel.paths(call).rename(from, Paths::at(call, 2));
+  return kernel.paths(call).give_new_name(HostQuery::Kind::rename, from, Paths::at(call, 2));
+}
+
+/// newlib renames a file by this and unlink.
+template <Paths::Path (*kPathAt)(const Call&, unsigned), unsigned kSecond>
+u64 link(Kernel& kernel, const Call& call) {
+  const Paths::Path from = kPathAt(call, 0);
+  return kernel.paths(call).give_new_name(HostQuery::Kind::link, from, kPathAt(call, kSecond));
 }
 
 template <u64 kResult>
@@ -160,6 +167,7 @@ constexpr auto kSystemCalls = std::to_array<SystemCall>({
   {32, 0, constant<0>},  // flock
   {34, 2, [](Kernel& k, const Call& c) { return k.paths(c).make_folder(Paths::at(c, 0)); }},
   {35, 3, [](Kernel& k, const Call& c) { return k.paths(c).remove(Paths::at(c, 0), (c[2] & kRemovesFolder) != 0); }},
+  {37, 4, link<Paths::at, 2>},
   {38, 4, rename},
   {45, 2, [](Kernel& k, const Call& c) { return k.paths(c).truncate(Paths::here(c, 0), c[1]); }},
   {46, 2, of<kFiles, &Files::ftruncate>},
@@ -230,6 +238,7 @@ constexpr auto kSystemCalls = std::to_array<SystemCall>({
   {439, 2, [](Kernel& k, const Call& c) { return k.paths(c).access(Paths::at(c, 0)); }},
   // The proxy kernel's own.
   {1024, 2, [](Kernel& k, const Call& c) { return k.paths(c).open(Paths::here(c, 0), flags_from_newlib(c[1])); }},
+  {1025, 2, link<Paths::here, 1>},
   {1026, 1, [](Kernel& k, const Call& c) { return k.paths(c).remove(Paths::here(c, 0), false); }},
   {1030, 1, [](Kernel& k, const Call& c) { return k.paths(c).make_folder(Paths::here(c, 0)); }},
   {1033, 1, [](Kernel& k, const Call& c) { return k.paths(c).access(Paths::here(c, 0)); }},

@@ -116,9 +116,9 @@ u64 Paths::make_folder(const Path& path) {
   return call_.ask(HostQuery::Kind::make_folder, 0, 0, resolve(path)).value;
 }
 
-u64 Paths::rename(const Path& from, const Path& to) {
+u64 Paths::give_new_name(HostQuery::Kind how, const Path& from, const Path& to) {
   const std::string old_name = resolve(from);
-  return call_.ask(HostQuery::Kind::rename, 0, old_name.size(), old_name + resolve(to)).value;
+  return call_.ask(how, 0, old_name.size(), old_name + resolve(to)).value;
 }
 
 u64 Paths::truncate(const Path& path, u64 length) {

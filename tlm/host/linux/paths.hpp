@@ -29,7 +29,8 @@ class Paths {
   u64 access(const Path& path);
   u64 remove(const Path& path, bool is_folder);
   u64 make_folder(const Path& path);
-  u64 rename(const Path& from, const Path& to);
+  /// `how` is rename or link.
+  u64 give_new_name(HostQuery::Kind how, const Path& from, const Path& to);
   u64 truncate(const Path& path, u64 length);
   u64 change_folder(const Path& path);
   u64 getcwd();

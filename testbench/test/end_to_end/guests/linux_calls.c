@@ -127,6 +127,7 @@ static void files(void) {
   SHOW(chdir(".."));
 
   SHOW(rename("folder/a", "folder/b"));
+  SHOW(link("folder/b", "linked"));
   SHOW(close(creat("folder/c", 0644)));
   SHOW(open("folder", O_WRONLY));
   SHOW(open("folder/c/", O_RDONLY));
