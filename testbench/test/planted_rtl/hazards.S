@@ -84,7 +84,25 @@ rewritten:
   fdiv.d f0, f1, f1
   frflags a2
 
+  # The software interrupt joins the timer's, which is pending from reset. A store gives way to it.
+  const a0, handler
+  csrw mtvec, a0
+  const a0, 0x2000000
+  const a1, 1
+  amoswap.w zero, a1, (a0)
+  const a0, 0x88
+  csrs mie, a0
+  const a1, interrupted
+  csrsi mstatus, 8
+interrupted:
+  sd a0, %lo(word)(s0)
+
   const a0, 1
   sd a0, %lo(tohost)(s0)
 2:
   j 2b
+
+handler:
+  csrw mie, zero
+  csrrw a2, mepc, a1
+  mret

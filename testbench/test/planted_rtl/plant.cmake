@@ -11,6 +11,13 @@ plant(no_register_bypass core_register_file.sv "r == rd_i" "1'b0")
 plant(no_interlock core_decode_stage.sv "has_late_result(x_ctrl_o.unit)" "1'b0")
 plant(missed_branch_flush core_top.sv "flush || mispredict" "flush")
 plant(missed_store_flush core_store_snoop.sv "x_valid_i && overlaps(x_pc_i)" "1'b0")
+plant(interrupt_ignores_enable core_interrupt_unit.sv "status_mie_i && !slept_q" "!slept_q")
+plant(timer_outranks_software core_interrupt_unit.sv "waking[0] ? CodeSoftware : CodeTimer"
+  "waking[1] ? CodeTimer : CodeSoftware")
+substitute(core_csr_file.sv "<= trap_pc_i"
+  "<= trap_pc_i + (planted(\"interrupt_skips_instruction\") && interrupt_i ? 64'd4 : 64'd0)")
+plant(interrupted_store_happens core_memory_stage.sv "allowed && !trap_o"
+  "allowed && (!trap_o || interrupt_o)")
 plant(store_escapes_gate core_load_store_unit.sv "start_i && (reads_o || writes_o)"
   "(start_i && reads_o) || (writes_o && data_we_o)")
 plant(sc_ignores_address core_load_store_unit.sv "reservation_q == address_i" "1'b1")

@@ -18,9 +18,9 @@ struct PlantedRun {
 };
 
 PlantedRun run_with_bug(std::string_view bug, std::string_view policy) {
-  const std::string command =
-      fmt::format("PUMPSIM_PLANTED_BUG={} '{}' run --core rtl --policy '{}' '{}' 2>&1", bug,
-                  PUMPSIM_PLANTED_PROGRAM, policy, PUMPSIM_GUEST_DIR "/planted_hazards.elf");
+  const std::string command = fmt::format(
+      "PUMPSIM_PLANTED_BUG={} '{}' run --core rtl --machine virt --policy '{}' '{}' 2>&1", bug,
+      PUMPSIM_PLANTED_PROGRAM, policy, PUMPSIM_GUEST_DIR "/planted_hazards.elf");
   std::FILE* const pipe = popen(command.c_str(), "r");
   if (pipe == nullptr) throw std::runtime_error("cannot run " + command);
   PlantedRun run;
@@ -45,6 +45,10 @@ constexpr Plant kPlants[] = {
     {"no_interlock", "a2 = 0x20008", "a2 = 0x600d04"},
     {"missed_branch_flush", "0x10004", "0x10008"},
     {"missed_store_flush", "0xbad5537", "0x600d5537"},
+    {"interrupt_ignores_enable", "interrupt 3", "no trap"},
+    {"timer_outranks_software", "interrupt 7", "interrupt 3"},
+    {"interrupt_skips_instruction", "a2 = 0x10[0-9a-f]+8", "a2 = 0x10[0-9a-f]+4"},
+    {"interrupted_store_happens", "8 bytes of 0x88 at 0x20008", "no store"},
     {"store_escapes_gate", "4 bytes of 0x600d5537 at 0x10084", "no store", kDenyingPolicy},
     {"sc_ignores_address", "8 bytes of 0x20008 at 0x20010", "no store"},
     {"remainder_loses_sign", "a2 = 0xeff9", "a2 = 0xffffffffffffeff9"},
