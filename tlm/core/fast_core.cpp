@@ -167,9 +167,8 @@ void FastCore::run_straight() {
 
 [[gnu::cold]] void FastCore::redo_or_stop(const Site& site) {
   if (zero_operands() == 0) return retire_denied(site);
-  Site again = site;
-  again.instruction = with_zero_operands(site.instruction, zero_operands());
-  again.permit = {};
+  const Instruction redone = with_zero_operands(site.instruction, zero_operands());
+  Site again{site.not_pc, site.fetched, redone, {}, site.block, site.heat};
   advance(pipeline_.redo());
   uncommon_step(again, true);
 }
