@@ -10,7 +10,7 @@ class CoreObserver {
  public:
   virtual ~CoreObserver() = default;
 
-  /// For each check that the core sends; those that a permit covers are not sent.
+  /// For each check that the core sends; a shortcut may spare it some.
   [[gnu::always_inline]] void offer(const TagCheck& check) {
     const bool moves_sp_out = check.instruction->rd == reg::sp && !usual_sp_.contains(check.result);
     if (moves_sp_out || check.kind != TagCheck::Kind::instruction || wants_every_check_)
