@@ -79,6 +79,20 @@ class Unwritten(PumpsimTest):
                 self.assertEqual(rtl["micro_ops"], fast["micro_ops"])
                 self.assertIn("ltc-zero would not stop", self.notes(elf, "--policy=ltc"))
 
+    def test_a_callee_may_save_its_callers_copy_of_a_return_address(self):
+        elf = self.compile_c("""
+            __attribute__((noipa)) int rest(int n) { return n && rest(n - 1) + n; }
+            __attribute__((noipa)) void *caller(void) {
+              register void *kept asm("s0");
+              asm volatile("mv %0, ra" : "=r"(kept));
+              rest(2);
+              asm volatile("" : "+r"(kept));
+              return (char *)kept + 1;
+            }
+            int main(void) { return caller() == (void *)1; }""")
+        self.assert_all_hold(self.result("run", elf, "--policy=ltc-zero", status=0))
+        self.assertIn("ltc-zero would not stop", self.notes(elf))
+
     def test_a_redo_in_hot_code_is_never_skipped(self):
         elf = self.program("li t3, 70000; 1: li t2, 3; add t2, t2, t0; expect t2, 3;"
                            "addi t3, t3, -1; bnez t3, 1b")
