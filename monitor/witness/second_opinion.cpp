@@ -40,10 +40,13 @@ SecondOpinion replay_past(const Failstop& stop, const RunSetup& setup,
   if (step.denied) return {stops};
   if (retired <= stop.retired || step.effect.pc != stop.lookup.pc) return {unknown};
   const RegSet zero_operands = decode(step.effect.bits).reads() & ~step.instruction->reads();
-  // A lazy policy lets a callee touch another frame, and stops that frame's owner instead.
+  // A lazy policy lets a function touch what is a caller's, and stops the program later instead:
+  // when that caller reads its frame, or when longjmp restores what setjmp took.
   const u64 granule = stop.lookup.granule;
-  const bool trespasses = zero_operands == 0 && setup.program->stack.contains(granule) &&
-                          !machine.tags.sequencer().in_current_frame(granule);
+  const bool trespasses = zero_operands != 0
+                              ? (zero_operands & setup.program->callee_saved) != 0
+                              : setup.program->stack.contains(granule) &&
+                                    !machine.tags.sequencer().in_current_frame(granule);
   if (trespasses && stops_later(machine)) return {stops};
   return {goes_on, zero_operands & ~reg::bit(reg::zero)};
 }

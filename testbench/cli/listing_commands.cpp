@@ -39,7 +39,7 @@ Status show_policies(const Arguments& arguments) {
   }
   if (!arguments.positional.empty()) return print_listing(text);
   for (const std::string& name : shipped_policies())
-    text += fmt::format("{:<26}{}\n", name, load_policy(name)->source().about);
+    text += fmt::format("{:<25} {}\n", name, load_policy(name)->source().about);
   return print_listing(
       fmt::format("{}\nA name with a colon is a mutant: broken on purpose. The files are in {}\n",
                   text, (data_folder() / "policies").string()));

@@ -65,12 +65,15 @@ Walk walk(const Model& model, const Slice& slice, Placements& placements, Random
       continue;
     const std::optional<TagMachine::Made> result = machine.make(placed, next);
     if (!result || result->is_same_state) continue;
+    // Nor does it know that an operand will read as zero.
+    const bool reads_zero = result->zero_operands != 0;
+    if (reads_zero && uses_as_base(slice.scope, move)) continue;
     std::string key, key_before;
     next.encode(model, slice, key);
     TagState(from).encode(model, slice, key_before);
     if (key == key_before) continue;
     made.end = TagState::decode(model, slice, key);
-    has_loaded |= move.words.starts_with("load") || move.words.starts_with("swap");
+    has_loaded |= reads_zero || move.words.starts_with("load") || move.words.starts_with("swap");
     made.words += move.words + "; ";
     MoveSteps& steps = made.moves.emplace_back();
     for (const auto& step : placed.steps) steps.push_back(step->step);

@@ -137,6 +137,8 @@ class Unwritten(PumpsimTest):
             for policy in ("ltc", "di"):
                 self.assertNotIn("ltc-zero", self.notes(elf, "--policy", policy))
         self.assertNotIn("ltc-zero", self.notes(self.program("ld t2, 0(t0)")))
+        self.assertNotIn("ltc-zero", self.notes(self.compile_c(
+            "#include <setjmp.h>\njmp_buf b; int main(void) { if (!setjmp(b)) longjmp(b, 1); }")))
 
     def test_any_policy_may_suggest_and_an_extension_inherits_it(self):
         elf = self.program("ld t2, 0(sp)")
