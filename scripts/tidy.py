@@ -47,11 +47,18 @@ def tracked_files() -> set[Path]:
     return {ROOT / name for name in names.split("\0") if name}
 
 
+def sources_in(file: Path) -> list[Path]:
+    """The file itself, or those that one of CMake's unity files includes."""
+    if file.parent.name != "Unity":
+        return [file]
+    return [Path(name) for name in re.findall(r'#include "(.*)"', file.read_text())]
+
+
 def targets_of(build: Path) -> list[Target]:
     targets: dict[str, Target] = {}
     seen: set[Path] = set()
-    for entry in json.loads((build / "compile_commands.json").read_text()):
-        source = Path(entry["file"])
+    entries = json.loads((build / "compile_commands.json").read_text())
+    for entry, source in ((one, file) for one in entries for file in sources_in(Path(one["file"]))):
         if not source.is_relative_to(ROOT) or source.is_relative_to(build) or source in seen:
             continue
         seen.add(source)

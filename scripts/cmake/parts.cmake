@@ -3,7 +3,8 @@
 set(PUMPSIM_WARNINGS -Wall -Wextra -Wshadow -Werror)
 
 # pumpsim_library(NAME [COLD] SOURCES ... USES ...) makes the target pumpsim_NAME.
-# COLD is for code that no simulation waits for, which is compiled for a quick build.
+# COLD is for code that no simulation waits for, which is compiled for a quick build: with little
+# optimisation, and as one unit, apart from the files that have options of their own.
 # Its headers are reachable as "pumpsim/<part>/..." only through a link in a folder of that part's
 # own, so including a part that is not among USES fails to compile.
 function(pumpsim_library name)
@@ -20,6 +21,7 @@ function(pumpsim_library name)
   # defeats store forwarding in the loops that run instructions.
   target_compile_options(pumpsim_${name} PRIVATE ${PUMPSIM_WARNINGS}
     -ftree-vectorize -fno-tree-slp-vectorize $<$<BOOL:${ARG_COLD}>:-Og>)
+  set_target_properties(pumpsim_${name} PROPERTIES UNITY_BUILD ${ARG_COLD} UNITY_BUILD_BATCH_SIZE 0)
 endfunction()
 
 # pumpsim_test(NAME [SYSTEMC] SOURCES ... USES ... GUESTS ...) makes the program NAME_test.

@@ -6,5 +6,6 @@ pumpsim_library(sweep COLD
 set(page ${CMAKE_CURRENT_SOURCE_DIR}/report.html)
 target_compile_definitions(pumpsim_sweep PRIVATE
   PUMPSIM_REPORT_PAGE="${page}" PUMPSIM_CHART_LIBRARY="${PUMPSIM_CHART_LIBRARY}")
-set_source_files_properties(sweep_report.cpp PROPERTIES
+# CMake does not pass OBJECT_DEPENDS on to a unity file.
+set_source_files_properties(sweep_report.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
   OBJECT_DEPENDS "${page};${PUMPSIM_CHART_LIBRARY}")
