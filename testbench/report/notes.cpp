@@ -106,6 +106,7 @@ std::vector<std::string> run_notes(const RunRequest& request, const RunResult& r
   const Symptoms& symptoms = *result.symptoms;
   const Program& program = *request.program;
   std::vector<std::string> notes;
+  notes.reserve(symptoms.refusals.size());
   for (const auto& [path, why] : symptoms.refusals)
     notes.push_back(fmt::format("the file {} was refused: {}", quoted_name(path), why));
   if (symptoms.has_more_refusals) notes.emplace_back("more files were refused");
