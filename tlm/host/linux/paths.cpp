@@ -64,7 +64,7 @@ std::pair<OpenFile, u64> Paths::find(const Path& path) {
   const bool is_folder = status.data.starts_with(HostQuery::kFolder);
   if (!is_folder && path.text.ends_with('/')) throw Failure{ENOTDIR};
   return {{is_folder ? OpenFile::Kind::folder : OpenFile::Kind::file, 0, std::move(name)},
-          status.value};
+          static_cast<u64>(status.value)};
 }
 
 u64 Paths::open(const Path& path, u32 flags) {
