@@ -54,7 +54,7 @@ TEST_P(Shortcuts, ChangeNoFigureOfAWorkloadOnRandomDesigns) {
     const Program program = load_program(path);
     for (const char* policy : {"ltc", random.pick({"di", "provenance", "rap", "none"})}) {
       SCOPED_TRACE(path + " under " + policy);
-      RunRequest request{&program, load_policy(policy), {}, GetParam(), random.percent(60)};
+      RunRequest request{&program, load_policy(policy), Settings(), GetParam(), random.percent(60)};
       Settings& settings = request.settings;
       if (random.percent(60)) settings.tag_unit.rules = random_rule_caches(random);
       if (random.percent(85)) settings.tag_unit.rules.keys = KeyForm::relative;
@@ -96,7 +96,7 @@ TEST_P(Shortcuts, ChangeNoResultOfARandomTestWithAHotLoop) {
 
 TEST_P(Shortcuts, EndAtEveryCycleLimit) {
   const Program program = hot_loops::sum_of_frame(kRounds);
-  RunRequest request{&program, load_policy("ltc"), {}, GetParam()};
+  RunRequest request{&program, load_policy("ltc"), Settings(), GetParam()};
   request.settings.memory.dram_cycles = request.settings.memory.dram_tag_cycles = 0;
   request.settings.tag_unit.rules.miss_cycles = 0;
   const u64 cycles = run_both_ways(request).cycles;
@@ -144,7 +144,7 @@ Program loop_that_rewrites_itself() {
 
 TEST_P(Shortcuts, SeeCodeChangeInAHotLoop) {
   const Program program = loop_that_rewrites_itself();
-  RunRequest request{&program, load_policy("none"), {}, GetParam()};
+  RunRequest request{&program, load_policy("none"), Settings(), GetParam()};
   for (const auto& [tag_unit, monitor] : {std::pair{true, true}, {true, false}, {false, false}}) {
     request.settings.core.tag_unit = tag_unit;
     request.monitor = monitor;
@@ -174,7 +174,7 @@ TEST_P(Shortcuts, TakeNoMemoryToFetchFromAnUnwrittenPage) {
   const Program program =
       hot_loops::program_of({line::immediate(Op::lui, reg::t0, 0, layout::kCode + 2 * kPageBytes),
                              line::immediate(Op::jalr, reg::zero, reg::t0, 0)});
-  RunRequest request{&program, load_policy("none"), {}, GetParam()};
+  RunRequest request{&program, load_policy("none"), Settings(), GetParam()};
   request.settings.memory.limit_bytes = kPageBytes;
   EXPECT_EQ(run_both_ways(request).end, EndKind::trap);
 }
@@ -186,7 +186,7 @@ TEST_P(Shortcuts, CountTheStoreThatPassesTheMemoryLimit) {
        // kLoop.
        line::registers(Op::add, reg::t1, reg::t1, reg::t2), line::store(reg::t2, reg::t1, 0),
        line::branch(Op::bne, reg::t1, reg::zero, address_of_line(kLoop))});
-  RunRequest request{&program, load_policy("ltc"), {}, GetParam()};
+  RunRequest request{&program, load_policy("ltc"), Settings(), GetParam()};
   request.settings.memory.limit_bytes = kRounds * kPageBytes;
   for (const bool tag_unit : {true, false}) {
     request.settings.core.tag_unit = request.monitor = tag_unit;
