@@ -8,7 +8,7 @@ pumpsim_library(monitor
     flow/taint_sources.cpp
     witness/call_trial.cpp witness/candidates.cpp witness/explanation.cpp witness/return_check.cpp
     witness/search.cpp witness/second_opinion.cpp
-    audit/label_audit.cpp audit/leftover_audit.cpp audit/trust_audit.cpp
+    audit/handler_audit.cpp audit/label_audit.cpp audit/leftover_audit.cpp audit/trust_audit.cpp
     fast_path/block_follower.cpp fast_path/reference_shortcuts.cpp
     checker.cpp
   USES pumpsim_tags pumpsim_host pumpsim_memory)

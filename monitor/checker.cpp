@@ -23,6 +23,7 @@ void Checker::reset(const Program& program, const Policy& policy, const MonitorC
   flow_.reset(execution_);
   labels_.reset(execution_);
   trust_.reset(execution_);
+  handlers_.reset(execution_);
   returns_.reset(execution_);
   shortcuts_.reset(config.shortcuts, config.plain_instructions);
   mismatch_.reset();
@@ -69,6 +70,9 @@ void Checker::step() {
   if (returns_.observe(step_)) labels_.stop_following_control();
   labels_.observe(step_);
   trust_.observe(step_);
+  handlers_.observe(step_);
+  if (handlers_.is_watching()) [[unlikely]]
+    shortcuts_.skip_no_step();
   execution_.step_context(step_, flow_);
 }
 
@@ -87,6 +91,7 @@ Findings Checker::conclude() const {
   WitnessSearch search(setup_, flow_.suspicions(), horizon(), config_.search);
   std::string gap = labels_.gap();
   if (gap.empty() && !mismatch_) gap = trust_.gap();
+  if (gap.empty()) gap = handlers_.gap();
   for (const Property property : kProperties) {
     Finding& finding = findings[property];
     if (!config_.properties[property]) {

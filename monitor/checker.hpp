@@ -1,5 +1,6 @@
 #pragma once
 
+#include "pumpsim/monitor/audit/handler_audit.hpp"
 #include "pumpsim/monitor/audit/label_audit.hpp"
 #include "pumpsim/monitor/audit/trust_audit.hpp"
 #include "pumpsim/monitor/fast_path/reference_shortcuts.hpp"
@@ -68,6 +69,7 @@ class Checker {
   FlowTracker flow_;
   LabelAudit labels_;
   TrustAudit trust_;
+  HandlerAudit handlers_;
   ReturnCheck returns_;
   InputRecorder inputs_;
   ReferenceShortcuts shortcuts_{execution_, flow_, labels_.leftovers()};

@@ -116,7 +116,7 @@ TagAnswer TagUnit::check(const TagCheck& check, sc_core::sc_time& delay) {
       observers_.empty() ? engine_.check(check, site, *rules_) : observed_check(check, site);
   charge(check, site, rules_->stall_cycles() - stalled, delay);
   if (answer.zero_operands != 0) [[unlikely]]
-    ++stats_.redos;
+    count_redo(check, answer.zero_operands);
   if (shortcuts_.is_on()) update_shortcuts(site, check.pc);
   return answer;
 }
@@ -157,6 +157,18 @@ void TagUnit::count_stray_reads(const TagCheck& check) {
     if (!engine_.sequencer().in_current_frame(granule) && stats_.stray_reads++ == 0)
       stats_.first_stray_read = check.pc;
   }
+}
+
+void TagUnit::count_redo(const TagCheck& check, RegSet zero_operands) {
+  ++stats_.redos;
+  // Every variadic function spills registers that it was not passed.
+  const Range stack = engine_.memory().stack_range();
+  if (check.instruction->op_class == OpClass::store && stack.contains(check.address)) return;
+  reg::for_each(zero_operands, [&](Reg r) {
+    if ((*check.registers)[r] == 0 || stats_.changed_operands++ != 0) return;
+    stats_.first_changed_operand = check.pc;
+    stats_.first_changed_register = r;
+  });
 }
 
 void TagUnit::choose_shortcuts() {

@@ -30,6 +30,7 @@ class TagUnit final : public TagUnitModule, private RuleSource {
   void reach_memory(const TagActivity& activity, sc_core::sc_time& delay);
 
   void count_stray_reads(const TagCheck& check);
+  void count_redo(const TagCheck& check, RegSet zero_operands);
   void choose_shortcuts();
   void update_shortcuts(const LabelIndex::Entry& site, u64 pc);
 

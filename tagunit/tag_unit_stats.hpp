@@ -27,6 +27,10 @@ struct TagUnitStats {
   /// Granules that a rule zeroed for a read, though they were outside the reader's frame.
   u64 stray_reads = 0;
   u64 first_stray_read = 0;  ///< The pc.
+  /// Operands that a redo took as zero when they were not, other than to spill them.
+  u64 changed_operands = 0;
+  u64 first_changed_operand = 0;  ///< The pc.
+  Reg first_changed_register = 0;
 };
 
 }  // namespace pumpsim

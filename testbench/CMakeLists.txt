@@ -1,6 +1,6 @@
 pumpsim_library(platform
   SOURCES config_file.cpp settings.cpp platform/endless_run.cpp platform/meter.cpp
-    platform/platform.cpp platform/policy_notes.cpp platform/run.cpp platform/simulator.cpp
+    platform/platform.cpp platform/machine_notes.cpp platform/policy_notes.cpp platform/run.cpp platform/simulator.cpp
     platform/symptom_recorder.cpp platform/trap_follower.cpp platform/watchdog.cpp
     platform/watched_environment.cpp
   USES pumpsim_monitor pumpsim_tagunit pumpsim_core pumpsim_devices pumpsim_rtl_core)

@@ -20,6 +20,8 @@ class ReferenceShortcuts {
   void reset(bool enabled, u64 plain_instructions);
   /// It declines everything until the next reset().
   void stop();
+  /// Declines to follow() from now on, if it has started. For an audit that must see every access.
+  void skip_no_step() { skips_steps_ = false; }
 
   /// For all of a step on which the hardware agrees, and that no audit or property has to see.
   [[gnu::always_inline]] bool follow(const Retirement& retired) {

@@ -16,8 +16,12 @@ namespace {
 /// Whether only a machine with no kernel has a use for it.
 bool is_for_bare_metal(const Instruction& instruction) {
   constexpr i32 kPrivilegeOfCsr = 0x300;
+  // Benchmarks time themselves with these wherever they run.
+  const bool only_asks = instruction.imm == csr::mcycle || instruction.imm == csr::minstret ||
+                         instruction.imm == csr::mhartid;
   return instruction.op == Op::mret || instruction.bits == kAfterSemihostingBreak ||
-         (instruction.op_class == OpClass::csr && (instruction.imm & kPrivilegeOfCsr) != 0);
+         (instruction.op_class == OpClass::csr && (instruction.imm & kPrivilegeOfCsr) != 0 &&
+          !only_asks);
 }
 
 /// Whether the code has an ecall and the number of `exit`, and nothing for bare metal.

@@ -39,7 +39,9 @@ class AccessJudge {
  public:
   explicit AccessJudge(std::span<const Range> own_devices) : own_devices_(own_devices) {}
 
-  bool saw_driver() const { return saw_driver_; }
+  bool saw_driver() const { return driver_accesses_ != 0; }
+  /// Whether all that a driver did was to store one value, as a program might leave a result there.
+  bool saw_lone_store() const { return driver_accesses_ == 1 && is_last_a_plain_store_; }
   bool saw_memory() const { return saw_memory_; }
   bool is_users(u64 address) const {
     return std::ranges::any_of(own_devices_, [&](Range own) { return own.contains(address); });
@@ -50,6 +52,7 @@ class AccessJudge {
     if (address >= virt::kUart.end || is_users(address)) return;
     if (virt::kUart.contains(address)) {
       note(fits_uart(address - virt::kUart.begin, size, stores, value.value_or(0)));
+      is_last_a_plain_store_ = stores && address == virt::kUart.begin && value != '\n';
     } else if (virt::kFinisher.contains(address)) {
       note(stores && address == virt::kFinisher.begin && (size == 2 || size == 4) &&
            (!value || virt::finisher_command(address, *value)));
@@ -59,7 +62,10 @@ class AccessJudge {
   }
 
  private:
-  void note(bool fits_device) { (fits_device ? saw_driver_ : saw_memory_) = true; }
+  void note(bool fits_device) {
+    driver_accesses_ += fits_device ? 1 : 0;
+    saw_memory_ |= !fits_device;
+  }
 
   bool fits_uart(u64 offset, unsigned size, bool stores, u64 value) {
     if (offset >= Uart::kRegisters || size == kGranule) return false;
@@ -83,7 +89,8 @@ class AccessJudge {
   }
 
   std::span<const Range> own_devices_;
-  bool saw_driver_ = false, saw_memory_ = false;
+  u64 driver_accesses_ = 0;
+  bool saw_memory_ = false, is_last_a_plain_store_ = false;
   bool has_set_up_uart_ = false;
 };
 
@@ -102,6 +109,7 @@ class ConstantScan {
   bool has_semihosting = false;
   bool names_device = false;   ///< By an address that could also be a size or a mask.
   bool drives_device = false;  ///< By an access at a known address, or one that is unmistakable.
+  bool stores_data = false;    ///< At a device's address, with a size or value that no driver has.
 
   /// Whether such an address may be a pointer that the scan loses: one in data, or that is stored,
   /// passed or returned. The finisher's is a common size, and counts only beside its command.
@@ -152,6 +160,7 @@ class ConstantScan {
     judge.see(effect.address, instruction.access_size, stores,
               stores && has_operands ? std::optional(effect.store_value) : std::nullopt);
     drives_device |= judge.saw_driver();
+    stores_data |= stores && judge.saw_memory();
     return stores ? std::nullopt : image_.load(effect.address, effect.load_size);
   }
 
@@ -197,10 +206,11 @@ class Rehearsal final : GuestMemory, Environment {
   void run(u64 steps, AccessJudge& judge) {
     for (; steps != 0 && !has_ended_ && !judge.saw_memory(); --steps) {
       step(judge);
-      if (judge.saw_driver()) steps = std::min(steps, kShortRehearsal);
+      if (judge.saw_driver() && !judge.saw_lone_store()) steps = std::min(steps, kShortRehearsal);
     }
   }
 
+  bool has_exited() const { return has_exited_; }
   /// Whether every run of the program does what this one did, and no more.
   bool is_whole_story() const { return has_exited_ && !depends_on_outside_; }
 
@@ -279,8 +289,9 @@ VirtUse find_virt_use(const Program& program, const ElfFile& elf,
                 judge);
   if (!can_exit_on_bare)
     return {judge.saw_driver() || (runs_on_qemu && scan.names_device && !judge.saw_memory())};
-  if (judge.saw_memory())
+  if (judge.saw_memory() || scan.stores_data)
     return stay_bare("it also uses such addresses as memory. For the devices, use --machine virt");
+  if (judge.saw_lone_store() && rehearsal.has_exited()) return {};
   return {judge.saw_driver() || (scan.drives_device && !rehearsal.is_whole_story())};
 }
 

@@ -246,6 +246,11 @@ void FrameLayout::expose(const Value& pointer) {
       expose_at(offset);
     } else if (const Object* array = array_around(pointer, offset)) {
       expose_at(array->begin);
+      // It may instead be the start of the next array, as in (c ? a : b) + i.
+      const auto starts_there = [&](const Object& next) {
+        return next.has_array && next.begin == offset;
+      };
+      if (std::ranges::any_of(objects_, starts_there)) expose_at(offset);
     } else {
       // The constant part of an index, as in &a[n - 1], can put the anchor in any other object.
       expose_at(offset);

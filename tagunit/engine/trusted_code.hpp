@@ -28,12 +28,15 @@ class TrustedCode {
     part_ = part;
   }
 
+  /// In a run of `retired` instructions.
+  u64 count(Part part, u64 retired) const {
+    return counts_[part] + (part == part_ ? retired - std::min(retired, since_) : 0);
+  }
+
   /// Those parts that ran, in a run of `retired` instructions.
   std::vector<Trusted> totals(u64 retired) const {
-    std::array<u64, 3> counts = counts_;
-    counts[part_] += retired - std::min(retired, since_);
-    std::vector<Trusted> parts = {{"start-up code", counts[start_up]},
-                                  {"trap handlers", counts[handler]}};
+    std::vector<Trusted> parts = {{"start-up code", count(start_up, retired)},
+                                  {"trap handlers", count(handler, retired)}};
     std::erase_if(parts, [](const Trusted& part) { return part.instructions == 0; });
     return parts;
   }

@@ -4,6 +4,7 @@
 
 #include "pumpsim/tagunit/cache/rtl_rule_cache.hpp"
 #include "pumpsim/testbench/platform/endless_run.hpp"
+#include "pumpsim/testbench/platform/machine_notes.hpp"
 #include "pumpsim/testbench/platform/policy_notes.hpp"
 #include "pumpsim/testbench/platform/symptom_recorder.hpp"
 #include "pumpsim/tlm/base/error.hpp"
@@ -174,6 +175,8 @@ RunResult Platform::run(const RunRequest& request) {
   std::ranges::move(remarks.caveats, std::back_inserter(result.caveats));
   std::ranges::move(remarks.notes, std::back_inserter(result.notes));
   std::ranges::move(policy_notes(request, result, monitor_.checker()),
+                    std::back_inserter(result.notes));
+  std::ranges::move(machine_notes(request, result, memory_.contents()),
                     std::back_inserter(result.notes));
   result.strict = request.strict;
   if (result.mismatch) result.end = EndKind::mismatch;

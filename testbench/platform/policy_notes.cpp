@@ -15,8 +15,21 @@ std::string stray_reads_note(const Program& program, const TagUnitStats& stats) 
   if (stats.stray_reads == 0) return "";
   return fmt::format(
       "stack outside the reader's own frame read as zero ({} in all), first at {}. That is a stray "
-      "pointer, or an address whose escape the labels missed",
+      "pointer, an unwinder, or an address whose escape the labels missed, and the program may "
+      "have "
+      "computed something else than it would unprotected",
       stats.stray_reads, program.describe(stats.first_stray_read));
+}
+
+std::string changed_operands_note(const Program& program, const TagUnitStats& stats) {
+  if (stats.changed_operands == 0) return "";
+  return fmt::format(
+      "registers that their activation never set read as zero ({} in all), first {} at {}. That is "
+      "harmless for padding or an unused value, and changes the result if a trap handler or a "
+      "global "
+      "register variable put a value there",
+      stats.changed_operands, reg::name(stats.first_changed_register),
+      program.describe(stats.first_changed_operand));
 }
 
 std::string suggestion_note(const RunRequest& request, const RunResult& result, Checker& checker) {
@@ -54,6 +67,7 @@ std::string suggestion_note(const RunRequest& request, const RunResult& result, 
 std::vector<std::string> policy_notes(const RunRequest& request, const RunResult& result,
                                       Checker& checker) {
   std::vector<std::string> notes = {stray_reads_note(*request.program, result.tag_unit),
+                                    changed_operands_note(*request.program, result.tag_unit),
                                     suggestion_note(request, result, checker)};
   std::erase(notes, "");
   return notes;

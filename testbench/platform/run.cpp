@@ -50,7 +50,8 @@ void RunResult::set_baseline(const RunResult& baseline) {
       (idle_cycles + baseline.idle_cycles != 0 || instructions != baseline.instructions)) {
     caveats.push_back(fmt::format(
         "the program waits on time, so the overhead is not that of the same work: this run had {} "
-        "instructions, {} interrupts and {} idle cycles, and the baseline {}, {} and {}",
+        "instructions, {} interrupts and {} idle cycles, and the baseline {}, {} and {}. Any "
+        "other instructions' cycles are in the row 'tag memory'",
         instructions, interrupts, idle_cycles, baseline.instructions, baseline.interrupts,
         baseline.idle_cycles));
   }

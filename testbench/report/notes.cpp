@@ -81,6 +81,13 @@ std::string end_of_input_note(const Symptoms::EndOfInput& end, const Program& pr
     return "the program is waiting for a character at the end of its input, where HTIF gives no "
            "answer. Give it more input, or make it stop at a last character of its own";
   }
+  // glibc and newlib ask once, and from then on answer EOF by themselves.
+  if (program.process && !end.file && end.reads < kManyReadsAtEnd && result.end == EndKind::limit) {
+    return fmt::format(
+        "the program reached the end of its input {} before the limit. If it was waiting for more, "
+        "give it more, or make it stop there; a char is unsigned on RISC-V, and never equals EOF",
+        counted(result.instructions - end.last_read, "instruction"));
+  }
   // Of semihosting's reads, only SYS_READC gives -1.
   const FunctionInfo* caller = program.function_at(call.pc);
   const bool is_getchar =

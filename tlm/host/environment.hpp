@@ -30,7 +30,8 @@ struct HostQuery {
     make_folder,
     remove_folder,
     truncate,
-    link,  ///< As rename, but the old path stays.
+    link,          ///< As rename, but the old path stays.
+    console_seek,  ///< Moves in the input by `number`, from where `handle` says, as lseek does.
   };
   static constexpr char kFile = 'f', kFolder = 'd';
 

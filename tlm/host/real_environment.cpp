@@ -29,6 +29,22 @@ std::vector<std::string> arguments_of(const EnvironmentConfig& config) {
   return {std::istream_iterator<std::string>(words), {}};
 }
 
+/// The last value of a name wins, as in a shell.
+std::vector<std::string> variables_of(const EnvironmentConfig& config) {
+  std::vector<std::string> variables;
+  for (const std::string& variable : config.variables) {
+    const std::string name = variable.substr(0, variable.find('=') + 1);
+    std::erase_if(variables, [&](const std::string& old) { return old.starts_with(name); });
+    variables.push_back(variable);
+  }
+  return variables;
+}
+
+HostReply seek_input(std::FILE* input, i64 offset, int whence) {
+  if (input == nullptr) return {-ESPIPE, {}};
+  return {::fseeko(input, offset, whence) == 0 ? ::ftello(input) : -errno, {}};
+}
+
 std::string zero_terminated(const std::vector<std::string>& texts) {
   std::string all;
   for (const std::string& text : texts) all += text + '\0';
@@ -69,9 +85,12 @@ HostReply RealEnvironment::ask(const HostQuery& query) {
     case HostQuery::Kind::console_read: return read_console(query.number, true);
     case HostQuery::Kind::console_fill:
       return read_console(query.number, is_terminal(config_.input));
+    case HostQuery::Kind::console_seek:
+      return seek_input(config_.input, static_cast<i64>(query.number),
+                        static_cast<int>(query.handle));
     case HostQuery::Kind::console_error: print_error(query.data); return {};
     case HostQuery::Kind::arguments: return {0, zero_terminated(arguments_of(config_))};
-    case HostQuery::Kind::variables: return {0, zero_terminated(config_.variables)};
+    case HostQuery::Kind::variables: return {0, zero_terminated(variables_of(config_))};
     default: return folder_ ? folder_->ask(query) : HostReply{-EACCES, {}};
   }
 }

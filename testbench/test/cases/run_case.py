@@ -39,8 +39,8 @@ class Run:
     def __init__(self, elf, policy, core, options):
         result = elf.with_suffix(".json")
         result.unlink(missing_ok=True)
-        command = [os.environ["PUMPSIM_PROGRAM"], "run", elf, "--policy", policy, "--max-cycles",
-                   "10000000", "--json", result]
+        command = [os.environ["PUMPSIM_PROGRAM"], "run", elf, "--policy", policy, "--json", result]
+        command += [] if "--max-cycles" in options else ["--max-cycles", "10000000"]
         self.done = subprocess.run(
             command + ([] if "--core" in options else ["--core", core]) + options, timeout=120,
             stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace")

@@ -6,7 +6,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from harness import PumpsimTest
+from harness import PUMPSIM, PumpsimTest
 
 GUESTS = Path(__file__).parent / "guests"
 
@@ -39,7 +39,7 @@ class LinuxTest(PumpsimTest):
         qemu = subprocess.run(["env", "-i", "COLOUR=dark red", "qemu-riscv64", elf, *words],
                               cwd=self.folder / "qemu", input=stdin, capture_output=True, text=True)
         done, result = self.run_program(elf, *words, stdin=stdin,
-                                        options=("--env", "COLOUR=dark red", *options))
+                                        options=("--env=COLOUR=blue", "--env=COLOUR=dark red", *options))
         self.assertNotEqual(qemu.stdout, "")
         self.assertEqual(done.stdout, qemu.stdout, done.stderr)
         self.assertEqual(result["end"]["code"],
@@ -90,6 +90,12 @@ class LinuxTest(PumpsimTest):
             done, _ = self.run_program(self.calls, "open", path, options=("--core", "fast"))
             self.assertRegex(done.stdout, "= -1 (EACCES|ENOTDIR)", path)
         self.assertEqual(contents(self.folder / "qemu"), {})
+
+    def test_input_from_a_file_can_be_read_twice(self):
+        with open(self.write("input", "twice\n")) as file:
+            done = subprocess.run([PUMPSIM, "run", self.calls, "--core=fast", "--", "rewind"],
+                                  stdin=file, capture_output=True, text=True)
+        self.assertEqual(done.stdout, "twice\n" * 2)
 
     def test_a_second_process_is_a_caveat(self):
         done, result = self.run_program(self.calls, "fork")

@@ -229,8 +229,10 @@ class SpecialFiles(OutputTest):
                 self.assertAlmostEqual(len(got[0]), self.size_of("file"), delta=20)
 
     def test_a_result_sent_to_standard_output_follows_what_is_there(self):
+        # A link like /dev/stdout, which a fault here would replace.
+        (self.folder / "stdout").symlink_to("/proc/self/fd/1")
         with open(self.write("all", "earlier\n"), "a") as output:
-            self.pumpsim(*CHECK, "--json=/dev/stdout", stdout=output)
+            self.pumpsim(*CHECK, "--json=stdout", stdout=output)
         self.assertTrue(re.fullmatch(r"(?s)earlier\ncheck of ltc.*\n\{\n.*\}\n",
                                      (self.folder / "all").read_text()))
 

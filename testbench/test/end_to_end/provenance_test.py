@@ -173,7 +173,10 @@ class ProvenanceTest(PumpsimTest):
                               "--tests", 50000, status=1)["failure"]
         self.assertLessEqual(failure["instructions"], 40)
         self.result("run", failure["elf"], "--policy", "provenance:per-depth-tag", status=1)
-        self.assert_stopped(failure["elf"], "wrong-pointer")
+        # The pointer may be used by the program itself, or given to the host.
+        end = self.result("run", failure["elf"], "--policy", "provenance")["end"]
+        by_host = end.get("opgroup") == "host_write"
+        self.assert_stopped(failure["elf"], "bad-write" if by_host else "wrong-pointer")
         source = (self.folder / failure["elf"]).with_suffix(".S")
         done = self.call("riscv64-unknown-elf-gcc", "-march=rv64g", "-nostdlib", source, "-o", "a")
         self.assertEqual(done.returncode, 0, done.stderr)

@@ -181,8 +181,9 @@ u64 Files::lseek(const Call& call) {
   enum : u8 { kFromStart, kFromHere, kFromEnd };
   OpenFile& file = at(call.integer(0));
   const i32 whence = call.integer(2);
-  if (is_console(file.kind)) throw Failure{ESPIPE};
   if (whence < kFromStart || whence > kFromEnd) throw Failure{EINVAL};
+  if (file.kind == Kind::input) return call.ask(Query::console_seek, whence, call[1]).value;
+  if (is_console(file.kind)) throw Failure{ESPIPE};
   if (file.kind < Kind::file) return 0;
   const u64 position = call[1] + (whence == kFromHere  ? file.position
                                   : whence == kFromEnd ? length_of(call, file)

@@ -174,6 +174,8 @@ constexpr auto kSystemCalls = std::to_array<SystemCall>({
   {48, 2, [](Kernel& k, const Call& c) { return k.paths(c).access(Paths::at(c, 0)); }},
   {49, 1, [](Kernel& k, const Call& c) { return k.paths(c).change_folder(Paths::here(c, 0)); }},
   {50, 1, [](Kernel& k, const Call& c) { return k.paths(c).change_folder({c.integer(0), "."}); }},
+  {52, 0, constant<0>},  // fchmod
+  {53, 2, [](Kernel& k, const Call& c) { return k.paths(c).access(Paths::at(c, 0)); }},  // fchmodat
   {56, 3, [](Kernel& k, const Call& c) { return k.paths(c).open(Paths::at(c, 0), c[2]); }},
   {57, 1, of<kFiles, &Files::close>},
   {61, 3, of<kFiles, &Files::getdents>},
@@ -190,6 +192,7 @@ constexpr auto kSystemCalls = std::to_array<SystemCall>({
   {81, 0, constant<0>},  // sync
   {82, 0, constant<0>},  // fsync
   {83, 0, constant<0>},  // fdatasync
+  {88, 0, constant<0>},  // utimensat
   {93, 1, exit},
   {94, 1, exit},
   {96, 0, constant<kProcessId>},  // set_tid_address

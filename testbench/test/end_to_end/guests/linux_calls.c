@@ -107,6 +107,7 @@ static void files(void) {
   SHOW(pread(copy, text + 5, 5, 0));
   SHOW(lseek(file, 0, SEEK_CUR));
   SHOW(lseek(file, -1, SEEK_SET));
+  SHOW(fchmod(file, 0644));
   SHOW(ftruncate(file, 8));
   SHOW(close(file));
   SHOW(close(file));
@@ -178,6 +179,9 @@ int main(int argc, char** argv) {
   if (strcmp(argv[1], "signals") == 0) signals();
   if (strcmp(argv[1], "clocks") == 0) clocks();
   if (strcmp(argv[1], "open") == 0) WORKS(open(argv[2], O_RDWR | O_CREAT, 0644));
+  for (int pass = 0; strcmp(argv[1], "rewind") == 0 && pass < 2; ++pass, rewind(stdin)) {
+    for (int next; (next = getchar()) != EOF;) putchar(next);
+  }
   if (strcmp(argv[1], "fork") == 0) SHOW(fork());
   return 0;
 }
