@@ -38,8 +38,9 @@ class LinuxTest(PumpsimTest):
     def assert_as_on_qemu(self, elf, *words, options=(), stdin=""):
         qemu = subprocess.run(["env", "-i", "COLOUR=dark red", "qemu-riscv64", elf, *words],
                               cwd=self.folder / "qemu", input=stdin, capture_output=True, text=True)
+        variables = ("--env=COLOUR=blue", "--env=COLOUR=dark red")
         done, result = self.run_program(elf, *words, stdin=stdin,
-                                        options=("--env=COLOUR=blue", "--env=COLOUR=dark red", *options))
+                                        options=(*variables, *options))
         self.assertNotEqual(qemu.stdout, "")
         self.assertEqual(done.stdout, qemu.stdout, done.stderr)
         self.assertEqual(result["end"]["code"],
