@@ -25,6 +25,7 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILT_AGAINST_THE_PACKAGE = ("testbench/examples/*", "testbench/test/release/*",
                              "testbench/test/extensions/*", "testbench/test/package/*")
 BUILT_WITH_SANITIZERS = ("scripts/cmake/sanitizer_support.cpp",)
+LINUX_GUESTS = ("testbench/test/end_to_end/guests/*",)  # The host's own libraries will do for them.
 GUESTS = ("sw/workloads/*", "*/guests/*", "testbench/test/cases/*")
 
 
@@ -91,7 +92,8 @@ def package_flags(program: Target, folder: Path) -> list[str]:
 def targets_outside(built: list[Target], tracked: set[Path], folder: Path) -> list[Target]:
     program = next(target for target in built if target.name == "pumpsim")
     flags_by_place = ((BUILT_AGAINST_THE_PACKAGE, package_flags(program, folder)),
-                      (BUILT_WITH_SANITIZERS, program.flags), (GUESTS, guest_flags()))
+                      (BUILT_WITH_SANITIZERS, program.flags), (LINUX_GUESTS, ["-std=gnu++17"]),
+                      (GUESTS, guest_flags()))
     targets = []
     for source in sorted(tracked.difference(*(target.sources for target in built))):
         name = str(source.relative_to(ROOT))

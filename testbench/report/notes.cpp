@@ -62,7 +62,7 @@ std::string overflow_note(const Symptoms::Overflow& overflow, const RunRequest& 
 
 std::string trap_note(const Symptoms::Trap& trap, const Program& program, const RunResult& result) {
   const Effect& effect = trap.effect;
-  const std::string cause = trap_cause_text(trap, program);
+  std::string cause = trap_cause_text(trap, program);
   if (result.end == EndKind::trap && result.last.pc == effect.pc && result.bus_error.empty())
     return cause;
   return fmt::format("the program never got past a trap{}: {} at {}{}{}",

@@ -308,10 +308,10 @@ Range Files::map(const Call& call, AddressSpace& space) {
 }
 
 std::string within_folder(std::string_view folder, std::string_view path) {
-  std::string joined(folder);
+  std::filesystem::path joined(folder);
   for (const std::filesystem::path& part : std::filesystem::path(path)) {
     if (part.empty() || part == ".") continue;
-    joined = joined == "." ? part.string() : joined + '/' + part.string();
+    joined = joined == "." ? part : joined / part;
   }
   return joined;
 }
