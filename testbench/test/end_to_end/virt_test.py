@@ -138,15 +138,15 @@ class Auto(VirtTest):
         return self.result("run", elf, "--core=fast", "--policy=none", status=0)["machine"]
 
     def test_a_driver_is_found_wherever_its_address_is(self) -> None:
-        for body in ("send(pointer, 'a')", "sink = *AT(long, 0x200bff8)",
-                     "while (++sink < 99999) {} send(AT(char, 0x10000000), 'a')",
+        for body in ("send(pointer, 'a'), send(pointer, 'b')", "sink = *AT(long, 0x200bff8)",
+                     "while (++sink < 99999) {} send(AT(char, 0x10000000), 10)",
                      "if (argc > 3) *pointer = 'a'"):
             self.assertEqual(self.machine_of(body), "virt", body)
 
     def test_memory_at_those_addresses_stays_memory(self) -> None:
         for body in ("sink = size + 0x100000", "*pointer = 7; if (*pointer != 7) return 1",
                      "for (int i = 0; i < 99; i++) pointer[i] = i",
-                     "*AT(long, 0x100000) = 0x5555", "*AT(int, 0x2000000) = 5"):
+                     "*AT(long, 0x100000) = 0x5555", "*AT(int, 0x2000000) = 5", "send(pointer, 42)"):
             self.assertEqual(self.machine_of(body), "bare", body)
 
     def test_a_program_over_the_uart_is_told_how_to_link(self) -> None:
