@@ -146,7 +146,8 @@ class Auto(VirtTest):
     def test_memory_at_those_addresses_stays_memory(self) -> None:
         for body in ("sink = size + 0x100000", "*pointer = 7; if (*pointer != 7) return 1",
                      "for (int i = 0; i < 99; i++) pointer[i] = i",
-                     "*AT(long, 0x100000) = 0x5555", "*AT(int, 0x2000000) = 5", "send(pointer, 42)"):
+                     "*AT(long, 0x100000) = 0x5555", "*AT(int, 0x2000000) = 5",
+                     "send(pointer, 42)"):
             self.assertEqual(self.machine_of(body), "bare", body)
 
     def test_a_program_over_the_uart_is_told_how_to_link(self) -> None:
