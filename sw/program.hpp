@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <string>
@@ -95,10 +96,19 @@ struct Program {
   std::shared_ptr<const LinuxProcess> process{};  ///< Null unless the machine is Linux.
   /// If it seems to want that machine's devices, but `auto` could not give it them.
   std::string why_not_virt{};
+  /// The entries of the unwinder's functions, sorted. docs/non-local.md says what they may do.
+  std::vector<u64> unwinder{};
+  std::vector<u64> unwinder_helpers{};  ///< The same for those that join it when it calls them.
 
   const Symbol* find_symbol(std::string_view symbol_name) const;
   const FunctionInfo* function_at(u64 pc) const;
   bool is_code(u64 address) const;
+  /// Whether a call of `entry` starts an activation of the unwinder.
+  bool enters_unwinder(u64 entry, bool from_unwinder) const {
+    return !unwinder.empty() &&
+           (std::ranges::binary_search(unwinder, entry) ||
+            (from_unwinder && std::ranges::binary_search(unwinder_helpers, entry)));
+  }
   /// Where `main` is entered, if there is one.
   std::optional<u64> main_address() const;
   /// "main+0x1c (demo.c:12)", with as much of that as is known; else the address.

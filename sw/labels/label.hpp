@@ -32,6 +32,9 @@ struct Operation {
     promote,
     propagate,  ///< rd has the provenance of an operand, as a sum has.
     clear,      ///< rd has no provenance.
+    save,       ///< The register that it stores goes into a jump buffer.
+    unwind_sp,  ///< sp gets the value for the `unwind` that follows.
+    unwind,     ///< Ends every activation above the one that offered the place where it lands.
   };
 
   /// Under the provenance model, a public allocation may be an object that only pointers reach.
@@ -54,13 +57,17 @@ struct Operation {
   bool starts_at_boundary = false;
   bool ends_at_boundary = false;
   /// Inferred for a value that only the run knows. Such a tail call counts if it leaves its
-  /// function, and such a resize if it frees stack; otherwise the instruction has no label.
+  /// function, and such a resize if it frees stack; otherwise the instruction has no label. Such an
+  /// unwind is a return if it goes back to its own call and lands at no offer.
   bool is_conditional = false;
   /// With ends_at_boundary: the function is seen to use that address as an end. A policy that
   /// knows nothing of boundaries then gets the two objects as one.
   bool uses_its_end = false;
   /// An alloc on an instruction that rounds sp down: `extent` counts from the result.
   bool counts_from_new_sp = false;
+  /// A call whose return place stays open to an `unwind` after it has returned, as setjmp's does.
+  bool offers_return = false;
+  u64 landing_pad = 0;  ///< Where an `unwind` may end this call, if anywhere.
 
   bool transfers_control() const;
   bool sets_provenance() const;
@@ -75,9 +82,10 @@ struct OperationInfo {
     frame,       ///< Which bytes the running activation holds.
     sharing,     ///< Who may use bytes that it already holds.
     provenance,  ///< Which object a register points to.
+    unwinding,   ///< Nothing yet: it prepares an unwind, and stands alone.
   };
   /// The instructions that it may label. Arithmetic must not write sp, gp or tp.
-  enum class Site : u8 { any, jump, alu_to_sp, alu_or_store, arithmetic };
+  enum class Site : u8 { any, jump, alu_to_sp, alu_or_store, arithmetic, store, to_sp };
   /// Which members of Operation it uses.
   enum Field : u8 { kExtent = 1, kAccess = 2, kArguments = 4, kResults = 8 };
 
@@ -107,6 +115,9 @@ inline constexpr std::array kOperationKinds = [] {
       {promote, "promote", 8, provenance, alu_or_store, kExtent},
       {propagate, "propagate", 9, provenance, arithmetic},
       {clear, "clear", 10, provenance, arithmetic},
+      {save, "save", 11, unwinding, store},
+      {unwind_sp, "unwind_sp", 12, unwinding, to_sp},
+      {unwind, "unwind", 13, control, jump},
   });
 }();
 static_assert(is_indexed_by(kOperationKinds, &OperationInfo::kind));

@@ -40,6 +40,9 @@ struct TagActivity {
   bool maybe_any = false;  ///< If not, all of the above is empty, and it has not restarted.
   bool restarted = false;  ///< Start-up code left every activation and frame behind.
   RegSet retagged_registers = 0;
+  /// Tagged words that went to or from the record of an offer, one a cycle.
+  u32 record_words = 0;
+  Range record{};  ///< The stack whose cache lines stand for that record's.
 
   void clear();
 };

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "pumpsim/tlm/base/types.hpp"
 
 namespace pumpsim {
@@ -11,6 +13,8 @@ struct TagConfig {
   bool continue_on_deny = false;
   /// How far below its top the stack may be used. Each byte costs the host 20 or more.
   u64 stack_limit_bytes = 256 << 20;
+  /// Where a store is seen from outside: devices, and symbols such as `out`.
+  std::vector<Range> outputs{};
 };
 
 }  // namespace pumpsim

@@ -41,8 +41,8 @@ std::set<Opgroup> groups_of(const syntax::Rule& rule) {
   for (const syntax::Term& term : rule.groups) named.insert(look_up(term, names, "opgroup"));
   std::set<Opgroup> groups;
   for (unsigned g = 0; g < kOpgroupCount; ++g) {
-    if (named.contains(g) || (named.contains(kOpgroupCount) && !is_micro_op(Opgroup(g))))
-      groups.emplace(Opgroup(g));
+    const bool is_any = !is_micro_op(Opgroup(g)) && !is_non_local(Opgroup(g));
+    if (named.contains(g) || (named.contains(kOpgroupCount) && is_any)) groups.emplace(Opgroup(g));
   }
   return groups;
 }

@@ -20,6 +20,10 @@ enum class Flag : u8 {
   moved_pointers,  ///< A return finds gp or tp changed, or itself writes sp, gp or tp.
   selects,         ///< The result comes from rs1, and rs2 only selects it or bits of it.
   callee_saved,    ///< The operand is a callee-saved register.
+  dead,            ///< No live activation offers an unwind's place, nor any place with its sp.
+  astray,          ///< The sp is an offer's or the trap's, but the place is not.
+  moved_sp,        ///< The place is an offer's or the trap's, but sp is not.
+  changed,         ///< The register does not have the payload that it had at the offer.
 };
 
 struct FlagInfo {
@@ -39,6 +43,10 @@ inline constexpr auto kFlags = std::to_array<FlagInfo>({
     {Flag::moved_pointers, "public_rd"},
     {Flag::selects, "selects"},
     {Flag::callee_saved, "callee_saved"},
+    {Flag::dead, "dead"},
+    {Flag::astray, "astray"},
+    {Flag::moved_sp, "moved_sp"},
+    {Flag::changed, "changed"},
 });
 static_assert(is_indexed_by(kFlags, &FlagInfo::flag));
 

@@ -15,6 +15,7 @@ enum class Opgroup : u8 {
   alloc_slot, realloc_slot, alloc_public, dealloc_slot, dealloc_public,
   pass_slot, drop_slot, return_slot, publish_slot, unpublish_slot,
   pass_reg, return_reg, clear_reg, promote, operand,
+  save, output, unwind, trap, trap_return, resume_reg, unwinder_load, unwinder_store,
 };
 // clang-format on
 
@@ -24,7 +25,7 @@ inline constexpr unsigned kMaxOpgroups = 64;
 /// The tag inputs of a rule. Micro-ops reuse the operand ports under other names.
 namespace input {
 inline constexpr u8 pc = 0, rs1 = 1, rs2 = 2, rs3 = 3, mem = 4;
-inline constexpr u8 reg = rs1, above = rs1, link = rs2, next = rs3;
+inline constexpr u8 reg = rs1, above = rs1, link = rs2, offered = rs2, next = rs3;
 inline constexpr u8 kTagCount = 5;
 /// The instruction's own tag, whose fields are the facts of query.hpp.
 inline constexpr u8 facts = 5;
@@ -62,11 +63,16 @@ inline constexpr std::array kOpgroups = [] {
   constexpr Inputs kRegister = {"pc", "reg", "link", "next", ""};
   constexpr Inputs kRegisterAndSlot = {"pc", "reg", "link", "next", "mem"};
   constexpr Inputs kOneOperand = {"pc", "reg", "", "", ""};
+  constexpr Inputs kLanding = {"pc", "rs1", "offered", "", ""};
+  constexpr Inputs kResumed = {"pc", "reg", "offered", "next", ""};
+  constexpr Inputs kPcAlone = {"pc", "", "", "", ""};
   constexpr KeyFlags kStandard = {narrow, public_rd, off_stack, irregular, lowest};
   constexpr KeyFlags kArithmetic = {clears, public_rd, off_stack, subtracts, selects};
   constexpr KeyFlags kReturn = {narrow, moved_pointers, off_stack, irregular, lowest};
   constexpr KeyFlags kAllocation = {object, public_rd, off_stack, irregular, lowest};
   constexpr KeyFlags kOperandClass = {callee_saved, public_rd, off_stack, irregular, lowest};
+  constexpr KeyFlags kLandingFaults = {dead, moved_pointers, moved_sp, irregular, astray};
+  constexpr KeyFlags kComparison = {changed, public_rd, off_stack, irregular, lowest};
   constexpr unsigned kZeroes = 1, kDefers = 2;
   const auto row = [](Opgroup group, std::string_view name, const Inputs& inputs,
                       std::string_view output, const KeyFlags& flags, OpgroupInfo::Lanes lanes,
@@ -112,6 +118,14 @@ inline constexpr std::array kOpgroups = [] {
       // It writes a register from the granule lanes, which the scoreboard does not cover.
       row(promote, "promote", kRegisterAndSlot, "reg", kStandard, granules),
       row(operand, "operand", kOneOperand, "", kOperandClass, registers, kZeroes),
+      row(save, "save", kAccess, "rd", kStandard, none, kZeroes),
+      row(output, "output", kOperands, "", kStandard, none),
+      row(unwind, "unwind", kLanding, "", kLandingFaults, none),
+      row(trap, "trap", kPcAlone, "", kStandard, none),
+      row(trap_return, "trap_return", kLanding, "", kLandingFaults, none),
+      row(resume_reg, "resume_reg", kResumed, "reg", kComparison, registers),
+      row(unwinder_load, "unwinder_load", kAccess, "rd", kStandard, none),
+      row(unwinder_store, "unwinder_store", kAccess, "rd", kStandard, none),
   };
 }();
 inline constexpr unsigned kOpgroupCount = kOpgroups.size();
@@ -119,6 +133,10 @@ static_assert(is_indexed_by(kOpgroups, &OpgroupInfo::group) && kOpgroupCount <= 
 
 constexpr const OpgroupInfo& info(Opgroup group) { return kOpgroups[static_cast<size_t>(group)]; }
 constexpr bool is_micro_op(Opgroup group) { return info(group).lanes != OpgroupInfo::Lanes::none; }
+/// A policy takes up non-local control flow only by naming these, so `any` leaves them out.
+constexpr bool is_non_local(Opgroup group) {
+  return group >= Opgroup::save && group <= Opgroup::unwinder_store;
+}
 
 /// `key_flags` the other way round: by opgroup and flag.
 inline constexpr auto kFlagBits = [] {
