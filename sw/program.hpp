@@ -103,11 +103,11 @@ struct Program {
   const Symbol* find_symbol(std::string_view symbol_name) const;
   const FunctionInfo* function_at(u64 pc) const;
   bool is_code(u64 address) const;
-  /// Whether a call of `entry` starts an activation of the unwinder.
-  bool enters_unwinder(u64 entry, bool from_unwinder) const {
+  /// Whether a call of `target` starts an activation of the unwinder.
+  bool enters_unwinder(u64 target, bool from_unwinder) const {
     return !unwinder.empty() &&
-           (std::ranges::binary_search(unwinder, entry) ||
-            (from_unwinder && std::ranges::binary_search(unwinder_helpers, entry)));
+           (std::ranges::binary_search(unwinder, target) ||
+            (from_unwinder && std::ranges::binary_search(unwinder_helpers, target)));
   }
   /// Where `main` is entered, if there is one.
   std::optional<u64> main_address() const;

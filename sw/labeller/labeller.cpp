@@ -51,6 +51,9 @@ class Labeller {
       program.assumptions = std::make_shared<const Assumptions>(owners.assumptions());
     }
     for (const auto& [pc, label] : stated_.labels) program.labels[pc] = label;
+    program.unwinder.assign(stated_.unwinder.begin(), stated_.unwinder.end());
+    program.unwinder_helpers.assign(stated_.unwinder_helpers.begin(),
+                                    stated_.unwinder_helpers.end());
     std::erase_if(program.labels, [](const auto& entry) { return entry.second.empty(); });
   }
 

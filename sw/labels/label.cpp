@@ -51,7 +51,12 @@ std::string to_string(const Operation& operation) {
   switch (operation.kind) {
     case Operation::Kind::call:
       return "call" + argument_list(operation) +
-             (operation.results == 0 ? "" : " -> " + register_list(operation.results));
+             (operation.results == 0 ? "" : " -> " + register_list(operation.results)) +
+             (operation.offers_return ? " offer" : "") +
+             (operation.landing_pad == 0
+                  ? ""
+                  : fmt::format(" landing_pad={:#x}", operation.landing_pad));
+    case Operation::Kind::unwind: return operation.is_conditional ? "unwind or return" : "unwind";
     case Operation::Kind::tailcall: return "tailcall" + argument_list(operation);
     case Operation::Kind::alloc:
       return "alloc" + access + " " + extent_text(operation.extent, operation.counts_from_new_sp) +

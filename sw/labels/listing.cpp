@@ -29,7 +29,7 @@ void list_code(const Program& program, const Image& image, Range code, std::stri
   }
 }
 
-std::string heading(const FunctionInfo& function) {
+std::string heading(const Program& program, const FunctionInfo& function) {
   std::string text = function.name + ":";
   if (const std::string spelt = function.source_name(); spelt != function.name)
     text += "  " + spelt;
@@ -40,10 +40,24 @@ std::string heading(const FunctionInfo& function) {
   if (!function.public_objects.empty()) {
     text += fmt::format("; public: {}", fmt::join(function.public_objects, ", "));
   }
+  if (program.enters_unwinder(function.code.begin, false)) {
+    text += "\n  part of the unwinder";
+  } else if (program.enters_unwinder(function.code.begin, true)) {
+    text += "\n  part of the unwinder when that calls it";
+  }
   if (!function.why_all_public.empty())
     text += "\n  all locals are public: " + function.why_all_public;
   if (!function.problem.empty()) text += "\n  not analysed: " + function.problem;
   return text + "\n";
+}
+
+std::string entry_names(const Program& program, const std::vector<u64>& entries) {
+  std::vector<std::string> names;
+  for (const u64 entry : entries) {
+    const std::string name = target_name(program, entry);
+    names.push_back(name.empty() ? fmt::format("{:#x}", entry) : name);
+  }
+  return fmt::format("{}", fmt::join(names, ", "));
 }
 
 std::string summary(const Program& program) {
@@ -56,6 +70,10 @@ std::string summary(const Program& program) {
     text += fmt::format("private: {} of {} frame bytes ({:.1f}%)\n", totals.private_bytes,
                         totals.frame_bytes, 100.0 * totals.private_bytes / totals.frame_bytes);
   }
+  if (!program.unwinder.empty())
+    text += fmt::format("unwinder: {}\n", entry_names(program, program.unwinder));
+  if (!program.unwinder_helpers.empty())
+    text += fmt::format("its helpers: {}\n", entry_names(program, program.unwinder_helpers));
   for (const FunctionInfo& function : program.functions) {
     if (function.problem.empty()) continue;
     text += fmt::format("not analysed: {}: {}\n", function.name, function.problem);
@@ -80,7 +98,7 @@ std::string label_listing(const Program& program, std::string_view function) {
         (alias == nullptr || alias->address != info.code.begin)) {
       continue;
     }
-    text += heading(info);
+    text += heading(program, info);
     list_code(program, image, info.code, text);
     text += "\n";
   }

@@ -15,7 +15,15 @@ constexpr u8 kFormatVersion = 1;
 constexpr i64 kMaxExtent = i64{2} << 30;
 
 /// Kinds 1 to 63 are the section codes of operations.
-enum RecordKind : u8 { kNone = 0, kStackArgument = 64, kStack = 128, kNoInference = 129 };
+enum RecordKind : u8 {
+  kNone = 0,
+  kStackArgument = 64,
+  kOffer = 65,
+  kLandingPad = 66,
+  kStack = 128,
+  kNoInference = 129,
+  kUnwinder = 130,
+};
 constexpr u8 record_kind(Operation::Kind kind) { return info(kind).section_code; }
 
 /// The low bits of an allocation's flags are 0 if it is private, and else 1 plus an index here.
@@ -25,6 +33,7 @@ constexpr u8 kAccessBits = 3;
 
 constexpr u8 kStartsAtBoundary = 4, kEndsAtBoundary = 8, kConditional = 16, kUsesItsEnd = 32,
              kFromNewSp = 64;
+constexpr u8 kIsHelper = 1;
 
 u8 flags_of(const Operation& operation) {
   const auto index = std::ranges::find(kPublicAccesses, operation.object) - kPublicAccesses.begin();
@@ -43,8 +52,17 @@ u8 known_flags(u8 kind) {
       return kAccessBits | kStartsAtBoundary | kEndsAtBoundary | kUsesItsEnd | kFromNewSp;
     case record_kind(Operation::Kind::resize): return kAccessBits | kConditional;
     case record_kind(Operation::Kind::tailcall): return 1 | kConditional;
+    case record_kind(Operation::Kind::unwind): return kConditional;
+    case record_kind(Operation::Kind::save):
+    case record_kind(Operation::Kind::unwind_sp):
+    case kOffer:
+    case kLandingPad: return 0;
     default: return 1;
   }
+}
+
+std::string_view transfer_name(const Operation& transfer) {
+  return transfer.kind == Operation::Kind::unwind ? "an unwind" : "a call, tail call or return";
 }
 
 struct LabelRecord {
@@ -80,6 +98,8 @@ class SectionReader {
     Label label;
     std::vector<Extent> stack_arguments;
     bool none = false;
+    bool offers_return = false;
+    u64 landing_pad = 0;
   };
 
   [[noreturn]] void reject(std::string_view cause) const {
@@ -100,10 +120,32 @@ class SectionReader {
       stated_.stack = stack;
     } else if (record.kind == kNoInference) {
       stated_.no_inference = true;
-    } else if (record.address % 2 != 0 || !program_.is_code(record.address)) {
-      reject(fmt::format("there is no instruction at {:#x}", record.address));
-    } else if (record.kind == kNone) {
+    } else if (record.kind == kUnwinder) {
+      require_instruction(record.first, " for the unwinder to start at");
+      (record.flags == kIsHelper ? stated_.unwinder_helpers : stated_.unwinder)
+          .insert(record.first);
+    } else {
+      require_instruction(record.address);
+      add_to_site(record);
+    }
+  }
+
+  void require_instruction(u64 address, std::string_view purpose = {}) const {
+    if (address % 2 != 0 || !program_.is_code(address))
+      reject(fmt::format("there is no instruction at {:#x}{}", address, purpose));
+  }
+
+  void add_to_site(const LabelRecord& record) {
+    if (record.kind == kNone) {
       sites_[jump_of(record.address)].none = true;
+    } else if (record.kind == kOffer) {
+      sites_[jump_of(record.address)].offers_return = true;
+    } else if (record.kind == kLandingPad) {
+      if (record.first == 0) reject("a landing pad cannot be at address 0");
+      require_instruction(record.first, " to be a landing pad");
+      u64& pad = sites_[jump_of(record.address)].landing_pad;
+      if (pad != 0 && pad != record.first) reject("a second, different landing pad");
+      pad = record.first;
     } else if (record.kind == kStackArgument) {
       sites_[jump_of(record.address)].stack_arguments.push_back(extent_of(record));
     } else {
@@ -168,7 +210,16 @@ class SectionReader {
       case any: return;
       case jump:
         if (op_class != OpClass::jump)
-          reject("a call, tail call or return must be on a jal or jalr");
+          reject(fmt::format("{} must be on a jal or jalr", transfer_name(operation)));
+        return;
+      case store:
+        if (op_class != OpClass::store) reject(fmt::format("a {} must be on a store", kind.name));
+        return;
+      case to_sp:
+        if ((op_class != OpClass::alu && op_class != OpClass::load) || instruction.rd != reg::sp) {
+          reject(fmt::format("an {} must be on a load or an ALU instruction that writes sp",
+                             kind.name));
+        }
         return;
       case alu_to_sp:
         if (op_class != OpClass::alu || instruction.rd != reg::sp)
@@ -195,15 +246,23 @@ class SectionReader {
     for (const Operation& operation : label) {
       if (operation.sets_provenance() && label.size() != 1)
         reject("a promote, propagate or clear must be the only operation");
+      if (info(operation.kind).role == OperationInfo::Role::unwinding && label.size() != 1)
+        reject("a save or unwind_sp must be the only operation");
       check_site(operation, instruction);
       if (operation.transfers_control() && &operation != &label.back())
-        reject("a call, tail call or return must be the last operation");
+        reject(fmt::format("{} must be the last operation", transfer_name(operation)));
     }
     if (!site.stack_arguments.empty()) {
       if (label.empty() || !info(label.back().kind).has(OperationInfo::kArguments)) {
         reject("a stack argument needs a call or tail call");
       }
       label.back().stack_arguments = site.stack_arguments;
+    }
+    if (site.offers_return || site.landing_pad != 0) {
+      if (label.empty() || label.back().kind != Operation::Kind::call)
+        reject(fmt::format("{} needs a call", site.offers_return ? "an offer" : "a landing pad"));
+      label.back().offers_return = site.offers_return;
+      label.back().landing_pad = site.landing_pad;
     }
     stated_.labels[address] = std::move(label);
   }
@@ -235,6 +294,9 @@ std::string write_label_section(const Program& program) {
   };
   write({.kind = kNoInference});
   write({.kind = kStack, .first = program.stack.begin, .second = program.stack.end});
+  for (const u64 entry : program.unwinder) write({.kind = kUnwinder, .first = entry});
+  for (const u64 entry : program.unwinder_helpers)
+    write({.kind = kUnwinder, .flags = kIsHelper, .first = entry});
   for (const auto& [address, label] : program.labels) {
     for (const Operation& operation : label) {
       const LabelRecord record{.kind = record_kind(operation.kind),
@@ -250,6 +312,9 @@ std::string write_label_section(const Program& program) {
       for (const Extent& extent : operation.stack_arguments) {
         write_extent({.kind = kStackArgument, .address = address}, extent);
       }
+      if (operation.offers_return) write({.kind = kOffer, .address = address});
+      if (operation.landing_pad != 0)
+        write({.kind = kLandingPad, .address = address, .first = operation.landing_pad});
     }
   }
   return bytes;

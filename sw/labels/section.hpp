@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 
@@ -16,12 +17,14 @@ struct StatedLabels {
   Labels labels;  ///< An empty label suppresses inference for its instruction.
   std::optional<Range> stack;
   bool no_inference = false;
+  std::set<u64> unwinder{};
+  std::set<u64> unwinder_helpers{};
 };
 
 /// Checks each label against its instruction. Throws InputError.
 StatedLabels read_label_section(std::string_view bytes, const Program& program, const Image& image);
 
-/// States all of the program's labels and its stack, and turns inference off.
+/// States all of the program's labels, its stack and its unwinder, and turns inference off.
 std::string write_label_section(const Program& program);
 
 }  // namespace pumpsim

@@ -155,19 +155,47 @@
   pump_record_ 10, 0, 0, 0, 0
 .endm
 
+.macro pump_save
+  pump_record_ 11, 0, 0, 0, 0
+.endm
+
+.macro pump_unwind_sp
+  pump_record_ 12, 0, 0, 0, 0
+.endm
+
+.macro pump_unwind or_return=no
+  pump_flag_ \or_return, no, yes
+  pump_record_ 13, (.Lpump_flags*16), 0, 0, 0
+.endm
+
 /* Goes with the pump_call or pump_tailcall of the same instruction, before or after it. */
 .macro pump_stack_arg offset:req, size:req, base=sp
   pump_number_ \base
   pump_record_ 64, 0, .Lpump_number, (\offset), (\size)
 .endm
 
-/* These two concern the whole program, and may stand anywhere. */
+/* These two go with the pump_call of the same instruction, likewise. */
+.macro pump_offer
+  pump_record_ 65, 0, 0, 0, 0
+.endm
+
+.macro pump_landing_pad pad:req
+  pump_record_ 66, 0, 0, (\pad), 0
+.endm
+
+/* The rest concern the whole program, and may stand anywhere. */
 .macro pump_stack bottom:req, top:req
   pump_record_ 128, 0, 0, (\bottom), (\top)
 .endm
 
 .macro pump_no_inference
   pump_record_ 129, 0, 0, 0, 0
+.endm
+
+/* A helper is part of the unwinder only when the unwinder calls it. */
+.macro pump_unwinder entry:req, helper=no
+  pump_flag_ \helper, no, yes
+  pump_record_ 130, .Lpump_flags, 0, (\entry), 0
 .endm
 
 #endif
