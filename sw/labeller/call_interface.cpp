@@ -30,7 +30,7 @@ std::optional<Signature> standard_signature(std::string_view name) {
   }
   if (name == "strcmp" || name == "__muldi3" || name == "sys_semihost")
     return Signature{kTwo, kOne};
-  return std::nullopt;
+  return non_local_signature(name);
 }
 
 /// For one address with two names, either of which a call may mean.
@@ -157,6 +157,15 @@ FrameFacts::Transfer infer_call(const CodeMap& code, Operation::Kind kind, const
           .is_callees_claim = !prototype || is_ambiguous || may_be_anothers,
           .is_ambiguous = is_ambiguous,
           .knows_registers = !signature.is_variadic && (prototype || callee->is_local)};
+}
+
+bool calls_setjmp(const Function& from, const Function& callee, Range jump) {
+  if (callee.role == NonLocalRole::sets_jump && !callee.is_local) return true;
+  return from.debug() != nullptr &&
+         std::ranges::any_of(from.debug()->calls, [&](const NamedCall& call) {
+           return call.is_return_address && names_call(call, jump) &&
+                  non_local_role(call.callee) == NonLocalRole::sets_jump;
+         });
 }
 
 bool may_take_range(const Function* callee) {

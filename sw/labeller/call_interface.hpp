@@ -14,6 +14,10 @@ FrameFacts::Transfer infer_call(const CodeMap& code, Operation::Kind kind, const
                                 const FrameState& caller, const Function* from = nullptr,
                                 Range jump = {});
 
+/// Whether `from` means `jump` as a call of setjmp. Whoever defines `callee` can give it that name
+/// too, so either it has no other, or the caller's own debug information says so.
+bool calls_setjmp(const Function& from, const Function& callee, Range jump);
+
 /// Those of `arguments` that can hold an argument rather than something left over.
 RegSet plausible_arguments(const CodeMap& code, RegSet arguments, const FrameState& caller,
                            const Function* from = nullptr);

@@ -29,7 +29,8 @@ bool is_plainer(std::string_view name, std::string_view than) {
 
 }  // namespace
 
-CodeMap::CodeMap(const Program& program, const ElfFile& elf, const DebugInfo& debug)
+CodeMap::CodeMap(const Program& program, const ElfFile& elf, const DebugInfo& debug,
+                 bool states_unwinder)
     : program_(program),
       image_(elf.image()),
       debug_(debug),
@@ -40,12 +41,15 @@ CodeMap::CodeMap(const Program& program, const ElfFile& elf, const DebugInfo& de
   read_descriptions();
   read_bare_labels();
   add_function(program.entry);
+  read_roles();
 
   Targets targets;
+  Targets of_unwinder;
   u64 swept = 0;
   for (auto& [entry, function] : functions_) {
     if (entry < swept) continue;
-    const bool leaves = sweep(function.code, !function.is_sized, targets);
+    const bool leaves = sweep(function.code, !function.is_sized,
+                              is_in_unwinder(function.role) ? of_unwinder : targets);
     function.never_returns = function.is_sized && !leaves;
     if (function.is_sized) swept = function.code.end;
   }
@@ -56,6 +60,9 @@ CodeMap::CodeMap(const Program& program, const ElfFile& elf, const DebugInfo& de
     }
     sweep(code, true, targets);
   }
+  may_unwind_ = states_unwinder || reaches_unwinder(targets);
+  if (may_unwind_) call_sites_ = CallSites(elf);
+  targets.merge(std::move(of_unwinder));
   find_millicode(targets);
   add_targets(targets);
   for (auto& [entry, function] : functions_) function.signature = own_signature(function);
@@ -223,13 +230,17 @@ std::set<u64> CodeMap::pointer_targets() const {
     if (may_start_function(address)) targets.insert(address);
   };
   std::ranges::for_each(formed_, consider);
+  for_each_word(consider);
+  return targets;
+}
+
+void CodeMap::for_each_word(const std::function<void(u64)>& visit) const {
   for (const Segment& segment : program_.segments) {
     const u64 begin = segment.run_address.value_or(segment.address);
     for (u64 at = granule_ceil(begin) - begin; at + kGranule <= segment.bytes.size();
          at += kGranule)
-      consider(image_.load(begin + at, kGranule).value_or(1));
+      visit(image_.load(begin + at, kGranule).value_or(1));
   }
-  return targets;
 }
 
 bool CodeMap::is_outlined(u64 entry) const {

@@ -1,10 +1,13 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <set>
 #include <unordered_set>
 
 #include "pumpsim/sw/debug/debug_info.hpp"
+#include "pumpsim/sw/elf/call_sites.hpp"
+#include "pumpsim/sw/labeller/non_local.hpp"
 #include "pumpsim/tlm/isa/instruction.hpp"
 
 namespace pumpsim {
@@ -25,6 +28,7 @@ struct Function {
   std::vector<const Symbol*> symbols{};
   /// What its compiler's DWARF says; several if the linker folded functions into this one.
   std::vector<const DebugFunction*> descriptions{};
+  NonLocalRole role = NonLocalRole::none;  ///< If every name of its address has the same.
 
   const DebugFunction* debug() const { return descriptions.empty() ? nullptr : descriptions[0]; }
   bool surely_holds(u64 pc) const { return is_sized && code.contains(pc); }
@@ -33,7 +37,8 @@ struct Function {
 /// Where a program's functions are, and what one pass over their instructions reveals.
 class CodeMap {
  public:
-  CodeMap(const Program& program, const ElfFile& elf, const DebugInfo& debug);
+  /// With `states_unwinder`, the program has one of its own, which may land at any landing pad.
+  CodeMap(const Program& program, const ElfFile& elf, const DebugInfo& debug, bool states_unwinder);
 
   const Program& program() const { return program_; }
   const Image& image() const { return image_; }
@@ -63,6 +68,11 @@ class CodeMap {
   /// Whether some instruction pair builds this address. A jump table ends where the next begins.
   bool is_formed(u64 address) const { return formed_.contains(address); }
 
+  /// Whether any code outside the unwinder may set it going.
+  bool may_unwind() const { return may_unwind_; }
+  /// Where the exception tables let an unwind end that call; 0 if nowhere.
+  u64 landing_pad(Range call) const;
+
   const DebugInfo& debug() const { return debug_; }
   bool has_llvm_code() const { return has_llvm_code_; }
   std::optional<u64> global_pointer() const { return global_pointer_; }
@@ -73,6 +83,13 @@ class CodeMap {
     std::map<u64, Reg> linked;  ///< Through a register other than ra.
     std::set<u64> jumped;
     std::set<u64> jumped_from_sized;
+
+    void merge(Targets other) {
+      called.merge(other.called);
+      linked.merge(other.linked);
+      jumped.merge(other.jumped);
+      jumped_from_sized.merge(other.jumped_from_sized);
+    }
   };
 
   void read_function_symbols();
@@ -82,12 +99,19 @@ class CodeMap {
   void find_millicode(const Targets& targets);
   /// The sized function that holds `address`, as far as the nearest entry below tells.
   const Function* cover_of(u64 address) const;
+  /// Calls `visit` with each aligned doubleword of the image, any of which may be a pointer.
+  void for_each_word(const std::function<void(u64)>& visit) const;
   bool is_read_only_data(u64 address) const;
   bool holds_code(Range range) const;
   u64 next_boundary(u64 address) const;
   bool calls_itself(u64 pc) const;
   /// Returns whether control can leave `code` other than by a call.
   bool sweep(Range code, bool stop_at_data, Targets& targets);
+
+  // unwind_map.cpp
+  void read_roles();
+  /// `targets` are those of the code outside the unwinder.
+  bool reaches_unwinder(const Targets& targets) const;
 
   const Program& program_;
   const Image& image_;
@@ -101,6 +125,8 @@ class CodeMap {
   std::unordered_set<u64> branch_targets_;
   std::unordered_set<u64> formed_;
   std::unordered_set<u64> millicode_;
+  bool may_unwind_ = false;
+  CallSites call_sites_;
 };
 
 }  // namespace pumpsim

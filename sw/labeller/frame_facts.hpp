@@ -117,8 +117,10 @@ struct FrameFacts {
   std::map<u64, Assumptions::Doubt> doubts{};
   /// Whether the one problem is a write to sp, which the run can be watched for.
   bool only_switches_stacks = false;
-  bool holds_thread_block = false;   ///< tp is pointed into the frame.
-  std::vector<u64> code_pointers{};  ///< Addresses that it forms, of code that may be a function.
+  bool holds_thread_block = false;     ///< tp is pointed into the frame.
+  std::vector<u64> code_pointers{};    ///< Addresses that it forms, of code that may be a function.
+  std::vector<u64> buffer_saves{};     ///< Stores of a callee-saved register into a jump buffer.
+  std::vector<u64> unwinding_moves{};  ///< Writes to sp that prepare an unwind.
 
   /// 0 if it saves nothing.
   i64 lowest_save() const {

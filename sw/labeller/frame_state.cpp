@@ -70,6 +70,11 @@ void FrameState::set_sp() {
   is_shifted_ = false;
 }
 
+void FrameState::leave() {
+  registers_[reg::sp] = {.kind = Kind::dynamic};
+  is_leaving_ = true;
+}
+
 void FrameState::make_dynamic(const Value& block) {
   const auto convert = [&](Value& value) {
     if (value.same_as(block)) value = {.kind = Kind::dynamic};
@@ -148,6 +153,7 @@ void FrameState::store(const Value& address, unsigned size, const Value& value, 
 
 bool FrameState::agrees_on_sp(const FrameState& other) const {
   const Value& frame_pointer = registers_[reg::s0];
+  if (is_leaving_ != other.is_leaving_) return false;
   return sp() == other.sp() ||
          (frame_pointer.is_exact(Kind::frame) && frame_pointer.same_as(other[reg::s0]));
 }
@@ -167,6 +173,8 @@ bool FrameState::join(const FrameState& other, bool may_loop) {
   reserved_bytes_ = std::max(reserved_bytes_, other.reserved_bytes_);
   has_set_sp_ |= other.has_set_sp_;
   defined_ |= other.defined_;
+  changed |= (other.offers_ & ~offers_) != 0;
+  offers_ |= other.offers_;
   for (unsigned r = 0; r < kRegisterCount; ++r) {
     const bool sp_differs = r == reg::sp && sp() != other.sp();
     if (sp_differs) {
@@ -177,6 +185,12 @@ bool FrameState::join(const FrameState& other, bool may_loop) {
     }
   }
   return join_slots(other.slots_, may_loop) || changed;
+}
+
+bool FrameState::join_frame(const FrameState& later) {
+  const bool has_more_offers = (later.offers_ & ~offers_) != 0;
+  offers_ |= later.offers_;
+  return join_slots(later.slots_, true) || has_more_offers;
 }
 
 bool FrameState::join_slots(const std::vector<Slot>& others, bool may_loop) {

@@ -30,6 +30,12 @@ class FrameState {
   void reserve(u64 bytes) { reserved_bytes_ = bytes; }
   /// Whether this function has, on some path, put sp somewhere new.
   bool has_set_sp() const { return has_set_sp_; }
+  /// Whether sp is that of the activation which an unwind is about to land in.
+  bool is_leaving() const { return is_leaving_; }
+  void leave();
+  /// Whether some path has made the offer that the walker gives this number.
+  bool may_have_offered(size_t index) const { return (offers_ & offer_bit(index)) != 0; }
+  void add_offer(size_t index) { offers_ |= offer_bit(index); }
 
   void set(Reg r, Value value);
   /// On entry: the other argument registers hold nothing.
@@ -47,8 +53,13 @@ class FrameState {
   /// frame pointer can bring it back.
   bool agrees_on_sp(const FrameState& other) const;
   bool join(const FrameState& other, bool may_loop);
+  /// Joins only what a longjmp from the state `later` does not take back.
+  bool join_frame(const FrameState& later);
 
  private:
+  /// Offers may share a bit, which only adds paths.
+  static u64 offer_bit(size_t index) { return u64{1} << index % 64; }
+
   /// Eight bytes of the frame.
   struct Slot {
     i64 offset;
@@ -67,6 +78,8 @@ class FrameState {
   RegSet used_ = 0;
   RegSet offset_bases_ = 0;
   u64 reserved_bytes_ = 0;
+  u64 offers_ = 0;
+  bool is_leaving_ = false;
   bool has_set_sp_ = false;
   bool is_shifted_ = false;
 };

@@ -185,7 +185,12 @@ bool FrameWalker::step(const Instruction& instruction, Cursor& at) {
     at.used_below_sp |= base.kind == Kind::frame && base.offset + instruction.imm < state.sp();
   }
 
+  if (instruction.op_class == OpClass::store && function_.role != NonLocalRole::none)
+    note_register_store(instruction, at);
+
   Value result = state.execute(instruction, pc, facts_);
+  // A trap handler may call longjmp before this function has called anything.
+  if (instruction.op == Op::sd && state[instruction.rs2].on_stack()) land_at_offers(state);
   note_frame_use(instruction, result, state);
   // Left in an argument register, it would seem to be passed on.
   if (function_.is_from_llvm && idiom::uses_scratch_address(code_, instruction, pc))
@@ -249,6 +254,7 @@ FrameFacts walk_function(const CodeMap& code, const Function& function, const La
   // Assembly may reach one part of its frame both ways.
   if (facts.realigned_sp && facts.highest_shifted > facts.lowest_unshifted)
     facts = FrameWalker(code, function, stated, owns_sp).run(false);
+  drop_unwinding_addresses(function, facts);
   if (!function.is_from_llvm) drop_gcc_frame_bases(facts);
   return facts;
 }

@@ -6,7 +6,8 @@
 namespace pumpsim {
 
 /// The data-flow analysis behind walk_function(). frame_walk.cpp has the fixed point and the
-/// instructions that compute, walk_sp.cpp those that write sp, and walk_jumps.cpp the jumps.
+/// instructions that compute, walk_sp.cpp those that write sp, walk_jumps.cpp the jumps, and
+/// walk_non_local.cpp what setjmp, longjmp and exceptions add.
 class FrameWalker {
  public:
   FrameWalker(const CodeMap& code, const Function& function, const Labels& stated, bool owns_sp);
@@ -66,6 +67,15 @@ class FrameWalker {
   void note_end_pointers(const Function* callee, RegSet arguments, const FrameState& state);
   void resume_after_call(u64 next, const FrameState& state, bool never_returns);
 
+  // walk_non_local.cpp
+  void note_register_store(const Instruction& store, const Cursor& at);
+  /// Whether this write to sp is an `unwind_sp`.
+  bool leaves_by(const Instruction& instruction, const FrameFacts::Move& move) const;
+  void report_use_while_leaving(u64 pc);
+  /// To the places where an unwind may end `call`, which has left `state`.
+  void follow_unwinds(const Operation& call, u64 next, FrameState& state);
+  void land_at_offers(const FrameState& state);
+
   const CodeMap& code_;
   const Function& function_;
   const Labels& stated_;
@@ -86,7 +96,12 @@ class FrameWalker {
   /// By the sp of the jumps that may land there.
   std::map<std::optional<i64>, std::set<u64>> guessed_targets_;
   std::map<u64, const Function*> runs_into_;
+  std::map<u64, size_t> offers_;  ///< Numbers the places that calls offer.
   FrameFacts facts_;
 };
+
+/// setjmp stores the sp that it was entered with, and the unwinder passes its own. Neither is meant
+/// as a pointer to stack arguments.
+void drop_unwinding_addresses(const Function& function, FrameFacts& facts);
 
 }  // namespace pumpsim

@@ -108,6 +108,8 @@ Labels label_function(const Function& function, const FrameFacts& facts, const F
     labels[reload.pc] = {{.kind = Operation::Kind::dealloc,
                           .extent = {reg::sp, 0, static_cast<u64>(std::max<i64>(size, 0))}}};
   }
+  for (const u64 pc : facts.buffer_saves) labels[pc] = {{.kind = Operation::Kind::save}};
+  for (const u64 pc : facts.unwinding_moves) labels[pc] = {{.kind = Operation::Kind::unwind_sp}};
   for (const FrameFacts::Transfer& transfer : facts.transfers) {
     Operation operation = transfer.operation;
     if (transfer.is_callees_claim || transfer.may_pass_more) {
@@ -118,7 +120,9 @@ Labels label_function(const Function& function, const FrameFacts& facts, const F
   }
   if (layout.publishes_arguments()) {
     Label& first = labels[function.code.begin];
-    first.insert(first.begin(), {.kind = Operation::Kind::publish});
+    // Without it the arguments stay private, which can only stop the program.
+    if (first.empty() || info(first[0].kind).role != OperationInfo::Role::unwinding)
+      first.insert(first.begin(), {.kind = Operation::Kind::publish});
   }
   return labels;
 }

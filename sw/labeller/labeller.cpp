@@ -14,7 +14,7 @@ class Labeller {
  public:
   Labeller(const Program& program, const ElfFile& elf, const DebugInfo& debug,
            const StatedLabels& stated)
-      : code_(program, elf, debug), stated_(stated) {
+      : code_(program, elf, debug, !stated.unwinder.empty()), stated_(stated) {
     for (const auto& [address, symbol] : code_.bare_labels()) unreached_.insert(address);
     if (!stated.no_inference) unreached_.merge(code_.pointer_targets());
   }
@@ -51,13 +51,24 @@ class Labeller {
       program.assumptions = std::make_shared<const Assumptions>(owners.assumptions());
     }
     for (const auto& [pc, label] : stated_.labels) program.labels[pc] = label;
-    program.unwinder.assign(stated_.unwinder.begin(), stated_.unwinder.end());
-    program.unwinder_helpers.assign(stated_.unwinder_helpers.begin(),
-                                    stated_.unwinder_helpers.end());
+    name_unwinder(program);
     std::erase_if(program.labels, [](const auto& entry) { return entry.second.empty(); });
   }
 
  private:
+  void name_unwinder(Program& program) const {
+    std::set<u64> members = stated_.unwinder;
+    std::set<u64> helpers = stated_.unwinder_helpers;
+    if (!stated_.no_inference && code_.may_unwind()) {
+      for (const auto& [entry, function] : code_.functions()) {
+        if (is_in_unwinder(function.role)) members.insert(entry);
+        if (function.role == NonLocalRole::helps) helpers.insert(entry);
+      }
+    }
+    program.unwinder.assign(members.begin(), members.end());
+    program.unwinder_helpers.assign(helpers.begin(), helpers.end());
+  }
+
   /// Aliases and millicode overlap; each address goes to the nearest entry below it.
   std::vector<FunctionInfo> functions() const {
     std::vector<FunctionInfo> functions;

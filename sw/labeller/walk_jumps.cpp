@@ -51,6 +51,10 @@ bool FrameWalker::jump(const Instruction& instruction, Cursor& at) {
     transfer({.operation = stated->second.back()}, instruction, address, at);
   } else if (instruction.rd != reg::zero) {
     return link(instruction, address, at);
+  } else if (at.state.is_leaving() && !address.is_exact(Kind::number)) {
+    transfer({.operation = {.kind = Operation::Kind::unwind,
+                            .is_conditional = opens_unwinder(function_.role)}},
+             instruction, address, at);
   } else if (!address.is_exact(Kind::number)) {
     indirect_jump(instruction, address, at);
   } else if (at.millicode_return) {
@@ -105,6 +109,11 @@ bool FrameWalker::link(const Instruction& instruction, const Value& address, Cur
       call.operation.arguments |= in_use;
       call.operation.results |= in_use;
       jump_to_unreached_code(at);
+    }
+    if (!at.millicode_return) {
+      call.operation.offers_return =
+          callee != nullptr && calls_setjmp(function_, *callee, {at.pc, next});
+      call.operation.landing_pad = code_.landing_pad({at.pc, next});
     }
     transfer(std::move(call), instruction, address, at);
     return false;
@@ -195,7 +204,9 @@ void FrameWalker::transfer(FrameFacts::Transfer what, const Instruction& instruc
   const Operation& operation = what.operation;
   const bool is_call = operation.kind == Operation::Kind::call;
   const Function* callee = nullptr;
-  if (operation.kind != Operation::Kind::return_ && address.is_exact(Kind::number)) {
+  if (state.is_leaving() && operation.kind != Operation::Kind::unwind)
+    report_use_while_leaving(at.pc);
+  if (info(operation.kind).has(OperationInfo::kArguments) && address.is_exact(Kind::number)) {
     facts_.callees.push_back(address.offset);
     callee = code_.function_starting_at(address.offset);
   }
@@ -214,6 +225,7 @@ void FrameWalker::transfer(FrameFacts::Transfer what, const Instruction& instruc
     // Start-up code may count on its own routines to leave its arguments alone.
     const RegSet given_away = is_start_up(state) ? 0 : operation.arguments & ~operation.results;
     state.return_from_call(preserved & ~reg::bit(reg::ra) & ~reg::kResults, given_away);
+    follow_unwinds(operation, at.pc + instruction.length, state);
     resume_after_call(at.pc + instruction.length, state,
                       callee != nullptr && callee->never_returns);
   }

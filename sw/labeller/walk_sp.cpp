@@ -47,6 +47,11 @@ void FrameWalker::write_sp(const Instruction& instruction, const Value& value, C
   FrameFacts::Move move{at.pc, state.sp(), value.frame_offset(), at.millicode_return.has_value()};
   move.subtracts = instruction.op == Op::sub && instruction.rs1 == reg::sp;
   move.is_foreign = !value.on_stack();
+  if (leaves_by(instruction, move)) {
+    facts_.unwinding_moves.push_back(at.pc);
+    return state.leave();
+  }
+  if (state.is_leaving()) report_use_while_leaving(at.pc);
   if (at.used_below_sp && move.after && move.after < move.before)
     move.anticipated_at = at.frame_pointer_set_at;
   at.used_below_sp = false;
