@@ -1,11 +1,11 @@
 # Each folder may include only those listed before it. properties/ has only headers, and is first.
 pumpsim_library(monitor
   SOURCES
-    reference/context.cpp reference/machine.cpp reference/provenance_map.cpp
-    reference/stack_objects.cpp
+    reference/context.cpp reference/machine.cpp reference/non_local.cpp
+    reference/provenance_map.cpp reference/stack_objects.cpp
     lockstep/compare.cpp lockstep/input_recorder.cpp
-    flow/flow_tracker.cpp flow/memory_flow.cpp flow/register_flow.cpp flow/taint.cpp
-    flow/taint_sources.cpp
+    flow/flow_tracker.cpp flow/landing.cpp flow/memory_flow.cpp flow/register_flow.cpp
+    flow/taint.cpp flow/taint_sources.cpp
     witness/call_trial.cpp witness/candidates.cpp witness/explanation.cpp witness/return_check.cpp
     witness/search.cpp witness/second_opinion.cpp
     audit/handler_audit.cpp audit/label_audit.cpp audit/leftover_audit.cpp audit/trust_audit.cpp

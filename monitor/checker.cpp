@@ -68,6 +68,10 @@ void Checker::step() {
     execution_.context.take_pointers_as_set(machine.registers_before(step_));
   }
   if (returns_.observe(step_)) labels_.stop_following_control();
+  // After a switch of stacks, which activations are live is no longer known.
+  if (step_.is_labelled(Operation::Kind::unwind) && labels_.gap().empty() &&
+      returns_.observe_unwind(step_)) [[unlikely]]
+    labels_.stop_following_control();
   labels_.observe(step_);
   trust_.observe(step_);
   handlers_.observe(step_);

@@ -90,7 +90,8 @@ TagUnitStats TagUnit::alternative_stats(size_t index) const {
     cycles += misses * config_.tag_cache.miss_cycles;
   }
   if (cycles != 0) delay += cycles_to_time(cycles);
-  if (!activity.issued_opgroups.empty() || !activity.zeroed.empty()) reach_memory(activity, delay);
+  if (!activity.issued_opgroups.empty() || !activity.zeroed.empty() || activity.record_words != 0)
+    reach_memory(activity, delay);
   if (activity.issued_opgroups.empty() && !activity.zeroed.empty()) count_stray_reads(check);
   if (activity.denied) [[unlikely]] {
     ++stats_.denials.try_emplace(check.pc, TagUnitStats::DenialSite{engine_.denial()})
@@ -146,6 +147,9 @@ void TagUnit::reach_memory(const TagActivity& activity, sc_core::sc_time& delay)
     for (u64 granule = range.begin; granule < range.end && !tag_cache_; granule += kGranule)
       touch_tags(granule, delay);
   }
+  stats_.micro_ops += activity.record_words;
+  for (u64 word = activity.record.begin; word < activity.record.end; word += kGranule)
+    touch_tags(word, delay);
   for (const u64 granule : activity.zeroed) zero_granule(granule, delay);
   stats_.zeroed_granules += activity.zeroed.size();
 }

@@ -56,7 +56,8 @@ void LabelAudit::observe(const Step& step) {
   const Context& context = execution_->context;
   const u64 sp_after = execution_->machine.hart.registers[reg::sp];
   const u64 sp = effect.rd == reg::sp ? step.overwritten : sp_after;
-  if (step.label != nullptr && sp_after < sp && !program_->stack.contains(sp_after)) {
+  if (step.label != nullptr && !step.is_labelled(Kind::unwind_sp) && sp_after < sp &&
+      !program_->stack.contains(sp_after)) {
     report(fmt::format(
         "the frame made at {} is outside the stack ({:#x} to {:#x}); link with a larger stack, or "
         "set stack.top and stack.size",
@@ -89,7 +90,8 @@ void LabelAudit::observe(const Step& step) {
   if (site == nullptr || !follows_control_ ||
       (step.label == nullptr && op != Op::jalr && op != Op::mret))
     return;
-  if (!is_root) check_sp(*site, sp, context.current().entry_sp);
+  if (!is_root && !context.current().sp_before_unwinding)
+    check_sp(*site, sp, context.current().entry_sp);
   if (step.instruction->op_class == OpClass::jump || op == Op::mret)
     check_landing(step, *site, is_root);
 }
@@ -148,6 +150,15 @@ void LabelAudit::check_landing(const Step& step, const Site& from, bool is_root)
     report(fmt::format("the {} at {} lands at {}, which the labels do not allow for", what,
                        program_->describe(from.pc), program_->describe(to->pc)));
   };
+  const size_t root_depth = execution_->machine.tags.start_up().root_depth;
+  if (step.is_labelled(Kind::unwind)) {
+    const Offer* offer = context.landing_at(to->pc, execution_->machine.hart.registers).offer;
+    if (offer != nullptr && offer->depth > root_depth)
+      check_sp(*to, sp, context.activations()[offer->depth].entry_sp);
+    return;
+  }
+  // A handler goes back to code whose sp has been checked, or is leaving.
+  if (step.is_labelled(Kind::return_) && context.current().is_handler) return;
   const bool transfers = step.label != nullptr && step.label->back().transfers_control();
   if (transfers && step.label->back().kind != Kind::return_) {
     const bool is_own_subroutine =
@@ -156,7 +167,6 @@ void LabelAudit::check_landing(const Step& step, const Site& from, bool is_root)
       stray(step.label->back().kind == Kind::call ? "call" : "tail call");
     return;
   }
-  const size_t root_depth = execution_->machine.tags.start_up().root_depth;
   if (transfers) {
     if (context.depth() > root_depth + 1)
       check_sp(*to, sp, context.activations()[context.depth() - 1].entry_sp);
@@ -165,7 +175,8 @@ void LabelAudit::check_landing(const Step& step, const Site& from, bool is_root)
   const bool stays = to->function == from.function || to->function == Assumptions::kShared ||
                      from.function == Assumptions::kShared;
   if (!is_root) check_sp(*to, sp, context.current().entry_sp);
-  if (!stays && !(is_root && (to->is_entry || to->sp == 0))) stray("jump");
+  const bool may_go_on = is_root || context.current().is_handler;
+  if (!stays && !(may_go_on && (to->is_entry || to->sp == 0))) stray("jump");
 }
 
 std::vector<std::string> LabelAudit::caveats() const {

@@ -49,10 +49,18 @@ std::string LeftoverAudit::observe(const Step& step, const Assumptions::Leftover
 
   const Kind kind = step.label != nullptr ? step.label->back().kind : Kind::clear;
   if (kind == Kind::call && leftovers != nullptr) start_call(step, *leftovers);
-  if (kind == Kind::return_ || kind == Kind::tailcall) end_frames_from(depth);
+  size_t next_depth = kind == Kind::call ? depth + 1 : depth;
+  if (kind == Kind::return_ || kind == Kind::unwind) next_depth = depth - 1;
+  if (kind == Kind::unwind) {
+    const auto landing =
+        execution_->context.landing_at(effect.next_pc, execution_->machine.hart.registers);
+    if (landing.offer != nullptr) next_depth = landing.offer->depth;
+  }
+  if (kind == Kind::return_ || kind == Kind::unwind) end_frames_from(next_depth + 1);
+  if (kind == Kind::tailcall) end_frames_from(depth);
   holders_ = 0;
   for (const auto& [r, copy] : in_registers_) holders_ |= reg::bit(r);
-  set_watched_bytes(kind == Kind::call ? depth + 1 : kind == Kind::return_ ? depth - 1 : depth);
+  set_watched_bytes(next_depth);
   return gap;
 }
 

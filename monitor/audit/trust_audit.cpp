@@ -20,12 +20,14 @@ void TrustAudit::reset(const Execution& execution) {
 void TrustAudit::observe(const Step& step) {
   const Machine& machine = execution_->machine;
   using enum TrustedCode::Part;
-  const TrustedCode::Part next = machine.tags.trusted_code().part();
+  TrustedCode::Part next = machine.tags.trusted_code().part();
+  if (next == unwinder) next = checked;  // Flow tracking follows what it is trusted with.
+  if (step.effect.trapped || step.denied) [[unlikely]]
+    observe_nesting(step);
   if (part_ == checked && next == checked) [[likely]]
     return;
 
   const Effect& effect = step.effect;
-  const Program& program = *machine.setup().program;
   if (effect.pc == machine.tags.start_up().main) {
     gap_unless_main_.clear();
     if (part_ == handler && gap_.empty()) gap_ = "main was entered from within a trap handler";
@@ -34,21 +36,24 @@ void TrustAudit::observe(const Step& step) {
   }
   if (part_ == start_up) observe_start_up(step);
   if (part_ == handler) observe_handler(step);
-  if (part_ != checked && effect.csr == csr::mtvec) trusted_vector_ = effect.csr_value;
   if (gap_.empty()) observe_interrupts(step);
-  if (effect.trapped && next == handler) {
-    if (open_traps_.size() <= 1) {
-      register_sources_ = {};
-      stored_sources_.clear();
-    }
-    const bool is_trusted = machine.hart.csrs.read(csr::mtvec) == trusted_vector_;
-    if (!is_trusted && effect.next_pc != 0 && gap_.empty()) {
-      gap_ = fmt::format("the {} at {} ran a handler that start-up code did not install, at {}",
-                         is_interrupt(effect.trap_cause) ? "interrupt" : "trap",
-                         program.describe(effect.pc), program.describe(effect.next_pc));
-    }
+  if (effect.trapped && next == handler && open_traps_.size() <= 1) {
+    register_sources_ = {};
+    stored_sources_.clear();
   }
   part_ = next;
+}
+
+/// Any trap but start-up code's starts an activation, unless too many are open or it is denied.
+void TrustAudit::observe_nesting(const Step& step) {
+  const Machine& machine = execution_->machine;
+  if (step.denied) {
+    if (unfollowed_trap_ && unfollowed_trap_step_ + 1 == machine.steps) unfollowed_trap_.reset();
+  } else if (!step.starts_handler && !machine.tags.has_trusted_vector() &&
+             step.effect.next_pc != 0 && !unfollowed_trap_) {
+    unfollowed_trap_ = step.effect.pc;
+    unfollowed_trap_step_ = machine.steps;
+  }
 }
 
 void TrustAudit::observe_start_up(const Step& step) {
@@ -141,6 +146,10 @@ std::string TrustAudit::foreign_callback() const {
 }
 
 std::string TrustAudit::gap() const {
+  if (gap_.empty() && unfollowed_trap_) {
+    return fmt::format("the trap at {} came with too many handlers open, which never returned",
+                       execution_->machine.setup().program->describe(*unfollowed_trap_));
+  }
   // A handler that leaves by a jump, as longjmp does, would be trusted for the rest of the run.
   if (gap_.empty() && interrupted_registers_ && !Hart::is_unhandled(open_traps_.front())) {
     const Effect& interrupt = open_traps_.front();

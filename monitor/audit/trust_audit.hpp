@@ -21,6 +21,7 @@ class TrustAudit {
   std::vector<std::string> caveats() const;
 
  private:
+  void observe_nesting(const Step& step);
   void observe_start_up(const Step& step);
   void observe_early_sp(const Step& step);
   void observe_handler(const Step& step);
@@ -30,8 +31,9 @@ class TrustAudit {
   const Execution* execution_ = nullptr;
   TrustedCode::Part part_ = TrustedCode::start_up;  ///< Of the next instruction.
   bool has_run_handler_ = false;
-  u64 steps_of_start_up_ = 0;  ///< Up to the first instruction that was not start-up code.
-  u64 trusted_vector_ = 0;
+  u64 steps_of_start_up_ = 0;           ///< Up to the first instruction that was not start-up code.
+  std::optional<u64> unfollowed_trap_;  ///< Its pc.
+  u64 unfollowed_trap_step_ = 0;
   i64 early_frame_bytes_ = 0;  ///< Since sp was last set.
   std::optional<u64> left_frames_at_;
   std::string gap_;

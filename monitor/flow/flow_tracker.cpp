@@ -10,6 +10,7 @@ u8 low_bytes_mask(unsigned size) { return (1U << size) - 1; }
 Shadow joined(Shadow left, const Shadow& right) {
   if (right.bytes != 0) left.taint.add(right.taint);
   left.bytes |= right.bytes;
+  left.save = {};
   return left;
 }
 
@@ -38,7 +39,7 @@ void FlowTracker::reset(const Execution& execution) {
   registers_.reset(execution.context.callee_saved(), setup.definitions);
   memory_.reset(execution.context, setup.tags.stack_limit_bytes, setup.definitions);
   fp_flags_ = scratch_ = {};
-  in_interrupt_ = false;
+  in_interrupt_ = is_unwinding_ = false;
   suspicions_ = {};
   in_handler_.clear();
   tracks_tags_ = setup.policy->ever_zeroes();
@@ -129,11 +130,32 @@ void FlowTracker::follow_interrupts(const Step& step) {
   step.effect.trapped ? registers_.suspend() : registers_.resume();
 }
 
+/// The unwinder may read return addresses and frame pointers, and copy the other saves.
+Shadow FlowTracker::load(const Effect& effect) const {
+  const Context& context = execution_->context;
+  const u64 granule = granule_floor(effect.address);
+  if (!context.current().in_unwinder || effect.address + effect.load_size > granule + kGranule ||
+      context.class_of_byte(effect.address) != SecurityClass::sealed) [[likely]]
+    return memory_.read(effect.address, effect.load_size);
+
+  const Activation& holder = context.activations()[context.holder_of(effect.address)];
+  const Reg saved = memory_.copy_in(granule);
+  const bool is_whole = effect.load_size == kGranule;
+  const Shadow trusted = memory_.read_on_trust(effect.address, effect.load_size);
+  if (is_whole && saved == reg::s0 && !trusted.save.was_tainted &&
+      context.stack().contains(effect.rd_value - 1))
+    return {};
+  const bool is_return_address = is_whole && effect.rd_value == holder.return_pc;
+  return saved != reg::zero || is_return_address || holder.in_unwinder
+             ? trusted
+             : memory_.read(effect.address, effect.load_size);
+}
+
 void FlowTracker::access_memory(const Step& step) {
   const Instruction& instruction = *step.instruction;
   const Effect& effect = step.effect;
   const bool is_atomic = instruction.op_class == OpClass::atomic;
-  Shadow loaded = memory_.read(effect.address, effect.load_size);
+  Shadow loaded = load(effect);
   if (effect.load_size != 0 && sign_extends(instruction.op) &&
       (loaded.bytes >> (effect.load_size - 1) & 1) != 0) {
     loaded.bytes |= ~low_bytes_mask(effect.load_size);
@@ -141,6 +163,7 @@ void FlowTracker::access_memory(const Step& step) {
   if (effect.store_size != 0) {
     Shadow stored = registers_.copy_of(instruction.rs2);
     const bool fills_granule = effect.store_size == kGranule && effect.address % kGranule == 0;
+    if (step.is_labelled(Operation::Kind::save)) stored = sources_.as_saved(stored);
     if (!fills_granule || is_atomic) stored = sources_.as_used(stored);
     stored.bytes &= low_bytes_mask(effect.store_size);
     if (is_atomic) stored = widened(joined(stored, sources_.as_used(loaded)));
@@ -219,12 +242,15 @@ void FlowTracker::note_tag_activity(const Step& step) {
   if (!step.called_host) {
     for (const u64 granule : step.zeroed) memory_.write_clean(granule, kGranule);
   }
-  if (!tracks_tags_) return;
+  // Exit work retags only frames that end.
+  if (!tracks_tags_ || step.starts_handler || step.is_labelled(Operation::Kind::unwind)) return;
   const Context& context = execution_->context;
   for (const u64 granule : step.retagged) {
     const u64 last = granule + kGranule - 1;
     for (const u64 address : {granule, last}) {
-      if (context.class_of_byte(address) != SecurityClass::sealed) continue;
+      if (context.class_of_byte(address) != SecurityClass::sealed ||
+          context.is_unwinders_own(address))
+        continue;
       for (size_t depth = context.holder_of(address) + 1;
            depth <= context.depth() && !suspicions_.too_many_retagging_calls; ++depth) {
         suspicions_.add_retagging(context.activations()[depth].first_call.number);
@@ -308,7 +334,7 @@ void FlowTracker::returning() {
                       context.activations()[context.depth() - 1].call.number, context.depth() - 1);
   }
   if (!tracks_tags_) return;
-  if (take_sealed_tags()) suspicions_.add_retagging(callee.first_call.number);
+  if (take_sealed_tags() && !is_unwinding_) suspicions_.add_retagging(callee.first_call.number);
   const auto retagging = suspicions_.retagging_calls.find(callee.first_call.number);
   if (retagging != suspicions_.retagging_calls.end()) retagging->second = execution_->machine.steps;
 }

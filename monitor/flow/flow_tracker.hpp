@@ -23,6 +23,17 @@ class FlowTracker final : public ContextObserver {
   void calling(const Activation& callee, bool is_tail_call) override;
   void returning() override;
   void restarted() override;
+  std::shared_ptr<const OfferedFlow> offering(RegSet registers) override {
+    return registers_.note_offer(registers);
+  }
+  void landing(const Offer& offer, RegSet resumed, RegSet as_offered) override {
+    is_unwinding_ = offer.kind != OfferedPlace::Kind::trap;
+    registers_.start_landing(offer, resumed, as_offered);
+  }
+  void landed() override {
+    is_unwinding_ = false;
+    registers_.finish_landing();
+  }
 
   const Suspicions& suspicions() const { return suspicions_; }
   u64 lowest_stack_use() const { return memory_.lowest_use(); }
@@ -33,6 +44,7 @@ class FlowTracker final : public ContextObserver {
   void use_label(const Step& step);
   void propagate(const Step& step);
   void access_memory(const Step& step);
+  Shadow load(const Effect& effect) const;
   void access_csr(const Step& step);
   void follow_interrupts(const Step& step);
   void compute(const Step& step);
@@ -56,6 +68,7 @@ class FlowTracker final : public ContextObserver {
   Shadow fp_flags_;
   Shadow scratch_;  ///< What an interrupt handler has parked in mscratch.
   bool in_interrupt_ = false;
+  bool is_unwinding_ = false;
   Suspicions suspicions_;
   /// What a trap handler does counts only if it returns.
   std::vector<std::pair<Taint, Sink>> in_handler_;

@@ -90,20 +90,40 @@ u8 MemoryFlow::shadowed_bytes(u64 granule) const {
   return bytes;
 }
 
+/// For a read at `address`: what was stored in `part` with it.
+void MemoryFlow::add_stored(Shadow& result, Elements part, u64 address, bool on_trust) const {
+  const u8 shadowed = shadowed_bytes(part.where) & part.bytes;
+  if (shadowed == 0) return;
+  Shadow stored = *shadow_at(part.where);
+  if (on_trust && copy_in(part.where) != reg::zero) stored = sources_.as_saved(stored);
+  if (shadowed == 0xff) {
+    result = stored;
+    return;
+  }
+  stored = sources_.as_used(stored);
+  if ((stored.bytes & shadowed) != 0) result.taint.add(stored.taint);
+  result.bytes |= moved_up(stored.bytes & shadowed, part.where - address);
+  if (part.where > address) return;
+  result.save = stored.save;
+  result.save.bytes &= shadowed;
+  result.save.shift = address - part.where;
+}
+
+Reg MemoryFlow::copy_in(u64 granule) const {
+  return shadowed_bytes(granule) == 0xff ? shadow_at(granule)->copy.origin : reg::zero;
+}
+
+Shadow MemoryFlow::read_on_trust(u64 address, unsigned size) const {
+  Shadow result;
+  for_each_granule(address, size, [&](Elements part) { add_stored(result, part, address, true); });
+  return result;
+}
+
 Shadow MemoryFlow::read(u64 address, unsigned size) const {
   Shadow result;
   for_each_granule(address, size, [&](Elements part) {
     const auto in_result = [&](u8 bytes) -> u8 { return moved_up(bytes, part.where - address); };
-    if (const u8 shadowed = shadowed_bytes(part.where) & part.bytes; shadowed != 0) {
-      Shadow stored = *shadow_at(part.where);
-      if (shadowed == 0xff) {
-        result = stored;
-      } else {
-        if (stored.copy.origin != reg::zero) stored = sources_.as_used(stored);
-        if ((stored.bytes & shadowed) != 0) result.taint.add(stored.taint);
-        result.bytes |= in_result(stored.bytes & shadowed);
-      }
-    }
+    add_stored(result, part, address, false);
     if (!stack_.contains(part.where)) return;
     const Stamp own = stamp_of_current();
     for (unsigned i = 0; i < kGranule; ++i) {
@@ -114,6 +134,7 @@ Shadow MemoryFlow::read(u64 address, unsigned size) const {
       taint.source = part;
       result.taint.add(taint);
       result.bytes |= in_result(1 << i);
+      result.save = {};
     }
   });
   return result;
@@ -126,10 +147,15 @@ void MemoryFlow::write(u64 address, unsigned size, const Shadow& shadow) {
     const u8 tainted = part.bytes & moved_up(shadow.bytes, address - part.where);
     if (tainted == 0 && !is_copy) return;
     Shadow merged{tainted != 0 ? shadow.taint : Taint{}, tainted, shadow.copy};
+    if (address - part.where == shadow.save.shift)
+      merged.save = {shadow.save.origin, static_cast<u8>(shadow.save.bytes & part.bytes), 0,
+                     shadow.save.was_tainted};
     if (const u8 kept = part.bytes == 0xff ? 0 : shadowed_bytes(part.where); kept != 0) {
       const Shadow old = sources_.as_used(*shadow_at(part.where));
       merged.taint.add(old.taint);
       merged.bytes |= old.bytes & kept;
+      if (old.save.origin == merged.save.origin && old.save.was_tainted == merged.save.was_tainted)
+        merged.save.bytes |= old.save.bytes & kept;
     }
     if (!stack_.contains(part.where)) {
       elsewhere_[part.where] = sources_.as_used(merged);
@@ -155,7 +181,14 @@ void MemoryFlow::write_clean(u64 address, u64 size) {
              (now == SecurityClass::sealed ? kTrespass : 0);
     };
     u64 at = on_stack.begin;
-    if (context_->is_one_class(on_stack)) {
+    if (context_->is_unwinders_own(at)) [[unlikely]] {
+      const size_t holder = context_->holder_of(at);
+      const Stamp holders = stamp_of(context_->activations()[holder].call.number, holder);
+      for (Stamp& stamp : stamps_[on_stack]) {
+        stamp = context_->is_unwinders_own(at) ? holders : stamp_for(context_->class_of_byte(at));
+        ++at;
+      }
+    } else if (context_->is_one_class(on_stack)) {
       std::ranges::fill(stamps_[on_stack], stamp_for(context_->class_of_byte(at)));
     } else {
       for (Stamp& stamp : stamps_[on_stack]) stamp = stamp_for(context_->class_of_byte(at++));

@@ -26,6 +26,11 @@ class MemoryFlow {
 
   /// Up to 8 bytes. Bit n of the result's `bytes` is for `address` + n.
   Shadow read(u64 address, unsigned size) const;
+  /// The same for the unwinder, within one granule: who wrote it does not count, and a copy is a
+  /// save.
+  Shadow read_on_trust(u64 address, unsigned size) const;
+  /// The register whose copy fills that granule, or else x0.
+  Reg copy_in(u64 granule) const;
   /// `shadow` is a copy only if this is a whole granule.
   void write(u64 address, unsigned size, const Shadow& shadow);
   void write_clean(u64 address, u64 size);
@@ -60,6 +65,7 @@ class MemoryFlow {
   Taint taint_from_writer(u64 address) const;
   const Shadow* shadow_at(u64 granule) const;
   u8 shadowed_bytes(u64 granule) const;
+  void add_stored(Shadow& result, Elements part, u64 address, bool on_trust) const;
 
   const Context* context_ = nullptr;
   TaintSources sources_;

@@ -11,11 +11,12 @@ void RegisterFlow::reset(RegSet callee_saved, const Definitions& definitions) {
     const RegSet registers = (changes.among.sealed ? callee_saved : 0) |
                              (changes.among.free ? ~(callee_saved | reg::kPublic) : 0);
     if (registers == 0) continue;
-    leftovers_.push_back(
-        {property, registers, changes.except_result_registers, definition.covers_tail_calls});
+    leftovers_.push_back({property, registers, changes.except_result_registers,
+                          definition.covers_tail_calls, changes.among.sealed ? kSealedAtTrap : 0});
   }
   frame_ = {};
   pending_.clear();
+  landing_ = {};
   shadowed_ = 0;
 }
 
@@ -24,7 +25,8 @@ Shadow RegisterFlow::copy_of(Reg r) const {
   if ((frame_.unchanged & frame_.varied & reg::bit(r)) != 0) {
     if (shadow.copy.origin != reg::zero) shadow = sources_.as_used(shadow);
     shadow.copy = {r, frame_.call,
-                   (frame_.arguments & reg::bit(r)) != 0 ? frame_.outer_call : frame_.call};
+                   (frame_.arguments & reg::bit(r)) != 0 ? frame_.outer_call : frame_.call,
+                   (frame_.trapped & reg::bit(r)) != 0};
   }
   return shadow;
 }
@@ -37,7 +39,7 @@ void RegisterFlow::write(Reg rd, const Shadow& shadow) {
   if (shadow.bytes == 0 && (restores || shadow.copy.origin == reg::zero)) return;
   shadowed_ |= reg::bit(rd);
   shadows_[rd] = {shadow.bytes != 0 ? shadow.taint : Taint{}, shadow.bytes,
-                  restores ? Shadow::Copy{} : shadow.copy};
+                  restores ? Shadow::Copy{} : shadow.copy, shadow.save};
 }
 
 void RegisterFlow::call(const Activation& callee, bool is_tail_call) {
@@ -47,7 +49,9 @@ void RegisterFlow::call(const Activation& callee, bool is_tail_call) {
              .varied = ~(callee.arguments | reg::kPublic) | passed_on,
              .arguments = callee.arguments,
              .outer_call = (passed_on & ~frame_.arguments) != 0 ? frame_.call : frame_.outer_call,
-             .first_call = callee.call.number};
+             .first_call = callee.call.number,
+             .trapped = passed_on & frame_.trapped};
+  if (callee.is_handler) next.varied = next.trapped = kSealedAtTrap;
   if (is_tail_call) {
     next.changed_earlier = frame_.changed_earlier | ~frame_.unchanged;
     next.always_arguments = frame_.always_arguments & frame_.arguments;
@@ -59,9 +63,11 @@ void RegisterFlow::call(const Activation& callee, bool is_tail_call) {
 }
 
 void RegisterFlow::return_from(const Activation& callee) {
-  const RegSet changed = frame_.changed_earlier | ~frame_.unchanged;
-  for (const auto& [property, registers, except_results, covers_tail_calls] : leftovers_) {
-    const RegSet concerned = registers & ~(except_results ? callee.results : 0);
+  frame_.unchanged = (frame_.unchanged | landing_.as_offered) & ~landing_.changed;
+  const RegSet changed = (frame_.changed_earlier & ~landing_.as_offered) | ~frame_.unchanged;
+  for (const auto& [property, registers, except_results, covers_tail_calls, at_trap] : leftovers_) {
+    const RegSet concerned = (callee.is_handler ? at_trap : registers) &
+                             ~(except_results || callee.is_handler ? callee.results : 0);
     if (covers_tail_calls) {
       const RegSet by_last_call = concerned & ~frame_.unchanged & ~frame_.arguments;
       leave_behind(by_last_call, property, frame_.call);
@@ -83,6 +89,7 @@ void RegisterFlow::leave_behind(RegSet registers, Property property, CallNumber 
     if (shadow.bytes == 0) shadow.taint = {.source = {r}};
     if (shadow.taint.calls[property] == 0) shadow.taint.calls[property] = call;
     shadow.bytes = 0xff;
+    shadow.save = {};
   });
   shadowed_ |= registers;
 }

@@ -31,7 +31,12 @@ class RegisterFlow {
   void call(const Activation& callee, bool is_tail_call);
   void return_from(const Activation& callee);
 
-  /// At an interrupt, and at its mret. The handler is trusted to put every register back, by
+  // As in ContextObserver; they are in landing.cpp.
+  std::shared_ptr<const OfferedFlow> note_offer(RegSet registers) const;
+  void start_landing(const Offer& offer, RegSet resumed, RegSet as_offered);
+  void finish_landing();
+
+  /// At a trusted interrupt, and at its mret. The handler is trusted to put every register back, by
   /// whatever way, so each is then again what it was.
   void suspend() { suspended_ = {frame_.unchanged, shadowed_, shadows_}; }
   void resume() { std::tie(frame_.unchanged, shadowed_, shadows_) = suspended_; }
@@ -48,6 +53,16 @@ class RegisterFlow {
     RegSet changed_earlier = 0;
     RegSet always_arguments = ~RegSet{0};
     CallNumber first_call = 0;
+
+    RegSet trapped = 0;  ///< Those whose `varied` is due to a trap.
+  };
+
+  /// For the returns of one landing.
+  struct Landing {
+    RegSet as_offered = 0;  ///< No call has changed these,
+    RegSet changed = 0;     ///< and all have changed these.
+    RegSet restored = 0;    ///< Those that are again what they were at the offer.
+    RegSet unchanged_at_offer = 0;
   };
 
   /// A property's irrelevant_changes, as they apply to registers.
@@ -56,6 +71,7 @@ class RegisterFlow {
     RegSet registers;
     bool except_results;
     bool covers_tail_calls;
+    RegSet registers_at_trap;
   };
 
   void leave_behind(RegSet registers, Property property, CallNumber call);
@@ -64,6 +80,7 @@ class RegisterFlow {
   boost::container::static_vector<Leftovers, kProperties.size()> leftovers_;
   Frame frame_;
   std::vector<Frame> pending_;
+  Landing landing_;
   RegSet shadowed_ = 0;
   std::array<Shadow, kRegisterCount> shadows_{};
   std::tuple<RegSet, RegSet, std::array<Shadow, kRegisterCount>> suspended_;

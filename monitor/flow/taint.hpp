@@ -44,7 +44,17 @@ struct Shadow {
     Reg origin = reg::zero;
     CallNumber call = 0;
     CallNumber varied_by = 0;
+    bool was_trapped = false;  ///< That is a trap, at which every register is sealed.
   } copy{};
+
+  /// Such a copy that has gone where it is tainted, as into a jump buffer. A landing at an offer
+  /// can still put it back. Moves, loads and stores keep this, if they keep each byte in its place.
+  struct Save {
+    Reg origin = reg::zero;
+    u8 bytes = 0;              ///< Those of the saved word that are here.
+    u8 shift = 0;              ///< In a register: which of them is its lowest.
+    bool was_tainted = false;  ///< Before it was saved.
+  } save{};
 };
 
 /// Which bytes of an ALU result can depend on the given bytes of its operands.

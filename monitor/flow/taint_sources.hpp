@@ -23,6 +23,8 @@ class TaintSources {
 
   /// The shadow of a value that was computed from one with `shadow`, and so is no longer a copy.
   Shadow as_used(const Shadow& shadow) const;
+  /// The same, but if it was a copy, a landing can put it back.
+  Shadow as_saved(const Shadow& shadow) const;
 
  private:
   static void add(Taint& taint, const PerProperty<Classes>& classes, SecurityClass at_call,

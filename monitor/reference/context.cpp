@@ -11,6 +11,9 @@ void Context::reset(Range stack, RegSet callee_saved, Sharing sharing, u64 stack
   holders_.reset(stack, kFree);
   activations_.assign(1, {.call = {}, .first_call = {}, .entry_sp = stack.end});
   calls_ = 0;
+  program_ = nullptr;
+  offers_.clear();
+  last_landing_.reset();
   objects_.reset();
   pointers_.reset(
       {granule_floor(stack.end - std::min(stack.size(), stack_limit_bytes)), stack.end});
@@ -43,6 +46,7 @@ void Context::restart(ContextObserver& observer) {
   while (!current().allocated.empty()) deallocate(*current().allocated.begin(), observer);
   objects_.end_all_of(0);
   pointers_.forget_registers();
+  offers_.clear();
   activations_.front() = {.call = {}, .first_call = {}, .entry_sp = stack_.end};
   observer.restarted();
 }
@@ -62,47 +66,56 @@ void Context::apply(const LabelStep& step, u64 pc, u64 length, u64 next_pc,
   using Kind = Operation::Kind;
   for (const Operation& operation : step.operations()) {
     if (operation.kind == Kind::call || operation.kind == Kind::tailcall) {
-      const CallSite site{++calls_, pc, next_pc};
-      Activation callee{
-          site, site, pc + length, step.sp_before(), operation.arguments, operation.results};
-      callee.pointers = global_pointers(step.registers_before());
-      if (!operation.stack_arguments.empty()) callee.passed = step.passed(operation);
-      if (operation.kind == Kind::tailcall) {
-        if (operation.forwards_stack_arguments) callee.passed.add(current().passed);
-        tail_call(std::move(callee), observer);
-        continue;
-      }
-      if (!callee.passed.empty()) callee.received = callee.passed = active_among(callee.passed);
-      if (sharing_ == Sharing::provenance) {
-        callee.lent = objects_.reach(depth(), callee.arguments, callee.passed, pointers_);
-        pointers_.call(callee.arguments);
-      }
-      observer.calling(callee, false);
-      objects_.lend(callee.lent, depth() + 1);
-      activations_.push_back(std::move(callee));
-      set(current().received, depth());
+      call(step, operation, {++calls_, pc, next_pc}, pc + length, observer);
+    } else if (operation.kind == Kind::return_ && current().is_handler) {
+      land(Offer(offers_.trap_of(depth())), kSealedAtTrap, step.registers_before(), observer);
     } else if (operation.kind == Kind::return_) {
       return_to_caller(observer);
+    } else if (operation.kind == Kind::unwind) {
+      unwind(next_pc, step.registers_before(), observer);
+    } else if (operation.kind == Kind::unwind_sp) {
+      activations_.back().sp_before_unwinding =
+          current().sp_before_unwinding.value_or(step.sp_before());
+    } else if (operation.kind == Kind::save) {
+      continue;
     } else if (operation.kind == Kind::publish) {
       publish(observer);
     } else if (const auto change = step.frame_change(operation); change.allocates) {
       allocate(change.bytes, operation, observer);
     } else {
       deallocate(change.bytes, observer);
+      if (!offers_.empty() && !change.bytes.empty()) offers_.free_stack(depth(), change.bytes.end);
     }
   }
 }
 
-template <class Test>
-RangeSet Context::bytes_where(Range range, Test test) {
-  RangeSet found;
-  const std::span<u32> holders = holders_[range];
-  for (auto end = holders.begin(); end != holders.end();) {
-    const auto begin = std::find_if(end, holders.end(), test);
-    end = std::find_if_not(begin, holders.end(), test);
-    found.add({range.begin + (begin - holders.begin()), range.begin + (end - holders.begin())});
+void Context::call(const LabelStep& step, const Operation& operation, const CallSite& site,
+                   u64 return_pc, ContextObserver& observer) {
+  Activation callee{
+      site, site, return_pc, step.sp_before(), operation.arguments, operation.results};
+  callee.pointers = global_pointers(step.registers_before());
+  callee.in_unwinder =
+      program_ != nullptr && program_->enters_unwinder(site.target, current().in_unwinder);
+  if (!operation.stack_arguments.empty()) callee.passed = step.passed(operation);
+  if (operation.kind == Operation::Kind::tailcall) {
+    if (operation.forwards_stack_arguments) callee.passed.add(current().passed);
+    return tail_call(std::move(callee), observer);
   }
-  return found;
+  if (!callee.passed.empty()) callee.received = callee.passed = active_among(callee.passed);
+  if (operation.offers_return || operation.landing_pad != 0)
+    make_offers(operation, return_pc, step.registers_before(), observer);
+  push(std::move(callee), observer);
+}
+
+void Context::push(Activation callee, ContextObserver& observer) {
+  if (sharing_ == Sharing::provenance) {
+    callee.lent = objects_.reach(depth(), callee.arguments, callee.passed, pointers_);
+    pointers_.call(callee.arguments);
+  }
+  observer.calling(callee, false);
+  objects_.lend(callee.lent, depth() + 1);
+  activations_.push_back(std::move(callee));
+  set(current().received, depth());
 }
 
 void Context::set(const RangeSet& bytes, u32 holder) {
@@ -210,6 +223,9 @@ void Context::tail_call(Activation callee, ContextObserver& observer) {
   own.call = callee.call;
   own.arguments = callee.arguments;
   own.passed = std::move(callee.passed);
+  own.in_unwinder = callee.in_unwinder;
+  own.sp_before_unwinding.reset();
+  offers_.end_activation(depth());
 }
 
 void Context::return_to_caller(ContextObserver& observer) {
@@ -224,6 +240,7 @@ void Context::return_to_caller(ContextObserver& observer) {
   objects_.lend(own.lent, depth() - 1);
   if (sharing_ == Sharing::provenance) pointers_.return_with(own.results);
   observer.returning();
+  offers_.end_call(depth());
   activations_.pop_back();
 }
 

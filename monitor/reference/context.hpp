@@ -5,6 +5,7 @@
 #include "pumpsim/monitor/reference/stack_bytes.hpp"
 #include "pumpsim/monitor/reference/stack_objects.hpp"
 #include "pumpsim/tagunit/engine/label_step.hpp"
+#include "pumpsim/tagunit/engine/offers.hpp"
 
 namespace pumpsim {
 
@@ -26,7 +27,22 @@ struct Activation {
   bool published = false;
 
   GlobalPointers pointers{};
+
+  bool is_handler = false;
+  u8 skip = 0;  ///< The handler of an exception may also return this far past `return_pc`.
+  bool in_unwinder = false;
+  bool has_abandoned_frames = false;  ///< A trap has freed those that it was about to skip.
+  std::optional<u64> sp_before_unwinding{};
 };
+
+/// What flow tracking knew of the registers at an offer.
+struct OfferedFlow;
+struct OfferNotes {
+  CallNumber call = 0;  ///< The one that made the offer.
+  std::shared_ptr<const OfferedFlow> flow{};
+  std::shared_ptr<const ProvenanceMap::Registers> pointers{};
+};
+using Offer = Offers<OfferNotes>::Offer;
 
 /// Told how the context changes, while the activation that changes it is still on top.
 class ContextObserver {
@@ -36,6 +52,12 @@ class ContextObserver {
   virtual void returning() {}
   /// After start-up code has ended every activation.
   virtual void restarted() {}
+  /// Before calling(), if that call or trap offers these registers.
+  virtual std::shared_ptr<const OfferedFlow> offering(RegSet /*registers*/) { return {}; }
+  /// Around the returns that an unwind or a handler's return makes. Of the registers that should
+  /// come back, those in `as_offered` have.
+  virtual void landing(const Offer& /*offer*/, RegSet /*resumed*/, RegSet /*as_offered*/) {}
+  virtual void landed() {}
 
  protected:
   ~ContextObserver() = default;
@@ -52,6 +74,27 @@ class Context {
 
   /// `pc`, `length` and `next_pc` are the labelled instruction's.
   void apply(const LabelStep& step, u64 pc, u64 length, u64 next_pc, ContextObserver& observer);
+
+  /// A trap whose handler is an activation. `skip` is as in Activation.
+  void trap(u64 pc, u8 skip, u64 handler, const RegisterFile& registers, ContextObserver& observer);
+  /// Until the next reset(), the calls that enter this program's unwinder are marked.
+  void know_unwinder_of(const Program& program) { program_ = &program; }
+
+  /// Where an unwind to `pc` lands.
+  Offers<OfferNotes>::Landing landing_at(u64 pc, const RegisterFile& registers) const {
+    return offers_.find(depth(), pc, registers, callee_saved_);
+  }
+  const std::vector<Offer>& offers() const { return offers_.all(); }
+  /// That of the last unwind, if it landed at one.
+  const std::optional<Offer>& last_landing() const { return last_landing_; }
+  bool is_leaving(u64 sp) const {
+    return current().sp_before_unwinding.value_or(sp) != sp || current().has_abandoned_frames;
+  }
+  /// Whether the unwinder is running, and this byte is sealed in another of its activations.
+  bool is_unwinders_own(u64 address) const {
+    return current().in_unwinder && class_of_byte(address) == SecurityClass::sealed &&
+           activations_[holder_of(address)].in_unwinder;
+  }
 
   /// Start-up code has left every activation and frame behind.
   void restart(ContextObserver& observer);
@@ -91,8 +134,12 @@ class Context {
   }
 
   /// At the current activation's entry. The rest are public.
-  RegSet sealed_registers() const { return callee_saved_ & ~current().arguments; }
-  RegSet free_registers() const { return ~(callee_saved_ | current().arguments | reg::kPublic); }
+  RegSet sealed_registers() const {
+    return current().is_handler ? kSealedAtTrap : callee_saved_ & ~current().arguments;
+  }
+  RegSet free_registers() const {
+    return current().is_handler ? 0 : ~(callee_saved_ | current().arguments | reg::kPublic);
+  }
 
  private:
   static constexpr u32 kPublic = 1U << 31;
@@ -116,8 +163,22 @@ class Context {
   void publish(ContextObserver& observer);
   void unpublish(ContextObserver& observer);
   RangeSet active_among(const RangeSet& ranges);
+  void call(const LabelStep& step, const Operation& operation, const CallSite& site, u64 return_pc,
+            ContextObserver& observer);
+  void push(Activation callee, ContextObserver& observer);
   void tail_call(Activation callee, ContextObserver& observer);
   void return_to_caller(ContextObserver& observer);
+
+  // non_local.cpp
+  void add_offer(const OfferedPlace& place, const RegisterFile& registers,
+                 ContextObserver& observer);
+  void make_offers(const Operation& call, u64 return_pc, const RegisterFile& registers,
+                   ContextObserver& observer);
+  void unwind(u64 pc, const RegisterFile& registers, ContextObserver& observer);
+  void land(const Offer& offer, RegSet resumed, const RegisterFile& registers,
+            ContextObserver& observer);
+  void deallocate_below(u64 sp, ContextObserver& observer);
+  void abandon_frames(u64 sp, ContextObserver& observer);
 
   Range stack_;
   RegSet callee_saved_ = 0;
@@ -128,6 +189,22 @@ class Context {
   Sharing sharing_ = Sharing::public_;
   StackObjects objects_;
   ProvenanceMap pointers_;
+
+  const Program* program_ = nullptr;
+  Offers<OfferNotes> offers_;
+  std::optional<Offer> last_landing_;
 };
+
+template <class Test>
+RangeSet Context::bytes_where(Range range, Test test) {
+  RangeSet found;
+  const std::span<u32> holders = holders_[range];
+  for (auto end = holders.begin(); end != holders.end();) {
+    const auto begin = std::find_if(end, holders.end(), test);
+    end = std::find_if_not(begin, holders.end(), test);
+    found.add({range.begin + (begin - holders.begin()), range.begin + (end - holders.begin())});
+  }
+  return found;
+}
 
 }  // namespace pumpsim

@@ -12,6 +12,7 @@ class Execution {
     machine.reset(setup);
     context.reset(setup.program->stack, setup.program->callee_saved, setup.sharing,
                   setup.tags.stack_limit_bytes);
+    context.know_unwinder_of(*setup.program);
   }
 
   /// The machine's half of a step, in the context that the instruction started in.
@@ -30,6 +31,11 @@ class Execution {
   void step_context(const Step& step, ContextObserver& observer) {
     if (step.restarted) [[unlikely]]
       context.restart(observer);
+    if (step.starts_handler) [[unlikely]] {
+      const Effect& trap = step.effect;
+      context.trap(trap.pc, is_interrupt(trap.trap_cause) ? 0 : step.instruction->length,
+                   trap.next_pc, machine.hart.registers, observer);
+    }
     if (step.label == nullptr) return;
     // Labels speak of the registers as they were, and only rd has changed.
     RegisterFile& registers = machine.hart.registers;

@@ -155,7 +155,7 @@ bool Machine::begin_step(Step& step) {
     step.host_accesses.clear();
     step.zeroed.clear();
     step.retagged.clear();
-    step.restarted = false;
+    step.restarted = step.starts_handler = false;
   }
   if (effect.trapped) [[unlikely]] {
     take_trap(step);
@@ -205,7 +205,9 @@ void Machine::commit(Step& step) {
   step.committed = true;
   if ((step.site->label != nullptr || instruction.op == Op::mret) && !step.in_trap_handler) {
     step.label = tags.label_in_force();
-    if (step.label != nullptr && loads_sp(instruction)) step.label = &kLabelOfSpLoad;
+    if (step.label != nullptr && loads_sp(instruction) &&
+        !step.is_labelled(Operation::Kind::unwind_sp))
+      step.label = &kLabelOfSpLoad;
   }
   if (host_.watches(effect)) [[unlikely]] {
     Outside outside(*this, step);
@@ -244,6 +246,7 @@ bool Machine::check_other(TagCheck check, Step& step) {
 void Machine::note_tag_activity(Step& step) {
   step.has_lists = true;
   step.restarted |= tags.activity().restarted;
+  step.starts_handler |= tags.activity().starts_handler;
   for (const u64 granule : tags.activity().zeroed) {
     memory.store(granule, kGranule, 0);
     step.zeroed.push_back(granule);

@@ -36,6 +36,12 @@ struct Step {
   const LabelIndex::Entry* site = nullptr;  ///< Until the next step. Not set for a trap.
   /// After a redo, `instruction` is this one, which has x0 for the operands that read as zero.
   Instruction redone{};
+  bool starts_handler = false;  ///< It is a trap whose handler is an activation.
+
+  /// Whether that is the last operation of the label in force.
+  bool is_labelled(Operation::Kind kind) const {
+    return label != nullptr && label->back().kind == kind;
+  }
 };
 
 /// The paper's machine: a functional copy of the platform, tags and policy included. A copy is a

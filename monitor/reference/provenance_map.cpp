@@ -18,7 +18,9 @@ void ProvenanceMap::follow(const Step& step, ObjectId promoted, Reg chosen) {
     result = of_granule(granule_floor(effect.address + effect.load_size - 1));
   } else if (instruction.op_class == OpClass::store) {
     set_bytes(effect.address, effect.store_size,
-              promoted != 0 ? promoted : registers_[instruction.rs2]);
+              step.is_labelled(Operation::Kind::save) ? 0
+              : promoted != 0                         ? promoted
+                                                      : registers_[instruction.rs2]);
   } else if (promoted == 0) {
     const Derivation derivation = derivation_of(instruction, step.provenance);
     const ObjectId first = registers_[instruction.rs1];
@@ -49,10 +51,15 @@ void ProvenanceMap::call(RegSet arguments) {
 void ProvenanceMap::return_with(RegSet results) {
   leftovers_ = callers_.back().leftovers;
   for (Reg r = 0; r < kRegisterCount; ++r) {
-    if (registers_[r] != callers_.back().registers[r]) leftovers_ |= reg::bit(r);
+    if (registers_[r] != callers_.back().objects[r]) leftovers_ |= reg::bit(r);
   }
   leftovers_ &= ~results;
   callers_.pop_back();
+}
+
+void ProvenanceMap::resume(RegSet registers, const Registers& noted) {
+  reg::for_each(registers, [&](Reg r) { registers_[r] = noted.objects[r]; });
+  leftovers_ = (leftovers_ & ~registers) | (noted.leftovers & registers);
 }
 
 ObjectId ProvenanceMap::of_granule(u64 granule) const {

@@ -17,6 +17,11 @@ inline constexpr ObjectId kAndTheObjectBelow = u64{1} << 63;
 /// 0.
 class ProvenanceMap {
  public:
+  struct Registers {
+    std::array<ObjectId, kRegisterCount> objects;
+    RegSet leftovers;
+  };
+
   void reset(Range stack);
 
   /// Does what a committed step does. `promoted` is the object that its label names, if any, and
@@ -30,6 +35,11 @@ class ProvenanceMap {
   // A call with no signature names it as an argument all the same, but it passes nothing.
   void call(RegSet arguments);
   void return_with(RegSet results);
+  /// For an offer, and for the registers that come back to it.
+  std::shared_ptr<const Registers> note_registers() const {
+    return std::make_shared<const Registers>(Registers{registers_, leftovers_});
+  }
+  void resume(RegSet registers, const Registers& noted);
   ObjectId of_argument(Reg r) const { return (leftovers_ & reg::bit(r)) == 0 ? registers_[r] : 0; }
 
   /// Visits the objects that the granules of these stack bytes point to.
@@ -48,11 +58,6 @@ class ProvenanceMap {
   }
 
  private:
-  struct Caller {
-    std::array<ObjectId, kRegisterCount> registers;
-    RegSet leftovers;
-  };
-
   size_t index_of(u64 granule) const { return (stack_range_.end - granule) / kGranule - 1; }
   ObjectId of_granule(u64 granule) const;
   void set_granule(u64 granule, ObjectId object);
@@ -61,7 +66,7 @@ class ProvenanceMap {
   Range stack_range_;
   std::array<ObjectId, kRegisterCount> registers_{};
   RegSet leftovers_ = 0;
-  std::vector<Caller> callers_;
+  std::vector<Registers> callers_;
   std::vector<ObjectId> stack_;  ///< From the top down.
   std::set<u64> holding_;        ///< The granules of the stack that have provenance.
   std::unordered_map<u64, ObjectId> elsewhere_;

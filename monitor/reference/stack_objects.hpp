@@ -29,6 +29,9 @@ class StackObjects {
   }
   /// Frees those of `bytes` that the objects of this depth have.
   void free_bytes(size_t depth, Range bytes);
+  void free_bytes_of_any(Range bytes) {
+    for (Object& object : objects_) object.bytes.remove(bytes);
+  }
 
   /// Stack that is public and no object. Like a global, it passes on whatever it points to.
   RangeSet& public_bytes() { return public_bytes_; }

@@ -102,6 +102,15 @@ CallTrial::Run CallTrial::run_call(Execution start, u64 last_step) {
   run.trace = run_while(run.end, run.start.context.depth(), last_step, [&](const Step& step) {
     ++steps_taken_;
     for_each_granule(step.effect.address, step.effect.store_size, note);
+    const Context& context = run.end.context;
+    if (step.is_labelled(Operation::Kind::unwind) && context.depth() < run.start.context.depth())
+      run.landing = context.last_landing();
+    if (const u64 at = step.effect.address; context.current().in_unwinder) {
+      if (step.effect.load_size != 0 && context.class_of_byte(at) == SecurityClass::sealed)
+        run.unwinder_read.insert(granule_floor(at));
+      if (step.effect.store_size != 0 && context.is_unwinders_own(at))
+        run.unwinder_wrote.insert(granule_floor(at));
+    }
     if (!step.has_lists) return;
     for (const u64 granule : step.zeroed) run.written.insert(granule);
     for (const u64 granule : step.retagged) run.written.insert(granule);
@@ -112,9 +121,22 @@ CallTrial::Run CallTrial::run_call(Execution start, u64 last_step) {
   return run;
 }
 
-Trace CallTrial::run_to_end(Execution state, u64 last_step) {
+template <class OnLanding>
+Trace CallTrial::run_to_end(Execution state, u64 last_step, OnLanding on_landing) {
   count_fork(state);
-  return run_while(state, 0, last_step, [&](const Step&) { ++steps_taken_; });
+  return run_while(state, 0, last_step, [&](const Step& step) {
+    ++steps_taken_;
+    if (step.is_labelled(Operation::Kind::unwind) && has_landed_at_own_offer(state.context))
+      on_landing(state);
+  });
+}
+
+bool CallTrial::has_landed_at_own_offer(const Context& context) const {
+  const Context& at_call = real_.start.context;
+  const std::optional<Offer>& landing = context.last_landing();
+  return landing && landing->kind == OfferedPlace::Kind::after_call &&
+         landing->pc == at_call.current().return_pc && context.depth() + 1 == at_call.depth() &&
+         context.current().call.number == at_call.activations()[context.depth()].call.number;
 }
 
 CallTrial::Run CallTrial::run_variant(const Variant& at_call) {
@@ -159,27 +181,46 @@ std::vector<Elements> CallTrial::varied_among(Property property,
   return elements;
 }
 
+/// What the unwinder reads is varied only if flow tracking has seen it go further.
+void CallTrial::spare_unwinder(std::vector<Elements>& elements, const Elements& suspect) const {
+  if (real_.unwinder_read.empty()) return;
+  std::erase_if(elements, [&](const Elements& at) {
+    return !at.overlaps(suspect) &&
+           (at.is_register() ? at.where == reg::s0 : real_.unwinder_read.contains(at.where));
+  });
+}
+
 std::vector<Elements> CallTrial::varied_at_call(Property property) const {
-  return varied_among(property, {stack_in_use()});
+  std::vector<Elements> elements = varied_among(property, {stack_in_use()});
+  spare_unwinder(elements, {});
+  return elements;
 }
 
 std::vector<Elements> CallTrial::varied_near(Property property, const Elements& suspect) const {
   const Range used = stack_in_use();
-  if (used.size() <= kMaxVariedBytes) return varied_at_call(property);
-  const u64 centre = granule_floor(
-      suspect.is_register() ? real_.start.machine.hart.registers[reg::sp] : suspect.where);
-  const u64 begin = std::clamp(centre - std::min(centre, kMaxVariedBytes / 2), used.begin,
-                               used.end - kMaxVariedBytes);
-  return varied_among(property, {{begin, begin + kMaxVariedBytes}});
+  Range part = used;
+  if (used.size() > kMaxVariedBytes) {
+    const u64 centre = granule_floor(
+        suspect.is_register() ? real_.start.machine.hart.registers[reg::sp] : suspect.where);
+    part.begin = std::clamp(centre - std::min(centre, kMaxVariedBytes / 2), used.begin,
+                            used.end - kMaxVariedBytes);
+    part.end = part.begin + kMaxVariedBytes;
+  }
+  std::vector<Elements> elements = varied_among(property, {part});
+  spare_unwinder(elements, suspect);
+  return elements;
 }
 
 std::vector<Elements> CallTrial::must_be_irrelevant(Property property, const Run* variant) const {
   const PropertyDefinition& definition = definition_of(property);
   const bool is_corrupted_set = variant != nullptr && !definition.irrelevant_corrupted_set.empty();
   const auto& changes = definition.irrelevant_changes;
-  const RegSet results = real_.start.context.current().results;
-  const RegSet registers =
-      registers_of(changes.among) & ~(changes.except_result_registers ? results : 0);
+  const std::optional<Offer>& landing = real_.landing;
+  const RegSet resumed = landing ? real_.start.context.callee_saved() : 0;
+  const RegSet results = landing                           ? landing->results & ~resumed
+                         : changes.except_result_registers ? real_.start.context.current().results
+                                                           : 0;
+  const RegSet registers = registers_of(changes.among) & ~results;
 
   // Each of these is a set of bytes, for one register or granule.
   const auto delta = [](const Execution& left, const Execution& right, Elements at) -> u8 {
@@ -191,7 +232,9 @@ std::vector<Elements> CallTrial::must_be_irrelevant(Property property, const Run
       return (changed | delta(variant->start, variant->end, at)) &
              delta(real_.end, variant->end, at);
     if (!at.is_register()) return changed & bytes_of(changes.among, at.where);
-    return at.where < kRegisterCount && (registers & reg::bit(at.where)) != 0 ? changed : 0;
+    if (at.where >= kRegisterCount || (registers & reg::bit(at.where)) == 0) return 0;
+    if ((resumed & reg::bit(at.where)) == 0) return changed;
+    return nonzero_bytes(landing->record->registers[at.where] ^ payload_of(real_.end.machine, at));
   };
 
   std::vector<Elements> elements;
@@ -208,15 +251,29 @@ std::vector<Elements> CallTrial::must_be_irrelevant(Property property, const Run
   std::set<u64> written = real_.written;
   if (variant != nullptr) written.insert(variant->written.begin(), variant->written.end());
   for (const u64 granule : written) {
+    if (real_.unwinder_wrote.contains(granule)) continue;
     if (const u8 bytes = members({granule, 0xff}); bytes != 0) elements.push_back({granule, bytes});
   }
   return elements;
 }
 
 std::optional<Divergence> CallTrial::compare_futures(Execution variant) {
-  if (!real_future_) real_future_ = run_to_end(real_.end, horizon_.real_steps);
+  const auto note_landing = [&](const Execution& state) {
+    const RegisterFile& registers = state.machine.hart.registers;
+    const RegSet resumed = state.context.callee_saved();
+    Variant& as_offered = real_landings_.emplace_back();
+    reg::for_each(resumed & ~state.context.last_landing()->changed(registers, resumed), [&](Reg r) {
+      as_offered.push_back({{r}, registers[r]});
+    });
+  };
+  if (!real_future_) real_future_ = run_to_end(real_.end, horizon_.real_steps, note_landing);
   if (real_future_->events.empty()) return {};
-  return diverge(*real_future_, run_to_end(std::move(variant), horizon_.variant_steps));
+  // To put a jump buffer's registers back is its purpose, so that much is the same in a variant.
+  size_t landings = 0;
+  const auto restore = [&](Execution& state) {
+    if (landings < real_landings_.size()) vary(state.machine, real_landings_[landings++]);
+  };
+  return diverge(*real_future_, run_to_end(std::move(variant), horizon_.variant_steps, restore));
 }
 
 std::optional<Divergence> CallTrial::try_after_return(const Variant& at_return) {
@@ -230,13 +287,15 @@ std::optional<Divergence> CallTrial::try_restored_state() {
   if (!real_.trace.returned || is_tail_call()) return {};
   const Machine& at_call = real_.start.machine;
   Execution variant = real_.end;
-  reg::for_each(real_.start.context.sealed_registers(), [&](Reg r) {
+  // After an unwind the registers answer to the offer, and a tag unit checks their payloads.
+  reg::for_each(real_.landing ? 0 : real_.start.context.sealed_registers(), [&](Reg r) {
     variant.machine.hart.registers[r] = at_call.hart.registers[r];
     variant.machine.tags.set_register_tag(r, at_call.tags.register_tag(r));
   });
   for (const u64 granule : real_.written) {
     const Elements sealed{granule, bytes_of({.sealed = true}, granule)};
-    if (sealed.bytes == 0) continue;
+    const bool has_ended = real_.landing && granule < real_.landing->sp();
+    if (sealed.bytes == 0 || has_ended || real_.unwinder_wrote.contains(granule)) continue;
     vary(variant.machine, {{sealed, payload_of(at_call, sealed)}});
     variant.machine.tags.set_memory_tag(granule, at_call.tags.memory().at(granule));
   }

@@ -22,7 +22,10 @@ class CallTrial {
     Execution start;
     Execution end;
     Trace trace;
-    std::set<u64> written;  ///< Granules.
+    std::set<u64> written;           ///< Granules.
+    std::optional<Offer> landing{};  ///< If an unwind ended it.
+    /// The sealed granules that the unwinder read, and those of its own that it wrote.
+    std::set<u64> unwinder_read{}, unwinder_wrote{};
   };
 
   /// `target` has just made the call.
@@ -53,10 +56,14 @@ class CallTrial {
 
  private:
   Run run_call(Execution start, u64 last_step);
-  Trace run_to_end(Execution state, u64 last_step);
+  /// `on_landing` sees the state after each landing at the place that this call offered.
+  template <class OnLanding>
+  Trace run_to_end(Execution state, u64 last_step, OnLanding on_landing);
+  bool has_landed_at_own_offer(const Context& context) const;
   std::optional<Divergence> compare_futures(Execution variant);
   void count_fork(const Execution& state);
   Range stack_in_use() const;
+  void spare_unwinder(std::vector<Elements>& elements, const Elements& suspect) const;
   std::vector<Elements> varied_among(Property property, const std::vector<Range>& parts) const;
   const PropertyDefinition& definition_of(Property property) const {
     return real_.start.machine.setup().definitions[property];
@@ -73,6 +80,8 @@ class CallTrial {
   u64 forks_ = 0;
   Run real_;
   std::optional<Trace> real_future_;
+  /// In that, the registers that each of those landings found as offered.
+  std::vector<Variant> real_landings_;
 };
 
 u64 payload_of(const Machine& machine, const Elements& elements);

@@ -44,7 +44,7 @@ class TagEngine::Series {
 void TagEngine::on_granules(Opgroup group, const RangeSet& granules) {
   if (granules.empty()) return;
   query_.inputs[input::reg] = registers_.data();
-  each_granule(group, 0, granules);
+  each_granule(group, is_skipping_ ? flag_bit(group, Flag::irregular) : 0, granules);
 }
 
 void TagEngine::on_part_of_granule(Opgroup group, u64 granule) {
@@ -72,7 +72,7 @@ void TagEngine::on_public_granules(const RangeSet& granules, const Operation& al
 }
 
 void TagEngine::each_granule(Opgroup group, u8 flags, const RangeSet& granules) {
-  if (granules.empty() || policy_->clauses(group).empty()) return;
+  if (granules.empty() || !has_rules(group)) return;
   const bool follows_same_group = query_.group == group;
   query_.group = group;
   query_.flags = flags | flag_bit(group, Flag::lowest);
@@ -100,7 +100,7 @@ void TagEngine::each_granule(Opgroup group, u8 flags, const RangeSet& granules) 
 }
 
 void TagEngine::on_registers(Opgroup group, RegSet registers) {
-  if (policy_->clauses(group).empty()) return;
+  if (!has_rules(group)) return;
   const RegSet irregular = group == Opgroup::pass_reg ? registers & program_->callee_saved : 0;
   if (irregular != 0) [[unlikely]]
     each_register(group, flag_bit(group, Flag::irregular), irregular);
@@ -130,6 +130,13 @@ bool TagEngine::asks_for_redo() {
   static constexpr OpgroupSet kComputesOrStores = {compute, move, branch, store, atomic};
   if (!kComputesOrStores.contains(query_.group) || policy_->clauses(operand).empty()) return false;
   const Instruction& instruction = *check_->instruction;
+  // With no rule that names an operand's kind of tag, the lookups could only say no.
+  u32 kinds = 0;
+  reg::for_each(instruction.reads(), [&](Reg r) { kinds |= 1U << registers_[r].kind; });
+  if (std::ranges::none_of(policy_->clauses(operand), [&](const Clause& clause) {
+        return (clause.kinds[input::reg] & kinds) != 0;
+      }))
+    return false;
   // The redo would repeat whatever else these have already looked up.
   if (check_->is_redo || site_->label != nullptr || !site_->in_code || instruction.rd == reg::sp)
     return false;

@@ -47,7 +47,8 @@ class Offers {
     /// Those of `among` that do not have the payload that they had at the offer.
     RegSet changed(const RegisterFile& now, RegSet among) const {
       RegSet differing = 0;
-      reg::for_each(among, [&](Reg r) { differing |= RegSet{now[r] != record->registers[r]} << r; });
+      reg::for_each(among,
+                    [&](Reg r) { differing |= RegSet{now[r] != record->registers[r]} << r; });
       return differing;
     }
   };
@@ -119,7 +120,8 @@ class Offers {
     for (Offer& offer : own)
       offer.is_replaced |= offer.pc == place.pc && offer.record->registers[reg::a0] == buffer;
     if (static_cast<size_t>(std::ranges::count(own, true, &Offer::is_replaced)) > kReplacedKept)
-      offers_.erase(offers_.end() - (own.end() - std::ranges::find(own, true, &Offer::is_replaced)));
+      offers_.erase(offers_.end() -
+                    (own.end() - std::ranges::find(own, true, &Offer::is_replaced)));
   }
 
   std::vector<Offer> offers_;

@@ -22,6 +22,7 @@ namespace pumpsim {
 
 [[gnu::cold]] const Action* TagEngine::report(const Action& action, u64 granule, Reg r) {
   static constexpr Action kChangesNoTag{.denies = false, .pc = {}, .reg = {}, .mem = {}};
+  if (is_muted_) return &action;
   if (action.denies && prepares_memory(granule)) return &kChangesNoTag;
   if (on_lookup_) on_lookup_(snapshot(query_, action.rule, granule, r));
   if (action.denies && !asks_for_redo()) deny(snapshot(query_, action.rule, granule, r));

@@ -24,6 +24,17 @@ RangeSet allocated_bytes(const Sequencer::Activation& activation) {
   return bytes;
 }
 
+[[gnu::always_inline]] inline void free_granules(Sequencer::Activation& own,
+                                                 const RangeSet& granules, MicroOpSink& sink) {
+  if (!own.public_granules.empty())
+    sink.on_granules(Opgroup::dealloc_public, granules & own.public_granules);
+  sink.on_granules(Opgroup::dealloc_slot, granules & own.private_granules);
+  own.public_granules.remove(granules);
+  own.private_granules.remove(granules);
+  for (const Range range : granules)
+    own.below_boundaries.remove({std::max(range.begin, kGranule) - kGranule, range.end});
+}
+
 }  // namespace
 
 void Sequencer::expand(const LabelStep& step, u64 pc, Reg link, MicroOpSink& sink) {
@@ -32,6 +43,9 @@ void Sequencer::expand(const LabelStep& step, u64 pc, Reg link, MicroOpSink& sin
     switch (operation.kind) {
       case Kind::call: call(step, operation, pc, link, sink); break;
       case Kind::tailcall: tail_call(step, operation, sink); break;
+      case Kind::save:
+      case Kind::unwind_sp: break;
+      case Kind::unwind:
       case Kind::return_: return_to_caller(sink); break;
       case Kind::publish:
         if (!std::exchange(activations_.back().published, true)) {
@@ -95,18 +109,6 @@ void Sequencer::note_start_up(size_t count) {
   for (Activation& pending : std::span(activations_).first(count)) pending.led_to_main = true;
 }
 
-[[gnu::always_inline]] inline void Sequencer::free_granules(const RangeSet& granules,
-                                                            MicroOpSink& sink) {
-  Activation& own = activations_.back();
-  if (!own.public_granules.empty())
-    sink.on_granules(Opgroup::dealloc_public, granules & own.public_granules);
-  sink.on_granules(Opgroup::dealloc_slot, granules & own.private_granules);
-  own.public_granules.remove(granules);
-  own.private_granules.remove(granules);
-  for (const Range range : granules)
-    own.below_boundaries.remove({range.begin - kGranule, range.end});
-}
-
 void Sequencer::change_frame(const LabelStep::FrameChange& change, const Operation& operation,
                              MicroOpSink& sink) {
   Activation& own = activations_.back();
@@ -118,7 +120,10 @@ void Sequencer::change_frame(const LabelStep::FrameChange& change, const Operati
   const bool splits = (change.bytes.begin | change.bytes.end) % kGranule != 0;
   if ((splits || !own.split_bytes.empty()) && !change.bytes.empty()) [[unlikely]]
     change_split_granules(change, operation.is_public ? granules : RangeSet(), sink);
-  if (!change.allocates) return free_granules(granules, sink);
+  if (!change.allocates) {
+    if (!offers_.empty() && !change.bytes.empty()) offers_.free_stack(depth(), change.bytes.end);
+    return free_granules(own, granules, sink);
+  }
   granules.remove(own.public_granules);
   granules.remove(own.private_granules);
   (operation.is_public ? own.public_granules : own.private_granules).add(granules);
@@ -179,7 +184,9 @@ void Sequencer::call(const LabelStep& step, const Operation& operation, u64 pc, 
     sink.on_granules(Opgroup::pass_slot, passed);
   }
   sink.on_registers(Opgroup::pass_reg, operation.arguments & ~reg::bit(link));
+  const u32 open_handlers = caller.open_handlers;
   Activation& callee = activations_.emplace_back();
+  callee.open_handlers = open_handlers;
   callee.received.add(passed);
   callee.called_from = pc;
   callee.entry_sp = step.sp_before();
@@ -203,7 +210,11 @@ void Sequencer::tail_call(const LabelStep& step, const Operation& operation, Mic
          .entry_sp = own.entry_sp,
          .pointers = own.pointers,
          .written = kept,
-         .results = own.results};
+         .results = own.results,
+         .in_unwinder = own.in_unwinder,
+         .open_handlers = own.open_handlers,
+         .written_below = own.written_below | own.written};
+  offers_.end_activation(depth());
   own.received.add(passed);
 }
 
@@ -215,8 +226,51 @@ void Sequencer::return_to_caller(MicroOpSink& sink) {
   sink.on_granules(Opgroup::return_slot, callee.received);
   sink.on_registers(Opgroup::return_reg, results);
   sink.on_registers(Opgroup::clear_reg, callee.written & ~results);
-  activations_.pop_back();
+  pop();
   activations_.back().written |= results;
+}
+
+void Sequencer::pop() {
+  const RegSet written = current().written | current().written_below;
+  offers_.end_call(depth());
+  activations_.pop_back();
+  current().written_below |= written;
+}
+
+void Sequencer::enter_handler(u64 pc, const RegisterFile& registers) {
+  if (activations_.size() == kMaxCallDepth)
+    throw LimitError("calls nest over " + std::to_string(kMaxCallDepth) + " deep");
+  activations_.push_back({.called_from = pc,
+                          .entry_sp = registers[reg::sp],
+                          .pointers = global_pointers(registers),
+                          .is_handler = true,
+                          .open_handlers = current().open_handlers + 1});
+}
+
+void Sequencer::end_activation(RegSet kept, MicroOpSink& sink) {
+  leave(sink);
+  sink.on_granules(Opgroup::return_slot, current().received);
+  sink.on_registers(Opgroup::clear_reg, current().written & ~kept);
+  pop();
+}
+
+void Sequencer::free_below(size_t depth, u64 sp, MicroOpSink& sink) {
+  Activation& own = activations_[depth];
+  const RangeSet below({0, granule_floor(sp)});
+  if (own.published) sink.on_granules(Opgroup::unpublish_slot, own.received & below);
+  own.received.remove(below);
+  own.split_bytes.remove({0, sp});
+  free_granules(own, below, sink);
+  offers_.free_stack(depth, sp);
+}
+
+const Sequencer::Activation* Sequencer::caller_that_holds(u64 granule) const {
+  const auto above = std::ranges::partition_point(
+      activations_, [&](const Activation& activation) { return activation.entry_sp > granule; });
+  if (above == activations_.begin() || above == activations_.end()) return nullptr;
+  const Activation& holder = above[-1];
+  const RangeSet wanted({granule, granule + kGranule});
+  return (holder.private_granules & wanted).empty() ? nullptr : &holder;
 }
 
 /// Ends whatever the activation still has allocated or published.

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "pumpsim/tagunit/engine/label_step.hpp"
+#include "pumpsim/tagunit/engine/offers.hpp"
 #include "pumpsim/tagunit/policy/query.hpp"
 
 namespace pumpsim {
@@ -43,10 +45,23 @@ class Sequencer {
     bool has_called = false;
     bool published = false;
     bool led_to_main = false;
+
+    // For non-local control flow.
+    bool is_handler = false;
+    bool in_unwinder = false;
+    /// A trap has freed the frames that it was about to skip, so only an unwind may end it.
+    bool has_abandoned_frames = false;
+    u32 open_handlers = 0;  ///< Among it and its callers.
+    Tag pc_tag{};           ///< While it has a call pending.
+    RegSet written_below = 0;
+    std::optional<u64> sp_before_unwinding{};
   };
+  /// Each has the tags that the registers had.
+  using TagOffers = Offers<std::array<Tag, kRegisterCount>>;
 
   void reset(u64 stack_limit_bytes = ~u64{0}) {
     activations_.assign(1, {.written = ~RegSet{0}});
+    offers_.clear();
     stack_limit_bytes_ = stack_limit_bytes;
   }
 
@@ -61,6 +76,25 @@ class Sequencer {
   size_t depth() const { return activations_.size() - 1; }
   /// All of its state, from the root activation on, for a search to save and load.
   std::vector<Activation>& activations() { return activations_; }
+  TagOffers& offers() { return offers_; }
+  const TagOffers& offers() const { return offers_; }
+  Activation& current() { return activations_.back(); }
+  const Activation& current() const { return activations_.back(); }
+
+  /// At an unwind_sp, with the sp that it found.
+  void start_leaving(u64 sp) {
+    current().sp_before_unwinding = current().sp_before_unwinding.value_or(sp);
+  }
+  bool is_leaving(u64 sp) const {
+    return current().sp_before_unwinding.value_or(sp) != sp || current().has_abandoned_frames;
+  }
+  void enter_handler(u64 pc, const RegisterFile& registers);
+  /// The exit work of a return, but for results. It leaves the registers in `kept` alone.
+  void end_activation(RegSet kept, MicroOpSink& sink);
+  /// Frees what the activation at `depth` has below `sp`.
+  void free_below(size_t depth, u64 sp, MicroOpSink& sink);
+  /// The caller, near or far, whose private frame has this granule. Null if there is none.
+  const Activation* caller_that_holds(u64 granule) const;
 
   // What the flags of a call, a tail call, a return and a promote report.
   bool holds_stack_below(u64 sp) const;
@@ -81,7 +115,6 @@ class Sequencer {
  private:
   void change_frame(const LabelStep::FrameChange& change, const Operation& operation,
                     MicroOpSink& sink);
-  void free_granules(const RangeSet& granules, MicroOpSink& sink);
   /// `shared` are the granules that the change would make public.
   void change_split_granules(const LabelStep::FrameChange& change, const RangeSet& shared,
                              MicroOpSink& sink);
@@ -91,8 +124,10 @@ class Sequencer {
   void tail_call(const LabelStep& step, const Operation& operation, MicroOpSink& sink);
   void return_to_caller(MicroOpSink& sink);
   void leave(MicroOpSink& sink);
+  void pop();
 
   std::vector<Activation> activations_;
+  TagOffers offers_;
   u64 stack_limit_bytes_ = ~u64{0};
 };
 

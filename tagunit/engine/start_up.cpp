@@ -9,7 +9,7 @@ namespace {
 
 using Kind = Operation::Kind;
 
-const Label kReturnByMret = {{Kind::return_}};
+const Label kPlainReturn = {{Kind::return_}};
 
 bool is_borne_out(const Operation& conditional, const TagCheck& check, const Program& program) {
   if (conditional.kind == Kind::resize) return check.result >= (*check.registers)[reg::sp];
@@ -39,10 +39,21 @@ bool TagEngine::lacks_stack(u64 sp) const {
   return start_up_.may_lack_stack && (sp <= stack_.begin || sp > stack_.end);
 }
 
+const Label* TagEngine::resolve(const TagCheck& check, const Label* label) const {
+  if (sequencer_.current().is_handler) [[unlikely]] {
+    if (check.instruction->op == Op::mret) return &kPlainReturn;
+    if (label != nullptr && label->back().kind == Kind::tailcall) return nullptr;
+  }
+  if (label == nullptr || !label->back().is_conditional) return label;
+  if (label->back().kind != Kind::unwind)
+    return is_borne_out(label->back(), check, *program_) ? label : nullptr;
+  const bool returns = sequencer_.returns_to_caller(check.next_pc, (*check.registers)[reg::sp]) &&
+                       landing_of(check).offer == nullptr;
+  return returns ? &kPlainReturn : label;
+}
+
 const Label* TagEngine::choose_label(const TagCheck& check, const Label* label) {
-  if (label != nullptr && label->back().is_conditional &&
-      !is_borne_out(label->back(), check, *program_))
-    label = nullptr;
+  label = resolve(check, label);
   if (!is_start_up()) [[likely]]
     return label;
 
@@ -57,7 +68,7 @@ const Label* TagEngine::choose_label(const TagCheck& check, const Label* label) 
     start_up_.made_unprotected_frame |= grows && !start_up_.is_before_main;
     return nullptr;
   }
-  if (label == nullptr) return instruction.op == Op::mret ? go_on(check, kReturnByMret) : nullptr;
+  if (label == nullptr) return instruction.op == Op::mret ? go_on(check, kPlainReturn) : nullptr;
   start_up_.may_lack_stack = false;
   const Kind kind = label->back().kind;
   return kind == Kind::return_ || kind == Kind::tailcall ? go_on(check, *label) : label;
@@ -108,25 +119,6 @@ void TagEngine::restart() {
   set_start_tags();
   memory_.clear_stack();
   activity_.restarted = activity_.maybe_any = true;
-}
-
-/// An interrupt's handler ends at its own mret, whatever traps it takes. An exception's ends at the
-/// first mret but an interrupt's, since an exception within it need not return.
-void TagEngine::follow_handler(const TagCheck& check) {
-  if (check.kind == TagCheck::Kind::trap && (check.is_interrupt || open_traps_ != 0)) {
-    interrupted_a_handler_ |= open_traps_++ == 0;
-  } else if (check.kind == TagCheck::Kind::instruction && check.instruction->op == Op::mret) {
-    if (open_traps_ != 0) --open_traps_;
-    in_trap_handler_ = open_traps_ != 0 || std::exchange(interrupted_a_handler_, false);
-  }
-}
-
-/// Start-up code steps over what the hart lacks by pointing mtvec just past it, and never returns.
-bool TagEngine::is_own_handler(const TagCheck& trap) const {
-  if (!is_start_up() || program_->assumptions == nullptr) return false;
-  const FunctionInfo* handler = program_->function_at(trap.next_pc);
-  return lacks_stack((*trap.registers)[reg::sp]) ||
-         (handler != nullptr && handler->code.contains(trap.pc));
 }
 
 /// Start-up code clears or paints the stack with the rest of memory, and copies code into place.

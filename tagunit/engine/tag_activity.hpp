@@ -42,7 +42,8 @@ struct TagActivity {
   RegSet retagged_registers = 0;
   /// Tagged words that went to or from the record of an offer, one a cycle.
   u32 record_words = 0;
-  Range record{};  ///< The stack whose cache lines stand for that record's.
+  Range record{};               ///< The stack whose cache lines stand for that record's.
+  bool starts_handler = false;  ///< The trap has made its handler an activation.
 
   void clear();
 };

@@ -16,6 +16,14 @@ Operands operands_of_redo(const Instruction& redone, const LabelIndex::Entry& si
   return operands;
 }
 
+class AllowsAll final : public RuleSource {
+ public:
+  const Action& look_up(const Query& /*query*/) override {
+    static constexpr Action kChangesNoTag{.denies = false, .pc = {}, .reg = {}, .mem = {}};
+    return kChangesNoTag;
+  }
+};
+
 }  // namespace
 
 void TagActivity::clear() {
@@ -25,7 +33,9 @@ void TagActivity::clear() {
   register_micro_ops = 0;
   issued_opgroups = {};
   micro_op_registers = retagged_registers = 0;
-  denied = maybe_any = restarted = false;
+  record_words = 0;
+  record = {};
+  denied = maybe_any = restarted = starts_handler = false;
 }
 
 void TagEngine::reset(const Program& program, const Policy& policy, const TagConfig& config) {
@@ -43,8 +53,11 @@ void TagEngine::reset(const Program& program, const Policy& policy, const TagCon
                .may_lack_stack = program.start_up_reaches_stack};
   trusted_code_ = {};
   colours_used_ = kRootColour;
-  started_ = in_trap_handler_ = interrupted_a_handler_ = false;
-  open_traps_ = 0;
+  started_ = in_trap_handler_ = interrupted_a_handler_ = owes_denial_ = is_skipping_ = false;
+  open_traps_ = trap_vector_ = trusted_vector_ = 0;
+  screened_kinds_ = 0;
+  for (const Clause& clause : policy.clauses(Opgroup::output))
+    screened_kinds_ |= clause.kinds[input::rs2] != ~0U ? clause.kinds[input::rs2] : 0;
   on_lookup_ = nullptr;
   sp_before_load_.reset();
   if (observer_) observer_->on_reset(*this);
@@ -126,6 +139,9 @@ void TagEngine::watch_lookups(std::function<void(const Lookup&)> on_lookup) {
 [[gnu::always_inline]] inline void TagEngine::own_lookups(const Instruction& instruction,
                                                           u64 address) {
   if (instruction.access_size != 0) {
+    if (screens_stores_of(*query_.inputs[input::rs2]) || query_.group == Opgroup::save ||
+        sequencer_.current().in_unwinder) [[unlikely]]
+      screen_access(instruction, address);
     access(address, instruction.access_size, instruction.rd);
   } else if (const Action* action = decide(0, instruction.rd)) {
     activity_.own_action = action;
@@ -162,14 +178,16 @@ TagAnswer TagEngine::check(const TagCheck& check, const LabelIndex::Entry& site,
   site_ = &site;
   fresh_colours_taken_ = 0;
   answer_ = {};
-  if (in_trap_handler_) [[unlikely]] {
+  is_muted_ = false;
+  if (is_in_unseen_handler()) [[unlikely]]
+    mute();
+  if (owes_denial_) [[unlikely]] {
+    deny_handler(check);
+  } else if (in_trap_handler_) [[unlikely]] {
     follow_handler(check);
     count_trusted_code(check.retired + 1);
   } else if (check.kind == TagCheck::Kind::trap) [[unlikely]] {
-    if (check.pc == start_up_.main && start_up_.is_before_main) enter_main(check);
-    in_trap_handler_ = check.is_interrupt || !is_own_handler(check);
-    open_traps_ = check.is_interrupt ? 1 : 0;
-    count_trusted_code(check.retired);
+    trap(check);
   } else if (check.kind == TagCheck::Kind::instruction) [[likely]] {
     instruction(check, site);
   } else if (check.size != 0) {
@@ -180,6 +198,12 @@ TagAnswer TagEngine::check(const TagCheck& check, const LabelIndex::Entry& site,
       !activity_.issued_opgroups.empty() || activity_.denied || !activity_.zeroed.empty();
   if (observer_) observer_->on_check(*this, check, site);
   return {answer_.allowed, answer_.digest, answer_.zero_operands};
+}
+
+void TagEngine::mute() {
+  static AllowsAll allows_all;
+  rules_ = &allows_all;
+  is_muted_ = true;
 }
 
 /// A lookup reads two of the call's registers, and the last one tags its result.
@@ -228,6 +252,8 @@ void TagEngine::special_instruction(const TagCheck& check, const LabelIndex::Ent
     extra_lookup(Opgroup::stray_fetch, granule_floor(check.pc));
   if (site.bases != 0 && (label_in_force_ != nullptr || promotes(site))) [[unlikely]]
     check_bases(site.bases);
+  if (names_trap_vector(insn)) [[unlikely]]
+    follow_trap_vector(check, is_start_up());
   if (label_in_force_ != nullptr) return labelled(check, *label_in_force_);
   if (insn.rd == reg::sp && started_) [[unlikely]]
     extra_lookup(Opgroup::set_sp, 0);
@@ -269,18 +295,26 @@ void TagEngine::labelled(const TagCheck& check, const Label& label) {
   using Kind = Operation::Kind;
   started_ = true;
   Instruction insn = *check.instruction;
+  const Kind last = label.back().kind;
+  if (info(last).role == OperationInfo::Role::unwinding) [[unlikely]]
+    return prepare_unwind(check, label.back());
+  if (insn.op == Op::mret && sequencer_.current().is_handler) [[unlikely]]
+    return leave_handler(check);
+  if (last == Kind::unwind && has_rules(Opgroup::unwind)) [[unlikely]]
+    return unwind(check);
   if (loads_sp(insn)) {
     sp_before_load_ = (*check.registers)[reg::sp];
     return run(insn, check.address);
   }
-  const Kind last = label.back().kind;
   const bool resizes = insn.rd == reg::sp && insn.op_class == OpClass::alu &&
                        std::ranges::any_of(label, [](const Operation& operation) {
                          return operation.kind != Kind::publish;
                        });
   if (insn.rd == reg::sp && !resizes) extra_lookup(Opgroup::set_sp, 0);
   const u64 sp = resizes ? check.result : (*check.registers)[reg::sp];
-  if (sp < stack_.begin || sp > stack_.end) query_.set(Flag::off_stack);
+  if (sp < stack_.begin || sp > stack_.end ||
+      (sequencer_.is_leaving((*check.registers)[reg::sp]) && has_rules(Opgroup::unwind)))
+    query_.set(Flag::off_stack);
 
   const Tag link = registers_[reg::ra];
   if (resizes) {
@@ -298,7 +332,24 @@ void TagEngine::labelled(const TagCheck& check, const Label& label) {
   if (!answer_.allowed) return;
   const Tag* none = registers_.data();
   query_ = {query_.group, Op::illegal, 0, 0, {&before, none, &link, &pc_, none, &facts_}};
-  sequencer_.expand({label, *check.registers, sp, stack_}, check.pc, insn.rd, *this);
+  const LabelStep step{label, *check.registers, sp, stack_};
+  if (last == Kind::unwind) [[unlikely]] {
+    if (const auto* offer = landing_of(check).offer) {
+      const auto taken_up = *offer;
+      sequencer_.expand(step, check.pc, insn.rd, *this);
+      return skip_unseen(taken_up);
+    }
+  }
+  const bool was_in_unwinder = sequencer_.current().in_unwinder;
+  if (last == Kind::call) note_call(check, label.back(), before);
+  sequencer_.expand(step, check.pc, insn.rd, *this);
+  if (last == Kind::call || last == Kind::tailcall)
+    sequencer_.current().in_unwinder = program_->enters_unwinder(check.next_pc, was_in_unwinder);
+}
+
+inline void TagEngine::note_call(const TagCheck& check, const Operation& call, const Tag& caller) {
+  sequencer_.current().pc_tag.assign(caller);
+  if (call.offers_return || call.landing_pad != 0) make_offers(check, call);
 }
 
 void TagEngine::set_transfer_query(const TagCheck& check, const Label& label, const Tag& link) {
@@ -307,7 +358,7 @@ void TagEngine::set_transfer_query(const TagCheck& check, const Label& label, co
   const Instruction& insn = *check.instruction;
   const RegisterFile& registers = *check.registers;
   bool is_irregular = false;
-  if (kind == Kind::return_) {
+  if (kind == Kind::return_ || kind == Kind::unwind) {
     const bool writes_pointer = query_.has(Flag::public_rd);
     query_.change_group(Opgroup::return_);
     if (writes_pointer) query_.set(Flag::moved_pointers);
@@ -329,6 +380,7 @@ void TagEngine::set_transfer_query(const TagCheck& check, const Label& label, co
     is_irregular = insn.rd != reg::zero ||
                    sequencer_.passes_own_frame({label, registers, registers[reg::sp], stack_});
   }
+  if (sequencer_.current().has_abandoned_frames) is_irregular = true;
   if (is_irregular) query_.set(Flag::irregular);
 }
 

@@ -12,6 +12,7 @@
 #include "pumpsim/tagunit/engine/tag_observer.hpp"
 #include "pumpsim/tagunit/engine/trusted_code.hpp"
 #include "pumpsim/tlm/base/polymorphic.hpp"
+#include "pumpsim/tlm/isa/csr_file.hpp"
 #include "pumpsim/tlm/protocol/tag_check.hpp"
 
 namespace pumpsim {
@@ -37,7 +38,10 @@ class TagEngine : private MicroOpSink {
   const Action& last_action() const { return *last_action_; }
   /// Whether the next check will make the lookups of its own instruction, no more and no fewer, and
   /// tell nobody.
-  bool is_undisturbed() const { return !in_trap_handler_ && !sp_before_load_ && !on_lookup_; }
+  bool is_undisturbed() const {
+    return !in_trap_handler_ && !sp_before_load_ && !on_lookup_ && !owes_denial_ &&
+           !sequencer_.current().in_unwinder && !is_in_unseen_handler();
+  }
   /// Whether this instruction makes the lookups of its own opgroup and no others, whatever the
   /// tags.
   bool is_ordinary(const TagCheck& check, const LabelIndex::Entry& site) const {
@@ -45,9 +49,13 @@ class TagEngine : private MicroOpSink {
     return site.label == nullptr && site.in_code && instruction.rd != reg::sp &&
            instruction.op != Op::ebreak && instruction.op != Op::ecall &&
            instruction.op != Op::mret && check.pc != start_up_.main && !promotes(site) &&
-           !check.is_redo;
+           !check.is_redo && !names_trap_vector(instruction);
   }
-  /// Nothing is checked from a trap to its mret.
+  /// Whether a store of a register with this tag makes one more lookup if it goes to an output.
+  bool screens_stores_of(const Tag& tag) const { return (screened_kinds_ >> tag.kind & 1) != 0; }
+  /// Whether mtvec has the value that start-up code, or one of its handlers, gave it.
+  bool has_trusted_vector() const { return trap_vector_ == trusted_vector_; }
+  /// A trusted one, in which nothing is checked.
   bool in_trap_handler() const { return in_trap_handler_; }
   bool in_interrupt_handler() const { return open_traps_ != 0; }
   const StartUp& start_up() const { return start_up_; }
@@ -77,6 +85,7 @@ class TagEngine : private MicroOpSink {
     pc_.assign(pc);
     colours_used_ = colours_used;
     started_ = true;
+    owes_denial_ = false;
     sp_before_load_.reset();
   }
 
@@ -96,13 +105,14 @@ class TagEngine : private MicroOpSink {
   /// Whether the instruction there is followed by a `promote` micro-op.
   bool promotes(const LabelIndex::Entry& site) const {
     return site.provenance != nullptr && site.provenance->kind == Operation::Kind::promote &&
-           !policy_->clauses(Opgroup::promote).empty();
+           !policy_->clauses(Opgroup::promote).empty() && !is_in_unseen_handler();
   }
   void set_query(const TagCheck& check, const Operands& operands, u64 sp);
   void host_call(const TagCheck& check);
   Tag host_pointer_tag(const TagCheck& check) const;
   void host_access(const TagCheck& check);
   void finish_sp_load(const TagCheck& next);
+  void note_call(const TagCheck& check, const Operation& call, const Tag& caller);
   void labelled(const TagCheck& check, const Label& label);
   void set_transfer_query(const TagCheck& check, const Label& label, const Tag& link);
   void check_bases(RegSet bases);
@@ -158,20 +168,57 @@ class TagEngine : private MicroOpSink {
     return std::min(std::max(sp, stack_.begin), stack_.end + 1) - stack_.begin;
   }
 
+  // unwinding.cpp: offers, jump buffers and the unwinder.
+  /// Whether the policy has any for this opgroup, and is being consulted.
+  bool has_rules(Opgroup group) const { return !is_muted_ && !policy_->clauses(group).empty(); }
+  void add_offer(const OfferedPlace& place, const RegisterFile& registers);
+  void charge_record(u64 sp, u32 register_words);
+  void make_offers(const TagCheck& check, const Operation& call);
+  Sequencer::TagOffers::Landing landing_of(const TagCheck& check) const;
+  void prepare_unwind(const TagCheck& check, const Operation& operation);
+  void unwind(const TagCheck& check);
+  void skip_unseen(const Sequencer::TagOffers::Offer& offer);
+  /// Both tags must outlive the micro-ops.
+  void set_micro_op_query(const Tag& pc, const Tag& next);
+  void resume_registers(const Sequencer::TagOffers::Offer& offer, RegSet registers,
+                        const Tag& ended);
+  /// Makes the `output` lookup, or changes the opgroup to the unwinder's, where that is due.
+  void screen_access(const Instruction& instruction, u64 address);
+
+  // traps.cpp: which handlers are trusted, and the others' activations.
+  static bool names_trap_vector(const Instruction& instruction) {
+    return instruction.op_class == OpClass::csr && instruction.imm == csr::mtvec;
+  }
+  /// A policy with no rule on `trap` is not consulted in a handler.
+  bool is_in_unseen_handler() const {
+    return sequencer_.current().open_handlers != 0 && policy_->clauses(Opgroup::trap).empty();
+  }
+  /// For the rest of this check, all is allowed and no tag changes.
+  void mute();
+  void follow_trap_vector(const TagCheck& check, bool is_trusted);
+  void trap(const TagCheck& check);
+  void deny_handler(const TagCheck& check);
+  void enter_handler(const TagCheck& check);
+  void abandon_frames(u64 sp);
+  void leave_handler(const TagCheck& check);
+  void follow_handler(const TagCheck& check);
+  bool is_own_handler(const TagCheck& trap) const;
+
   // start_up.cpp: which label is in force.
   void enter_main(const TagCheck& check);
-  void follow_handler(const TagCheck& check);
   void count_trusted_code(u64 retired) {
-    trusted_code_.enter(in_trap_handler_ ? TrustedCode::handler
-                        : is_start_up()  ? TrustedCode::start_up
-                                         : TrustedCode::checked,
+    trusted_code_.enter(in_trap_handler_                   ? TrustedCode::handler
+                        : is_start_up()                    ? TrustedCode::start_up
+                        : sequencer_.current().in_unwinder ? TrustedCode::unwinder
+                                                           : TrustedCode::checked,
                         retired);
   }
   const Label* choose_label(const TagCheck& check, const Label* label);
+  /// What a conditional label, or any in a handler, stands for this time.
+  const Label* resolve(const TagCheck& check, const Label* label) const;
   const Label* go_on(const TagCheck& check, const Label& label);
   void restart();
   bool lacks_return_address(const RegisterFile& registers) const;
-  bool is_own_handler(const TagCheck& trap) const;
   bool prepares_memory(u64 granule) const;
 
   const Program* program_ = nullptr;
@@ -193,6 +240,9 @@ class TagEngine : private MicroOpSink {
   /// An interrupt that has yet to return, and the traps within its handler that also have.
   u64 open_traps_ = 0;
   bool interrupted_a_handler_ = false;
+  bool owes_denial_ = false;  ///< Of the last trap.
+  u64 trap_vector_ = 0, trusted_vector_ = 0;
+  u32 screened_kinds_ = 0;  ///< Those that a rule on `output` names for rs2.
   std::function<void(const Lookup&)> on_lookup_;
   Polymorphic<TagObserver> observer_;
 
@@ -205,6 +255,8 @@ class TagEngine : private MicroOpSink {
   Tag facts_;
   Tag first_argument_;  ///< Of a host call, whose result has a0 by the time of its accesses.
   u8 fresh_colours_taken_ = 0;
+  bool is_muted_ = false;
+  bool is_skipping_ = false;  ///< The granule micro-ops are a skipped frame's.
   TagAnswer answer_;
   TagActivity activity_;
   Denial denial_;

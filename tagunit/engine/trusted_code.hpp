@@ -14,10 +14,10 @@ struct Trusted {
   u64 instructions = 0;
 };
 
-/// Counts the instructions of start-up code and of trap handlers.
+/// Counts the instructions of start-up code, of its trap handlers and of the unwinder.
 class TrustedCode {
  public:
-  enum Part : u8 { checked, start_up, handler };
+  enum Part : u8 { checked, start_up, handler, unwinder };
 
   Part part() const { return part_; }
   /// `part` runs once `retired` instructions have.
@@ -36,7 +36,8 @@ class TrustedCode {
   /// Those parts that ran, in a run of `retired` instructions.
   std::vector<Trusted> totals(u64 retired) const {
     std::vector<Trusted> parts = {{"start-up code", count(start_up, retired)},
-                                  {"trap handlers", count(handler, retired)}};
+                                  {"trap handlers", count(handler, retired)},
+                                  {"libgcc's unwinder", count(unwinder, retired)}};
     std::erase_if(parts, [](const Trusted& part) { return part.instructions == 0; });
     return parts;
   }
@@ -44,7 +45,7 @@ class TrustedCode {
  private:
   Part part_ = start_up;
   u64 since_ = 0;
-  std::array<u64, 3> counts_{};
+  std::array<u64, 4> counts_{};
 };
 
 }  // namespace pumpsim

@@ -148,8 +148,10 @@ void PermitIssuer::on_check(const TagEngine& engine, const TagCheck& check,
 void PermitIssuer::consider(const TagEngine& engine, const Instruction& instruction,
                             const LabelIndex::Entry& site, RegSet were_default) {
   const Policy& policy = engine.policy();
-  if (site.operands.depends_on_values(policy)) return;
   const Query& query = engine.last_query();
+  if (site.operands.depends_on_values(policy) ||
+      (query.group == Opgroup::store && engine.screens_stores_of(*query.inputs[input::rs2])))
+    return;
   const Action& action = engine.last_action();
   const bool accesses = instruction.access_size != 0;
   const Tag& mem = *query.inputs[input::mem];

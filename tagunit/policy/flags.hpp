@@ -24,6 +24,7 @@ enum class Flag : u8 {
   astray,          ///< The sp is an offer's or the trap's, but the place is not.
   moved_sp,        ///< The place is an offer's or the trap's, but sp is not.
   changed,         ///< The register does not have the payload that it had at the offer.
+  unwinder_frame,  ///< The granule is in a frame of the unwinder's own.
 };
 
 struct FlagInfo {
@@ -47,6 +48,7 @@ inline constexpr auto kFlags = std::to_array<FlagInfo>({
     {Flag::astray, "astray"},
     {Flag::moved_sp, "moved_sp"},
     {Flag::changed, "changed"},
+    {Flag::unwinder_frame, "unwinder_frame"},
 });
 static_assert(is_indexed_by(kFlags, &FlagInfo::flag));
 

@@ -73,6 +73,7 @@ inline constexpr std::array kOpgroups = [] {
   constexpr KeyFlags kOperandClass = {callee_saved, public_rd, off_stack, irregular, lowest};
   constexpr KeyFlags kLandingFaults = {dead, moved_pointers, moved_sp, irregular, astray};
   constexpr KeyFlags kComparison = {changed, public_rd, off_stack, irregular, lowest};
+  constexpr KeyFlags kTrustedAccess = {narrow, public_rd, off_stack, irregular, unwinder_frame};
   constexpr unsigned kZeroes = 1, kDefers = 2;
   const auto row = [](Opgroup group, std::string_view name, const Inputs& inputs,
                       std::string_view output, const KeyFlags& flags, OpgroupInfo::Lanes lanes,
@@ -124,8 +125,8 @@ inline constexpr std::array kOpgroups = [] {
       row(trap, "trap", kPcAlone, "", kStandard, none),
       row(trap_return, "trap_return", kLanding, "", kLandingFaults, none),
       row(resume_reg, "resume_reg", kResumed, "reg", kComparison, registers),
-      row(unwinder_load, "unwinder_load", kAccess, "rd", kStandard, none),
-      row(unwinder_store, "unwinder_store", kAccess, "rd", kStandard, none),
+      row(unwinder_load, "unwinder_load", kAccess, "rd", kTrustedAccess, none),
+      row(unwinder_store, "unwinder_store", kAccess, "rd", kTrustedAccess, none),
   };
 }();
 inline constexpr unsigned kOpgroupCount = kOpgroups.size();

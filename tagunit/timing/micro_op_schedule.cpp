@@ -47,6 +47,8 @@ u64 MicroOpSchedule::busy_step(const TagCheck& check, const LabelIndex::Entry& s
   if (!registers_idle) --register_cycles_;
   // A load or store takes the data cache's port from the granule lanes.
   if (!granules_idle && check.instruction->access_size == 0) --granule_cycles_;
+  // A record's words go through the data cache's port, which the granule lanes must give up.
+  if (activity.record_words != 0) stall(granule_cycles_ + activity.record_words);
   if (!activity.issued_opgroups.empty()) {
     const bool early = config_.early_start && predicts(activity);
     issue(activity, early && registers_idle, early && granules_idle);

@@ -24,7 +24,7 @@ class MicroOpSchedule {
 
   /// The stall for a check that has just been made.
   u64 step(const TagCheck& check, const LabelIndex::Entry& site, const TagActivity& activity) {
-    if (!is_busy() && activity.issued_opgroups.empty()) return 0;
+    if (!is_busy() && activity.issued_opgroups.empty() && activity.record_words == 0) return 0;
     return busy_step(check, site, activity);
   }
 

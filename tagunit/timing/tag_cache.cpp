@@ -16,7 +16,7 @@ u64 TagCache::count_misses(const TagCheck& check, const TagActivity& activity) {
     misses += read(check.address, check.size);
   }
   for (const Range range : activity.granule_micro_ops) misses += read(range.begin, range.size());
-  return misses;
+  return misses + read(activity.record.begin, activity.record.size());
 }
 
 u64 TagCache::read(u64 address, u64 size) {

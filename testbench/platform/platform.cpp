@@ -277,6 +277,7 @@ void Platform::load(const Program& program) {
 
 void Platform::reset_tag_unit(const RunRequest& request) {
   TagUnitConfig config = request.settings.tag_unit;
+  config.tags = monitor_config(request).tags;
   config.classify_misses = request.profile;
   config.shortcuts = request.settings.core.shortcuts;
   tag_unit_->reset(*request.program, request.policy, config);

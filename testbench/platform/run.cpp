@@ -111,7 +111,6 @@ MonitorConfig monitor_config(const RunRequest& request) {
   };
   const Symbol* out = request.program->find_symbol("out");
   if (out != nullptr && out->kind != Symbol::Kind::function) observe(*out);
-  if (settings.observe.empty()) return config;
   std::istringstream names(settings.observe);
   for (std::string name; names >> name;) {
     if (name == "public") {
@@ -123,6 +122,12 @@ MonitorConfig monitor_config(const RunRequest& request) {
           fmt::format("{}: there is no symbol '{}' to observe", request.program->name, name));
     }
   }
+  std::vector<Range>& outputs = config.tags.outputs;
+  outputs.insert(outputs.end(), config.observation.symbols.begin(),
+                 config.observation.symbols.end());
+  outputs.insert(outputs.end(), config.observation.peripherals.begin(),
+                 config.observation.peripherals.end());
+  if (config.host.tohost) outputs.push_back({*config.host.tohost, *config.host.tohost + kGranule});
   return config;
 }
 

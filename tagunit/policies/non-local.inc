@@ -1,0 +1,165 @@
+format 1
+about "What di and ltc share for longjmp, exceptions and trap handlers"
+extends "common.inc"
+
+# The tag unit keeps each offer, with the registers' payloads and tags, and compares a landing with
+# it. So a jump buffer needs no protection from writes, and these tags only keep it secret. A policy
+# that extends this one says where a handler's colour comes from, in a rule on trap.
+
+tag env(owner)    # a register or a private slot with part of a jump buffer: it can only be copied
+tag global-env
+tag public-env
+
+replace pattern save(c) = saved(c) | saved-link(c) | saved-unset(c) | env(c)
+pattern any-global = global | global-env
+pattern any-public = public | spilled | public-env
+
+# ---- Jump buffers
+
+rule save-to-global on save
+  when pc is run(c), rs1 is usable(c), mem is any-global
+  allow mem = global-env
+
+rule save-to-public on save
+  when pc is run(c), rs1 is usable(c), mem is any-public
+  allow mem = public-env
+
+rule bad-save on save
+  deny "a jump buffer must be in memory that this activation may use, and that is not private"
+
+rule load-env on load
+  when pc is run(c), rs1 is usable(c), mem is global-env | public-env | env(c),
+       not public_rd, not irregular
+  allow rd = env(c)
+
+rule move-env on move
+  when pc is run(c), rs1 is env(c), not public_rd
+  allow rd = env(c)
+
+rule copy-env-to-global on store
+  when pc is run(c), rs1 is usable(c), rs2 is env(c), mem is any-global
+  allow mem = global-env
+
+rule copy-env-to-public on store
+  when pc is run(c), rs1 is usable(c), rs2 is env(c), mem is any-public
+  allow mem = public-env
+
+rule copy-env-to-slot on store
+  when pc is run(c), rs1 is usable(c), rs2 is env(c), mem is writable(c), not narrow
+  allow mem = env(c)
+
+rule save-to-output on output
+  when irregular
+  deny "this jump buffer is where it would be seen from outside"
+
+rule copy-env-to-output on output
+  when rs2 is env
+  deny "this would show part of a jump buffer to the outside"
+
+# Nobody says when a buffer is dead, and its memory may then hold anything. So stale saves give way
+# to a store, and to code that updates part of a word they are zero.
+
+rule reuse-global-env on store, atomic, host_write
+  when pc is run(c), rs1 is usable(c), rs2 is usable(c), mem is global-env
+  allow rd = data(c), mem = global, zero
+
+rule reuse-public-env on store, atomic, host_write
+  when pc is run(c), rs1 is usable(c), rs2 is usable(c), mem is public-env
+  allow rd = data(c), mem = public, zero
+
+rule env-is-zero on operand
+  when pc is run(c), reg is env(c)
+  allow zero
+
+rule unpublish-env on unpublish_slot
+  when mem is public-env
+  allow mem = tampered
+
+# ---- Landings
+
+rule dead-landing on unwind
+  when dead, offered is run(c, base)
+  deny "no live activation has offered this place" continue pc = run(c, base)
+
+rule landing-moved-sp on unwind
+  when moved_sp, offered is run(c, base)
+  deny "sp is not what it was where this place was offered" continue pc = run(c, base)
+
+rule landing-astray on unwind
+  when astray, offered is run(c, base)
+  deny "the activation with this sp has offered another place" continue pc = run(c, base)
+
+rule unwind on unwind
+  when pc is run(own), rs1 is usable(own), offered is run(c, base), not public_rd, not irregular
+  allow pc = run(c, base)
+
+rule bad-unwind on unwind
+  when offered is run(c, base)
+  deny "this jump links, has an unreadable target, or finds gp or tp changed"
+  continue pc = run(c, base)
+
+# ---- Handlers
+
+rule bad-trap on trap
+  deny "the handler's frame would be off the stack or over a frame in use, or traps nest too deep"
+
+rule handler-astray on trap_return
+  when astray, offered is run(c, base)
+  deny "the handler does not go back to where the trap came" continue pc = run(c, base)
+
+rule trap-return on trap_return
+  when offered is run(c, base), not moved_sp, not public_rd, not irregular
+  allow pc = run(c, base)
+
+rule bad-trap-return on trap_return
+  when offered is run(c, base)
+  deny "sp, gp or tp is not what it was at the trap" continue pc = run(c, base)
+
+# ---- A register that has its payload back gets its tag back.
+
+rule resume-data on resume_reg
+  when not changed, offered is data(owner)
+  allow reg = data(owner)
+
+rule resume-link on resume_reg
+  when not changed, offered is link(callee, caller, base)
+  allow reg = link(callee, caller, base)
+
+rule resume-link-copy on resume_reg
+  when not changed, offered is link-copy(callee, caller, base)
+  allow reg = link-copy(callee, caller, base)
+
+rule resume-env on resume_reg
+  when not changed, offered is env(owner)
+  allow reg = env(owner)
+
+rule resume-unreadable on resume_reg
+  allow reg = unset
+
+# ---- The unwinder, in its callers' private frames. For a load, `register` is s0.
+
+rule unwinder-read on unwinder_load
+  when pc is run(c), rs1 is usable(c), mem is saved-link | saved(_, _, register),
+       not narrow, not irregular
+  allow rd = data(c)
+
+rule unwinder-read-own on unwinder_load
+  when unwinder_frame, pc is run(c), rs1 is usable(c), mem is data, not irregular
+  allow rd = data(c)
+
+rule unwinder-copy on unwinder_load
+  when pc is run(c), rs1 is usable(c), mem is save(_), not public_rd, not irregular
+  allow rd = env(c)
+
+rule unwinder-bad-read on unwinder_load
+  when pc is run(c)
+  deny "the unwinder may read only saved registers, and this is none or was overwritten"
+  continue rd = data(c)
+
+rule unwinder-write on unwinder_store
+  when pc is run(c), rs1 is usable(c), rs2 is usable(c), mem is owned(owner), not narrow
+  allow mem = data(owner)
+
+rule unwinder-install on unwinder_store
+  when pc is run(c), rs1 is usable(c), mem is owned(owner)
+  allow mem = saved-unset(owner)
