@@ -6,9 +6,10 @@ which is installed if it is missing. They are built for RV64GC with picolibc, th
 and a stack of 4 MiB, which is more than any asks for. Sources and programs stay under --out, so a
 second run only simulates.
 
-Tests that use a non-local jump or a trampoline are left out, as are those that do not build. Both
-are decided before anything runs. The status is 1 if under some policy less than --target percent
-of the others end with status 0, or if a property is violated.
+Tests that do not build are left out. Those that use __builtin_longjmp, a non-local goto or a
+trampoline have no labels for it, and are run and counted apart. Both are decided before anything
+runs. The status is 1 if under some policy less than --target percent of the others end with status
+0, or if any test violates a property.
 
 Example: scripts/gcc_torture.py --policies ltc,ltc-zero --flags=-Os --match '^pr5'
 """
@@ -42,7 +43,7 @@ NAMES_SHOWN = 12
 OPTIONS = re.compile(r'\{\s*dg-(?:additional-)?options\s+\{?\s*"([^"]*)"\s*'
                      r'(?:\{\s*target([^\n]*))?')
 TRUE_SELECTORS = {"fpic"}
-LONG_JUMP = re.compile(r"\b(?:__builtin_|sig|_)?longjmp\b")
+BUILTIN_JUMP = re.compile(r"\b__builtin_longjmp\b")
 # The suite has this one mark for both uses of a nested function.
 TRAMPOLINE = re.compile(r"dg-require-effective-target\s+trampolines")
 COMMENT = re.compile(r"/\*(?!\s*\{\s*dg-).*?\*/|//[^\n]*", re.DOTALL)
@@ -55,7 +56,7 @@ VERDICTS = ("violated", "unconfirmed", "unchecked", "holds")  # The worst first.
 class Test:
     name: str
     elf: Path
-    left_out: str  # Why, or empty.
+    unsupported: str  # What it uses that has no labels, or empty.
 
 
 @dataclass(frozen=True)
@@ -112,15 +113,13 @@ def prepare(source: Path, flags: str, folder: Path) -> Test:
     text = source.read_text(errors="replace")
     elf = compile_once(source, flags.split() + own_flags(text), folder)
     code = COMMENT.sub("", text)
-    if not elf.exists():
-        left_out = "does not build with picolibc"
-    elif LONG_JUMP.search(code):
-        left_out = "uses longjmp"
+    if BUILTIN_JUMP.search(code):
+        unsupported = "__builtin_longjmp"
     elif TRAMPOLINE.search(code):
-        left_out = "uses a trampoline or a non-local goto"
+        unsupported = "a trampoline or a non-local goto"
     else:
-        left_out = ""
-    return Test(f"{source.stem} {flags}", elf, left_out)
+        unsupported = ""
+    return Test(f"{source.stem} {flags}", elf, unsupported)
 
 
 def cause_of(status: int, end: dict[str, object]) -> str:
@@ -167,6 +166,12 @@ def report(policy: str, outcomes: list[Outcome], target: float) -> bool:
     return percent >= target and all(outcome.verdict != "violated" for outcome in outcomes)
 
 
+def report_unsupported(policy: str, what: str, outcomes: list[Outcome]) -> bool:
+    print(f"{policy}: the {len(outcomes)} that use {what}, with the worst verdict")
+    print_groups((outcome.test, f"{outcome.cause}, {outcome.verdict}") for outcome in outcomes)
+    return all(outcome.verdict != "violated" for outcome in outcomes)
+
+
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__,
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
@@ -201,15 +206,21 @@ def run_all(arguments: argparse.Namespace, pool: ThreadPoolExecutor) -> bool:
               if re.search(arguments.match, source.stem)
               for flags in dict.fromkeys(arguments.flags or DEFAULT_FLAGS)]
     tests = list(pool.map(lambda job: prepare(job[0], job[1], programs), builds))
-    counted = [test for test in tests if not test.left_out]
-    print(f"{len(tests)} programs, of which {len(tests) - len(counted)} are left out")
-    print_groups((test.name, test.left_out) for test in tests if test.left_out)
+    built = [test for test in tests if test.elf.exists()]
+    counted = [test for test in built if not test.unsupported]
+    print(f"{len(tests)} programs, of which {len(tests) - len(built)} are left out and "
+          f"{len(built) - len(counted)} counted apart")
+    print_groups((test.name, "does not build with picolibc")
+                 for test in tests if not test.elf.exists())
     if not counted:
         raise ToolError(f"there is no test to run in {folder}")
     is_met = True
     for policy in arguments.policies.split(","):
-        outcomes = list(pool.map(functools.partial(simulate, arguments.pumpsim, policy), counted))
-        is_met &= report(policy, outcomes, arguments.target)
+        run = functools.partial(simulate, arguments.pumpsim, policy)
+        is_met &= report(policy, list(pool.map(run, counted)), arguments.target)
+        for what in sorted({test.unsupported for test in built} - {""}):
+            apart = [test for test in built if test.unsupported == what]
+            is_met &= report_unsupported(policy, what, list(pool.map(run, apart)))
     return is_met
 
 

@@ -183,15 +183,16 @@ class Run:
     report: str
     instructions: int
     verdicts: dict[str, str]
+    interrupts: int = 0
 
     def properties(self, verdict: str) -> list[str]:
         return [name for name, found in self.verdicts.items() if found == verdict]
 
 
-def run_pumpsim(pumpsim: Path, elf: Path, policy: str, *options: str) -> Run:
+def run_pumpsim(pumpsim: Path, elf: Path, policy: str, *options: str, core: str = "fast") -> Run:
     results = elf.with_suffix(".json")
     results.unlink(missing_ok=True)
-    command = [str(pumpsim), "run", str(elf), "--core", "fast", "--policy", policy,
+    command = [str(pumpsim), "run", str(elf), "--core", core, "--policy", policy,
                "--json", str(results), *options]
     done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True,
                           errors="replace", check=False)
@@ -200,4 +201,5 @@ def run_pumpsim(pumpsim: Path, elf: Path, policy: str, *options: str) -> Run:
     figures = json.loads(results.read_text())
     results.unlink()
     verdicts = {name: entry["verdict"] for name, entry in figures.get("properties", {}).items()}
-    return Run(done.returncode, done.stdout, done.stderr, figures["instructions"], verdicts)
+    return Run(done.returncode, done.stdout, done.stderr, figures["instructions"], verdicts,
+               figures.get("interrupts", 0))

@@ -177,16 +177,21 @@ def attempt(case: Callable[[], Outcome]) -> Outcome:
         return Outcome("a tool", FAILED, str(error))
 
 
-def main() -> int:
-    arguments = parse_arguments()
-    arguments.out.mkdir(parents=True, exist_ok=True)
+def run_cases(cases: list[Callable[[], Outcome]], jobs: int) -> int:
+    """Prints each outcome and the totals, and returns the exit status."""
     counts: collections.Counter[str] = collections.Counter()
-    with ThreadPoolExecutor(arguments.jobs) as pool:
-        for outcome in pool.map(attempt, cases_of(arguments)):
+    with ThreadPoolExecutor(jobs) as pool:
+        for outcome in pool.map(attempt, cases):
             counts[outcome.kind] += 1
             print(f"{outcome.case}: {outcome.kind} {outcome.detail}".rstrip(), flush=True)
     print("; ".join(f"{count} {kind}" for kind, count in counts.most_common()))
     return 1 if counts[FAILED] or not counts[PASSED] else 0
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    return run_cases(cases_of(arguments), arguments.jobs)
 
 
 if __name__ == "__main__":

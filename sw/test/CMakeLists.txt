@@ -2,9 +2,15 @@ pumpsim_guest(handwritten SOURCES guests/handwritten.S DEPENDS ../include/pumpsi
   FLAGS -march=rv64imac -mabi=lp64 -nostdlib -Wl,--gc-sections)
 pumpsim_guest(frames SOURCES guests/frames.c FLAGS -O2 -g -mcmodel=medlow ${GUEST_PICOLIBC})
 pumpsim_guest(frames_plain SOURCES guests/frames.c FLAGS -O2 -mcmodel=medany ${GUEST_PICOLIBC})
+pumpsim_guest(non_local SOURCES guests/non_local.S DEPENDS ../include/pumpsim/labels.inc
+  FLAGS -nostdlib)
+pumpsim_guest(never_raises SOURCES guests/non_local.S DEPENDS ../include/pumpsim/labels.inc
+  FLAGS -nostdlib -DNEVER_RAISES)
+pumpsim_guest(jumps SOURCES ../workloads/non_local/jumps.c DEPENDS ../workloads/workload.h
+  FLAGS -O0 -g ${GUEST_PICOLIBC})
 
-pumpsim_test(sw SYSTEMC SOURCES elf_test.cpp labeller_test.cpp USES pumpsim_sw
-  GUESTS demo frames frames_plain handwritten workload_hash_table)
+pumpsim_test(sw SYSTEMC SOURCES elf_test.cpp labeller_test.cpp non_local_test.cpp USES pumpsim_sw
+  GUESTS demo frames frames_plain handwritten jumps never_raises non_local workload_hash_table)
 target_link_options(sw_test PRIVATE LINKER:--undefined=sc_main)
 
 # Only scripts/fuzz.sh links these, with Clang; here they are kept compiling and linted.

@@ -108,7 +108,7 @@ TEST(BadLabels, EachCauseIsNamed) {
     return to_elf(tiny_program({{kBase + offset, label}}));
   };
   expect_rejected(with_record_byte(0, 2), "version 2 is not supported");
-  expect_rejected(with_record_byte(1, 11), "unknown kind 11");
+  expect_rejected(with_record_byte(1, 63), "unknown kind 63");
   expect_rejected(with_record_byte(2, 4), "unknown flags");
   expect_rejected(with_record_byte(1, 64), "a stack argument needs a call");
   expect_rejected(with_label(16, {{.kind = publish}}), "no instruction at 0x1010");
@@ -119,6 +119,28 @@ TEST(BadLabels, EachCauseIsNamed) {
   expect_rejected(with_label(0, {{.kind = alloc, .extent = {reg::a0}, .counts_from_new_sp = true}}),
                   "needs sp as its base");
   expect_rejected(with_label(0, {{.kind = alloc, .extent = {reg::fa0, 0, 8}}}), "integer register");
+}
+
+TEST(BadLabels, EachCauseIsNamedForUnwinding) {
+  using enum Operation::Kind;
+  const auto with_label = [](u64 offset, const Label& label) {
+    return to_elf(tiny_program({{kBase + offset, label}}));
+  };
+  expect_rejected(with_label(4, {{.kind = save}}), "a save must be on a store");
+  expect_rejected(with_label(4, {{.kind = unwind_sp}}),
+                  "load or an ALU instruction that writes sp");
+  expect_rejected(with_label(0, {{.kind = unwind_sp}, {.kind = resize}}), "the only operation");
+  expect_rejected(with_label(0, {{.kind = unwind_sp, .is_conditional = true}}), "unknown flags");
+  expect_rejected(with_label(4, {{.kind = unwind}}), "an unwind must be on a jal or jalr");
+  expect_rejected(with_label(8, {{.kind = unwind}, {.kind = publish}}), "unwind must be the last");
+  expect_rejected(with_label(8, {{.kind = tailcall, .offers_return = true}}), "offer needs a call");
+  expect_rejected(with_label(8, {{.kind = return_, .landing_pad = kBase}}), "pad needs a call");
+  expect_rejected(with_label(8, {{.kind = call, .landing_pad = kBase + 16}}),
+                  "no instruction at 0x1010 to be a landing pad");
+  expect_rejected(with_label(8, {{.kind = call, .landing_pad = kBase},
+                                 {.kind = call, .landing_pad = kBase + 4}}),
+                  "a second, different landing pad");
+  expect_rejected(with_record_byte(1, 130), "no instruction at 0x0 for the unwinder");
 }
 
 TEST(Elf, WrittenProgramsReadBackTheSame) {

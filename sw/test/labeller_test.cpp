@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "pumpsim/sw/labeller/granule_set.hpp"
-#include "pumpsim/sw/test/guests.hpp"
+#include "pumpsim/sw/test/labelled.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/base/random.hpp"
 
@@ -17,32 +17,6 @@ using testing::Not;
 using testing::StartsWith;
 
 constexpr const char* kUntypedCall = "call(a0-a7) -> a0-a1";
-
-class Labelled {
- public:
-  explicit Labelled(const std::string& guest) : program(load_program(guest_path(guest))) {}
-
-  std::string at(std::string_view symbol, u64 offset = 0) const {
-    const auto label = program.labels.find(address_of(program, symbol) + offset);
-    return label == program.labels.end() ? "" : to_string(label->second);
-  }
-
-  const FunctionInfo& function(std::string_view name) const {
-    const FunctionInfo* found = program.function_at(address_of(program, name));
-    if (found == nullptr) throw std::invalid_argument("no function " + std::string(name));
-    return *found;
-  }
-
-  std::vector<std::string> in(std::string_view name) const {
-    std::vector<std::string> labels;
-    for (const auto& [pc, label] : program.labels) {
-      if (function(name).code.contains(pc)) labels.push_back(to_string(label));
-    }
-    return labels;
-  }
-
-  Program program;
-};
 
 TEST(Handwritten, StartUpCodeHasNoLabelBeforeItsFirstCall) {
   const Labelled code("handwritten");

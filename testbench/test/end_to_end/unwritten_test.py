@@ -159,8 +159,8 @@ class Unwritten(PumpsimTest):
         done = self.call(sys.executable, "-B", SOURCE / "scripts/gcc_torture.py", "--tests=.",
                          "--flags=-O0 -g", "--policies=ltc-zero,ltc", "--pumpsim", PUMPSIM)
         self.assertEqual(done.returncode, 1, done.stderr)
-        for line in ("1 uses longjmp: jumps", "1 does not build", "ltc-zero: 1 of 1", "ltc: 0 of 1",
-                     "1 stopped by bad-read (unwritten-read): unset"):
+        for line in ("1 that use __builtin_longjmp", "1 does not build", "ltc-zero: 1 of 1",
+                     "ltc: 0 of 1", "1 stopped by bad-read (unwritten-read): unset"):
             self.assertIn(line, done.stdout)
 
 
