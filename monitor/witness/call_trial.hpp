@@ -17,6 +17,13 @@ struct Horizon {
 /// m is the call's target state, m' the state at its return, and n and n' are a variant's.
 class CallTrial {
  public:
+  /// A landing at an offer, or a return from a trap.
+  struct Resumption {
+    u64 place;
+    RegSet kept;  ///< The registers that came back with the payloads of the offer.
+  };
+  using Resumptions = std::vector<Resumption>;
+
   /// A call run to its return.
   struct Run {
     Execution start;
@@ -26,6 +33,7 @@ class CallTrial {
     std::optional<Offer> landing{};  ///< If an unwind ended it.
     /// The sealed granules that the unwinder read, and those of its own that it wrote.
     std::set<u64> unwinder_read{}, unwinder_wrote{};
+    Resumptions resumptions{};
   };
 
   /// `target` has just made the call.
@@ -55,11 +63,9 @@ class CallTrial {
   std::optional<Divergence> replay(Property property, const Witness& witness);
 
  private:
-  Run run_call(Execution start, u64 last_step);
-  /// `on_landing` sees the state after each landing at the place that this call offered.
-  template <class OnLanding>
-  Trace run_to_end(Execution state, u64 last_step, OnLanding on_landing);
-  bool has_landed_at_own_offer(const Context& context) const;
+  // `real` is null for the real run itself, and otherwise has that run's resumptions.
+  Run run_call(Execution start, u64 last_step, const Resumptions* real);
+  Trace run_to_end(Execution state, u64 last_step, const Resumptions* real, Resumptions& own);
   std::optional<Divergence> compare_futures(Execution variant);
   void count_fork(const Execution& state);
   Range stack_in_use() const;
@@ -80,8 +86,7 @@ class CallTrial {
   u64 forks_ = 0;
   Run real_;
   std::optional<Trace> real_future_;
-  /// In that, the registers that each of those landings found as offered.
-  std::vector<Variant> real_landings_;
+  Resumptions future_resumptions_;
 };
 
 u64 payload_of(const Machine& machine, const Elements& elements);
