@@ -53,6 +53,18 @@ std::string headline(const Json& check) {
   return check.at("interrupted") ? "interrupted; nothing was violated so far" : "passed";
 }
 
+/// Empty if nothing was left out, or if the result is from before there was anything to.
+std::string untested_text(const Json& check) {
+  const Json tested = check.value("non_local", Json::object());
+  const bool lacks_jumps = !tested.value("jumps", true);
+  const bool lacks_traps = !tested.value("traps", true);
+  if (!lacks_jumps && !lacks_traps) return "";
+  return fmt::format("non-local control flow ({}), which the policy has no rules for",
+                     !lacks_traps   ? "longjmp and exceptions"
+                     : !lacks_jumps ? "trap handlers"
+                                    : "longjmp, exceptions and trap handlers");
+}
+
 }  // namespace
 
 Range tests_of_block(u64 block) {
@@ -168,6 +180,8 @@ std::string check_text(const Json& check) {
         fmt::format("{} of {}{}{}", rules - never_fired.size(), rules,
                     never_fired.empty() ? "" : "; never: ", fmt::join(never_fired, ", ")));
     row("unconfirmed", fmt::format("{} verdicts", coverage.at("unconfirmed_verdicts").get<u64>()));
+    if (const std::string untested = untested_text(check); !untested.empty())
+      row("not tested", untested);
   }
   for (const Json& warning : check.at("warnings")) row("warning", warning);
   const Json& example = check.at(check.at("failure").is_null() ? "honest_denial" : "failure");

@@ -43,6 +43,8 @@ SavedCounterexample save(Counterexample& example, const std::filesystem::path& s
   replay.insert(replay.end(), options.begin(), options.end());
   for (const std::string& setting : example.hardware_settings)
     replay.insert(replay.end(), {"--set", setting});
+  if (example.linked.machine == MachineKind::virt)
+    replay.insert(replay.end(), {"--machine", "virt"});
   if (example.request.core == CoreKind::fast) replay.insert(replay.end(), {"--core", "fast"});
   if (example.result.end == EndKind::limit)
     replay.insert(replay.end(), {"--max-cycles", std::to_string(example.result.cycles)});

@@ -16,6 +16,14 @@ std::optional<u64> optional_from(const Json& json) {
   return json.is_null() ? std::nullopt : std::optional(json.get<u64>());
 }
 
+/// A release that had fewer operations wrote fewer counts.
+decltype(Tally::operations) operations_from(const Json& json) {
+  decltype(Tally::operations) counts{};
+  const auto recorded = json.get<std::vector<u64>>();
+  std::copy_n(recorded.begin(), std::min(recorded.size(), counts.size()), counts.begin());
+  return counts;
+}
+
 }  // namespace
 
 void Tally::add(const Tally& later) {
@@ -54,7 +62,7 @@ Tally Tally::from_json(const Json& json) {
           json.at("honest_stopped"),
           json.at("unconfirmed"),
           json.at("ends"),
-          json.at("operations"),
+          operations_from(json.at("operations")),
           json.at("depths"),
           json.at("rule_firings"),
           optional_from(json.at("first_honest_stop")),

@@ -22,6 +22,7 @@ constexpr u64 kDefaultTests = 10'000;
 constexpr u64 kMaxTests = u64{1} << 50;
 
 Json describe_check(const RunRequest& request, const Arguments& arguments, u64 tests) {
+  const NonLocalUse non_local = NonLocalUse::known_to(*request.policy);
   Json check = {{"format", kResultFormat},
                 {"version", version()},
                 {"command", "check"},
@@ -33,6 +34,7 @@ Json describe_check(const RunRequest& request, const Arguments& arguments, u64 t
                 {"timed", arguments.has("time")},
                 {"properties", Json::array()},
                 {"randomise", arguments.has("randomise")},
+                {"non_local", {{"jumps", non_local.jumps}, {"traps", non_local.traps}}},
                 {"tests", 0},
                 {"instructions", 0},
                 {"interrupted", false},

@@ -10,6 +10,7 @@ constexpr RegSet kVisible = pool::kAll | reg::bit(pool::kScratch) | reg::bit(poo
 
 void Generator::attack() {
   insist_ = random_.below(kInsistOneIn) == 0;
+  if (non_local_attack()) return;
   // Relays are long, so more of them would slow testing down.
   if (plan().makes_calls && random_.percent(tracks_pointers_ ? 4 : 2)) return relay();
   if (tracks_pointers_ && random_.percent(35)) return pointer_attack();
@@ -270,9 +271,8 @@ void Generator::attack_through_host() {
 
 /// Reads, only from the second call of this function on, what the first call left behind.
 void Generator::read_on_later_visit() {
-  constexpr unsigned kCounters = (layout::kHostBlock - layout::kCounters) / 8;
   const Place* slot = place(false);
-  if (slot == nullptr || slot->initialised || counters_used_ == kCounters) return;
+  if (slot == nullptr || slot->initialised || counters_used_ == layout::kCounterCount) return;
   const i32 visited = layout::kCounters + 8 * counters_used_++;
   write(line::load(pool::kScratch, reg::gp, visited));
   write(line::branch(Op::beq, pool::kScratch, reg::zero, bench_.here() + 12));

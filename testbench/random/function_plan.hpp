@@ -68,7 +68,10 @@ struct FunctionPlan {
   unsigned height = 0;  ///< How deep its calls nest.
   u64 first_step = 0;
   u64 steps = 0;
-  std::optional<i32> boundary{};  ///< From sp, between its two objects.
+  std::optional<i32> boundary{};     ///< From sp, between its two objects.
+  std::optional<i32> jump_buffer{};  ///< From sp.
+  bool is_handler = false;
+  RegSet temporaries = pool::kTemporaries | pool::kFpTemporaries;  ///< That it may write.
 
   i32 slot_of(Reg r) const { return saves_offset + 8 * std::popcount(saved & (reg::bit(r) - 1)); }
 };

@@ -67,6 +67,8 @@ void Generator::lay_out_frame() {
        count != 0; --count, offset += 8) {
     own.places.push_back({Place::Kind::public_object, reg::sp, offset});
   }
+  if (uses_.jumps && own.makes_calls && random_.percent(40))
+    own.jump_buffer = std::exchange(offset, offset + JumpBuffer::kBytes);
   own.saves_offset = offset;
   own.frame_bytes = (offset + 8 * std::popcount(own.saved) + 15) & ~15;
   for (unsigned word = 0; word < own.prototype.stack_words; ++word) {
@@ -85,7 +87,9 @@ void Generator::prologue() {
   own.stage = FunctionPlan::Stage::body;
   own.first_step = bench_.machine().steps;
   own.live = own.prototype.arguments;
+  if (uses_.traps && function_ == kMain) enable_traps();
   lay_out_frame();
+  maybe_trap(3);
   if (own.frame_bytes != 0) {
     Line allocate = line::add(reg::sp, reg::sp, -own.frame_bytes);
     for (const Place& place : own.places) {
@@ -102,10 +106,17 @@ void Generator::prologue() {
       own.boundary = allocate.label[1].extent.offset + own.frame_bytes;
       std::ranges::reverse(allocate.label);
     }
+    if (own.jump_buffer) {
+      allocate.label.push_back(
+          {Kind::alloc, true, {reg::sp, *own.jump_buffer - own.frame_bytes, JumpBuffer::kBytes}});
+      if (tracks_pointers_ && random_.percent(80))
+        allocate.label.back().object = Operation::Object::whole;
+    }
     const Extent frame{reg::sp, -own.frame_bytes, static_cast<u64>(own.frame_bytes)};
     allocate.label.push_back(random_.percent(50) ? Operation{Kind::alloc, false, frame}
                                                  : Operation{Kind::resize});
     write(allocate);
+    maybe_trap(5);
   }
   reg::for_each(own.saved, [&](Reg r) { write(line::store(r, reg::sp, own.slot_of(r))); });
   if (own.prototype.pointer != Prototype::Pointer::none) receive_pointer(own.prototype.route);
@@ -154,10 +165,16 @@ void Generator::epilogue() {
   if (function_ != kMain && random_.percent(20) && tail_call()) return;
   set_results();
   restore_registers();
+  maybe_trap(3);
   release_frame();
+  maybe_trap(3);
   if (random_.percent(5)) {
     write(line::move(pool::kScratch, reg::ra));
     write(line::return_via(pool::kScratch));
+  } else if (uses_.jumps && random_.percent(5)) {
+    // As the unwinder leaves when it finds no handler.
+    write(line::labelled(line::immediate(Op::jalr, reg::zero, reg::ra, 0),
+                         {.kind = Kind::unwind, .is_conditional = true}));
   } else {
     write(line::return_via(reg::ra));
   }
@@ -220,6 +237,7 @@ Operation Generator::set_up_arguments(const Prototype& prototype, Kind kind) {
 void Generator::transfer(size_t callee, Operation operation) {
   const u64 entry = Workbench::entry(callee);
   const Reg link = operation.kind == Kind::call ? reg::ra : reg::zero;
+  operation.landing_pad = std::exchange(landing_pad_, 0);
   Line jump = line::jump(link, entry);
   if (random_.percent(20)) {
     write(line::address_high(pool::kScratch, entry));
@@ -263,8 +281,7 @@ void Generator::call() {
 void Generator::recursive_call() {
   FunctionPlan& own = plan();
   const Prototype& prototype = own.prototype;
-  constexpr unsigned kCounters = (layout::kHostBlock - layout::kCounters) / 8;
-  if (own.recursed || counters_used_ == kCounters || prototype.stack_words != 0 ||
+  if (own.recursed || counters_used_ == layout::kCounterCount || prototype.stack_words != 0 ||
       prototype.pointer != Prototype::Pointer::none ||
       bench_.machine().steps - own.first_step > kMaxReusedSteps) {
     return;

@@ -9,12 +9,16 @@ constexpr u64 kTargetSteps = 170;
 constexpr u64 kHonestEvery = 16;
 /// Shares no factor with kHonestEvery, so that honest programs have their share.
 constexpr u64 kHotEvery = 5;
+/// Nor does this with either.
+constexpr u64 kNonLocalEvery = 3;
 constexpr u64 kNeverHot = ~u64{0};
 constexpr unsigned kMaxRounds = 1000;
 
 }  // namespace
 
 bool Generator::aims_at_hot_code(u64 test) { return test % kHotEvery == kHotEvery - 1; }
+
+bool Generator::aims_at_non_local(u64 test) { return test % kNonLocalEvery == kNonLocalEvery - 1; }
 
 u64 Generator::honest_test(u64 n) { return (n + 1) * kHonestEvery - 1; }
 
@@ -27,7 +31,10 @@ TestProgram Generator::generate(const Policy& policy, const TagConfig& tags, Sha
   // Not too early, since an attack in a hot loop often ends the run.
   u64 hot_from_step = aims_at_hot_code(test) ? random_.between(50, 130) : kNeverHot;
   counters_used_ = 0;
-  bench_.reset(policy, tags);
+  choose_non_local(aims_at_non_local(test) ? forced_.value_or(NonLocalUse::known_to(policy))
+                                           : NonLocalUse{});
+  const MachineKind machine = has_interrupts_ ? MachineKind::virt : MachineKind::bare;
+  bench_.reset(policy, tags, machine);
   plans_.clear();
   plans_.reserve(Workbench::kMaxFunctions);
   function_ = new_function(false);
@@ -38,7 +45,9 @@ TestProgram Generator::generate(const Policy& policy, const TagConfig& tags, Sha
     if (!waiting || plans_[*waiting].stage == FunctionPlan::Stage::finished) break;
     function_ = *waiting;
     FunctionPlan& own = plan();
-    if (own.stage == FunctionPlan::Stage::unwritten) {
+    if (own.is_handler) {
+      write_handler(0);
+    } else if (own.stage == FunctionPlan::Stage::unwritten) {
       prologue();
     } else if (own.checks_due != 0) {
       --own.checks_due;
@@ -56,7 +65,24 @@ TestProgram Generator::generate(const Policy& policy, const TagConfig& tags, Sha
       statement();
     }
   }
-  return {bench_.take_lines(), honest && bench_.ran_to_its_end()};
+  if (uses_.traps) finish_handlers();
+  TestProgram program{bench_.take_lines(), honest && bench_.ran_to_its_end(), machine};
+  if (uses_.traps) scatter_traps(program.lines);
+  return program;
+}
+
+/// With nothing allowed it draws no number, so a policy's tests do not depend on what it lacks.
+void Generator::choose_non_local(NonLocalUse allowed) {
+  uses_ = allowed;
+  if (allowed.jumps && allowed.traps) {
+    const u64 draw = random_.below(100);
+    uses_ = {.jumps = draw < 80, .traps = draw >= 45};
+  }
+  has_interrupts_ = uses_.traps && random_.percent(50);
+  targets_.clear();
+  filled_.clear();
+  landing_pad_ = 0;
+  traps_from_ = ~u64{0};
 }
 
 bool Generator::winding_down() const { return bench_.machine().steps > kTargetSteps; }

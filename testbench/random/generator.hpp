@@ -1,6 +1,7 @@
 #pragma once
 
 #include "pumpsim/testbench/random/function_plan.hpp"
+#include "pumpsim/testbench/random/non_local.hpp"
 #include "pumpsim/testbench/random/workbench.hpp"
 
 namespace pumpsim {
@@ -10,12 +11,19 @@ namespace pumpsim {
 /// through is found quickly. It knows nothing else about the policy.
 class Generator {
  public:
+  /// A policy gets the non-local control flow that it has rules for.
+  Generator() = default;
+  /// Every policy gets this.
+  explicit Generator(NonLocalUse use) : forced_(use) {}
+
   /// The program depends only on the arguments.
   TestProgram generate(const Policy& policy, const TagConfig& tags, Sharing sharing, u64 seed,
                        u64 test);
 
   /// Whether the test with this number is meant to have a hot loop.
   static bool aims_at_hot_code(u64 test);
+  /// Whether it has jumps or traps, if the policy gets any.
+  static bool aims_at_non_local(u64 test);
   /// The number of the nth test, from 0, that has no attack.
   static u64 honest_test(u64 n);
   /// What the last program did while it was generated.
@@ -28,6 +36,7 @@ class Generator {
   FunctionPlan& plan() { return plans_[function_]; }
   void write(Line line) { bench_.write(std::move(line)); }
   bool winding_down() const;
+  void choose_non_local(NonLocalUse allowed);
 
   // functions.cpp: entry, exit and calls.
   void start_up();
@@ -144,6 +153,69 @@ class Generator {
   void show_loop_results(const LoopBody& body);
   Line foreign_cursor(u64 sp);
 
+  // jumps.cpp: setjmp, longjmp and landing pads.
+  /// How to write a longjmp. The defaults of the last four are the honest ones.
+  struct Longjmp {
+    i64 result = 1;
+    bool calls = false;  ///< If not, the running activation makes the jump itself.
+    bool may_trap = false;
+    Reg not_restored = reg::zero;
+    std::optional<Line> before_jump{};
+    Reg link = reg::zero;
+    Operation::Kind kind = Operation::Kind::unwind;
+  };
+  bool non_local_statement();
+  /// Whether an honest function may jump to it now.
+  bool is_open(const FilledBuffer& filled) const;
+  const FilledBuffer* choose_filled(bool open);
+  u64 address_of(JumpBuffer buffer) const;
+  static Line address_of(Reg rd, JumpBuffer buffer);
+  JumpBuffer global_buffer();
+  JumpBuffer new_buffer();
+  void note_filled(JumpBuffer buffer);
+  void fill_buffer(Reg place);
+  u64 write_setjmp(JumpBuffer buffer);
+  u64 write_landing_test();
+  void copy_buffer(Reg from, Reg to, bool may_split = true);
+  void set_jump();
+  void call_with_landing_pad();
+  void write_address(Reg rd, u64 target);
+  void write_longjmp(JumpBuffer buffer, const Longjmp& how);
+  Longjmp longjmp_to(const JumpTarget& target);
+  void land(JumpTarget& target);
+  void jump_honestly(const FilledBuffer& filled);
+  void reuse_buffer();
+
+  // jump_attacks.cpp: on jump buffers, and with them.
+  bool non_local_attack();
+  void jump_to_stale_buffer(const FilledBuffer& filled);
+  void jump_to_lapsed_offer();
+  void forged_jump(const FilledBuffer& filled);
+  void jump_after_damage(const FilledBuffer& filled);
+  void read_buffer(JumpBuffer buffer);
+  void read_save(Operand at);
+  void wild_save();
+  void wild_unwind_sp();
+
+  // traps.cpp: handlers, honest and not.
+  Line trap_line() const;
+  void install_handler();
+  void enable_traps();
+  std::optional<size_t> installed_handler() const;
+  bool has_written_handler() const;
+  void maybe_trap(unsigned percent);
+  void trap_statement();
+  void write_handler(RegSet at_stake);
+  void handler_statement();
+  void call_from_handler();
+  void nested_trap();
+  void prepare_resumption(i64 beyond);
+  void handler_attack();
+  bool bad_handler_exit(RegSet at_stake);
+  bool jump_out_of_handler();
+  void scatter_traps(std::vector<Line>& lines);
+  void finish_handlers();
+
   Workbench bench_;
   Random random_;
   std::vector<FunctionPlan> plans_;
@@ -152,6 +224,14 @@ class Generator {
   unsigned attack_percent_ = 0;
   unsigned counters_used_ = 0;
   bool insist_ = false;  ///< The attack under way stays even if it is stopped.
+
+  std::optional<NonLocalUse> forced_;
+  NonLocalUse uses_;  ///< By this program.
+  bool has_interrupts_ = false;
+  std::vector<JumpTarget> targets_;
+  std::vector<FilledBuffer> filled_;
+  u64 landing_pad_ = 0;  ///< For the next call.
+  u64 traps_from_ = 0;   ///< Lines before this one run with no handler.
 };
 
 }  // namespace pumpsim

@@ -70,6 +70,10 @@ inline Line labelled(Line line, Operation operation) {
   return line;
 }
 
+inline Line save(Reg value, Reg base, i64 offset, unsigned size = 8) {
+  return labelled(store(value, base, offset, size), {Operation::Kind::save});
+}
+
 inline Line resize(i64 bytes, bool is_public = false) {
   return labelled(add(reg::sp, reg::sp, bytes), {Operation::Kind::resize, is_public});
 }

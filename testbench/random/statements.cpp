@@ -4,7 +4,7 @@
 namespace pumpsim {
 
 Reg Generator::destination(bool may_be_fp) {
-  const RegSet owned = pool::kTemporaries | pool::kFpTemporaries | (plan().saved & pool::kSaved);
+  const RegSet owned = plan().temporaries | (plan().saved & pool::kSaved);
   return pool::pick(random_, may_be_fp ? owned : owned & ~reg::kFloat);
 }
 
@@ -30,6 +30,7 @@ bool Generator::write_honest(const Line& line) {
 }
 
 void Generator::statement() {
+  if (non_local_statement()) return;
   if (plan().makes_calls && random_.percent(40))
     return random_.percent(8) ? recursive_call() : call();
   if (tracks_pointers_ && random_.percent(25)) return pointer_statement();

@@ -44,6 +44,8 @@ std::string macro_for(const Operation& operation) {
       return fmt::format("pump_tailcall args={}, forward={}", register_list(operation.arguments),
                          operation.forwards_stack_arguments ? "yes" : "no");
     case Kind::return_: return "pump_return";
+    case Kind::unwind:
+      return operation.is_conditional ? "pump_unwind or_return=yes" : "pump_unwind";
     case Kind::alloc:
       return fmt::format("pump_alloc {}, {}, {}", extent.offset, extent.size, access) +
              (extent.base == reg::sp ? "" : fmt::format(", base={}", reg::name(extent.base))) +
@@ -93,6 +95,7 @@ Program empty_test_program() {
 
 Program TestProgram::link() const {
   Program program = empty_test_program();
+  program.machine = machine;
   std::vector<u8>& code =
       program.segments.emplace_back(Segment{layout::kCode, std::vector<u8>(4 * lines.size())})
           .bytes;
@@ -104,8 +107,11 @@ Program TestProgram::link() const {
         encode(refers ? line.at(address_of(i), address_of(index_of(lines, line.target)))
                       : line.instruction);
     std::memcpy(&code[4 * i], &bits, sizeof bits);
-    if (!line.label.empty())
-      program.labels.emplace_hint(program.labels.end(), address_of(i), line.label);
+    if (!line.label.empty()) {
+      Label& label =
+          program.labels.emplace_hint(program.labels.end(), address_of(i), line.label)->second;
+      if (u64& pad = label.back().landing_pad; pad != 0) pad = address_of(index_of(lines, pad));
+    }
     if (i == 0 || line.begins_function) {
       program.functions.push_back(
           {i == 0 ? "_start" : "f" + std::to_string(program.functions.size()),
@@ -131,6 +137,8 @@ std::string TestProgram::assembly(std::string_view header) const {
   std::set<size_t> targets;
   for (const Line& line : lines) {
     if (line.reference != Line::Reference::none) targets.insert(index_of(lines, line.target));
+    if (!line.label.empty() && line.label.back().landing_pad != 0)
+      targets.insert(index_of(lines, line.label.back().landing_pad));
   }
 
   std::string comment = boost::replace_all_copy(std::string(header), "*/", "* /");
@@ -151,6 +159,11 @@ std::string TestProgram::assembly(std::string_view header) const {
       for (const Extent& passed : operation.stack_arguments) {
         text += fmt::format("\tpump_stack_arg {}, {}, {}\n", passed.offset, passed.size,
                             reg::name(passed.base));
+      }
+      if (operation.offers_return) text += "\tpump_offer\n";
+      if (operation.landing_pad != 0) {
+        text +=
+            fmt::format("\tpump_landing_pad {}\n", name_of(index_of(lines, operation.landing_pad)));
       }
       text += "\t" + macro_for(operation) + "\n";
     }

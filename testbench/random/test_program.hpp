@@ -13,6 +13,8 @@ inline constexpr u64 kCode = 0x10000;
 inline constexpr u64 kGlobals = 0x20000000;
 inline constexpr i32 kOut = 0, kCounters = 8, kHostBlock = 40, kScratch = 64, kScratchBytes = 64,
                      kMailbox = 128, kParked = 136, kToHost = 1024;
+inline constexpr unsigned kCounterCount = (kHostBlock - kCounters) / 8;
+inline constexpr Range kOutput{kGlobals + kOut, kGlobals + kOut + 8};
 inline constexpr Range kStack{kGlobals + 0x800, kGlobals + 0x1000};
 }  // namespace of_test_program
 }  // namespace layout
@@ -23,7 +25,7 @@ struct Line {
   enum class Reference : u8 { none, relative, high, low };
 
   Instruction instruction;
-  Label label{};
+  Label label{};  ///< A landing pad in it is a line's `origin`.
   std::string_view comment{};
   Reference reference = Reference::none;
   u64 target = 0;  ///< A line's `origin`. If that line is gone, the next one stands in.
@@ -38,6 +40,7 @@ struct Line {
 struct TestProgram {
   std::vector<Line> lines;  ///< In order of `origin`.
   bool honest = false;      ///< No attack was mixed in, so no policy should stop it.
+  MachineKind machine = MachineKind::bare;
 
   /// The lines, packed from layout::kCode up.
   Program link() const;

@@ -5,9 +5,24 @@ namespace {
 
 constexpr u64 kMaxSteps = 900;
 
+/// Enough for the longest construct and a trap.
+constexpr u64 kMaxTrialSteps = 200;
+
+bool timer_is_due(const Machine& machine) {
+  const CsrFile& csrs = machine.hart.csrs;
+  return machine.setup().has_interrupts() &&
+         (csrs.read(csr::mstatus).value_or(0) & CsrFile::kMie) != 0 &&
+         (csrs.read(csr::mie).value_or(0) & irq::kTimer) != 0;
+}
+
 }  // namespace
 
-void Workbench::reset(const Policy& policy, const TagConfig& tags) {
+void raise_timer(const Machine& machine, RunSetup& setup) {
+  if (timer_is_due(machine))
+    setup.interrupts.entries.push_back({machine.steps + 1, machine.hart.pc, irq::kTimer});
+}
+
+void Workbench::reset(const Policy& policy, const TagConfig& tags, MachineKind machine) {
   if (program_.code.empty()) {
     program_ = empty_test_program();
     program_.code = {{layout::kCode, entry(kMaxFunctions)}};
@@ -15,14 +30,17 @@ void Workbench::reset(const Policy& policy, const TagConfig& tags) {
     setup_.host.tohost = program_.find_symbol("tohost")->address;
   }
   program_.labels.clear();
+  program_.machine = machine;
+  setup_.interrupts.entries.clear();
   setup_.policy = &policy;
   setup_.tags = tags;
+  if (tags.outputs.empty()) setup_.tags.outputs = {layout::kOutput};
   setup_.labels.reset(program_);
   machine_.reset(setup_);
   functions_.clear();
   ran_to_its_end_ = false;
   current_ = 0;
-  activations_.assign(1, activation_count_ = 1);
+  activations_.assign(1, {activation_count_ = 1, ~u64{0}});
   uses_ = {};
   written_.clear();
   coverage_ = {};
@@ -63,11 +81,17 @@ void Workbench::take_back(u64 from) {
 }
 
 bool Workbench::is_written(u64 pc) const {
-  const size_t function = (pc - layout::kCode) / (kFunctionLines * 4);
+  const size_t function = function_at(pc);
   return function < functions_.size() && pc < frontier(function);
 }
 
+/// An interrupt needs no instruction.
+bool Workbench::can_step(const Machine& machine) const {
+  return !machine.halted && (is_written(machine.hart.pc) || timer_is_due(machine));
+}
+
 void Workbench::step() {
+  raise_timer(machine_, setup_);
   machine_.step(step_);
   const Effect& effect = step_.effect;
   if (step_.committed && effect.store_size != 0 && layout::kStack.contains(effect.address)) {
@@ -77,25 +101,42 @@ void Workbench::step() {
   }
   if (step_.committed && step_.provenance != nullptr)
     ++coverage_.operations[static_cast<size_t>(step_.provenance->kind)];
-  if (step_.label == nullptr) return;
-  for (const Operation& operation : *step_.label)
-    ++coverage_.operations[static_cast<size_t>(operation.kind)];
-  const Operation::Kind kind = step_.label->back().kind;
-  if (kind == Operation::Kind::call) activations_.push_back(++activation_count_);
-  if (kind == Operation::Kind::tailcall) activations_.back() = ++activation_count_;
-  if (kind == Operation::Kind::return_ && depth() > 0) activations_.pop_back();
+  if (step_.label != nullptr) {
+    for (const Operation& operation : *step_.label)
+      ++coverage_.operations[static_cast<size_t>(operation.kind)];
+  }
+  follow_control();
+}
+
+/// By sp and not by offers, which is exact for honest jumps and needs nothing of the policy.
+void Workbench::follow_control() {
+  using Kind = Operation::Kind;
+  const u64 sp = value(reg::sp);
+  const auto is = [&](Kind kind) {
+    return step_.label != nullptr && step_.label->back().kind == kind;
+  };
+  if (is(Kind::call) || (step_.effect.trapped && !machine_.halted)) {
+    activations_.push_back({++activation_count_, sp});
+  } else if (is(Kind::tailcall)) {
+    activations_.back().number = ++activation_count_;
+  } else if (is(Kind::return_) || is(Kind::unwind) ||
+             (step_.committed && step_.instruction->op == Op::mret)) {
+    if (depth() > 0) activations_.pop_back();
+    while (is(Kind::unwind) && activations_.back().entry_sp <= sp && depth() > 0)
+      activations_.pop_back();
+  }
   coverage_.deepest_call = std::max(coverage_.deepest_call, depth());
 }
 
 bool Workbench::catch_up() {
-  while (!machine_.halted && machine_.steps < kMaxSteps && is_written(machine_.hart.pc)) step();
+  while (machine_.steps < kMaxSteps && can_step(machine_)) step();
   return !machine_.halted && machine_.hart.pc == here();
 }
 
 std::optional<size_t> Workbench::run() {
   catch_up();
   if (!machine_.halted && machine_.steps < kMaxSteps) {
-    current_ = (machine_.hart.pc - layout::kCode) / (kFunctionLines * 4);
+    current_ = function_at(machine_.hart.pc);
     const bool waits = current_ < functions_.size() && machine_.hart.pc == here() &&
                        length(current_) + 1 < kFunctionLines;
     if (waits) return current_;
@@ -120,10 +161,19 @@ bool Workbench::attempt(const Line& line, bool insist) {
 }
 
 bool Workbench::would_stop(u64 from, unsigned lookahead) {
+  return trial_stops((here() - from) / 4 + lookahead, here());
+}
+
+bool Workbench::would_stop_before(u64 end) { return trial_stops(kMaxTrialSteps, end); }
+
+bool Workbench::trial_stops(u64 steps, u64 end) {
   Machine trial = machine_;
-  for (unsigned i = 0;
-       i < (here() - from) / 4 + lookahead && !trial.halted && is_written(trial.hart.pc); ++i)
+  const size_t interrupts = setup_.interrupts.entries.size();
+  for (; steps != 0 && trial.hart.pc != end && can_step(trial); --steps) {
+    raise_timer(trial, setup_);
     trial.step(step_);
+  }
+  setup_.interrupts.entries.resize(interrupts);
   return trial.halted && (step_.denied || step_.effect.trapped);
 }
 

@@ -5,6 +5,10 @@
 
 namespace pumpsim {
 
+/// Random programs never set the virt board's timer, so its interrupt is always pending. This puts
+/// it on the tape if it is what `machine`, which runs with `setup`, takes next.
+void raise_timer(const Machine& machine, RunSetup& setup);
+
 /// A program that runs as it is written. Each function has a region of its own and grows at its
 /// frontier. All that the generator learns of the policy is whether the machine stopped.
 class Workbench {
@@ -24,10 +28,11 @@ class Workbench {
     size_t deepest_call = 0;
   };
 
-  void reset(const Policy& policy, const TagConfig& tags);
+  void reset(const Policy& policy, const TagConfig& tags, MachineKind machine = MachineKind::bare);
 
   size_t add_function();
   static u64 entry(size_t function) { return layout::kCode + function * kFunctionLines * 4; }
+  static size_t function_at(u64 pc) { return (pc - layout::kCode) / (kFunctionLines * 4); }
   u64 frontier(size_t function) const { return entry(function) + 4 * functions_[function].size(); }
   size_t length(size_t function) const { return functions_[function].size(); }
 
@@ -53,11 +58,16 @@ class Workbench {
   /// Whether the machine would stop within the lines written since `from`, or `lookahead` steps
   /// more.
   bool would_stop(u64 from, unsigned lookahead);
+  /// The same for lines that loop or trap: whether it would stop before it comes to `end`.
+  bool would_stop_before(u64 end);
   void take_back(u64 from);
 
   const Machine& machine() const { return machine_; }
   u64 value(Reg r) const { return machine_.hart.registers[r]; }
-  u64 activation() const { return activations_.back(); }
+  u64 activation() const { return activations_.back().number; }
+  bool is_live(u64 activation) const {
+    return std::ranges::count(activations_, activation, &Activation::number) != 0;
+  }
   size_t depth() const { return activations_.size() - 1; }
   Use use_of(u64 granule) const {
     return layout::kStack.contains(granule) ? uses_[(granule - layout::kStack.begin) / kGranule]
@@ -73,8 +83,16 @@ class Workbench {
   std::vector<Line> take_lines();
 
  private:
+  struct Activation {
+    u64 number;
+    u64 entry_sp;
+  };
+
   bool is_written(u64 pc) const;
+  bool can_step(const Machine& machine) const;
   void step();
+  void follow_control();
+  bool trial_stops(u64 steps, u64 end);
 
   Program program_;
   RunSetup setup_;
@@ -84,7 +102,7 @@ class Workbench {
   size_t current_ = 0;
   bool ran_to_its_end_ = false;
 
-  std::vector<u64> activations_;
+  std::vector<Activation> activations_;
   u64 activation_count_ = 0;
   std::array<Use, (layout::kStack.end - layout::kStack.begin) / kGranule> uses_{};
   std::vector<u64> written_;
