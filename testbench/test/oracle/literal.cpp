@@ -3,18 +3,7 @@
 namespace pumpsim::literal {
 namespace {
 
-using Kind = Operation::Kind;
-
 constexpr int kVariantsTried = 2;
-
-void classify_registers(View& view, RegSet arguments) {
-  for (Reg r = 0; r < kRegisterCount; ++r) {
-    const bool is_public = ((arguments | reg::kPublic) & reg::bit(r)) != 0;
-    view.registers[r] = is_public                                ? Class::public_
-                        : (reg::kCalleeSaved & reg::bit(r)) != 0 ? Class::sealed
-                                                                 : Class::free;
-  }
-}
 
 }  // namespace
 
@@ -28,124 +17,19 @@ Oracle::Oracle(const RunSetup& setup, u64 real_steps, u64 variant_steps)
   state.view.stack.assign(state.view.unused = stack_.size(), Class::free);
   while (!state.machine.halted && state.machine.steps < real_steps) {
     const u64 sp = state.machine.hart.registers[reg::sp];
-    const Operation* last = step(state);
+    const Transfer transfer = step(state);
+    const Hart& hart = state.machine.hart;
     for (const Event& event : step_.events) real_events_.emplace_back(state.machine.steps, event);
-    if (last == nullptr || (last->kind != Kind::call && last->kind != Kind::tailcall)) continue;
-    calls_.push_back({state, step_.effect.pc + step_.instruction->length, sp,
-                      last->kind == Kind::tailcall, state.machine.hart.registers[reg::gp],
-                      state.machine.hart.registers[reg::tp]});
+    const bool is_interrupted = is_interrupt(step_.effect.trap_cause);
+    if (is_interrupted) real_interrupts_.push_back(state.machine.steps);
+    if (transfer == Transfer::none) continue;
+    const u64 pc = step_.effect.pc;
+    const u64 next = pc + step_.instruction->length;
+    calls_.push_back({state, transfer == Transfer::trap ? pc : next, sp,
+                      transfer == Transfer::tail_call, hart.registers[reg::gp],
+                      hart.registers[reg::tp], is_interrupted ? pc : next});
   }
-}
-
-// ---- The security semantics
-
-const Operation* Oracle::step(State& state) {
-  state.machine.step(step_);
-  const auto note = [&](u64 granule) {
-    const auto at = std::ranges::lower_bound(granules_written_, granule);
-    if (at == granules_written_.end() || *at != granule) granules_written_.insert(at, granule);
-  };
-  const auto note_part = [&](Elements part) { note(part.where); };
-  for_each_granule(step_.effect.address, step_.effect.store_size, note_part);
-  for (const Step::HostAccess& access : step_.host_accesses)
-    for_each_granule(access.address, access.size, note_part);
-  std::ranges::for_each(step_.zeroed, note);
-  std::ranges::for_each(step_.retagged, note);
-  if (tracks_provenance_ && step_.committed && !step_.in_trap_handler)
-    state.provenance.step(step_, state.machine, state.pending.size());
-  if (step_.restarted) {
-    for (size_t depth = state.pending.size() + 1; depth-- > 0;) state.provenance.free_all_of(depth);
-    state.pending.clear();
-    state.view = {};
-    state.view.stack.assign(state.view.unused = stack_.size(), Class::free);
-  }
-  if (step_.label == nullptr) return nullptr;
-  const RegisterFile before = state.machine.registers_before(step_);
-  const LabelStep label(*step_.label, before, state.machine.hart.registers[reg::sp], stack_);
-  for (const Operation& operation : *step_.label) apply(state, label, operation);
-  return &step_.label->back();
-}
-
-void Oracle::apply(State& state, const LabelStep& label, const Operation& operation) const {
-  View& view = state.view;
-  const auto change = [&](const RangeSet& ranges, std::initializer_list<Class> from, Class to) {
-    for (const Range range : ranges) {
-      for (u64 address = range.begin; address < range.end; ++address) {
-        Class& now = view.stack[address - stack_.begin];
-        if (std::ranges::count(from, now) != 0) now = to;
-      }
-    }
-  };
-  if (operation.kind == Kind::return_) {
-    if (state.pending.empty()) return;
-    state.provenance.free_all_of(state.pending.size());
-    if (tracks_provenance_) state.provenance.return_with(view.results);
-    view = *state.pending.back();
-    state.pending.pop_back();
-  } else if (operation.kind == Kind::publish) {
-    change(view.passed, {Class::active}, Class::own_public);
-    view.published = true;
-  } else if (operation.kind == Kind::call || operation.kind == Kind::tailcall) {
-    const bool is_call = operation.kind == Kind::call;
-    RangeSet named = label.passed(operation);
-    if (is_call) {
-      state.pending.push_back(std::make_shared<View>(view));
-      view.results = operation.results;
-    } else {
-      state.provenance.free_all_of(state.pending.size());
-      if (view.published) change(view.passed, {Class::own_public}, Class::active);
-      if (operation.forwards_stack_arguments) named.add(view.passed);
-    }
-    view.passed = {};
-    for (const Range range : named) {
-      for (u64 address = range.begin; address < range.end; ++address) {
-        if (view.stack[address - stack_.begin] == Class::active)
-          view.passed.add({address, address + 1});
-      }
-    }
-    const Class was_active = is_call ? Class::sealed : Class::free;
-    const Class was_own_public = is_call ? Class::public_ : Class::free;
-    for (Class& now : std::span(view.stack).subspan(view.unused))
-      now = now == Class::active ? was_active : now == Class::own_public ? was_own_public : now;
-    change(view.passed, {Class::sealed, Class::free}, Class::active);
-    view.published = false;
-    classify_registers(view, operation.arguments);
-    if (tracks_provenance_) seal_unreached(state, operation.arguments);
-    if (tracks_provenance_ && is_call) state.provenance.call(operation.arguments);
-  } else if (const auto frame = label.frame_change(operation); frame.allocates) {
-    if (!frame.bytes.empty()) view.unused = std::min(view.unused, frame.bytes.begin - stack_.begin);
-    if (tracks_provenance_ && operation.is_public) {
-      std::vector<u64> bytes;
-      for (u64 address = frame.bytes.begin; address < frame.bytes.end; ++address) {
-        if (class_of(view, {address, true}) == Class::free) bytes.push_back(address);
-      }
-      state.provenance.allocate(bytes, operation, state.pending.size());
-    }
-    change(RangeSet(frame.bytes), {Class::free},
-           operation.is_public ? Class::own_public : Class::active);
-  } else {
-    for (u64 address = frame.bytes.begin; address < frame.bytes.end; ++address) {
-      const std::optional<size_t> owner = state.provenance.owner_at(address);
-      if (owner == state.pending.size()) state.provenance.free(address);
-      Class& now = view.stack[address - stack_.begin];
-      if (now != Class::sealed && (!owner || owner == state.pending.size())) now = Class::free;
-    }
-  }
-}
-
-void Oracle::seal_unreached(State& state, RegSet arguments) const {
-  const auto in_view = [&](u64 address) {
-    const Class found = class_of(state.view, {address, true});
-    return found == Class::public_ || found == Class::active;
-  };
-  const auto is_root = [&](u64 granule) {
-    for (u64 address = granule; address != granule + kGranule; ++address) {
-      if (in_view(address) && !state.provenance.owner_at(address)) return true;
-    }
-    return false;
-  };
-  for (const u64 address : state.provenance.unreached(arguments, is_root, in_view))
-    state.view.stack[address - stack_.begin] = Class::sealed;
+  has_finished_real_run_ = true;
 }
 
 // ---- Traces
@@ -155,6 +39,7 @@ Oracle::Run Oracle::run(State state, std::optional<size_t> depth, u64 last_step)
   while (!result.returned && !result.end.machine.halted && result.end.machine.steps < last_step) {
     step(result.end);
     result.events.insert(result.events.end(), step_.events.begin(), step_.events.end());
+    if (is_interrupt(step_.effect.trap_cause)) result.interrupts.push_back(result.events.size());
     if (depth && step_.restarted) break;
     result.returned = depth && result.end.pending.size() < *depth;
   }
@@ -166,15 +51,27 @@ Oracle::Observed Oracle::real_future(const State& state) const {
   for (const auto& [step, event] : real_events_) {
     if (step > state.machine.steps) future.events.push_back(event);
   }
+  for (const u64 interrupt : real_interrupts_) {
+    if (interrupt <= state.machine.steps) continue;
+    future.interrupts.push_back(std::ranges::count_if(real_events_, [&](const auto& event) {
+      return event.first > state.machine.steps && event.first < interrupt;
+    }));
+  }
   return future;
 }
 
 bool Oracle::similar(const Observed& left, const Observed& right) {
   const Observed& shorter = left.events.size() < right.events.size() ? left : right;
   const Observed& longer = &shorter == &left ? right : left;
-  const bool is_prefix =
-      std::equal(shorter.events.begin(), shorter.events.end(), longer.events.begin());
-  return is_prefix && (shorter.events.size() == longer.events.size() || !shorter.returned);
+  const size_t common =
+      std::ranges::mismatch(shorter.events, longer.events).in1 - shorter.events.begin();
+  if (common == shorter.events.size() && (common == longer.events.size() || !shorter.returned))
+    return true;
+  // Timing alone may be why they part.
+  const auto interrupts = [&](const Observed& trace) {
+    return std::ranges::count_if(trace.interrupts, [&](size_t at) { return at <= common; });
+  };
+  return interrupts(left) != interrupts(right);
 }
 
 // ---- Element sets and variants
@@ -244,13 +141,26 @@ Oracle::Set Oracle::differing(const State& left, const State& right) const {
 Oracle::Set Oracle::must_be_irrelevant(Property property, const State& m, const State& m_end,
                                        const State& n, const State& n_end) const {
   Set set = differing(m, m_end);
+  const Offer* landing = m_end.last_end.landing.get();
+  const RegSet results =
+      landing != nullptr ? landing->results & ~reg::kCalleeSaved : m.view.results;
+  const auto is_among = [](Element k, RegSet registers) {
+    return !k.is_byte && k.where < kRegisterCount && (registers & reg::bit(k.where)) != 0;
+  };
+  if (landing != nullptr && (property == Property::clri || property == Property::clec)) {
+    std::erase_if(set, [&](Element k) { return is_among(k, reg::kCalleeSaved | results); });
+    reg::for_each(reg::kCalleeSaved, [&](Reg r) {
+      for (unsigned lane = 0; lane < kGranule; ++lane) {
+        if (payload(m_end, {r, false, lane}) != (landing->registers[r] >> 8 * lane & 0xff))
+          set.push_back({r, false, lane});
+      }
+    });
+  }
   if (property == Property::clri) {
     std::erase_if(set, [&](Element k) { return class_of(m.view, k) != Class::sealed; });
   } else if (property == Property::clec) {
     std::erase_if(set, [&](Element k) {
-      const bool is_result =
-          !k.is_byte && k.where < kRegisterCount && (m.view.results & reg::bit(k.where)) != 0;
-      return is_result || class_of(m.view, k) == Class::public_ ||
+      return is_among(k, results) || class_of(m.view, k) == Class::public_ ||
              class_of(m.view, k) == Class::active;
     });
   } else {
@@ -268,7 +178,9 @@ std::optional<State> Oracle::restored(const State& m, const State& m_end) const 
   };
   Set sealed = varied(Property::clrc, m.view);
   std::erase_if(sealed, [&](Element k) {
-    return payload(m, k) == payload(m_end, k) && tag(m, k) == tag(m_end, k);
+    const Offer* landing = m_end.last_end.landing.get();
+    const bool is_gone = landing != nullptr && (!k.is_byte || k.where < landing->sp());
+    return is_gone || (payload(m, k) == payload(m_end, k) && tag(m, k) == tag(m_end, k));
   });
   if (sealed.empty()) return {};
   State state = m_end;
@@ -314,6 +226,17 @@ std::optional<State> Oracle::vary(State state, const Set& allowed, const Variant
 
 // ---- The properties
 
+bool Oracle::is_well_bracketed(const Call& call, const State& m_end) {
+  const Hart& hart = m_end.machine.hart;
+  const Ending& end = m_end.last_end;
+  const bool has_pointers =
+      hart.registers[reg::gp] == call.gp && hart.registers[reg::tp] == call.tp;
+  const bool is_outermost = m_end.pending.size() + 1 == call.target.pending.size();
+  if (end.is_unwind) return end.landing != nullptr && (has_pointers || !is_outermost);
+  return (hart.pc == call.return_pc || hart.pc == call.other_return_pc) &&
+         hart.registers[reg::sp] == call.sp && has_pointers && !end.was_abandoned;
+}
+
 void Oracle::check_call(const Call& call, Random& random, PerProperty<bool>& violated) {
   const State& m = call.target;
   const size_t depth = m.pending.size();
@@ -333,10 +256,7 @@ void Oracle::check_call(const Call& call, Random& random, PerProperty<bool>& vio
   };
 
   if (real.returned && !call.is_tail_call) {
-    const Hart& hart = m_end.machine.hart;
-    violated[Property::wbcf] |= hart.pc != call.return_pc || hart.registers[reg::sp] != call.sp ||
-                                hart.registers[reg::gp] != call.gp ||
-                                hart.registers[reg::tp] != call.tp;
+    violated[Property::wbcf] |= !is_well_bracketed(call, m_end);
     violated[Property::clri] =
         violated[Property::clri] ||
         relevant(must_be_irrelevant(Property::clri, m, m_end, m, m_end), m) ||
@@ -350,7 +270,7 @@ void Oracle::check_call(const Call& call, Random& random, PerProperty<bool>& vio
     const Run variant = run(n, depth, variant_steps_);
     violated[property] =
         !similar(real, variant) ||
-        (real.returned && variant.returned &&
+        (real.returned && variant.returned && real.interrupts.size() == variant.interrupts.size() &&
          relevant(must_be_irrelevant(property, m, m_end, n, variant.end), variant.end));
   }
 }

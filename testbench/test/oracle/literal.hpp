@@ -6,19 +6,53 @@
 #include "pumpsim/tlm/base/random.hpp"
 
 /// The paper's definitions, written down one for one with the readings of docs/properties.md and
-/// no thought for speed. With the monitor it shares the machine and what labels mean; its
-/// views, element sets and trace comparison are its own.
+/// no thought for speed, and those of docs/non-local.md but for the unwinder's trust. With the
+/// monitor it shares the machine and what labels mean; its views, offers, element sets and trace
+/// comparison are its own.
 namespace pumpsim::literal {
 
 enum class Class : u8 { public_, free, active, sealed, own_public };
 
+struct Offer {
+  u64 pc;
+  RegisterFile registers;
+  RegSet results;
+  Provenance::Registers pointers;
+
+  u64 sp() const { return registers[reg::sp]; }
+  /// Those of `among` that have the payload that they had at the offer.
+  RegSet kept(const RegisterFile& now, RegSet among) const;
+};
+
+/// With all else that belongs to one activation.
 struct View {
+  struct OwnOffer {
+    std::shared_ptr<const Offer> offer;
+    bool is_replaced = false;
+  };
+
   std::array<Class, kRegisterElementCount> registers{};  ///< The last are the pc and the CSRs.
   std::vector<Class> stack;
   size_t unused = 0;  ///< So many bytes at the bottom of the stack were never allocated.
   RangeSet passed;
   RegSet results = 0;
   bool published = false;
+
+  u64 return_pc = 0;
+  u64 entry_sp = 0;
+  bool is_handler = false;
+  std::vector<OwnOffer> offers;              ///< From calls with `offer`, oldest first.
+  std::shared_ptr<const Offer> landing_pad;  ///< Of its pending call.
+  std::shared_ptr<const Offer> trap;         ///< The state in which it is interrupted.
+  std::optional<u64> sp_before_leaving;
+  bool has_lost_callers = false;  ///< A trap has freed their frames.
+};
+
+/// How the last call to end did.
+struct Ending {
+  bool is_unwind = false;
+  bool was_abandoned = false;
+  std::shared_ptr<const Offer> landing{};  ///< Of an unwind.
 };
 
 struct State {
@@ -26,6 +60,9 @@ struct State {
   View view;
   std::vector<std::shared_ptr<const View>> pending;
   Provenance provenance;
+  u64 trusted_vector = 0;
+  Ending last_end;
+  size_t resumptions = 0;  ///< Landings and returns from traps so far.
 };
 
 class Oracle {
@@ -56,18 +93,41 @@ class Oracle {
     bool is_tail_call;
     u64 gp;
     u64 tp;
+    u64 other_return_pc;  ///< After an exception, that of the next instruction.
   };
+  /// A landing or a return from a trap, and the registers that had their payloads back.
+  struct Resumption {
+    u64 place;
+    RegSet kept;
+  };
+  enum class Transfer : u8 { none, call, tail_call, trap };
   struct Observed {
     std::vector<Event> events;
     bool returned = false;
+    std::vector<size_t> interrupts{};  ///< For each, how many events came before it.
   };
   struct Run : Observed {
     State end;
   };
 
-  const Operation* step(State& state);
-  void apply(State& state, const LabelStep& label, const Operation& operation) const;
+  // literal_semantics.cpp
+  Transfer step(State& state);
+  void end_activation(State& state, RegSet results) const;
+  void apply(State& state, const LabelStep& label, const Operation& operation);
   void seal_unreached(State& state, RegSet arguments) const;
+
+  // literal_non_local.cpp
+  const Label* label_of_step(const State& state) const;
+  static void forget_caller(View& view);
+  void make_offers(State& state, const Operation& call, const RegisterFile& m) const;
+  static void drop_offers_below(View& view, u64 end);
+  void resume(State& state, const Offer& offer, RegSet registers);
+  void unwind(State& state);
+  bool is_checked_trap(const State& state) const;
+  void free_all_below(State& state, u64 sp) const;
+  void trap(State& state) const;
+
+  // literal.cpp
   /// To the end of the call at `depth`, or with none, of the program.
   Run run(State state, std::optional<size_t> depth, u64 last_step);
   Observed real_future(const State& state) const;
@@ -83,6 +143,7 @@ class Oracle {
   std::optional<State> restored(const State& m, const State& m_end) const;
   static State vary(State state, const Set& set, const State& other, Random& random);
   static std::optional<State> vary(State state, const Set& allowed, const Variant& variant);
+  static bool is_well_bracketed(const Call& call, const State& m_end);
   void check_call(const Call& call, Random& random, PerProperty<bool>& violated);
 
   Range stack_;
@@ -92,6 +153,9 @@ class Oracle {
   Step step_;
   std::vector<Call> calls_;
   std::vector<std::pair<u64, Event>> real_events_;  ///< With the step of each.
+  std::vector<u64> real_interrupts_;                ///< Their steps.
+  std::vector<Resumption> real_resumptions_;
+  bool has_finished_real_run_ = false;
   std::vector<u64> granules_written_;
 };
 

@@ -58,6 +58,7 @@ void Provenance::step(const Step& step, const Machine& machine, size_t depth) {
     if (pointer == granule && own_object(granule, depth) != 0 && boundary != boundaries_.end())
       result = stored = boundary->second;
   }
+  if (step.is_labelled(Operation::Kind::save)) stored = 0;
   if (instruction.op_class == OpClass::store) set_bytes(effect.address, effect.store_size, stored);
   leftovers_ &= ~reg::bit(effect.rd);
   set({false, effect.rd}, result);
@@ -81,6 +82,17 @@ void Provenance::return_with(RegSet results) {
   }
   leftovers_ &= ~results;
   at_calls_.pop_back();
+}
+
+Provenance::Registers Provenance::of_registers() const {
+  Registers now{.leftovers = leftovers_};
+  for (Reg r = 0; r < kRegisterCount; ++r) now.names[r] = rho({false, r});
+  return now;
+}
+
+void Provenance::resume(RegSet registers, const Registers& then) {
+  reg::for_each(registers, [&](Reg r) { set({false, r}, then.names[r]); });
+  leftovers_ = (leftovers_ & ~registers) | (then.leftovers & registers);
 }
 
 void Provenance::allocate(const std::vector<u64>& bytes, const Operation& operation, size_t depth) {

@@ -10,11 +10,20 @@ namespace pumpsim::literal {
 /// Section VI: rho, and the region of each object that is still allocated.
 class Provenance {
  public:
+  /// What each register points to, and those whose pointer is a leftover.
+  struct Registers {
+    std::array<u64, kRegisterCount> names{};
+    RegSet leftovers = 0;
+  };
+
   /// Promote, propagate and clear. `depth` is that of the activation that took the step.
   void step(const Step& step, const Machine& machine, size_t depth);
 
   void call(RegSet arguments);
   void return_with(RegSet results);
+  Registers of_registers() const;
+  /// Those registers point again to what they did.
+  void resume(RegSet registers, const Registers& then);
 
   /// Of public bytes, which may be an object.
   void allocate(const std::vector<u64>& bytes, const Operation& operation, size_t depth);

@@ -30,7 +30,8 @@ TEST_P(MonitorShortcuts, ChangeNoFindingOfARandomProgram) {
   const auto policy = load_policy(GetParam());
   MonitorConfig config = config_for_generated(make_settings(*policy, {}));
   config.plain_instructions = 0;
-  Generator generator;
+  Generator generator({.jumps = true, .traps = true});
+  GeneratedHardware hardware;
   Checker plain, fast;
   u64 violations = 0;
   for (u64 test = 0; test < kPrograms; ++test) {
@@ -40,15 +41,10 @@ TEST_P(MonitorShortcuts, ChangeNoFindingOfARandomProgram) {
     plain.reset(program, *policy, config);
     config.shortcuts = true;
     fast.reset(program, *policy, config);
-    Machine hardware = plain.execution().machine;
-    for (Step step; !hardware.halted && hardware.steps < kMaxSteps;) {
-      hardware.step(step);
-      // A core reports no store for an instruction that was denied.
-      if (step.denied && !step.committed) step.effect.store_size = 0;
-      const Retirement retired{step.effect, 0, step.denied, step.tag_digest, {}};
+    hardware.run(plain, kMaxSteps, [&](const Retirement& retired) {
       plain.follow(retired);
       fast.follow(retired);
-    }
+    });
     for (const Checker* checker : {&plain, &fast})
       ASSERT_FALSE(checker->has_mismatch()) << "test " << test << ": " << checker->mismatch()->what;
     const Findings findings = plain.conclude();

@@ -34,7 +34,9 @@ Agreement compare_with_oracle(const std::string& policy_name, ProgramCount count
   constexpr u64 kSeed = 7, kMaxSteps = 1000;
   const auto policy = load_policy(policy_name);
   const MonitorConfig config = config_for_generated(make_settings(*policy, changes));
-  Generator generator;
+  // Also a policy that has no rules for them gets jumps and traps.
+  Generator generator({.jumps = true, .traps = true});
+  GeneratedHardware hardware;
   Checker checker;
   Agreement agreement;
   while (agreement.programs < (agreement.saw_violation() ? count.at_least : count.at_most) &&
@@ -45,7 +47,8 @@ Agreement compare_with_oracle(const std::string& policy_name, ProgramCount count
     const Program program = source.link();
     checker.reset(program, *policy, config);
     const Machine& machine = checker.execution().machine;
-    while (!machine.halted && machine.steps < kMaxSteps) checker.step();
+    hardware.run(checker, kMaxSteps, [&](const Retirement& retired) { checker.follow(retired); });
+    EXPECT_FALSE(checker.has_mismatch()) << "test " << test << ": " << checker.mismatch()->what;
     Findings findings = checker.conclude();
     if (tamper) tamper(findings);
 
