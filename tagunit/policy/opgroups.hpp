@@ -126,7 +126,7 @@ inline constexpr std::array kOpgroups = [] {
       row(trap_return, "trap_return", kLanding, "", kLandingFaults, none),
       row(resume_reg, "resume_reg", kResumed, "reg", kComparison, registers),
       row(unwinder_load, "unwinder_load", kAccess, "rd", kTrustedAccess, none),
-      row(unwinder_store, "unwinder_store", kAccess, "rd", kTrustedAccess, none),
+      row(unwinder_store, "unwinder_store", kAccess, "rd", kTrustedAccess, none, kZeroes),
   };
 }();
 inline constexpr unsigned kOpgroupCount = kOpgroups.size();
