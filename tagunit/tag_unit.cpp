@@ -156,7 +156,9 @@ void TagUnit::reach_memory(const TagActivity& activity, sc_core::sc_time& delay)
 
 void TagUnit::count_stray_reads(const TagCheck& check) {
   const Opgroup group = engine_.last_query().group;
-  if (group == Opgroup::store || group == Opgroup::host_write || engine_.is_start_up()) return;
+  if (group == Opgroup::store || group == Opgroup::host_write || group == Opgroup::unwinder_store ||
+      engine_.is_start_up())
+    return;
   for (const u64 granule : engine_.activity().zeroed) {
     if (!engine_.sequencer().in_current_frame(granule) && stats_.stray_reads++ == 0)
       stats_.first_stray_read = check.pc;

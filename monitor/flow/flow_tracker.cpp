@@ -30,6 +30,13 @@ void for_each_run(RegSet registers, Visit visit) {
                 [&](Reg first) { visit(first, std::countr_one(registers >> first)); });
 }
 
+/// The unwinder keeps a copy as a number, which comes back from a callee's save slot as plain data.
+bool holds_unwinders_return_address(const Execution& execution, Reg r) {
+  return std::ranges::any_of(execution.context.activations(), [&](const Activation& one) {
+    return one.in_unwinder && one.return_pc == execution.machine.hart.registers[r];
+  });
+}
+
 }  // namespace
 
 void FlowTracker::reset(const Execution& execution) {
@@ -300,7 +307,12 @@ bool FlowTracker::take_sealed_tags() {
   size_t at = tags_at_calls_.size() - sealed_count_;
   bool differs = false;
   for_each_run(execution_->context.callee_saved(), [&](Reg first, unsigned count) {
-    differs |= std::memcmp(&tags_at_calls_[at], &tags[first], count * sizeof(Tag)) != 0;
+    if (std::memcmp(&tags_at_calls_[at], &tags[first], count * sizeof(Tag)) != 0) [[unlikely]] {
+      for (unsigned i = 0; i < count; ++i) {
+        differs |= tags_at_calls_[at + i] != tags[first + i] &&
+                   !holds_unwinders_return_address(*execution_, first + i);
+      }
+    }
     at += count;
   });
   tags_at_calls_.resize(at - sealed_count_);
