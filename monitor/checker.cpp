@@ -107,7 +107,10 @@ Findings Checker::conclude() const {
     } else {
       finding = search.decide(property);
     }
-    if (finding.verdict == Verdict::holds && !gap.empty())
+    const bool is_lost = finding.violation ? labels_.has_lost(finding.violation->call.number)
+                                           : finding.verdict == Verdict::unconfirmed &&
+                                                 labels_.has_lost(execution_.context.calls() + 1);
+    if ((finding.verdict == Verdict::holds || is_lost) && !gap.empty())
       finding = {Verdict::unchecked, std::nullopt, gap};
   }
   return findings;

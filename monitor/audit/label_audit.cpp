@@ -29,6 +29,8 @@ void LabelAudit::reset(const Execution& execution) {
   leftovers_.reset(execution);
   follows_control_ = true;
   gap_.clear();
+  last_call_followed_.reset();
+  calls_lost_.clear();
   gap_unless_started_.clear();
 }
 
@@ -49,8 +51,25 @@ void LabelAudit::report(std::string gap) {
 
 std::string LabelAudit::gap() const { return gap_.empty() ? gap_unless_started_ : gap_; }
 
+bool LabelAudit::has_lost(CallNumber call) const {
+  return last_call_followed_ && (call > *last_call_followed_ || calls_lost_.contains(call));
+}
+
+void LabelAudit::note_unlabelled_jump(u64 pc) {
+  const Site* site = program_->assumptions ? site_at(pc) : nullptr;
+  if (last_call_followed_ || site == nullptr || !site->is_doubtful ||
+      !program_->assumptions->doubt_at(pc).ends_activations ||
+      execution_->machine.tags.start_up().is_before_main)
+    return;
+  last_call_followed_ = execution_->context.calls();
+  for (const Activation& live : execution_->context.activations())
+    calls_lost_.insert({live.first_call.number, live.call.number});
+}
+
 void LabelAudit::observe(const Step& step) {
   const Effect& effect = step.effect;
+  if (step.committed && effect.rd == reg::sp && step.label == nullptr) [[unlikely]]
+    note_unlabelled_jump(effect.pc);
   if (!step.committed || !gap_.empty()) return;
   const TagEngine& tags = execution_->machine.tags;
   const Context& context = execution_->context;

@@ -27,6 +27,9 @@ class LabelAudit {
 
   /// Empty if there is none.
   std::string gap() const;
+  /// Whether a jump with no label came before `call` had ended. Its end is then unknown, so what
+  /// seems a violation may be correct code.
+  bool has_lost(CallNumber call) const;
   /// Which of the functions that ran share more than their source does, and why.
   std::vector<std::string> caveats() const;
 
@@ -38,6 +41,7 @@ class LabelAudit {
   void check_instruction(const Step& step, const Site* site, bool is_start_up);
   void check_sp(const Site& site, u64 sp, u64 entry_sp);
   void check_landing(const Step& step, const Site& from, bool is_root);
+  void note_unlabelled_jump(u64 pc);
   void report(std::string gap);
   std::string unlabelled(u64 pc) const;
 
@@ -48,6 +52,8 @@ class LabelAudit {
   LeftoverAudit leftovers_;
   bool follows_control_ = true;
   std::string gap_;
+  std::optional<CallNumber> last_call_followed_;
+  std::set<CallNumber> calls_lost_;  ///< Those that were pending then.
   /// What start-up code did with no stack, which is trusted only if it then takes one up.
   std::string gap_unless_started_;
 };

@@ -111,6 +111,18 @@ bool realigns_sp(const CodeMap& code, const Instruction& write, u64 pc) {
          before.rs1 == reg::sp && before.rd == write.rs1 && before.imm == write.imm;
 }
 
+bool starts_builtin_jump(const CodeMap& code, const Instruction& write, u64 pc) {
+  if (write.op != Op::ld) return false;
+  bool sets_frame_pointer = false;
+  for (const u64 at : straight_path(code, pc + write.length)) {
+    const Instruction step = code.instruction_at(at);
+    if (step.op_class != OpClass::alu && step.op_class != OpClass::load)
+      return sets_frame_pointer && jumps_through(step, step.rs1) && step.rs1 != reg::ra;
+    sets_frame_pointer |= step.rd == reg::s0;
+  }
+  return false;
+}
+
 bool makes_frame(const CodeMap& code, u64 pc, u64 upper_part) {
   constexpr i64 kStackAlignment = 16;
   const Instruction step = code.instruction_at(pc);

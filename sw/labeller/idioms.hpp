@@ -25,6 +25,10 @@ bool uses_scratch_address(const CodeMap& code, const Instruction& access, u64 pc
 /// Whether `write`, at `pc`, rounds sp down to a power of two.
 bool realigns_sp(const CodeMap& code, const Instruction& write, u64 pc);
 
+/// Whether `write`, at `pc`, loads sp as `__builtin_longjmp` and a goto out of a nested function
+/// do: the frame pointer is set next, and then comes a jump that is no return.
+bool starts_builtin_jump(const CodeMap& code, const Instruction& write, u64 pc);
+
 /// For an `addi sp, sp, -N` at `pc` that follows the upper part of a constant: whether it makes a
 /// frame, rather than finish the constant. A frame is zeroed, so in doubt the answer is no.
 bool makes_frame(const CodeMap& code, u64 pc, u64 upper_part);

@@ -30,6 +30,8 @@ class Assumptions {
   struct Doubt {
     std::string reason;         ///< Empty if it is the problem of the whole function.
     bool start_up_may = false;  ///< It is one of the things that start-up code is trusted to do.
+    /// It is a compiler's own non-local jump, which ends activations with no label to say so.
+    bool ends_activations = false;
   };
 
   /// Part of a frame, in offsets from the sp that its function was entered with.
