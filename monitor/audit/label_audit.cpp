@@ -107,7 +107,8 @@ void LabelAudit::observe(const Step& step) {
   check_instruction(step, site, is_start_up);
   const Op op = step.instruction->op;
   if (site == nullptr || !follows_control_ ||
-      (step.label == nullptr && op != Op::jalr && op != Op::mret))
+      (step.label == nullptr && op != Op::jalr && op != Op::mret &&
+       !(op == Op::jal && context.current().is_handler)))
     return;
   if (!is_root && !context.current().sp_before_unwinding)
     check_sp(*site, sp, context.current().entry_sp);
@@ -143,7 +144,10 @@ void LabelAudit::check_instruction(const Step& step, const Site* site, bool is_s
   } else if (site->is_doubtful) [[unlikely]] {
     const Assumptions::Doubt& doubt = program_->assumptions->doubt_at(pc);
     if (doubt.reason.empty()) report(unlabelled(site->function));
-    if (!is_start_up || !doubt.start_up_may)
+    // A vector table goes on into its handlers, and check_landing() sees with what sp.
+    const bool handler_jumps = execution_->context.current().is_handler &&
+                               step.instruction->op == Op::jal && step.effect.rd == reg::zero;
+    if (!(is_start_up || handler_jumps) || !doubt.start_up_may)
       report(fmt::format("the labels stop at {}: {}", program_->describe(pc), doubt.reason));
   }
   if (step.effect.rd == reg::sp && step.label == nullptr && !is_start_up) [[unlikely]] {

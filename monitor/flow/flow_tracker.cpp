@@ -1,5 +1,6 @@
 #include "pumpsim/monitor/flow/flow_tracker.hpp"
 
+#include "pumpsim/tagunit/engine/byte_move.hpp"
 #include "pumpsim/tlm/host/linux/system_calls.hpp"
 
 namespace pumpsim {
@@ -17,6 +18,14 @@ Shadow joined(Shadow left, const Shadow& right) {
 Shadow widened(Shadow shadow) {
   shadow.bytes = shadow.bytes != 0 ? 0xff : 0;
   return shadow;
+}
+
+Shadow::Save after(ByteMove move, Shadow::Save save) {
+  const int shift = save.shift - move.up;
+  if (std::abs(shift) >= static_cast<int>(kGranule)) return {};
+  save.shift = shift;
+  save.bytes &= shift >= 0 ? move.kept << shift : move.kept >> -shift;
+  return save;
 }
 
 bool sign_extends(Op op) { return !opcode_of(op).is(Opcode::kUnsigned); }
@@ -205,6 +214,8 @@ void FlowTracker::compute(const Step& step) {
     return VariedOperand{operand(step, r), registers_.value_of(r).bytes};
   };
   result.bytes &= unmasked_bytes(instruction, varied(instruction.rs1), varied(instruction.rs2));
+  if (const auto move = byte_move_of(instruction))
+    result.save = after(*move, registers_.value_of(instruction.rs1).save);
   if (instruction.op_class == OpClass::fp) fp_flags_ = joined(fp_flags_, result);
   registers_.write(instruction.rd, result);
 }

@@ -147,7 +147,7 @@ void MemoryFlow::write(u64 address, unsigned size, const Shadow& shadow) {
     const u8 tainted = part.bytes & moved_up(shadow.bytes, address - part.where);
     if (tainted == 0 && !is_copy) return;
     Shadow merged{tainted != 0 ? shadow.taint : Taint{}, tainted, shadow.copy};
-    if (address - part.where == shadow.save.shift)
+    if (static_cast<i64>(address - part.where) == shadow.save.shift)
       merged.save = {shadow.save.origin, static_cast<u8>(shadow.save.bytes & part.bytes), 0,
                      shadow.save.was_tainted};
     if (const u8 kept = part.bytes == 0xff ? 0 : shadowed_bytes(part.where); kept != 0) {

@@ -52,7 +52,7 @@ struct Shadow {
   struct Save {
     Reg origin = reg::zero;
     u8 bytes = 0;              ///< Those of the saved word that are here.
-    u8 shift = 0;              ///< In a register: which of them is its lowest.
+    std::int8_t shift = 0;     ///< In a register: which of them is its lowest.
     bool was_tainted = false;  ///< Before it was saved.
   } save{};
 };

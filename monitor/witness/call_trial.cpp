@@ -1,6 +1,7 @@
 #include "pumpsim/monitor/witness/call_trial.hpp"
 
 #include <map>
+#include <span>
 
 #include "pumpsim/tlm/base/error.hpp"
 
@@ -34,17 +35,23 @@ void vary(Machine& machine, const Variant& variant) {
 }
 
 /// To put registers back is the purpose of a landing and of an mret. So those that come back in the
-/// real run do so in a variant too, each to the payload of the variant's own offer.
+/// real run do so in a variant too, from the variant's version of the same offer.
 void resume(Execution& state, const CallTrial::Resumptions* real, CallTrial::Resumptions& own) {
   const Offer& offer = *state.context.last_landing();
   RegisterFile& registers = state.machine.hart.registers;
   const RegSet compared =
       offer.kind == OfferedPlace::Kind::trap ? kSealedAtTrap : state.context.callee_saved();
   if (real != nullptr && own.size() < real->size() && (*real)[own.size()].place == offer.pc) {
-    reg::for_each((*real)[own.size()].kept & compared,
-                  [&](Reg r) { registers[r] = offer.record->registers[r]; });
+    const CallTrial::Resumption& due = (*real)[own.size()];
+    const std::vector<Offer>& open = state.context.offers();
+    const auto same = std::ranges::find_if(open, [&](const Offer& other) {
+      return other.pc == due.place && other.record->notes.call == due.offered_after;
+    });
+    const RegisterFile& offered = (same != open.end() ? *same : offer).record->registers;
+    reg::for_each(due.kept & compared, [&](Reg r) { registers[r] = offered[r]; });
   }
-  own.push_back({offer.pc, compared & ~offer.changed(registers, compared)});
+  own.push_back(
+      {offer.pc, offer.record->notes.call, compared & ~offer.changed(registers, compared)});
 }
 
 /// Steps until the depth falls below `depth`, or into silence.
@@ -282,6 +289,16 @@ std::optional<Divergence> CallTrial::try_after_return(const Variant& at_return) 
   return compare_futures(std::move(variant));
 }
 
+/// Whether the unwind that ended the call freed that granule, or handed it back.
+bool CallTrial::is_ended_by_landing(u64 granule) const {
+  if (!real_.landing) return false;
+  const RangeSet bytes({granule, granule + kGranule});
+  const auto ended = std::span(real_.start.context.activations()).subspan(real_.landing->depth + 1);
+  return granule < real_.landing->sp() ||
+         std::ranges::any_of(
+             ended, [&](const Activation& skipped) { return !(skipped.passed & bytes).empty(); });
+}
+
 std::optional<Divergence> CallTrial::try_restored_state() {
   if (!real_.trace.returned || is_tail_call()) return {};
   const Machine& at_call = real_.start.machine;
@@ -293,8 +310,8 @@ std::optional<Divergence> CallTrial::try_restored_state() {
   });
   for (const u64 granule : real_.written) {
     const Elements sealed{granule, bytes_of({.sealed = true}, granule)};
-    const bool has_ended = real_.landing && granule < real_.landing->sp();
-    if (sealed.bytes == 0 || has_ended || real_.unwinder_wrote.contains(granule)) continue;
+    if (sealed.bytes == 0 || is_ended_by_landing(granule) || real_.unwinder_wrote.contains(granule))
+      continue;
     vary(variant.machine, {{sealed, payload_of(at_call, sealed)}});
     variant.machine.tags.set_memory_tag(granule, at_call.tags.memory().at(granule));
   }

@@ -20,7 +20,8 @@ class CallTrial {
   /// A landing at an offer, or a return from a trap.
   struct Resumption {
     u64 place;
-    RegSet kept;  ///< The registers that came back with the payloads of the offer.
+    CallNumber offered_after;  ///< Tells the offers of one place apart.
+    RegSet kept;               ///< The registers that came back with the payloads of the offer.
   };
   using Resumptions = std::vector<Resumption>;
 
@@ -68,6 +69,7 @@ class CallTrial {
   Trace run_to_end(Execution state, u64 last_step, const Resumptions* real, Resumptions& own);
   std::optional<Divergence> compare_futures(Execution variant);
   void count_fork(const Execution& state);
+  bool is_ended_by_landing(u64 granule) const;
   Range stack_in_use() const;
   void spare_unwinder(std::vector<Elements>& elements, const Elements& suspect) const;
   std::vector<Elements> varied_among(Property property, const std::vector<Range>& parts) const;

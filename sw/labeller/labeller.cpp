@@ -10,6 +10,9 @@
 namespace pumpsim {
 namespace {
 
+/// Up to the entry of the external interrupt, which is the last that this hart has.
+constexpr u64 kVectorBytes = 4 * 12;
+
 class Labeller {
  public:
   Labeller(const Program& program, const ElfFile& elf, const DebugInfo& debug,
@@ -172,7 +175,20 @@ class Labeller {
       if (facts.visits.contains(handler)) continue;
       if (owns_sp || known == nullptr) owners_of_sp_.insert(handler);
       pending_.push_back(handler);
+      // A vector table has a jump for each cause, and often no symbol.
+      for (u64 entry = handler; is_vector_entry(entry) && entry < handler + kVectorBytes;
+           entry += 4) {
+        if (known == nullptr) owners_of_sp_.insert(entry);
+        if (known == nullptr || !known->is_sized) pending_.push_back(entry);
+      }
     }
+  }
+
+  bool is_vector_entry(u64 address) const {
+    const Instruction instruction = code_.instruction_at(address);
+    return code_.program().is_code(address) && instruction.rd == reg::zero &&
+           instruction.length == 4 &&
+           (instruction.op == Op::jal || instruction.op == Op::mret || instruction.op == Op::addi);
   }
 
   static u64 end_of_reached_code(const Function& function, const FrameFacts& facts) {

@@ -27,6 +27,9 @@ struct OfferedPlace {
   size_t depth = 0;          ///< Of the activation that made it.
   u64 pc = 0;
   RegSet results = 0;
+  /// For the tag unit: tells it from its activation's others that have this place but other
+  /// payloads.
+  u32 rank = 0;
 };
 
 /// The offers of all live activations, oldest first; docs/non-local.md defines them. The tag unit

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "pumpsim/tagunit/engine/byte_move.hpp"
 #include "pumpsim/tagunit/engine/tag_engine.hpp"
 
 namespace pumpsim {
@@ -25,6 +26,11 @@ namespace pumpsim {
   if (is_muted_) return &action;
   if (action.denies && prepares_memory(granule)) return &kChangesNoTag;
   if (on_lookup_) on_lookup_(snapshot(query_, action.rule, granule, r));
+  if (action.denies && query_.group == Opgroup::compute &&
+      screens_stores_of(*query_.inputs[input::rs1]) && byte_move_of(*check_->instruction)) {
+    query_.change_group(Opgroup::move);
+    return decide(granule, r);
+  }
   if (action.denies && !asks_for_redo()) deny(snapshot(query_, action.rule, granule, r));
   return answer_.allowed ? &action : nullptr;
 }

@@ -1,6 +1,8 @@
 // The part of TagEngine that makes offers, lands at them, and screens what jump buffers and the
 // unwinder need screened. docs/non-local.md has the definitions.
 
+#include <ranges>
+
 #include "pumpsim/tagunit/engine/tag_engine.hpp"
 
 namespace pumpsim {
@@ -8,6 +10,29 @@ namespace {
 
 /// A record has the place and sp, and then a tagged word for each register.
 constexpr u32 kRecordHeadWords = 2;
+
+/// Names the save of one register for one offer. A secret that is restored in its place then gets
+/// one guess, and cannot choose among the offers that share a place.
+u32 word_of(u32 rank, Reg r) { return rank * kRegisterCount + r; }
+
+u32 rank_among(const Sequencer::TagOffers& offers, const OfferedPlace& place,
+               const RegisterFile& registers, RegSet callee_saved) {
+  u32 rank = 0;
+  for (const auto& offer : std::views::reverse(offers.all())) {
+    if (offer.depth != place.depth) break;
+    if (offer.pc != place.pc || offer.sp() != registers[reg::sp]) continue;
+    if (offer.changed(registers, callee_saved) == 0) return offer.rank;
+    rank = std::max(rank, offer.rank + 1);
+  }
+  return rank;
+}
+
+u32 latest_rank(const Sequencer::TagOffers& offers) {
+  const auto latest_first = std::views::reverse(offers.all());
+  const auto latest =
+      std::ranges::find(latest_first, OfferedPlace::Kind::after_call, &OfferedPlace::kind);
+  return latest != latest_first.end() ? latest->rank : 0;
+}
 
 }  // namespace
 
@@ -26,9 +51,12 @@ void TagEngine::make_offers(const TagCheck& check, const Operation& call) {
   const RegisterFile& registers = *check.registers;
   const size_t depth = sequencer_.depth();
   if (call.offers_return) {
-    const u64 place = check.pc + check.instruction->length;
-    add_offer({.kind = after_call, .depth = depth, .pc = place, .results = call.results},
-              registers);
+    OfferedPlace place{.kind = after_call,
+                       .depth = depth,
+                       .pc = check.pc + check.instruction->length,
+                       .results = call.results};
+    place.rank = rank_among(sequencer_.offers(), place, registers, program_->callee_saved);
+    add_offer(place, registers);
     if (has_rules(Opgroup::unwind))
       charge_record(registers[reg::sp], std::popcount(program_->callee_saved));
   }
@@ -50,7 +78,10 @@ Sequencer::TagOffers::Landing TagEngine::landing_of(const TagCheck& check) const
 void TagEngine::prepare_unwind(const TagCheck& check, const Operation& operation) {
   const Instruction& instruction = *check.instruction;
   if (operation.kind == Operation::Kind::save) {
-    if (has_rules(Opgroup::save)) query_.change_group(Opgroup::save);
+    if (has_rules(Opgroup::save)) {
+      query_.change_group(Opgroup::save);
+      facts_.fields[fact::target] = word_of(latest_rank(sequencer_.offers()), instruction.rs2);
+    }
     return run(instruction, check.address);
   }
   if (!has_rules(Opgroup::unwind)) extra_lookup(Opgroup::set_sp, 0);
@@ -140,10 +171,14 @@ void TagEngine::resume_registers(const Sequencer::TagOffers::Offer& offer, RegSe
     query_.inputs[input::reg] = &registers_[r];
     query_.inputs[input::offered] = &offer.record->notes[r];
     facts_.fields[fact::register_] = r;
-    if (const Action* action = decide(0, r)) apply(*action, 0, r);
+    facts_.fields[fact::target] = word_of(offer.rank, r);
+    const Action* action = decide(0, r);
+    if (action == nullptr) return;
+    if (action->reg) return apply(*action, 0, r);
+    registers_[r] = offer.record->notes[r];
+    activity_.retagged_registers |= reg::bit(r);
+    answer_.digest += write_digest(r, digest_seed(registers_[r]));
   });
-  // A policy that keeps a changed register for the activation must clear it when that ends.
-  sequencer_.note_writes(changed);
 }
 
 void TagEngine::screen_access(const Instruction& instruction, u64 address) {

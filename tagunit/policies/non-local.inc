@@ -6,47 +6,51 @@ extends "common.inc"
 # it. So a jump buffer needs no protection from writes, and these tags only keep it secret. A policy
 # that extends this one says where a handler's colour comes from, in a rule on trap.
 
-tag env(owner)    # a register or a private slot with part of a jump buffer: it can only be copied
-tag global-env
-tag public-env
+# Part of a jump buffer, which can only be copied. `word` says which register was saved, and for which
+# of the offers at one place.
+tag env(owner, word)    # a register or a private slot
+tag global-env(word)
+tag public-env(word)
 
 replace pattern save(c) = saved(c) | saved-link(c) | saved-unset(c) | env(c)
 pattern any-global = global | global-env
 pattern any-public = public | spilled | public-env
+pattern value(c) = data(c)
+pattern register-save(r) = saved(_, _, r)
 
 # ---- Jump buffers
 
 rule save-to-global on save
   when pc is run(c), rs1 is usable(c), mem is any-global
-  allow mem = global-env
+  allow mem = global-env(target)
 
 rule save-to-public on save
   when pc is run(c), rs1 is usable(c), mem is any-public
-  allow mem = public-env
+  allow mem = public-env(target)
 
 rule bad-save on save
   deny "a jump buffer must be in memory that this activation may use, and that is not private"
 
 rule load-env on load
-  when pc is run(c), rs1 is usable(c), mem is global-env | public-env | env(c),
+  when pc is run(c), rs1 is usable(c), mem is global-env(word) | public-env(word) | env(c, word),
        not public_rd, not irregular
-  allow rd = env(c)
+  allow rd = env(c, word)
 
 rule move-env on move
-  when pc is run(c), rs1 is env(c), not public_rd
-  allow rd = env(c)
+  when pc is run(c), rs1 is env(c, word), not public_rd
+  allow rd = env(c, word)
 
 rule copy-env-to-global on store
-  when pc is run(c), rs1 is usable(c), rs2 is env(c), mem is any-global
-  allow mem = global-env
+  when pc is run(c), rs1 is usable(c), rs2 is env(c, word), mem is any-global
+  allow mem = global-env(word)
 
 rule copy-env-to-public on store
-  when pc is run(c), rs1 is usable(c), rs2 is env(c), mem is any-public
-  allow mem = public-env
+  when pc is run(c), rs1 is usable(c), rs2 is env(c, word), mem is any-public
+  allow mem = public-env(word)
 
 rule copy-env-to-slot on store
-  when pc is run(c), rs1 is usable(c), rs2 is env(c), mem is writable(c), not narrow
-  allow mem = env(c)
+  when pc is run(c), rs1 is usable(c), rs2 is env(c, word), mem is writable(c), not narrow
+  allow mem = env(c, word)
 
 rule save-to-output on output
   when irregular
@@ -115,31 +119,39 @@ rule bad-trap-return on trap_return
   when offered is run(c, base)
   deny "sp, gp or tp is not what it was at the trap" continue pc = run(c, base)
 
-# ---- A register that has its payload back gets its tag back.
+# ---- Registers. A rule that allows and names no tag gives back the one of the offer.
 
-rule resume-data on resume_reg
-  when not changed, offered is data(owner)
-  allow reg = data(owner)
+rule forged-register on resume_reg
+  when changed, not irregular
+  deny "a callee-saved register does not have the value that it had where this place was offered"
+  continue reg = unset
 
-rule resume-link on resume_reg
-  when not changed, offered is link(callee, caller, base)
-  allow reg = link(callee, caller, base)
-
-rule resume-link-copy on resume_reg
-  when not changed, offered is link-copy(callee, caller, base)
-  allow reg = link-copy(callee, caller, base)
-
-rule resume-env on resume_reg
-  when not changed, offered is env(owner)
-  allow reg = env(owner)
-
-rule resume-unreadable on resume_reg
+# A handler may use up a register that is dead.
+rule handlers-register on resume_reg
+  when changed
   allow reg = unset
+
+rule resume-kept on resume_reg
+  when reg is value(owner), offered is value(owner)
+  allow
+
+rule resume-saved on resume_reg
+  when not irregular, pc is run(c), reg is env(c, target) | usable(c)
+  allow
+
+# It has the right value by chance, which may be a secret's.
+rule resume-misplaced on resume_reg
+  when offered is value
+  allow reg = unset
+
+# No save keeps the other tags, such as another activation's return address.
+rule resume-other on resume_reg
+  allow
 
 # ---- The unwinder, in its callers' private frames. For a load, `register` is s0.
 
 rule unwinder-read on unwinder_load
-  when pc is run(c), rs1 is usable(c), mem is saved-link | saved(_, _, register),
+  when pc is run(c), rs1 is usable(c), mem is saved-link | register-save(register),
        not narrow, not irregular
   allow rd = data(c)
 
@@ -148,8 +160,12 @@ rule unwinder-read-own on unwinder_load
   allow rd = data(c)
 
 rule unwinder-copy on unwinder_load
+  when pc is run(c), rs1 is usable(c), mem is register-save(origin), not public_rd, not irregular
+  allow rd = env(c, origin)
+
+rule unwinder-copy-unreadable on unwinder_load
   when pc is run(c), rs1 is usable(c), mem is save(_), not public_rd, not irregular
-  allow rd = env(c)
+  allow rd = unset
 
 rule unwinder-bad-read on unwinder_load
   when pc is run(c)
@@ -160,6 +176,19 @@ rule unwinder-write on unwinder_store
   when pc is run(c), rs1 is usable(c), rs2 is usable(c), mem is owned(owner), not narrow
   allow mem = data(owner)
 
+# After a rethrow, memcpy brings a landing pad's a0 and a1 from another of its frames, byte by byte.
+rule unwinder-write-more on unwinder_store
+  when pc is run(c), rs1 is usable(c), rs2 is usable(c), mem is data(owner)
+  allow
+
+rule unwinder-write-part on unwinder_store
+  when pc is run(c), rs1 is usable(c), rs2 is usable(c), mem is save(owner)
+  allow mem = data(owner), zero
+
 rule unwinder-install on unwinder_store
+  when pc is run(c), rs1 is usable(c), rs2 is env(c, word), mem is owned(owner)
+  allow mem = env(owner, word)
+
+rule unwinder-install-unreadable on unwinder_store
   when pc is run(c), rs1 is usable(c), mem is owned(owner)
   allow mem = saved-unset(owner)

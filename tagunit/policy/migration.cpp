@@ -5,9 +5,11 @@
 #include <algorithm>
 #include <functional>
 #include <map>
+#include <ranges>
 #include <set>
 #include <span>
 
+#include "pumpsim/tagunit/policy/opgroups.hpp"
 #include "pumpsim/tagunit/policy/tag.hpp"
 
 namespace pumpsim::syntax {
@@ -65,7 +67,9 @@ constexpr std::string_view kObjectKinds = "object object-pointer object-spilled 
 /// The one pattern that matches objects of both sorts.
 constexpr std::string_view kEitherKind = "guarded";
 constexpr std::string_view kBoundaryKinds =
-    "adjoining adjoining-pointer adjoining-spilled filled-adjoining any-adjoining accepts";
+    "adjoining adjoining-pointer adjoining-spilled filled-adjoining any-adjoining accepts "
+    "adjoining-env";
+constexpr std::string_view kBufferKinds = "env global-env public-env object-env adjoining-env";
 constexpr std::string_view kRenamed = "shipped-";
 
 bool is_listed(std::string_view list, std::string_view name) {
@@ -108,38 +112,52 @@ void for_each_rule_name(std::span<Policy> files, const std::function<void(Term&)
 }
 
 /// Of a term in a shipped file.
-bool is_boundary_kind(const Term& term) {
-  return is_listed(kBoundaryKinds, std::string_view(term.name).substr(
-                                       term.name.starts_with(kRenamed) ? kRenamed.size() : 0));
+bool is_one_of(std::string_view kinds, const Term& term) {
+  return is_listed(kinds, std::string_view(term.name).substr(
+                              term.name.starts_with(kRenamed) ? kRenamed.size() : 0));
+}
+bool is_boundary_kind(const Term& term) { return is_one_of(kBoundaryKinds, term); }
+bool is_buffer_kind(const Term& term) { return is_one_of(kBufferKinds, term); }
+
+bool is_non_local_opgroup(const Term& term) {
+  const auto* row = std::ranges::find(kOpgroups, term.name, &OpgroupInfo::name);
+  return row != kOpgroups.end() && is_non_local(row->group);
 }
 
-/// Takes boundaries out of a rule. Returns false if it is about nothing else.
-bool drop_boundaries(Rule& rule) {
-  // The tag unit joins the objects of a policy that never tests this flag.
-  if (rule.groups[0].name == "alloc_public")
-    std::erase_if(rule.conditions,
-                  [](const Condition& condition) { return condition.subject.name == "irregular"; });
+using KindTest = bool (*)(const Term&);
+
+/// Takes those kinds out of a rule. Returns false if it is about nothing else.
+bool drop_kinds(Rule& rule, KindTest is_dropped) {
   for (Condition& condition : rule.conditions) {
     if (condition.kind != Condition::Kind::match) continue;
-    std::erase_if(condition.objects, is_boundary_kind);
+    std::erase_if(condition.objects, is_dropped);
     if (condition.objects.empty()) return false;
   }
-  return std::ranges::none_of(rule.updates, [](const Update& update) {
-    return update.value && is_boundary_kind(*update.value);
+  return std::ranges::none_of(rule.updates, [&](const Update& update) {
+    return update.value && is_dropped(*update.value);
   });
 }
 
-/// Returns whether the file had any.
-bool drop_boundaries(Policy& file) {
-  if (std::erase_if(file.tags, is_boundary_kind) == 0) return false;
-  std::erase_if(file.patterns,
-                [](const Pattern& pattern) { return is_boundary_kind(pattern.head); });
-  for (Pattern& pattern : file.patterns) std::erase_if(pattern.alternatives, is_boundary_kind);
+/// Returns whether the file declared any.
+bool drop_kinds(Policy& file, KindTest is_dropped) {
+  std::erase_if(file.patterns, [&](const Pattern& pattern) { return is_dropped(pattern.head); });
+  for (Pattern& pattern : file.patterns) std::erase_if(pattern.alternatives, is_dropped);
   std::vector<Rule> kept;
   for (Rule& rule : file.rules) {
-    if (drop_boundaries(rule)) kept.push_back(std::move(rule));
+    if (drop_kinds(rule, is_dropped)) kept.push_back(std::move(rule));
   }
   file.rules = std::move(kept);
+  return std::erase_if(file.tags, is_dropped) != 0;
+}
+
+bool drop_boundaries(Policy& file) {
+  if (!drop_kinds(file, is_boundary_kind)) return false;
+  // The tag unit joins the objects of a policy that never tests this flag.
+  for (Rule& rule : file.rules) {
+    if (rule.groups[0].name != "alloc_public") continue;
+    std::erase_if(rule.conditions,
+                  [](const Condition& condition) { return condition.subject.name == "irregular"; });
+  }
   return true;
 }
 
@@ -156,13 +174,16 @@ class Migration {
       if (name.empty() || name.starts_with("..")) break;
       note_later_names(chain[own - 1], name);
     }
+    chain_ = chain;
     own_ = std::span(chain).first(own);
     shipped_ = std::span(chain).subspan(own);
   }
 
   std::vector<std::string> run() && {
     give_way_to_own_names();
+    leave_out_non_local_rules_for_room();
     join_objects_for_files_that_know_no_boundaries();
+    number_buffer_kinds_last();
     return std::move(warnings_);
   }
 
@@ -214,6 +235,46 @@ class Migration {
                     own.name, renamed)));
   }
 
+  void leave_out_non_local_rules_for_room() {
+    size_t tags = 0;
+    for (const Policy& file : chain_) tags += file.tags.size();
+    const auto declares =
+        std::ranges::find_if(own_, [](const Policy& file) { return !file.tags.empty(); });
+    if (tags <= kMaxTagKinds || declares == own_.end()) return;
+    // A file that uses them is told that it has too many tags.
+    bool is_aware = false;
+    for_each_use(own_, [&](Term& use) {
+      is_aware |= later_kinds_.contains(use.name) && is_buffer_kind(use);
+    });
+    for (const Policy& file : own_) {
+      for (const Rule& rule : file.rules)
+        is_aware |= std::ranges::any_of(rule.groups, is_non_local_opgroup);
+    }
+    if (is_aware) return;
+
+    bool had_any = false;
+    for (Policy& file : shipped_) {
+      had_any |= drop_kinds(file, is_buffer_kind);
+      for (Rule& rule : file.rules) std::erase_if(rule.groups, is_non_local_opgroup);
+      std::erase_if(file.rules, [](const Rule& rule) { return rule.groups.empty(); });
+    }
+    if (!had_any) return;
+    warnings_.push_back(declares->tags.back().place.diagnostic(
+        "warning",
+        "these tags leave no room for the 'env' tags, so the rules for longjmp, exceptions and "
+        "trap handlers are left out"));
+  }
+
+  /// A kind's number is part of a rule-cache key, and so chooses the set. All others keep theirs.
+  void number_buffer_kinds_last() {
+    std::vector<Term> last;
+    for (Policy& file : std::views::reverse(shipped_)) {
+      std::ranges::copy_if(file.tags, std::back_inserter(last), is_buffer_kind);
+      std::erase_if(file.tags, is_buffer_kind);
+    }
+    std::ranges::move(last, std::back_inserter(chain_.front().tags));
+  }
+
   /// Objects at a boundary have tags of their own. A rule about objects that was written without
   /// them would miss those, and they take room that the user's tags may need.
   void join_objects_for_files_that_know_no_boundaries() {
@@ -255,7 +316,7 @@ class Migration {
     }
   }
 
-  std::span<Policy> own_, shipped_;
+  std::span<Policy> chain_, own_, shipped_;
   std::set<std::string> later_rules_, later_kinds_;
   std::vector<std::string> warnings_;
 };

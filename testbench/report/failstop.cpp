@@ -13,12 +13,34 @@ bool is_non_local_jump(const Denial& denial, const Program& program, bool has_ov
   const auto named = [&](std::string_view part) {
     return function.find(part) != std::string::npos;
   };
+  if (is_non_local(denial.lookup.group)) return false;
   if ((denial.lookup.flags & flag_bit(denial.lookup.group, Flag::moved_pointers)) != 0)
     return false;
   if (named("longjmp") || named("setjmp") || named("_Unwind_") || named("swapcontext")) return true;
   // Past the stack's end, frames and data overwrite each other.
   return !has_overflowed &&
          (denial.lookup.group == Opgroup::set_sp || denial.lookup.group == Opgroup::return_);
+}
+
+/// Empty unless the rule was about a landing, a jump buffer, the unwinder or a handler.
+std::pair<std::string_view, std::string_view> non_local_cause(Opgroup group) {
+  switch (group) {
+    case Opgroup::unwind:
+      return {"non-local-jump",
+              "a longjmp or a throw that does not land where a live caller called setjmp or has a "
+              "landing pad: the buffer may be stale or overwritten"};
+    case Opgroup::save:
+    case Opgroup::output: return {"non-local-jump", "a jump buffer in a place where it may not be"};
+    case Opgroup::unwinder_load:
+    case Opgroup::unwinder_store:
+      return {"other-frame", "the unwinder's use of a caller's slot that holds no saved register"};
+    case Opgroup::trap:
+    case Opgroup::trap_return:
+      return {"trap-handler",
+              "a trap handler that start-up code did not install, and that does not start or end "
+              "as a call does"};
+    default: return {};
+  }
 }
 
 }  // namespace
@@ -50,11 +72,17 @@ FailstopText explain_failstop(const Denial& denial, const Program& program, cons
   } else if (symptoms != nullptr && symptoms->trampolines.contains(lookup.pc)) {
     text.kind = "trampoline";
     text.cause = "a nested function's trampoline, which is code on the stack";
+  } else if (const auto [kind, cause] = non_local_cause(lookup.group); !kind.empty()) {
+    text.kind = kind;
+    text.cause = cause;
   } else if (is_non_local_jump(denial, program, has_overflowed)) {
     text.kind = "non-local-jump";
     text.cause =
-        "a non-local jump: a forged return or a moved sp, as longjmp, exceptions and context "
-        "switches also make";
+        policy.clauses(Opgroup::unwind).empty()
+            ? "a non-local jump: a forged return or a moved sp, as longjmp, exceptions and context "
+              "switches also make. The policy has no rule on 'unwind'"
+            : "a non-local jump: a forged return or a moved sp, as context switches, "
+              "__builtin_longjmp and a goto out of a nested function also make";
   } else if (on_stack && !denial.in_own_frame) {
     text.kind = "other-frame";
     text.cause = fmt::format("an access to another frame, or to stack in no frame, at {:#x}",
