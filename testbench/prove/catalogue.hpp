@@ -15,7 +15,11 @@ class Catalogue {
     links();
     stack_pointer();
     outside();
+    buffers();
+    landings();
+    handlers();
     pointers();
+    non_local_pointers();
     for (Slice& slice : slices_) {
       for (Move& move : slice.moves) derive_flows(slice.scope, move);
     }
@@ -63,6 +67,14 @@ class Catalogue {
     slices_.back().is_about_pointers = true;
     return moves;
   }
+  /// For a slice that only matters to a policy with rules on `needs`.
+  MoveMaker add_non_local(Opgroup needs, unsigned max_offers, std::string name, std::string about,
+                          Scope scope, Linkage linkage = Linkage::hidden_slot) {
+    MoveMaker moves = add(std::move(name), std::move(about), std::move(scope), linkage);
+    slices_.back().needs = needs;
+    slices_.back().max_offers = max_offers;
+    return moves;
+  }
   static void frames(MoveMaker& moves, unsigned allocations, const MoveMaker::Calls& calls) {
     moves.allocate(allocations);
     moves.deallocate();
@@ -103,6 +115,11 @@ class Catalogue {
   void outside();
   // pointer_slices.cpp
   void pointers();
+  // non_local_slices.cpp
+  void buffers();
+  void landings();
+  void handlers();
+  void non_local_pointers();
 
   static constexpr MoveMaker::Calls kAllCalls{.stack_arguments = true, .tail_calls = true};
 

@@ -3,6 +3,8 @@
 #include <boost/pending/disjoint_sets.hpp>
 #include <utility>
 
+#include "pumpsim/testbench/prove/slice.hpp"
+
 namespace pumpsim::proof {
 namespace {
 
@@ -28,8 +30,9 @@ class SortFinder {
     }
   }
 
-  /// Returns whether the clause reads the fact `target`.
-  bool add(const Clause& clause) {
+  /// Returns whether the clause reads an address from the fact `target`.
+  bool add(const Clause& clause, Opgroup group) {
+    target_names_register_ = group == Opgroup::save || group == Opgroup::resume_reg;
     reads_target_ = false;
     for (const Comparison& test : clause.comparisons)
       for_each_field(clause, test.left, [&](unsigned left) { join(left, clause, test.right); });
@@ -72,6 +75,7 @@ class SortFinder {
 
   template <class Visit>
   void for_each_field(const Clause& clause, FieldRef ref, Visit visit) {
+    if (ref == kTarget && target_names_register_) return visit(kFields + fact::register_);
     reads_target_ |= ref == kTarget;
     if (ref.input == input::facts) return visit(kFields + ref.index);
     for (unsigned kind = 0; kind < policy_.source().tags.size(); ++kind) {
@@ -82,6 +86,7 @@ class SortFinder {
   const Policy& policy_;
   boost::disjoint_sets_with_storage<> sorts_{kNodes};
   std::array<u8, kNodes> contents_{};
+  bool target_names_register_ = false;
   bool reads_target_ = false;
 };
 
@@ -116,10 +121,11 @@ bool add_anchors(const Clause& clause, Opgroup group, FieldsByKind& anchors) {
   return anchors != before;
 }
 
-FieldsByKind find_anchors(const Policy& policy) {
+FieldsByKind find_anchors(const Policy& policy, bool has_offers) {
   FieldsByKind anchors{};
   for (bool has_grown = true; std::exchange(has_grown, false);) {
     for (const OpgroupInfo& group : kOpgroups) {
+      if (!may_look_up(group.group, has_offers)) continue;
       for (const Clause& clause : policy.clauses(group.group))
         has_grown |= add_anchors(clause, group.group, anchors);
     }
@@ -129,11 +135,13 @@ FieldsByKind find_anchors(const Policy& policy) {
 
 }  // namespace
 
-ColourSorts::ColourSorts(const Policy& policy) : anchor_fields_(find_anchors(policy)) {
+ColourSorts::ColourSorts(const Policy& policy)
+    : anchor_fields_(find_anchors(policy, false)),
+      anchors_with_offers_(find_anchors(policy, true)) {
   SortFinder finder(policy);
   for (const OpgroupInfo& group : kOpgroups) {
     for (const Clause& clause : policy.clauses(group.group)) {
-      if (finder.add(clause)) target_readers_.add(group.group);
+      if (finder.add(clause, group.group)) target_readers_.add(group.group);
     }
   }
   const std::array<u8, kFields> contents = finder.contents();

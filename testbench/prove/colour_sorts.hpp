@@ -20,19 +20,22 @@ class ColourSorts {
   u8 fresh_fields(u32 kind) const { return fresh_fields_[kind]; }
   /// Those fields, and the pc's, hold the *anchors*: every comparison has one on a side, and no
   /// other colour can become one. So two others need only differ if an anchor lies between them.
-  u8 anchor_fields(u32 kind) const { return anchor_fields_[kind]; }
+  /// Programs that make offers reach more rules, and so have more.
+  u8 anchor_fields(u32 kind, bool has_offers) const {
+    return (has_offers ? anchors_with_offers_ : anchor_fields_)[kind];
+  }
   /// Whether it can hold a value of the facts sp, register or target.
   bool holds_facts(u32 kind, unsigned field) const {
     return (fact_fields_[kind] >> field & 1) != 0;
   }
 
-  /// The opgroups whose rules compare or copy the fact `target`.
+  /// The opgroups whose rules compare or copy the fact `target`, where that is an address.
   OpgroupSet target_readers() const { return target_readers_; }
 
  private:
   std::array<u8, kMaxTagKinds> fresh_fields_{};
   std::array<u8, kMaxTagKinds> fact_fields_{};
-  std::array<u8, kMaxTagKinds> anchor_fields_{};
+  std::array<u8, kMaxTagKinds> anchor_fields_{}, anchors_with_offers_{};
   bool takes_fresh_colours_ = false;
   bool meets_small_numbers_ = false;
   bool meets_addresses_ = false;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "pumpsim/testbench/prove/linkage.hpp"
 #include "pumpsim/testbench/prove/move_maker.hpp"
 
 namespace pumpsim::proof {
@@ -9,7 +10,19 @@ namespace {
 
 using Kind = Operation::Kind;
 
-/// With the empty set first.
+MoveStep jumping(Reg link, const Operation& operation, Reg through = reg::zero) {
+  const Line jump = through == reg::zero ? line::registers(Op::jal, link, 0)
+                                         : line::registers(Op::jalr, link, through);
+  return {line::labelled(jump, operation)};
+}
+
+bool has_room_for_offer(const Slice& slice, const Position& at) {
+  const size_t traps = std::ranges::count(at.offers, OfferedPlace::Kind::trap, &OpenOffer::kind);
+  return at.offers.size() < std::min(kMaxOffers, traps + slice.max_offers);
+}
+
+}  // namespace
+
 std::vector<u64> subsets_of(u64 set) {
   std::vector<u64> subsets = {0};
   while (subsets.back() != set) subsets.push_back((subsets.back() - set) & set);
@@ -26,51 +39,17 @@ std::string listed(std::string_view before, RegSet registers) {
   return listed(before, names);
 }
 
-MoveStep jumping(Reg link, const Operation& operation, Reg through = reg::zero) {
-  const Line jump = through == reg::zero ? line::registers(Op::jal, link, 0)
-                                         : line::registers(Op::jalr, link, through);
-  return {line::labelled(jump, operation)};
-}
-
-/// Frees the frame, unless sp is the adversary's to move.
-void add_epilogue(const Slice& slice, const Position& at, MoveSteps& steps) {
-  if (slice.linkage != Linkage::hidden_register && at.sp != at.entry_sp)
-    steps.insert(steps.begin(), move_sp_to(at.entry_sp, {Kind::resize}));
-}
-
-/// Keeps the return address over a call, and returns the sp at that call. The root has none to
-/// keep.
-u64 keep_link(const Slice& slice, const Position& at, MoveSteps& steps) {
-  if (at.depth == 0 || slice.linkage == Linkage::adversary) return at.sp;
-  if (slice.linkage == Linkage::hidden_register) {
-    steps.insert(steps.begin(), {line::move(Slice::link_register(at.depth), reg::ra)});
-    return at.sp;
-  }
-  if (at.has_called) return at.sp;
-  const u64 slot = slice.slot_below(at.entry_sp);
-  const u64 sp = std::min(at.sp, slot);
-  const Extent extent{reg::sp, static_cast<i64>(slot - at.sp), kGranule};
-  steps.insert(steps.begin(), {move_sp_to(sp, {.kind = Kind::alloc, .extent = extent}),
-                               {line::store(reg::ra, reg::sp, 0), slot}});
-  return sp;
-}
-
-void take_link_back(const Slice& slice, const Position& callee, MoveSteps& steps) {
-  if (callee.depth == 1 || slice.linkage == Linkage::adversary) return;
-  if (slice.linkage == Linkage::hidden_register) {
-    steps.push_back({line::move(reg::ra, Slice::link_register(callee.depth - 1))});
-  } else {
-    steps.push_back({line::load(reg::ra, reg::sp, 0), slice.slot_below(callee.callers_entry_sp)});
-  }
-}
-
-}  // namespace
-
 /// For a tail call too.
 void MoveMaker::add_call(const std::string& words, MoveStep jump, ElementSet passed) {
   const bool is_tail_call = jump.transfer()->kind == Kind::tailcall;
   const auto place = [=, &slice = slice_](const Position& at, MoveSteps& steps) {
     if (at.depth == (is_tail_call ? 0 : slice.depth)) return false;
+    // A handler's tail call is a plain jump.
+    if (is_tail_call && at.is_handler) return false;
+    if (OfferUse& made = steps.back().offer; made.compared != 0) {
+      if (!has_room_for_offer(slice, at)) return false;
+      made.index = at.offers.size();
+    }
     // Where sp follows the frame, to name any other granule is the same as not to.
     const ElementSet held = at.passed | (is_tail_call ? 0 : at.allocated);
     const bool follows_frame = slice.linkage != Linkage::hidden_register;
@@ -99,7 +78,7 @@ void MoveMaker::add_return(const std::string& words, MoveStep jump) {
   add(words, {std::move(jump)}).place = [&slice = slice_](const Position& at, MoveSteps& steps) {
     if (at.depth == 0) return false;
     add_epilogue(slice, at, steps);
-    take_link_back(slice, at, steps);
+    take_link_back(slice, at.depth - 1, at.callers_entry_sp, steps);
     return true;
   };
 }
@@ -116,9 +95,11 @@ void MoveMaker::call_and_return(const Calls& calls) {
       const std::string with = listed(" with ", names);
       // A register that the callee must preserve is no result.
       for (const RegSet results : subsets_of(calls.interface & (~reg::kCalleeSaved | arguments))) {
-        add_call("call" + with + listed(" for a result in ", results),
-                 jumping(reg::ra, {.kind = Kind::call, .arguments = arguments, .results = results}),
-                 passed);
+        const std::string words = "call" + with + listed(" for a result in ", results);
+        const MoveStep call =
+            jumping(reg::ra, {.kind = Kind::call, .arguments = arguments, .results = results});
+        add_call(words, call, passed);
+        if (slice_.max_offers != 0) add_offering_calls(words, call, passed);
       }
       if (calls.tail_calls)
         add_call("tail-call" + with, jumping(0, {.kind = Kind::tailcall, .arguments = arguments}),

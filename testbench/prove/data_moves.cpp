@@ -94,6 +94,13 @@ void MoveMaker::store(Reg r, const Accesses& accesses, Reg base) {
     add_access("store " + name_of(r) + " in {}", bytes, base, {storing(r, bytes, base)});
 }
 
+void MoveMaker::save(Reg r, const Accesses& accesses, Reg base) {
+  for (const Range bytes : accesses) {
+    add_access("save " + name_of(r) + " in a buffer in {}", bytes, base,
+               {{line::save(r, base, 0, bytes.size()), bytes.begin}});
+  }
+}
+
 void MoveMaker::load(Reg r, const Accesses& accesses, Reg base) {
   for (const Range bytes : accesses)
     add_access("load " + name_of(r) + " from {}", bytes, base, {loading(r, bytes, base)});

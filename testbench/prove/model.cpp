@@ -1,5 +1,7 @@
 #include "pumpsim/testbench/prove/model.hpp"
 
+#include "pumpsim/testbench/prove/scope.hpp"
+
 namespace pumpsim::proof {
 namespace {
 
@@ -26,6 +28,7 @@ Model::Model(const Policy& own_policy, const TagConfig& config, bool tracks_prov
       has_objects(tracks_provenance),
       renames_colours(!sorts.meets_small_numbers() && !config.wrap_colours),
       highest_colour(bounds.colours) {
+  tags.outputs = {{kOut, kOut + kGranule}};
   // A colour for each depth needs no bound of its own.
   if (!sorts.takes_fresh_colours())
     highest_colour = std::max(highest_colour, kRootColour + bounds.depth);

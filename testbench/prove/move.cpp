@@ -138,10 +138,26 @@ class FlowReader {
 
 }  // namespace
 
+const Operation* MoveStep::transfer() const {
+  static const Operation kCall{Operation::Kind::call}, kReturn{Operation::Kind::return_};
+  if (role == Role::trap) return &kCall;
+  if (role == Role::trap_return) return &kReturn;
+  return !line.label.empty() && line.label.back().transfers_control() ? &line.label.back()
+                                                                      : nullptr;
+}
+
 void derive_flows(const Scope& scope, Move& move) {
   FlowReader reader(scope, move);
-  for (const MoveStep& step : move.steps) reader.read(step);
-  move.transfer = move.steps.back().transfer();
+  for (const MoveStep& step : move.steps) {
+    reader.read(step);
+    if (step.transfer() == nullptr) continue;
+    move.transfer = step.transfer();
+    move.sealed_registers = step.role == MoveStep::Role::trap
+                                ? kSealedAtTrap
+                                : reg::kCalleeSaved & ~move.transfer->arguments;
+    move.compared_cells = scope.cells_of(scope.elements_among(step.offer.compared));
+    move.changed_cells = scope.cells_of(scope.elements_among(step.offer.changed));
+  }
   move.base_cells = scope.cells_of_register(move.base);
 }
 

@@ -2,9 +2,22 @@
 
 #include <functional>
 
+#include "pumpsim/tagunit/engine/offers.hpp"
 #include "pumpsim/testbench/prove/scope.hpp"
 
 namespace pumpsim::proof {
+
+/// What an instruction has to do with an offer. The open ones form a stack, so a number names one.
+struct OfferUse {
+  static constexpr u8 kNone = 0xff;
+
+  u8 index = kNone;     ///< Of the offer that it makes, or to whose place it jumps.
+  RegSet compared = 0;  ///< The registers that this offer records.
+  RegSet changed = 0;   ///< Those that a jump finds with other payloads.
+  RegSet results = 0;
+  u8 ended = 0;                  ///< How many activations a jump ends. 0 if it lands at no offer.
+  bool abandons_frames = false;  ///< A trap frees the stack below sp first.
+};
 
 /// One instruction of a move. The addresses are the adversary's choice; the offsets and constants
 /// that give them are only worked out for a counterexample.
@@ -14,6 +27,8 @@ struct MoveStep {
     constant,   ///< It gives rd any value that the adversary likes.
     stray,      ///< It is fetched from the data at `address`.
     rewritten,  ///< It has replaced the labelled instruction at kCodeGranule, or follows that one.
+    trap,       ///< It traps, to a handler that start-up code did not install.
+    trap_return,
   };
   struct HostAccess {
     bool writes = false;
@@ -28,13 +43,23 @@ struct MoveStep {
   std::vector<HostAccess> host_accesses{};  ///< Only an ebreak has any.
   u64 promoted = 0;                         ///< The address that its promote names.
   u8 function = 0;                          ///< Which a call enters, if the policy can tell.
+  OfferUse offer{};
 
-  const Operation* transfer() const {
-    return !line.label.empty() && line.label.back().transfers_control() ? &line.label.back()
-                                                                        : nullptr;
-  }
+  /// A trap counts as a call, and its handler's mret as a return.
+  const Operation* transfer() const;
 };
 using MoveSteps = std::vector<MoveStep>;
+
+struct OpenOffer {
+  OfferedPlace::Kind kind = OfferedPlace::Kind::after_call;
+  u8 depth = 0;
+  u64 sp = 0;
+  u64 entry_sp = 0;  ///< Of the activation that made it.
+  RegSet results = 0;
+
+  // NOLINTNEXTLINE(modernize-use-nullptr): it misreads the compiler's own comparison with 0.
+  auto operator<=>(const OpenOffer&) const = default;
+};
 
 /// All that a move's instructions may depend on. No tag is among it.
 struct Position {
@@ -45,6 +70,8 @@ struct Position {
   u64 sp = kTop, gp = layout::kGlobals, tp = 0;
   u64 entry_sp = kTop;
   u64 callers_entry_sp = kTop;
+  std::vector<OpenOffer> offers{};  ///< Oldest first.
+  bool is_handler = false, is_leaving = false, has_abandoned_frames = false;
 
   // NOLINTNEXTLINE(modernize-use-nullptr): it misreads the compiler's own comparison with 0.
   auto operator<=>(const Position&) const = default;
@@ -73,18 +100,26 @@ struct Move {
   /// the move cannot be made from it.
   std::function<bool(const Position&, MoveSteps&)> place{};
   /// The moves of a family are one instruction with different values in `base`. Where two runs
-  /// disagree on that register, they may make any two of them.
+  /// disagree on that register, they may make any two of them. Or else they are one jump to an
+  /// offer, which finds different registers changed.
   u16 family = kNoFamily;
   Reg base = reg::zero;
   bool needs_one_value = false;  ///< In `base`, so two runs that disagree cannot both make it.
 
   // These follow from the steps.
   std::vector<Flow> flows{};
-  const Operation* transfer = nullptr;  ///< In the last of `steps`.
+  const Operation* transfer = nullptr;          ///< The last in `steps`.
+  RegSet sealed_registers = 0;                  ///< By its call, tail call or trap.
+  Cells compared_cells = 0, changed_cells = 0;  ///< As in its OfferUse.
   bool is_event = false;
   Cells base_cells = 0;
   Cells return_address_cells = 0;  ///< Those that a return jumps through, if the scope has them.
   Cells rewritten_cells = 0;       ///< The move needs these to have been overwritten.
+
+  bool unwinds() const { return transfer != nullptr && transfer->kind == Operation::Kind::unwind; }
+  bool ends_calls() const {
+    return unwinds() || (transfer != nullptr && transfer->kind == Operation::Kind::return_);
+  }
 };
 
 /// Fills in what follows from the move's steps.

@@ -42,6 +42,8 @@ class MoveMaker {
   void copy_granules();
   void store(Reg r, const Accesses& accesses, Reg base = reg::sp);
   void load(Reg r, const Accesses& accesses, Reg base = reg::sp);
+  /// A store with the label `save`.
+  void save(Reg r, const Accesses& accesses, Reg base = reg::sp);
   /// `r` is the operand of some and the result of others, unless it is x0.
   void atomics(Reg r, const Accesses& accesses, Reg base = reg::sp);
   void host_accesses(const Accesses& wholes, Reg base = reg::sp);
@@ -82,6 +84,18 @@ class MoveMaker {
   void execute_data();
   void execute_rewritten_call();
 
+  // non_local_moves.cpp
+  /// Jumps to each offer, with each set of registers changed. The target is in `through`.
+  void unwind(Reg through = kScratchAddress);
+  /// Jumps that lack the place or the sp of an offer, or that link.
+  void unwind_astray();
+  /// Writes to sp with the label `unwind_sp`: of these values, and from `r` and from memory.
+  void leave_for(const std::vector<u64>& places);
+  void leave_by(Reg r);
+  /// Traps, and returns from them with each set of registers changed or to another place.
+  /// At most `nested` handlers are open at once.
+  void trap_and_return(unsigned nested = 1);
+
  private:
   std::vector<Reg> tagged_registers() const;
   Move& add(std::string words, MoveSteps steps);
@@ -92,6 +106,9 @@ class MoveMaker {
   void add_pointer_write(const std::string& words, MoveStep step, u64 flipped_bits);
   void add_call(const std::string& words, MoveStep jump, ElementSet passed);
   void add_return(const std::string& words, MoveStep jump);
+  void add_offering_calls(const std::string& words, const MoveStep& call, ElementSet passed);
+  struct Jump;
+  void add_unwind(const std::string& words, const Jump& jump);
 
   Slice& slice_;
   const Scope& scope_;
@@ -99,6 +116,11 @@ class MoveMaker {
 };
 
 inline std::string name_of(Reg r) { return std::string(reg::name(r)); }
+/// Nothing if there are none.
+std::string listed(std::string_view before, const std::vector<std::string>& names);
+std::string listed(std::string_view before, RegSet registers);
+/// With the empty set first.
+std::vector<u64> subsets_of(u64 set);
 
 /// It gives rd an address, by adding to `base` whatever that takes.
 inline MoveStep form_address(Reg rd, Reg base, u64 address) {

@@ -14,6 +14,9 @@ void Objects::for_each_set(Visit visit) {
     visit(call.lent);
     for (Pointer& pointer : call.registers) visit(pointer);
   }
+  for (size_t offer = 0; offer < now_.offers; ++offer) {
+    for (Pointer& pointer : offers_[offer].registers) visit(pointer);
+  }
 }
 
 void Objects::create(const Scope& scope, ElementSet granules, const Operation& allocation,
@@ -75,8 +78,10 @@ void Objects::follow(const Scope& scope, const MoveStep& step, const Instruction
   if (instruction.op_class == OpClass::load) {
     result = in(scope.element_at(bytes.end - 1));
   } else if (instruction.op_class == OpClass::store) {
-    for_each_bit(granules_of(bytes),
-                 [&](unsigned granule) { now_.pointers[granule] = result != 0 ? result : second; });
+    const Label& label = step.line.label;
+    const bool is_save = !label.empty() && label.front().kind == Operation::Kind::save;
+    const Pointer stored = is_save ? 0 : result != 0 ? result : second;
+    for_each_bit(granules_of(bytes), [&](unsigned granule) { now_.pointers[granule] = stored; });
   } else if (result == 0) {
     const Label& label = step.line.label;
     const bool is_stated = !label.empty() && label.front().sets_provenance();
@@ -94,7 +99,8 @@ void Objects::follow(const Scope& scope, const MoveStep& step, const Instruction
   }
 }
 
-void Objects::tidy(const Scope& scope) {
+void Objects::tidy(const Scope& scope, size_t open_offers) {
+  now_.offers = std::min<size_t>(now_.offers, open_offers);
   std::fill(now_.pointers.begin() + scope.elements(), now_.pointers.end(), 0);
   for_each_bit(now_.leftovers, [&](unsigned element) {
     if ((now_.pointers[element] & kGranules) == 0) now_.leftovers &= ~(1U << element);
@@ -149,6 +155,20 @@ void Objects::return_with(const Scope& scope, u8 depth, ElementSet results) {
       now_.leftovers |= 1U << (scope.granules() + i);
   }
   now_.leftovers &= ~results;
+}
+
+void Objects::offer(const Scope& scope, ElementSet registers) {
+  Offer& made = offers_.at(now_.offers++) = {static_cast<ElementSet>(now_.leftovers & registers)};
+  for_each_bit(registers, [&](unsigned element) {
+    made.registers[element - scope.granules()] = now_.pointers[element];
+  });
+}
+
+void Objects::resume(const Scope& scope, size_t offer, ElementSet registers) {
+  for_each_bit(registers, [&](unsigned element) {
+    now_.pointers[element] = offers_[offer].registers[element - scope.granules()];
+  });
+  now_.leftovers = (now_.leftovers & ~registers) | (offers_[offer].leftovers & registers);
 }
 
 }  // namespace pumpsim::proof

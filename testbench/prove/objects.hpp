@@ -19,18 +19,23 @@ class Objects {
   void follow(const Scope& scope, const MoveStep& step, const Instruction& instruction,
               ElementSet zeroed, ElementSet own);
   /// Drops what can no longer matter, so that fewer states differ.
-  void tidy(const Scope& scope);
+  void tidy(const Scope& scope, size_t open_offers);
 
   // `depth` is that of the activation that calls or returns. `roots` is memory that the callee has.
   void call(const Scope& scope, u8 depth, ElementSet arguments, ElementSet results,
             ElementSet roots);
   void tail_call(u8 depth, ElementSet arguments, ElementSet roots);
   void return_with(const Scope& scope, u8 depth, ElementSet results);
+  /// Records what these registers point to, for a new offer.
+  void offer(const Scope& scope, ElementSet registers);
+  /// These registers point to what they did at that offer.
+  void resume(const Scope& scope, size_t offer, ElementSet registers);
 
   template <class Visit>
   void visit(u8 depth, Visit bytes) {
     bytes(&now_, sizeof now_);
     bytes(calls_.data(), depth * sizeof(Call));
+    bytes(offers_.data(), now_.offers * sizeof(Offer));
   }
 
  private:
@@ -48,6 +53,11 @@ class Objects {
     ElementSet adjoined = 0;   ///< Those of them whose upper neighbour has not changed since.
     ElementSet leftovers = 0;  ///< Registers that pass nothing, since a callee had them.
     std::array<Pointer, kMaxElements + kScratch.size()> pointers{};
+    u8 offers = 0;
+  };
+  struct Offer {
+    ElementSet leftovers = 0;
+    std::array<Pointer, kMaxRegisters> registers{};
   };
   /// By the caller's depth.
   struct Call {
@@ -64,6 +74,7 @@ class Objects {
 
   Now now_;
   std::array<Call, kMaxActivations> calls_{};
+  std::array<Offer, kMaxOffers> offers_{};
 };
 
 }  // namespace pumpsim::proof

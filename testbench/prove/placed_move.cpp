@@ -24,6 +24,16 @@ std::vector<Views::Change> changes_of(const Scope& scope, const LabelStep& step)
   return changes;
 }
 
+/// For a step that transfers control, and leaves that sp.
+bool goes_astray(const PlacedStep& own, const Position& from, u64 sp) {
+  const MoveStep& step = own.step;
+  if (step.transfer()->kind == Operation::Kind::unwind) return step.offer.ended == 0;
+  if (step.transfer()->kind != Operation::Kind::return_) return false;
+  if (sp != from.entry_sp || from.has_abandoned_frames) return true;
+  if (from.is_handler) return step.offer.ended == 0;
+  return own.instruction.imm != 0 || step.role == MoveStep::Role::rewritten;
+}
+
 std::vector<PlacedMove> place_moves(const Slice& slice, const Position& position) {
   std::vector<PlacedMove> moves;
   for (size_t index = 0; index < slice.moves.size(); ++index) {
@@ -38,11 +48,10 @@ std::vector<PlacedMove> place_moves(const Slice& slice, const Position& position
     for (MoveStep& step : steps) {
       const PlacedStep& own = *placed.steps.emplace_back(
           std::make_unique<PlacedStep>(slice.scope, std::move(step), registers));
-      placed.changes_frames |= own.site.label != nullptr;
-      const Operation* transfer = own.step.transfer();
-      if (transfer == nullptr || transfer->kind != Operation::Kind::return_) continue;
-      placed.returns_astray = own.instruction.imm != 0 || registers[reg::sp] != position.entry_sp ||
-                              own.step.role == MoveStep::Role::rewritten;
+      placed.changes_frames |= own.site.label != nullptr || own.step.transfer() != nullptr;
+      if (own.step.transfer() == nullptr) continue;
+      placed.returns_astray = goes_astray(own, position, registers[reg::sp]);
+      placed.offer = own.step.offer;
     }
     placed.sp = registers[reg::sp];
     placed.gp = registers[reg::gp];
@@ -72,9 +81,21 @@ PlacedStep::PlacedStep(const Scope& scope, MoveStep own_step, RegisterFile& regi
            .registers = &before};
   if (step.result && instruction.rd != reg::zero && (reg::kFixed & reg::bit(instruction.rd)) != 0)
     registers[instruction.rd] = *step.result;
-  if (site.label == nullptr) return;
-  changes = changes_of(scope, {loads_sp(instruction) ? kLabelOfSpLoad : *site.label, before,
-                               registers[reg::sp], layout::kStack});
+  if (site.label != nullptr) {
+    const bool frees =
+        loads_sp(instruction) && site.label->back().kind != Operation::Kind::unwind_sp;
+    changes = changes_of(
+        scope, {frees ? kLabelOfSpLoad : *site.label, before, registers[reg::sp], layout::kStack});
+  }
+  if (step.offer.compared == 0) return;
+
+  if (site.label == nullptr) changes.push_back({step.transfer()});
+  changes.back().offer = &step.offer;
+  changes.back().below_sp = scope.cells_within({layout::kStack.begin, before[reg::sp]});
+  if (step.role == MoveStep::Role::trap) check.kind = TagCheck::Kind::trap;
+  if (step.transfer()->kind == Operation::Kind::call) return;
+  check.next_pc = place_of_offer(step.offer.index);
+  reg::for_each(step.offer.changed, [&](Reg r) { before[r] = 1; });
 }
 
 const std::vector<PlacedMove>& Placements::at(const Position& position) {

@@ -11,6 +11,10 @@
 
 namespace pumpsim::proof {
 
+/// Where the model has the place of the offer with that index, or for OfferUse::kNone, a place that
+/// nobody offers.
+constexpr u64 place_of_offer(size_t index) { return layout::kCode + 0x1000 + 16 * index; }
+
 /// A step as a core would present it to the tag unit. Its parts point at each other.
 struct PlacedStep {
   /// `registers` become what they are after it.
@@ -21,7 +25,9 @@ struct PlacedStep {
   MoveStep step;
   Instruction instruction;
   LabelIndex::Entry site;
-  RegisterFile before;  ///< Only sp, gp, tp and the base of its label have their values.
+  /// Only sp, gp, tp and the base of its label have their values. A register that has changed since
+  /// the offer that it jumps to has 1, and others 0.
+  RegisterFile before;
   TagCheck check;
   std::vector<Views::Change> changes;
 };
@@ -34,6 +40,7 @@ struct PlacedMove {
   bool changes_frames = false;
   /// It returns to the wrong place, or with another sp, whatever the registers hold.
   bool returns_astray = false;
+  OfferUse offer{};
 };
 
 /// A slice's moves, placed for each position that has come up. Threads may share it.

@@ -128,12 +128,17 @@ std::string properties_row(const Json& proof) {
 std::string rules_row(const Json& proof) {
   constexpr size_t kMostNamed = 24;
   NameList never = proof.at("coverage").at("rules_never_fired");
-  const size_t rules = proof.at("rules").size(), unfired = never.size();
+  const size_t trusted = proof.at("coverage").at("rules_of_unwinder").size();
+  const size_t rules = proof.at("rules").size() - trusted, unfired = never.size();
+  const std::string apart =
+      trusted == 0
+          ? ""
+          : fmt::format(", apart from {} that only the trusted unwinder can fire", trusted);
   if (unfired > kMostNamed) {
     never.resize(kMostNamed);
     never.push_back(fmt::format("and {} more, which --json lists", unfired - kMostNamed));
   }
-  return wrapped_row("rules fired", fmt::format("{} of {}{}{}", rules - unfired, rules,
+  return wrapped_row("rules fired", fmt::format("{} of {}{}{}{}", rules - unfired, rules, apart,
                                                 never.empty() ? "" : "; never: ", joined(never)));
 }
 
@@ -221,13 +226,16 @@ u64 total_states(const Proof& proof) {
 
 Json proof_json(const ProofRequest& request, std::optional<u64> seconds, const Proof& proof) {
   const Policy& policy = *request.run.policy;
-  NameList properties, rules, never_fired;
+  NameList properties, rules, never_fired, of_unwinder;
   for (const Property property : kProperties) {
     if (request.run.properties[property]) properties.emplace_back(kPropertyKeys[property]);
   }
   for (const syntax::Rule& rule : policy.source().rules) {
-    if (rules.size() >= proof.rules_fired.size() || !proof.rules_fired[rules.size()])
-      never_fired.push_back(rule.name.name);
+    const auto is_among = [&](const std::vector<bool>& set) {
+      return rules.size() < set.size() && set[rules.size()];
+    };
+    if (!is_among(proof.rules_fired))
+      (is_among(proof.rules_of_unwinder) ? of_unwinder : never_fired).push_back(rule.name.name);
     rules.push_back(rule.name.name);
   }
   Json slices = Json::array();
@@ -240,19 +248,20 @@ Json proof_json(const ProofRequest& request, std::optional<u64> seconds, const P
                {"policy_digest", fmt::format("{:016x}", hash_of_policy(policy))},
                {"properties", properties}};
   json.update(proof_limits_json(request, seconds));
-  json.update({{"verdict", proof.status() == Status::ok ? "passed"
-                           : proof.failure              ? "failed"
-                                                        : "inconclusive"},
-               {"interrupted", false},
-               {"timed_out", false},
-               {"slices", slices},
-               {"states", total_states(proof)},
-               {"rules", rules},
-               {"coverage", {{"rules_never_fired", never_fired}}},
-               {"outside_the_model", outside_the_model()},
-               {"warnings", proof.warnings},
-               {"failure", nullptr},
-               {"settings", settings_json(request.run.settings)}});
+  json.update(
+      {{"verdict", proof.status() == Status::ok ? "passed"
+                   : proof.failure              ? "failed"
+                                                : "inconclusive"},
+       {"interrupted", false},
+       {"timed_out", false},
+       {"slices", slices},
+       {"states", total_states(proof)},
+       {"rules", rules},
+       {"coverage", {{"rules_never_fired", never_fired}, {"rules_of_unwinder", of_unwinder}}},
+       {"outside_the_model", outside_the_model()},
+       {"warnings", proof.warnings},
+       {"failure", nullptr},
+       {"settings", settings_json(request.run.settings)}});
   return json;
 }
 

@@ -18,6 +18,30 @@ bool tells_objects_apart(const Policy& policy) {
          policy.tests_flag(Opgroup::alloc_public, Flag::irregular);
 }
 
+/// Empty if it is needed.
+std::string why_not_needed(const Model& model, const Slice& slice) {
+  if (slice.is_about_pointers && !model.has_objects && !tells_objects_apart(model.policy))
+    return "neither the policy nor monitor.sharing tells an object from public memory";
+  if (slice.needs && model.policy.clauses(*slice.needs).empty()) {
+    return "the policy has no rule on " + std::string(info(*slice.needs).name) +
+           ", so a pass says nothing of programs that need one";
+  }
+  return "";
+}
+
+/// By rule: whether only the unwinder's lookups can fire it. No move enters the unwinder.
+std::vector<bool> rules_of_unwinder(const Policy& policy) {
+  std::vector<bool> found(policy.source().rules.size());
+  for (const bool of_unwinder : {true, false}) {
+    for (const OpgroupInfo& row : kOpgroups) {
+      if (of_unwinder != kOpgroupsOfUnwinder.contains(row.group)) continue;
+      for (const Clause& clause : policy.clauses(row.group))
+        found[clause.action.rule] = of_unwinder;
+    }
+  }
+  return found;
+}
+
 SliceResult describe(const Slice& slice) {
   SliceResult result{slice.name, slice.about, static_cast<unsigned>(slice.scope.granules()),
                      slice.depth};
@@ -39,13 +63,11 @@ class Prover {
     for (const Slice& slice : slices_) {
       if (!request.slices.empty() && std::ranges::count(request.slices, slice.name) == 0) continue;
       SliceResult& result = proof_.slices.emplace_back(describe(slice));
-      const bool is_named = !request.slices.empty();
-      if (is_named || !slice.is_about_pointers || model_.has_objects ||
-          tells_objects_apart(model_.policy)) {
+      if (request.slices.empty()) result.reason = why_not_needed(model_, slice);
+      if (result.reason.empty()) {
         open_.push_back({&slice, proof_.slices.size() - 1});
       } else {
         result.outcome = Outcome::not_needed;
-        result.reason = "neither the policy nor monitor.sharing tells an object from public memory";
       }
     }
   }
@@ -61,6 +83,7 @@ class Prover {
       }
     }
     proof_.rules_fired.assign(coverage_.rules_fired.begin(), coverage_.rules_fired.end());
+    proof_.rules_of_unwinder = rules_of_unwinder(model_.policy);
     add_warnings();
     return std::move(proof_);
   }
@@ -150,7 +173,8 @@ std::vector<std::string> slice_names() {
 std::vector<std::string> outside_the_model() {
   return {"programs that need the moves of two slices, or other registers, more granules or depth",
           "the labeller, and labels that lie, as by freeing another function's stack",
-          "start-up code, traps and their handlers, HTIF calls, peripherals and --observe public",
+          "start-up code and its trap handlers, HTIF calls, peripherals and --observe public",
+          "the unwinder, and a choice among several offers of one place",
           "the core, the rule caches and the shortcuts, which `check` tests",
           "whether the policy lets honest programs run, which `check` tests too"};
 }

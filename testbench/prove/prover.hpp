@@ -60,6 +60,8 @@ struct Proof {
   /// Shrunk, and confirmed by the monitor on the RTL core.
   std::unique_ptr<Counterexample> failure;
   std::vector<std::string> failing_moves;  ///< In words. No fewer fail in that slice.
+  /// As `rules_fired`: those that only the unwinder can fire, which is trusted and not searched.
+  std::vector<bool> rules_of_unwinder;
 
   /// Status::ok, Status::violated or, if it is inconclusive, Status::limit.
   Status status() const;

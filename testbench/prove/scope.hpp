@@ -22,6 +22,9 @@ inline constexpr size_t kMaxCells = 32;
 /// The root, and one more than the bound for a call that is undone within its move.
 inline constexpr size_t kMaxActivations = Bounds::kMaxDepth + 2;
 
+/// How many offers may be open at once, those of traps included.
+inline constexpr size_t kMaxOffers = 3;
+
 /// Stands for mscratch among a scope's registers. It has no tag.
 inline constexpr Reg kCsr = kRegisterCount;
 

@@ -38,7 +38,7 @@ Search::Search(const Model& model, const Slice& slice, TagGraph& graph, Precisio
       slice_(slice),
       graph_(graph),
       threads_(threads),
-      blank_(slice.scope, precision) {
+      blank_(slice.scope, precision, slice.has_offers()) {
   for (u32 elements = 0; elements < 1U << slice.scope.elements(); ++elements)
     cells_of_elements_.push_back(slice.scope.cells_of(elements));
   if (graph.start() == kNoState) return;
@@ -98,6 +98,10 @@ void Search::expand(StateId state, Piece& piece) const {
   for (const TagGraph::Edge& edge : graph_.edges(runs.real)) {
     const Move& move = slice_.moves[edge.move];
     piece.under_way = {state, edge.move};
+    if (move.ends_calls() && move.compared_cells != 0 && edge.next != kNoState) {
+      land(values, edge, others, piece);
+      continue;
+    }
     if (values.differ(move.base_cells & ~slice_.scope.cells_of(edge.zero_operands))) {
       for (const TagGraph::Edge& other : others) {
         if (other.move == edge.move && move.needs_one_value) continue;
@@ -111,11 +115,38 @@ void Search::expand(StateId state, Piece& piece) const {
   }
 }
 
+/// The tag unit compares payloads with the offer's, and each move of the family says how that comes
+/// out. Values with different names may still be equal, so a register can always be as offered.
+void Search::land(const Values& values, const TagGraph::Edge& real,
+                  std::span<const TagGraph::Edge> others, Piece& piece) const {
+  using Run = Values::Run;
+  const Move& move = slice_.moves[real.move];
+  const auto may_have_changed = [&](const Values& known, Run run, Cells cells) {
+    bool may = true;
+    for_each_bit(slice_.scope.elements_with(cells), [&](unsigned element) {
+      may &= !known.are_as_offered(run, real.offer, cells_of_elements_[1U << element]);
+    });
+    return may;
+  };
+  for (const TagGraph::Edge& other : others) {
+    const Move& own = slice_.moves[other.move];
+    if (other.move != real.move && (own.family != move.family || own.family == Move::kNoFamily))
+      continue;
+    Values known = values;
+    known.take_as_offered(Run::real, real.offer, move.compared_cells & ~move.changed_cells);
+    known.take_as_offered(Run::variant, real.offer, own.compared_cells & ~own.changed_cells);
+    // The variant may always do as the real run does, since ClrI and CleC ask nothing of it.
+    if (may_have_changed(known, Run::real, move.changed_cells) &&
+        may_have_changed(known, Run::variant, own.changed_cells & ~move.changed_cells))
+      step(known, real, other, piece);
+  }
+}
+
 void Search::step(Values values, const TagGraph::Edge& real, const TagGraph::Edge& variant,
                   Piece& piece) const {
   const Move& move = slice_.moves[real.move];
   const Operation* transfer = move.transfer;
-  const bool returns = transfer != nullptr && transfer->kind == Operation::Kind::return_;
+  const bool returns = move.ends_calls();
   if (values.hold_original_code(move.rewritten_cells)) return;
   if (returns && (real.next == kNoState ||
                   !values.hold_return_address(move.return_address_cells, real.depth + 1))) {
@@ -129,32 +160,43 @@ void Search::step(Values values, const TagGraph::Edge& real, const TagGraph::Edg
   const Values::ZeroOperands zeros{slice_.scope.cells_of(real.zero_operands),
                                    slice_.scope.cells_of(variant.zero_operands)};
   if (!values.flow(move, slice_.moves[variant.move], zeros, real.depth)) return piece.fail();
-  Runs next{real.next, variant.next};
-  if (returns) {
-    values.end_activation(real.depth + 1);
-    if (values.tested_depth() == real.depth + 1) {
-      next.variant = values.phase() == Values::Phase::restoring ? real.other : real.next;
-      values.finish_call();
-    }
-  }
+  const Runs next{real.next, returns ? end_calls(values, real, variant) : variant.next};
+  if (!returns && real.offer != OfferUse::kNone) values.make_offer(move.compared_cells);
+  values.keep_offers(real.open_offers);
   // From here on the two runs could only be one.
   if (values.phase() == Values::Phase::after && next.real == next.variant &&
-      !values.differ(cells_of_elements_.back()))
+      !values.differ(cells_of_elements_.back()) && !values.offers_differ())
     return;
   offer(next, values, piece);
   if (transfer != nullptr && !returns && values.phase() == Values::Phase::before)
     start_tests(values, real, piece);
 }
 
+StateId Search::end_calls(Values& values, const TagGraph::Edge& real,
+                          const TagGraph::Edge& variant) const {
+  const Move& move = slice_.moves[real.move];
+  values.give_back_to_variant(real.offer, move.compared_cells & ~move.changed_cells);
+  values.end_activations(real.depth);
+  if (values.tested_depth() <= real.depth) return variant.next;
+  const StateId next = values.phase() == Values::Phase::restoring ? real.other : real.next;
+  std::optional<Values::Landing> landing;
+  if (move.unwinds())
+    landing = {move.compared_cells, move.changed_cells, cells_of_elements_[real.results],
+               real.free};
+  values.finish_call(landing);
+  return next;
+}
+
 /// Makes this call the one under test.
 void Search::start_tests(const Values& values, const TagGraph::Edge& call, Piece& piece) const {
-  const Operation& transfer = *slice_.moves[call.move].transfer;
+  const Move& move = slice_.moves[call.move];
+  const Operation& transfer = *move.transfer;
   const Obligations& obligations = model_.obligations_of(transfer);
   const auto registers = [&](RegSet set) {
     return cells_of_elements_[slice_.scope.elements_among(set & ~transfer.arguments)];
   };
-  const Cells sealed = call.sealed | registers(reg::kCalleeSaved);
-  const Cells free = call.free | registers(~(reg::kCalleeSaved | reg::kPublic));
+  const Cells sealed = call.sealed | registers(move.sealed_registers);
+  const Cells free = call.free | registers(~(move.sealed_registers | reg::kPublic));
   const auto cells = [&](Classes classes) {
     return (classes.sealed ? sealed : 0) | (classes.free ? free : 0);
   };
@@ -163,7 +205,7 @@ void Search::start_tests(const Values& values, const TagGraph::Edge& call, Piece
                           cells(obligations.unchanged_in_results);
   if ((varied | unchanged) != 0) {
     Values tested = values;
-    tested.start_variant(call.depth, varied, unchanged);
+    tested.start_variant(call.depth, varied, unchanged, cells(obligations.unchanged) & ~unchanged);
     offer({call.next, call.next}, tested, piece);
   }
   if (call.other != kNoState) {

@@ -39,8 +39,13 @@ class Search {
 
   Runs runs_of(StateId state) const;
   void expand(StateId state, Piece& piece) const;
+  void land(const Values& values, const TagGraph::Edge& real,
+            std::span<const TagGraph::Edge> others, Piece& piece) const;
   void step(Values values, const TagGraph::Edge& real, const TagGraph::Edge& variant,
             Piece& piece) const;
+  /// For a move that ends calls. It gives the variant's next tag state.
+  StateId end_calls(Values& values, const TagGraph::Edge& real,
+                    const TagGraph::Edge& variant) const;
   void start_tests(const Values& values, const TagGraph::Edge& call, Piece& piece) const;
   void offer(Runs runs, const Values& values, Piece& piece) const;
   Trace trace_to(Arrival last) const;

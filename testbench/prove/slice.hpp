@@ -2,6 +2,7 @@
 
 #include <list>
 
+#include "pumpsim/tagunit/policy/opgroups.hpp"
 #include "pumpsim/testbench/prove/move.hpp"
 
 namespace pumpsim::proof {
@@ -29,7 +30,15 @@ struct Slice {
   /// Whether sp may move with no label, and it and a frame may go above where the call found it.
   bool ranges_freely = false;
   std::vector<Move> moves{};
+  /// For a slice of non-local control flow: it matters only to a policy with rules on this.
+  std::optional<Opgroup> needs{};
+  /// How many calls may have an offer open. At most 1 where sp is the adversary's, or offers could
+  /// end in another order than they were made.
+  unsigned max_offers = 0;
+  bool has_traps = false;
 
+  /// Whether its states hold a NonLocalState.
+  bool has_offers() const { return max_offers != 0 || has_traps; }
   /// The hidden slot of an activation: the highest granule below it that is not in the scope.
   u64 slot_below(u64 entry_sp) const {
     u64 slot = granule_floor(entry_sp) - kGranule;
@@ -39,6 +48,16 @@ struct Slice {
   /// The hidden register of the activation at that depth: s10, s9 and so on.
   static Reg link_register(size_t depth) { return reg::s2 + 9 - depth; }
 };
+
+/// The unwinder is trusted code, which no move enters.
+inline constexpr OpgroupSet kOpgroupsOfUnwinder = {Opgroup::unwinder_load, Opgroup::unwinder_store};
+
+/// False if no slice with, or without, offers makes such a lookup.
+constexpr bool may_look_up(Opgroup group, bool has_offers) {
+  constexpr OpgroupSet kOfOffers = {Opgroup::unwind, Opgroup::trap, Opgroup::trap_return,
+                                    Opgroup::resume_reg};
+  return !kOpgroupsOfUnwinder.contains(group) && (has_offers || !kOfOffers.contains(group));
+}
 
 /// Every slice. Moves refer to their slice, so it must stay where it is.
 std::list<Slice> make_slices(const Bounds& bounds, unsigned functions);

@@ -1,41 +1,12 @@
 #include "pumpsim/testbench/prove/tag_graph.hpp"
 
 #include "pumpsim/testbench/prove/in_threads.hpp"
+#include "pumpsim/testbench/prove/zeroing.hpp"
 
 namespace pumpsim::proof {
 namespace {
 
 constexpr size_t kTagStatesInPiece = 16;
-
-/// Whether the policy allows such a lookup both with and without zeroing.
-bool may_or_may_not_zero(const Policy& policy, Opgroup group) {
-  bool zeroes = false, keeps = false;
-  for (const Clause& clause : policy.clauses(group)) {
-    if (!clause.action.denies) (clause.action.zeroes ? zeroes : keeps) = true;
-  }
-  return zeroes && keeps;
-}
-
-/// Tags reach values only by zeroing. Where they cannot, the restored state shows no more than a
-/// variant of the payloads does, and its search is by far the larger.
-bool can_tags_decide_zeroing(const Policy& policy, const Slice& slice) {
-  bool has_narrow_writes = false;
-  for (const Move& move : slice.moves) {
-    for (const MoveStep& step : move.steps) {
-      const Instruction instruction = decode(encode(step.line.instruction));
-      has_narrow_writes |= !step.host_accesses.empty() ||
-                           (instruction.op_class == OpClass::store &&
-                            (instruction.access_size != kGranule || step.address % kGranule != 0));
-    }
-  }
-  // A register that no rule makes zero is read as it is.
-  if (!slice.scope.registers.empty() && !policy.clauses(Opgroup::operand).empty()) return true;
-  return std::ranges::any_of(kOpgroups, [&](const OpgroupInfo& row) {
-    // A whole store leaves nothing of the zeros.
-    const bool only_writes = row.group == Opgroup::store || row.group == Opgroup::host_write;
-    return (has_narrow_writes || !only_writes) && may_or_may_not_zero(policy, row.group);
-  });
-}
 
 }  // namespace
 
@@ -114,7 +85,9 @@ void TagGraph::expand(TagMachine& machine, StateId id, Piece& piece) const {
                            .move = move.move,
                            .zero_operands = made->zero_operands,
                            .zeroed = made->zeroed,
-                           .depth = from.depth()});
+                           .depth = from.depth(),
+                           .offer = move.offer.index,
+                           .open_offers = static_cast<u8>(from.non_local.open_offers())});
     if (!made->is_same_state) add_edge(from, move, next, piece);
   }
   piece.edges_end.push_back(piece.edges.size());
@@ -123,25 +96,14 @@ void TagGraph::expand(TagMachine& machine, StateId id, Piece& piece) const {
 void TagGraph::add_edge(const TagState& from, const PlacedMove& move, TagState& next,
                         Piece& piece) const {
   const Scope& scope = slice_.scope;
-  const Operation* transfer = slice_.moves[move.move].transfer;
+  const Move& own = slice_.moves[move.move];
+  const Operation* transfer = own.transfer;
   Edge& edge = piece.edges.back();
   edge.depth = next.depth();
+  edge.open_offers = next.non_local.open_offers();
   if (transfer == nullptr) return refer(next, &Edge::next, piece);
 
-  if (transfer->kind == Operation::Kind::return_) {
-    const TagState::Pointers& at_entry = from.activations[from.depth()].at_entry;
-    if (move.returns_astray || at_entry.gp != next.pointers.gp || at_entry.tp != next.pointers.tp) {
-      edge.next = kNoState;
-      return;
-    }
-    if (from.tested_depth != from.depth()) return refer(next, &Edge::next, piece);
-    next.tested_depth = next.sealed = 0;
-    TagState restored = next;
-    for_each_bit(from.sealed,
-                 [&](unsigned element) { restored.tags[element] = from.tags_at_call[element]; });
-    refer(next, &Edge::next, piece);
-    return refer(restored, &Edge::other, piece);
-  }
+  if (own.ends_calls()) return add_return_edge(from, move, next, piece);
 
   edge.sealed = next.views.cells_that_are(scope, SecurityClass::sealed);
   edge.free = next.views.cells_that_are(scope, SecurityClass::free);
@@ -151,10 +113,34 @@ void TagGraph::add_edge(const TagState& from, const PlacedMove& move, TagState& 
       from.tested_depth != 0)
     return;
   next.tested_depth = next.depth();
-  next.sealed = scope.elements_with(edge.sealed) |
-                scope.elements_among(reg::kCalleeSaved & ~transfer->arguments);
+  next.sealed = scope.elements_with(edge.sealed) | scope.elements_among(own.sealed_registers);
   next.tags_at_call = next.tags;
   if (next.sealed != 0) refer(next, &Edge::other, piece);
+}
+
+void TagGraph::add_return_edge(const TagState& from, const PlacedMove& move, TagState& next,
+                               Piece& piece) const {
+  const Scope& scope = slice_.scope;
+  Edge& edge = piece.edges.back();
+  const TagState::Pointers& at_entry = from.activations[next.depth() + 1].at_entry;
+  if (move.returns_astray || at_entry.gp != next.pointers.gp || at_entry.tp != next.pointers.tp) {
+    edge.next = kNoState;
+    return;
+  }
+  ElementSet to_restore = from.sealed;
+  if (slice_.moves[move.move].unwinds()) {
+    edge.free = scope.cells_within({layout::kStack.begin, move.sp});
+    edge.results = scope.elements_among(move.offer.results);
+    // The registers answer to the offer, and the frames below sp have ended.
+    to_restore &= ((1U << scope.granules()) - 1) & ~scope.elements_with(edge.free);
+  }
+  if (from.tested_depth <= next.depth()) return refer(next, &Edge::next, piece);
+  next.tested_depth = next.sealed = 0;
+  TagState restored = next;
+  for_each_bit(to_restore,
+               [&](unsigned element) { restored.tags[element] = from.tags_at_call[element]; });
+  refer(next, &Edge::next, piece);
+  refer(restored, &Edge::other, piece);
 }
 
 /// Points a field of the piece's last edge at `state`.

@@ -12,7 +12,7 @@ namespace pumpsim::proof {
 class TagGraph {
  public:
   struct Edge {
-    /// kNoState for a return that goes astray, or leaves sp, gp or tp changed.
+    /// kNoState for a return or an unwind that goes astray, or leaves sp, gp or tp changed.
     StateId next = kNoState;
     /// For a call: `next`, but remembering the tags of the sealed elements. For the return of that
     /// call: the restored state.
@@ -21,9 +21,12 @@ class TagGraph {
     u16 zero_operands = 0;  ///< As in TagMachine::Made.
     ElementSet zeroed = 0;
     u8 depth = 0;  ///< After it.
-    // For a call or tail call: its target's view of the stack, and its result registers.
+    // For a call or tail call: its target's view of the stack, and its result registers. For an
+    // unwind, `free` is the stack below sp and the results are the offer's.
     u8 sealed = 0, free = 0;
     ElementSet results = 0;
+    u8 offer = OfferUse::kNone;  ///< The one that it makes or lands at.
+    u8 open_offers = 0;          ///< After it.
   };
 
   TagGraph(const Model& model, const Slice& slice, unsigned threads);
@@ -46,6 +49,8 @@ class TagGraph {
 
   void expand(TagMachine& machine, StateId id, Piece& piece) const;
   void add_edge(const TagState& from, const PlacedMove& move, TagState& next, Piece& piece) const;
+  void add_return_edge(const TagState& from, const PlacedMove& move, TagState& next,
+                       Piece& piece) const;
   void refer(TagState& state, StateId Edge::*field, Piece& piece) const;
   TagState state(StateId id) const { return TagState::decode(model_, slice_, table_[id]); }
 

@@ -65,16 +65,28 @@ TagMachine::TagMachine(const Model& model, const Slice& slice)
   engine_.reset(program_, model.policy, model.tags);
   start_memory_ = engine_.memory();
   coverage_.rules_fired.resize(model.policy.source().rules.size());
+  // No state holds mtvec, so every machine must have seen it set.
+  if (slice.has_traps) run_prologue();
+}
+
+bool TagMachine::run_prologue() {
+  std::vector<Line> lines = prologue(scope_);
+  if (slice_.has_traps) {
+    lines.insert(lines.end(),
+                 {line::labelled(line::jump(reg::ra, 0), {Operation::Kind::call}),
+                  line::immediate(Op::csrrw, 0, reg::gp, csr::mtvec), line::return_via(reg::ra)});
+  }
+  RegisterFile registers{};
+  ElementSet zeroed = 0;
+  return std::ranges::all_of(lines, [&](const Line& line) {
+    const auto result = static_cast<u64>(line.instruction.imm);
+    return run(PlacedStep(scope_, {.line = line, .result = result}, registers), zeroed);
+  });
 }
 
 std::optional<TagState> TagMachine::start() {
   engine_.reset(program_, model_.policy, model_.tags);
-  RegisterFile registers{};
-  ElementSet zeroed = 0;
-  for (const Line& line : prologue(scope_)) {
-    const auto result = static_cast<u64>(line.instruction.imm);
-    if (!run(PlacedStep(scope_, {.line = line, .result = result}, registers), zeroed)) return {};
-  }
+  if (!run_prologue()) return {};
   TagState state;
   save_sequencer(state);
   save_tags(state);
@@ -191,12 +203,13 @@ void TagMachine::load_sequencer() {
     if (slice_.linkage == Linkage::hidden_slot && saved.has_called)
       own.private_granules.add({hidden_slot(state, depth), hidden_slot(state, depth) + kGranule});
   }
+  if (slice_.has_offers()) state.non_local.load_activations(scope_, engine_.sequencer());
 }
 
-/// Only clear_reg tells them from the others.
-ElementSet TagMachine::written_registers(RegSet written) const {
-  if (model_.policy.clauses(Opgroup::clear_reg).empty()) return 0;
-  return scope_.elements_among(written & ~reg::bit(reg::ra));
+/// Only clear_reg and a handler's return tell them from the others.
+ElementSet TagMachine::written_registers(const Sequencer::Activation& activation) const {
+  if (model_.policy.clauses(Opgroup::clear_reg).empty() && activation.open_handlers == 0) return 0;
+  return scope_.elements_among(activation.written & ~reg::bit(reg::ra));
 }
 
 void TagMachine::save_sequencer(TagState& state) {
@@ -210,7 +223,7 @@ void TagMachine::save_sequencer(TagState& state) {
         granules_in(scope_, own.public_granules),
         granules_in(scope_, own.received),
         granules_in(scope_, own.below_boundaries),
-        depth == 0 ? ElementSet{0} : written_registers(own.written),
+        depth == 0 ? ElementSet{0} : written_registers(own),
         scope_.elements_among(own.results),
         own.has_called,
         own.published};
@@ -260,9 +273,8 @@ bool TagMachine::holds_loaded_state() {
     if (tag_of(element) != state.tags[element]) return false;
   }
   return engine_.pc_tag() == state.pc && engine_.colours_used() == state.colours_used &&
-         (state.depth() == 0 ||
-          written_registers(engine_.sequencer().activations().back().written) ==
-              state.activations[state.depth()].written);
+         (state.depth() == 0 || written_registers(engine_.sequencer().current()) ==
+                                    state.activations[state.depth()].written);
 }
 
 std::optional<TagMachine::Made> TagMachine::make(const PlacedMove& move, TagState& next) {
@@ -272,6 +284,8 @@ std::optional<TagMachine::Made> TagMachine::make(const PlacedMove& move, TagStat
   engine_.sequencer().activations().back().written =
       scope_.registers_in(state.activations[state.depth()].written) | reg::bit(reg::ra);
   if (move.changes_frames) load_hidden_links();
+  const bool reaches_offers = move.changes_frames && slice_.has_offers();
+  if (reaches_offers) state.non_local.load_offers(scope_, engine_);
 
   is_past_colour_bound_ = false;
   zero_operands_ = 0;
@@ -302,7 +316,8 @@ std::optional<TagMachine::Made> TagMachine::make(const PlacedMove& move, TagStat
     for (const Views::Change& change : step.changes)
       next.views.apply(scope_, change, model_.has_objects);
   }
-  next.views.end_move(scope_);
+  if (reaches_offers) next.non_local.save(scope_, engine_.sequencer());
+  next.views.end_move(scope_, next.non_local.open_offers());
   coverage_.has_returned |= next.depth() < state.depth();
   save_sequencer(next);
   save_tags(next);

@@ -31,7 +31,8 @@ class TagMachine : private RuleSource {
   TagMachine(const TagMachine&) = delete;
   TagMachine& operator=(const TagMachine&) = delete;
 
-  /// After the instructions that set sp and gp. Nothing if the policy denies one of those.
+  /// After the instructions that set sp and gp, and any call that installs a handler. Nothing if
+  /// the policy denies one of those.
   std::optional<TagState> start();
 
   /// `state` must last while moves are made from it.
@@ -43,6 +44,7 @@ class TagMachine : private RuleSource {
  private:
   const Action& look_up(const Query& query) override;
   void note_counted_colours(const Action& action, const Query& query);
+  bool run_prologue();
   bool run(const PlacedStep& step, ElementSet& zeroed);
   bool check_instruction(const PlacedStep& step, ElementSet& zeroed);
   TagAnswer check(const TagCheck& check, const LabelIndex::Entry& site, ElementSet& zeroed);
@@ -50,7 +52,7 @@ class TagMachine : private RuleSource {
   void load_tags();
   void load_sequencer();
   bool holds_loaded_state();
-  ElementSet written_registers(RegSet written) const;
+  ElementSet written_registers(const Sequencer::Activation& activation) const;
   void save_sequencer(TagState& state);
   void save_tags(TagState& state) const;
   void load_hidden_links();

@@ -11,17 +11,21 @@ constexpr size_t kMaxKeyBytes = sizeof(TagState) * 2;
 
 /// The parts of a state that are in use, in an order in which each says how much follows.
 template <class Visit>
-void visit_bytes(TagState& state, const Model& model, Visit bytes) {
+void visit_bytes(TagState& state, const Model& model, const Slice& slice, Visit bytes) {
   state.views.visit(model.has_objects, bytes);
   bytes(&state.pointers, sizeof state.pointers);
   bytes(state.activations.data(), (state.depth() + 1) * sizeof(TagState::Activation));
   bytes(&state.tested_depth, 1);
   bytes(&state.sealed, 1);
+  if (slice.has_offers()) state.non_local.visit_bytes(state.depth(), bytes);
 }
 
+/// Calls visit_any(tag, whether it is a pc's).
 template <class Visit>
-void visit_tags(TagState& state, const Slice& slice, Visit visit) {
-  visit(state.pc);
+void visit_tags(TagState& state, const Slice& slice, Visit visit_any) {
+  const auto visit = [&](Tag& tag) { visit_any(tag, false); };
+  visit_any(state.pc, true);
+  if (slice.has_offers()) state.non_local.visit_tags(slice.scope, state.depth(), visit_any);
   if (slice.linkage != Linkage::adversary) visit(state.link);
   for (size_t element = 0; element < slice.scope.elements(); ++element) visit(state.tags[element]);
   for (size_t depth = 1; depth <= state.depth(); ++depth) {
@@ -37,8 +41,8 @@ void rename_colours(TagState& state, const Model& model, const Slice& slice) {
   enum Use : u8 { kUsed = 1, kAnchor = 2 };
   const u32 colours_used = state.colours_used;
   const auto for_each_colour = [&](auto visit) {
-    visit_tags(state, slice, [&](Tag& tag) {
-      const u8 anchors = &tag == &state.pc ? 0xff : model.sorts.anchor_fields(tag.kind);
+    visit_tags(state, slice, [&](Tag& tag, bool is_pc) {
+      const u8 anchors = is_pc ? 0xff : model.sorts.anchor_fields(tag.kind, slice.has_offers());
       for_each_bit(model.sorts.fresh_fields(tag.kind), [&](unsigned f) {
         // An address in such a field is 0, or far above every colour.
         if (tag.fields[f] != 0 && tag.fields[f] <= colours_used)
@@ -86,27 +90,31 @@ bool TagState::has_hidden_link(const Slice& slice, size_t at_depth) const {
 }
 
 Position TagState::position(const Scope& scope) const {
-  return {.depth = depth(),
-          .allocated = scope.elements_with(views.allocated()),
-          .passed = scope.elements_with(views.passed()),
-          .has_called = activations[depth()].has_called,
-          .sp = kTop + pointers.sp,
-          .gp = layout::kGlobals + pointers.gp,
-          .tp = static_cast<u64>(pointers.tp),
-          .entry_sp = kTop + activations[depth()].at_entry.sp,
-          .callers_entry_sp = kTop + activations[std::max<size_t>(depth(), 1) - 1].at_entry.sp};
+  Position position{
+      .depth = depth(),
+      .allocated = scope.elements_with(views.allocated()),
+      .passed = scope.elements_with(views.passed()),
+      .has_called = activations[depth()].has_called,
+      .sp = kTop + pointers.sp,
+      .gp = layout::kGlobals + pointers.gp,
+      .tp = static_cast<u64>(pointers.tp),
+      .entry_sp = kTop + activations[depth()].at_entry.sp,
+      .callers_entry_sp = kTop + activations[std::max<size_t>(depth(), 1) - 1].at_entry.sp};
+  non_local.describe(
+      scope, [&](size_t at_depth) { return kTop + activations[at_depth].at_entry.sp; }, position);
+  return position;
 }
 
 void TagState::encode(const Model& model, const Slice& slice, std::string& key) {
   if (model.renames_colours) rename_colours(*this, model, slice);
   std::array<char, kMaxKeyBytes> buffer;
   char* at = buffer.data();
-  visit_bytes(*this, model, [&](const void* bytes, size_t size) {
+  visit_bytes(*this, model, slice, [&](const void* bytes, size_t size) {
     std::memcpy(at, bytes, size);
     at += size;
   });
   put_number(colours_used, at);
-  visit_tags(*this, slice, [&](const Tag& tag) {
+  visit_tags(*this, slice, [&](const Tag& tag, bool) {
     put_number(tag.kind, at);
     for (unsigned f = 0; f < model.policy.field_count(tag.kind); ++f) put_number(tag.fields[f], at);
   });
@@ -116,12 +124,12 @@ void TagState::encode(const Model& model, const Slice& slice, std::string& key) 
 TagState TagState::decode(const Model& model, const Slice& slice, std::string_view key) {
   TagState state;
   const char* at = key.data();
-  visit_bytes(state, model, [&](void* bytes, size_t size) {
+  visit_bytes(state, model, slice, [&](void* bytes, size_t size) {
     std::memcpy(bytes, at, size);
     at += size;
   });
   state.colours_used = take_number(at);
-  visit_tags(state, slice, [&](Tag& tag) {
+  visit_tags(state, slice, [&](Tag& tag, bool) {
     tag.kind = take_number(at);
     for (unsigned f = 0; f < model.policy.field_count(tag.kind); ++f)
       tag.fields[f] = take_number(at);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "pumpsim/testbench/prove/model.hpp"
+#include "pumpsim/testbench/prove/non_local_state.hpp"
 #include "pumpsim/testbench/prove/slice.hpp"
 #include "pumpsim/testbench/prove/views.hpp"
 
@@ -33,6 +34,7 @@ struct TagState {
   Tag link;  ///< Of ra, if the scope lacks it.
   Tags tags{};
   std::array<Tag, kMaxActivations> hidden_links{};
+  NonLocalState non_local;  ///< Only if the slice has offers.
 
   /// While a call is being tested against its restored state: its depth, the elements that it
   /// sealed, and the tags that they had.

@@ -1,5 +1,7 @@
 #include "pumpsim/testbench/prove/values.hpp"
 
+#include <span>
+
 namespace pumpsim::proof {
 namespace {
 
@@ -12,8 +14,11 @@ void for_each_pair(Cells left, Cells right, Visit visit) {
 
 }  // namespace
 
-Values::Values(const Scope& scope, Precision precision)
-    : cells_(scope.cells()), precision_(precision) {
+Values::Values(const Scope& scope, Precision precision, bool has_offers)
+    : cells_(scope.cells()),
+      first_register_cell_(scope.granules() * scope.parts()),
+      has_offers_(has_offers),
+      precision_(precision) {
   const Cells code = scope.cells_touching({kCodeGranule, kCodeGranule + kGranule});
   for (size_t cell = 0; cell < cells_; ++cell) {
     real_[cell] = (code >> cell & 1) != 0 ? kOriginalCode
@@ -27,6 +32,11 @@ bool Values::differ(Cells cells) const {
   bool differs = false;
   for_each_bit(cells, [&](unsigned cell) { differs |= real_[cell] != variant_[cell]; });
   return differs;
+}
+
+bool Values::offers_differ() const {
+  return !std::equal(real_offered_.begin(), real_offered_.begin() + offers_ * offered_cells(),
+                     variant_offered_.begin());
 }
 
 bool Values::hold_return_address(Cells cells, u8 depth) const {
@@ -92,15 +102,69 @@ bool Values::flow(const Move& real, const Move& variant, ZeroOperands zeros, u8 
   return true;
 }
 
-void Values::end_activation(u8 depth) {
-  const auto forget = [&, plain = next_name_++](auto& names) {
-    std::replace(names.begin(), names.begin() + cells_, static_cast<Name>(kReturnAddress + depth),
-                 plain);
+template <class Visit>
+void Values::for_each_name(Visit visit) {
+  const auto visit_first = [&](auto& names, size_t count) {
+    std::ranges::for_each(std::span(names).first(count), visit);
   };
-  forget(real_);
-  forget(variant_);
-  forget(real_at_call_);
-  forget(variant_at_call_);
+  visit_first(real_, cells_);
+  visit_first(variant_, cells_);
+  visit_first(real_at_call_, cells_);
+  visit_first(variant_at_call_, cells_);
+  visit_first(real_offered_, offers_ * offered_cells());
+  visit_first(variant_offered_, offers_ * offered_cells());
+}
+
+void Values::end_activations(u8 depth) {
+  for_each_name([&](Name& name) {
+    if (name > kReturnAddress + depth && name < kOriginalCode) name += next_name_;
+  });
+  next_name_ += kMaxActivations;
+}
+
+/// Calls visit(cell, where that offer has it).
+template <class Visit>
+void Values::for_each_offered(u8 offer, Cells cells, Visit visit) const {
+  for_each_bit(cells, [&](unsigned cell) {
+    visit(cell, offer * offered_cells() + cell - first_register_cell_);
+  });
+}
+
+void Values::make_offer(Cells registers) {
+  const u8 offer = offers_++;
+  std::fill_n(real_offered_.begin() + offer * offered_cells(), offered_cells(), kUnknown);
+  std::fill_n(variant_offered_.begin() + offer * offered_cells(), offered_cells(), kUnknown);
+  for_each_offered(offer, registers, [&](unsigned cell, size_t at) {
+    real_offered_[at] = real_[cell];
+    variant_offered_[at] = variant_[cell];
+  });
+}
+
+bool Values::are_as_offered(Run run, u8 offer, Cells cells) const {
+  bool same = true;
+  for_each_offered(offer, cells, [&](unsigned cell, size_t at) {
+    same &= run == Run::real ? real_[cell] == real_offered_[at]
+                             : variant_[cell] == variant_offered_[at];
+  });
+  return same;
+}
+
+void Values::take_as_offered(Run run, u8 offer, Cells cells) {
+  for_each_offered(offer, cells, [&](unsigned cell, size_t at) {
+    Name& now = run == Run::real ? real_[cell] : variant_[cell];
+    const Name offered = run == Run::real ? real_offered_[at] : variant_offered_[at];
+    if (now == offered) return;
+    // Only plain names go. Two that have meanings stay apart elsewhere, which misses nothing.
+    const Name kept = std::min(now, offered), dropped = std::max(now, offered);
+    now = offered;
+    if (dropped >= kFirstPlain)
+      for_each_name([&](Name& name) { name = name == dropped ? kept : name; });
+  });
+}
+
+void Values::give_back_to_variant(u8 offer, Cells cells) {
+  for_each_offered(offer, cells,
+                   [&](unsigned cell, size_t at) { variant_[cell] = variant_offered_[at]; });
 }
 
 void Values::start_test(Phase phase, u8 depth, Cells remembered) {
@@ -112,8 +176,9 @@ void Values::start_test(Phase phase, u8 depth, Cells remembered) {
   }
 }
 
-void Values::start_variant(u8 depth, Cells varied, Cells unchanged) {
-  start_test(Phase::varied, depth, varied | unchanged);
+void Values::start_variant(u8 depth, Cells varied, Cells unchanged, Cells results) {
+  results_ = has_offers_ ? results : 0;
+  start_test(Phase::varied, depth, varied | unchanged | results_);
   unchanged_ = unchanged;
   for_each_bit(varied,
                [&](unsigned cell) { variant_[cell] = variant_at_call_[cell] = next_name_++; });
@@ -123,21 +188,27 @@ void Values::start_restoring(u8 depth, Cells sealed) {
   start_test(Phase::restoring, depth, sealed);
 }
 
-void Values::finish_call() {
+void Values::finish_call(const std::optional<Landing>& landing) {
+  const Cells unchanged = landing ? (unchanged_ | results_) & ~landing->results : unchanged_;
+  const Cells restored = landing ? ((1U << first_register_cell_) - 1) & ~landing->below_sp : ~0U;
   for (size_t cell = 0; cell < cells_; ++cell) {
     if (phase_ == Phase::restoring) {
-      if (real_at_call_[cell] != kUnknown) variant_[cell] = real_at_call_[cell];
+      if (real_at_call_[cell] != kUnknown && (restored >> cell & 1) != 0)
+        variant_[cell] = real_at_call_[cell];
       continue;
     }
     const bool has_changed = real_[cell] != real_at_call_[cell];
     const bool is_corrupted =
         (has_changed || variant_[cell] != variant_at_call_[cell]) && real_[cell] != variant_[cell];
-    const bool must_be_irrelevant = is_corrupted || (has_changed && (unchanged_ >> cell & 1) != 0);
+    const bool answers_to_offer = landing && (landing->compared >> cell & 1) != 0;
+    const bool is_change = answers_to_offer ? (landing->changed >> cell & 1) != 0 : has_changed;
+    const bool must_be_irrelevant = is_corrupted || (is_change && (unchanged >> cell & 1) != 0);
     variant_[cell] = must_be_irrelevant ? next_name_++ : real_[cell];
   }
   phase_ = Phase::after;
   tested_depth_ = 0;
-  unchanged_ = 0;
+  unchanged_ = results_ = 0;
+  variant_offered_ = real_offered_;
 }
 
 /// Whether the name has a meaning of its own that the search tells apart.
@@ -146,11 +217,15 @@ bool Values::keeps(Name name) const {
 }
 
 void Values::encode(std::string& key) const {
-  std::array<char, 4 + 4 * kMaxKept> bytes;
+  std::array<char, 7 + 4 * kMaxKept + 2 * kMaxOffers * kMaxOffered> bytes;
   char* at = bytes.data();
   for (const unsigned byte : {unsigned{static_cast<u8>(phase_)}, unsigned{tested_depth_},
                               unchanged_ & 0xffU, unsigned{unchanged_} >> 8})
     *at++ = static_cast<char>(byte);
+  if (has_offers_) {
+    for (const unsigned byte : {unsigned{offers_}, results_ & 0xffU, unsigned{results_} >> 8})
+      *at++ = static_cast<char>(byte);
+  }
 
   // Names are given anew, in the order in which they come.
   std::array<Name, 256> renamed;
@@ -165,6 +240,10 @@ void Values::encode(std::string& key) const {
   for (size_t cell = 0; is_in_call() && cell < cells_; ++cell) {
     *at++ = static_cast<char>(rename(real_at_call_[cell], true));
     *at++ = static_cast<char>(rename(variant_at_call_[cell], true));
+  }
+  for (size_t cell = 0; cell < offers_ * offered_cells(); ++cell) {
+    *at++ = static_cast<char>(rename(real_offered_[cell], true));
+    *at++ = static_cast<char>(rename(variant_offered_[cell], true));
   }
   const bool keeps_equalities = precision_ != Precision::coarse;
   for (size_t cell = 0; cell < cells_; ++cell) {
@@ -182,10 +261,19 @@ void Values::decode(std::string_view key) {
   tested_depth_ = *at++;
   unchanged_ = at[0] | at[1] << 8;
   at += 2;
-  next_name_ = kFirstPlain + 4 * cells_;
+  if (has_offers_) {
+    offers_ = at[0];
+    results_ = at[1] | at[2] << 8;
+    at += 3;
+  }
+  next_name_ = kFirstPlain + 4 * cells_ + 2 * offers_ * offered_cells();
   for (size_t cell = 0; is_in_call() && cell < cells_; ++cell) {
     real_at_call_[cell] = *at++;
     variant_at_call_[cell] = *at++;
+  }
+  for (size_t cell = 0; cell < offers_ * offered_cells(); ++cell) {
+    real_offered_[cell] = *at++;
+    variant_offered_[cell] = *at++;
   }
   for (size_t cell = 0; cell < cells_; ++cell) {
     real_[cell] = *at++;

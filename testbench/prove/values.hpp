@@ -27,16 +27,26 @@ class Values {
     after,      ///< The variant has other values in what must be irrelevant.
   };
 
+  enum class Run : u8 { real, variant };
+
   /// The cells that a move reads as zero in each run, though they keep their values.
   struct ZeroOperands {
     Cells real = 0, variant = 0;
   };
 
-  Values(const Scope& scope, Precision precision);
+  /// How an unwind ends the call under test.
+  struct Landing {
+    Cells compared = 0, changed = 0;  ///< In the real run, as in its move.
+    Cells results = 0;
+    Cells below_sp = 0;
+  };
+
+  Values(const Scope& scope, Precision precision, bool has_offers);
 
   Phase phase() const { return phase_; }
   u8 tested_depth() const { return tested_depth_; }
   bool differ(Cells cells) const;
+  bool offers_differ() const;
   bool hold_return_address(Cells cells, u8 depth) const;
   bool hold_original_code(Cells cells) const;
 
@@ -44,14 +54,26 @@ class Values {
   /// The real run makes one move and the variant another of its family. `depth` is that after them.
   /// False if they use different values, which would show.
   bool flow(const Move& real, const Move& variant, ZeroOperands zeros, u8 depth);
-  /// The activation at that depth has returned, so its return address is plain data.
-  void end_activation(u8 depth);
+  /// Those above that depth have ended, so their return addresses are plain data.
+  void end_activations(u8 depth);
 
-  /// `unchanged` are the cells in which a change must be irrelevant.
-  void start_variant(u8 depth, Cells varied, Cells unchanged);
+  /// Records what these registers hold in each run.
+  void make_offer(Cells registers);
+  /// Forgets all but the oldest `count`.
+  void keep_offers(u8 count) { offers_ = std::min(offers_, count); }
+  /// Whether in that run these are known to hold what they did at the offer.
+  bool are_as_offered(Run run, u8 offer, Cells cells) const;
+  /// They do after all, by chance or by a guess. So from now on each pair of names is one.
+  void take_as_offered(Run run, u8 offer, Cells cells);
+  /// The properties give a variant back the registers that come back in the real run.
+  void give_back_to_variant(u8 offer, Cells cells);
+
+  /// `unchanged` are the cells in which a change must be irrelevant. `results` join them if an
+  /// unwind ends the call.
+  void start_variant(u8 depth, Cells varied, Cells unchanged, Cells results);
   void start_restoring(u8 depth, Cells sealed);
   /// At the return of the call under test.
-  void finish_call();
+  void finish_call(const std::optional<Landing>& landing);
 
   void encode(std::string& key) const;
   void decode(std::string_view key);
@@ -59,6 +81,8 @@ class Values {
  private:
   using Name = u8;
   static constexpr size_t kMaxKept = 16;
+  /// Of registers, in a scope that has offers.
+  static constexpr size_t kMaxOffered = 2 * kMaxRegisters;
   static constexpr Name kZero = 0, kReturnAddress = 0 /* plus a depth */,
                         kOriginalCode = kMaxActivations, kUnknown = kOriginalCode + 1,
                         kInitial = kUnknown + 1 /* plus an element */,
@@ -68,15 +92,24 @@ class Values {
   bool keeps(Name name) const;
   Name name_for_zero() { return keeps(kZero) ? kZero : next_name_++; }
   void start_test(Phase phase, u8 depth, Cells remembered);
+  template <class Visit>
+  void for_each_offered(u8 offer, Cells cells, Visit visit) const;
+  template <class Visit>
+  void for_each_name(Visit visit);
+  size_t offered_cells() const { return cells_ - first_register_cell_; }
 
-  u8 cells_;
+  u8 cells_, first_register_cell_;
+  bool has_offers_;
   Precision precision_;
   Phase phase_ = Phase::before;
   u8 tested_depth_ = 0;
-  u16 unchanged_ = 0;
+  u8 offers_ = 0;
+  u16 unchanged_ = 0, results_ = 0;
   Name next_name_ = kFirstPlain;
   std::array<Name, kMaxCells> real_{}, variant_{};
   std::array<Name, kMaxKept> real_at_call_{}, variant_at_call_{};
+  /// For each offer in turn, offered_cells() names.
+  std::array<Name, kMaxOffers * kMaxOffered> real_offered_{}, variant_offered_{};
 };
 
 }  // namespace pumpsim::proof

@@ -57,13 +57,19 @@ void Views::apply(const Scope& scope, const Change& change, bool has_objects) {
   switch (change.operation->kind) {
     case call: return this->call(scope, change, has_objects);
     case tailcall: return tail_call(scope, change, has_objects);
-    case return_: return return_to_caller(scope, has_objects);
+    case return_:
+    case unwind:
+      return change.offer != nullptr && change.offer->ended != 0
+                 ? land(scope, change, has_objects)
+                 : return_to_caller(scope, has_objects);
     case publish: top().published = true; return set(active_among(passed()), kPublic | depth());
     case alloc:
     case dealloc:
     case resize:
       return change.allocates ? allocate(scope, change, has_objects)
                               : deallocate(scope, change.cells);
+    case save:
+    case unwind_sp:
     case promote:
     case propagate:
     case clear: break;
@@ -107,6 +113,10 @@ ElementSet Views::roots(const Scope& scope, Cells passed) const {
 }
 
 void Views::call(const Scope& scope, const Change& change, bool has_objects) {
+  if (change.offer != nullptr) {
+    if (change.offer->abandons_frames) abandon_frames(scope, change.below_sp);
+    if (has_objects) objects_.offer(scope, scope.elements_among(change.offer->compared));
+  }
   const u8 passed = active_among(change.cells);
   if (has_objects)
     objects_.call(scope, depth(), scope.elements_among(change.operation->arguments),
@@ -137,6 +147,27 @@ void Views::return_to_caller(const Scope& scope, bool has_objects) {
   if (has_objects) objects_.return_with(scope, depth(), results());
   top() = {};
   --now_.depth;
+}
+
+void Views::land(const Scope& scope, const Change& change, bool has_objects) {
+  const OfferUse& offer = *change.offer;
+  for (unsigned ended = 0; ended < offer.ended; ++ended) {
+    top().results = scope.elements_among(offer.results);
+    return_to_caller(scope, has_objects);
+  }
+  if (has_objects)
+    objects_.resume(scope, offer.index, scope.elements_among(offer.compared & ~offer.changed));
+  if (change.operation->kind == Operation::Kind::unwind)
+    deallocate(scope, allocated() & change.below_sp);
+}
+
+void Views::abandon_frames(const Scope& scope, Cells cells) {
+  objects_.free(scope.elements_with(where(cells, [](u8 holder) { return holder >= kObject; })));
+  set(cells, kFree);
+  for (Activation& skipped : activations_) {
+    for (u8* held : {&skipped.allocated, &skipped.passed, &skipped.received, &skipped.revoked})
+      *held &= ~cells;
+  }
 }
 
 }  // namespace pumpsim::proof

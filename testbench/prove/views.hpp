@@ -13,7 +13,9 @@ class Views {
   struct Change {
     const Operation* operation = nullptr;
     Cells cells = 0;
-    bool allocates = false;  ///< For a resize.
+    bool allocates = false;           ///< For a resize.
+    const OfferUse* offer = nullptr;  ///< If it makes one, or jumps to one.
+    Cells below_sp = 0;               ///< With `offer`.
   };
 
   void apply(const Scope& scope, const Change& change, bool has_objects);
@@ -27,7 +29,8 @@ class Views {
   /// Follows pointers through an instruction.
   void follow(const Scope& scope, const MoveStep& step, const Instruction& instruction,
               ElementSet zeroed);
-  void end_move(const Scope& scope) { objects_.tidy(scope); }
+  /// `offers` are how many are still open.
+  void end_move(const Scope& scope, size_t offers) { objects_.tidy(scope, offers); }
 
   /// Calls `bytes` on each part of its state that is in use.
   template <class Visit>
@@ -67,6 +70,8 @@ class Views {
   void call(const Scope& scope, const Change& change, bool has_objects);
   void tail_call(const Scope& scope, const Change& change, bool has_objects);
   void return_to_caller(const Scope& scope, bool has_objects);
+  void land(const Scope& scope, const Change& change, bool has_objects);
+  void abandon_frames(const Scope& scope, Cells cells);
 
   Now now_;
   std::array<Activation, kMaxActivations> activations_{};

@@ -27,7 +27,8 @@ bool needs_particular_values(const Scope& scope, const Move& move) {
     const Instruction& instruction = step.line.instruction;
     const bool is_indirect = instruction.op == Op::jalr && step.transfer() == nullptr;
     const bool is_call_through = instruction.op == Op::jalr && step.transfer() != nullptr &&
-                                 step.transfer()->kind != Operation::Kind::return_;
+                                 step.transfer()->kind != Operation::Kind::return_ &&
+                                 instruction.rs1 != kScratchAddress;
     const bool sets_pointer = instruction.rd != reg::zero &&
                               (reg::kFixed & reg::bit(instruction.rd)) != 0 &&
                               (instruction.op != Op::addi || instruction.rs1 != instruction.rd);
@@ -48,10 +49,40 @@ bool uses_as_base(const Scope& scope, const Move& move) {
   });
 }
 
+/// A move says which registers are as offered, and the walk's values must bear that out.
+class Payloads {
+ public:
+  /// One that is to have changed must hold a constant that is newer than the offer.
+  bool allow(const Scope& scope, const PlacedMove& move) const {
+    if (move.offer.ended == 0) return true;
+    return std::ranges::all_of(scope.registers, [&](Reg r) {
+      if ((move.offer.compared & reg::bit(r)) == 0) return true;
+      const bool is_untouched = now_[r] == offered_[move.offer.index][r];
+      return (move.offer.changed & reg::bit(r)) == 0 ? is_untouched : !is_untouched && now_[r] > 0;
+    });
+  }
+
+  void follow(const MoveStep& step) {
+    ++writes_;
+    now_[step.line.instruction.rd] = step.role == MoveStep::Role::constant ? writes_ : -writes_;
+    if (step.offer.index != OfferUse::kNone && step.offer.ended == 0)
+      offered_[step.offer.index] = now_;
+  }
+
+ private:
+  /// By register: the number of its last write, negated unless that was of a constant.
+  using Writes = std::array<int, kRegisterCount>;
+
+  int writes_ = 0;
+  Writes now_{};
+  std::array<Writes, kMaxOffers> offered_{};
+};
+
 Walk walk(const Model& model, const Slice& slice, Placements& placements, Random& random) {
   TagMachine machine(model, slice);
   Walk made{.end = machine.start().value_or(TagState{})};
   bool has_loaded = false;
+  Payloads payloads;
   for (unsigned tries = 0; made.moves.size() < kMovesInWalk && tries < 20 * kMovesInWalk; ++tries) {
     const TagState from = made.end;
     machine.load(from);
@@ -60,7 +91,7 @@ Walk walk(const Model& model, const Slice& slice, Placements& placements, Random
     const Move& move = slice.moves[placed.move];
     TagState next = from;
     // A program's writer does not always know what a load gives, and so cannot aim it.
-    if (needs_particular_values(slice.scope, move) ||
+    if (needs_particular_values(slice.scope, move) || !payloads.allow(slice.scope, placed) ||
         (has_loaded && uses_as_base(slice.scope, move)))
       continue;
     const std::optional<TagMachine::Made> result = machine.make(placed, next);
@@ -76,7 +107,7 @@ Walk walk(const Model& model, const Slice& slice, Placements& placements, Random
     has_loaded |= reads_zero || move.words.starts_with("load") || move.words.starts_with("swap");
     made.words += move.words + "; ";
     MoveSteps& steps = made.moves.emplace_back();
-    for (const auto& step : placed.steps) steps.push_back(step->step);
+    for (const auto& step : placed.steps) payloads.follow(steps.emplace_back(step->step));
   }
   return made;
 }

@@ -13,10 +13,12 @@ namespace {
 /// It allows all but tests `irregular` in alloc_public, so that boundaries are shown to it.
 constexpr const char* kAllowsAll = R"(format 1 tag plain
   rule boundary on alloc_public when irregular allow
+  rule screened on output when rs2 is plain allow
   rule foreign on branch deny "so that its operands are looked up"
   rule redo on operand allow zero
   rule all on any, alloc_slot, realloc_slot, alloc_public, dealloc_slot, dealloc_public, pass_slot,
-      drop_slot, return_slot, publish_slot, unpublish_slot, pass_reg, return_reg, clear_reg, promote
+      drop_slot, return_slot, publish_slot, unpublish_slot, pass_reg, return_reg, clear_reg, promote,
+      save, unwind, trap, trap_return, resume_reg, output
     allow)";
 
 Coverage coverage_of_first_states() {
@@ -26,7 +28,8 @@ Coverage coverage_of_first_states() {
   for (const Slice& slice : make_slices({}, 1)) {
     TagGraph graph(model, slice, 1);
     Search search(model, slice, graph, Precision::coarse, 1);
-    while (!search.is_finished() && search.states() < 2000) search.advance();
+    const u64 enough = slice.has_traps ? 20'000 : 2000;
+    while (!search.is_finished() && search.states() < enough) search.advance();
     total.add(graph.coverage());
   }
   return total;
@@ -36,12 +39,13 @@ TEST(Slices, LookUpEveryOpgroupWithEachFlagThatItCanHave) {
   using enum Opgroup;
   using enum Flag;
   const std::map<Flag, std::vector<Opgroup>> can_have = {
-      {narrow, {load, store, atomic, host_read, host_write, dealloc_public}},
+      {narrow, {load, store, atomic, host_read, host_write, dealloc_public, save}},
       {irregular,
        {load, store, host_read, host_write, call, tailcall, return_, resize, alloc_public, promote,
-        pass_reg}},
+        pass_reg, dealloc_slot, dealloc_public, save, output, unwind, trap, trap_return,
+        resume_reg}},
       {public_rd, {compute, move, load, jump, csr, atomic, call, tailcall}},
-      {off_stack, {call, tailcall, return_, resize}},
+      {off_stack, {call, tailcall, return_, resize, trap}},
       {lowest,
        {alloc_slot, realloc_slot, alloc_public, dealloc_slot, dealloc_public, pass_slot, drop_slot,
         return_slot, publish_slot, unpublish_slot}},
@@ -50,12 +54,21 @@ TEST(Slices, LookUpEveryOpgroupWithEachFlagThatItCanHave) {
       {selects, {compute}},
       {object, {alloc_public}},
       {callee_saved, {operand}},
-      {moved_pointers, {return_}}};
+      {moved_pointers, {return_, unwind, trap_return}},
+      {dead, {unwind}},
+      {astray, {unwind, trap_return}},
+      {moved_sp, {unwind, trap_return}},
+      {changed, {resume_reg}},
+      {unwinder_frame, {}}};
   ASSERT_EQ(can_have.size(), kFlags.size());
 
   const Coverage coverage = coverage_of_first_states();
-  for (const OpgroupInfo& row : kOpgroups)
-    EXPECT_NE(coverage.lookups[static_cast<size_t>(row.group)], 0) << row.name;
+  // Only the unwinder makes its lookups. It is trusted code, so the adversary does not write it.
+  for (const OpgroupInfo& row : kOpgroups) {
+    EXPECT_EQ(coverage.lookups[static_cast<size_t>(row.group)] == 0,
+              kOpgroupsOfUnwinder.contains(row.group))
+        << row.name;
+  }
   for (const auto& entry : can_have) {
     for (const Opgroup group : entry.second) {
       std::set<bool> seen;
@@ -87,6 +100,7 @@ TEST(Slices, FitAStateAtTheLargestBounds) {
     EXPECT_LE(scope.elements(), kMaxElements) << slice.name;
     EXPECT_LE(scope.registers.size(), kMaxRegisters) << slice.name;
     EXPECT_LE((scope.elements() + kScratch.size() + 2) * scope.parts(), kMaxCells) << slice.name;
+    EXPECT_TRUE(!slice.has_offers() || scope.parts() == 2) << slice.name;
     for (const Move& move : slice.moves) {
       if (move.family == Move::kNoFamily) continue;
       const Move& first = *std::ranges::find(slice.moves, move.family, &Move::family);
