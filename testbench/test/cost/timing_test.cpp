@@ -89,6 +89,33 @@ TEST_P(Microbenchmark, GranuleLanesHoldUpLoadsFromTheirRangeAndTheNextLabel) {
   EXPECT_EQ(with_body({idle(), load_from_frame(256), idle()}), 1U);
 }
 
+TEST_P(Microbenchmark, AnUnwindPaysForItsRecordAndForTheFramesThatItSkips) {
+  const auto micro_op_cycles = [&](const std::string& policy, i32 public_bytes) {
+    const Operation call{.kind = Kind::call, .landing_pad = layout::kCode + 4 * 3};
+    TestProgram test{{timing_line(Op::lui, reg::sp, reg::zero, layout::kStack.end),
+                      timing_line(Op::jal, reg::ra, reg::zero, 12, {call}), idle(), idle(),
+                      move_sp(-public_bytes, true),
+                      timing_line(Op::jal, reg::ra, reg::zero, 4, {{Kind::call}}),
+                      timing_line(Op::addi, reg::sp, reg::sp, public_bytes, {{Kind::unwind_sp}}),
+                      timing_line(Op::jal, reg::zero, reg::zero, -16, {{Kind::unwind}})}};
+    for (size_t i = 0; i < test.lines.size(); ++i) test.lines[i].origin = layout::kCode + 4 * i;
+    const Program program = test.link();
+    RunRequest request{&program, load_policy(policy), settings, GetParam(), false};
+    request.settings.core.max_instructions = 7;
+    const RunResult result = Simulator::instance().run(request);
+    EXPECT_EQ(result.instructions, 7U);
+    return result.tag_unit.micro_op_cycles;
+  };
+  settings.tag_unit.micro_ops.overlap = false;
+  settings.tag_unit.micro_ops.granules_per_cycle = 1;
+  settings.tag_unit.micro_ops.registers_per_cycle = 1;
+  EXPECT_EQ(micro_op_cycles("none", 64), 0U);
+  // The record and two activations; then 2 results and 24 callee-saved registers.
+  const u64 landing = (2 + 24 + 2) + (2 + 24);
+  EXPECT_EQ(micro_op_cycles("ltc", 64), 8 + landing + 8);
+  EXPECT_EQ(micro_op_cycles("ltc", 640), 80 + landing + 80);
+}
+
 TEST_P(Microbenchmark, LanesStartEarlyOnceTheyHaveSeenTheRule) {
   // Four resizes of one cycle each, which only the first has to run after its own.
   const Lines callee = {move_sp(-64), move_sp(-64), move_sp(64), move_sp(64)};
