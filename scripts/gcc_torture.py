@@ -46,6 +46,7 @@ TRUE_SELECTORS = {"fpic"}
 BUILTIN_JUMP = re.compile(r"\b__builtin_longjmp\b")
 # The suite has this one mark for both uses of a nested function.
 TRAMPOLINE = re.compile(r"dg-require-effective-target\s+trampolines")
+UNMARKED_NON_LOCAL_GOTOS = {"pr51447"}
 COMMENT = re.compile(r"/\*(?!\s*\{\s*dg-).*?\*/|//[^\n]*", re.DOTALL)
 
 PASSED = "status 0"
@@ -115,7 +116,7 @@ def prepare(source: Path, flags: str, folder: Path) -> Test:
     code = COMMENT.sub("", text)
     if BUILTIN_JUMP.search(code):
         unsupported = "__builtin_longjmp"
-    elif TRAMPOLINE.search(code):
+    elif TRAMPOLINE.search(code) or source.stem in UNMARKED_NON_LOCAL_GOTOS:
         unsupported = "a trampoline or a non-local goto"
     else:
         unsupported = ""

@@ -64,6 +64,12 @@ class CodeMap {
   /// Whether LLVM's outliner made the routine at `entry` out of its callers' own instructions.
   bool is_outlined(u64 entry) const;
 
+  /// Whether a cold partition ends just before `address`. What follows is another function's.
+  bool ends_fragment(u64 address) const {
+    const Function* before = cover_of(address - 1);
+    return before != nullptr && before->is_fragment && before->code.end == address;
+  }
+
   bool is_branch_target(u64 address) const { return branch_targets_.contains(address); }
   /// Whether some instruction pair builds this address. A jump table ends where the next begins.
   bool is_formed(u64 address) const { return formed_.contains(address); }

@@ -126,7 +126,8 @@ Assumptions CodeOwners::assumptions() const {
     if (!visit.is_borrowed) {
       site.function = owner->function->code.begin;
       site.sp = visit.sp;
-      if (!owner->problem.empty()) doubts[pc] = {};
+      if (!owner->problem.empty())
+        doubts[pc] = {.reason = {}, .ends_activations = doubts[pc].ends_activations};
     }
     site.is_doubtful = doubts.contains(pc);
     site.has_leftovers = !visit.is_borrowed && owner->leftovers.contains(pc);

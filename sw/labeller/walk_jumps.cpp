@@ -261,7 +261,7 @@ void FrameWalker::note_end_pointers(const Function* callee, RegSet arguments,
 void FrameWalker::resume_after_call(u64 next, const FrameState& state, bool never_returns) {
   const bool is_elsewhere =
       (code_.function_entered(function_, next) != nullptr && !function_.surely_holds(next)) ||
-      (function_.is_sized && next == function_.code.end);
+      (function_.is_sized && next == function_.code.end) || code_.ends_fragment(next);
   if (is_elsewhere || dead_ends_.contains(next)) return;
   after_calls_.insert(next);
   if (never_returns && !only_fallen_into_.contains(next)) {

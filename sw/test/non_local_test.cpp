@@ -73,6 +73,12 @@ TEST(Longjmp, OtherSwitchesOfStackStayProblems) {
   EXPECT_THAT(code.function("_longjmp").problem, HasSubstr("stack that it has switched to"));
 }
 
+TEST(Longjmp, TheCompilersOwnIsKnownToEndActivations) {
+  const Program program = Labelled("non_local").program;
+  EXPECT_TRUE(program.assumptions->doubt_at(address_of(program, "builtin_jump")).ends_activations);
+  EXPECT_FALSE(program.assumptions->at(address_of(program, "swapcontext"))->is_doubtful);
+}
+
 TEST(Unwinder, KeepsItsSaveSlotsPrivateAndLeavesByAConditionalUnwind) {
   EXPECT_THAT(Labelled("non_local").in("_Unwind_RaiseException"),
               ElementsAre("alloc object -48(sp):24; resize", "promote 0(sp)", HasSubstr("call("),
@@ -105,6 +111,12 @@ TEST(LandingPads, ComeFromTheTablesAndAreAnalysed) {
     EXPECT_EQ(code.program.assumptions->at(pad)->sp, -32);
     EXPECT_EQ(code.function(name).public_bytes, 24);
   }
+}
+
+TEST(LandingPads, OneColdPartitionDoesNotRunOnIntoTheNext) {
+  const Program program = Labelled("non_local").program;
+  const Assumptions::Site* site = program.assumptions->at(address_of(program, "second.cold"));
+  EXPECT_EQ(site->function, address_of(program, "second"));
 }
 
 TEST(LandingPads, ATableCannotReachIntoAnotherFunction) {

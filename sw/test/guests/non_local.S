@@ -76,6 +76,14 @@ untyped:
         ret
         finish swapcontext
 
+        function builtin_longjmp
+        ld a4, 8(a0)
+builtin_jump:
+        ld sp, 16(a0)
+        ld s0, 0(a0)
+        jr a4
+        finish builtin_longjmp
+
 /* A coroutine's start, under a name of the family. */
         function _longjmp
         ld sp, 16(a0)
@@ -148,6 +156,19 @@ untyped:
 
         catcher in_words, 0x03, .4byte
         catcher in_leb128, 0x01, .uleb128
+
+/* Each cold partition ends in a call that does not return. */
+        .irp name, first, second
+        function \name
+        addi sp, sp, -16
+        j \name\().cold
+        finish \name
+        .endr
+        .irp name, first, second
+        function \name\().cold, local
+        jal innocent
+        finish \name\().cold
+        .endr
 
         function stated
         pump_save

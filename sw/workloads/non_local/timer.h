@@ -8,6 +8,8 @@
 
 #define TIMER_NOW (*(volatile uint64_t*)0x200bff8)
 #define TIMER_ALARM (*(volatile uint64_t*)0x2004000)
+/* Naming the extension in -march would find no build of the C library. */
+#define WITH_ZICSR(code) ".option push\n.option arch, +zicsr\n" code "\n.option pop"
 
 enum { TIMER_SHORTEST_GAP = 200, TIMER_SPREAD = 400, TIMER_ENABLE = 0x80, TIMER_UNMASK = 8 };
 
@@ -30,11 +32,11 @@ int workload_main(void);
 int main(int argc, char** argv) {
   timer_state = strtoul(argv[argc - 1], NULL, 10);
   timer_arm();
-  __asm__ volatile("csrw mtvec, %0\ncsrs mie, %1\ncsrsi mstatus, %2"
+  __asm__ volatile(WITH_ZICSR("csrw mtvec, %0\ncsrs mie, %1\ncsrsi mstatus, %2")
                    :
                    : "r"(timer_tick), "r"(TIMER_ENABLE), "i"(TIMER_UNMASK));
   const int status = workload_main();
-  __asm__ volatile("csrci mstatus, %0" : : "i"(TIMER_UNMASK));
+  __asm__ volatile(WITH_ZICSR("csrci mstatus, %0") : : "i"(TIMER_UNMASK));
   CHECK(timer_ticks > 100);
   return status;
 }

@@ -41,3 +41,20 @@ real_programs_test(LinuxWorkloads matrix --linux --programs conventions
   --settings linux-O0-g,linux-bitmanip-O2-g)
 real_programs_test(LinuxCsmith csmith --linux --seed 1 --count 3)
 real_programs_test(IntrudersAreCaught precision --settings O0,O2-g,save-restore,clang-O2-g)
+
+# Slices of scripts/non_local_programs.py. Duktape takes a minute to compile with optimisation.
+function(non_local_test name)
+  add_test(NAME NonLocalPrograms.${name}
+    COMMAND Python3::Interpreter -B ${PROJECT_SOURCE_DIR}/scripts/non_local_programs.py ${ARGN}
+      --jobs 1 --pumpsim $<TARGET_FILE:pumpsim> --out ${CMAKE_CURRENT_BINARY_DIR}/${name})
+  set_tests_properties(NonLocalPrograms.${name} PROPERTIES TIMEOUT 300)
+endfunction()
+
+non_local_test(Duktape matrix --programs duktape --settings linux-O0-g)
+non_local_test(Exceptions matrix --programs exceptions --settings linux-O0-g,linux-cold)
+non_local_test(Jumps matrix --programs jumps --policies di,ltc-zero
+  --settings O0,Os-g,stock,clang-O2-g,linux-fortify)
+non_local_test(InterruptedJumps interrupts --programs jumps --settings O0-g,save-restore
+  --policies di,ltc,provenance --cores fast --count 2)
+non_local_test(InterruptedOnRtl interrupts --programs jumps --settings hard-float
+  --policies di,provenance --cores rtl)
