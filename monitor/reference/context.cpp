@@ -68,8 +68,7 @@ void Context::apply(const LabelStep& step, u64 pc, u64 length, u64 next_pc,
     if (operation.kind == Kind::call || operation.kind == Kind::tailcall) {
       call(step, operation, {++calls_, pc, next_pc}, pc + length, observer);
     } else if (operation.kind == Kind::return_ && current().is_handler) {
-      last_landing_ = offers_.trap_of(depth());
-      land(*last_landing_, kSealedAtTrap, step.registers_before(), observer);
+      land(Offer(offers_.trap_of(depth())), kSealedAtTrap, step.registers_before(), observer);
     } else if (operation.kind == Kind::return_) {
       return_to_caller(observer);
     } else if (operation.kind == Kind::unwind) {

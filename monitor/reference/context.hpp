@@ -85,7 +85,7 @@ class Context {
     return offers_.find(depth(), pc, registers, callee_saved_);
   }
   const std::vector<Offer>& offers() const { return offers_.all(); }
-  /// That of the last unwind or return from a trap, if it landed at one.
+  /// That of the last unwind, if it landed at one.
   const std::optional<Offer>& last_landing() const { return last_landing_; }
   bool is_leaving(u64 sp) const {
     return current().sp_before_unwinding.value_or(sp) != sp || current().has_abandoned_frames;

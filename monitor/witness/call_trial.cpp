@@ -34,37 +34,15 @@ void vary(Machine& machine, const Variant& variant) {
   }
 }
 
-/// To put registers back is the purpose of a landing and of an mret. So those that come back in the
-/// real run do so in a variant too, from the variant's version of the same offer.
-void resume(Execution& state, const CallTrial::Resumptions* real, CallTrial::Resumptions& own) {
-  const Offer& offer = *state.context.last_landing();
-  RegisterFile& registers = state.machine.hart.registers;
-  const RegSet compared =
-      offer.kind == OfferedPlace::Kind::trap ? kSealedAtTrap : state.context.callee_saved();
-  if (real != nullptr && own.size() < real->size() && (*real)[own.size()].place == offer.pc) {
-    const CallTrial::Resumption& due = (*real)[own.size()];
-    const std::vector<Offer>& open = state.context.offers();
-    const auto same = std::ranges::find_if(open, [&](const Offer& other) {
-      return other.pc == due.place && other.record->notes.call == due.offered_after;
-    });
-    const RegisterFile& offered = (same != open.end() ? *same : offer).record->registers;
-    reg::for_each(due.kept & compared, [&](Reg r) { registers[r] = offered[r]; });
-  }
-  own.push_back(
-      {offer.pc, offer.record->notes.call, compared & ~offer.changed(registers, compared)});
-}
-
 /// Steps until the depth falls below `depth`, or into silence.
 template <class OnStep>
-Trace run_while(Execution& state, size_t depth, u64 last_step, const CallTrial::Resumptions* real,
-                CallTrial::Resumptions& own, OnStep on_step) {
+Trace run_while(Execution& state, size_t depth, u64 last_step, OnStep on_step) {
   Trace trace;
   Step step;
   const u64 memory_limit = state.machine.memory.bytes_in_use() + kMaxExtraMemory;
   while (!trace.returned && !state.machine.halted && state.machine.steps < last_step &&
          trace.events.size() < kMaxEvents && state.machine.memory.bytes_in_use() < memory_limit &&
          state.context.depth() + 1 < kMaxCallDepth) {
-    const bool is_handler = state.context.current().is_handler;
     try {
       state.step(step);
     } catch (const LimitError&) {
@@ -72,9 +50,6 @@ Trace run_while(Execution& state, size_t depth, u64 last_step, const CallTrial::
     }
     for (const Event& event : step.events) trace.events.push_back(event);
     if (is_interrupt(step.effect.trap_cause)) trace.interrupts.push_back(trace.events.size());
-    if ((is_handler && step.is_labelled(Operation::Kind::return_)) ||
-        (step.is_labelled(Operation::Kind::unwind) && state.context.last_landing()))
-      resume(state, real, own);
     on_step(step);
     trace.returned = state.context.depth() < depth;
   }
@@ -104,7 +79,7 @@ Variant restricted(const Variant& variant, const std::vector<Elements>& allowed)
 }
 
 CallTrial::CallTrial(const Execution& target, const Horizon& horizon)
-    : horizon_(horizon), real_(run_call(target, horizon.real_steps, nullptr)) {}
+    : horizon_(horizon), real_(run_call(target, horizon.real_steps)) {}
 
 bool CallTrial::is_tail_call() const {
   const Activation& callee = real_.start.context.current();
@@ -121,44 +96,54 @@ void CallTrial::count_fork(const Execution& state) {
   if (used > kMaxVariedBytes) steps_taken_ += used / kGranule;
 }
 
-CallTrial::Run CallTrial::run_call(Execution start, u64 last_step, const Resumptions* real) {
+CallTrial::Run CallTrial::run_call(Execution start, u64 last_step) {
   count_fork(start);
   Run run{start, std::move(start), {}, {}};
   const auto note = [&](Elements part) { run.written.insert(part.where); };
-  run.trace = run_while(
-      run.end, run.start.context.depth(), last_step, real, run.resumptions, [&](const Step& step) {
-        ++steps_taken_;
-        for_each_granule(step.effect.address, step.effect.store_size, note);
-        const Context& context = run.end.context;
-        if (step.is_labelled(Operation::Kind::unwind) &&
-            context.depth() < run.start.context.depth())
-          run.landing = context.last_landing();
-        if (const u64 at = step.effect.address; context.current().in_unwinder) {
-          if (step.effect.load_size != 0 && context.class_of_byte(at) == SecurityClass::sealed)
-            run.unwinder_read.insert(granule_floor(at));
-          if (step.effect.store_size != 0 && context.is_unwinders_own(at))
-            run.unwinder_wrote.insert(granule_floor(at));
-        }
-        if (!step.has_lists) return;
-        for (const u64 granule : step.zeroed) run.written.insert(granule);
-        for (const u64 granule : step.retagged) run.written.insert(granule);
-        for (const Step::HostAccess& access : step.host_accesses) {
-          if (access.writes) for_each_granule(access.address, access.size, note);
-        }
-      });
+  run.trace = run_while(run.end, run.start.context.depth(), last_step, [&](const Step& step) {
+    ++steps_taken_;
+    for_each_granule(step.effect.address, step.effect.store_size, note);
+    const Context& context = run.end.context;
+    if (step.is_labelled(Operation::Kind::unwind) && context.depth() < run.start.context.depth())
+      run.landing = context.last_landing();
+    if (const u64 at = step.effect.address; context.current().in_unwinder) {
+      if (step.effect.load_size != 0 && context.class_of_byte(at) == SecurityClass::sealed)
+        run.unwinder_read.insert(granule_floor(at));
+      if (step.effect.store_size != 0 && context.is_unwinders_own(at))
+        run.unwinder_wrote.insert(granule_floor(at));
+    }
+    if (!step.has_lists) return;
+    for (const u64 granule : step.zeroed) run.written.insert(granule);
+    for (const u64 granule : step.retagged) run.written.insert(granule);
+    for (const Step::HostAccess& access : step.host_accesses) {
+      if (access.writes) for_each_granule(access.address, access.size, note);
+    }
+  });
   return run;
 }
 
-Trace CallTrial::run_to_end(Execution state, u64 last_step, const Resumptions* real,
-                            Resumptions& own) {
+template <class OnLanding>
+Trace CallTrial::run_to_end(Execution state, u64 last_step, OnLanding on_landing) {
   count_fork(state);
-  return run_while(state, 0, last_step, real, own, [&](const Step&) { ++steps_taken_; });
+  return run_while(state, 0, last_step, [&](const Step& step) {
+    ++steps_taken_;
+    if (step.is_labelled(Operation::Kind::unwind) && has_landed_at_own_offer(state.context))
+      on_landing(state);
+  });
+}
+
+bool CallTrial::has_landed_at_own_offer(const Context& context) const {
+  const Context& at_call = real_.start.context;
+  const std::optional<Offer>& landing = context.last_landing();
+  return landing && landing->kind == OfferedPlace::Kind::after_call &&
+         landing->pc == at_call.current().return_pc && context.depth() + 1 == at_call.depth() &&
+         context.current().call.number == at_call.activations()[context.depth()].call.number;
 }
 
 CallTrial::Run CallTrial::run_variant(const Variant& at_call) {
   Execution start = real_.start;
   vary(start.machine, at_call);
-  return run_call(std::move(start), horizon_.variant_steps, &real_.resumptions);
+  return run_call(std::move(start), horizon_.variant_steps);
 }
 
 RegSet CallTrial::registers_of(Classes classes) const {
@@ -274,12 +259,22 @@ std::vector<Elements> CallTrial::must_be_irrelevant(Property property, const Run
 }
 
 std::optional<Divergence> CallTrial::compare_futures(Execution variant) {
-  if (!real_future_)
-    real_future_ = run_to_end(real_.end, horizon_.real_steps, nullptr, future_resumptions_);
+  const auto note_landing = [&](const Execution& state) {
+    const RegisterFile& registers = state.machine.hart.registers;
+    const RegSet resumed = state.context.callee_saved();
+    Variant& as_offered = real_landings_.emplace_back();
+    reg::for_each(resumed & ~state.context.last_landing()->changed(registers, resumed), [&](Reg r) {
+      as_offered.push_back({{r}, registers[r]});
+    });
+  };
+  if (!real_future_) real_future_ = run_to_end(real_.end, horizon_.real_steps, note_landing);
   if (real_future_->events.empty()) return {};
-  Resumptions own;
-  return diverge(*real_future_,
-                 run_to_end(std::move(variant), horizon_.variant_steps, &future_resumptions_, own));
+  // To put a jump buffer's registers back is its purpose, so that much is the same in a variant.
+  size_t landings = 0;
+  const auto restore = [&](Execution& state) {
+    if (landings < real_landings_.size()) vary(state.machine, real_landings_[landings++]);
+  };
+  return diverge(*real_future_, run_to_end(std::move(variant), horizon_.variant_steps, restore));
 }
 
 std::optional<Divergence> CallTrial::try_after_return(const Variant& at_return) {

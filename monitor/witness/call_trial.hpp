@@ -17,14 +17,6 @@ struct Horizon {
 /// m is the call's target state, m' the state at its return, and n and n' are a variant's.
 class CallTrial {
  public:
-  /// A landing at an offer, or a return from a trap.
-  struct Resumption {
-    u64 place;
-    CallNumber offered_after;  ///< Tells the offers of one place apart.
-    RegSet kept;               ///< The registers that came back with the payloads of the offer.
-  };
-  using Resumptions = std::vector<Resumption>;
-
   /// A call run to its return.
   struct Run {
     Execution start;
@@ -34,7 +26,6 @@ class CallTrial {
     std::optional<Offer> landing{};  ///< If an unwind ended it.
     /// The sealed granules that the unwinder read, and those of its own that it wrote.
     std::set<u64> unwinder_read{}, unwinder_wrote{};
-    Resumptions resumptions{};
   };
 
   /// `target` has just made the call.
@@ -64,9 +55,11 @@ class CallTrial {
   std::optional<Divergence> replay(Property property, const Witness& witness);
 
  private:
-  // `real` is null for the real run itself, and otherwise has that run's resumptions.
-  Run run_call(Execution start, u64 last_step, const Resumptions* real);
-  Trace run_to_end(Execution state, u64 last_step, const Resumptions* real, Resumptions& own);
+  Run run_call(Execution start, u64 last_step);
+  /// `on_landing` sees the state after each landing at the place that this call offered.
+  template <class OnLanding>
+  Trace run_to_end(Execution state, u64 last_step, OnLanding on_landing);
+  bool has_landed_at_own_offer(const Context& context) const;
   std::optional<Divergence> compare_futures(Execution variant);
   void count_fork(const Execution& state);
   bool is_ended_by_landing(u64 granule) const;
@@ -88,7 +81,8 @@ class CallTrial {
   u64 forks_ = 0;
   Run real_;
   std::optional<Trace> real_future_;
-  Resumptions future_resumptions_;
+  /// In that, the registers that each of those landings found as offered.
+  std::vector<Variant> real_landings_;
 };
 
 u64 payload_of(const Machine& machine, const Elements& elements);

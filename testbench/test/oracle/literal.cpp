@@ -17,27 +17,44 @@ Oracle::Oracle(const RunSetup& setup, u64 real_steps, u64 variant_steps)
   state.view.stack.assign(state.view.unused = stack_.size(), Class::free);
   while (!state.machine.halted && state.machine.steps < real_steps) {
     const u64 sp = state.machine.hart.registers[reg::sp];
+    const u64 activation = state.view.activation;
     const Transfer transfer = step(state);
     const Hart& hart = state.machine.hart;
     for (const Event& event : step_.events) real_events_.emplace_back(state.machine.steps, event);
     const bool is_interrupted = is_interrupt(step_.effect.trap_cause);
     if (is_interrupted) real_interrupts_.push_back(state.machine.steps);
-    if (transfer == Transfer::none) continue;
+    if (const Ending& end = state.last_end;
+        transfer == Transfer::unwind && end.own_place != kNoPlace) {
+      real_landings_.push_back({state.machine.steps, end.own_place,
+                                end.landing->kept(hart.registers, reg::kCalleeSaved),
+                                hart.registers});
+    }
+    if (transfer == Transfer::none || transfer == Transfer::unwind) continue;
     const u64 pc = step_.effect.pc;
     const u64 next = pc + step_.instruction->length;
+    const bool offers = transfer == Transfer::call && step_.label->back().offers_return;
     calls_.push_back({state, transfer == Transfer::trap ? pc : next, sp,
                       transfer == Transfer::tail_call, hart.registers[reg::gp],
-                      hart.registers[reg::tp], is_interrupted ? pc : next});
+                      hart.registers[reg::tp], is_interrupted ? pc : next,
+                      offers ? Place{activation, next} : kNoPlace});
   }
-  has_finished_real_run_ = true;
 }
 
 // ---- Traces
 
-Oracle::Run Oracle::run(State state, std::optional<size_t> depth, u64 last_step) {
+Oracle::Run Oracle::run(State state, std::optional<size_t> depth, u64 last_step, Place spared) {
+  auto real = std::ranges::upper_bound(real_landings_, state.machine.steps, {}, &Landing::step);
   Run result{{}, std::move(state)};
   while (!result.returned && !result.end.machine.halted && result.end.machine.steps < last_step) {
-    step(result.end);
+    if (step(result.end) == Transfer::unwind && spared != kNoPlace &&
+        result.end.last_end.own_place == spared) {
+      real = std::ranges::find(real, real_landings_.end(), spared, &Landing::place);
+      if (real != real_landings_.end()) {
+        reg::for_each(real->kept,
+                      [&](Reg r) { result.end.machine.hart.registers[r] = real->registers[r]; });
+        ++real;
+      }
+    }
     result.events.insert(result.events.end(), step_.events.begin(), step_.events.end());
     if (is_interrupt(step_.effect.trap_cause)) result.interrupts.push_back(result.events.size());
     if (depth && step_.restarted) break;
@@ -176,11 +193,18 @@ std::optional<State> Oracle::restored(const State& m, const State& m_end) const 
     return k.is_byte ? state.machine.tags.memory().at(granule_floor(k.where))
                      : state.machine.tags.register_tag(k.where);
   };
+  const Offer* landing = m_end.last_end.landing.get();
+  const auto has_ended = [&](Element k) {
+    const auto passes = [&](const auto& view) {
+      return !(view->passed & RangeSet({k.where, k.where + 1})).empty();
+    };
+    return !k.is_byte || k.where < landing->sp() ||
+           std::any_of(m.pending.begin() + m_end.pending.size() + 1, m.pending.end(), passes);
+  };
   Set sealed = varied(Property::clrc, m.view);
   std::erase_if(sealed, [&](Element k) {
-    const Offer* landing = m_end.last_end.landing.get();
-    const bool is_gone = landing != nullptr && (!k.is_byte || k.where < landing->sp());
-    return is_gone || (payload(m, k) == payload(m_end, k) && tag(m, k) == tag(m_end, k));
+    return (payload(m, k) == payload(m_end, k) && tag(m, k) == tag(m_end, k)) ||
+           (landing != nullptr && has_ended(k));
   });
   if (sealed.empty()) return {};
   State state = m_end;
@@ -248,9 +272,10 @@ void Oracle::check_call(const Call& call, Random& random, PerProperty<bool>& vio
   const auto differs = [&](const std::optional<State>& other) {
     return has_future && other && !similar(future, run(*other, {}, variant_steps_));
   };
-  const auto relevant = [&](const Set& set, const State& other) {
+  const auto relevant = [&](const Set& set, const State& other, Place spared = {}) {
     for (int i = 0; i < kVariantsTried && has_future && !set.empty(); ++i) {
-      if (!similar(future, run(vary(m_end, set, other, random), {}, variant_steps_))) return true;
+      if (!similar(future, run(vary(m_end, set, other, random), {}, variant_steps_, spared)))
+        return true;
     }
     return false;
   };
@@ -271,7 +296,7 @@ void Oracle::check_call(const Call& call, Random& random, PerProperty<bool>& vio
     violated[property] =
         !similar(real, variant) ||
         (real.returned && variant.returned && real.interrupts.size() == variant.interrupts.size() &&
-         relevant(must_be_irrelevant(property, m, m_end, n, variant.end), variant.end));
+         relevant(must_be_irrelevant(property, m, m_end, n, variant.end), variant.end, call.offer));
   }
 }
 
@@ -295,7 +320,9 @@ bool Oracle::is_witness(Property property, const Witness& witness) {
       witness.restored ? restored(m, real.end)
                        : vary(real.end, must_be_irrelevant(property, m, real.end, *n, variant.end),
                               witness.at_return);
-  return other && !similar(run(real.end, {}, real_steps_), run(*other, {}, variant_steps_));
+  const bool is_corrupted_set = property == Property::clrc || property == Property::clei;
+  const Place spared = is_corrupted_set ? call.offer : kNoPlace;
+  return other && !similar(run(real.end, {}, real_steps_), run(*other, {}, variant_steps_, spared));
 }
 
 }  // namespace pumpsim::literal

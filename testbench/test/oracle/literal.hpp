@@ -38,6 +38,7 @@ struct View {
   RegSet results = 0;
   bool published = false;
 
+  u64 activation = 0;
   u64 return_pc = 0;
   u64 entry_sp = 0;
   bool is_handler = false;
@@ -48,11 +49,16 @@ struct View {
   bool has_lost_callers = false;  ///< A trap has freed their frames.
 };
 
+/// An activation's number, and the place after one of its calls.
+using Place = std::pair<u64, u64>;
+inline constexpr Place kNoPlace;
+
 /// How the last call to end did.
 struct Ending {
   bool is_unwind = false;
   bool was_abandoned = false;
   std::shared_ptr<const Offer> landing{};  ///< Of an unwind.
+  Place own_place{};                       ///< If that is the offer of a call with `offer`.
 };
 
 struct State {
@@ -62,7 +68,7 @@ struct State {
   Provenance provenance;
   u64 trusted_vector = 0;
   Ending last_end;
-  size_t resumptions = 0;  ///< Landings and returns from traps so far.
+  u64 activations = 0;
 };
 
 class Oracle {
@@ -94,13 +100,16 @@ class Oracle {
     u64 gp;
     u64 tp;
     u64 other_return_pc;  ///< After an exception, that of the next instruction.
+    Place offer;          ///< If it has `offer`.
   };
-  /// A landing or a return from a trap, and the registers that had their payloads back.
-  struct Resumption {
-    u64 place;
+  /// At a call's own place: the registers that had their payloads back.
+  struct Landing {
+    u64 step;
+    Place place;
     RegSet kept;
+    RegisterFile registers;
   };
-  enum class Transfer : u8 { none, call, tail_call, trap };
+  enum class Transfer : u8 { none, call, tail_call, trap, unwind };
   struct Observed {
     std::vector<Event> events;
     bool returned = false;
@@ -113,23 +122,24 @@ class Oracle {
   // literal_semantics.cpp
   Transfer step(State& state);
   void end_activation(State& state, RegSet results) const;
-  void apply(State& state, const LabelStep& label, const Operation& operation);
+  void apply(State& state, const LabelStep& label, const Operation& operation) const;
   void seal_unreached(State& state, RegSet arguments) const;
 
   // literal_non_local.cpp
   const Label* label_of_step(const State& state) const;
-  static void forget_caller(View& view);
+  static void begin_activation(State& state);
   void make_offers(State& state, const Operation& call, const RegisterFile& m) const;
   static void drop_offers_below(View& view, u64 end);
-  void resume(State& state, const Offer& offer, RegSet registers);
-  void unwind(State& state);
+  void resume(State& state, const Offer& offer, RegSet registers) const;
+  void unwind(State& state) const;
   bool is_checked_trap(const State& state) const;
   void free_all_below(State& state, u64 sp) const;
   void trap(State& state) const;
 
   // literal.cpp
-  /// To the end of the call at `depth`, or with none, of the program.
-  Run run(State state, std::optional<size_t> depth, u64 last_step);
+  /// To the end of the call at `depth`, or with none, of the program. Landings at `spared` get the
+  /// registers back that they did in the real run.
+  Run run(State state, std::optional<size_t> depth, u64 last_step, Place spared = {});
   Observed real_future(const State& state) const;
   static bool similar(const Observed& left, const Observed& right);
 
@@ -154,8 +164,7 @@ class Oracle {
   std::vector<Call> calls_;
   std::vector<std::pair<u64, Event>> real_events_;  ///< With the step of each.
   std::vector<u64> real_interrupts_;                ///< Their steps.
-  std::vector<Resumption> real_resumptions_;
-  bool has_finished_real_run_ = false;
+  std::vector<Landing> real_landings_;
   std::vector<u64> granules_written_;
 };
 

@@ -64,7 +64,9 @@ const Label* Oracle::label_of_step(const State& state) const {
   return returns ? &kReturn : &kUnwind;
 }
 
-void Oracle::forget_caller(View& view) {
+void Oracle::begin_activation(State& state) {
+  View& view = state.view;
+  view.activation = ++state.activations;
   view.offers.clear();
   view.landing_pad.reset();
   view.trap.reset();
@@ -90,27 +92,21 @@ void Oracle::drop_offers_below(View& view, u64 end) {
   if (view.landing_pad && view.landing_pad->sp() < end) view.landing_pad.reset();
 }
 
-void Oracle::resume(State& state, const Offer& offer, RegSet registers) {
-  RegisterFile& now = state.machine.hart.registers;
-  const RegSet kept = offer.kept(now, registers);
-  if (tracks_provenance_) state.provenance.resume(kept, offer.pointers);
-  const size_t k = state.resumptions++;
-  if (!has_finished_real_run_) {
-    real_resumptions_.push_back({offer.pc, kept});
-  } else if (k < real_resumptions_.size() && real_resumptions_[k].place == offer.pc) {
-    reg::for_each(real_resumptions_[k].kept & registers,
-                  [&](Reg r) { now[r] = offer.registers[r]; });
-  }
+void Oracle::resume(State& state, const Offer& offer, RegSet registers) const {
+  if (tracks_provenance_)
+    state.provenance.resume(offer.kept(state.machine.hart.registers, registers), offer.pointers);
 }
 
-void Oracle::unwind(State& state) {
+void Oracle::unwind(State& state) const {
   if (state.pending.empty()) return;
   const auto [offer, depth] = landing_of(state);
   state.last_end = {.is_unwind = true, .landing = offer};
   if (!offer) return end_activation(state, state.view.results);
+  const bool is_pad = offer == state.pending[depth]->landing_pad;
   while (state.pending.size() > depth) end_activation(state, offer->results & ~reg::kCalleeSaved);
   resume(state, *offer, reg::kCalleeSaved);
   View& view = state.view;
+  if (!is_pad) state.last_end.own_place = {view.activation, offer->pc};
   for (u64 address = stack_.begin; address < std::min(offer->sp(), stack_.end); ++address) {
     Class& now = view.stack[address - stack_.begin];
     const bool was_passed = !(view.passed & RangeSet({address, address + 1})).empty();
@@ -154,7 +150,7 @@ void Oracle::trap(State& state) const {
   }
   view.trap = offer_of(state, step_.effect.pc, m, 0);
   state.pending.push_back(std::make_shared<View>(view));
-  forget_caller(view);
+  begin_activation(state);
   for (Class& now : view.stack)
     now = now == Class::active ? Class::sealed : now == Class::own_public ? Class::public_ : now;
   for (Reg r = 0; r < kRegisterCount; ++r)

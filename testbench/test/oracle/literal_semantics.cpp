@@ -53,6 +53,7 @@ Oracle::Transfer Oracle::step(State& state) {
   switch (operations->back().kind) {
     case Kind::call: return Transfer::call;
     case Kind::tailcall: return Transfer::tail_call;
+    case Kind::unwind: return Transfer::unwind;
     default: return Transfer::none;
   }
 }
@@ -66,7 +67,7 @@ void Oracle::end_activation(State& state, RegSet results) const {
   state.view.trap.reset();
 }
 
-void Oracle::apply(State& state, const LabelStep& label, const Operation& operation) {
+void Oracle::apply(State& state, const LabelStep& label, const Operation& operation) const {
   View& view = state.view;
   const auto change = [&](const RangeSet& ranges, std::initializer_list<Class> from, Class to) {
     for (const Range range : ranges) {
@@ -106,7 +107,7 @@ void Oracle::apply(State& state, const LabelStep& label, const Operation& operat
       if (view.published) change(view.passed, {Class::own_public}, Class::active);
       if (operation.forwards_stack_arguments) named.add(view.passed);
     }
-    forget_caller(view);
+    begin_activation(state);
     view.passed = {};
     for (const Range range : named) {
       for (u64 address = range.begin; address < range.end; ++address) {

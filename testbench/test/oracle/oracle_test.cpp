@@ -6,6 +6,7 @@
 #include "literal.hpp"
 #include "pumpsim/tagunit/policy/library.hpp"
 #include "pumpsim/testbench/random/generator.hpp"
+#include "pumpsim/testbench/random/shrinker.hpp"
 #include "pumpsim/testbench/settings.hpp"
 
 namespace pumpsim {
@@ -27,53 +28,82 @@ struct ProgramCount {
   u64 at_most = at_least;
 };
 
-/// `tamper` plants a bug in the fast monitor's findings.
-Agreement compare_with_oracle(const std::string& policy_name, ProgramCount count,
-                              const std::function<void(Findings&)>& tamper = {},
-                              const std::vector<SettingText>& changes = {}) {
-  constexpr u64 kSeed = 7, kMaxSteps = 1000;
-  const auto policy = load_policy(policy_name);
-  const MonitorConfig config = config_for_generated(make_settings(*policy, changes));
-  // Also a policy that has no rules for them gets jumps and traps.
-  Generator generator({.jumps = true, .traps = true});
-  GeneratedHardware hardware;
-  Checker checker;
-  Agreement agreement;
-  while (agreement.programs < (agreement.saw_violation() ? count.at_least : count.at_most) &&
-         agreement.disagreements.size() < 5) {
-    const u64 test = agreement.programs++;
-    const TestProgram source =
-        generator.generate(*policy, config.tags, config.sharing, kSeed, test);
-    const Program program = source.link();
-    checker.reset(program, *policy, config);
-    const Machine& machine = checker.execution().machine;
-    hardware.run(checker, kMaxSteps, [&](const Retirement& retired) { checker.follow(retired); });
-    EXPECT_FALSE(checker.has_mismatch()) << "test " << test << ": " << checker.mismatch()->what;
-    Findings findings = checker.conclude();
-    if (tamper) tamper(findings);
+/// Judges programs under one policy, by the monitor and by the oracle.
+class Comparer {
+ public:
+  using Tamper = std::function<void(Findings&)>;
 
-    literal::Oracle oracle(machine.setup(), checker.horizon().real_steps,
-                           checker.horizon().variant_steps);
+  /// `tamper` plants a bug in the fast monitor's findings.
+  Comparer(const std::string& policy, Tamper tamper, const std::vector<SettingText>& changes)
+      : policy_(load_policy(policy)),
+        config_(config_for_generated(make_settings(*policy_, changes))),
+        tamper_(std::move(tamper)) {}
+
+  void add_test(Agreement& agreement) {
+    const u64 test = agreement.programs++;
+    TestProgram program = generator_.generate(*policy_, config_.tags, config_.sharing, kSeed, test);
+    const std::string how = compare(program, test, agreement);
+    if (how.empty()) return;
+    if (!tamper_ && agreement.disagreements.empty()) {
+      program = shrink(std::move(program), [&](const TestProgram& smaller) {
+        Agreement uncounted;
+        return compare(smaller, test, uncounted) == how;
+      });
+    }
+    agreement.disagreements.push_back(
+        fmt::format("test {}, {}\n{}", test, how, program.assembly("")));
+  }
+
+ private:
+  static constexpr u64 kSeed = 7, kMaxSteps = 1000;
+
+  /// Says how the two disagree, if they do.
+  std::string compare(const TestProgram& source, u64 test, Agreement& agreement) {
+    const Program program = source.link();
+    checker_.reset(program, *policy_, config_);
+    hardware_.run(checker_, kMaxSteps, [&](const Retirement& step) { checker_.follow(step); });
+    if (checker_.has_mismatch()) return checker_.mismatch()->what;
+    Findings findings = checker_.conclude();
+    if (tamper_) tamper_(findings);
+
+    literal::Oracle oracle(checker_.execution().machine.setup(), checker_.horizon().real_steps,
+                           checker_.horizon().variant_steps);
     Random random(kSeed, test);
     const PerProperty<bool> violated = oracle.find_violations(random);
     for (const Property property : kProperties) {
       const Finding& finding = findings[property];
-      const auto disagree = [&](std::string_view how) {
-        agreement.disagreements.push_back(fmt::format(
-            "test {}, {}: {}\n{}", test, kPropertyNames[property], how, source.assembly("")));
-      };
+      const std::string name(kPropertyNames[property]);
       agreement.literal_violations += violated[property] ? 1 : 0;
       agreement.unconfirmed += finding.verdict == Verdict::unconfirmed ? 1 : 0;
       if (violated[property] && finding.verdict == Verdict::holds)
-        disagree("violated, but the monitor says that it holds");
+        return name + ": violated, but the monitor says that it holds";
       if (!finding.violation) continue;
       ++agreement.witnesses;
       const bool replays = property == Property::wbcf
                                ? violated[property]
                                : oracle.is_witness(property, *finding.violation->witness);
-      if (!replays) disagree("the witness does not replay");
+      if (!replays) return name + ": the witness does not replay";
     }
+    return "";
   }
+
+  std::shared_ptr<const Policy> policy_;
+  MonitorConfig config_;
+  Tamper tamper_;
+  /// Also a policy that has no rules for them gets jumps and traps.
+  Generator generator_{{.jumps = true, .traps = true}};
+  GeneratedHardware hardware_;
+  Checker checker_;
+};
+
+Agreement compare_with_oracle(const std::string& policy, ProgramCount count,
+                              const Comparer::Tamper& tamper = {},
+                              const std::vector<SettingText>& changes = {}) {
+  Comparer comparer(policy, tamper, changes);
+  Agreement agreement;
+  while (agreement.programs < (agreement.saw_violation() ? count.at_least : count.at_most) &&
+         agreement.disagreements.size() < 5)
+    comparer.add_test(agreement);
   return agreement;
 }
 
@@ -139,8 +169,9 @@ TEST(Oracle, AgreesThatARestartEndsEveryCall) {
 // This one runs out of steps while it is written, and so falls off the end of a function.
 TEST(Generator, DoesNotCallAnUnfinishedProgramHonest) {
   const auto ltc = load_policy("ltc");
-  EXPECT_FALSE(Generator().generate(*ltc, {}, Sharing::public_, 1, 1'360'751).honest);
-  EXPECT_TRUE(Generator().generate(*ltc, {}, Sharing::public_, 1, 1'360'751 + 16).honest);
+  Generator generator(NonLocalUse{});
+  EXPECT_FALSE(generator.generate(*ltc, {}, Sharing::public_, 1, 1'360'751).honest);
+  EXPECT_TRUE(generator.generate(*ltc, {}, Sharing::public_, 1, 1'360'751 + 16).honest);
 }
 
 TEST(Oracle, CatchesAMonitorThatMissesAProperty) {
