@@ -153,7 +153,7 @@ void Generator::set_jump() {
   // An inner activation would fill the buffer again.
   own.recursed = true;
   if (!bench_.catch_up()) return;
-  targets_.push_back({function_, bench_.activation(), own.live, onward});
+  targets_.push_back({function_, bench_.activation(), plans_.size(), own.live, onward});
   note_filled(buffer);
   if (repeats) note_filled(copy);
   if (random_.percent(60)) call();
@@ -172,7 +172,8 @@ void Generator::call_with_landing_pad() {
   own.live &= ~reg::bit(reg::a0);
   own.recursed = true;
   if (!bench_.catch_up()) return;
-  targets_.push_back({function_, bench_.activation(), own.live & reg::kCalleeSaved, pad});
+  targets_.push_back(
+      {function_, bench_.activation(), plans_.size(), own.live & reg::kCalleeSaved, pad});
   note_filled(buffer);
   landing_pad_ = pad;
   call();
@@ -233,6 +234,10 @@ Generator::Longjmp Generator::longjmp_to(const JumpTarget& target) {
 
 /// Turns to the target's function, and writes what it does after the jump that was just written.
 void Generator::land(JumpTarget& target) {
+  // One that ended by a tail call would make the jump again if it were called again.
+  for (FunctionPlan& skipped : std::span(plans_).subspan(target.first_callee)) {
+    if (skipped.stage == FunctionPlan::Stage::finished) skipped.steps = ~u64{0};
+  }
   function_ = target.function;
   bench_.turn_to(function_);
   bench_.retarget(target.onward, bench_.here());

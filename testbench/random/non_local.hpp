@@ -40,6 +40,7 @@ struct JumpBuffer {
 struct JumpTarget {
   size_t function = 0;
   u64 activation = 0;
+  size_t first_callee = 0;  ///< The functions that a jump to it skips are this one or later.
   RegSet live = 0;
   /// The jump that takes the next landing to its own code, once that is written.
   u64 onward = 0;
