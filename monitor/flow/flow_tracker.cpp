@@ -179,7 +179,10 @@ void FlowTracker::access_memory(const Step& step) {
   if (effect.store_size != 0) {
     Shadow stored = registers_.copy_of(instruction.rs2);
     const bool fills_granule = effect.store_size == kGranule && effect.address % kGranule == 0;
-    if (step.is_labelled(Operation::Kind::save)) stored = sources_.as_saved(stored);
+    if (step.is_labelled(Operation::Kind::save)) {
+      stored = sources_.as_saved(stored);
+      stored.save.by_call = execution_->context.current().first_call.number;
+    }
     if (!fills_granule || is_atomic) stored = sources_.as_used(stored);
     stored.bytes &= low_bytes_mask(effect.store_size);
     if (is_atomic) stored = widened(joined(stored, sources_.as_used(loaded)));

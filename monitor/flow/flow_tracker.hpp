@@ -28,7 +28,7 @@ class FlowTracker final : public ContextObserver {
   }
   void landing(const Offer& offer, RegSet resumed, RegSet as_offered) override {
     is_unwinding_ = offer.kind != OfferedPlace::Kind::trap;
-    registers_.start_landing(offer, resumed, as_offered);
+    registers_.start_landing(offer, execution_->context.offers(), resumed, as_offered);
   }
   void landed() override {
     is_unwinding_ = false;

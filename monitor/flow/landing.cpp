@@ -29,6 +29,23 @@ bool is_save_of(Reg r, const Shadow& shadow, const Shadow& offered) {
          });
 }
 
+/// Where offers share a place, the registers choose among them. Then only the saves that were made
+/// for the chosen one, or for its equals, are sure to choose it in every variant. This gives the
+/// calls that made those, or nothing if there is no choice.
+std::optional<std::vector<u32>> calls_that_choose(const Offer& chosen, std::span<const Offer> live,
+                                                  RegSet resumed) {
+  if (chosen.kind == OfferedPlace::Kind::trap) return {};
+  std::vector<u32> calls;
+  bool has_rival = false;
+  for (const Offer& other : live) {
+    if (other.pc != chosen.pc || other.sp() != chosen.sp()) continue;
+    const bool is_equal = other.changed(chosen.record->registers, resumed) == 0;
+    if (is_equal) calls.push_back(other.record->notes.call);
+    has_rival |= !is_equal;
+  }
+  return has_rival ? std::optional(std::move(calls)) : std::nullopt;
+}
+
 }  // namespace
 
 std::shared_ptr<const OfferedFlow> RegisterFlow::note_offer(RegSet registers) const {
@@ -38,7 +55,8 @@ std::shared_ptr<const OfferedFlow> RegisterFlow::note_offer(RegSet registers) co
   return std::make_shared<const OfferedFlow>(std::move(noted));
 }
 
-void RegisterFlow::start_landing(const Offer& offer, RegSet resumed, RegSet as_offered) {
+void RegisterFlow::start_landing(const Offer& offer, std::span<const Offer> live, RegSet resumed,
+                                 RegSet as_offered) {
   RegSet untouched = frame_.unchanged & ~frame_.changed_earlier;
   for (const Frame& skipped : std::span(pending_).subspan(offer.depth + 1))
     untouched &= skipped.unchanged & ~skipped.changed_earlier;
@@ -48,10 +66,14 @@ void RegisterFlow::start_landing(const Offer& offer, RegSet resumed, RegSet as_o
   const OfferedFlow& flow = *offer.record->notes.flow;
   landing_ = {as_offered, resumed & ~as_offered, restored, flow.unchanged};
 
+  const std::optional<std::vector<u32>> choosers = calls_that_choose(offer, live, resumed);
   reg::for_each(restored, [&](Reg r) {
+    const bool may_choose_another =
+        choosers && std::ranges::count(*choosers, shadows_[r].save.by_call) == 0;
     Shadow shadow = flow.shadow_of(r);
     // If it has the right payload for some other reason, a variant may give it another.
-    if ((shadowed_ & ~untouched & reg::bit(r)) != 0 && !is_save_of(r, shadows_[r], shadow)) {
+    if ((shadowed_ & ~untouched & reg::bit(r)) != 0 &&
+        (may_choose_another || !is_save_of(r, shadows_[r], shadow))) {
       const Shadow by_chance = sources_.as_used(shadows_[r]);
       shadow.taint.add(by_chance.taint);
       shadow.bytes |= by_chance.bytes;

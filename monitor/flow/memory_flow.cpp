@@ -147,14 +147,18 @@ void MemoryFlow::write(u64 address, unsigned size, const Shadow& shadow) {
     const u8 tainted = part.bytes & moved_up(shadow.bytes, address - part.where);
     if (tainted == 0 && !is_copy) return;
     Shadow merged{tainted != 0 ? shadow.taint : Taint{}, tainted, shadow.copy};
-    if (static_cast<i64>(address - part.where) == shadow.save.shift)
-      merged.save = {shadow.save.origin, static_cast<u8>(shadow.save.bytes & part.bytes), 0,
-                     shadow.save.was_tainted};
+    if (static_cast<i64>(address - part.where) == shadow.save.shift) {
+      merged.save = shadow.save;
+      merged.save.bytes &= part.bytes;
+      merged.save.shift = 0;
+    }
     if (const u8 kept = part.bytes == 0xff ? 0 : shadowed_bytes(part.where); kept != 0) {
       const Shadow old = sources_.as_used(*shadow_at(part.where));
       merged.taint.add(old.taint);
       merged.bytes |= old.bytes & kept;
-      if (old.save.origin == merged.save.origin && old.save.was_tainted == merged.save.was_tainted)
+      if (old.save.origin == merged.save.origin &&
+          old.save.was_tainted == merged.save.was_tainted &&
+          old.save.by_call == merged.save.by_call)
         merged.save.bytes |= old.save.bytes & kept;
     }
     if (!stack_.contains(part.where)) {

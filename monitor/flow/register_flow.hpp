@@ -33,7 +33,8 @@ class RegisterFlow {
 
   // As in ContextObserver; they are in landing.cpp.
   std::shared_ptr<const OfferedFlow> note_offer(RegSet registers) const;
-  void start_landing(const Offer& offer, RegSet resumed, RegSet as_offered);
+  void start_landing(const Offer& offer, std::span<const Offer> live, RegSet resumed,
+                     RegSet as_offered);
   void finish_landing();
 
   /// At a trusted interrupt, and at its mret. The handler is trusted to put every register back, by

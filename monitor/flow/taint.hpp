@@ -54,6 +54,7 @@ struct Shadow {
     u8 bytes = 0;              ///< Those of the saved word that are here.
     std::int8_t shift = 0;     ///< In a register: which of them is its lowest.
     bool was_tainted = false;  ///< Before it was saved.
+    u32 by_call = 0;  ///< For a `save`, the low bits of the call that started its activation.
   } save{};
 };
 

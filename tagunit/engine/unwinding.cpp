@@ -19,7 +19,7 @@ u32 rank_among(const Sequencer::TagOffers& offers, const OfferedPlace& place,
                const RegisterFile& registers, RegSet callee_saved) {
   u32 rank = 0;
   for (const auto& offer : std::views::reverse(offers.all())) {
-    if (offer.depth != place.depth) break;
+    if (offer.depth != place.depth && offer.sp() != registers[reg::sp]) break;
     if (offer.pc != place.pc || offer.sp() != registers[reg::sp]) continue;
     if (offer.changed(registers, callee_saved) == 0) return offer.rank;
     rank = std::max(rank, offer.rank + 1);
@@ -27,11 +27,15 @@ u32 rank_among(const Sequencer::TagOffers& offers, const OfferedPlace& place,
   return rank;
 }
 
-u32 latest_rank(const Sequencer::TagOffers& offers) {
-  const auto latest_first = std::views::reverse(offers.all());
+/// Of the offer whose call is still filling its buffer. A save at any other time is for a landing
+/// pad.
+u32 pending_rank(Sequencer& sequencer) {
+  const auto latest_first = std::views::reverse(sequencer.offers().all());
   const auto latest =
       std::ranges::find(latest_first, OfferedPlace::Kind::after_call, &OfferedPlace::kind);
-  return latest != latest_first.end() ? latest->rank : 0;
+  if (latest == latest_first.end() || latest->depth >= sequencer.depth()) return 0;
+  const u64 length = latest->pc - sequencer.activations()[latest->depth + 1].called_from;
+  return length == 2 || length == 4 ? latest->rank : 0;
 }
 
 }  // namespace
@@ -49,25 +53,18 @@ void TagEngine::charge_record(u64 sp, u32 register_words) {
 void TagEngine::make_offers(const TagCheck& check, const Operation& call) {
   using enum OfferedPlace::Kind;
   const RegisterFile& registers = *check.registers;
-  const size_t depth = sequencer_.depth();
-  if (call.offers_return) {
-    OfferedPlace place{.kind = after_call,
-                       .depth = depth,
-                       .pc = check.pc + check.instruction->length,
-                       .results = call.results};
+  const auto offer = [&](OfferedPlace::Kind kind, u64 pc, RegSet results) {
+    OfferedPlace place{.kind = kind, .depth = sequencer_.depth(), .pc = pc, .results = results};
     place.rank = rank_among(sequencer_.offers(), place, registers, program_->callee_saved);
     add_offer(place, registers);
+  };
+  if (call.offers_return) {
+    offer(after_call, check.pc + check.instruction->length, call.results);
     if (has_rules(Opgroup::unwind))
       charge_record(registers[reg::sp], std::popcount(program_->callee_saved));
   }
   // This one is charged only if it is taken up: until then the callees' save slots are its record.
-  if (call.landing_pad != 0) {
-    add_offer({.kind = landing_pad,
-               .depth = depth,
-               .pc = call.landing_pad,
-               .results = kLandingPadResults},
-              registers);
-  }
+  if (call.landing_pad != 0) offer(landing_pad, call.landing_pad, kLandingPadResults);
 }
 
 Sequencer::TagOffers::Landing TagEngine::landing_of(const TagCheck& check) const {
@@ -80,7 +77,7 @@ void TagEngine::prepare_unwind(const TagCheck& check, const Operation& operation
   if (operation.kind == Operation::Kind::save) {
     if (has_rules(Opgroup::save)) {
       query_.change_group(Opgroup::save);
-      facts_.fields[fact::target] = word_of(latest_rank(sequencer_.offers()), instruction.rs2);
+      facts_.fields[fact::target] = word_of(pending_rank(sequencer_), instruction.rs2);
     }
     return run(instruction, check.address);
   }
