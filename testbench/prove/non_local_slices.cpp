@@ -109,6 +109,18 @@ void Catalogue::landings() {
     slices_.back().tries_restored_state = false;
   }
   {
+    MoveMaker moves =
+        add_non_local(Opgroup::unwind, 1, "swapped-buffers",
+                      "A secret that comes back from a buffer in the place of another register",
+                      {.stack = {}, .off_stack = {kGlobal}, .registers = {reg::s0, kSecret}});
+    moves.call_and_return({});
+    moves.set_and_show(reg::s0);
+    moves.save(kSecret, kWholeGlobal);
+    moves.load(reg::s0, kWholeGlobal);
+    moves.unwind();
+    slices_.back().tries_restored_state = false;
+  }
+  {
     MoveMaker moves = add_non_local(
         Opgroup::unwind, 1, "skipped-frames",
         "Private and public frames and stack arguments that an unwind skips, or comes back to",
@@ -200,6 +212,28 @@ void Catalogue::handlers() {
     moves.write_and_show(moves.wholes());
     moves.unwind();
     moves.trap_and_return(2);
+  }
+  {
+    MoveMaker moves = add_non_local(Opgroup::trap, 1, "handler-jumps",
+                                    "A register at a jump out of a handler, or within one",
+                                    {.stack = {}, .registers = {reg::s0}});
+    moves.call_and_return({});
+    moves.set_and_show(reg::s0);
+    moves.move(reg::s0, reg::s0);
+    moves.unwind();
+    moves.trap_and_return();
+  }
+  {
+    MoveMaker moves =
+        add_non_local(Opgroup::trap, 0, "handler-link-copies",
+                      "A handler that mixes up a return address and another register",
+                      {.stack = {}, .registers = {reg::ra, reg::s0}}, Linkage::adversary);
+    moves.call_and_return({});
+    for (const Reg r : {reg::ra, reg::s0}) moves.set_and_show(r);
+    moves.move(reg::s0, reg::ra);
+    moves.move(reg::ra, reg::s0);
+    moves.trap_and_return();
+    slices_.back().tries_restored_state = false;
   }
 }
 

@@ -47,6 +47,26 @@ MISTAKES = [
                        "rs2 is usable(c) allow"),
     ("link-registers", "rule keep-link on csr when rs1 is link(c, caller, b) "
                        "allow rd = link(c, caller, b)"),
+    ("stack-buffers", "replace rule reuse-public-env on store when pc is run(c), rs1 is usable(c), "
+                      "rs2 is usable(c), mem is public-env allow mem = public"),
+    ("buffer-access", "rule show on host_read when mem is public-env allow"),
+    ("global-buffers", "rule spanning on load when irregular, pc is run(c), mem is global-env "
+                       "allow rd = data(c)"),
+    ("buffer-operand", "rule adopt on pass_reg when reg is env, next is run(c) "
+                       "allow reg = data(c)"),
+    ("landings", "rule any-gp on unwind when public_rd, not dead, not astray, not moved_sp, "
+                 "offered is run(c, b) allow pc = run(c, b)"),
+    ("landing-operands", "rule sp-from-buffer on load when public_rd, mem is global-env allow"),
+    ("handler-registers", "replace rule handlers-register on resume_reg when changed, "
+                          "next is run(c) allow reg = data(c)"),
+    ("handlers", "replace rule trap on trap when pc is run(c), not off_stack, not irregular "
+                 "allow pc = run(c, sp)"),
+    ("handler-sp", "rule any-sp on trap_return when moved_sp, offered is run(c, b) "
+                   "allow pc = run(c, b)"),
+    ("leaving", "rule abandoned on trap_return when irregular, not astray, not moved_sp, "
+                "offered is run(c, b) allow pc = run(c, b)"),
+    ("object-buffers", "rule show on load when pc is run(c), mem is object-env | adjoining-env "
+                       "allow rd = data(c)"),
     ("object-access", "replace rule atomic-on-object on atomic when pc is run(c), "
                       "rs1 is usable(c), mem is object allow rd = data(c)"),
     ("object-access", "replace rule store-pointer on store when not narrow, pc is run(c), "
@@ -72,6 +92,9 @@ class Prove(PumpsimTest):
                 result = self.result("prove", "--policy", policy, "--jobs=2", status=0)
                 self.assertEqual(result["coverage"]["rules_never_fired"], [])
                 self.assertEqual(result["warnings"], [])
+                # The unwinder is trusted code, so the adversary does not write it.
+                for rule in result["coverage"]["rules_of_unwinder"]:
+                    self.assertRegex(rule, "^unwinder-")
 
     def test_every_shipped_mutant_fails_with_a_program_that_replays(self):
         rows = self.result("mutants", "--prove", "--jobs=2", status=0)["mutants"]
@@ -104,6 +127,25 @@ class Prove(PumpsimTest):
 
     def test_a_slice_that_is_named_is_searched_even_if_it_is_not_needed(self):
         self.result("prove", "--policy=ltc:load-no-check", "--slice=pointers", status=1)
+
+    def test_a_policy_without_non_local_rules_skips_their_slices_and_says_so(self):
+        policy = self.extension("remove trap remove bad-trap", "di")
+        outcomes = {each["name"]: (each["outcome"], each["reason"]) for each in
+                    self.result("prove", "--policy", policy, "--depth=1", status=0)["slices"]}
+        self.assertEqual(outcomes["landings"], ("passed", ""))
+        self.assertEqual(outcomes["handlers"][0], "not needed")
+        self.assertIn("no rule on trap", outcomes["handlers"][1])
+        self.result("prove", "--policy", policy, "--slice=handlers", status=1)
+
+    def test_a_guess_is_searched_and_written_out(self):
+        # Only a right guess gives the jumper's own data to this rule.
+        policy = self.extension("rule lucky on resume_reg when not changed, pc is run(c), "
+                                "reg is data(c) allow reg = shared")
+        failure = self.result("prove", "--policy", policy, "--slice=two-offers",
+                              status=1)["failure"]
+        self.assert_replays(failure["elf"], policy)
+        self.assertIn("give s0 a new value", failure["moves"])
+        self.assertNotIn("changed", " ".join(failure["moves"]))
 
     def test_only_the_restored_state_shows_a_hidden_overwrite(self):
         arguments = ("prove", "--policy=ltc:narrow-always-zero", "--slice=memory")
