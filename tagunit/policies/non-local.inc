@@ -15,7 +15,7 @@ tag public-env(word)
 replace pattern save(c) = saved(c) | saved-link(c) | saved-unset(c) | env(c)
 pattern any-global = global | global-env
 pattern any-public = public | spilled | public-env
-pattern value(c) = data(c)
+pattern value(c) = data(c) | return-address(c)
 pattern register-save(r) = saved(_, _, r)
 
 # ---- Jump buffers
@@ -126,6 +126,13 @@ rule forged-register on resume_reg
   deny "a callee-saved register does not have the value that it had where this place was offered"
   continue reg = unset
 
+# A handler saves the return address of the code that it interrupts. That comes back as data, and
+# only to its own register.
+replace rule save on store
+  when pc is run(c), rs1 is usable(c), rs2 is data(lender) | return-address(lender),
+       mem is writable(c), not narrow
+  allow mem = saved(c, lender, register)
+
 # A handler may use up a register that is dead.
 rule handlers-register on resume_reg
   when changed
@@ -144,7 +151,7 @@ rule resume-misplaced on resume_reg
   when offered is value
   allow reg = unset
 
-# No save keeps the other tags, such as another activation's return address.
+# The other tags let nobody read the register.
 rule resume-other on resume_reg
   allow
 
