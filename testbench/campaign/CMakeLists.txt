@@ -4,5 +4,6 @@ pumpsim_library(campaign COLD
     tally.cpp tester.cpp
   USES pumpsim_random pumpsim_report)
 set_source_files_properties(tester.cpp PROPERTIES COMPILE_OPTIONS -O2)
-pumpsim_test(campaign SYSTEMC SOURCES test/hot_loops_test.cpp USES pumpsim_campaign)
+pumpsim_test(campaign SYSTEMC SOURCES test/hot_loops_test.cpp test/non_local_test.cpp
+  USES pumpsim_campaign)
 target_link_options(campaign_test PRIVATE LINKER:--undefined=sc_main)

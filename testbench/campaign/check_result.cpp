@@ -28,6 +28,16 @@ Json named_counts(const Names& names, const Counts& counts) {
   return json;
 }
 
+/// The non-local ones are left out if there were none, so that older shards merge as they did.
+Json operation_counts(const Tally& tally) {
+  Json counts = named_counts(kOperationNames, tally.operations);
+  using enum Operation::Kind;
+  for (const Operation::Kind kind : {save, unwind_sp, unwind}) {
+    if (counts.at(info(kind).name) == 0) counts.erase(info(kind).name);
+  }
+  return counts;
+}
+
 std::string counts_text(const Json& counts) {
   std::vector<std::string> parts;
   for (const auto& [name, count] : counts.items()) {
@@ -95,7 +105,7 @@ void add_totals(Json& check, const Tally& tally) {
   check["coverage"] = {
       {"mean_run_length", mean_run},
       {"ends", named_counts(kEndKindNames, tally.ends)},
-      {"operations", named_counts(kOperationNames, tally.operations)},
+      {"operations", operation_counts(tally)},
       {"call_depths",
        named_counts(std::array{"0", "1", "2", "3", "4", "5", "6", "7", "8+"}, tally.depths)},
       {"unconfirmed_verdicts", tally.unconfirmed},
@@ -180,9 +190,9 @@ std::string check_text(const Json& check) {
         fmt::format("{} of {}{}{}", rules - never_fired.size(), rules,
                     never_fired.empty() ? "" : "; never: ", fmt::join(never_fired, ", ")));
     row("unconfirmed", fmt::format("{} verdicts", coverage.at("unconfirmed_verdicts").get<u64>()));
-    if (const std::string untested = untested_text(check); !untested.empty())
-      row("not tested", untested);
   }
+  if (const std::string untested = untested_text(check); !untested.empty())
+    row("not tested", untested);
   for (const Json& warning : check.at("warnings")) row("warning", warning);
   const Json& example = check.at(check.at("failure").is_null() ? "honest_denial" : "failure");
   return example.is_null() ? text : text + counterexample_text(example);

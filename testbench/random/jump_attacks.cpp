@@ -86,6 +86,7 @@ void Generator::forged_jump(const FilledBuffer& filled) {
     place,
     sp,
     word,
+    secret,
     swapped,
     mixed,
     kept,
@@ -130,6 +131,10 @@ void Generator::forged_jump(const FilledBuffer& filled) {
     case word:
       write(line::move(pool::kScratch, random_.percent(70) ? live_register() : any_register()));
       forge(victim_word, random_.pick({8, 8, 4, 1}));
+      break;
+    case secret:
+      write(line::commented(line::save(pool::pick(random_, pool::kSaved), kBuffer, 8 * victim_word),
+                            "attack: save another value in a jump buffer"));
       break;
     case swapped: {
       const i64 other = (victim_word + random_.between(1, kWords - 1)) % kWords;

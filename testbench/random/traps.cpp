@@ -23,10 +23,10 @@ bool continues_host_call(const Line& line) {
 }  // namespace
 
 Line Generator::trap_line() const {
-  return has_interrupts_
-             ? line::commented(line::immediate(Op::csrrsi, 0, CsrFile::kMie, csr::mstatus),
-                               "the timer interrupts the next instruction")
-             : line::commented(line::registers(Op::ecall, 0, 0), "trap");
+  if (!has_interrupts_) return line::commented(line::registers(Op::ecall, 0, 0), "trap");
+  Line enable = line::immediate(Op::csrrsi, 0, 0, csr::mstatus);
+  enable.instruction.modifier = CsrFile::kMie;
+  return line::commented(enable, "the timer interrupts the next instruction");
 }
 
 void Generator::install_handler() {
@@ -260,7 +260,7 @@ bool Generator::jump_out_of_handler() {
 
 /// Adds traps to the finished program, before any instruction at all.
 void Generator::scatter_traps(std::vector<Line>& lines) {
-  for (i64 count = random_.pick({0, 0, 1, 2, 4}); count != 0; --count) {
+  for (i64 count = random_.pick({0, 0, 1, 3, 6}); count != 0; --count) {
     const auto at = lines.begin() + random_.below(lines.size());
     if (at->origin < traps_from_ || plans_[Workbench::function_at(at->origin)].is_handler ||
         continues_host_call(*at))

@@ -26,6 +26,23 @@ SUBTLE_MISTAKES = (
 
 
 class Check(PumpsimTest):
+    def replayed_counterexample(self, policy: str, seed: int = 1) -> str:
+        """Checks that the ELF and the assembly both repeat it, and returns the assembly."""
+        failure = self.result("check", "--policy", policy, *FAST, "--seed", seed, "--jobs", 1,
+                              "--out", "it's here", status=1)["failure"]
+        self.assertEqual(failure["confirmed_on"], "rtl")
+        self.assertLessEqual(failure["instructions"], 40)
+        replay = shlex.split(failure["replay"])[1:]
+        saved = verdicts(self.result(*replay, status=1))
+        self.assertEqual({saved[name] for name in failure["properties"]}, {"violated"})
+
+        (self.folder / failure["elf"]).unlink()
+        text: str = (self.folder / failure["assembly"]).read_text()
+        done = self.call("sh", "-c", text.split("To reassemble:")[1].splitlines()[0])
+        self.assertEqual(done.returncode, 0, done.stderr)
+        self.assertEqual(verdicts(self.result(*replay, status=1)), saved)
+        return text
+
     def test_the_sound_policies_pass_on_both_cores(self):
         for policy in ("di", "ltc", "ltc-copy", "ltc-zero", "provenance"):
             fast = self.result("check", "--policy", policy, *FAST, "--tests", 20000, status=0)
@@ -40,19 +57,35 @@ class Check(PumpsimTest):
 
     def test_a_counterexample_replays_and_reassembles(self):
         for policy in ("ltc:per-depth-tag", "ltc:return-any-sp", "ltc:launder-slots"):
-            failure = self.result("check", "--policy", policy, *FAST, "--out", "it's here",
-                                  status=1)["failure"]
-            self.assertEqual(failure["confirmed_on"], "rtl")
-            self.assertLessEqual(failure["instructions"], 40)
-            replay = shlex.split(failure["replay"])[1:]
-            saved = verdicts(self.result(*replay, status=1))
-            self.assertEqual({saved[name] for name in failure["properties"]}, {"violated"})
+            self.replayed_counterexample(policy)
 
-            (self.folder / failure["elf"]).unlink()
-            text = (self.folder / failure["assembly"]).read_text()
-            done = self.call("sh", "-c", text.split("To reassemble:")[1].splitlines()[0])
-            self.assertEqual(done.returncode, 0, done.stderr)
-            self.assertEqual(verdicts(self.result(*replay, status=1)), saved)
+    def test_counterexamples_with_jumps_and_traps_replay_and_reassemble(self) -> None:
+        for policy, words in (
+                ("ltc:unwind-keeps-register", ["pump_offer", "pump_landing_pad", "or_return=yes"]),
+                ("ltc:unwind-any-sp", ["pump_unwind_sp"]),
+                ("ltc:readable-buffer", ["pump_save"]),
+                ("ltc:handler-keeps-register", ["ecall", "--machine virt"])):
+            wanted = words
+            for seed in range(1, 40):
+                text = self.replayed_counterexample(policy, seed)
+                wanted = [word for word in wanted if word not in text]
+                if not wanted:
+                    break
+            self.assertEqual(wanted, [], policy)
+
+    def test_it_says_what_a_policy_has_no_rules_for(self) -> None:
+        no_traps = self.write("jumps.policy", 'format 1 extends "ltc" remove trap remove bad-trap')
+        for policy, jumps, traps, untested in (
+                ("ltc", True, True, None),
+                (no_traps, True, False, "trap handlers"),
+                ("rap", False, False, "longjmp, exceptions and trap handlers")):
+            options = ("check", "--policy", policy, *FAST, "--tests", 300, "--property", "wbcf")
+            result = self.result(*options)
+            self.assertEqual(result["non_local"], {"jumps": jumps, "traps": traps})
+            self.assertEqual(result["coverage"]["operations"].get("unwind", 0) > 0, jumps)
+            row = re.search(r"not tested +non-local control flow \((.*)\)",
+                            self.call(PUMPSIM, *options).stdout)
+            self.assertEqual(row and row[1], untested)
 
     def test_results_do_not_depend_on_jobs_or_shards(self):
         for policy, status in (("ltc", 0), ("ltc:narrow-always-zero", 1)):
@@ -106,6 +139,13 @@ class Mutants(PumpsimTest):
         rows = self.result("mutants", *FAST, "--seeds", 1, status=0)["mutants"]
         self.assertEqual({name for row in rows for name in row["found"]},
                          {"wbcf", "clri", "clrc", "clec", "clei"})
+
+    def test_the_mutants_of_jumps_and_traps_die_quickly(self) -> None:
+        rows = [row for word in ("unwind-", "handler-", "buffer", "skipped-") for row in
+                self.result("mutants", *FAST, "--only", word, "--seeds", 3, status=0)["mutants"]]
+        self.assertGreaterEqual(len(rows), 9)
+        for row in rows:
+            self.assertLess(row["mean_tests"], 500, row["mutant"])
 
     def test_the_papers_mutants_take_fewer_tests_than_the_paper_needed(self):
         rows = self.result("mutants", *FAST, "--only", "paper", "--seeds", 8, status=0)["mutants"]
