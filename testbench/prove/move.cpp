@@ -13,6 +13,8 @@ class FlowReader {
     const Range bytes{step.address, step.address + instruction.access_size};
     if (step.role == MoveStep::Role::stray)
       use(scope_.cells_touching({step.address, step.address + instruction.length}));
+    // mtval gives the handler a faulting address.
+    if (step.role == MoveStep::Role::trap) return use(of(instruction.rs1));
     if (step.role == MoveStep::Role::rewritten) {
       move_.rewritten_cells = scope_.cells_touching({kCodeGranule, kCodeGranule + 4});
       return;

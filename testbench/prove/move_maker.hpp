@@ -95,6 +95,8 @@ class MoveMaker {
   /// Traps, and returns from them with each set of registers changed or to another place.
   /// At most `nested` handlers are open at once.
   void trap_and_return(unsigned nested = 1);
+  /// A trap whose handler shows the address, which is misaligned.
+  void fault_at(Reg r);
 
  private:
   std::vector<Reg> tagged_registers() const;
@@ -107,6 +109,8 @@ class MoveMaker {
   void add_call(const std::string& words, MoveStep jump, ElementSet passed);
   void add_return(const std::string& words, MoveStep jump);
   void add_offering_calls(const std::string& words, const MoveStep& call, ElementSet passed);
+  /// `handler` are the first steps of that.
+  void add_trap(const std::string& words, const Line& line, MoveSteps handler, unsigned nested);
   struct Jump;
   void add_unwind(const std::string& words, const Jump& jump);
 

@@ -4,6 +4,7 @@
 
 #include "pumpsim/testbench/prove/linkage.hpp"
 #include "pumpsim/testbench/prove/move_maker.hpp"
+#include "pumpsim/tlm/isa/csr_file.hpp"
 
 namespace pumpsim::proof {
 namespace {
@@ -131,22 +132,34 @@ void MoveMaker::leave_by(Reg r) {
   }
 }
 
-void MoveMaker::trap_and_return(unsigned nested) {
+void MoveMaker::add_trap(const std::string& words, const Line& line, MoveSteps handler,
+                         unsigned nested) {
   slice_.has_traps = true;
-  const MoveStep trap{.line = line::commented(line::registers(Op::ecall, 0, 0), "traps"),
-                      .role = MoveStep::Role::trap,
-                      .offer = {.compared = kSealedAtTrap}};
+  handler.insert(handler.begin(), {.line = line::commented(line, "traps"),
+                                   .role = MoveStep::Role::trap,
+                                   .offer = {.compared = kSealedAtTrap}});
+  add(words, std::move(handler)).place = [nested, &slice = slice_](const Position& at,
+                                                                   MoveSteps& steps) {
+    if (at.depth == slice.depth || at.offers.size() == kMaxOffers ||
+        std::ranges::count_if(at.offers, is_trap) == nested)
+      return false;
+    steps[0].offer.index = at.offers.size();
+    steps[0].offer.abandons_frames = at.is_leaving && is_callers_offered_sp(at);
+    keep_link(slice, at, steps);
+    return true;
+  };
+}
+
+void MoveMaker::fault_at(Reg r) {
+  add_trap("fault at the address in " + name_of(r) + ", and output mtval",
+           line::registers(Op::amoswap_d, 0, r, 0),
+           {{line::immediate(Op::csrrs, kScratchValue, 0, csr::mtval)}, output(kScratchValue)}, 1);
+}
+
+void MoveMaker::trap_and_return(unsigned nested) {
   // A policy that denies a trap stops the handler's first instruction.
-  add("take a trap", {trap, {line::constant(reg::zero, 0)}}).place =
-      [nested, &slice = slice_](const Position& at, MoveSteps& steps) {
-        if (at.depth == slice.depth || at.offers.size() == kMaxOffers ||
-            std::ranges::count_if(at.offers, is_trap) == nested)
-          return false;
-        steps[0].offer.index = at.offers.size();
-        steps[0].offer.abandons_frames = at.is_leaving && is_callers_offered_sp(at);
-        keep_link(slice, at, steps);
-        return true;
-      };
+  add_trap("take a trap", line::registers(Op::ecall, 0, 0), {{line::constant(reg::zero, 0)}},
+           nested);
 
   const auto add_mret = [&](const std::string& words, RegSet changed, bool has_place) -> Move& {
     Move& move = add(words, {{.line = line::registers(Op::mret, 0, 0),

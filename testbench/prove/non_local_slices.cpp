@@ -150,13 +150,15 @@ void Catalogue::handlers() {
     moves.trap_and_return(2);
   }
   {
-    MoveMaker moves = add_non_local(Opgroup::trap, 0, "handler-registers",
-                                    "A handler that reads, keeps, swaps or guesses registers",
-                                    {.stack = {}, .registers = {reg::s0, kArgument}});
+    MoveMaker moves = add_non_local(
+        Opgroup::trap, 0, "handler-registers",
+        "A handler that reads, keeps, swaps or guesses registers, or finds one in mtval",
+        {.stack = {}, .registers = {reg::s0, kArgument}});
     moves.call_and_return({});
     for (const Reg r : {reg::s0, kArgument}) moves.set_and_show(r);
     moves.move(reg::s0, kArgument);
     moves.move(kArgument, reg::s0);
+    for (const Reg r : {reg::s0, kArgument}) moves.fault_at(r);
     moves.trap_and_return();
     slices_.back().tries_restored_state = false;
   }

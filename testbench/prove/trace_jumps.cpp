@@ -99,6 +99,7 @@ void TraceWriter::write_trap(const MoveStep& step) {
   const u64 body = functions_++;
   emit_address_of_line(kHelper, body * kLinesInFunction);
   emit_access(line::store(kHelper, reg::gp, 0), kNextBody);
+  ask(registers_[step.line.instruction.rs1], kGlobal + 1);
   emit(step.line);
   note_offer(step.offer, next_origin());
   calls_.push_back(body);

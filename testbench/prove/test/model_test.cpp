@@ -39,7 +39,9 @@ bool needs_particular_values(const Scope& scope, const Move& move) {
     if (meets_neighbour({step.address, step.address + decode(encode(instruction)).access_size}) ||
         std::ranges::any_of(step.host_accesses, meets_neighbour, &MoveStep::HostAccess::bytes))
       return true;
-    return is_indirect || is_call_through || sets_pointer || step.role == MoveStep::Role::rewritten;
+    const bool faults = step.role == MoveStep::Role::trap && instruction.rs1 != reg::zero;
+    return faults || is_indirect || is_call_through || sets_pointer ||
+           step.role == MoveStep::Role::rewritten;
   });
 }
 

@@ -59,6 +59,8 @@ MISTAKES = [
     ("landing-operands", "rule sp-from-buffer on load when public_rd, mem is global-env allow"),
     ("handler-registers", "replace rule handlers-register on resume_reg when changed, "
                           "next is run(c) allow reg = data(c)"),
+    ("handler-registers", "rule any-address on trap when not off_stack, not irregular "
+                          "allow pc = run(fresh, sp)"),
     ("handlers", "replace rule trap on trap when pc is run(c), not off_stack, not irregular "
                  "allow pc = run(c, sp)"),
     ("handler-sp", "rule any-sp on trap_return when moved_sp, offered is run(c, b) "
