@@ -57,6 +57,8 @@ Taint MemoryFlow::taint_from_writer(u64 address) const {
     if (writer < call) sources_.add_varied(taint, at_call, call);
   };
   if (now == SecurityClass::sealed) add_if_later(SecurityClass::sealed, context_->depth());
+  if (const Activation* leaving = context_->abandoner_of(address))
+    add_if_later(SecurityClass::sealed, leaving - activations.data());
   const bool is_held = now == SecurityClass::sealed || now == SecurityClass::public_;
   add_if_later(SecurityClass::free, is_held ? context_->holder_of(address) : context_->depth());
 
@@ -197,6 +199,10 @@ void MemoryFlow::write_clean(u64 address, u64 size) {
     } else {
       for (Stamp& stamp : stamps_[on_stack]) stamp = stamp_for(context_->class_of_byte(at++));
     }
+    if (context_->abandoner_of(on_stack.begin) != nullptr ||
+        context_->abandoner_of(on_stack.end - 1) != nullptr) [[unlikely]] {
+      for (Stamp& stamp : stamps_[on_stack]) stamp |= kTrespass;
+    }
   }
   if (elsewhere_.empty()) return;
   for_each_granule(address, size, [&](Elements part) {
@@ -209,8 +215,8 @@ void MemoryFlow::write_clean(u64 address, u64 size) {
 void MemoryFlow::set_public(Range bytes, bool now_public) {
   const Stamp own = stamp_of_current();
   for (Stamp& stamp : stamps_[bytes]) {
-    if (now_public && (stamp & ~kShadowed) == own) stamp |= kShared;
-    if (!now_public && (stamp & kShared) != 0) stamp = own | (stamp & kShadowed);
+    if (now_public && (stamp & ~kKept) == own) stamp |= kShared;
+    if (!now_public && (stamp & kShared) != 0) stamp = own | (stamp & kKept);
   }
 }
 
@@ -218,7 +224,7 @@ void MemoryFlow::hand_over(const RangeSet& bytes, CallNumber call, size_t depth)
   const Stamp own = stamp_of_current();
   for (const Range range : bytes) {
     for (Stamp& stamp : stamps_[range]) {
-      if ((stamp & ~kShadowed) == own) stamp = stamp_of(call, depth) | (stamp & kShadowed);
+      if ((stamp & ~kKept) == own) stamp = stamp_of(call, depth) | (stamp & kKept);
     }
   }
 }

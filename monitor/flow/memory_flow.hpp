@@ -46,8 +46,9 @@ class MemoryFlow {
   /// The writer's call number and depth, and the flags below.
   using Stamp = u64;
   static constexpr Stamp kShared = 1;    ///< Written while it was public, and not freed since.
-  static constexpr Stamp kTrespass = 2;  ///< Sealed when it was written.
+  static constexpr Stamp kTrespass = 2;  ///< Sealed, for an open call, when it was written.
   static constexpr Stamp kShadowed = 4;
+  static constexpr Stamp kKept = kTrespass | kShadowed;  ///< When a byte changes hands.
   static constexpr unsigned kDepthShift = 3, kCallShift = 24;
 
   static Stamp stamp_of(CallNumber call, size_t depth) {

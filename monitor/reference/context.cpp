@@ -14,6 +14,7 @@ void Context::reset(Range stack, RegSet callee_saved, Sharing sharing, u64 stack
   program_ = nullptr;
   offers_.clear();
   last_landing_.reset();
+  abandoned_ = {};
   objects_.reset();
   pointers_.reset(
       {granule_floor(stack.end - std::min(stack.size(), stack_limit_bytes)), stack.end});

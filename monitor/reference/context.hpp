@@ -90,6 +90,13 @@ class Context {
   bool is_leaving(u64 sp) const {
     return current().sp_before_unwinding.value_or(sp) != sp || current().has_abandoned_frames;
   }
+  /// The latest open call for which this byte was sealed until a trap freed it, if there is one.
+  const Activation* abandoner_of(u64 address) const {
+    if (!abandoned_.contains(address) || depth() < abandoning_depth_) [[likely]]
+      return nullptr;
+    const Activation& leaving = activations_[abandoning_depth_];
+    return leaving.has_abandoned_frames ? &leaving : nullptr;
+  }
   /// Whether the unwinder is running, and this byte is sealed in another of its activations.
   bool is_unwinders_own(u64 address) const {
     return current().in_unwinder && class_of_byte(address) == SecurityClass::sealed &&
@@ -193,6 +200,8 @@ class Context {
   const Program* program_ = nullptr;
   Offers<OfferNotes> offers_;
   std::optional<Offer> last_landing_;
+  Range abandoned_;  ///< By the last trap that freed frames, while `abandoning_depth_` was leaving.
+  size_t abandoning_depth_ = 0;
 };
 
 template <class Test>

@@ -71,6 +71,12 @@ void Context::trap(u64 pc, u8 skip, u64 handler, const RegisterFile& registers,
 
 void Context::abandon_frames(u64 sp, ContextObserver& observer) {
   const RangeSet below({0, sp});
+  // A handler may itself be leaving.
+  if (abandoner_of(abandoned_.begin) == nullptr) {
+    abandoned_ = {std::min(current().entry_sp, sp), sp};
+    abandoning_depth_ = depth();
+  }
+  abandoned_.end = std::max(abandoned_.end, sp);
   for (size_t at = depth() + 1; at-- != 0;) {
     Activation& skipped = activations_[at];
     for (const Range range : skipped.allocated& below) {
