@@ -36,6 +36,7 @@ TEST(NonLocalPrograms, AreInterruptedAnywhereAndRunToTheirEndIfHonest) {
       const Program program = source.link();
       RunRequest request{&program, ltc, {}, core};
       request.settings.core.max_instructions = 5000;
+      request.strict = true;
       request.on_retirement = [&](const Retirement& retired) {
         const auto label = program.labels.find(retired.effect.pc);
         if (is_interrupt(retired.effect.trap_cause) && label != program.labels.end())
