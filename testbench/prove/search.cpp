@@ -128,10 +128,16 @@ void Search::land(const Values& values, const TagGraph::Edge& real,
     });
     return may;
   };
+  Cells alike = 0;
+  for_each_bit(slice_.scope.elements_with(move.compared_cells), [&](unsigned element) {
+    const Cells cells = cells_of_elements_[1U << element];
+    if (!values.may_compare_differently(real.offer, cells)) alike |= cells;
+  });
   for (const TagGraph::Edge& other : others) {
     const Move& own = slice_.moves[other.move];
     if (other.move != real.move && (own.family != move.family || own.family == Move::kNoFamily))
       continue;
+    if (((own.changed_cells ^ move.changed_cells) & alike) != 0) continue;
     Values known = values;
     known.take_as_offered(Run::real, real.offer, move.compared_cells & ~move.changed_cells);
     known.take_as_offered(Run::variant, real.offer, own.compared_cells & ~own.changed_cells);

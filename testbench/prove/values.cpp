@@ -149,6 +149,14 @@ bool Values::are_as_offered(Run run, u8 offer, Cells cells) const {
   return same;
 }
 
+bool Values::may_compare_differently(u8 offer, Cells cells) const {
+  bool differs = differ(cells);
+  for_each_offered(offer, cells, [&](unsigned, size_t at) {
+    differs |= real_offered_[at] != variant_offered_[at];
+  });
+  return differs;
+}
+
 void Values::take_as_offered(Run run, u8 offer, Cells cells) {
   for_each_offered(offer, cells, [&](unsigned cell, size_t at) {
     Name& now = run == Run::real ? real_[cell] : variant_[cell];

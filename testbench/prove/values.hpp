@@ -63,7 +63,9 @@ class Values {
   void keep_offers(u8 count) { offers_ = std::min(offers_, count); }
   /// Whether in that run these are known to hold what they did at the offer.
   bool are_as_offered(Run run, u8 offer, Cells cells) const;
-  /// They do after all, by chance or by a guess. So from now on each pair of names is one.
+  /// Whether the two runs disagree on these, now or at the offer.
+  bool may_compare_differently(u8 offer, Cells cells) const;
+  /// They are as offered after all, by chance or by a guess. So each pair of names becomes one.
   void take_as_offered(Run run, u8 offer, Cells cells);
   /// The properties give a variant back the registers that come back in the real run.
   void give_back_to_variant(u8 offer, Cells cells);
