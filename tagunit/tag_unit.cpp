@@ -171,7 +171,12 @@ void TagUnit::count_redo(const TagCheck& check, RegSet zero_operands) {
   const Range stack = engine_.memory().stack_range();
   if (check.instruction->op_class == OpClass::store && stack.contains(check.address)) return;
   reg::for_each(zero_operands, [&](Reg r) {
-    if ((*check.registers)[r] == 0 || stats_.changed_operands++ != 0) return;
+    if ((*check.registers)[r] == 0) return;
+    if (engine_.screens_stores_of(engine_.register_tag(r))) {
+      if (stats_.buffer_operands++ == 0) stats_.first_buffer_operand = check.pc;
+      return;
+    }
+    if (stats_.changed_operands++ != 0) return;
     stats_.first_changed_operand = check.pc;
     stats_.first_changed_register = r;
   });

@@ -31,6 +31,9 @@ struct TagUnitStats {
   u64 changed_operands = 0;
   u64 first_changed_operand = 0;  ///< The pc.
   Reg first_changed_register = 0;
+  /// Those of them that came from a jump buffer, which are counted here alone.
+  u64 buffer_operands = 0;
+  u64 first_buffer_operand = 0;  ///< The pc.
 };
 
 }  // namespace pumpsim

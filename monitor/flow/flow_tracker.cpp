@@ -185,7 +185,8 @@ void FlowTracker::access_memory(const Step& step) {
     }
     if (!fills_granule || is_atomic) stored = sources_.as_used(stored);
     stored.bytes &= low_bytes_mask(effect.store_size);
-    if (is_atomic) stored = widened(joined(stored, sources_.as_used(loaded)));
+    const bool swaps = instruction.op == Op::amoswap_w || instruction.op == Op::amoswap_d;
+    if (is_atomic && !swaps) stored = widened(joined(stored, sources_.as_used(loaded)));
     if (!step.events.empty() || step.called_host)
       sink(sources_.as_used(stored), step, Sink::kObservedStore);
     const Observation& observation = execution_->machine.setup().observation;

@@ -33,7 +33,7 @@ class Execution {
       context.restart(observer);
     if (step.starts_handler) [[unlikely]] {
       const Effect& trap = step.effect;
-      context.trap(trap.pc, is_interrupt(trap.trap_cause) ? 0 : step.instruction->length,
+      context.trap(trap.pc, bytes_to_skip(*step.instruction, is_interrupt(trap.trap_cause)),
                    trap.next_pc, machine.hart.registers, observer);
     }
     if (step.label == nullptr) return;

@@ -38,7 +38,8 @@ struct Function {
 class CodeMap {
  public:
   /// With `states_unwinder`, the program has one of its own, which may land at any landing pad.
-  CodeMap(const Program& program, const ElfFile& elf, const DebugInfo& debug, bool states_unwinder);
+  CodeMap(const Program& program, const ElfFile& elf, const DebugInfo& debug,
+          bool states_unwinder = false);
 
   const Program& program() const { return program_; }
   const Image& image() const { return image_; }

@@ -48,6 +48,7 @@ FrameFacts FrameWalker::run(bool follows_realignment) && {
   is_last_pass_ = true;
   steps_left_ = std::max(steps_left_, kBaseSteps);
   for (const auto& [start, state] : states_) run_block(start, state);
+  note_handlers_saves();
   if (!has_settled) {
     facts_.problem = "its control flow is too complex";
     facts_.only_switches_stacks = false;
@@ -153,12 +154,16 @@ bool FrameWalker::step(const Instruction& instruction, Cursor& at) {
                               extension ? fmt::format(" (extension: {})", *extension) : ""));
   }
   if (instruction.op == Op::mret) {
+    returns_by_mret_ |= state.sp() == 0 && !state.has_set_sp();
     pass_pointers(reg::kArguments, state);
     jump_to_unreached_code(at);
   }
   // A trap handler may skip what traps, and so may start-up code that is its own handler.
   if (instruction.op == Op::illegal && function_.surely_holds(next) && is_start_up(state))
     jump_to_unreached_code(at);
+  if (instruction.op == Op::illegal && function_.surely_holds(next) && !is_start_up(state) &&
+      code_.instruction_at(next).op != Op::illegal)
+    resume_after_call(next, state, true);
   if (instruction.op == Op::illegal || instruction.op == Op::mret) return false;
   if (instruction.op == Op::ebreak && code_.image().fetch(next) != kAfterSemihostingBreak) {
     resume_after_call(next, state, true);
@@ -180,13 +185,8 @@ bool FrameWalker::step(const Instruction& instruction, Cursor& at) {
     facts_.trap_handlers.push_back(state[instruction.rs1].offset & ~i64{3});
   }
 
-  if (instruction.op_class == OpClass::store && at.frame_pointer_set_at) {
-    const Value& base = state[instruction.rs1];
-    at.used_below_sp |= base.kind == Kind::frame && base.offset + instruction.imm < state.sp();
-  }
-
-  if (instruction.op_class == OpClass::store && function_.role != NonLocalRole::none)
-    note_register_store(instruction, at);
+  note_access_below_sp(instruction, at);
+  if (instruction.op_class == OpClass::store) note_register_store(instruction, at);
 
   Value result = state.execute(instruction, pc, facts_);
   // A trap handler may call longjmp before this function has called anything.
@@ -200,7 +200,7 @@ bool FrameWalker::step(const Instruction& instruction, Cursor& at) {
   } else {
     if (instruction.rd == reg::s0 && instruction.rs1 == reg::sp && !facts_.frame_pointer) {
       facts_.frame_pointer = result.frame_offset();
-      at.frame_pointer_set_at = pc;
+      if (!at.stored_below_sp) at.frame_pointer_set_at = pc;
     }
     if (instruction.op_class == OpClass::alu && result.on_stack() && !at.millicode_return)
       note_formation(instruction, result, at);
@@ -216,6 +216,22 @@ bool FrameWalker::step(const Instruction& instruction, Cursor& at) {
   }
   at.pc = next;
   return true;
+}
+
+/// GCC 12 may store to the memory of a prologue's second step before it takes that step, and
+/// load from it after an epilogue's first.
+void FrameWalker::note_access_below_sp(const Instruction& instruction, Cursor& at) {
+  if (at.has_raised_sp && instruction.op_class == OpClass::load && instruction.rs1 == reg::sp &&
+      instruction.imm < 0)
+    facts_.moves.back().is_loaded_from_late = true;
+  const bool stores = instruction.op_class == OpClass::store;
+  const bool from_sp = stores && instruction.rs1 == reg::sp;
+  if (from_sp && instruction.imm < 0 && !at.frame_pointer_set_at)
+    at.frame_pointer_set_at = at.last_save;
+  at.last_save = from_sp && instruction.imm >= 0 ? std::optional(at.pc) : std::nullopt;
+  if (!stores || !at.frame_pointer_set_at) return;
+  const Value& base = at.state[instruction.rs1];
+  at.stored_below_sp |= base.kind == Kind::frame && base.offset + instruction.imm < at.state.sp();
 }
 
 void FrameWalker::note_loop_bound(const Value& cursor, const Value& bound) {

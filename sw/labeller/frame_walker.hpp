@@ -23,6 +23,10 @@ class FrameWalker {
     std::optional<u64> millicode_return{};
     std::optional<u64> frame_pointer_set_at{};  ///< Since sp last moved.
     bool used_below_sp = false;
+    bool stored_below_sp = false;
+    bool has_raised_sp =
+        false;  ///< By the last of the facts' moves, and not yet to its entry value.
+    std::optional<u64> last_save{};  ///< The last instruction, if it stored from sp.
     /// The last instruction, which was `building_with`, gave sp the upper part of an address.
     std::optional<Value> upper_part_of_sp{};
     Op building_with = Op::illegal;
@@ -35,6 +39,7 @@ class FrameWalker {
   void run_block(u64 start, const FrameState& state);
   /// Returns whether the block goes on at `at.pc`.
   bool step(const Instruction& instruction, Cursor& at);
+  void note_access_below_sp(const Instruction& instruction, Cursor& at);
   void note_loop_bound(const Value& cursor, const Value& bound);
   void note_formation(const Instruction& instruction, const Value& result, Cursor& at);
 
@@ -68,6 +73,7 @@ class FrameWalker {
   void resume_after_call(u64 next, const FrameState& state, bool never_returns);
 
   // walk_non_local.cpp
+  void note_handlers_saves();
   void note_register_store(const Instruction& store, const Cursor& at);
   /// Whether this write to sp is an `unwind_sp`.
   bool leaves_by(const Instruction& instruction, const FrameFacts::Move& move) const;
@@ -97,6 +103,8 @@ class FrameWalker {
   std::map<std::optional<i64>, std::set<u64>> guessed_targets_;
   std::map<u64, const Function*> runs_into_;
   std::map<u64, size_t> offers_;  ///< Numbers the places that calls offer.
+  bool returns_by_mret_ = false;
+  std::map<Reg, i64> entry_values_stored_;  ///< The first slot that each goes to.
   FrameFacts facts_;
 };
 

@@ -92,7 +92,8 @@ Labels label_function(const Function& function, const FrameFacts& facts, const F
   }
   for (const FrameFacts::Move& move : facts.moves) {
     Label label = MoveLabeller{facts, layout, objects, allocated}.label_of(move);
-    if (move.anticipated_at && !facts.realigned_sp && move.before && move.after) {
+    if (move.anticipated_at && move.is_stored_to_early && !facts.realigned_sp && move.before &&
+        move.after) {
       // GCC 12 may use the frame pointer before the prologue's second step.
       const i64 size = *move.before - *move.after;
       label.back() = {.kind = Operation::Kind::alloc,
@@ -100,6 +101,7 @@ Labels label_function(const Function& function, const FrameFacts& facts, const F
       labels[*move.anticipated_at] = std::move(label);
       label = {{.kind = Operation::Kind::alloc}};
     }
+    if (move.is_loaded_from_late) label = {{.kind = Operation::Kind::alloc}};
     labels[move.pc] = std::move(label);
   }
   // The tag unit checks a load before it has the value, so this cannot be a resize.

@@ -23,6 +23,16 @@ void FrameWalker::note_register_store(const Instruction& store, const Cursor& at
     i64& highest = facts_.saves.try_emplace(value.offset, *slot).first->second;
     highest = std::max(highest, *slot);
   }
+  const RegSet parameters = function_.signature ? function_.signature->arguments : 0;
+  if (is_last_pass_ && slot && *slot < 0 && store.access_size == kGranule &&
+      (source & parameters) == 0)
+    entry_values_stored_.try_emplace(value.offset, *slot);
+}
+
+/// A handler saves every register that it uses, and not only the callee-saved ones.
+void FrameWalker::note_handlers_saves() {
+  if (returns_by_mret_)
+    facts_.saves.insert(entry_values_stored_.begin(), entry_values_stored_.end());
 }
 
 bool FrameWalker::leaves_by(const Instruction& instruction, const FrameFacts::Move& move) const {

@@ -52,10 +52,12 @@ void FrameWalker::write_sp(const Instruction& instruction, const Value& value, C
     return state.leave();
   }
   if (state.is_leaving()) report_use_while_leaving(at.pc);
-  if (at.used_below_sp && move.after && move.after < move.before)
+  if ((at.used_below_sp || at.stored_below_sp) && move.after && move.after < move.before)
     move.anticipated_at = at.frame_pointer_set_at;
-  at.used_below_sp = false;
+  move.is_stored_to_early = at.stored_below_sp;
+  at.used_below_sp = at.stored_below_sp = false;
   at.frame_pointer_set_at.reset();
+  at.has_raised_sp = false;
   const bool reserves = !move.before && instruction.op == Op::addi && instruction.rs1 == reg::sp;
   state.reserve(reserves ? std::max(-instruction.imm, 0) : 0);
   move.is_shifted = state.is_shifted();
@@ -66,6 +68,8 @@ void FrameWalker::write_sp(const Instruction& instruction, const Value& value, C
 
   at.upper_part_of_sp.reset();
   (instruction.op_class == OpClass::alu ? facts_.moves : facts_.sp_reloads).push_back(move);
+  at.has_raised_sp = instruction.op_class == OpClass::alu && !move.in_millicode && move.before &&
+                     move.after && *move.before < *move.after && *move.after < 0;
   if (value.precision == Value::Precision::indexed && value.on_stack()) state.make_dynamic(value);
   state.set(reg::sp, move.after ? value : Value{.kind = Kind::dynamic});
   if (instruction.op_class == OpClass::alu && (instruction.reads() & reg::bit(reg::s0)) != 0)

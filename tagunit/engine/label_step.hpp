@@ -2,6 +2,7 @@
 
 #include "pumpsim/sw/labels/label.hpp"
 #include "pumpsim/tagunit/engine/range_set.hpp"
+#include "pumpsim/tlm/isa/csr_file.hpp"
 #include "pumpsim/tlm/isa/instruction.hpp"
 
 namespace pumpsim {
@@ -11,6 +12,14 @@ namespace pumpsim {
 inline const Label kLabelOfSpLoad = {{Operation::Kind::resize}};
 inline bool loads_sp(const Instruction& instruction) {
   return instruction.rd == reg::sp && instruction.op_class == OpClass::load;
+}
+
+/// How far past a trap its handler may also return. A callee can make any use of the FPU trap, and
+/// must not so get to leave out an instruction of its caller's.
+inline u8 bytes_to_skip(const Instruction& trapped, bool is_interrupt) {
+  const bool uses_fpu = ((trapped.reads() | reg::bit(trapped.rd)) & reg::kFloat) != 0 ||
+                        (trapped.op_class == OpClass::csr && trapped.imm <= csr::fcsr);
+  return is_interrupt || uses_fpu ? 0 : trapped.length;
 }
 
 /// gp and tp, which a call must leave as it found them.

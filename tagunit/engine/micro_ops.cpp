@@ -138,8 +138,9 @@ bool TagEngine::asks_for_redo() {
       }))
     return false;
   // The redo would repeat whatever else these have already looked up.
-  if (check_->is_redo || site_->label != nullptr || !site_->in_code || instruction.rd == reg::sp)
-    return false;
+  const bool has_label =
+      site_->label != nullptr && site_->label->back().kind != Operation::Kind::save;
+  if (check_->is_redo || has_label || !site_->in_code || instruction.rd == reg::sp) return false;
 
   const RegSet address = instruction.access_size != 0 ? reg::bit(instruction.rs1) : 0;
   const Tag* none = registers_.data();

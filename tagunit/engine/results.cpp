@@ -26,6 +26,10 @@ namespace pumpsim {
   if (is_muted_) return &action;
   if (action.denies && prepares_memory(granule)) return &kChangesNoTag;
   if (on_lookup_) on_lookup_(snapshot(query_, action.rule, granule, r));
+  if (action.denies && query_.group == Opgroup::save) {
+    query_.change_group(Opgroup::store);
+    return decide(granule, r);
+  }
   if (action.denies && query_.group == Opgroup::compute &&
       screens_stores_of(*query_.inputs[input::rs1]) && byte_move_of(*check_->instruction)) {
     query_.change_group(Opgroup::move);

@@ -59,7 +59,12 @@ void TagEngine::enter_handler(const TagCheck& check) {
   facts_ = {};
   facts_.fields[fact::sp] = stack_position(sp);
   facts_.fields[fact::target] = check.next_pc / 2;
-  query_ = {Opgroup::trap, Op::illegal, 0, 0, {&pc_, none, none, none, none, &facts_}};
+  // mtval shows the handler a faulting address, or the bits that were fetched.
+  const bool faults = !check.is_interrupt && check.instruction->access_size != 0;
+  const Tag* address = &registers_[faults ? check.instruction->rs1 : reg::zero];
+  query_ = {Opgroup::trap, Op::illegal, 0, 0, {&pc_, address, none, none, none, &facts_}};
+  if (!check.is_interrupt && !program_->is_code(check.pc))
+    extra_lookup(Opgroup::stray_fetch, granule_floor(check.pc));
   if (sp < stack_.begin || sp > stack_.end || is_leaving != abandons_frames)
     query_.set(Flag::off_stack);
   if (nests_too_deep || (!is_leaving && sequencer_.holds_stack_below(sp)))
@@ -73,7 +78,7 @@ void TagEngine::enter_handler(const TagCheck& check) {
   sequencer_.current().pc_tag = before;
   if (abandons_frames) abandon_frames(sp);
   add_offer({.kind = OfferedPlace::Kind::trap,
-             .skip = check.is_interrupt ? u8{0} : check.instruction->length,
+             .skip = bytes_to_skip(*check.instruction, check.is_interrupt),
              .depth = sequencer_.depth(),
              .pc = check.pc},
             registers);

@@ -28,9 +28,6 @@ rule save-to-public on save
   when pc is run(c), rs1 is usable(c), mem is any-public
   allow mem = public-env(target)
 
-rule bad-save on save
-  deny "a jump buffer must be in memory that this activation may use, and that is not private"
-
 rule load-env on load
   when pc is run(c), rs1 is usable(c), mem is global-env(word) | public-env(word) | env(c, word),
        not public_rd, not irregular
@@ -51,6 +48,10 @@ rule copy-env-to-public on store
 rule copy-env-to-slot on store
   when pc is run(c), rs1 is usable(c), rs2 is env(c, word), mem is writable(c), not narrow
   allow mem = env(c, word)
+
+rule hand-over-env on pass_reg, return_reg
+  when pc is run(giver), next is run(taker), reg is env(giver, word)
+  allow reg = env(taker, word)
 
 rule save-to-output on output
   when irregular
@@ -105,7 +106,7 @@ rule bad-unwind on unwind
 # ---- Handlers
 
 rule bad-trap on trap
-  deny "the handler's frame would be off the stack or over a frame in use, or traps nest too deep"
+  deny "the faulting address is unreadable, sp is no place for a frame, or traps nest too deep"
 
 rule handler-astray on trap_return
   when astray, offered is run(c, base)

@@ -65,7 +65,7 @@ inline constexpr std::array kOpgroups = [] {
   constexpr Inputs kOneOperand = {"pc", "reg", "", "", ""};
   constexpr Inputs kLanding = {"pc", "rs1", "offered", "", ""};
   constexpr Inputs kResumed = {"pc", "reg", "offered", "next", ""};
-  constexpr Inputs kPcAlone = {"pc", "", "", "", ""};
+  constexpr Inputs kTrap = {"pc", "rs1", "", "", ""};
   constexpr KeyFlags kStandard = {narrow, public_rd, off_stack, irregular, lowest};
   constexpr KeyFlags kArithmetic = {clears, public_rd, off_stack, subtracts, selects};
   constexpr KeyFlags kReturn = {narrow, moved_pointers, off_stack, irregular, lowest};
@@ -122,7 +122,7 @@ inline constexpr std::array kOpgroups = [] {
       row(save, "save", kAccess, "rd", kStandard, none, kZeroes),
       row(output, "output", kOperands, "", kStandard, none),
       row(unwind, "unwind", kLanding, "", kLandingFaults, none),
-      row(trap, "trap", kPcAlone, "", kStandard, none),
+      row(trap, "trap", kTrap, "", kStandard, none),
       row(trap_return, "trap_return", kLanding, "", kLandingFaults, none),
       row(resume_reg, "resume_reg", kResumed, "reg", kComparison, registers),
       row(unwinder_load, "unwinder_load", kAccess, "rd", kTrustedAccess, none),

@@ -24,6 +24,12 @@ std::vector<std::string> cost_caveats(const RunRequest& request, const RunResult
         "start-up code moved to another stack, where labels are not in force: the cost leaves out "
         "the calls and frames there");
   }
+  if (const TagUnitStats& tags = result.tag_unit; tags.buffer_operands != 0) {
+    caveats.push_back(fmt::format(
+        "memory that holds, or once held, part of a jump buffer read as zero ({} in all), first at "
+        "{}. The program may have computed something else than it would unprotected",
+        tags.buffer_operands, request.program->describe(tags.first_buffer_operand)));
+  }
   if (result.region && result.region->instructions == 0)
     caveats.emplace_back(
         "the run never got to the region of interest, so the region's figures are zero");

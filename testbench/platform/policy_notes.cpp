@@ -25,9 +25,9 @@ std::string changed_operands_note(const Program& program, const TagUnitStats& st
   if (stats.changed_operands == 0) return "";
   return fmt::format(
       "registers that their activation never set read as zero ({} in all), first {} at {}. That is "
-      "harmless for padding or an unused value, and changes the result if the value came from a "
-      "jump "
-      "buffer, a trap handler or a global register variable",
+      "harmless for padding or an unused value, and changes the result if a trap handler or a "
+      "global "
+      "register variable put a value there",
       stats.changed_operands, reg::name(stats.first_changed_register),
       program.describe(stats.first_changed_operand));
 }

@@ -8,7 +8,8 @@
 namespace pumpsim {
 namespace {
 
-bool is_non_local_jump(const Denial& denial, const Program& program, bool has_overflowed) {
+bool is_non_local_jump(const Denial& denial, const Program& program, bool knows_unwind,
+                       bool has_overflowed) {
   const std::string function = function_name(program, denial.lookup.pc);
   const auto named = [&](std::string_view part) {
     return function.find(part) != std::string::npos;
@@ -16,7 +17,9 @@ bool is_non_local_jump(const Denial& denial, const Program& program, bool has_ov
   if (is_non_local(denial.lookup.group)) return false;
   if ((denial.lookup.flags & flag_bit(denial.lookup.group, Flag::moved_pointers)) != 0)
     return false;
-  if (named("longjmp") || named("setjmp") || named("_Unwind_") || named("swapcontext")) return true;
+  if (named("swapcontext") ||
+      (!knows_unwind && (named("longjmp") || named("setjmp") || named("_Unwind_"))))
+    return true;
   // Past the stack's end, frames and data overwrite each other.
   return !has_overflowed &&
          (denial.lookup.group == Opgroup::set_sp || denial.lookup.group == Opgroup::return_);
@@ -65,6 +68,7 @@ FailstopText explain_failstop(const Denial& denial, const Program& program, cons
       !info(lookup.group).inputs[input::mem].empty() && program.stack.contains(lookup.granule);
   const bool reads = lookup.group == Opgroup::load || lookup.group == Opgroup::host_read ||
                      lookup.group == Opgroup::atomic;
+  const bool knows_unwind = !policy.clauses(Opgroup::unwind).empty();
   const bool has_overflowed = symptoms != nullptr && symptoms->overflow;
   if (has_overflowed && symptoms->overflow->pc == lookup.pc) {
     text.kind = "stack-overflow";
@@ -75,10 +79,10 @@ FailstopText explain_failstop(const Denial& denial, const Program& program, cons
   } else if (const auto [kind, cause] = non_local_cause(lookup.group); !kind.empty()) {
     text.kind = kind;
     text.cause = cause;
-  } else if (is_non_local_jump(denial, program, has_overflowed)) {
+  } else if (is_non_local_jump(denial, program, knows_unwind, has_overflowed)) {
     text.kind = "non-local-jump";
     text.cause =
-        policy.clauses(Opgroup::unwind).empty()
+        !knows_unwind
             ? "a non-local jump: a forged return or a moved sp, as longjmp, exceptions and context "
               "switches also make. The policy has no rule on 'unwind'"
             : "a non-local jump: a forged return or a moved sp, as context switches, "

@@ -32,10 +32,14 @@ Oracle::Oracle(const RunSetup& setup, u64 real_steps, u64 variant_steps)
     if (transfer == Transfer::none || transfer == Transfer::unwind) continue;
     const u64 pc = step_.effect.pc;
     const u64 next = pc + step_.instruction->length;
+    const Instruction& at = *step_.instruction;
+    const bool uses_fpu =
+        transfer == Transfer::trap && (std::max({at.rd, at.rs1, at.rs2}) >= reg::f0 ||
+                                       (at.op_class == OpClass::csr && at.imm <= csr::fcsr));
     const bool offers = transfer == Transfer::call && step_.label->back().offers_return;
     calls_.push_back({state, transfer == Transfer::trap ? pc : next, sp,
                       transfer == Transfer::tail_call, hart.registers[reg::gp],
-                      hart.registers[reg::tp], is_interrupted ? pc : next,
+                      hart.registers[reg::tp], is_interrupted || uses_fpu ? pc : next,
                       offers ? Place{activation, next} : kNoPlace});
   }
 }
