@@ -81,7 +81,8 @@ JumpBuffer Generator::new_buffer() {
 }
 
 void Generator::note_filled(JumpBuffer buffer) {
-  FilledBuffer& filled = filled_.emplace_back(buffer, targets_.size() - 1, address_of(buffer));
+  FilledBuffer& filled =
+      filled_.emplace_back(FilledBuffer{buffer, targets_.size() - 1, address_of(buffer)});
   for (size_t i = 0; i < filled.words.size(); ++i)
     filled.words[i] = bench_.machine().memory.load(filled.address + 8 * i, 8);
 }

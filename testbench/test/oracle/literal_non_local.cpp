@@ -1,7 +1,5 @@
 // Offers, unwinding and traps, from the text of docs/non-local.md.
 
-#include <ranges>
-
 #include "literal.hpp"
 
 namespace pumpsim::literal {
@@ -19,8 +17,8 @@ std::vector<std::pair<std::shared_ptr<const Offer>, size_t>> open_offers(const S
   for (size_t depth = state.pending.size(); depth-- != 0;) {
     const View& view = *state.pending[depth];
     if (view.landing_pad) offers.emplace_back(view.landing_pad, depth);
-    for (const View::OwnOffer& own : std::views::reverse(view.offers))
-      offers.emplace_back(own.offer, depth);
+    for (auto own = view.offers.rbegin(); own != view.offers.rend(); ++own)
+      offers.emplace_back(own->offer, depth);
   }
   return offers;
 }
@@ -39,7 +37,7 @@ std::pair<std::shared_ptr<const Offer>, size_t> landing_of(const State& state) {
 
 std::shared_ptr<const Offer> offer_of(const State& state, u64 pc, const RegisterFile& registers,
                                       RegSet results) {
-  return std::make_shared<Offer>(pc, registers, results, state.provenance.of_registers());
+  return std::make_shared<Offer>(Offer{pc, registers, results, state.provenance.of_registers()});
 }
 
 }  // namespace

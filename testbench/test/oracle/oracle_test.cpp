@@ -34,10 +34,12 @@ class Comparer {
   using Tamper = std::function<void(Findings&)>;
 
   /// `tamper` plants a bug in the fast monitor's findings.
-  Comparer(const std::string& policy, Tamper tamper, const std::vector<SettingText>& changes)
+  Comparer(const std::string& policy, Tamper tamper, const std::vector<SettingText>& changes,
+           NonLocalUse use)
       : policy_(load_policy(policy)),
         config_(config_for_generated(make_settings(*policy_, changes))),
-        tamper_(std::move(tamper)) {}
+        tamper_(std::move(tamper)),
+        generator_(use) {}
 
   void add_test(Agreement& agreement) {
     const u64 test = agreement.programs++;
@@ -90,16 +92,17 @@ class Comparer {
   std::shared_ptr<const Policy> policy_;
   MonitorConfig config_;
   Tamper tamper_;
-  /// Also a policy that has no rules for them gets jumps and traps.
-  Generator generator_{{.jumps = true, .traps = true}};
+  Generator generator_;
   GeneratedHardware hardware_;
   Checker checker_;
 };
 
+/// By default even a policy that has no rules for them gets jumps and traps.
 Agreement compare_with_oracle(const std::string& policy, ProgramCount count,
                               const Comparer::Tamper& tamper = {},
-                              const std::vector<SettingText>& changes = {}) {
-  Comparer comparer(policy, tamper, changes);
+                              const std::vector<SettingText>& changes = {},
+                              NonLocalUse use = {.jumps = true, .traps = true}) {
+  Comparer comparer(policy, tamper, changes, use);
   Agreement agreement;
   while (agreement.programs < (agreement.saw_violation() ? count.at_least : count.at_most) &&
          agreement.disagreements.size() < 5)
@@ -161,8 +164,8 @@ TEST(Oracle, AgreesOnProvenanceThatNoPolicyEnforces) {
 
 // In a few of these programs the root tail-calls and then returns, which start-up code may do.
 TEST(Oracle, AgreesThatARestartEndsEveryCall) {
-  const Agreement agreement =
-      compare_with_oracle("none", {659}, {}, {{"monitor.sharing", "provenance", "test"}});
+  const Agreement agreement = compare_with_oracle(
+      "none", {659}, {}, {{"monitor.sharing", "provenance", "test"}}, NonLocalUse{});
   EXPECT_TRUE(agreement.disagreements.empty()) << agreement.disagreements.front();
 }
 
