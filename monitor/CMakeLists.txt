@@ -5,7 +5,7 @@ pumpsim_library(monitor
     reference/provenance_map.cpp reference/stack_objects.cpp
     lockstep/compare.cpp lockstep/input_recorder.cpp
     flow/flow_tracker.cpp flow/landing.cpp flow/memory_flow.cpp flow/register_flow.cpp
-    flow/taint.cpp flow/taint_sources.cpp
+    flow/retagging.cpp flow/taint.cpp flow/taint_sources.cpp
     witness/call_trial.cpp witness/candidates.cpp witness/explanation.cpp witness/return_check.cpp
     witness/search.cpp witness/second_opinion.cpp
     audit/handler_audit.cpp audit/label_audit.cpp audit/leftover_audit.cpp audit/trust_audit.cpp

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <ranges>
+#include <boost/range/adaptor/reversed.hpp>
 
 namespace pumpsim {
 
@@ -32,7 +32,7 @@ bool ReturnCheck::observe_unwind(const Step& step) {
   if (const Offer* offer = landing.offer)
     return check_all({context.activations()[offer->depth + 1], offer->pc, offer->sp(), false},
                      step);
-  for (const Offer& offer : std::views::reverse(context.offers())) {
+  for (const Offer& offer : boost::adaptors::reverse(context.offers())) {
     if (offer.pc == hart.pc && offer.depth < context.depth() &&
         offer.kind != OfferedPlace::Kind::trap)
       return check_all({context.current(), offer.pc, offer.sp(), false}, step);

@@ -107,11 +107,12 @@ void FrameWalker::set_sp(const Instruction& instruction, const FrameFacts::Move&
     facts_.only_switches_stacks = true;
   }
   if (move.is_foreign && !owns_sp_ && idiom::starts_builtin_jump(code_, instruction, at.pc)) {
-    facts_.doubts[at.pc] = {.reason =
-                                "it leaves as __builtin_longjmp and a goto out of a nested "
-                                "function do, for a place that no call offers",
-                            .start_up_may = true,
-                            .ends_activations = true};
+    facts_.doubts[at.pc] = {
+        .reason =
+            "it leaves as a switch of stacks, __builtin_longjmp and a goto out of a nested "
+            "function do, for a place that no call offers",
+        .start_up_may = true,
+        .ends_activations = true};
   }
   const Value operand = instruction.rs1 == reg::sp ? at.upper_part_of_sp.value_or(Value{})
                                                    : at.state[instruction.rs1];

@@ -111,16 +111,18 @@ class TagEngine : private MicroOpSink {
   void host_call(const TagCheck& check);
   Tag host_pointer_tag(const TagCheck& check) const;
   void host_access(const TagCheck& check);
-  void finish_sp_load(const TagCheck& next);
-  void note_call(const TagCheck& check, const Operation& call, const Tag& caller);
-  void labelled(const TagCheck& check, const Label& label);
-  void set_transfer_query(const TagCheck& check, const Label& label, const Tag& link);
-  void check_bases(RegSet bases);
   void run(const Instruction& instruction, u64 address);
   void own_lookups(const Instruction& instruction, u64 address);
   void access(u64 address, u64 size, Reg rd);
   void access_granules(u64 address, u64 size, Reg rd);
   void extra_lookup(Opgroup group, u64 granule);
+
+  // labelled.cpp: those of a labelled instruction.
+  void finish_sp_load(const TagCheck& next);
+  void note_call(const TagCheck& check, const Operation& call, const Tag& caller);
+  void labelled(const TagCheck& check, const Label& label);
+  void set_transfer_query(const TagCheck& check, const Label& label, const Tag& link);
+  void check_bases(RegSet bases);
 
   // micro_ops.cpp: those that a label or a denial adds.
   class Series;

@@ -1,7 +1,7 @@
 // The part of TagEngine that makes offers, lands at them, and screens what jump buffers and the
 // unwinder need screened. docs/non-local.md has the definitions.
 
-#include <ranges>
+#include <boost/range/adaptor/reversed.hpp>
 
 #include "pumpsim/tagunit/engine/tag_engine.hpp"
 
@@ -18,7 +18,7 @@ u32 word_of(u32 rank, Reg r) { return rank * kRegisterCount + r; }
 u32 rank_among(const Sequencer::TagOffers& offers, const OfferedPlace& place,
                const RegisterFile& registers, RegSet callee_saved) {
   u32 rank = 0;
-  for (const auto& offer : std::views::reverse(offers.all())) {
+  for (const auto& offer : boost::adaptors::reverse(offers.all())) {
     if (offer.depth != place.depth && offer.sp() != registers[reg::sp]) break;
     if (offer.pc != place.pc || offer.sp() != registers[reg::sp]) continue;
     if (offer.changed(registers, callee_saved) == 0) return offer.rank;
@@ -30,7 +30,7 @@ u32 rank_among(const Sequencer::TagOffers& offers, const OfferedPlace& place,
 /// Of the offer whose call is still filling its buffer. A save at any other time is for a landing
 /// pad.
 u32 pending_rank(Sequencer& sequencer) {
-  const auto latest_first = std::views::reverse(sequencer.offers().all());
+  const auto latest_first = boost::adaptors::reverse(sequencer.offers().all());
   const auto latest =
       std::ranges::find(latest_first, OfferedPlace::Kind::after_call, &OfferedPlace::kind);
   if (latest == latest_first.end() || latest->depth >= sequencer.depth()) return 0;

@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <boost/range/adaptor/reversed.hpp>
 #include <functional>
 #include <map>
-#include <ranges>
 #include <set>
 #include <span>
 
@@ -268,7 +268,7 @@ class Migration {
   /// A kind's number is part of a rule-cache key, and so chooses the set. All others keep theirs.
   void number_buffer_kinds_last() {
     std::vector<Term> last;
-    for (Policy& file : std::views::reverse(shipped_)) {
+    for (Policy& file : boost::adaptors::reverse(shipped_)) {
       std::ranges::copy_if(file.tags, std::back_inserter(last), is_buffer_kind);
       std::erase_if(file.tags, is_buffer_kind);
     }

@@ -44,9 +44,10 @@ std::vector<std::string> cost_caveats(const RunRequest& request, const RunResult
   const auto loses_track = std::ranges::find_if(denials, [](const auto& site) {
     const Lookup& lookup = site.second.first.lookup;
     return lookup.out_of_colours ||
-           std::ranges::count(std::array{Opgroup::call, Opgroup::tailcall, Opgroup::return_,
-                                         Opgroup::resize, Opgroup::set_sp},
-                              lookup.group) != 0;
+           std::ranges::count(
+               std::array{Opgroup::call, Opgroup::tailcall, Opgroup::return_, Opgroup::resize,
+                          Opgroup::set_sp, Opgroup::unwind, Opgroup::trap, Opgroup::trap_return},
+               lookup.group) != 0;
   });
   const auto& overflow = result.symptoms->overflow;
   caveats.push_back(

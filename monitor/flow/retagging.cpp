@@ -1,0 +1,71 @@
+// The part of FlowTracker that finds the calls which change the tag of a sealed element.
+
+#include <cstring>
+
+#include "pumpsim/monitor/flow/flow_tracker.hpp"
+
+namespace pumpsim {
+namespace {
+
+/// Calls `visit(first, count)` for each run of consecutive registers.
+template <class Visit>
+void for_each_run(RegSet registers, Visit visit) {
+  reg::for_each(registers & ~(registers << 1),
+                [&](Reg first) { visit(first, std::countr_one(registers >> first)); });
+}
+
+/// The unwinder keeps a copy as a number, which comes back from a callee's save slot as plain data.
+bool holds_unwinders_return_address(const Execution& execution, Reg r) {
+  return std::ranges::any_of(execution.context.activations(), [&](const Activation& one) {
+    return one.in_unwinder && one.return_pc == execution.machine.hart.registers[r];
+  });
+}
+
+}  // namespace
+
+void FlowTracker::note_tag_activity(const Step& step) {
+  if (!step.called_host) {
+    for (const u64 granule : step.zeroed) memory_.write_clean(granule, kGranule);
+  }
+  // Exit work retags only frames that end.
+  if (!tracks_tags_ || step.starts_handler || step.is_labelled(Operation::Kind::unwind)) return;
+  const Context& context = execution_->context;
+  for (const u64 granule : step.retagged) {
+    const u64 last = granule + kGranule - 1;
+    for (const u64 address : {granule, last}) {
+      if (context.class_of_byte(address) != SecurityClass::sealed ||
+          context.is_unwinders_own(address))
+        continue;
+      for (size_t depth = context.holder_of(address) + 1;
+           depth <= context.depth() && !suspicions_.too_many_retagging_calls; ++depth) {
+        suspicions_.add_retagging(context.activations()[depth].first_call.number);
+      }
+    }
+  }
+}
+
+void FlowTracker::note_sealed_tags() {
+  const std::span<const Tag> tags = execution_->machine.tags.register_tags();
+  for_each_run(execution_->context.callee_saved(), [&](Reg first, unsigned count) {
+    tags_at_calls_.insert(tags_at_calls_.end(), &tags[first], &tags[first] + count);
+  });
+}
+
+bool FlowTracker::take_sealed_tags() {
+  const std::span<const Tag> tags = execution_->machine.tags.register_tags();
+  size_t at = tags_at_calls_.size() - sealed_count_;
+  bool differs = false;
+  for_each_run(execution_->context.callee_saved(), [&](Reg first, unsigned count) {
+    if (std::memcmp(&tags_at_calls_[at], &tags[first], count * sizeof(Tag)) != 0) [[unlikely]] {
+      for (unsigned i = 0; i < count; ++i) {
+        differs |= tags_at_calls_[at + i] != tags[first + i] &&
+                   !holds_unwinders_return_address(*execution_, first + i);
+      }
+    }
+    at += count;
+  });
+  tags_at_calls_.resize(at - sealed_count_);
+  return differs;
+}
+
+}  // namespace pumpsim
