@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <boost/range/adaptor/reversed.hpp>
 #include <functional>
 #include <map>
 #include <set>
@@ -268,9 +267,9 @@ class Migration {
   /// A kind's number is part of a rule-cache key, and so chooses the set. All others keep theirs.
   void number_buffer_kinds_last() {
     std::vector<Term> last;
-    for (Policy& file : boost::adaptors::reverse(shipped_)) {
-      std::ranges::copy_if(file.tags, std::back_inserter(last), is_buffer_kind);
-      std::erase_if(file.tags, is_buffer_kind);
+    for (auto file = shipped_.rbegin(); file != shipped_.rend(); ++file) {
+      std::ranges::copy_if(file->tags, std::back_inserter(last), is_buffer_kind);
+      std::erase_if(file->tags, is_buffer_kind);
     }
     std::ranges::move(last, std::back_inserter(chain_.front().tags));
   }
