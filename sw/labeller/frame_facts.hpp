@@ -31,8 +31,6 @@ struct FrameFacts {
     bool is_foreign = false;  ///< The new value is not known to come from sp.
     bool realigns = false;    ///< It rounds sp down, which counts as a move by nothing.
     bool is_shifted = false;  ///< It comes after one that does.
-    /// With `anticipated_at`. If only addresses are formed, a trap's frame may still go there.
-    bool is_stored_to_early = false;
     bool is_loaded_from_late = false;  ///< What it frees. That is left for the return to free.
   };
 

@@ -54,7 +54,6 @@ void FrameWalker::write_sp(const Instruction& instruction, const Value& value, C
   if (state.is_leaving()) report_use_while_leaving(at.pc);
   if ((at.used_below_sp || at.stored_below_sp) && move.after && move.after < move.before)
     move.anticipated_at = at.frame_pointer_set_at;
-  move.is_stored_to_early = at.stored_below_sp;
   at.used_below_sp = at.stored_below_sp = false;
   at.frame_pointer_set_at.reset();
   at.has_raised_sp = false;

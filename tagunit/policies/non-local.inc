@@ -49,9 +49,10 @@ rule copy-env-to-slot on store
   when pc is run(c), rs1 is usable(c), rs2 is env(c, word), mem is writable(c), not narrow
   allow mem = env(c, word)
 
+# Such as an unset field. It is no register's save any more, which keeps `word` out of exact keys.
 rule hand-over-env on pass_reg, return_reg
-  when pc is run(giver), next is run(taker), reg is env(giver, word)
-  allow reg = env(taker, word)
+  when pc is run(giver), next is run(taker), reg is env(giver)
+  allow reg = env(taker, root)
 
 rule save-to-output on output
   when irregular

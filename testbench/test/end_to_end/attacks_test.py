@@ -113,9 +113,10 @@ int main(void) {
         end = self.result("run", guest("honest_figure2a"), "--policy", policy, status=3)["end"]
         self.assertEqual((end["rule"], end["reason"]), (None, "no rule for 'call' matches"))
 
-    def test_longjmp_is_stopped_as_a_non_local_jump(self):
+    def test_longjmp_to_a_dead_frame_is_stopped_as_a_non_local_jump(self):
         elf = self.compile_c("#include <setjmp.h>\njmp_buf b;\n"
-                             "int main(void) { if (!setjmp(b)) longjmp(b, 1); return 0; }")
+                             "__attribute__((noipa)) void arm(void) { setjmp(b); }\n"
+                             "int main(void) { arm(); longjmp(b, 1); }")
         self.assertEqual(self.result("run", elf, status=3)["end"]["class"], "non-local-jump")
 
 

@@ -121,8 +121,7 @@ class NotesTest(PumpsimTest):
         self.assertIn("overflow", self.notes(elf, "--on-deny=continue", "--", "r", "100"))
         self.assertNotIn("switch", self.caveats)
         self.assertEqual(self.notes(elf, "--", "r", "5", status=0), "")
-        self.assertNotIn("overflow", self.notes(elf, "--", "j", status=3))
-        self.assertEqual(self.end["class"], "non-local-jump")
+        self.assertEqual(self.notes(elf, "--", "j", status=0), "")
         # picolibc's handler takes a stack that starts at this one's bottom.
         for policy in ("ltc", "none"):
             self.assertRegex(self.notes(elf, "--policy", policy, "--", "c", status=4),

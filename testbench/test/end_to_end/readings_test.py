@@ -89,7 +89,8 @@ class Readings(PumpsimTest):
             result = self.result("run", elf, "--policy", policy, "--strict", status=0)
             self.assertEqual(result["trusted"][1], {"what": "trap handlers", "instructions": 5})
             found = self.judge(f"function main; {install} ecall; return; {handler}", policy=policy)
-            self.assertEqual(list(found.values()), ["unchecked"] * 5)
+            leaks = {"clrc": "violated", "clei": "violated"}
+            self.assertEqual(found, leaks if policy == "none" else {})
 
     def test_a_csr_that_a_call_changes_is_an_element(self):
         source = ("function main; enter 16; sd a0, 0(sp); invoke f; csrr t0, mscratch; output t0;"

@@ -7,9 +7,11 @@ from xml.etree import ElementTree
 
 from harness import CORES, PumpsimTest, guest, verdicts
 
-UNCHECKED = """int main(void) {
-  __asm__ volatile("la t0, 1f; csrrw t1, mtvec, t0; ecall; .balign 4; 1: la t0, 2f;"
-                   "csrw mepc, t0; mret; 2: csrw mtvec, t1" ::: "t0", "t1");
+# It jumps to a nop that is hidden across two instructions.
+UNCHECKED = """volatile long two = 2;
+int main(void) {
+  __asm__ volatile("la t1, 1f; add t1, t1, %0; jr t1; 1: .4byte 0x00130037, 0x00010000"
+                   : : "r"(two) : "t1");
   return STATUS;
 }"""
 UNCONFIRMED = """int main(void) {
@@ -32,7 +34,7 @@ class Strict(PumpsimTest):
         self.result("run", elf, status=0)
         result = self.result("run", elf, "--strict", "--junit", "cases.xml", status=7)
         self.assertEqual(result["status"], 7)
-        self.assertIn("did not install", result["caveats"][0])
+        self.assertIn("never analysed", result["caveats"][0])
         self.assertEqual(len(ElementTree.parse(self.folder / "cases.xml").findall(".//failure")), 5)
 
     def test_unconfirmed_counts_too(self):

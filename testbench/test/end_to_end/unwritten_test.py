@@ -90,8 +90,8 @@ class Unwritten(PumpsimTest):
               return (char *)kept + 1;
             }
             int main(void) { return caller() == (void *)1; }""")
-        self.assert_all_hold(self.result("run", elf, "--policy=ltc-zero", status=0))
-        self.assertIn("ltc-zero would not stop", self.notes(elf))
+        for policy in ("di", "ltc", "ltc-zero"):
+            self.assert_all_hold(self.result("run", elf, "--policy", policy, status=0))
 
     def test_a_redo_in_hot_code_is_never_skipped(self):
         elf = self.program("li t3, 70000; 1: li t2, 3; add t2, t2, t0; expect t2, 3;"
@@ -138,7 +138,7 @@ class Unwritten(PumpsimTest):
                 self.assertNotIn("ltc-zero", self.notes(elf, "--policy", policy))
         self.assertNotIn("ltc-zero", self.notes(self.program("ld t2, 0(t0)")))
         self.assertNotIn("ltc-zero", self.notes(self.compile_c(
-            "#include <setjmp.h>\njmp_buf b; int main(void) { if (!setjmp(b)) longjmp(b, 1); }")))
+            "#include <setjmp.h>\njmp_buf b; int main(void) { longjmp(b, 1); }")))
 
     def test_any_policy_may_suggest_and_an_extension_inherits_it(self):
         elf = self.program("ld t2, 0(sp)")

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shlex
 import subprocess
 import tempfile
 import unittest
@@ -37,8 +38,7 @@ class PlantedShortcuts(unittest.TestCase):
                     print(bug, core, "after", result["tests"], "tests")
                     self.assertEqual(status, MISMATCH)
                     # Without its bug, a shrunk program may loop for ever.
-                    replay = ("run", result["failure"]["elf"], f"--core={core}",
-                              "--max-cycles=50000")
+                    replay = (*shlex.split(result["failure"]["replay"])[1:], "--max-cycles=50000")
                     self.assertEqual(self.pumpsim(bug, *replay)[0], MISMATCH)
                     self.assertNotEqual(self.pumpsim(bug, *replay, "--set=sim.shortcuts=off")[0],
                                         MISMATCH)
