@@ -25,7 +25,9 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILT_AGAINST_THE_PACKAGE = ("testbench/examples/*", "testbench/test/release/*",
                              "testbench/test/extensions/*", "testbench/test/package/*")
 BUILT_WITH_SANITIZERS = ("scripts/cmake/sanitizer_support.cpp",)
-LINUX_GUESTS = ("testbench/test/end_to_end/guests/*",)  # The host's own libraries will do for them.
+# The host's own libraries will do for these.
+LINUX_GUESTS = ("testbench/test/end_to_end/guests/*", "sw/workloads/non_local/*.cpp")
+CROSS_LINUX_GUESTS = ("testbench/test/cases/*.cpp",)  # They name RISC-V's registers.
 GUESTS = ("sw/workloads/*", "*/guests/*", "testbench/test/cases/*")
 
 
@@ -81,6 +83,15 @@ def guest_flags() -> list[str]:
             f"-I{ROOT}/sw/include", *(f"-isystem{folder}" for folder in folders)]
 
 
+def cross_linux_flags() -> list[str]:
+    """The same for the Linux cross compiler's C and C++ libraries."""
+    search = subprocess.run(["riscv64-linux-gnu-g++", "-xc++", "-E", "-v", "-"],
+                            input="", capture_output=True, text=True, check=True).stderr
+    folders = re.findall(r"^ (/\S*riscv64-linux-gnu/include\S*)$", search, re.MULTILINE)
+    return ["--target=riscv64-linux-gnu", "-std=gnu++17",
+            *(f"-isystem{folder}" for folder in folders)]
+
+
 def package_flags(program: Target, folder: Path) -> list[str]:
     """The program's flags, but with the headers as they are installed."""
     subprocess.run([sys.executable, ROOT / "scripts/install_headers.py",
@@ -93,6 +104,7 @@ def targets_outside(built: list[Target], tracked: set[Path], folder: Path) -> li
     program = next(target for target in built if target.name == "pumpsim")
     flags_by_place = ((BUILT_AGAINST_THE_PACKAGE, package_flags(program, folder)),
                       (BUILT_WITH_SANITIZERS, program.flags), (LINUX_GUESTS, ["-std=gnu++17"]),
+                      (CROSS_LINUX_GUESTS, cross_linux_flags()),
                       (GUESTS, guest_flags()))
     targets = []
     for source in sorted(tracked.difference(*(target.sources for target in built))):
