@@ -92,8 +92,7 @@ Labels label_function(const Function& function, const FrameFacts& facts, const F
   }
   for (const FrameFacts::Move& move : facts.moves) {
     Label label = MoveLabeller{facts, layout, objects, allocated}.label_of(move);
-    if (move.anticipated_at && !facts.realigned_sp && move.before &&
-        move.after) {
+    if (move.anticipated_at && !facts.realigned_sp && move.before && move.after) {
       // GCC 12 may use the frame pointer before the prologue's second step.
       const i64 size = *move.before - *move.after;
       label.back() = {.kind = Operation::Kind::alloc,
