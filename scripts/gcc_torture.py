@@ -30,7 +30,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from guest_toolchain import HARD_FLOAT, ROOT, Setting, ToolError, build, run_tool
+from campaign_options import parse_campaign
+from guest_toolchain import HARD_FLOAT, Setting, ToolError, build, run_tool
 
 PACKAGE = "gcc-12-source"
 PACKAGE_FOLDER = Path("/usr/src/gcc-12")
@@ -182,16 +183,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--match", default="", help="only tests whose name has this expression")
     parser.add_argument("--target", type=float, default=99, help="default: %(default)s")
     parser.add_argument("--tests", type=Path, help="a folder of tests to take in place of GCC's")
-    parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="default: all cores")
-    parser.add_argument("--pumpsim", type=Path, default=ROOT / "build/pumpsim",
-                        help="default: build/pumpsim")
-    parser.add_argument("--out", type=Path, default=Path("pumpsim-out/gcc-torture"),
-                        help="where sources and programs are kept; default: %(default)s")
-    arguments = parser.parse_args()
-    if not arguments.pumpsim.is_file():
-        parser.error(f"{arguments.pumpsim} does not exist; build it first")
-    if arguments.jobs < 1:
-        parser.error("--jobs must be at least 1")
+    arguments = parse_campaign(parser, "gcc-torture", "sources and programs")
     try:
         re.compile(arguments.match)
     except re.error as error:

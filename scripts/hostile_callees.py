@@ -23,7 +23,6 @@ Example: scripts/hostile_callees.py --seed 7 --count 200
 """
 
 import argparse
-import os
 import shlex
 import shutil
 import sys
@@ -32,7 +31,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from guest_toolchain import ROOT, ToolError
+from campaign_options import parse_campaign
+from guest_toolchain import ToolError
 from hostile.building import SharedObjects
 from hostile.honest import HONEST
 from hostile.oracle import Simulator, Trial
@@ -92,16 +92,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--count", type=int, default=5000, help="programs; default: 5000")
     parser.add_argument("--policies", default="di,ltc",
                         help="`none` always runs too; default: %(default)s")
-    parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="default: all cores")
-    parser.add_argument("--pumpsim", type=Path, default=ROOT / "build/pumpsim",
-                        help="default: build/pumpsim")
-    parser.add_argument("--out", type=Path, default=Path("pumpsim-out/hostile-callees"),
-                        help="where failing programs are kept; default: %(default)s")
-    arguments = parser.parse_args()
-    if not arguments.pumpsim.is_file():
-        parser.error(f"{arguments.pumpsim} does not exist; build it first")
-    if arguments.count < 1 or arguments.jobs < 1:
-        parser.error("--count and --jobs must be at least 1")
+    arguments = parse_campaign(parser, "hostile-callees", "failing programs")
     return arguments
 
 

@@ -12,11 +12,11 @@ Example: scripts/non_local_programs.py matrix --programs exceptions --settings l
 import argparse
 import functools
 import itertools
-import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
 
+from campaign_options import parse_campaign
 from guest_toolchain import HARD_FLOAT, ROOT, SETTINGS, Setting, build, run_pumpsim, run_qemu
 from real_programs import (ALL_SETTINGS, FAILED, PASSED, PROGRAMS, Campaign, Outcome, names_from,
                            run_cases)
@@ -105,16 +105,9 @@ def parse_arguments() -> argparse.Namespace:
                         help="for interrupts; default: both")
     parser.add_argument("--seed", type=int, default=1, help="the timer's first seed; default: 1")
     parser.add_argument("--count", type=int, default=1, help="seeds; default: 1")
-    parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="default: all cores")
-    parser.add_argument("--pumpsim", type=Path, default=ROOT / "build/pumpsim",
-                        help="default: build/pumpsim")
-    parser.add_argument("--out", type=Path, default=Path("pumpsim-out/non-local-programs"),
-                        help="where the programs are kept; default: %(default)s")
-    arguments = parser.parse_args()
-    if not arguments.pumpsim.is_file():
-        parser.error(f"{arguments.pumpsim} does not exist; build it first")
-    if arguments.count < 1 or arguments.jobs < 1 or arguments.seed < 0:
-        parser.error("--count and --jobs must be at least 1, and --seed at least 0")
+    arguments = parse_campaign(parser, "non-local-programs", "the programs")
+    if arguments.seed < 0:
+        parser.error("--seed must be at least 0")
     for name in arguments.settings or []:
         setting = KNOWN_SETTINGS[name]
         if arguments.campaign == "interrupts" and (setting.is_linux or not setting.runs_on_qemu):

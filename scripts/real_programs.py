@@ -14,13 +14,13 @@ import argparse
 import collections
 import functools
 import itertools
-import os
 import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
+from campaign_options import parse_campaign
 from guest_toolchain import (LINUX_SETTINGS, ROOT, SETTINGS, Run, Setting, ToolError, build,
                              run_pumpsim, run_qemu, run_tool)
 
@@ -143,18 +143,9 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--policies", help="default: di,ltc")
     parser.add_argument("--seed", type=int, default=1, help="Csmith's first seed; default: 1")
     parser.add_argument("--count", type=int, default=1000, help="Csmith seeds; default: 1000")
-    parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="default: all cores")
-    parser.add_argument("--pumpsim", type=Path, default=ROOT / "build/pumpsim",
-                        help="default: build/pumpsim")
-    parser.add_argument("--out", type=Path, default=Path("pumpsim-out/real-programs"),
-                        help="where the programs are kept; default: %(default)s")
-    arguments = parser.parse_args()
+    arguments = parse_campaign(parser, "real-programs", "the programs")
     arguments.settings = arguments.settings or list(LINUX_SETTINGS if arguments.linux else SETTINGS)
     arguments.policies = arguments.policies or ("di,ltc-zero" if arguments.linux else "di,ltc")
-    if not arguments.pumpsim.is_file():
-        parser.error(f"{arguments.pumpsim} does not exist; build it first")
-    if arguments.count < 1 or arguments.jobs < 1:
-        parser.error("--count and --jobs must be at least 1")
     return arguments
 
 
