@@ -185,7 +185,7 @@ void LabelAudit::check_landing(const Step& step, const Site& from, bool is_root)
   const bool transfers = step.label != nullptr && step.label->back().transfers_control();
   if (transfers && step.label->back().kind != Kind::return_) {
     const bool is_own_subroutine =
-        to->function == from.function && to->function != Assumptions::kShared && to->sp == 0;
+        from.calls_into_itself && to->function == from.function && to->sp == 0;
     if (!to->is_entry && !is_own_subroutine)
       stray(step.label->back().kind == Kind::call ? "call" : "tail call");
     return;

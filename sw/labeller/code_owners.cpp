@@ -126,6 +126,7 @@ Assumptions CodeOwners::assumptions() const {
     if (!visit.is_borrowed) {
       site.function = owner->function->code.begin;
       site.sp = visit.sp;
+      site.calls_into_itself = visit.calls_into_itself;
       if (!owner->problem.empty())
         doubts[pc] = {.reason = {}, .ends_activations = doubts[pc].ends_activations};
     }

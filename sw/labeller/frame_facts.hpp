@@ -113,6 +113,7 @@ struct FrameFacts {
   struct Visit {
     std::optional<i64> sp;
     bool is_borrowed = false;  ///< Millicode or a subroutine, which others run with another sp.
+    bool calls_into_itself = false;
   };
   std::map<u64, Visit> visits{};
   std::map<u64, Assumptions::Doubt> doubts{};

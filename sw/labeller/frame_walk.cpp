@@ -178,7 +178,7 @@ bool FrameWalker::step(const Instruction& instruction, Cursor& at) {
     facts_.formations.push_back({pc, state[reg::sp], state[reg::sp], true, state.sp()});
   if (instruction.op_class == OpClass::branch) {
     go_to(pc + instruction.imm, state, pc);
-    at.frame_pointer_set_at.reset();  // A later move of sp may never come.
+    at.may_anticipate_at.reset();  // A later move of sp may never come.
   }
   if (instruction.op == Op::csrrw && instruction.imm == kMtvec &&
       state[instruction.rs1].is_exact(Kind::number)) {
@@ -200,7 +200,7 @@ bool FrameWalker::step(const Instruction& instruction, Cursor& at) {
   } else {
     if (instruction.rd == reg::s0 && instruction.rs1 == reg::sp && !facts_.frame_pointer) {
       facts_.frame_pointer = result.frame_offset();
-      if (!at.stored_below_sp) at.frame_pointer_set_at = pc;
+      if (!at.stored_below_sp) at.may_anticipate_at = pc;
     }
     if (instruction.op_class == OpClass::alu && result.on_stack() && !at.millicode_return)
       note_formation(instruction, result, at);
@@ -226,10 +226,9 @@ void FrameWalker::note_access_below_sp(const Instruction& instruction, Cursor& a
     facts_.moves.back().is_loaded_from_late = true;
   const bool stores = instruction.op_class == OpClass::store;
   const bool from_sp = stores && instruction.rs1 == reg::sp;
-  if (from_sp && instruction.imm < 0 && !at.frame_pointer_set_at)
-    at.frame_pointer_set_at = at.last_save;
+  if (from_sp && instruction.imm < 0 && !at.may_anticipate_at) at.may_anticipate_at = at.last_save;
   at.last_save = from_sp && instruction.imm >= 0 ? std::optional(at.pc) : std::nullopt;
-  if (!stores || !at.frame_pointer_set_at) return;
+  if (!stores || !at.may_anticipate_at) return;
   const Value& base = at.state[instruction.rs1];
   at.stored_below_sp |= base.kind == Kind::frame && base.offset + instruction.imm < at.state.sp();
 }
@@ -245,7 +244,7 @@ void FrameWalker::note_formation(const Instruction& instruction, const Value& re
   const FrameState& state = at.state;
   if ((reg::kFixed & reg::bit(instruction.rd)) != 0) return;
   at.used_below_sp |=
-      at.frame_pointer_set_at && result.is_exact(Kind::frame) && result.offset < state.sp();
+      at.may_anticipate_at && result.is_exact(Kind::frame) && result.offset < state.sp();
   const Opcode::Provenance provenance = opcode_of(instruction.op).provenance;
   const bool is_choice = provenance == Opcode::Provenance::choice;
   const bool is_indexed = provenance == Opcode::Provenance::indexed;

@@ -21,7 +21,8 @@ class FrameWalker {
     u64 pc;
     FrameState state;
     std::optional<u64> millicode_return{};
-    std::optional<u64> frame_pointer_set_at{};  ///< Since sp last moved.
+    /// Where the next move of sp would be labelled, if its memory is used before it comes.
+    std::optional<u64> may_anticipate_at{};
     bool used_below_sp = false;
     bool stored_below_sp = false;
     bool has_raised_sp =

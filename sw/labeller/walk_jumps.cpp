@@ -108,6 +108,7 @@ bool FrameWalker::link(const Instruction& instruction, const Value& address, Cur
       const RegSet in_use = kTemporaries & ~state.holding(Kind::link);
       call.operation.arguments |= in_use;
       call.operation.results |= in_use;
+      facts_.visits[at.pc].calls_into_itself = true;
       jump_to_unreached_code(at);
     }
     if (!at.millicode_return) {

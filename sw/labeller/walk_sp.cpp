@@ -53,9 +53,9 @@ void FrameWalker::write_sp(const Instruction& instruction, const Value& value, C
   }
   if (state.is_leaving()) report_use_while_leaving(at.pc);
   if ((at.used_below_sp || at.stored_below_sp) && move.after && move.after < move.before)
-    move.anticipated_at = at.frame_pointer_set_at;
+    move.anticipated_at = at.may_anticipate_at;
   at.used_below_sp = at.stored_below_sp = false;
-  at.frame_pointer_set_at.reset();
+  at.may_anticipate_at.reset();
   at.has_raised_sp = false;
   const bool reserves = !move.before && instruction.op == Op::addi && instruction.rs1 == reg::sp;
   state.reserve(reserves ? std::max(-instruction.imm, 0) : 0);

@@ -24,6 +24,7 @@ class Assumptions {
     bool is_entry = false;
     bool is_doubtful = false;
     bool has_leftovers = false;
+    bool calls_into_itself = false;  ///< Its call goes to a computed place in its own function.
   };
 
   /// Why the labels do not describe what happens from an instruction on.
