@@ -28,17 +28,23 @@ tlm::tlm_sync_enum TagUnitModule::nb_transport_fw(tlm::tlm_generic_payload& payl
 }
 
 void TagUnitModule::zero_granule(u64 granule, sc_core::sc_time& delay) {
-  send(tlm::TLM_WRITE_COMMAND, granule, delay, "the tag unit's zeroing");
+  zero_bytes({granule, granule + kGranule}, delay);
+}
+
+void TagUnitModule::zero_bytes(Range bytes, sc_core::sc_time& delay) {
+  if (bytes.begin != bytes.end)
+    send(tlm::TLM_WRITE_COMMAND, bytes, delay, "the tag unit's zeroing");
 }
 
 void TagUnitModule::touch_tags(u64 address, sc_core::sc_time& delay) {
-  send(tlm::TLM_IGNORE_COMMAND, address, delay, "the tag unit's retagging");
+  send(tlm::TLM_IGNORE_COMMAND, {address, address + kGranule}, delay, "the tag unit's retagging");
 }
 
-void TagUnitModule::send(tlm::tlm_command command, u64 address, sc_core::sc_time& delay,
+void TagUnitModule::send(tlm::tlm_command command, Range bytes, sc_core::sc_time& delay,
                          const char* what) {
   std::array<u8, kGranule> zeros{};
-  memory_.prepare(command, address, zeros);
+  memory_.prepare(command, bytes.begin,
+                  std::span(zeros).first(std::min(bytes.end - bytes.begin, kGranule)));
   const u64 called = memory_.now();
   delay += ticks_to_time(
       memory_.transport(*memory_socket.operator->(), called + lead_ + delay.value(), what));

@@ -93,6 +93,7 @@ void Machine::reset(const RunSetup& setup) {
   const TagAnswer answer = tags.check(check, site, rules);
   step.tag_digest += answer.digest;
   if (!answer.allowed) [[unlikely]] {
+    if (!tags.activity().zeroed_bytes.empty()) note_tag_activity(step);
     if (answer.zero_operands != 0) return redo(answer.zero_operands, rules, step);
     step.denied = halted = true;
   } else if (tags.activity().maybe_any) {
@@ -154,6 +155,7 @@ bool Machine::begin_step(Step& step) {
     step.events.clear();
     step.host_accesses.clear();
     step.zeroed.clear();
+    step.zeroed_bytes = {};
     step.retagged.clear();
     step.restarted = step.starts_handler = false;
   }
@@ -250,6 +252,10 @@ void Machine::note_tag_activity(Step& step) {
   for (const u64 granule : tags.activity().zeroed) {
     memory.store(granule, kGranule, 0);
     step.zeroed.push_back(granule);
+  }
+  if (const Range bytes = tags.activity().zeroed_bytes; !bytes.empty()) {
+    for (u64 address = bytes.begin; address < bytes.end; ++address) memory.store(address, 1, 0);
+    step.zeroed_bytes = bytes;
   }
   for (const u64 granule : tags.activity().retagged) step.retagged.push_back(granule);
 }

@@ -37,6 +37,7 @@ struct Step {
   /// After a redo, `instruction` is this one, which has x0 for the operands that read as zero.
   Instruction redone{};
   bool starts_handler = false;  ///< It is a trap whose handler is an activation.
+  Range zeroed_bytes{};         ///< Part of a granule, before any access of this step's to it.
 
   /// Whether that is the last operation of the label in force.
   bool is_labelled(Operation::Kind kind) const {

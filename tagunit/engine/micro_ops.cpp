@@ -143,28 +143,32 @@ bool TagEngine::asks_for_redo() {
   if (check_->is_redo || has_label || !site_->in_code || instruction.rd == reg::sp) return false;
 
   const RegSet address = instruction.access_size != 0 ? reg::bit(instruction.rs1) : 0;
-  const Tag* none = registers_.data();
-  Tag facts = facts_;
   reg::for_each(instruction.reads() & ~reg::kFixed & ~address, [&](Reg r) {
-    facts.fields[fact::register_] = r;
-    Query query{operand,
-                Op::illegal,
-                0,
-                site_of(operand, r),
-                {&pc_, &registers_[r], none, none, none, &facts}};
-    if ((program_->callee_saved & reg::bit(r)) != 0) query.set(Flag::callee_saved);
-    const Action& action = rules_->look_up(query);
-    if (!action.denies && action.zeroes) answer_.zero_operands |= reg::bit(r);
-    if (on_lookup_) on_lookup_(snapshot(query, action.rule, 0, r));
-    ++activity_.register_micro_ops;
-    activity_.micro_op_registers |= reg::bit(r);
-    activity_.issued_opgroups.add(operand);
+    if (reads_as_zero(r)) answer_.zero_operands |= reg::bit(r);
   });
   // They follow from the denial, so they cannot start early.
   activity_.own_action = nullptr;
   activity_.own_group = operand;
   if (answer_.zero_operands != 0) answer_.allowed = false;
   return answer_.zero_operands != 0;
+}
+
+bool TagEngine::reads_as_zero(Reg r) {
+  const Tag* none = registers_.data();
+  Tag facts = facts_;
+  facts.fields[fact::register_] = r;
+  Query query{Opgroup::operand,
+              Op::illegal,
+              0,
+              site_of(Opgroup::operand, r),
+              {&pc_, &registers_[r], none, none, none, &facts}};
+  if ((program_->callee_saved & reg::bit(r)) != 0) query.set(Flag::callee_saved);
+  const Action& action = rules_->look_up(query);
+  if (on_lookup_) on_lookup_(snapshot(query, action.rule, 0, r));
+  ++activity_.register_micro_ops;
+  activity_.micro_op_registers |= reg::bit(r);
+  activity_.issued_opgroups.add(Opgroup::operand);
+  return !action.denies && action.zeroes;
 }
 
 void TagEngine::run_and_promote(const TagCheck& check, const Operation& operation) {

@@ -22,7 +22,6 @@ namespace pumpsim {
 }
 
 [[gnu::cold]] const Action* TagEngine::report(const Action& action, u64 granule, Reg r) {
-  static constexpr Action kChangesNoTag{.denies = false, .pc = {}, .reg = {}, .mem = {}};
   if (is_muted_) return &action;
   if (action.denies && prepares_memory(granule)) return &kChangesNoTag;
   if (on_lookup_) on_lookup_(snapshot(query_, action.rule, granule, r));
@@ -50,6 +49,7 @@ template <class Build>
       activity_.maybe_any = true;
       activity_.retagged.push_back(granule);
       memory_.set(granule, tag);
+      if (granule == part_copy_.granule()) part_copy_.bytes = {};
       answer_.digest += write_digest(granule, digest_seed(tag));
     }
   }

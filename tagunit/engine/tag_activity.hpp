@@ -44,6 +44,8 @@ struct TagActivity {
   u32 record_words = 0;
   Range record{};               ///< The stack whose cache lines stand for that record's.
   bool starts_handler = false;  ///< The trap has made its handler an activation.
+  /// Part of a granule to zero before the instruction's own access, even if that is denied.
+  Range zeroed_bytes{};
 
   void clear();
 };

@@ -16,15 +16,12 @@ Operands operands_of_redo(const Instruction& redone, const LabelIndex::Entry& si
   return operands;
 }
 
-class AllowsAll final : public RuleSource {
- public:
-  const Action& look_up(const Query& /*query*/) override {
-    static constexpr Action kChangesNoTag{.denies = false, .pc = {}, .reg = {}, .mem = {}};
-    return kChangesNoTag;
-  }
-};
-
 }  // namespace
+
+class TagEngine::AllowsAll final : public RuleSource {
+ public:
+  const Action& look_up(const Query& /*query*/) override { return kChangesNoTag; }
+};
 
 void TagActivity::clear() {
   zeroed.clear();
@@ -34,7 +31,7 @@ void TagActivity::clear() {
   issued_opgroups = {};
   micro_op_registers = retagged_registers = 0;
   record_words = 0;
-  record = {};
+  record = zeroed_bytes = {};
   denied = maybe_any = restarted = starts_handler = false;
 }
 
@@ -69,6 +66,7 @@ void TagEngine::set_start_tags() {
   reg::for_each(reg::kFixed, [&](Reg r) { registers_[r] = start_tags_.public_registers; });
   registers_[reg::ra] = start_tags_.link;
   sequencer_.reset(config_.stack_limit_bytes);
+  part_copy_ = {};
 }
 
 [[gnu::always_inline]] inline void TagEngine::take_in_spared() {
@@ -98,6 +96,7 @@ void TagEngine::set_register_tag(Reg r, Tag tag) {
 void TagEngine::set_memory_tag(u64 granule, Tag tag) {
   take_in_spared();
   memory_.set(granule, tag);
+  if (granule == part_copy_.granule()) part_copy_ = {};
   if (observer_) observer_->on_edit(*this, 0, {&granule, 1});
 }
 
@@ -140,9 +139,12 @@ void TagEngine::watch_lookups(std::function<void(const Lookup&)> on_lookup) {
                                                           u64 address) {
   if (instruction.access_size != 0) {
     if (screens_stores_of(*query_.inputs[input::rs2]) || query_.group == Opgroup::save ||
-        sequencer_.current().in_unwinder) [[unlikely]]
+        sequencer_.current().in_unwinder || !part_copy_.bytes.empty()) [[unlikely]] {
       screen_access(instruction, address);
-    access(address, instruction.access_size, instruction.rd);
+      follow_part_copy({address, address + instruction.access_size}, instruction.rd);
+    } else {
+      access(address, instruction.access_size, instruction.rd);
+    }
   } else if (const Action* action = decide(0, instruction.rd)) {
     activity_.own_action = action;
     apply(*action, 0, instruction.rd);
@@ -150,7 +152,11 @@ void TagEngine::watch_lookups(std::function<void(const Lookup&)> on_lookup) {
   if (answer_.allowed) sequencer_.note_writes(reg::bit(instruction.rd));
 }
 
-/// The same, out of line.
+// The same two, out of line.
+void TagEngine::access_bytes(Range bytes, Reg rd) {
+  access(bytes.begin, bytes.end - bytes.begin, rd);
+}
+
 void TagEngine::run(const Instruction& instruction, u64 address) {
   own_lookups(instruction, address);
 }
@@ -236,7 +242,7 @@ void TagEngine::host_access(const TagCheck& check) {
       check.kind == TagCheck::Kind::host_read ? Opgroup::host_read : Opgroup::host_write;
   facts_ = {};
   query_ = {group, Op::ebreak, 0, 0, {&pc_, none, none, &pointer, none, &facts_}};
-  access(check.address, check.size, reg::zero);
+  follow_part_copy({check.address, check.address + check.size}, reg::zero);
 }
 
 void TagEngine::special_instruction(const TagCheck& check, const LabelIndex::Entry& site) {

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "pumpsim/tagunit/engine/label_index.hpp"
+#include "pumpsim/tagunit/engine/part_copy.hpp"
 #include "pumpsim/tagunit/engine/rule_source.hpp"
 #include "pumpsim/tagunit/engine/sequencer.hpp"
 #include "pumpsim/tagunit/engine/start_up.hpp"
@@ -18,7 +19,7 @@
 namespace pumpsim {
 
 /// The architectural tags, and the lookups that each instruction makes. It has no notion of time,
-/// and a copy is a fork. A denied unlabelled instruction leaves every tag as it was.
+/// and a copy is a fork. A denied unlabelled instruction writes no tag of its own.
 class TagEngine : private MicroOpSink {
  public:
   virtual ~TagEngine() = default;
@@ -40,7 +41,7 @@ class TagEngine : private MicroOpSink {
   /// tell nobody.
   bool is_undisturbed() const {
     return !in_trap_handler_ && !sp_before_load_ && !on_lookup_ && !owes_denial_ &&
-           !sequencer_.current().in_unwinder && !is_in_unseen_handler();
+           !sequencer_.current().in_unwinder && !is_in_unseen_handler() && part_copy_.bytes.empty();
   }
   /// Whether this instruction makes the lookups of its own opgroup and no others, whatever the
   /// tags.
@@ -81,6 +82,7 @@ class TagEngine : private MicroOpSink {
   // search saves and loads them between instructions. An observer would not be told.
   u64 colours_used() const { return colours_used_; }
   Sequencer& sequencer() { return sequencer_; }
+  PartCopy& part_copy() { return part_copy_; }
   void resume(const Tag& pc, u64 colours_used) {
     pc_.assign(pc);
     colours_used_ = colours_used;
@@ -114,6 +116,7 @@ class TagEngine : private MicroOpSink {
   void run(const Instruction& instruction, u64 address);
   void own_lookups(const Instruction& instruction, u64 address);
   void access(u64 address, u64 size, Reg rd);
+  void access_bytes(Range bytes, Reg rd);
   void access_granules(u64 address, u64 size, Reg rd);
   void extra_lookup(Opgroup group, u64 granule);
 
@@ -134,6 +137,7 @@ class TagEngine : private MicroOpSink {
   void each_register(Opgroup group, u8 flags, RegSet registers);
   /// After a denial: looks the instruction's operands up, and answers with any that read as zero.
   bool asks_for_redo();
+  bool reads_as_zero(Reg r);
   void run_and_promote(const TagCheck& check, const Operation& operation);
   /// Null if the machine stops.
   const Action* look_up_promote(const TagCheck& check, const Operation& operation, Reg r);
@@ -187,6 +191,14 @@ class TagEngine : private MicroOpSink {
   /// Makes the `output` lookup, or changes the opgroup to the unwinder's, where that is due.
   void screen_access(const Instruction& instruction, u64 address);
 
+  // part_copies.cpp: narrow stores that copy a jump buffer.
+  /// Makes an access that may begin, continue or end such a copy.
+  void follow_part_copy(Range bytes, Reg rd);
+  /// For the store under way. Nothing unless its rule would only set the tag.
+  std::optional<Tag> tag_after_storing_zero(const Tag& before, u64 granule);
+  /// Zeroes what has been copied into an unfinished granule, which is then plain again.
+  void end_part_copy();
+
   // traps.cpp: which handlers are trusted, and the others' activations.
   static bool names_trap_vector(const Instruction& instruction) {
     return instruction.op_class == OpClass::csr && instruction.imm == csr::mtvec;
@@ -197,6 +209,7 @@ class TagEngine : private MicroOpSink {
   }
   /// For the rest of this check, all is allowed and no tag changes.
   void mute();
+  class AllowsAll;
   void follow_trap_vector(const TagCheck& check, bool is_trusted);
   void trap(const TagCheck& check);
   void deny_handler(const TagCheck& check);
@@ -232,6 +245,7 @@ class TagEngine : private MicroOpSink {
   std::array<Tag, kRegisterCount> registers_{};
   TagMemory memory_;
   Sequencer sequencer_;
+  PartCopy part_copy_;
   u64 colours_used_ = kRootColour;
   std::optional<u64> sp_before_load_;
   StartUp start_up_;
@@ -247,6 +261,8 @@ class TagEngine : private MicroOpSink {
   u32 screened_kinds_ = 0;  ///< Those that a rule on `output` names for rs2.
   std::function<void(const Lookup&)> on_lookup_;
   Polymorphic<TagObserver> observer_;
+
+  static constexpr Action kChangesNoTag{.denies = false, .pc = {}, .reg = {}, .mem = {}};
 
   // The check under way.
   RuleSource* rules_ = nullptr;

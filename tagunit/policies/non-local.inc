@@ -37,12 +37,15 @@ rule move-env on move
   when pc is run(c), rs1 is env(c, word), not public_rd
   allow rd = env(c, word)
 
+# A narrow store hides its whole granule only while the copy goes on. If that ends short, the tag
+# unit makes it a store of zero, so the bytes beside it come back.
+
 rule copy-env-to-global on store
-  when pc is run(c), rs1 is usable(c), rs2 is env(c, word), mem is any-global
+  when pc is run(c), rs1 is usable(c), rs2 is env(c, word), mem is any-global, not irregular
   allow mem = global-env(word)
 
 rule copy-env-to-public on store
-  when pc is run(c), rs1 is usable(c), rs2 is env(c, word), mem is any-public
+  when pc is run(c), rs1 is usable(c), rs2 is env(c, word), mem is any-public, not irregular
   allow mem = public-env(word)
 
 rule copy-env-to-slot on store

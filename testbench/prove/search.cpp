@@ -162,7 +162,7 @@ void Search::step(Values values, const TagGraph::Edge& real, const TagGraph::Edg
     return model_.checks_returns ? piece.fail() : void();
   }
 
-  values.zero(cells_of_elements_[real.zeroed], cells_of_elements_[variant.zeroed]);
+  values.zero(real.zeroed, variant.zeroed);
   const Values::ZeroOperands zeros{slice_.scope.cells_of(real.zero_operands),
                                    slice_.scope.cells_of(variant.zero_operands)};
   if (!values.flow(move, slice_.moves[variant.move], zeros, real.depth)) return piece.fail();

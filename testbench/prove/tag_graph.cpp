@@ -84,7 +84,7 @@ void TagGraph::expand(TagMachine& machine, StateId id, Piece& piece) const {
     piece.edges.push_back({.next = id,
                            .move = move.move,
                            .zero_operands = made->zero_operands,
-                           .zeroed = made->zeroed,
+                           .zeroed = static_cast<u16>(made->zeroed),
                            .depth = from.depth(),
                            .offer = move.offer.index,
                            .open_offers = static_cast<u8>(from.non_local.open_offers())});
@@ -139,6 +139,7 @@ void TagGraph::add_return_edge(const TagState& from, const PlacedMove& move, Tag
   TagState restored = next;
   for_each_bit(to_restore,
                [&](unsigned element) { restored.tags[element] = from.tags_at_call[element]; });
+  if ((scope.elements_with(restored.copied_cells) & to_restore) != 0) restored.copied_cells = 0;
   refer(next, &Edge::next, piece);
   refer(restored, &Edge::other, piece);
 }

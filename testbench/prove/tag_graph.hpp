@@ -19,8 +19,8 @@ class TagGraph {
     StateId other = kNoState;
     u16 move = 0;
     u16 zero_operands = 0;  ///< As in TagMachine::Made.
-    ElementSet zeroed = 0;
-    u8 depth = 0;  ///< After it.
+    u16 zeroed = 0;         ///< Cells of memory.
+    u8 depth = 0;           ///< After it.
     // For a call or tail call: its target's view of the stack, and its result registers. For an
     // unwind, `free` is the stack below sp and the results are the offer's.
     u8 sealed = 0, free = 0;

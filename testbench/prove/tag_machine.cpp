@@ -30,6 +30,13 @@ u16 cells_in(const Scope& scope, const RangeSet& bytes) {
   return found;
 }
 
+/// For consecutive cells of one granule.
+Range bytes_in(const Scope& scope, Cells cells) {
+  if (cells == 0) return {};
+  return {scope.bytes_of(std::countr_zero(cells)).begin,
+          scope.bytes_of(std::bit_width(cells) - 1).end};
+}
+
 void set_granules(const Scope& scope, ElementSet granules, RangeSet& set) {
   set.clear();
   for_each_bit(granules, [&](unsigned element) {
@@ -126,6 +133,7 @@ TagAnswer TagMachine::check(const TagCheck& check, const LabelIndex::Entry& site
   for (const u64 granule : activity.zeroed) {
     if (const auto element = scope_.element_at(granule)) zeroed |= 1U << *element;
   }
+  if (!activity.zeroed_bytes.empty()) zeroed_parts_ |= scope_.cells_within(activity.zeroed_bytes);
   return answer;
 }
 
@@ -177,6 +185,7 @@ void TagMachine::load_tags() {
                                 : r == reg::ra              ? state.link
                                                             : engine_.start_tags().registers);
   });
+  engine_.part_copy() = {bytes_in(scope_, state.copied_cells), state.plain_tag};
 }
 
 void TagMachine::load_sequencer() {
@@ -236,7 +245,10 @@ const Tag& TagMachine::tag_of(size_t element) const {
   return engine_.register_tags()[r == kCsr ? reg::zero : r];
 }
 
-void TagMachine::save_tags(TagState& state) const {
+void TagMachine::save_tags(TagState& state) {
+  const PartCopy& copy = engine_.part_copy();
+  state.copied_cells = copy.bytes.empty() ? 0 : scope_.cells_within(copy.bytes);
+  state.plain_tag = copy.plain;
   state.pc = engine_.pc_tag();
   state.link = engine_.register_tags()[reg::ra];
   state.colours_used = model_.wrapped(engine_.colours_used());
@@ -272,6 +284,10 @@ bool TagMachine::holds_loaded_state() {
   for (size_t element = 0; element < scope_.elements(); ++element) {
     if (tag_of(element) != state.tags[element]) return false;
   }
+  const PartCopy& copy = engine_.part_copy();
+  if (copy.bytes != bytes_in(scope_, state.copied_cells) ||
+      (!copy.bytes.empty() && copy.plain != state.plain_tag))
+    return false;
   return engine_.pc_tag() == state.pc && engine_.colours_used() == state.colours_used &&
          (state.depth() == 0 || written_registers(engine_.sequencer().current()) ==
                                     state.activations[state.depth()].written);
@@ -288,13 +304,14 @@ std::optional<TagMachine::Made> TagMachine::make(const PlacedMove& move, TagStat
   if (reaches_offers) state.non_local.load_offers(scope_, engine_);
 
   is_past_colour_bound_ = false;
-  zero_operands_ = 0;
+  zero_operands_ = zeroed_parts_ = 0;
   boost::container::small_vector<ElementSet, 8> zeroed(move.steps.size());
   Made made;
   for (size_t i = 0; i < move.steps.size(); ++i) {
     if (!run(*move.steps[i], zeroed[i])) return {};
-    made.zeroed |= zeroed[i];
+    if (zeroed[i] != 0) made.zeroed |= scope_.cells_of(zeroed[i]);
   }
+  made.zeroed |= zeroed_parts_;
   reg::for_each(zero_operands_, [&](Reg r) {
     if (const auto element = scope_.element_of(r)) made.zero_operands |= 1U << *element;
   });

@@ -23,7 +23,7 @@ class TagMachine : private RuleSource {
   /// A move that the policy allows.
   struct Made {
     bool is_same_state = false;  ///< If so, `next` was not filled in.
-    ElementSet zeroed = 0;
+    Cells zeroed = 0;
     u16 zero_operands = 0;  ///< The registers that it read as zero, by element, scratch included.
   };
 
@@ -54,7 +54,7 @@ class TagMachine : private RuleSource {
   bool holds_loaded_state();
   ElementSet written_registers(const Sequencer::Activation& activation) const;
   void save_sequencer(TagState& state);
-  void save_tags(TagState& state) const;
+  void save_tags(TagState& state);
   void load_hidden_links();
   void save_hidden_links(TagState& state) const;
   const Tag& tag_of(size_t element) const;
@@ -78,6 +78,7 @@ class TagMachine : private RuleSource {
   // Of the move under way.
   bool is_past_colour_bound_ = false;
   RegSet zero_operands_ = 0;
+  Cells zeroed_parts_ = 0;
 };
 
 /// The first instructions of every program that a search stands for.

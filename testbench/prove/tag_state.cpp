@@ -17,6 +17,7 @@ void visit_bytes(TagState& state, const Model& model, const Slice& slice, Visit 
   bytes(state.activations.data(), (state.depth() + 1) * sizeof(TagState::Activation));
   bytes(&state.tested_depth, 1);
   bytes(&state.sealed, 1);
+  bytes(&state.copied_cells, sizeof state.copied_cells);
   if (slice.has_offers()) state.non_local.visit_bytes(state.depth(), bytes);
 }
 
@@ -31,6 +32,7 @@ void visit_tags(TagState& state, const Slice& slice, Visit visit_any) {
   for (size_t depth = 1; depth <= state.depth(); ++depth) {
     if (state.has_hidden_link(slice, depth)) visit(state.hidden_links[depth]);
   }
+  if (state.copied_cells != 0) visit(state.plain_tag);
   for_each_bit(state.sealed, [&](unsigned element) { visit(state.tags_at_call[element]); });
 }
 

@@ -35,6 +35,9 @@ struct TagState {
   Tags tags{};
   std::array<Tag, kMaxActivations> hidden_links{};
   NonLocalState non_local;  ///< Only if the slice has offers.
+  /// The engine's PartCopy.
+  u16 copied_cells = 0;
+  Tag plain_tag;
 
   /// While a call is being tested against its restored state: its depth, the elements that it
   /// sealed, and the tags that they had.
