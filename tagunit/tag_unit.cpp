@@ -93,10 +93,7 @@ TagUnitStats TagUnit::alternative_stats(size_t index) const {
   if (!activity.issued_opgroups.empty() || !activity.zeroed.empty() || activity.record_words != 0)
     reach_memory(activity, delay);
   if (activity.issued_opgroups.empty() && !activity.zeroed.empty()) count_stray_reads(check);
-  if (!activity.zeroed_bytes.empty()) [[unlikely]] {
-    zero_bytes(activity.zeroed_bytes, delay);
-    ++stats_.zeroed_granules;
-  }
+  if (!activity.zeroed_bytes.empty()) ++stats_.zeroed_granules;
   if (activity.denied) [[unlikely]] {
     ++stats_.denials.try_emplace(check.pc, TagUnitStats::DenialSite{engine_.denial()})
           .first->second.count;

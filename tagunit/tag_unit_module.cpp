@@ -16,6 +16,9 @@ void TagUnitModule::b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_t
   lead_ = static_cast<i64>(delay.value());
   sc_core::sc_time stall;
   extension->answer = check(extension->check, stall);
+  // Here, so that a unit which returns its engine's answer need not know of these.
+  if (const Range bytes = extension->answer.zero_bytes; !bytes.empty()) [[unlikely]]
+    zero_bytes(bytes, stall);
   delay = ticks_to_time(std::max<i64>(lead_ + static_cast<i64>(stall.value()), 0));
   payload.set_response_status(tlm::TLM_OK_RESPONSE);
 }
@@ -32,8 +35,7 @@ void TagUnitModule::zero_granule(u64 granule, sc_core::sc_time& delay) {
 }
 
 void TagUnitModule::zero_bytes(Range bytes, sc_core::sc_time& delay) {
-  if (bytes.begin != bytes.end)
-    send(tlm::TLM_WRITE_COMMAND, bytes, delay, "the tag unit's zeroing");
+  send(tlm::TLM_WRITE_COMMAND, bytes, delay, "the tag unit's zeroing");
 }
 
 void TagUnitModule::touch_tags(u64 address, sc_core::sc_time& delay) {

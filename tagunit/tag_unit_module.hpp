@@ -33,10 +33,8 @@ class TagUnitModule : public sc_core::sc_module, public tlm::tlm_fw_transport_if
   }
   void revoke_permits() { grantor_.revoke(check_socket); }
 
-  /// These three add their time to check()'s `delay`, and throw BusError if the memory refuses.
+  /// These two add their time to check()'s `delay`, and throw BusError if the memory refuses.
   void zero_granule(u64 granule, sc_core::sc_time& delay);
-  /// For part of one granule. It sends nothing if `bytes` is empty.
-  void zero_bytes(Range bytes, sc_core::sc_time& delay);
   /// Brings the tags of the line that holds `address` into the data cache.
   void touch_tags(u64 address, sc_core::sc_time& delay);
 
@@ -49,6 +47,7 @@ class TagUnitModule : public sc_core::sc_module, public tlm::tlm_fw_transport_if
     return false;
   }
 
+  void zero_bytes(Range bytes, sc_core::sc_time& delay);
   void send(tlm::tlm_command command, Range bytes, sc_core::sc_time& delay, const char* what);
 
   Initiator memory_;

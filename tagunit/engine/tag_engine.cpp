@@ -203,7 +203,7 @@ TagAnswer TagEngine::check(const TagCheck& check, const LabelIndex::Entry& site,
   activity_.maybe_any |=
       !activity_.issued_opgroups.empty() || activity_.denied || !activity_.zeroed.empty();
   if (observer_) observer_->on_check(*this, check, site);
-  return {answer_.allowed, answer_.digest, answer_.zero_operands};
+  return {answer_.allowed, answer_.digest, answer_.zero_operands, activity_.zeroed_bytes};
 }
 
 void TagEngine::mute() {

@@ -38,6 +38,8 @@ struct TagAnswer {
   /// If there are any, `allowed` is false but the machine does not stop. The core *redoes* the
   /// instruction, check included, with x0 in place of these source registers.
   RegSet zero_operands = 0;
+  /// Part of a granule that TagUnitModule zeroes before the core is answered, whatever the verdict.
+  Range zero_bytes{};
 };
 
 /// The instruction that a redo carries out. Its `bits` are still those that were fetched.

@@ -44,7 +44,6 @@ class HardwiredTagUnit final : public TagUnitModule, private RuleSource {
     const TagActivity& activity = engine_.activity();
     for (const u64 granule : activity.retagged) touch_tags(granule, delay);
     for (const u64 granule : activity.zeroed) zero_granule(granule, delay);
-    zero_bytes(activity.zeroed_bytes, delay);
     stats_.zeroed_granules += activity.zeroed.size();
     if (activity.denied) {
       ++stats_.denials.try_emplace(check.pc, TagUnitStats::DenialSite{engine_.denial()})

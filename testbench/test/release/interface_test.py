@@ -122,7 +122,7 @@ class Programs(ReleaseTest):
         self.assertEqual({found["verdict"] for found in honest["properties"].values()}, {"holds"})
         self.assertEqual(self.result("run programs/leak.elf", status=3)["end"]["rule"], "bad-read")
         self.assertIn("clrc", violated(self.result("run programs/leak.elf --policy none", 1)))
-        self.assertEqual(self.result("check --tests 50 --jobs 1")["tests"], 50)
+        self.assertEqual(self.result("check --tests 2000 --jobs 1")["tests"], 2000)
         self.pumpsim("check --policy ltc:load-no-check --jobs 1", status=1)
 
 
