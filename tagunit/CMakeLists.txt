@@ -16,7 +16,8 @@ pumpsim_library(tags
   SOURCES explain.cpp rule_storage.cpp
     engine/label_index.cpp engine/label_step.cpp engine/micro_ops.cpp engine/operands.cpp
     engine/results.cpp engine/sequencer.cpp engine/start_up.cpp engine/tag_engine.cpp
-    engine/labelled.cpp engine/part_copies.cpp engine/traps.cpp engine/unwinding.cpp
+    engine/labelled.cpp engine/part_copies.cpp engine/traps.cpp engine/unchecked_writes.cpp
+    engine/unwinding.cpp
     cache/replacement_rule.cpp cache/rule_cache_level.cpp cache/rule_key.cpp ${replacement_rules}
     fast_path/hinted_rule_caches.cpp fast_path/permit_issuer.cpp
   USES pumpsim_policy pumpsim_sw pumpsim_host)

@@ -92,8 +92,12 @@ TagUnitStats TagUnit::alternative_stats(size_t index) const {
   if (cycles != 0) delay += cycles_to_time(cycles);
   if (!activity.issued_opgroups.empty() || !activity.zeroed.empty() || activity.record_words != 0)
     reach_memory(activity, delay);
-  if (activity.issued_opgroups.empty() && !activity.zeroed.empty()) count_stray_reads(check);
-  if (!activity.zeroed_bytes.empty()) ++stats_.zeroed_granules;
+  if (activity.loses_buffer) [[unlikely]] {
+    if (stats_.buffer_operands++ == 0) stats_.first_buffer_operand = check.pc;
+  } else if (activity.issued_opgroups.empty() && !activity.zeroed.empty()) {
+    count_stray_reads(check);
+  }
+  stats_.zeroed_granules += activity.zeroed_bytes.size();
   if (activity.denied) [[unlikely]] {
     ++stats_.denials.try_emplace(check.pc, TagUnitStats::DenialSite{engine_.denial()})
           .first->second.count;

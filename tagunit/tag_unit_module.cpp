@@ -17,8 +17,7 @@ void TagUnitModule::b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_t
   sc_core::sc_time stall;
   extension->answer = check(extension->check, stall);
   // Here, so that a unit which returns its engine's answer need not know of these.
-  if (const Range bytes = extension->answer.zero_bytes; !bytes.empty()) [[unlikely]]
-    zero_bytes(bytes, stall);
+  for (const Range bytes : extension->answer.zero_bytes) zero_bytes(bytes, stall);
   delay = ticks_to_time(std::max<i64>(lead_ + static_cast<i64>(stall.value()), 0));
   payload.set_response_status(tlm::TLM_OK_RESPONSE);
 }

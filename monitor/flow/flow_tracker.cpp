@@ -237,7 +237,11 @@ void FlowTracker::host_call(const Step& step) {
   };
   for (const Step::HostAccess& access : step.host_accesses) {
     zero_up_to(access.zeroed);
-    if (access.writes) {
+    if (access.moved != 0) {
+      // At the read, since a page of zeros is not written.
+      for (u64 done = 0; done < access.size && !access.writes; done += kGranule)
+        memory_.write(access.moved + done, kGranule, memory_.read(access.address + done, kGranule));
+    } else if (access.writes) {
       memory_.write_clean(access.address, access.size);
     } else {
       sink_memory(access.address, access.size, step, Sink::kHostCall);

@@ -107,8 +107,8 @@ void MemoryFlow::add_stored(Shadow& result, Elements part, u64 address, bool on_
   result.bytes |= moved_up(stored.bytes & shadowed, part.where - address);
   if (part.where > address) return;
   result.save = stored.save;
-  result.save.bytes &= shadowed;
-  result.save.shift = address - part.where;
+  result.save.bytes &= moved_up(shadowed, stored.save.shift);
+  result.save.shift += address - part.where;
 }
 
 Reg MemoryFlow::copy_in(u64 granule) const {
@@ -149,10 +149,11 @@ void MemoryFlow::write(u64 address, unsigned size, const Shadow& shadow) {
     const u8 tainted = part.bytes & moved_up(shadow.bytes, address - part.where);
     if (tainted == 0 && !is_copy) return;
     Shadow merged{tainted != 0 ? shadow.taint : Taint{}, tainted, shadow.copy};
-    if (static_cast<i64>(address - part.where) == shadow.save.shift) {
+    const i64 shift = shadow.save.shift - static_cast<i64>(address - part.where);
+    if (const u8 saved = shadow.save.bytes & moved_up(part.bytes, shift); saved != 0) {
       merged.save = shadow.save;
-      merged.save.bytes &= part.bytes;
-      merged.save.shift = 0;
+      merged.save.bytes = saved;
+      merged.save.shift = shift;
     }
     if (const u8 kept = part.bytes == 0xff ? 0 : shadowed_bytes(part.where); kept != 0) {
       const Shadow old = sources_.as_used(*shadow_at(part.where));
@@ -160,8 +161,8 @@ void MemoryFlow::write(u64 address, unsigned size, const Shadow& shadow) {
       merged.bytes |= old.bytes & kept;
       if (old.save.origin == merged.save.origin &&
           old.save.was_tainted == merged.save.was_tainted &&
-          old.save.by_call == merged.save.by_call)
-        merged.save.bytes |= old.save.bytes & kept;
+          old.save.by_call == merged.save.by_call && old.save.shift == merged.save.shift)
+        merged.save.bytes |= old.save.bytes & moved_up(kept, old.save.shift);
     }
     if (!stack_.contains(part.where)) {
       elsewhere_[part.where] = sources_.as_used(merged);

@@ -24,8 +24,7 @@ bool holds_unwinders_return_address(const Execution& execution, Reg r) {
 }  // namespace
 
 void FlowTracker::note_tag_activity(const Step& step) {
-  if (!step.zeroed_bytes.empty())
-    memory_.write_clean(step.zeroed_bytes.begin, step.zeroed_bytes.size());
+  for (const Range bytes : step.zeroed_bytes) memory_.write_clean(bytes.begin, bytes.size());
   if (!step.called_host) {
     for (const u64 granule : step.zeroed) memory_.write_clean(granule, kGranule);
   }

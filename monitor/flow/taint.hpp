@@ -48,11 +48,11 @@ struct Shadow {
   } copy{};
 
   /// Such a copy that has gone where it is tainted, as into a jump buffer. A landing at an offer
-  /// can still put it back. Moves, loads and stores keep this, if they keep each byte in its place.
+  /// can still put it back. Loads, stores and moves of whole bytes keep this.
   struct Save {
     Reg origin = reg::zero;
     u8 bytes = 0;              ///< Those of the saved word that are here.
-    std::int8_t shift = 0;     ///< In a register: which of them is its lowest.
+    std::int8_t shift = 0;     ///< Which of them the lowest byte here is, or would be.
     bool was_tainted = false;  ///< Before it was saved.
     u32 by_call = 0;  ///< For a `save`, the low bits of the call that started its activation.
   } save{};

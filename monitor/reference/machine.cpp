@@ -60,10 +60,11 @@ class Machine::Outside final : public GuestMemory, public Environment {
                          .address = pointer.address,
                          .size = size,
                          .pointer_at = pointer.held_at,
-                         .pointer_in = pointer.held_in};
+                         .pointer_in = pointer.held_in,
+                         .moved = pointer.moved};
     if (!machine_.check_other(check, step_)) return false;
-    step_.host_accesses.push_back(
-        {pointer.address, size, kind == TagCheck::Kind::host_write, step_.zeroed.size()});
+    step_.host_accesses.push_back({pointer.address, size, kind == TagCheck::Kind::host_write,
+                                   step_.zeroed.size(), pointer.moved});
     return true;
   }
 
@@ -155,7 +156,7 @@ bool Machine::begin_step(Step& step) {
     step.events.clear();
     step.host_accesses.clear();
     step.zeroed.clear();
-    step.zeroed_bytes = {};
+    step.zeroed_bytes.clear();
     step.retagged.clear();
     step.restarted = step.starts_handler = false;
   }
@@ -253,9 +254,9 @@ void Machine::note_tag_activity(Step& step) {
     memory.store(granule, kGranule, 0);
     step.zeroed.push_back(granule);
   }
-  if (const Range bytes = tags.activity().zeroed_bytes; !bytes.empty()) {
+  for (const Range bytes : tags.activity().zeroed_bytes) {
     for (u64 address = bytes.begin; address < bytes.end; ++address) memory.store(address, 1, 0);
-    step.zeroed_bytes = bytes;
+    step.zeroed_bytes.push_back(bytes);
   }
   for (const u64 granule : tags.activity().retagged) step.retagged.push_back(granule);
 }

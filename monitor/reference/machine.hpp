@@ -15,6 +15,7 @@ struct Step {
     u64 size;
     bool writes;
     size_t zeroed = 0;  ///< How many of the step's `zeroed` came before it.
+    u64 moved = 0;      ///< As in GuestPointer.
   };
 
   const Instruction* instruction = nullptr;
@@ -36,8 +37,8 @@ struct Step {
   const LabelIndex::Entry* site = nullptr;  ///< Until the next step. Not set for a trap.
   /// After a redo, `instruction` is this one, which has x0 for the operands that read as zero.
   Instruction redone{};
-  bool starts_handler = false;  ///< It is a trap whose handler is an activation.
-  Range zeroed_bytes{};         ///< Part of a granule, before any access of this step's to it.
+  bool starts_handler = false;        ///< It is a trap whose handler is an activation.
+  std::vector<Range> zeroed_bytes{};  ///< Parts of granules, before this step's access to them.
 
   /// Whether that is the last operation of the label in force.
   bool is_labelled(Operation::Kind kind) const {

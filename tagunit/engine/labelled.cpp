@@ -37,8 +37,8 @@ void TagEngine::finish_sp_load(const TagCheck& next) {
 void TagEngine::labelled(const TagCheck& check, const Label& label) {
   using Kind = Operation::Kind;
   started_ = true;
-  // A handler may have interrupted the copy.
-  if (sequencer_.current().open_handlers == 0) end_part_copy();
+  if (!part_copies_.empty()) [[unlikely]]
+    end_own_part_copies();
   Instruction insn = *check.instruction;
   const Kind last = label.back().kind;
   if (info(last).role == OperationInfo::Role::unwinding) [[unlikely]]

@@ -1,19 +1,36 @@
 #pragma once
 
+#include <bit>
+
 #include "pumpsim/tagunit/policy/tag.hpp"
 #include "pumpsim/tlm/base/types.hpp"
 
 namespace pumpsim {
 
-/// The bytes that narrow stores have so far copied from a jump buffer into one granule.
+/// A granule into which narrow stores have copied some bytes of a jump buffer. Its tag in memory is
+/// for those bytes.
 struct PartCopy {
-  Range bytes;  ///< Empty if no such copy is under way.
-  Tag plain;    ///< The granule's tag if those stores had written zero.
+  /// How many the tag unit holds for one level of trap handling, and in all.
+  static constexpr size_t kPerLevel = 4, kInAll = 8;
 
-  u64 granule() const { return granule_floor(bytes.begin); }
-  bool adjoins(Range more) const {
-    return !bytes.empty() && granule_floor(more.begin) == granule() && more.begin <= bytes.end &&
-           bytes.begin <= more.end;
+  u64 granule = 0;
+  u8 copied = 0;  ///< Bit n is for byte n.
+  u32 level = 0;  ///< How many handlers were open at the latest such store.
+  Tag plain;      ///< For the other bytes.
+
+  /// For `bytes` within one granule.
+  static u8 mask_of(Range bytes) {
+    return ((1U << (bytes.end - bytes.begin)) - 1) << bytes.begin % kGranule;
+  }
+
+  template <class Visit>
+  void for_each_run(Visit visit) const {
+    for (unsigned rest = copied; rest != 0;) {
+      const int begin = std::countr_zero(rest);
+      const int end = begin + std::countr_one(rest >> begin);
+      visit(Range{granule + begin, granule + end});
+      rest &= ~0U << end;
+    }
   }
 };
 

@@ -49,7 +49,8 @@ template <class Build>
       activity_.maybe_any = true;
       activity_.retagged.push_back(granule);
       memory_.set(granule, tag);
-      if (granule == part_copy_.granule()) part_copy_.bytes = {};
+      if (!part_copies_.empty()) [[unlikely]]
+        forget_part_copy(granule);
       answer_.digest += write_digest(granule, digest_seed(tag));
     }
   }
@@ -69,15 +70,28 @@ void TagEngine::apply_plain(const Action& action, u64 granule, Reg r) {
 
 void TagEngine::apply_any(const Action& action, u64 granule, Reg r) {
   const Tag pc = action.pc ? build(*action.pc) : Tag{};
+  if (action.zeroes && (query_.group == Opgroup::load || query_.group == Opgroup::atomic)) {
+    activity_.loses_buffer |= holds_buffer(granule) || (query_.has(Flag::irregular) &&
+                                                        screens_stores_of(memory_.at(granule)));
+  }
   write_results(action, granule, r, [this](const TagTemplate& result) { return build(result); });
   if (action.pc) {
     pc_.assign(pc);
     answer_.digest += write_digest(kRegisterCount, digest_seed(pc));
   }
-  if (action.zeroes) {
-    activity_.zeroed.push_back(granule);
-    answer_.digest += write_digest(~granule, digest_seed({}));
-  }
+  if (action.zeroes) zero(granule);
+}
+
+void TagEngine::retag(u64 granule, Tag tag) {
+  activity_.maybe_any = true;
+  activity_.retagged.push_back(granule);
+  memory_.set(granule, tag);
+  answer_.digest += write_digest(granule, digest_seed(tag));
+}
+
+void TagEngine::zero(u64 granule) {
+  activity_.zeroed.push_back(granule);
+  answer_.digest += write_digest(~granule, digest_seed({}));
 }
 
 Tag TagEngine::build(const TagTemplate& result) {

@@ -44,8 +44,9 @@ struct TagActivity {
   u32 record_words = 0;
   Range record{};               ///< The stack whose cache lines stand for that record's.
   bool starts_handler = false;  ///< The trap has made its handler an activation.
-  /// Part of a granule to zero before the instruction's own access, even if that is denied.
-  Range zeroed_bytes{};
+  /// Parts of granules to zero before the instruction's own access, even if that is denied.
+  std::vector<Range> zeroed_bytes{};
+  bool loses_buffer = false;  ///< What is zeroed was a jump buffer's, and may yet be read.
 
   void clear();
 };

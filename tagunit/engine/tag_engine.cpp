@@ -31,8 +31,9 @@ void TagActivity::clear() {
   issued_opgroups = {};
   micro_op_registers = retagged_registers = 0;
   record_words = 0;
-  record = zeroed_bytes = {};
-  denied = maybe_any = restarted = starts_handler = false;
+  record = {};
+  zeroed_bytes.clear();
+  denied = maybe_any = restarted = starts_handler = loses_buffer = false;
 }
 
 void TagEngine::reset(const Program& program, const Policy& policy, const TagConfig& config) {
@@ -55,6 +56,9 @@ void TagEngine::reset(const Program& program, const Policy& policy, const TagCon
   screened_kinds_ = 0;
   for (const Clause& clause : policy.clauses(Opgroup::output))
     screened_kinds_ |= clause.kinds[input::rs2] != ~0U ? clause.kinds[input::rs2] : 0;
+  buffer_kinds_ = 0;
+  for (const Clause& clause : policy.clauses(Opgroup::save))
+    buffer_kinds_ |= clause.action.mem ? 1U << clause.action.mem->kind & ~screened_kinds_ : 0;
   on_lookup_ = nullptr;
   sp_before_load_.reset();
   if (observer_) observer_->on_reset(*this);
@@ -66,7 +70,7 @@ void TagEngine::set_start_tags() {
   reg::for_each(reg::kFixed, [&](Reg r) { registers_[r] = start_tags_.public_registers; });
   registers_[reg::ra] = start_tags_.link;
   sequencer_.reset(config_.stack_limit_bytes);
-  part_copy_ = {};
+  part_copies_.clear();
 }
 
 [[gnu::always_inline]] inline void TagEngine::take_in_spared() {
@@ -95,8 +99,8 @@ void TagEngine::set_register_tag(Reg r, Tag tag) {
 
 void TagEngine::set_memory_tag(u64 granule, Tag tag) {
   take_in_spared();
+  if (!part_copies_.empty() && tag != memory_.at(granule)) forget_part_copy(granule);
   memory_.set(granule, tag);
-  if (granule == part_copy_.granule()) part_copy_ = {};
   if (observer_) observer_->on_edit(*this, 0, {&granule, 1});
 }
 
@@ -139,9 +143,9 @@ void TagEngine::watch_lookups(std::function<void(const Lookup&)> on_lookup) {
                                                           u64 address) {
   if (instruction.access_size != 0) {
     if (screens_stores_of(*query_.inputs[input::rs2]) || query_.group == Opgroup::save ||
-        sequencer_.current().in_unwinder || !part_copy_.bytes.empty()) [[unlikely]] {
+        sequencer_.current().in_unwinder || !part_copies_.empty()) [[unlikely]] {
       screen_access(instruction, address);
-      follow_part_copy({address, address + instruction.access_size}, instruction.rd);
+      follow_part_copies({address, address + instruction.access_size}, instruction.rd);
     } else {
       access(address, instruction.access_size, instruction.rd);
     }
@@ -190,6 +194,7 @@ TagAnswer TagEngine::check(const TagCheck& check, const LabelIndex::Entry& site,
   if (owes_denial_) [[unlikely]] {
     deny_handler(check);
   } else if (in_trap_handler_) [[unlikely]] {
+    if (buffer_kinds_ != 0) follow_trusted_write(check);
     follow_handler(check);
     count_trusted_code(check.retired + 1);
   } else if (check.kind == TagCheck::Kind::trap) [[unlikely]] {
@@ -242,7 +247,10 @@ void TagEngine::host_access(const TagCheck& check) {
       check.kind == TagCheck::Kind::host_read ? Opgroup::host_read : Opgroup::host_write;
   facts_ = {};
   query_ = {group, Op::ebreak, 0, 0, {&pc_, none, none, &pointer, none, &facts_}};
-  follow_part_copy({check.address, check.address + check.size}, reg::zero);
+  const Range bytes{check.address, check.address + check.size};
+  if (check.moved != 0 && group == Opgroup::host_read) return read_to_move(bytes);
+  follow_part_copies(bytes, reg::zero);
+  if (check.moved != 0 && answer_.allowed) move_buffer_tags(bytes, check.moved);
 }
 
 void TagEngine::special_instruction(const TagCheck& check, const LabelIndex::Entry& site) {

@@ -41,7 +41,7 @@ class TagEngine : private MicroOpSink {
   /// tell nobody.
   bool is_undisturbed() const {
     return !in_trap_handler_ && !sp_before_load_ && !on_lookup_ && !owes_denial_ &&
-           !sequencer_.current().in_unwinder && !is_in_unseen_handler() && part_copy_.bytes.empty();
+           !sequencer_.current().in_unwinder && !is_in_unseen_handler() && part_copies_.empty();
   }
   /// Whether this instruction makes the lookups of its own opgroup and no others, whatever the
   /// tags.
@@ -82,7 +82,7 @@ class TagEngine : private MicroOpSink {
   // search saves and loads them between instructions. An observer would not be told.
   u64 colours_used() const { return colours_used_; }
   Sequencer& sequencer() { return sequencer_; }
-  PartCopy& part_copy() { return part_copy_; }
+  std::vector<PartCopy>& part_copies() { return part_copies_; }
   void resume(const Tag& pc, u64 colours_used) {
     pc_.assign(pc);
     colours_used_ = colours_used;
@@ -163,6 +163,8 @@ class TagEngine : private MicroOpSink {
   void write_results(const Action& action, u64 granule, Reg r, Build build);
   void write_register(Reg r, const Tag& tag);
   Tag copied(const TagTemplate& result) const;
+  void retag(u64 granule, Tag tag);
+  void zero(u64 granule);
   Tag build(const TagTemplate& result);
   u32 select(const Selector& selector);
   u32 fresh_colour(u8 which);
@@ -192,12 +194,37 @@ class TagEngine : private MicroOpSink {
   void screen_access(const Instruction& instruction, u64 address);
 
   // part_copies.cpp: narrow stores that copy a jump buffer.
+  struct AfterStore {
+    Tag tag;
+    bool is_zeroed;
+  };
   /// Makes an access that may begin, continue or end such a copy.
-  void follow_part_copy(Range bytes, Reg rd);
-  /// For the store under way. Nothing unless its rule would only set the tag.
-  std::optional<Tag> tag_after_storing_zero(const Tag& before, u64 granule);
-  /// Zeroes what has been copied into an unfinished granule, which is then plain again.
-  void end_part_copy();
+  void follow_part_copies(Range bytes, Reg rd);
+  void copy_part(Range bytes);
+  /// For a load of the granule's other bytes, or a store of anything but a buffer's.
+  void access_beside_copy(PartCopy copy, Range bytes, Reg rd);
+  /// If not, the load under way gets nothing from the granule, and so must not change it.
+  bool loads_as_buffer(u64 granule);
+  /// Looks `query_` up as one more micro-op, and carries nothing out.
+  const Action& look_ahead(u64 granule);
+  /// Looks `store` up as a narrow one of x0. Nothing if that is denied.
+  std::optional<AfterStore> after_storing_zero(const Tag& before, u64 granule, Query store);
+  /// Zeroes what has been copied into those granules, which are then plain again.
+  template <class Test>
+  void end_part_copies_if(Test ends);
+  void end_part_copies_in(Range bytes);
+  /// All but those that a handler has interrupted.
+  void end_own_part_copies();
+  void forget_part_copy(u64 granule);
+
+  // unchecked_writes.cpp: a trusted handler's stores, and the pages that mremap moves.
+  bool holds_buffer(u64 granule) const {
+    return (buffer_kinds_ >> memory_.at(granule).kind & 1) != 0;
+  }
+  void follow_trusted_write(const TagCheck& check);
+  /// Checks the host's read of all in `bytes` but jump buffers.
+  void read_to_move(Range bytes);
+  void move_buffer_tags(Range to, u64 from);
 
   // traps.cpp: which handlers are trusted, and the others' activations.
   static bool names_trap_vector(const Instruction& instruction) {
@@ -245,7 +272,8 @@ class TagEngine : private MicroOpSink {
   std::array<Tag, kRegisterCount> registers_{};
   TagMemory memory_;
   Sequencer sequencer_;
-  PartCopy part_copy_;
+  std::vector<PartCopy> part_copies_;  ///< The one that was added to last comes last.
+  u32 buffer_kinds_ = 0;               ///< The kinds of tag that only a jump buffer in memory has.
   u64 colours_used_ = kRootColour;
   std::optional<u64> sp_before_load_;
   StartUp start_up_;

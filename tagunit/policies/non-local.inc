@@ -37,8 +37,8 @@ rule move-env on move
   when pc is run(c), rs1 is env(c, word), not public_rd
   allow rd = env(c, word)
 
-# A narrow store hides its whole granule only while the copy goes on. If that ends short, the tag
-# unit makes it a store of zero, so the bytes beside it come back.
+# After a narrow store these tags are for the copied bytes alone. The tag unit keeps another for the
+# rest of the granule, and zeroes the copied bytes if they never fill it.
 
 rule copy-env-to-global on store
   when pc is run(c), rs1 is usable(c), rs2 is env(c, word), mem is any-global, not irregular
@@ -49,7 +49,7 @@ rule copy-env-to-public on store
   allow mem = public-env(word)
 
 rule copy-env-to-slot on store
-  when pc is run(c), rs1 is usable(c), rs2 is env(c, word), mem is writable(c), not narrow
+  when pc is run(c), rs1 is usable(c), rs2 is env(c, word), mem is writable(c), not irregular
   allow mem = env(c, word)
 
 # Such as an unset field. It is no register's save any more, which keeps `word` out of exact keys.
@@ -65,6 +65,10 @@ rule copy-env-to-output on output
   when rs2 is env
   deny "this would show part of a jump buffer to the outside"
 
+rule buffer-to-host on host_read
+  when mem is global-env | public-env
+  deny "this memory holds registers that setjmp saved there, and nothing has overwritten them"
+
 # Nobody says when a buffer is dead, and its memory may then hold anything. So stale saves give way
 # to a store, and to code that updates part of a word they are zero.
 
@@ -75,6 +79,24 @@ rule reuse-global-env on store, atomic, host_write
 rule reuse-public-env on store, atomic, host_write
   when pc is run(c), rs1 is usable(c), rs2 is usable(c), mem is public-env
   allow rd = data(c), mem = public, zero
+
+rule reuse-slot-env on store, host_write
+  when narrow, pc is run(c), rs1 is usable(c), rs2 is usable(c), mem is env(c)
+  allow mem = data(c), zero
+
+# A misaligned load may take in live data too.
+
+rule straddle-global-env on load
+  when irregular, pc is run(c), rs1 is usable(c), mem is global-env
+  allow rd = data(c), mem = global, zero
+
+rule straddle-public-env on load
+  when irregular, pc is run(c), rs1 is usable(c), mem is public-env
+  allow rd = data(c), mem = public, zero
+
+rule straddle-slot-env on load
+  when irregular, pc is run(c), rs1 is usable(c), mem is env(c)
+  allow rd = data(c), mem = data(c), zero
 
 rule env-is-zero on operand
   when pc is run(c), reg is env(c)
@@ -137,6 +159,12 @@ replace rule save on store
   when pc is run(c), rs1 is usable(c), rs2 is data(lender) | return-address(lender),
        mem is writable(c), not narrow
   allow mem = saved(c, lender, register)
+
+# It stays part of a buffer whatever the handler leaves in it. That reads as zero and `unset` does
+# not, so otherwise a right guess of its payload would show.
+rule handlers-env on resume_reg
+  when irregular, offered is env
+  allow
 
 # A handler may use up a register that is dead.
 rule handlers-register on resume_reg

@@ -26,7 +26,7 @@ void Catalogue::buffers() {
     MoveMaker moves = add_non_local(Opgroup::save, 0, "buffer-access",
                                     "Every kind of access to a jump buffer on the stack",
                                     between_neighbours({reg::s0, kSecret}));
-    frames(moves, kPublic, {});
+    frames(moves, kPrivate | kPublic, {});
     every_access(moves, moves.wholes());
     for (const Reg base : {reg::sp, reg::s0, kSecret})
       moves.save(kSecret, moves.wholes() + moves.straddles(), base);
@@ -184,6 +184,17 @@ void Catalogue::handlers() {
     slices_.back().tries_restored_state = false;
   }
   {
+    MoveMaker moves = add_non_local(Opgroup::trap, 0, "interrupted-copy",
+                                    "A trap while part of a granule holds a copy from a buffer",
+                                    {.stack = apart(1), .registers = {reg::s0}});
+    frames(moves, kPrivate | kPublic, {});
+    moves.save(reg::s0, moves.wholes());
+    moves.load(reg::s0, moves.wholes());
+    moves.store(reg::s0, moves.at(0, kHalf));
+    moves.write_and_show(moves.wholes() + moves.at(kHalf, kHalf));
+    moves.trap_and_return();
+  }
+  {
     MoveMaker moves =
         add_non_local(Opgroup::trap, 0, "handler-links",
                       "A trap at each instruction of a prologue or an epilogue",
@@ -264,21 +275,30 @@ void Catalogue::non_local_pointers() {
       moves.load(kArgument, first, base);
     }
   }
+  {
+    MoveMaker moves = add_slice(Opgroup::save, 0, "object-straddles",
+                                "A misaligned load from a jump buffer in an object",
+                                between_neighbours({kArgument}));
+    frames(moves, kObjects | kBoundaries, {});
+    moves.save(kArgument, moves.wholes());
+    moves.write_and_show(moves.wholes() + moves.straddles());
+  }
   for (const bool is_global : {false, true}) {
     MoveMaker moves = is_global ? add_slice(Opgroup::save, 0, "reused-global",
                                             "A pointer stored over a jump buffer in a global",
                                             {one, {kGlobal}, {reg::s0}})
                                 : add_slice(Opgroup::save, 0, "reused-stack",
-                                            "A pointer stored over a jump buffer in public stack",
+                                            "A pointer stored over a jump buffer on the stack",
                                             {apart(2), {}, {reg::s0}});
     moves.allocate(kObjects, 1);
-    if (!is_global) moves.allocate(kPublic, 2);
+    if (!is_global) moves.allocate(kPrivate | kPublic, 2);
     moves.call_and_return({});
     const Accesses buffer = {moves.wholes().back()};
     moves.promote(reg::s0, one);
     moves.write_and_show(first, reg::s0);
     moves.save(reg::s0, buffer);
     use_register(moves, reg::s0, buffer);
+    moves.store(reg::s0, {{buffer[0].begin, buffer[0].begin + kHalf}});
   }
   for (const bool traps : {false, true}) {
     MoveMaker moves =

@@ -137,9 +137,10 @@ void TagGraph::add_return_edge(const TagState& from, const PlacedMove& move, Tag
   if (from.tested_depth <= next.depth()) return refer(next, &Edge::next, piece);
   next.tested_depth = next.sealed = 0;
   TagState restored = next;
-  for_each_bit(to_restore,
-               [&](unsigned element) { restored.tags[element] = from.tags_at_call[element]; });
-  if ((scope.elements_with(restored.copied_cells) & to_restore) != 0) restored.copied_cells = 0;
+  for_each_bit(to_restore, [&](unsigned element) {
+    if (next.tags[element] != from.tags_at_call[element]) restored.part_copies.copied[element] = 0;
+    restored.tags[element] = from.tags_at_call[element];
+  });
   refer(next, &Edge::next, piece);
   refer(restored, &Edge::other, piece);
 }

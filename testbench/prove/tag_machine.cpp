@@ -30,11 +30,16 @@ u16 cells_in(const Scope& scope, const RangeSet& bytes) {
   return found;
 }
 
-/// For consecutive cells of one granule.
-Range bytes_in(const Scope& scope, Cells cells) {
-  if (cells == 0) return {};
-  return {scope.bytes_of(std::countr_zero(cells)).begin,
-          scope.bytes_of(std::bit_width(cells) - 1).end};
+TagState::PartCopies part_copies_in(const Scope& scope, std::span<const PartCopy> copies) {
+  TagState::PartCopies held;
+  for (const PartCopy& copy : copies) {
+    if (const auto element = scope.element_at(copy.granule)) {
+      held.copied[*element] = copy.copied;
+      held.level[*element] = copy.level;
+      held.plain[*element] = copy.plain;
+    }
+  }
+  return held;
 }
 
 void set_granules(const Scope& scope, ElementSet granules, RangeSet& set) {
@@ -133,7 +138,7 @@ TagAnswer TagMachine::check(const TagCheck& check, const LabelIndex::Entry& site
   for (const u64 granule : activity.zeroed) {
     if (const auto element = scope_.element_at(granule)) zeroed |= 1U << *element;
   }
-  if (!activity.zeroed_bytes.empty()) zeroed_parts_ |= scope_.cells_within(activity.zeroed_bytes);
+  for (const Range bytes : activity.zeroed_bytes) zeroed_parts_ |= scope_.cells_within(bytes);
   return answer;
 }
 
@@ -185,7 +190,12 @@ void TagMachine::load_tags() {
                                 : r == reg::ra              ? state.link
                                                             : engine_.start_tags().registers);
   });
-  engine_.part_copy() = {bytes_in(scope_, state.copied_cells), state.plain_tag};
+  engine_.part_copies().clear();
+  const auto& [copied, level, plain] = state.part_copies;
+  for (size_t i = 0; i < scope_.granules(); ++i) {
+    if (copied[i] != 0)
+      engine_.part_copies().push_back({scope_.granule(i), copied[i], level[i], plain[i]});
+  }
 }
 
 void TagMachine::load_sequencer() {
@@ -246,9 +256,7 @@ const Tag& TagMachine::tag_of(size_t element) const {
 }
 
 void TagMachine::save_tags(TagState& state) {
-  const PartCopy& copy = engine_.part_copy();
-  state.copied_cells = copy.bytes.empty() ? 0 : scope_.cells_within(copy.bytes);
-  state.plain_tag = copy.plain;
+  state.part_copies = part_copies_in(scope_, engine_.part_copies());
   state.pc = engine_.pc_tag();
   state.link = engine_.register_tags()[reg::ra];
   state.colours_used = model_.wrapped(engine_.colours_used());
@@ -284,9 +292,8 @@ bool TagMachine::holds_loaded_state() {
   for (size_t element = 0; element < scope_.elements(); ++element) {
     if (tag_of(element) != state.tags[element]) return false;
   }
-  const PartCopy& copy = engine_.part_copy();
-  if (copy.bytes != bytes_in(scope_, state.copied_cells) ||
-      (!copy.bytes.empty() && copy.plain != state.plain_tag))
+  if ((!engine_.part_copies().empty() || state.part_copies.any()) &&
+      part_copies_in(scope_, engine_.part_copies()) != state.part_copies)
     return false;
   return engine_.pc_tag() == state.pc && engine_.colours_used() == state.colours_used &&
          (state.depth() == 0 || written_registers(engine_.sequencer().current()) ==

@@ -17,7 +17,10 @@ void visit_bytes(TagState& state, const Model& model, const Slice& slice, Visit 
   bytes(state.activations.data(), (state.depth() + 1) * sizeof(TagState::Activation));
   bytes(&state.tested_depth, 1);
   bytes(&state.sealed, 1);
-  bytes(&state.copied_cells, sizeof state.copied_cells);
+  for (size_t element = 0; element < slice.scope.granules(); ++element) {
+    bytes(&state.part_copies.copied[element], 1);
+    if (state.part_copies.copied[element] != 0) bytes(&state.part_copies.level[element], 1);
+  }
   if (slice.has_offers()) state.non_local.visit_bytes(state.depth(), bytes);
 }
 
@@ -32,7 +35,9 @@ void visit_tags(TagState& state, const Slice& slice, Visit visit_any) {
   for (size_t depth = 1; depth <= state.depth(); ++depth) {
     if (state.has_hidden_link(slice, depth)) visit(state.hidden_links[depth]);
   }
-  if (state.copied_cells != 0) visit(state.plain_tag);
+  for (size_t element = 0; element < slice.scope.granules(); ++element) {
+    if (state.part_copies.copied[element] != 0) visit(state.part_copies.plain[element]);
+  }
   for_each_bit(state.sealed, [&](unsigned element) { visit(state.tags_at_call[element]); });
 }
 

@@ -35,9 +35,14 @@ struct TagState {
   Tags tags{};
   std::array<Tag, kMaxActivations> hidden_links{};
   NonLocalState non_local;  ///< Only if the slice has offers.
-  /// The engine's PartCopy.
-  u16 copied_cells = 0;
-  Tag plain_tag;
+  /// The engine's PartCopy of each granule that has one.
+  struct PartCopies {
+    std::array<u8, kMaxElements> copied{}, level{};
+    Tags plain{};
+
+    bool any() const { return copied != decltype(copied){}; }
+    bool operator==(const PartCopies&) const = default;
+  } part_copies;
 
   /// While a call is being tested against its restored state: its depth, the elements that it
   /// sealed, and the tags that they had.

@@ -13,8 +13,13 @@ struct GuestPointer {
   u64 address = 0;
   u64 held_at = 0;  ///< Where in memory the host found it; 0 for the call's own parameter.
   u8 held_in = 0;   ///< For a parameter of an ecall: its register.
+  /// If the host moves whole granules without looking at them: where a read's go, or where a
+  /// write's are from.
+  u64 moved = 0;
 
-  GuestPointer operator+(u64 offset) const { return {address + offset, held_at, held_in}; }
+  GuestPointer operator+(u64 offset) const {
+    return {address + offset, held_at, held_in, moved != 0 ? moved + offset : 0};
+  }
 };
 
 /// Guest memory as a host call sees it. An access fails if the policy denies it to the caller.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "pumpsim/tlm/isa/instruction.hpp"
 
 namespace pumpsim {
@@ -28,6 +30,7 @@ struct TagCheck {
   Reg pointer_in = 0;         ///< For a parameter of an ecall: its register.
   bool is_redo = false;       ///< `instruction` has x0 for the last answer's `zero_operands`.
   bool is_interrupt = false;  ///< For a trap: the instruction did not cause it.
+  u64 moved = 0;              ///< For a host access: as in GuestPointer.
 };
 
 struct TagAnswer {
@@ -38,8 +41,9 @@ struct TagAnswer {
   /// If there are any, `allowed` is false but the machine does not stop. The core *redoes* the
   /// instruction, check included, with x0 in place of these source registers.
   RegSet zero_operands = 0;
-  /// Part of a granule that TagUnitModule zeroes before the core is answered, whatever the verdict.
-  Range zero_bytes{};
+  /// Parts of granules that TagUnitModule zeroes before the core is answered, whatever the verdict.
+  /// Valid until the next check.
+  std::span<const Range> zero_bytes{};
 };
 
 /// The instruction that a redo carries out. Its `bits` are still those that were fetched.

@@ -132,9 +132,16 @@ u64 AddressSpace::mremap(const Call& call) {
   pages = find_room(pages.size());
   take(call, pages);
   anonymous_.add(pages);
+  GuestPointer from = call.pointer(0);
+  GuestPointer to{pages.begin};
+  // Anything else may be the stack, whose contents must not get out unread.
+  if (anonymous_.within(old) == std::vector{old}) {
+    from.moved = to.address;
+    to.moved = from.address;
+  }
   for (u64 done = 0; done < old.size(); done += LinuxProcess::kPageBytes) {
-    const std::string page = call.read(call.pointer(0) + done, LinuxProcess::kPageBytes);
-    if (page.find_first_not_of('\0') != std::string::npos) call.write({pages.begin + done}, page);
+    const std::string page = call.read(from + done, LinuxProcess::kPageBytes);
+    if (page.find_first_not_of('\0') != std::string::npos) call.write(to + done, page);
   }
   release(old);
   return pages.begin;

@@ -1,7 +1,7 @@
 // Unset bytes, from memory that once held a jump buffer, are copied into part of a granule. The
 // fields beside them must keep their values, and the bytes must not show what was saved.
 // build: riscv64-linux-gnu-gcc -static -O2 -g
-// expect di ltc-zero --core fast: status 0 and holds and prints all kept and omits read as zero
+// expect di ltc-zero --core fast: status 0 and holds and prints all kept and says read as zero
 // build: $PICOLIBC $ROOMY -O2 -g
 // expect di ltc ltc-zero provenance: status 0 and holds and prints all kept
 // expect ltc --set sim.shortcuts=off: status 0 and holds and prints all kept
