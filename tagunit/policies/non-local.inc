@@ -15,6 +15,7 @@ tag public-env(word)
 replace pattern save(c) = saved(c) | saved-link(c) | saved-unset(c) | env(c)
 pattern any-global = global | global-env
 pattern any-public = public | spilled | public-env
+pattern buffer = global-env | public-env
 pattern value(c) = data(c) | return-address(c)
 pattern register-save(r) = saved(_, _, r)
 
@@ -66,7 +67,7 @@ rule copy-env-to-output on output
   deny "this would show part of a jump buffer to the outside"
 
 rule buffer-to-host on host_read
-  when mem is global-env | public-env
+  when mem is buffer
   deny "this memory holds registers that setjmp saved there, and nothing has overwritten them"
 
 # Nobody says when a buffer is dead, and its memory may then hold anything. So stale saves give way
@@ -83,6 +84,10 @@ rule reuse-public-env on store, atomic, host_write
 rule reuse-slot-env on store, host_write
   when narrow, pc is run(c), rs1 is usable(c), rs2 is usable(c), mem is env(c)
   allow mem = data(c), zero
+
+rule atomic-on-slot-env on atomic
+  when pc is run(c), rs1 is usable(c), rs2 is usable(c), mem is env(c)
+  allow rd = data(c), mem = data(c), zero
 
 # A misaligned load may take in live data too.
 

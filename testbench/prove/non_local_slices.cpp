@@ -283,6 +283,20 @@ void Catalogue::non_local_pointers() {
     moves.save(kArgument, moves.wholes());
     moves.write_and_show(moves.wholes() + moves.straddles());
   }
+  {
+    MoveMaker moves = add_slice(Opgroup::save, 0, "reused-object",
+                                "An atomic or the host on a jump buffer in an object",
+                                between_neighbours({reg::s0, kSecret}));
+    frames(moves, kObjects | kBoundaries, {reg::bit(reg::s0)});
+    moves.promote(reg::s0, slices_.back().scope.stack);
+    moves.set_and_show(kSecret);
+    moves.save(kSecret, moves.wholes());
+    for (const Reg base : {reg::sp, reg::s0}) {
+      moves.write_and_show(moves.wholes(), base);
+      moves.atomics(kSecret, moves.wholes() + moves.at(0, kHalf), base);
+      moves.host_accesses(moves.wholes(), base);
+    }
+  }
   for (const bool is_global : {false, true}) {
     MoveMaker moves = is_global ? add_slice(Opgroup::save, 0, "reused-global",
                                             "A pointer stored over a jump buffer in a global",

@@ -259,7 +259,7 @@ void Generator::jump_honestly(const FilledBuffer& filled) {
   land(target);
 }
 
-/// Plain data goes over a stale save, whole or in part.
+/// A store, an atomic or the host puts plain data over a stale save, whole or in part.
 void Generator::reuse_buffer() {
   FilledBuffer& filled = filled_[random_.below(filled_.size())];
   const JumpTarget& target = targets_[filled.target];
@@ -271,9 +271,22 @@ void Generator::reuse_buffer() {
   const unsigned size = 1U << random_.below(4);
   const i64 offset = word + size * random_.below(8 / size);
   const Reg rd = destination(false);
-  if (write_honest(address_of(pool::kScratch, filled.buffer)) &&
-      write_honest(line::commented(line::store(live_register(false), pool::kScratch, offset, size),
-                                   "reuse a jump buffer")) &&
+  const bool by_host = random_.percent(20);
+  if (by_host) {
+    const JumpBuffer buffer = filled.buffer;
+    const i64 start = buffer.is_on_stack ? *plan().jump_buffer : buffer.global;
+    host_call(buffer.is_on_stack ? reg::sp : reg::gp, start + offset, true);
+  }
+  const auto overwrite = [&] {
+    const Reg value = live_register(false);
+    if (size < 4 || random_.percent(50))
+      return write_honest(
+          line::commented(line::store(value, pool::kScratch, offset, size), "reuse a jump buffer"));
+    const Op op = size == 4 ? Op::amoadd_w : Op::amoadd_d;
+    return write_honest(line::add(reg::a1, pool::kScratch, offset)) &&
+           write_honest(line::registers(op, rd, reg::a1, value));
+  };
+  if (write_honest(address_of(pool::kScratch, filled.buffer)) && (by_host || overwrite()) &&
       write_honest(random_.percent(50) ? line::load(rd, pool::kScratch, word)
                                        : line::load(rd, pool::kScratch, offset, size)))
     write_honest(line::output(rd));

@@ -69,6 +69,13 @@ MISTAKES = [
                 "offered is run(c, b) allow pc = run(c, b)"),
     ("object-buffers", "rule show on load when pc is run(c), mem is object-env | adjoining-env "
                        "allow rd = data(c)"),
+    ("reused-object", "replace rule atomic-on-object-env on atomic when pc is run(c), "
+                      "rs1 is usable(c), rs2 is usable(c), mem is object-env(owner, o) "
+                      "allow rd = data(c), mem = object(owner, o)"),
+    ("reused-object", "replace rule host-write-own-env on host_write when pc is run(c), "
+                      "mem is object-env(c, o) allow mem = object(c, o)"),
+    ("reused-object", "replace rule host-write-through-env on host_write "
+                      "when mem is object-env(owner, o) allow mem = object(owner, o), zero"),
     ("object-access", "replace rule atomic-on-object on atomic when pc is run(c), "
                       "rs1 is usable(c), mem is object allow rd = data(c)"),
     ("object-access", "replace rule store-pointer on store when not narrow, pc is run(c), "
