@@ -4,7 +4,8 @@ pumpsim_library(sw
     elf/start_up_trial.cpp elf/to_elf.cpp elf/virt_use.cpp
     labels/label.cpp labels/listing.cpp labels/section.cpp
     debug/debug_file.cpp debug/debug_info.cpp debug/types.cpp
-    labeller/call_interface.cpp labeller/code_map.cpp labeller/code_owners.cpp
+    labeller/address_flow.cpp labeller/call_interface.cpp labeller/code_map.cpp
+    labeller/code_owners.cpp labeller/code_references.cpp labeller/swept_code.cpp
     labeller/frame_layout.cpp labeller/frame_objects.cpp labeller/frame_state.cpp
     labeller/frame_walk.cpp labeller/function_labels.cpp labeller/idioms.cpp
     labeller/jump_table.cpp labeller/labeller.cpp labeller/layout_names.cpp labeller/leftovers.cpp

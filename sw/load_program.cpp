@@ -2,6 +2,7 @@
 #include "pumpsim/sw/elf/choose_machine.hpp"
 #include "pumpsim/sw/elf/linux_process.hpp"
 #include "pumpsim/sw/elf/stack.hpp"
+#include "pumpsim/sw/labeller/code_references.hpp"
 #include "pumpsim/sw/labeller/labeller.hpp"
 #include "pumpsim/sw/labels/assumptions.hpp"
 #include "pumpsim/tlm/base/files.hpp"
@@ -58,6 +59,7 @@ Program parse_program(std::string name, std::string bytes, const LoadOptions& op
     program.start_up_reaches_stack =
         trial.stack_top && program.stack.contains(*trial.stack_top - 1);
   }
+  program.references = std::make_shared<const CodeReferences>();
   return program;
 }
 

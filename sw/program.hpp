@@ -13,6 +13,7 @@
 namespace pumpsim {
 
 class Assumptions;
+class CodeReferences;
 class SparseMemory;
 struct LinuxProcess;
 
@@ -20,6 +21,13 @@ struct Segment {
   u64 address = 0;  ///< Where it is loaded, which need not be where it runs.
   std::vector<u8> bytes;
   std::optional<u64> run_address{};  ///< If it differs; start-up code does the copying.
+};
+
+/// One that takes up memory, where it runs.
+struct LoadedSection {
+  std::string name;
+  Range range;
+  bool is_writable = false;
 };
 
 struct Symbol {
@@ -99,6 +107,9 @@ struct Program {
   /// The entries of the unwinder's functions, sorted. docs/non-local.md says what they may do.
   std::vector<u64> unwinder{};
   std::vector<u64> unwinder_helpers{};  ///< The same for those that join it when it calls them.
+  std::vector<LoadedSection> sections{};
+  /// What instructions_of() needs of the labeller. Null if the program was not read from a file.
+  std::shared_ptr<const CodeReferences> references{};
 
   const Symbol* find_symbol(std::string_view symbol_name) const;
   const FunctionInfo* function_at(u64 pc) const;

@@ -115,7 +115,7 @@ FrameEntry read_frame_entry(PointerEncodings encodings, EncodedReader fields) {
 /// Sorted by address.
 std::vector<FrameEntry> frame_entries(const ElfFile& elf) {
   constexpr std::string_view kName = ".eh_frame";
-  const auto section = std::ranges::find(elf.sections(), kName, &Section::name);
+  const auto section = std::ranges::find(elf.sections(), kName, &LoadedSection::name);
   if (section == elf.sections().end()) return {};
   // libdw wants bytes that it could write to.
   const std::string_view stored = elf.section_bytes(kName);

@@ -209,7 +209,9 @@ void ElfFile::read_sections() {
     }
     const Range range{section.sh_addr, section.sh_addr + section.sh_size};
     if ((section.sh_flags & SHF_ALLOC) == 0 || range.empty()) continue;
-    sections_.push_back({name, range});
+    // A linker script may reserve a heap with no flag to say that it is written.
+    const bool is_writable = (section.sh_flags & SHF_WRITE) != 0 || section.sh_type == SHT_NOBITS;
+    sections_.push_back({name, range, is_writable});
     if ((section.sh_flags & SHF_EXECINSTR) != 0 && section.sh_type != SHT_NOBITS) {
       executable.push_back(range);
     }
@@ -253,6 +255,7 @@ Program ElfFile::contents() const {
   program.entry = entry_;
   program.segments = segments_;
   program.code = code_;
+  program.sections = sections_;
   program.symbols = read_symbols(handle());
   if (float_abi_bytes_ == 0) program.callee_saved &= ~reg::kFloat;
   return program;

@@ -32,11 +32,6 @@ class Image {
   std::vector<Part> parts_;
 };
 
-struct Section {
-  std::string name;
-  Range range;
-};
-
 /// A statically linked RV64 executable that has passed every check on its headers.
 class ElfFile {
  public:
@@ -50,7 +45,7 @@ class ElfFile {
 
   const Image& image() const { return image_; }
   /// The sections that occupy memory.
-  const std::vector<Section>& sections() const { return sections_; }
+  const std::vector<LoadedSection>& sections() const { return sections_; }
   /// All memory that the program headers claim, at both load and run addresses.
   const std::vector<Range>& occupied() const { return occupied_; }
   /// The segments that may be written, at their run addresses.
@@ -85,7 +80,7 @@ class ElfFile {
   std::vector<Segment> segments_;
   std::vector<Range> occupied_, writable_;
   std::vector<Range> code_;
-  std::vector<Section> sections_;
+  std::vector<LoadedSection> sections_;
   std::map<std::string, std::string_view, std::less<>> section_bytes_;
 };
 

@@ -43,7 +43,7 @@ std::optional<u64> stated_bottom(const Program& program, const ElfFile& elf, u64
       return symbol.address;
     }
   }
-  for (const Section& section : elf.sections()) {
+  for (const LoadedSection& section : elf.sections()) {
     if (section.range.contains(top - 1) && section.name.find("stack") != std::string::npos) {
       return section.range.begin;
     }
@@ -58,7 +58,7 @@ u64 guessed_bottom(const Program& program, const ElfFile& elf, u64 top) {
     if (address < top) bottom = std::max(bottom, address);
   };
   for (const Range& range : elf.occupied()) stop_at(range.end < top ? range.end : range.begin);
-  for (const auto& [name, range] : elf.sections())
+  for (const auto& [name, range, is_writable] : elf.sections())
     stop_at(range.end < top ? range.end : range.begin);
   for (const Symbol& symbol : program.symbols) {
     // The linker places these markers with no regard to what lies there.

@@ -47,6 +47,8 @@ class CodeMap {
 
   const std::map<u64, Function>& functions() const { return functions_; }
   const Function* function_starting_at(u64 address) const;
+  /// The sized function that holds `address`, as far as the nearest entry below tells.
+  const Function* cover_of(u64 address) const;
   /// Another function that `from` enters by going to `address`. Within `from`, what other object
   /// files say or do makes no entry.
   const Function* function_entered(const Function& from, u64 address) const;
@@ -104,8 +106,6 @@ class CodeMap {
   void read_bare_labels();
   void add_targets(const Targets& targets);
   void find_millicode(const Targets& targets);
-  /// The sized function that holds `address`, as far as the nearest entry below tells.
-  const Function* cover_of(u64 address) const;
   /// Calls `visit` with each aligned doubleword of the image, any of which may be a pointer.
   void for_each_word(const std::function<void(u64)>& visit) const;
   bool is_read_only_data(u64 address) const;

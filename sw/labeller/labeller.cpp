@@ -45,6 +45,8 @@ class Labeller {
   void fill_in(Program& program, FrameNames& names) && {
     const CodeOwners owners(code_, std::move(analyses_));
     std::erase_if(infos_, [&](const auto& info) { return !owners.is_function(info.first); });
+    if (stated_.no_inference)
+      std::erase_if(infos_, [&](const auto& info) { return is_within_function(info.first); });
     program.functions = functions();
     for (auto& [entry, slots] : slot_names_) {
       if (infos_.contains(entry)) names.add(infos_[entry].code, std::move(slots));
@@ -70,6 +72,12 @@ class Labeller {
     }
     program.unwinder.assign(members.begin(), members.end());
     program.unwinder_helpers.assign(helpers.begin(), helpers.end());
+  }
+
+  /// Where nothing is inferred, a call into the middle of a function does not make another.
+  bool is_within_function(u64 entry) const {
+    const Function* function = code_.function_starting_at(entry);
+    return function->symbols.empty() && !function->is_sized && code_.cover_of(entry) != nullptr;
   }
 
   /// Aliases and millicode overlap; each address goes to the nearest entry below it.

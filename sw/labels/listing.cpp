@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "pumpsim/sw/elf/elf_file.hpp"
+#include "pumpsim/sw/labels/code_classes.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/base/suggest.hpp"
 #include "pumpsim/tlm/isa/instruction.hpp"
@@ -15,16 +16,28 @@ std::string target_name(const Program& program, u64 target) {
   return offset == 0 ? function->name : fmt::format("{}+{:#x}", function->name, offset);
 }
 
-void list_code(const Program& program, const Image& image, Range code, std::string& text) {
+/// By address: the names of the instruction's classes.
+using ClassNames = std::map<u64, std::vector<std::string_view>>;
+
+std::string comment_on(const Program& program, const ClassNames& classes, u64 pc) {
+  std::vector<std::string> parts;
+  if (const auto label = program.labels.find(pc); label != program.labels.end())
+    parts.push_back(to_string(label->second));
+  if (const auto names = classes.find(pc); names != classes.end())
+    parts.push_back(fmt::format("[{}]", fmt::join(names->second, ", ")));
+  return fmt::format("{}", fmt::join(parts, " "));
+}
+
+void list_code(const Program& program, const Image& image, const ClassNames& classes, Range code,
+               std::string& text) {
   for (u64 pc = code.begin; pc < code.end;) {
     const Instruction instruction = decode(image.fetch(pc));
     const bool has_target = instruction.op == Op::jal || instruction.op_class == OpClass::branch;
     const std::string assembly =
         disassemble(instruction, pc, has_target ? target_name(program, pc + instruction.imm) : "");
-    const auto label = program.labels.find(pc);
-    text += label == program.labels.end()
-                ? fmt::format("{:>10x}:  {}\n", pc, assembly)
-                : fmt::format("{:>10x}:  {:<36} # {}\n", pc, assembly, to_string(label->second));
+    const std::string comment = comment_on(program, classes, pc);
+    text += comment.empty() ? fmt::format("{:>10x}:  {}\n", pc, assembly)
+                            : fmt::format("{:>10x}:  {:<36} # {}\n", pc, assembly, comment);
     pc += std::min<u64>(instruction.length, code.end - pc);
   }
 }
@@ -82,9 +95,7 @@ std::string summary(const Program& program) {
   return text;
 }
 
-}  // namespace
-
-std::string label_listing(const Program& program, std::string_view function) {
+std::string listing(const Program& program, std::string_view function, const ClassNames& classes) {
   Image image;
   for (const Segment& segment : program.segments) {
     image.add(segment.run_address.value_or(segment.address), segment.bytes);
@@ -99,12 +110,12 @@ std::string label_listing(const Program& program, std::string_view function) {
       continue;
     }
     text += heading(program, info);
-    list_code(program, image, info.code, text);
+    list_code(program, image, classes, info.code, text);
     text += "\n";
   }
   if (function.empty()) {
     if (program.functions.empty()) {
-      for (const Range& code : program.code) list_code(program, image, code, text);
+      for (const Range& code : program.code) list_code(program, image, classes, code, text);
     }
     return text + summary(program);
   }
@@ -113,6 +124,26 @@ std::string label_listing(const Program& program, std::string_view function) {
                                  did_you_mean(function, names)));
   }
   return text;
+}
+
+}  // namespace
+
+std::string label_listing(const Program& program, std::string_view function) {
+  return listing(program, function, {});
+}
+
+std::string class_listing(const Program& program, std::string_view function) {
+  ClassNames classes;
+  std::vector<std::string> sizes;
+  for (size_t i = 0; i < kCodeClassNames.size(); ++i) {
+    const auto wanted = static_cast<CodeClass>(i);
+    if (wanted == CodeClass::direct_jalr) continue;  // No policy can name it.
+    const std::vector<u64> members = instructions_of(program, wanted);
+    for (const u64 pc : members) classes[pc].emplace_back(kCodeClassNames[i]);
+    sizes.push_back(fmt::format("{} {}", members.size(), kCodeClassNames[i]));
+  }
+  return listing(program, function, classes) +
+         (function.empty() ? fmt::format("classes: {}\n", fmt::join(sizes, ", ")) : "");
 }
 
 }  // namespace pumpsim

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "pumpsim/sw/elf/elf_file.hpp"
+#include "pumpsim/tlm/isa/instruction.hpp"
+
+namespace pumpsim {
+
+/// A program's instructions, decoded in one pass over each function.
+class SweptCode {
+ public:
+  /// A function, or code that lies in none.
+  struct Routine {
+    Range code;
+    bool jumps_indirectly = false;  ///< Other than to return, or to call.
+  };
+
+  struct Site {
+    u64 pc = 0;
+    Instruction instruction;
+    u32 routine = 0;
+    bool is_direct_jalr = false;  ///< The auipc before it sets its register.
+
+    u64 next() const { return pc + instruction.length; }
+    bool is_indirect() const { return instruction.op == Op::jalr && !is_direct_jalr; }
+    bool links() const {
+      return instruction.op_class == OpClass::jump && instruction.rd != reg::zero;
+    }
+  };
+
+  explicit SweptCode(const Program& program);
+
+  const Program& program() const { return program_; }
+  const Image& image() const { return image_; }
+  /// Sorted by address.
+  const std::vector<Site>& sites() const { return sites_; }
+  const Routine& routine_of(const Site& site) const { return routines_[site.routine]; }
+  /// Null unless an instruction starts there.
+  const Site* at(u64 pc) const;
+  /// Where a branch or a direct jump goes.
+  std::optional<u64> target_of(const Site& site) const;
+  /// The last operation of its label, or null.
+  const Operation* operation_of(const Site& site) const;
+
+ private:
+  void sweep(Range code);
+
+  const Program& program_;
+  Image image_;
+  std::vector<Routine> routines_;
+  std::vector<Site> sites_;
+};
+
+}  // namespace pumpsim
