@@ -14,12 +14,13 @@ struct LookupText {
   std::string rule_at;  ///< File and line.
   std::string reason;   ///< Of a denial.
   std::vector<std::pair<std::string, std::string>>
-      inputs;  ///< Those that the opgroup's rules read.
+      inputs;            ///< Those that the opgroup's rules read.
+  std::string policy{};  ///< Of a composite, the part.
 
   /// "pc is run(...), mem is data(...), narrow"
   std::string inputs_text() const;
 };
 
-LookupText explain(const Policy& policy, const Lookup& lookup);
+LookupText explain(const Policy& whole, const Lookup& lookup);
 
 }  // namespace pumpsim

@@ -46,7 +46,11 @@ void FlowTracker::reset(const Execution& execution) {
   in_handler_.clear();
   tracks_tags_ = setup.policy->ever_zeroes();
   tags_at_calls_.clear();
-  sealed_count_ = std::popcount(execution.context.callee_saved());
+  zeroing_parts_.clear();
+  for (size_t part = 0; part < setup.policy->part_count(); ++part) {
+    if (setup.policy->part(part).ever_zeroes()) zeroing_parts_.push_back(part);
+  }
+  sealed_count_ = zeroing_parts_.size() * std::popcount(execution.context.callee_saved());
 }
 
 void FlowTracker::observe(const Step& step) {

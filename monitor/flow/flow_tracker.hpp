@@ -76,6 +76,8 @@ class FlowTracker final : public ContextObserver {
   /// A tag can reach an event only by deciding what is zeroed, so other policies need none of this.
   bool tracks_tags_ = false;
   std::vector<Tag> tags_at_calls_;  ///< Of the callee-saved registers, for each pending call.
+  /// Only their tags can change what a program computes.
+  std::vector<size_t> zeroing_parts_;
   size_t sealed_count_ = 0;
 };
 

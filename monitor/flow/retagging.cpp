@@ -46,10 +46,12 @@ void FlowTracker::note_tag_activity(const Step& step) {
 }
 
 void FlowTracker::note_sealed_tags() {
-  const std::span<const Tag> tags = execution_->machine.tags.register_tags();
-  for_each_run(execution_->context.callee_saved(), [&](Reg first, unsigned count) {
-    tags_at_calls_.insert(tags_at_calls_.end(), &tags[first], &tags[first] + count);
-  });
+  for (const size_t part : zeroing_parts_) {
+    const std::span<const Tag> tags = execution_->machine.tags.part(part).register_tags();
+    for_each_run(execution_->context.callee_saved(), [&](Reg first, unsigned count) {
+      tags_at_calls_.insert(tags_at_calls_.end(), &tags[first], &tags[first] + count);
+    });
+  }
   const TagEngine& engine = execution_->machine.tags;
   if (engine.policy().packing() == nullptr) return;
   Tag* noted = &tags_at_calls_.back() + 1 - sealed_count_;
@@ -58,18 +60,20 @@ void FlowTracker::note_sealed_tags() {
 }
 
 bool FlowTracker::take_sealed_tags() {
-  const std::span<const Tag> tags = execution_->machine.tags.register_tags();
   size_t at = tags_at_calls_.size() - sealed_count_;
   bool differs = false;
-  for_each_run(execution_->context.callee_saved(), [&](Reg first, unsigned count) {
-    if (std::memcmp(&tags_at_calls_[at], &tags[first], count * sizeof(Tag)) != 0) [[unlikely]] {
-      for (unsigned i = 0; i < count; ++i) {
-        differs |= tags_at_calls_[at + i] != tags[first + i] &&
-                   !holds_unwinders_return_address(*execution_, first + i);
+  for (const size_t part : zeroing_parts_) {
+    const std::span<const Tag> tags = execution_->machine.tags.part(part).register_tags();
+    for_each_run(execution_->context.callee_saved(), [&](Reg first, unsigned count) {
+      if (std::memcmp(&tags_at_calls_[at], &tags[first], count * sizeof(Tag)) != 0) [[unlikely]] {
+        for (unsigned i = 0; i < count; ++i) {
+          differs |= tags_at_calls_[at + i] != tags[first + i] &&
+                     !holds_unwinders_return_address(*execution_, first + i);
+        }
       }
-    }
-    at += count;
-  });
+      at += count;
+    });
+  }
   tags_at_calls_.resize(at - sealed_count_);
   return differs;
 }

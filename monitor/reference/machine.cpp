@@ -61,7 +61,8 @@ class Machine::Outside final : public GuestMemory, public Environment {
                          .size = size,
                          .pointer_at = pointer.held_at,
                          .pointer_in = pointer.held_in,
-                         .moved = pointer.moved};
+                         .moved = pointer.moved,
+                         .origin = pointer.origin};
     if (!machine_.check_other(check, step_)) return false;
     step_.host_accesses.push_back({pointer.address, size, kind == TagCheck::Kind::host_write,
                                    step_.zeroed.size(), pointer.moved});

@@ -298,17 +298,22 @@ std::optional<Divergence> CallTrial::try_restored_state() {
   if (!real_.trace.returned || is_tail_call()) return {};
   const Machine& at_call = real_.start.machine;
   Execution variant = real_.end;
+  const size_t parts = at_call.tags.policy().part_count();
   // After an unwind the registers answer to the offer, and a tag unit checks their payloads.
   reg::for_each(real_.landing ? 0 : real_.start.context.sealed_registers(), [&](Reg r) {
     variant.machine.hart.registers[r] = at_call.hart.registers[r];
-    variant.machine.tags.set_register_tag(r, at_call.tags.callers_register_tag(r));
+    for (size_t p = 0; p < parts; ++p)
+      variant.machine.tags.part(p).set_register_tag(r,
+                                                    at_call.tags.part(p).callers_register_tag(r));
   });
   for (const u64 granule : real_.written) {
     const Elements sealed{granule, bytes_of({.sealed = true}, granule)};
     if (sealed.bytes == 0 || is_ended_by_landing(granule) || real_.unwinder_wrote.contains(granule))
       continue;
     vary(variant.machine, {{sealed, payload_of(at_call, sealed)}});
-    variant.machine.tags.set_memory_tag(granule, at_call.tags.memory().at(granule));
+    for (size_t p = 0; p < parts; ++p)
+      variant.machine.tags.part(p).set_memory_tag(granule,
+                                                  at_call.tags.part(p).memory().at(granule));
   }
   return compare_futures(std::move(variant));
 }

@@ -10,6 +10,13 @@ namespace {
 
 u16 site_of(Opgroup micro_op, Reg r) { return static_cast<u16>(micro_op) * kRegisterCount + r; }
 
+/// Two objects of one label never have the same number, nor do two labels at one offset within
+/// 2 GiB. Any other two have it with a chance of 1 in 2^31.
+u32 number_of_object(u64 pc, const Operation& allocation) {
+  constexpr u32 kOddFactor = 0x9e3779b1, kAboveRoot = 1U << 31;
+  return static_cast<u32>(pc / 2 + allocation.extent.offset * kOddFactor) | kAboveRoot;
+}
+
 }  // namespace
 
 /// Lookups that differ in one input alone. Neighbouring registers or granules often have one tag,
@@ -68,6 +75,8 @@ void TagEngine::on_public_granules(const RangeSet& granules, const Operation& al
   const Tag above = looks_above ? memory_.at(top.end) : registers_[reg::zero];
   const u32 target = std::exchange(facts_.fields[fact::target], stack_position(top.end));
   query_.inputs[input::above] = &above;
+  if (policy_->extras(Opgroup::alloc_public) != 0)
+    facts_.fields[extra::kObjectField] = number_of_object(check_->pc, allocation);
   fresh_colours_taken_ = 0;
   u8 flags = has_boundary ? flag_bit(Opgroup::alloc_public, Flag::irregular) : 0;
   if (allocation.object != Operation::Object::none)

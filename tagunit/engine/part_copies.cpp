@@ -35,6 +35,7 @@ bool TagEngine::loads_as_buffer(u64 granule) {
 }
 
 const Action& TagEngine::look_ahead(u64 granule) {
+  query_.part = part_;
   const Action& action = rules_->look_up(query_);
   if (on_lookup_) on_lookup_(snapshot(query_, action.rule, granule, reg::zero));
   ++activity_.register_micro_ops;

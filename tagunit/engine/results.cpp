@@ -23,7 +23,7 @@ namespace pumpsim {
 
 [[gnu::cold]] const Action* TagEngine::report(const Action& action, u64 granule, Reg r) {
   if (is_muted_) return &action;
-  if (action.denies && prepares_memory(granule)) return &kChangesNoTag;
+  if (action.denies && (in_trap_handler_ || prepares_memory(granule))) return &kChangesNoTag;
   if (on_lookup_) on_lookup_(snapshot(query_, action.rule, granule, r));
   if (action.denies && query_.group == Opgroup::save) {
     query_.change_group(Opgroup::store);
@@ -136,13 +136,18 @@ u32 TagEngine::checked_colour(u64 colour, unsigned bits) {
 void TagEngine::deny(const Lookup& lookup) {
   if (!std::exchange(activity_.denied, true)) {
     denial_ = {lookup, sequencer_.in_current_frame(lookup.granule),
-               sequencer_.call_stack(Denial::kCallsKept)};
+               sequencer_.call_stack(Denial::kCallsKept), history_of(lookup)};
+    // A hook at an entry denies a call that the sequencer has already made.
+    std::vector<u64>& calls = denial_.call_stack;
+    if (!activity_.hooks.empty() && !calls.empty() && calls.front() == lookup.pc)
+      calls.erase(calls.begin());
   }
   answer_.allowed = config_.continue_on_deny;
 }
 
 Lookup TagEngine::snapshot(const Query& query, u16 rule, u64 granule, Reg r) const {
   Lookup lookup{check_->pc, query.group, query.flags, {}, rule, granule, r};
+  lookup.part = part_;
   for (size_t port = 0; port < lookup.inputs.size(); ++port)
     lookup.inputs[port] = *query.inputs[port];
   return lookup;

@@ -130,8 +130,12 @@ bool TagEngine::prepares_memory(u64 granule) const {
   const bool is_store = query_.group == Opgroup::store;
   if (!is_store && (query_.group != Opgroup::load || started_)) return false;
   if (!stack_.contains(granule)) {
+    const auto is_constant = [&](const LoadedSection& section) {
+      return !section.is_writable && !(section.range & Range{granule, granule + kGranule}).empty();
+    };
     return is_store && is_in_copied_segment(*program_, granule, false) &&
-           (program_->is_code(granule) || program_->is_code(granule + kGranule - 1));
+           (program_->is_code(granule) || program_->is_code(granule + kGranule - 1) ||
+            std::ranges::any_of(program_->sections, is_constant));
   }
   return *query_.inputs[input::mem] == start_tags_.stack &&
          (!started_ || stack_position(granule + kGranule) <= facts_.fields[fact::sp]);

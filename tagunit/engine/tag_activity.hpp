@@ -17,6 +17,15 @@ struct Lookup {
   Reg reg = 0;
   bool out_of_colours = false;
   u64 open_calls = 0;  ///< If colours are recycled, and that many leave none free.
+  u8 part = 0;         ///< Of a composite. `rule` counts within it.
+};
+
+/// A call whose hook has a note.
+struct HookNote {
+  std::string note, function;
+  u32 colour = 0;
+  Range bytes;
+  std::vector<u64> call_stack;  ///< From the call itself outwards.
 };
 
 struct Denial {
@@ -24,6 +33,8 @@ struct Denial {
   Lookup lookup;
   bool in_own_frame = false;
   std::vector<u64> call_stack{};
+  std::vector<HookNote> history{};    ///< Of the colours involved.
+  std::vector<Lookup> other_parts{};  ///< Of a composite, which denied the instruction too.
 };
 
 /// What the last check did besides giving its answer.
@@ -47,8 +58,9 @@ struct TagActivity {
   bool starts_handler = false;  ///< The trap has made its handler an activation.
   /// Parts of granules to zero before the instruction's own access, even if that is denied.
   std::vector<Range> zeroed_bytes{};
-  bool loses_buffer = false;  ///< What is zeroed was a jump buffer's, and may yet be read.
-  bool swept = false;         ///< Colours were recycled, so any tag may have changed.
+  bool loses_buffer = false;         ///< What is zeroed was a jump buffer's, and may yet be read.
+  bool swept = false;                ///< Colours were recycled, so any tag may have changed.
+  std::vector<const Hook*> hooks{};  ///< Those that ran.
 
   void clear();
 };

@@ -20,6 +20,9 @@ struct TagConfig {
   bool has_wide_colours = false;
   /// For the classic unit: colours are simulated with 32 bits, and `colour_bits` sets their price.
   bool recycle_colours = false;
+  /// In place of `colour_bits`, for a policy whose hooks draw fresh colours.
+  u32 hook_colour_bits = 32;
+  std::vector<Range> peripherals{};  ///< Where a load is input.
 
   bool operator==(const TagConfig&) const = default;
 };

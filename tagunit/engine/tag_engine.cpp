@@ -33,6 +33,7 @@ void TagActivity::clear() {
   record_words = 0;
   record = {};
   zeroed_bytes.clear();
+  hooks.clear();
   denied = maybe_any = restarted = starts_handler = loses_buffer = swept = false;
 }
 
@@ -53,11 +54,20 @@ void TagEngine::reset(const Program& program, const Policy& policy, const TagCon
   sequencer_.keep_only_public_bounds(packing_ != nullptr);
   tells_of_callee_saved_ = policy.tests_flag(Opgroup::store, Flag::stores_callee_saved) ||
                            policy.tests_flag(Opgroup::save, Flag::stores_callee_saved);
-  if (config.recycle_colours) config_.colour_bits = TagConfig().colour_bits;
+  if (policy.hooks_draw_colours()) config_.colour_bits = config.hook_colour_bits;
+  if (config.recycle_colours && policy.draws_colours())
+    config_.colour_bits = TagConfig().colour_bits;
   stack_ = program.stack;
   start_tags_ = policy.start_tags(stack_position(stack_.end));
   set_start_tags();
   memory_.reset(program, start_tags_, config.stack_limit_bytes);
+  history_.clear();
+  has_extras_ = policy.uses_format_2();
+  marks_ = has_extras_ ? std::make_shared<const PlacedMarks>(program, policy) : nullptr;
+  if (marks_) memory_.start_with(*marks_);
+  has_hooks_ = marks_ && !marks_->hooked_functions().empty();
+  longest_range_ = 0;
+  reset_other_parts(program, policy, config);
   const std::optional<u64> main = program.main_address();
   start_up_ = {.main = main.value_or(StartUp::kNoMain),
                .is_before_main = main.has_value(),
@@ -84,6 +94,7 @@ void TagEngine::set_start_tags() {
   registers_[reg::ra] = start_tags_.link;
   sequencer_.reset(config_.stack_limit_bytes);
   part_copies_.clear();
+  hooked_calls_.clear();
 }
 
 [[gnu::always_inline]] inline void TagEngine::take_in_spared() {
@@ -119,6 +130,7 @@ void TagEngine::set_memory_tag(u64 granule, Tag tag) {
 
 void TagEngine::watch_lookups(std::function<void(const Lookup&)> on_lookup) {
   take_in_spared();
+  for (TagEngine& other : others_) other.watch_lookups(on_lookup);
   on_lookup_ = std::move(on_lookup);
   if (observer_) observer_->on_edit(*this, 0, {});
 }
@@ -210,12 +222,15 @@ TagAnswer TagEngine::check(const TagCheck& check, const LabelIndex::Entry& site,
     deny_handler(check);
   } else if (in_trap_handler_) [[unlikely]] {
     if (buffer_kinds_ != 0 || blank_kind_) follow_trusted_access(check);
+    if (marks_) follow_tags_in_trusted_handler(check, site);
     follow_handler(check);
     count_trusted_code(check.retired + 1);
   } else if (check.kind == TagCheck::Kind::trap) [[unlikely]] {
     trap(check);
   } else if (check.kind == TagCheck::Kind::instruction) [[likely]] {
     instruction(check, site);
+    if (has_hooks_ && !is_muted_) [[unlikely]]
+      run_hooks(check);
   } else if (check.size != 0) {
     host_access(check);
   }
@@ -224,8 +239,26 @@ TagAnswer TagEngine::check(const TagCheck& check, const LabelIndex::Entry& site,
     answer_.digest = std::exchange(has_moved_masks_, false) ? digest_of_masks() : 0;
   activity_.maybe_any |=
       !activity_.issued_opgroups.empty() || activity_.denied || !activity_.zeroed.empty();
+  // They see the instruction when it is redone.
+  if (!others_.empty() && answer_.zero_operands == 0) [[unlikely]]
+    ask_other_parts(check, site, rules);
   if (observer_) observer_->on_check(*this, check, site);
   return {answer_.allowed, answer_.digest, answer_.zero_operands, activity_.zeroed_bytes};
+}
+
+/// Its labels mean nothing and nothing is denied, but it moves pointers and input as any code does.
+void TagEngine::follow_tags_in_trusted_handler(const TagCheck& check,
+                                               const LabelIndex::Entry& site) {
+  if (policy_->ever_zeroes() || (policy_->marks().empty() && policy_->hooks().empty()) ||
+      check.kind == TagCheck::Kind::trap)
+    return;
+  if (check.kind != TagCheck::Kind::instruction) {
+    if (check.size != 0) host_access(check);
+    return;
+  }
+  set_query(check, site.operands_of(*check.instruction), (*check.registers)[reg::sp]);
+  check.semihosting ? host_call(check) : run(*check.instruction, check.address);
+  if (has_hooks_) run_hooks(check);
 }
 
 void TagEngine::mute() {
@@ -310,9 +343,12 @@ void TagEngine::access_granules(u64 address, u64 size, Reg rd) {
     if (action == nullptr) return;
     actions.push_back(action);
   }
+  u64 gives_rd = count - 1;
+  while (marks_ && gives_rd != 0 && !actions[gives_rd]->reg) --gives_rd;
   for (u64 i = 0; i < count; ++i) {
     query_.inputs[input::mem] = &memory_.at(first + i * kGranule);
-    apply(*actions[i], first + i * kGranule, i + 1 == count ? rd : reg::zero);
+    if (policy_->extras(query_.group) != 0) add_extras(first + i * kGranule);
+    apply(*actions[i], first + i * kGranule, i == gives_rd ? rd : reg::zero);
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "pumpsim/tagunit/engine/hook_history.hpp"
 #include "pumpsim/tagunit/engine/label_index.hpp"
 #include "pumpsim/tagunit/engine/part_copy.hpp"
 #include "pumpsim/tagunit/engine/rule_source.hpp"
@@ -40,8 +41,9 @@ class TagEngine : private MicroOpSink {
   /// Whether the next check will make the lookups of its own instruction, no more and no fewer, and
   /// tell nobody.
   bool is_undisturbed() const {
-    return !in_trap_handler_ && !sp_before_load_ && !on_lookup_ && !owes_denial_ &&
-           !sequencer_.current().in_unwinder && !is_in_unseen_handler() && part_copies_.empty();
+    return !has_extras_ && others_.empty() && !in_trap_handler_ && !sp_before_load_ &&
+           !on_lookup_ && !owes_denial_ && !sequencer_.current().in_unwinder &&
+           !is_in_unseen_handler() && part_copies_.empty();
   }
   /// Whether this instruction makes the lookups of its own opgroup and no others, whatever the
   /// tags.
@@ -69,6 +71,12 @@ class TagEngine : private MicroOpSink {
   const Label* label_in_force() const { return label_in_force_; }
 
   const Policy& policy() const { return *policy_; }
+  /// The engine that has the tags of that part of a composite. This one is part 0, and its
+  /// check(), activity() and denial() are those of all parts.
+  const TagEngine& part(size_t index) const { return index == 0 ? *this : others_[index - 1]; }
+  TagEngine& part(size_t index) { return index == 0 ? *this : others_[index - 1]; }
+  /// Null unless the policy uses format 2.
+  const PlacedMarks* marks() const { return marks_.get(); }
   const StartTags& start_tags() const { return start_tags_; }
   const Tag& pc_tag() const { return pc_; }
   const Tag& register_tag(Reg r) const;
@@ -167,6 +175,8 @@ class TagEngine : private MicroOpSink {
   /// Null if the machine stops.
   [[gnu::always_inline]] const Action* decide(u64 granule, Reg r) {
     if (!answer_.allowed) return nullptr;
+    if (has_extras_) [[unlikely]]
+      return decide_with_extras(granule, r);
     const Action& action = rules_->look_up(query_);
     last_action_ = &action;
     return action.denies || on_lookup_ ? report(action, granule, r) : &action;
@@ -196,6 +206,30 @@ class TagEngine : private MicroOpSink {
   u32 stack_position(u64 sp) const {
     return std::min(std::max(sp, stack_.begin), stack_.end + 1) - stack_.begin;
   }
+
+  // extras.cpp: what format 2 adds to a lookup.
+  const Action* decide_with_extras(u64 granule, Reg r);
+  void add_extras(u64 granule);
+  void describe_bytes(Range bytes, u64 granule);
+  const Tag& source_of(u64 granule) const;
+  void follow_tags_in_trusted_handler(const TagCheck& check, const LabelIndex::Entry& site);
+
+  // hooks.cpp
+  void run_hooks(const TagCheck& check);
+  void enter_hooked(const TagCheck& check, const PlacedMarks::HookedFunction& function, bool links);
+  void return_from_hooked(const TagCheck& check);
+  void run_hook(const Hook& hook, const HookedCall& call);
+  const Action* decide_hook(u64 granule, Reg r);
+  // These two give the bytes for which a rule matched, if one did.
+  std::optional<Range> hook_once(const Hook& hook, u64 address, Reg r);
+  std::optional<Range> hook_range(const Hook& hook, u64 address, u64 size);
+  void retag_in_range(u64 granule, const Tag& tag);
+  std::unordered_set<u32> colours_in_use() const;
+  std::vector<HookNote> history_of(const Lookup& lookup);
+
+  // parts.cpp: a composite.
+  void reset_other_parts(const Program& program, const Policy& policy, const TagConfig& config);
+  void ask_other_parts(const TagCheck& check, const LabelIndex::Entry& site, RuleSource& rules);
 
   // unwinding.cpp: offers, jump buffers and the unwinder.
   /// Whether the policy has any for this opgroup, and is being consulted.
@@ -328,6 +362,14 @@ class TagEngine : private MicroOpSink {
   u32 screened_kinds_ = 0;  ///< Those that a rule on `output` names for rs2.
   std::function<void(const Lookup&)> on_lookup_;
   Polymorphic<TagObserver> observer_;
+  std::vector<TagEngine> others_;  ///< Of a composite's parts from 1 on.
+  u8 part_ = 0;
+  bool has_extras_ = false;  ///< Its lookups need a part's number, or something of format 2.
+  bool has_hooks_ = false;   ///< In this program.
+  std::shared_ptr<const PlacedMarks> marks_;
+  std::vector<HookedCall> hooked_calls_;
+  u64 longest_range_ = 0;
+  HookHistory history_;
 
   static constexpr Action kChangesNoTag{.denies = false, .pc = {}, .reg = {}, .mem = {}};
 

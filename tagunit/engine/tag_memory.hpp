@@ -1,11 +1,12 @@
 #pragma once
 
 #include <span>
-#include <unordered_map>
 #include <vector>
 
 #include "pumpsim/sw/program.hpp"
+#include "pumpsim/tagunit/engine/placed_marks.hpp"
 #include "pumpsim/tagunit/engine/stack_limit.hpp"
+#include "pumpsim/tagunit/engine/tag_pages.hpp"
 #include "pumpsim/tagunit/policy/policy.hpp"
 
 namespace pumpsim {
@@ -23,6 +24,15 @@ class TagMemory {
                                               granule_ceil(program.code.back().end)};
     stack_.clear();
     elsewhere_.clear();
+    marks_ = nullptr;
+    is_as_at_start_ = true;
+  }
+
+  /// After reset(). They must outlive its use.
+  void start_with(const PlacedMarks& marks) {
+    if (marks.marked_memory().empty()) return;
+    marks_ = &marks;
+    is_as_at_start_ = false;
   }
 
   void clear_stack() { stack_.clear(); }
@@ -32,7 +42,7 @@ class TagMemory {
     if (stack_range_.contains(granule)) {
       return depth_of(granule) < stack_.size() ? stack_[depth_of(granule)] : start_.stack;
     }
-    return elsewhere_.empty() && !code_span_.contains(granule) ? start_.memory : off_stack(granule);
+    return is_as_at_start_ && !code_span_.contains(granule) ? start_.memory : off_stack(granule);
   }
 
   [[gnu::always_inline]] void set(u64 granule, const Tag& tag) {
@@ -46,26 +56,42 @@ class TagMemory {
   /// The tags of the stack, from its top down to the last that has been set.
   std::span<const Tag> stored_stack() const { return stack_; }
   /// Whether all but the stack has the tags that it started with.
-  bool is_unchanged_off_stack() const { return elsewhere_.empty(); }
+  bool is_unchanged_off_stack() const { return is_as_at_start_; }
   template <class Change>
   void for_each_stored(Change change) {
     for (Tag& tag : stack_) change(tag);
-    for (auto& [granule, tag] : elsewhere_) change(tag);
+    elsewhere_.change_each(change);
   }
+  /// Calls `visit(granule, tag)` for each that has been set, and some of their neighbours.
+  template <class Visit>
+  void for_each_set(Visit visit) const {
+    for (u64 granule = stack_range_.end; const Tag& tag : stack_) visit(granule -= kGranule, tag);
+    elsewhere_.for_each(visit);
+  }
+  /// As in TagPages. References to tags end with it.
+  void share_if_uniform(u64 granule) { elsewhere_.share_if_uniform(granule); }
 
  private:
   size_t depth_of(u64 granule) const { return (stack_range_.end - granule) / kGranule - 1; }
 
   [[gnu::noinline]] const Tag& off_stack(u64 granule) const {
-    if (const auto found = elsewhere_.find(granule); found != elsewhere_.end())
-      return found->second;
+    const Tag* tag = elsewhere_.find(granule);
+    return tag != nullptr ? *tag : start_tag(granule);
+  }
+
+  const Tag& start_tag(u64 granule) const {
+    if (const Tag* mark = marks_ != nullptr ? marks_->memory(granule) : nullptr) return *mark;
+    if (!code_span_.contains(granule)) return start_.memory;
     const auto next = std::ranges::upper_bound(program_->code, granule, {}, &Range::end);
     const bool holds_code = next != program_->code.end() && next->begin < granule + kGranule;
     return holds_code ? start_.code : start_.memory;
   }
 
   [[gnu::noinline]] Tag& make_room(u64 granule) {
-    if (!stack_range_.contains(granule)) return elsewhere_[granule];
+    if (!stack_range_.contains(granule)) {
+      is_as_at_start_ = false;
+      return elsewhere_.to_write(granule, [this](u64 other) { return start_tag(other); });
+    }
     require_within_stack_limit({granule, granule + kGranule}, stack_range_, stack_limit_bytes_);
     stack_.resize(depth_of(granule) + 1, start_.stack);
     return stack_.back();
@@ -77,7 +103,9 @@ class TagMemory {
   u64 stack_limit_bytes_ = 0;
   Range code_span_;
   std::vector<Tag> stack_;  ///< From the top down.
-  std::unordered_map<u64, Tag> elsewhere_;
+  TagPages elsewhere_;
+  const PlacedMarks* marks_ = nullptr;
+  bool is_as_at_start_ = true;  ///< Off the stack, with no marks.
 };
 
 }  // namespace pumpsim

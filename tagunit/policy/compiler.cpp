@@ -33,6 +33,10 @@ u8 port_of(const syntax::Term& term, const std::array<std::string_view, kCount>&
   return look_up(term, {names.begin(), names.end()}, fmt::format("{} of '{}'", what, group.name));
 }
 
+bool is_format_2(const syntax::Term& term) {
+  return term.place.file != nullptr && term.place.file->format >= syntax::kNewestFormat;
+}
+
 std::set<Opgroup> groups_of(const syntax::Rule& rule) {
   Names names;
   for (const OpgroupInfo& row : kOpgroups) names.emplace_back(row.name);
@@ -74,6 +78,13 @@ struct Premises {
         {"<", order::less},    {"<=", order::less | order::equal},
         {">", order::greater}, {">=", order::greater | order::equal}};
     for (const syntax::Term& name : kFacts) variables.number(name);
+    static const std::array kExtraFacts = {syntax::Term{std::string(extra::kVariables[0].name)},
+                                           syntax::Term{std::string(extra::kVariables[1].name)},
+                                           syntax::Term{std::string(extra::kVariables[2].name)}};
+    static_assert(kExtraFacts.size() == extra::kVariables.size());
+    if (is_format_2(rule.name)) {
+      for (const syntax::Term& name : kExtraFacts) variables.number(name);
+    }
     for (const Condition& condition : rule.conditions) {
       if (condition.kind == Condition::Kind::match) {
         matches.push_back({&condition.subject, declarations.expand(condition.objects, variables)});
@@ -202,15 +213,21 @@ class Draft {
   std::array<u8, kFieldCount * kFieldCount> tests_made_{};
 };
 
+/// For one opgroup: the name under which a rule has first used each port.
+using PortNames = std::array<const syntax::Term*, input::kTagCount>;
+
 /// Compiles one rule for one opgroup.
 class RuleCompiler {
  public:
-  RuleCompiler(const syntax::Policy& source, size_t index, const Premises& premises, Opgroup group)
+  RuleCompiler(const syntax::Policy& source, size_t index, const Premises& premises, Opgroup group,
+               PortNames& port_names)
       : source_(source), rule_(source.rules[index]), premises_(premises), group_(info(group)) {
     blank_.action.rule = index;
     blank_.action.denies = rule_.denial.has_value();
-    for (const Premises::Match& match : premises.matches)
-      ports_.push_back(port_of(*match.input, group_.inputs, "input", group_));
+    for (const Premises::Match& match : premises.matches) {
+      ports_.push_back(input_port(*match.input));
+      claim_port(port_names.at(ports_.back()), *match.input);
+    }
     for (const Condition* condition : premises.flags) {
       const bool wanted = condition->kind == Condition::Kind::flag;
       // Another flag may have taken the bit of `lowest`, which rules may still name.
@@ -220,8 +237,7 @@ class RuleCompiler {
         if (wanted) blank_.flags_clear |= bit;
         continue;
       }
-      (wanted ? blank_.flags_set : blank_.flags_clear) |=
-          1 << port_of(condition->subject, group_.flags, "flag", group_);
+      (wanted ? blank_.flags_set : blank_.flags_clear) |= flag_named(condition->subject);
     }
     for (const syntax::Update& change : rule_.updates) {
       if (change.value) {
@@ -237,6 +253,10 @@ class RuleCompiler {
   /// `choice` picks an alternative of each match; the first match's changes fastest.
   Clause clause(size_t choice, Draft& draft) const {
     draft.restart(blank_);
+    for (size_t v = 0; v < extra::kVariables.size(); ++v) {
+      if (has(extra::kVariables[v]))
+        draft.bind(fact::kNames.size() + v, {input::facts, extra::kVariables[v].field});
+    }
     // Matches bind the variables that the rest uses, wherever they stand in the list.
     for (size_t m = 0; m < ports_.size(); ++m) {
       const auto& alternatives = premises_.matches[m].alternatives;
@@ -252,10 +272,51 @@ class RuleCompiler {
     action.is_plain = !action.denies && !action.zeroes && !action.pc &&
                       (!action.reg || action.reg->only_copies) &&
                       (!action.mem || action.mem->only_copies);
+    for (const extra::Variable& variable : extra::kVariables) {
+      if (has(variable) && draft.clause.uses({input::facts, variable.field}))
+        draft.clause.extras |= variable.bit;
+    }
     return draft.clause;
   }
 
  private:
+  bool has(const extra::Variable& variable) const {
+    return is_format_2(rule_.name) && variable.groups.contains(group_.group);
+  }
+
+  void use_extra(u8 bit, const syntax::Term& term) {
+    if (!is_format_2(term)) term.place.fail(fmt::format("'{}' needs 'format 2'", term.name));
+    blank_.extras |= bit;
+  }
+
+  u8 input_port(const syntax::Term& term) {
+    for (const extra::Input& row : extra::kInputs) {
+      const std::optional<u8> port = extra::port_of(row.bit, group_.group);
+      if (!port || row.name != term.name) continue;
+      use_extra(row.bit, term);
+      return *port;
+    }
+    return port_of(term, group_.inputs, "input", group_);
+  }
+
+  void claim_port(const syntax::Term*& first, const syntax::Term& term) const {
+    if (first == nullptr) first = &term;
+    if (first->name == term.name) return;
+    first->place.fail(fmt::format(
+        "'{}' has one place in its key for '{}' and for '{}', which {} names. A policy of its own, "
+        "joined with '+', has a key of its own",
+        group_.name, first->name, term.name, term.place.position()));
+  }
+
+  u8 flag_named(const syntax::Term& term) {
+    for (const extra::FlagRow& row : extra::kFlagRows) {
+      if (row.name != term.name || !row.groups.contains(group_.group)) continue;
+      use_extra(extra::flags, term);
+      return row.bit;
+    }
+    return 1 << port_of(term, group_.flags, "flag", group_);
+  }
+
   static void match(Draft& draft, u8 port, const Declarations::Alternative& tag) {
     draft.clause.kinds[port] &= 1U << tag.kind;
     for (size_t f = 0; f < tag.fields.size(); ++f) {
@@ -282,7 +343,7 @@ class RuleCompiler {
 
   void assign(Draft& draft, const syntax::Term& target, const syntax::Term& value) const {
     Action& action = draft.clause.action;
-    const bool changes_pc = group_.lanes == OpgroupInfo::Lanes::none;
+    const bool changes_pc = !is_micro_op(group_.group) || group_.group == Opgroup::hook;
     const std::array<std::string_view, 3> outputs = {changes_pc ? "pc" : "", group_.register_output,
                                                      group_.inputs[input::mem]};
     auto& output = *std::array{&action.pc, &action.reg,
@@ -318,6 +379,7 @@ CompiledRules compile_rules(const syntax::Policy& source) {
   Declarations declarations(source);
   CompiledRules compiled;
   std::array<FieldPairs, kOpgroupCount> compared;
+  std::array<PortNames, kOpgroupCount> port_names{};
   size_t names_in_clauses = 0;
   for (size_t r = 0; r < source.rules.size(); ++r) {
     const syntax::Rule& rule = source.rules[r];
@@ -332,7 +394,8 @@ CompiledRules compile_rules(const syntax::Policy& source) {
     }
     Draft draft(premises.variables);
     for (const Opgroup group : groups) {
-      const RuleCompiler compiler(source, r, premises, group);
+      const RuleCompiler compiler(source, r, premises, group,
+                                  port_names[static_cast<unsigned>(group)]);
       std::vector<Clause>& clauses = compiled[static_cast<unsigned>(group)];
       if (clauses.size() + premises.cases > policy_limit::kClausesInOpgroup)
         too_many_clauses(rule, group);
@@ -346,10 +409,10 @@ CompiledRules compile_rules(const syntax::Policy& source) {
 }
 
 StartTags compile_start_tags(const syntax::Policy& source, u32 top) {
-  static const Names kPlaces = {"pc",    "public_registers", "link", "registers", "code", "stack",
-                                "memory"};
+  static const Names kPlaces = {"pc",    "public_registers", "link",        "registers", "code",
+                                "stack", "memory",           "instructions"};
   static const Names kColours = {"root", "top"};
-  std::array<Tag, 7> tags{};
+  std::array<Tag, 8> tags{};
   for (const syntax::Update& start : source.starts) {
     Tag& tag = tags[look_up(start.target, kPlaces, "part of the machine that has a start tag")];
     tag = {result_kind(source, *start.value)};
@@ -359,7 +422,7 @@ StartTags compile_start_tags(const syntax::Policy& source, u32 top) {
       tag.fields[f] = is_root ? kRootColour : top;
     }
   }
-  return {tags[0], tags[1], tags[2], tags[3], tags[4], tags[5], tags[6]};
+  return {tags[0], tags[1], tags[2], tags[3], tags[4], tags[5], tags[6], tags[7]};
 }
 
 }  // namespace pumpsim

@@ -64,9 +64,34 @@ struct Start : if_must<PUMPSIM_KEYWORD("start"), Assignment> {};
 struct Pack : if_must<PUMPSIM_KEYWORD("pack"), Name, Equals, Alternatives> {};
 struct Remove : if_must<PUMPSIM_KEYWORD("remove"), Name> {};
 
+struct Optional : PUMPSIM_KEYWORD("optional") {};
+struct Not : PUMPSIM_KEYWORD("not") {};
+struct Bar : Token<one<'|'>> {};
+struct Where : seq<Name, opt<Quoted>> {};
+struct Wheres : seq<opt<Not>, list_must<Where, Bar>> {};
+struct MarkConditions : List<Wheres> {};
+struct Mark : seq<opt<Optional>, if_must<PUMPSIM_KEYWORD("mark"), Name, MarkConditions, Equals, Term>> {};
+
+struct Digits : seq<digit, star<alnum>> {};
+struct Number : Token<Digits> {};
+struct Factor : sor<Number, Name> {};
+struct Minus : Token<one<'-'>> {};
+struct IsZero : Token<two<'='>> {};
+struct ZeroTest : seq<sor<IsZero, Token<string<'!', '='>>>, Token<one<'0'>, not_at<alnum>>> {};
+struct Functions : list_must<Quoted, Bar> {};
+struct With : if_must<PUMPSIM_KEYWORD("with"), Name> {};
+struct At : if_must<PUMPSIM_KEYWORD("at"), Name, opt_must<sor<Minus, Token<one<'+'>>>, Number>> {};
+struct For : if_must<PUMPSIM_KEYWORD("for"), Factor, opt_must<Token<one<'*'>>, Factor>> {};
+struct Onward : PUMPSIM_KEYWORD("onward") {};
+struct If : if_must<PUMPSIM_KEYWORD("if"), Name, ZeroTest> {};
+struct Note : if_must<PUMPSIM_KEYWORD("note"), Quoted> {};
+struct HookEnd : not_at<sor<With, At, For, Onward, If, Note>> {};
+struct Hook : seq<opt<Optional>, if_must<PUMPSIM_KEYWORD("hook"), Name, Functions, Equals, Term>,
+                  opt<With>, opt<At>, opt<sor<For, Onward>>, opt<If>, opt<Note>, must<HookEnd>> {};
+
 struct Version : plus<digit> {};
 struct Format : seq<PUMPSIM_KEYWORD("format"), Token<Version>> {};
-struct Statement : sor<Rule, Pattern, About, Extends, Suggest, Set, Tag, Start, Pack, Remove> {};
+struct Statement : sor<Rule, Pattern, About, Extends, Suggest, Set, Tag, Start, Pack, Remove, Mark, Hook> {};
 struct Header : seq<Gap, must<Format>> {};
 struct File : seq<Header, until<eof, must<Statement>>> {};
 #undef PUMPSIM_KEYWORD
@@ -90,8 +115,16 @@ template <> inline constexpr const char* kExpected<Updates> = kExpected<Update>;
 template <> inline constexpr const char* kExpected<Assignment> = "a tag for something, such as 'pc = run(root)'";
 template <> inline constexpr const char* kExpected<Verdict> = "',', 'when', 'allow' or 'deny'";
 template <> inline constexpr const char* kExpected<SettingPart> = "'set NAME = VALUE'";
+template <> inline constexpr const char* kExpected<Where> = "a place, such as symbol \"key\" or function_entry";
+template <> inline constexpr const char* kExpected<Wheres> = kExpected<Where>;
+template <> inline constexpr const char* kExpected<MarkConditions> = kExpected<Where>;
+template <> inline constexpr const char* kExpected<Functions> = "a function's name in straight double quotes";
+template <> inline constexpr const char* kExpected<Number> = "a number";
+template <> inline constexpr const char* kExpected<Factor> = "a register or a number";
+template <> inline constexpr const char* kExpected<ZeroTest> = "'== 0' or '!= 0'";
+template <> inline constexpr const char* kExpected<HookEnd> = "a hook's parts in the order with, at, for or onward, if, note";
 template <> inline constexpr const char* kExpected<Statement> =
-    "a statement: about, extends, suggest, set, tag, start, pack, pattern, rule, replace or remove";
+    "a statement: about, extends, suggest, set, tag, start, pack, pattern, mark, hook, rule, replace or remove";
 // clang-format on
 
 }  // namespace pumpsim::grammar

@@ -31,6 +31,27 @@ fs::path locate(const std::string& name, const fs::path& folder,
   return folder / name;
 }
 
+/// Splits at each '+' that is not within the name of a file. The longest name wins.
+std::vector<std::string> names_of_parts(const std::string& all,
+                                        const std::vector<std::string>& shipped) {
+  const auto exists = [&](const std::string& name) {
+    std::error_code ignored;
+    return std::ranges::count(shipped, name) != 0 || fs::exists(name, ignored);
+  };
+  std::vector<std::string> names;
+  for (size_t begin = 0; begin <= all.size(); begin += names.back().size() + 1) {
+    std::string name = all.substr(begin);
+    while (!exists(name) && name.find('+') != std::string::npos) name.resize(name.rfind('+'));
+    if (name.empty() && !all.empty())
+      throw InputError(fmt::format("the policy '{}' needs a name on each side of each '+'", all));
+    if (names.size() == policy_limit::kParts) {
+      throw InputError(fmt::format("the policy '{}' has over {} parts", all, policy_limit::kParts));
+    }
+    names.push_back(std::move(name));
+  }
+  return names;
+}
+
 /// The files that a chain of extensions has passed through.
 class Trail {
  public:
@@ -117,11 +138,17 @@ std::vector<std::string> shipped_policies() {
 }
 
 std::shared_ptr<const Policy> load_policy(const std::string& name_or_path) {
-  const fs::path path = locate(name_or_path, {}, shipped_policies());
-  Trail trail;
-  trail.enter(path);
-  return std::make_shared<const Policy>(
-      name_or_path, with_bases(path.string(), read_text_file(path), std::move(trail)));
+  const std::vector<std::string> shipped = shipped_policies();
+  const std::vector<std::string> names = names_of_parts(name_or_path, shipped);
+  std::vector<std::shared_ptr<const Policy>> parts;
+  for (const std::string& name : names) {
+    const fs::path path = locate(name, {}, shipped);
+    Trail trail;
+    trail.enter(path);
+    parts.push_back(std::make_shared<const Policy>(
+        name, with_bases(path.string(), read_text_file(path), std::move(trail))));
+  }
+  return parts.size() == 1 ? parts[0] : Policy::composite(name_or_path, std::move(parts));
 }
 
 std::shared_ptr<const Policy> policy_from_text(const std::string& name, std::string text) {

@@ -20,6 +20,9 @@ inline constexpr size_t kRules = 4096;
 
 inline constexpr size_t kPatternDepth = 16;
 inline constexpr size_t kAlternatives = 256;
+inline constexpr size_t kParts = 8;
+/// Each is matched against every symbol of the program.
+inline constexpr size_t kNamesInMarksAndHooks = 1024;
 inline constexpr size_t kNamesForField = 256;
 inline constexpr size_t kClausesInOpgroup = 2048;
 

@@ -16,6 +16,7 @@ enum class Opgroup : u8 {
   pass_slot, drop_slot, return_slot, publish_slot, unpublish_slot,
   pass_reg, return_reg, clear_reg, promote, operand,
   save, output, unwind, trap, trap_return, resume_reg, unwinder_load, unwinder_store,
+  hook, hook_range,
 };
 // clang-format on
 
@@ -26,6 +27,7 @@ inline constexpr unsigned kMaxOpgroups = 64;
 namespace input {
 inline constexpr u8 pc = 0, rs1 = 1, rs2 = 2, rs3 = 3, mem = 4;
 inline constexpr u8 reg = rs1, above = rs1, link = rs2, offered = rs2, next = rs3;
+inline constexpr u8 caller = rs2, hook = rs3;
 inline constexpr u8 kTagCount = 5;
 /// The instruction's own tag, whose fields are the facts of query.hpp.
 inline constexpr u8 facts = 5;
@@ -66,6 +68,7 @@ inline constexpr std::array kOpgroups = [] {
   constexpr Inputs kLanding = {"pc", "rs1", "offered", "", ""};
   constexpr Inputs kResumed = {"pc", "reg", "offered", "next", ""};
   constexpr Inputs kTrap = {"pc", "rs1", "", "", ""};
+  constexpr Inputs kHook = {"pc", "reg", "caller", "insn", "mem"};
   constexpr KeyFlags kStandard = {narrow, public_rd, off_stack, irregular, lowest};
   constexpr KeyFlags kArithmetic = {clears, public_rd, off_stack, subtracts, selects};
   constexpr KeyFlags kStore = {narrow, public_rd, off_stack, irregular, stores_callee_saved};
@@ -128,6 +131,8 @@ inline constexpr std::array kOpgroups = [] {
       row(resume_reg, "resume_reg", kResumed, "reg", kComparison, registers),
       row(unwinder_load, "unwinder_load", kAccess, "rd", kTrustedAccess, none),
       row(unwinder_store, "unwinder_store", kAccess, "rd", kTrustedAccess, none, kZeroes),
+      row(hook, "hook", kHook, "reg", kStandard, registers),
+      row(hook_range, "hook_range", kHook, "", kStandard, granules),
   };
 }();
 inline constexpr unsigned kOpgroupCount = kOpgroups.size();

@@ -15,11 +15,12 @@ using Node = peg::parse_tree::node;
 
 template <class R>
 using Kept = peg::parse_tree::selector<
-    R, peg::parse_tree::store_content::on<g::Word, g::Text, g::Bare, g::Version, g::Relation,
-                                          g::Argument, g::Term, g::NotFlag, g::Match, g::Compare,
-                                          g::Flag, g::Update, g::Denial, g::Groups, g::Replace,
-                                          g::Rule, g::Pattern, g::About, g::Extends, g::Suggest,
-                                          g::Set, g::Tag, g::Start, g::Pack, g::Remove>>;
+    R, peg::parse_tree::store_content::on<
+           g::Word, g::Text, g::Bare, g::Version, g::Relation, g::Argument, g::Term, g::NotFlag,
+           g::Match, g::Compare, g::Flag, g::Update, g::Denial, g::Groups, g::Replace, g::Rule,
+           g::Pattern, g::About, g::Extends, g::Suggest, g::Set, g::Tag, g::Start, g::Pack,
+           g::Remove, g::Optional, g::Not, g::Where, g::Wheres, g::Mark, g::Digits, g::Minus,
+           g::IsZero, g::Functions, g::With, g::At, g::For, g::Onward, g::If, g::Note, g::Hook>>;
 
 template <class R>
 struct Explaining : peg::normal<R> {
@@ -122,6 +123,10 @@ class Builder {
     } else if (node.is_type<g::Pack>()) {
       count("pack", node);
       policy.packs.push_back({term(first), false, terms(node, 1, "alternatives")});
+    } else if (node.is_type<g::Mark>()) {
+      policy.marks.push_back(mark(node));
+    } else if (node.is_type<g::Hook>()) {
+      policy.hooks.push_back(hook(node));
     } else {
       count("remove", node);
       policy.removals.push_back(term(first));
@@ -201,6 +206,60 @@ class Builder {
     return result;
   }
 
+  /// For each place in a mark, and each function in a hook.
+  void count_sought(const Node& node) {
+    if (file_->format < kNewestFormat) place(node).fail("marks and hooks need 'format 2'");
+    if (++usage_.statements["mark"] <= policy_limit::kNamesInMarksAndHooks) return;
+    place(node).fail(fmt::format("a policy's marks and hooks name at most {} places and functions",
+                                 policy_limit::kNamesInMarksAndHooks));
+  }
+
+  Mark mark(const Node& node) {
+    Mark result;
+    for (const auto& part : node.children) {
+      if (part->is_type<g::Optional>()) {
+        result.is_optional = true;
+      } else if (part->is_type<g::Wheres>()) {
+        const bool is_negated = part->children[0]->is_type<g::Not>();
+        for (size_t i = is_negated ? 1 : 0; i < part->children.size(); ++i)
+          count_sought(*part->children[i]);
+        result.conditions.push_back({is_negated, terms(*part, is_negated ? 1 : 0, "alternatives")});
+      } else {
+        (part->is_type<g::Word>() ? result.what : result.tag) = term(*part);
+      }
+    }
+    return result;
+  }
+
+  Hook hook(const Node& node) {
+    Hook result;
+    for (const auto& part : node.children) {
+      const auto& words = part->children;
+      if (part->is_type<g::Functions>()) {
+        for (const auto& function : words) count_sought(*function);
+        result.functions = terms(*part, 0, "functions");
+      } else if (part->is_type<g::With>()) {
+        result.with = term(*words[0]);
+      } else if (part->is_type<g::At>()) {
+        result.at = term(*words[0]);
+        if (words.size() > 1) result.offset = term(*words.back());
+        result.is_below = words.size() > 1 && words[1]->is_type<g::Minus>();
+      } else if (part->is_type<g::For>()) {
+        result.size = terms(*part, 0, "factors");
+      } else if (part->is_type<g::If>()) {
+        result.tested = term(*words[0]);
+        result.wants_zero = words.back()->is_type<g::IsZero>();
+      } else if (part->is_type<g::Note>()) {
+        result.note = words[0]->string();
+      } else if (part->is_type<g::Word>() || part->is_type<g::Term>()) {
+        (part->is_type<g::Word>() ? result.moment : result.tag) = term(*part);
+      } else {
+        (part->is_type<g::Onward>() ? result.is_onward : result.is_optional) = true;
+      }
+    }
+    return result;
+  }
+
   std::shared_ptr<const File> file_;
   Usage& usage_;
 };
@@ -229,9 +288,11 @@ Policy parse(std::string name, std::string text, Usage& usage) {
 
   // The version comes first: a newer file would otherwise fail with a misleading syntax error.
   const auto version = next(g::Header{});
-  if (version->string_view() != std::to_string(kFormat)) {
+  if (version->string_view() == std::to_string(kNewestFormat)) {
+    file->format = kNewestFormat;
+  } else if (version->string_view() != std::to_string(kFormat)) {
     Place{file, version->begin().byte}.fail(
-        fmt::format("this pumpsim reads policy format {} only", kFormat));
+        fmt::format("this pumpsim reads policy formats {} and {} only", kFormat, kNewestFormat));
   }
   Policy policy;
   policy.start = {file, 0};

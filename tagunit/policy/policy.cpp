@@ -33,24 +33,40 @@ std::vector<Comparison> comparators_of(const std::vector<Clause>& clauses) {
   return comparators;
 }
 
-bool uses_register_fact(const Clause& clause) {
-  constexpr FieldRef kFact{input::facts, fact::register_};
-  const auto copies = [&](const std::optional<TagTemplate>& result) {
-    return result && std::ranges::count(result->fields, kFact, &Selector::source) != 0;
+bool draws_a_colour(const Action& action) {
+  const auto is_fresh = [](const Selector& selector) {
+    return selector.kind == Selector::Kind::fresh || selector.kind == Selector::Kind::next_fresh;
   };
-  return copies(clause.action.pc) || copies(clause.action.reg) || copies(clause.action.mem) ||
-         std::ranges::any_of(clause.comparisons, [&](const Comparison& test) {
-           return test.left == kFact || test.right == kFact;
-         });
+  const auto draws = [&](const std::optional<TagTemplate>& result) {
+    return result && std::ranges::any_of(result->fields, is_fresh);
+  };
+  return draws(action.pc) || draws(action.reg) || draws(action.mem);
+}
+
+bool uses_register_fact(const Clause& clause) {
+  return clause.uses({input::facts, fact::register_});
 }
 
 }  // namespace
+
+bool Clause::uses(FieldRef field) const {
+  const auto copies = [&](const std::optional<TagTemplate>& result) {
+    return result && std::ranges::count(result->fields, field, &Selector::source) != 0;
+  };
+  return copies(action.pc) || copies(action.reg) || copies(action.mem) ||
+         std::ranges::any_of(comparisons, [&](const Comparison& test) {
+           return test.left == field || test.right == field;
+         });
+}
 
 Policy::Policy(std::string name, syntax::Policy source)
     : name_(std::move(name)), source_(std::move(source)), warnings_(source_.warnings) {
   CompiledRules compiled = compile_rules(source_);
   start_tags_ = compile_start_tags(source_, kTopPlaceholder);
   packing_ = compile_packing(source_);
+  marks_ = compile_marks(source_);
+  hooks_ = compile_hooks(source_);
+  uses_format_2_ = !marks_.empty() || !hooks_.empty();
   for (size_t kind = 0; kind < source_.tags.size(); ++kind)
     field_counts_[kind] = source_.tags[kind].arguments.size();
   // To shadow an inherited rule is the point of an extension.
@@ -68,6 +84,9 @@ Policy::Policy(std::string name, syntax::Policy source)
     for (size_t c = 0; c < group.clauses.size(); ++c) {
       const Clause& clause = group.clauses[c];
       ever_zeroes_ |= clause.action.zeroes;
+      if (draws_a_colour(clause.action)) drawing_groups_.add(Opgroup(g));
+      group.extras |= clause.extras;
+      uses_format_2_ |= clause.extras != 0;
       group.flags_tested |= clause.flags_set | clause.flags_clear;
       for (unsigned port = 0; port < input::kTagCount; ++port) {
         for (unsigned kind = 0; kind < source_.tags.size(); ++kind) {
@@ -75,6 +94,12 @@ Policy::Policy(std::string name, syntax::Policy source)
         }
       }
     }
+  }
+  // The monitor relies on this: what is zeroed must not depend on values that it does not follow.
+  if (ever_zeroes_ && !hooks_.empty()) {
+    source_.hooks[0].moment.place.fail(
+        "a policy that zeroes cannot have hooks; put them in a policy of their own, and join the "
+        "two with '+'");
   }
   for (size_t r = 0; r < unreachable.size(); ++r) {
     if (!unreachable[r]) continue;
@@ -89,7 +114,7 @@ Policy::Policy(std::string name, syntax::Policy source)
 StartTags Policy::start_tags(u32 top) const {
   StartTags tags = start_tags_;
   for (Tag* tag : {&tags.pc, &tags.public_registers, &tags.link, &tags.registers, &tags.code,
-                   &tags.stack, &tags.memory}) {
+                   &tags.stack, &tags.memory, &tags.instructions}) {
     std::ranges::replace(tag->fields, kTopPlaceholder, top);
   }
   return tags;

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "pumpsim/tagunit/policy/extras.hpp"
+#include "pumpsim/tagunit/policy/marks.hpp"
 #include "pumpsim/tagunit/policy/packing.hpp"
 #include "pumpsim/tagunit/policy/query.hpp"
 #include "pumpsim/tagunit/policy/syntax.hpp"
@@ -59,6 +61,10 @@ struct Clause {
   u8 flags_clear = 0;
   boost::container::small_vector<Comparison, 4> comparisons;
   Action action;
+  u8 extras = 0;  ///< What it uses of format 2.
+
+  /// Whether it compares or copies that field.
+  bool uses(FieldRef field) const;
 
   /// All but the kinds.
   bool holds(const Query& query) const {
@@ -76,21 +82,50 @@ struct Clause {
 
 struct StartTags {
   Tag pc, public_registers, link, registers, code, stack, memory;
+  Tag instructions{};
 };
 
 /// A compiled policy. This is what the miss handler evaluates.
+///
+/// A composite has several as its parts. Where a function takes no part, it answers for part 0.
 class Policy {
  public:
   /// Throws InputError.
   Policy(std::string name, syntax::Policy source);
 
+  /// All of `parts` at once, reordered so that the one which must be asked first is part 0. Throws
+  /// InputError if they cannot run together.
+  static std::shared_ptr<const Policy> composite(std::string name,
+                                                 std::vector<std::shared_ptr<const Policy>> parts);
+  size_t part_count() const { return std::max<size_t>(parts_.size(), 1); }
+  /// A policy that is no composite is its own part 0.
+  const Policy& part(size_t index) const { return parts_.empty() ? *this : *parts_[index]; }
+  /// Where the part's rules start in source(), which has those of all parts.
+  size_t first_rule(size_t part) const;
+  /// Whether any part has marks or hooks, and so aims that the five properties do not cover.
+  bool looks_beyond_the_stack() const;
+
   const std::string& name() const { return name_; }
   const syntax::Policy& source() const { return source_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
   bool ever_zeroes() const { return ever_zeroes_; }
+  /// Whether any rule, and any rule for a hook, names `fresh`.
+  bool draws_colours() const { return !drawing_groups_.empty(); }
+  bool hooks_draw_colours() const {
+    return drawing_groups_.contains(Opgroup::hook) || drawing_groups_.contains(Opgroup::hook_range);
+  }
   unsigned field_count(u32 kind) const { return field_counts_[kind]; }
   /// Null unless it packs its tags for the lean unit.
   const Packing* packing() const { return packing_ ? &*packing_ : nullptr; }
+
+  const std::vector<Mark>& marks() const { return marks_; }
+  const std::vector<Hook>& hooks() const { return hooks_; }
+  /// The bits of `extra` that the opgroup's rules use.
+  u8 extras(Opgroup group) const { return at(group).extras; }
+  /// The bits of a query's flags that they test.
+  u8 flags_tested(Opgroup group) const { return at(group).flags_tested; }
+  /// Whether it has marks, hooks or extras.
+  bool uses_format_2() const { return uses_format_2_; }
 
   /// `top` is the value of the sp fact for an empty stack.
   StartTags start_tags(u32 top) const;
@@ -120,11 +155,13 @@ class Policy {
     std::vector<Comparison> comparators;
     bool names_register = false;
     u8 flags_tested = 0;
+    u8 extras = 0;
     /// For each block of 64 clauses, each input and each kind: the clauses that admit it.
     std::vector<std::array<std::array<u64, kMaxTagKinds>, input::kTagCount>> admits;
   };
 
   const Group& at(Opgroup group) const { return groups_[static_cast<unsigned>(group)]; }
+  const Action& evaluate_in_part(const Query& query) const;
 
   std::string name_;
   syntax::Policy source_;
@@ -134,10 +171,17 @@ class Policy {
   bool ever_zeroes_ = false;
   StartTags start_tags_{};  ///< With a placeholder for `top`.
   std::optional<Packing> packing_;
+  std::vector<Mark> marks_;
+  std::vector<Hook> hooks_;
+  bool uses_format_2_ = false;
+  OpgroupSet drawing_groups_;
+  std::vector<std::shared_ptr<const Policy>> parts_;  ///< Empty unless it is a composite.
 };
 
 [[gnu::always_inline]] inline const Action& Policy::evaluate(const Query& query) const {
   static constexpr Action kNoMatch;
+  if (query.part != 0 && !parts_.empty()) [[unlikely]]
+    return evaluate_in_part(query);
   const Group& group = at(query.group);
   const Clause* block = group.clauses.data();
   for (const auto& admits : group.admits) {

@@ -30,6 +30,7 @@ struct Query {
   /// Lookups that tend to have the same key share this. It only saves host time.
   u16 site = 0;
   std::array<const Tag*, input::kTagCount + 1> inputs{};
+  u8 part = 0;  ///< Of a composite policy.
 
   u32 field(FieldRef ref) const { return inputs[ref.input]->fields[ref.index]; }
 
@@ -37,6 +38,7 @@ struct Query {
   void set(Flag flag) { flags |= flag_bit(group, flag); }
   /// Keeps only the flags that both opgroups have in the same bit.
   void change_group(Opgroup to) {
+    flags &= (1U << kKeyFlagBits) - 1;
     for (unsigned rest = flags; rest != 0; rest &= rest - 1) {
       const int bit = std::countr_zero(rest);
       if (info(group).key_flags[bit] != info(to).key_flags[bit]) flags &= ~(1U << bit);

@@ -10,12 +10,14 @@ namespace {
 /// allowed.
 using Box = std::vector<u32>;
 
+constexpr unsigned kFlagBitCount = kKeyFlagBits + extra::kFlagBits;
+
 class Boxes {
  public:
   Boxes(const std::vector<Clause>& clauses, size_t count, size_t kind_count, i64& effort)
       : effort_(effort) {
     Box all(input::kTagCount, static_cast<u32>((u64{1} << kind_count) - 1));
-    all.resize(all.size() + kKeyFlagBits, 0b11);
+    all.resize(all.size() + kFlagBitCount, 0b11);
     std::map<std::pair<FieldRef, FieldRef>, size_t> dimensions;
     for (size_t c = 0; c < count; ++c) {
       for (const Comparison& test : clauses[c].comparisons) {
@@ -28,7 +30,7 @@ class Boxes {
       const Clause& clause = clauses[c];
       Box& box = boxes_.emplace_back(all);
       for (unsigned port = 0; port < input::kTagCount; ++port) box[port] &= clause.kinds[port];
-      for (unsigned f = 0; f < kKeyFlagBits; ++f) {
+      for (unsigned f = 0; f < kFlagBitCount; ++f) {
         box[input::kTagCount + f] &=
             ~((clause.flags_set >> f & 1) | (clause.flags_clear >> f & 1) << 1);
       }

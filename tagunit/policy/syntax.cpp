@@ -160,6 +160,9 @@ Policy extended(Policy base, std::vector<Policy> extensions) {
     append(base.tags, std::move(extension.tags));
     append(base.starts, std::move(extension.starts));
     append(base.packs, std::move(extension.packs));
+    append(extension.marks, std::move(base.marks));
+    base.marks = std::move(extension.marks);
+    append(base.hooks, std::move(extension.hooks));
     for (const Term& name : extension.removals) rules.remove(name);
     patterns.merge(std::move(extension.patterns));
     rules.merge(std::move(extension.rules));
@@ -171,14 +174,14 @@ Policy extended(Policy base, std::vector<Policy> extensions) {
 
 }  // namespace
 
-std::shared_ptr<const File> make_file(std::string name, std::string text) {
+std::shared_ptr<File> make_file(std::string name, std::string text) {
   File file{std::move(name), std::move(text)};
   LineAndColumn at;
   for (size_t offset = 0; offset <= file.text.size(); offset += File::kLandmarkBytes) {
     file.landmarks.push_back(at);
     at = after(at, std::string_view(file.text).substr(offset, File::kLandmarkBytes));
   }
-  return std::make_shared<const File>(std::move(file));
+  return std::make_shared<File>(std::move(file));
 }
 
 std::string Place::position() const {
@@ -230,6 +233,35 @@ std::string to_text(const Rule& rule) {
   if (!rule.conditions.empty()) text += "  when " + join(rule.conditions, ", ") + "\n";
   text += rule.denial ? "  deny \"" + *rule.denial + "\"" : "  allow";
   if (!rule.updates.empty()) text += (rule.denial ? " continue " : " ") + join(rule.updates, ", ");
+  return text + "\n";
+}
+
+std::string to_text(const Mark& mark) {
+  std::vector<std::string> conditions;
+  for (const Mark::Condition& condition : mark.conditions) {
+    std::vector<std::string> places;
+    for (const Term& place : condition.alternatives) {
+      places.push_back(place.name +
+                       (place.arguments.empty() ? "" : " \"" + place.arguments[0].name + "\""));
+    }
+    conditions.push_back(
+        fmt::format("{}{}", condition.is_negated ? "not " : "", fmt::join(places, " | ")));
+  }
+  return fmt::format("{}mark {} {} = {}\n", mark.is_optional ? "optional " : "", mark.what.name,
+                     fmt::join(conditions, ", "), to_text(mark.tag));
+}
+
+std::string to_text(const Hook& hook) {
+  std::string text =
+      fmt::format("{}hook {} \"{}\" = {}", hook.is_optional ? "optional " : "", hook.moment.name,
+                  join(hook.functions, "\" | \""), to_text(hook.tag));
+  if (hook.with) text += " with " + hook.with->name;
+  if (hook.at) text += " at " + hook.at->name;
+  if (hook.offset) text += (hook.is_below ? " - " : " + ") + hook.offset->name;
+  if (!hook.size.empty()) text += " for " + join(hook.size, " * ");
+  if (hook.is_onward) text += " onward";
+  if (hook.tested) text += " if " + hook.tested->name + (hook.wants_zero ? " == 0" : " != 0");
+  if (!hook.note.empty()) text += " note \"" + hook.note + "\"";
   return text + "\n";
 }
 

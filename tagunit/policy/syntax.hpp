@@ -20,10 +20,11 @@ struct File {
   std::string text;
   /// Of every kLandmarkBytes-th byte, so that finding a position does not rescan the file.
   std::vector<LineAndColumn> landmarks{};
+  int format = 1;
 };
 
 /// A file with its landmarks.
-std::shared_ptr<const File> make_file(std::string name, std::string text);
+std::shared_ptr<File> make_file(std::string name, std::string text);
 
 struct Place {
   std::shared_ptr<const File> file;
@@ -77,6 +78,30 @@ struct Setting {
   Place place;
 };
 
+struct Mark {
+  struct Condition {
+    bool is_negated = false;
+    std::vector<Term> alternatives;  ///< A symbol's or a section's name is the argument.
+  };
+  Term what;
+  std::vector<Condition> conditions;
+  Term tag;
+  bool is_optional = false;
+};
+
+struct Hook {
+  Term moment;
+  std::vector<Term> functions;
+  Term tag;
+  std::optional<Term> with, at, offset, tested;
+  bool is_below = false;   ///< The offset is subtracted.
+  std::vector<Term> size;  ///< Its factors.
+  bool is_onward = false;
+  bool wants_zero = false;
+  std::string note;
+  bool is_optional = false;
+};
+
 struct Policy {
   Place start;
   std::string about;
@@ -90,9 +115,12 @@ struct Policy {
   std::vector<std::string> warnings{};  ///< About what it extends.
   std::optional<Term> suggestion{};     ///< A shipped policy to try where this one stops.
   std::vector<Pattern> packs{};         ///< Each head names the place whose tags it packs.
+  std::vector<Mark> marks{};
+  std::vector<Hook> hooks{};
 };
 
-inline constexpr int kFormat = 1;
+/// The first format, and the newest.
+inline constexpr int kFormat = 1, kNewestFormat = 2;
 
 /// Throws InputError.
 Policy parse(std::string name, std::string text);
@@ -104,5 +132,7 @@ std::string to_text(const Term& term);
 std::string to_text(const Condition& condition);
 std::string to_text(const Update& update);
 std::string to_text(const Rule& rule);
+std::string to_text(const Mark& mark);
+std::string to_text(const Hook& hook);
 
 }  // namespace pumpsim::syntax

@@ -82,7 +82,7 @@ TEST(PolicyLanguage, EachMistakeIsNamed) {
   for (const auto& mistake : mistakes)
     EXPECT_THAT(error_from([&] { compile(mistake.first); }), HasSubstr(mistake.second));
   EXPECT_THAT(error_from([] { policy_from_text("p", ""); }), HasSubstr("'format 1'"));
-  EXPECT_THAT(error_from([] { policy_from_text("p", "format 2 !"); }), HasSubstr("format 1 only"));
+  EXPECT_THAT(error_from([] { policy_from_text("p", "format 3 !"); }), HasSubstr("1 and 2 only"));
 }
 
 TEST(PolicyLanguage, AnUnreachableRuleGetsAWarning) {

@@ -134,6 +134,7 @@ RunResult Platform::run(const RunRequest& request) {
   }
   result.trusted = result.tag_unit.trusted_code.totals(result.instructions);
   std::ranges::move(cost_caveats(request, result), std::back_inserter(result.caveats));
+  std::ranges::move(policy_caveats(request), std::back_inserter(result.caveats));
   HostInterface::Remarks remarks = core_->host().remarks();
   std::ranges::move(remarks.caveats, std::back_inserter(result.caveats));
   std::ranges::move(remarks.notes, std::back_inserter(result.notes));

@@ -4,6 +4,7 @@
 
 #include "pumpsim/tagunit/policy/library.hpp"
 #include "pumpsim/testbench/platform/symptoms.hpp"
+#include "pumpsim/tlm/base/error.hpp"
 
 namespace pumpsim {
 namespace {
@@ -69,38 +70,68 @@ std::vector<std::string> lean_unit_notes(const RunRequest& request, const RunRes
   return notes;
 }
 
+/// Null if that one cannot run with the other parts.
+std::shared_ptr<const Policy> with_lead(const Policy& policy, std::string name) {
+  std::vector<std::shared_ptr<const Policy>> parts = {load_policy(name)};
+  for (size_t i = 1; i < policy.part_count(); ++i) {
+    parts.push_back(std::make_shared<const Policy>(policy.part(i)));
+    name += "+" + policy.part(i).name();
+  }
+  try {
+    return parts.size() == 1 ? parts[0] : Policy::composite(name, parts);
+  } catch (const InputError&) {
+    return nullptr;
+  }
+}
+
 std::string suggestion_note(const RunRequest& request, const RunResult& result, Checker& checker) {
-  const std::optional<syntax::Term>& suggestion = request.policy->source().suggestion;
+  const Policy& lead = request.policy->part(0);
+  const std::optional<syntax::Term>& suggestion = lead.source().suggestion;
   const auto& denials = result.tag_unit.denials;
   if (!request.explain || result.end != EndKind::failstop || result.mismatch || denials.empty() ||
-      !suggestion || suggestion->name == request.policy->name())
+      !suggestion || suggestion->name == lead.name())
     return "";
-  if (denials.begin()->second.first.lookup.out_of_colours) return "";
+  const Denial& denial = denials.begin()->second.first;
+  if (denial.lookup.out_of_colours || denial.lookup.part != 0 || !denial.other_parts.empty())
+    return "";
   // These have a note of their own, and another policy is not the remedy.
   if (result.symptoms->overflow || !result.symptoms->trampolines.empty()) return "";
-  const std::shared_ptr<const Policy> other = load_policy(suggestion->name);
+  const std::shared_ptr<const Policy> other = with_lead(*request.policy, suggestion->name);
+  if (other == nullptr) return "";
   SecondOpinion opinion;
   if (request.monitor || result.instructions <= kMaxUnmonitoredReplay) {
     if (!request.monitor) checker.reset(*request.program, *request.policy, monitor_config(request));
-    opinion =
-        checker.second_opinion(*other, {result.instructions, denials.begin()->second.first.lookup},
-                               request.settings.core.interrupted);
+    opinion = checker.second_opinion(*other, {result.instructions, denial.lookup},
+                                     request.settings.core.interrupted);
   }
   if (opinion.kind == SecondOpinion::Kind::stops) return "";
   if (opinion.kind == SecondOpinion::Kind::unknown) {
     return fmt::format("the run could not be replayed{}, so try --policy {} yourself ({})",
                        request.monitor ? "" : " with the monitor off", other->name(),
-                       other->source().about);
+                       other->part(0).source().about);
   }
   std::string unset;
   reg::for_each(opinion.zero_operands, [&](Reg r) {
     unset += fmt::format("this activation never set {}; ", reg::name(r));
   });
   return fmt::format("{}--policy {} would not stop here ({})", unset, other->name(),
-                     other->source().about);
+                     other->part(0).source().about);
 }
 
 }  // namespace
+
+std::vector<std::string> policy_caveats(const RunRequest& request) {
+  std::vector<std::string> caveats;
+  if (!request.explain || !request.settings.core.tag_unit) return caveats;
+  for (size_t i = 0; i < request.policy->part_count(); ++i) {
+    const Policy& part = request.policy->part(i);
+    if (!part.looks_beyond_the_stack()) continue;
+    const PlacedMarks marks(*request.program, part);
+    for (const std::string& what : marks.unmatched())
+      caveats.push_back(what + ", so the policy may protect less than it is meant to");
+  }
+  return caveats;
+}
 
 std::vector<std::string> policy_notes(const RunRequest& request, const RunResult& result,
                                       Checker& checker) {

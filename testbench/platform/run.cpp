@@ -126,6 +126,7 @@ MonitorConfig monitor_config(const RunRequest& request) {
     }
   }
   config.tags.has_wide_colours = true;
+  config.tags.peripherals = config.observation.peripherals;
   std::vector<Range>& outputs = config.tags.outputs;
   outputs.insert(outputs.end(), config.observation.symbols.begin(),
                  config.observation.symbols.end());

@@ -53,16 +53,19 @@ std::string instruction_at(const Program& program, u64 pc) {
   return instruction ? disassemble(*instruction, pc) : "";
 }
 
-FailstopText explain_failstop(const Denial& denial, const Program& program, const Policy& policy,
+FailstopText explain_failstop(const Denial& denial, const Program& program, const Policy& whole,
                               const Symptoms* symptoms) {
   const Lookup& lookup = denial.lookup;
+  const Policy& policy = whole.part(lookup.part);
   FailstopText text{program.describe(lookup.pc),
                     instruction_at(program, lookup.pc),
-                    explain(policy, lookup),
+                    explain(whole, lookup),
                     "other",
                     "",
                     {}};
   for (const u64 pc : denial.call_stack) text.call_stack.push_back(program.describe(pc));
+  text.history = denial.history;
+  for (const Lookup& other : denial.other_parts) text.other_parts.push_back(explain(whole, other));
 
   if (lookup.open_calls != 0) return text;
 
@@ -78,6 +81,8 @@ FailstopText explain_failstop(const Denial& denial, const Program& program, cons
   } else if (symptoms != nullptr && symptoms->trampolines.contains(lookup.pc)) {
     text.kind = "trampoline";
     text.cause = "a nested function's trampoline, which is code on the stack";
+  } else if (policy.looks_beyond_the_stack()) {
+    return text;  // The causes below are guesses at why a stack policy would stop.
   } else if (const auto [kind, cause] = non_local_cause(lookup.group); !kind.empty()) {
     text.kind = kind;
     text.cause = cause;

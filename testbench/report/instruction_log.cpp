@@ -97,8 +97,9 @@ std::string trace_lines(const Retirement& retirement, const std::vector<Lookup>&
     if (is_micro_op(lookup.group))
       subject = lookup.reg != reg::zero ? fmt::format(" {}", reg::name(lookup.reg))
                                         : fmt::format(" {:#x}", lookup.granule);
-    text += fmt::format("{:20}{}{}: {} -> {}\n", "", words.opgroup, subject, words.inputs_text(),
-                        words.rule.empty() ? "no rule" : "rule " + words.rule);
+    const std::string part = request.policy->part_count() > 1 ? words.policy + " " : "";
+    text += fmt::format("{:20}{}{}{}: {} -> {}\n", "", part, words.opgroup, subject,
+                        words.inputs_text(), words.rule.empty() ? "no rule" : "rule " + words.rule);
   }
   return text;
 }

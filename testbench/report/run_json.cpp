@@ -65,6 +65,18 @@ Json denial_json(const TagUnitStats::DenialSite& site, const RunRequest& request
       explain_failstop(site.first, *request.program, *request.policy, result.symptoms.get());
   Json inputs = Json::object();
   for (const auto& [name, value] : stop.lookup.inputs) inputs[name] = value;
+  Json others = Json::array(), history = Json::array();
+  for (const LookupText& other : stop.other_parts) others.push_back(other.policy);
+  for (const HookNote& note : stop.history) {
+    Json calls = Json::array();
+    for (const u64 pc : note.call_stack) calls.push_back(request.program->describe(pc));
+    history.push_back({{"colour", note.colour},
+                       {"note", note.note},
+                       {"function", note.function},
+                       {"address", hex_text(note.bytes.begin)},
+                       {"bytes", note.bytes.size()},
+                       {"call_stack", calls}});
+  }
   return {{"at", place_json(*request.program, site.first.lookup.pc)},
           {"count", site.count},
           {"opgroup", stop.lookup.opgroup},
@@ -72,7 +84,10 @@ Json denial_json(const TagUnitStats::DenialSite& site, const RunRequest& request
           {"reason", stop.lookup.reason},
           {"inputs", inputs},
           {"class", stop.kind},
-          {"call_stack", stop.call_stack}};
+          {"call_stack", stop.call_stack},
+          {"policy", stop.lookup.policy},
+          {"also_denied_by", others},
+          {"history", history}};
 }
 
 Json end_json(const RunRequest& request, const RunResult& result) {
@@ -180,6 +195,8 @@ Json run_json(const RunRequest& request, const RunResult& result) {
       json["properties"][std::string(kPropertyKeys[property])] =
           finding_json((*result.findings)[property], program);
   }
+  if (result.findings && request.policy->looks_beyond_the_stack())
+    json["properties_are_about"] = "the stack alone";
   json["settings"] = settings_json(request.settings);
   return json;
 }

@@ -60,10 +60,22 @@ std::string violation_text(Property property, const Violation& violation, const 
          report_row(is_wbcf ? "expected" : "a variant", violation.variant);
 }
 
-std::string denial_text(const FailstopText& stop, const Policy& policy) {
+std::string history_text(const std::vector<HookNote>& history, const Program& program) {
+  std::string text;
+  for (const HookNote& note : history) {
+    const std::string size = note.bytes.empty() ? "" : counted(note.bytes.size(), "byte") + " ";
+    text +=
+        report_row(printable(note.note), fmt::format("colour {}, {}at {:#x}, by {}", note.colour,
+                                                     size, note.bytes.begin, note.function));
+    for (const u64 pc : note.call_stack) text += report_row("", "from " + program.describe(pc));
+  }
+  return text;
+}
+
+std::string denial_text(const FailstopText& stop, const Program& program) {
   const LookupText& lookup = stop.lookup;
   std::string text =
-      fmt::format("{} stopped the program: {}\n", policy.name(), lookup.reason) +
+      fmt::format("{} stopped the program: {}\n", lookup.policy, lookup.reason) +
       report_row("at", fmt::format("{}: {}", stop.at, stop.instruction)) +
       report_row("rule",
                  lookup.rule.empty() ? "" : fmt::format("{} ({})", lookup.rule, lookup.rule_at)) +
@@ -72,7 +84,9 @@ std::string denial_text(const FailstopText& stop, const Policy& policy) {
   for (size_t i = 0; i < stop.call_stack.size() && i <= kCallsShown; ++i) {
     text += report_row(i == 0 ? "called from" : "", i == kCallsShown ? "..." : stop.call_stack[i]);
   }
-  return text;
+  for (const LookupText& other : stop.other_parts)
+    text += report_row("also denied", fmt::format("by {}: {}", other.policy, other.reason));
+  return text + history_text(stop.history, program);
 }
 
 std::string denial_counts_text(const RunRequest& request, const RunResult& result) {
@@ -85,10 +99,23 @@ std::string denial_counts_text(const RunRequest& request, const RunResult& resul
   for (const auto* site : sites) {
     const FailstopText stop =
         explain_failstop(site->first, *request.program, *request.policy, result.symptoms.get());
-    text += fmt::format("  {:>9} x {}: {}\n", grouped(site->count), stop.at,
+    text += fmt::format("  {:>9} x {}: {}{}\n", grouped(site->count), stop.at,
+                        request.policy->part_count() > 1 ? stop.lookup.policy + ": " : "",
                         stop.cause.empty() ? stop.lookup.reason : stop.cause);
   }
   return text;
+}
+
+std::string scope_text(const Policy& policy) {
+  std::vector<std::string> names;
+  for (size_t i = 0; i < policy.part_count(); ++i) {
+    if (policy.part(i).looks_beyond_the_stack()) names.push_back(policy.part(i).name());
+  }
+  if (names.empty()) return "";
+  return report_row("", fmt::format("these five are about the stack alone. They say nothing of the "
+                                    "heap, nor of whether {} {} what {} for",
+                                    fmt::join(names, ", "), names.size() == 1 ? "does" : "do",
+                                    names.size() == 1 ? "it is" : "they are"));
 }
 
 std::string labels_text(const Program& program) {
@@ -184,7 +211,7 @@ std::string explanation_text(const RunRequest& request, const RunResult& result)
   if (result.end != EndKind::failstop) return text + denial_counts_text(request, result);
   return text + denial_text(explain_failstop(denials.begin()->second.first, program,
                                              *request.policy, result.symptoms.get()),
-                            *request.policy);
+                            program);
 }
 
 std::string run_text(const RunRequest& request, const RunResult& result) {
@@ -196,7 +223,7 @@ std::string run_text(const RunRequest& request, const RunResult& result) {
          report_row("machine", std::string(machine_name(request.program->machine))) +
          report_row("end", end_text(request, result)) + cost_text(request, result) +
          devices_text(result) + labels_text(*request.program) +
-         (result.findings ? verdicts_text(*result.findings)
+         (result.findings ? verdicts_text(*result.findings) + scope_text(*request.policy)
                           : report_row("properties", "not checked: the monitor is off")) +
          trust_text(result) + notes_text(request, result) + region_text(request, result) +
          profile_text(result) + (explanation.empty() ? "" : "\n" + explanation) +

@@ -42,6 +42,7 @@ class Core::HostBridge : public GuestMemory, public Environment {
     request.pointer_at = pointer.held_at;
     request.pointer_in = pointer.held_in;
     request.moved = pointer.moved;
+    request.origin = pointer.origin;
     request.size = size;
     const Verdict verdict = core_.send_check(delay_);
     delay_ += verdict.delay;

@@ -4,7 +4,7 @@
 #include <span>
 #include <string>
 
-#include "pumpsim/tlm/base/types.hpp"
+#include "pumpsim/tlm/base/origin.hpp"
 
 namespace pumpsim {
 
@@ -16,9 +16,13 @@ struct GuestPointer {
   /// If the host moves whole granules without looking at them: where a read's go, or where a
   /// write's are from.
   u64 moved = 0;
+  Origin origin = Origin::host;  ///< Of what is written there.
 
   GuestPointer operator+(u64 offset) const {
-    return {address + offset, held_at, held_in, moved != 0 ? moved + offset : 0};
+    return {address + offset, held_at, held_in, moved != 0 ? moved + offset : 0, origin};
+  }
+  GuestPointer for_bytes_from(Origin from) const {
+    return {address, held_at, held_in, moved, from};
   }
 };
 

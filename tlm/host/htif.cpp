@@ -19,7 +19,8 @@ i64 proxy_syscall(GuestPointer block, GuestAccess guest, Environment& environmen
       const GuestPointer buffer = find_buffer();
       const u64 count = std::min(argument(2), kMaxHostTransfer);
       const HostReply reply = environment.ask({HostQuery::Kind::console_read, 0, count, {}});
-      guest.set_bytes(buffer, std::string_view(reply.data).substr(0, count));
+      guest.set_bytes(buffer.for_bytes_from(Origin::files),
+                      std::string_view(reply.data).substr(0, count));
       return reply.value;
     }
     case kWrite: {
@@ -83,15 +84,15 @@ void Htif::observe(const Effect& effect, GuestAccess guest, Environment& environ
       const HostReply reply = environment.ask({HostQuery::Kind::console_read, 0, 1, {}});
       if (reply.data.empty()) return;
       return respond(kGetCharCommand << kPayloadBits | 0x100 | static_cast<u8>(reply.data[0]),
-                     guest);
+                     guest, Origin::files);
     }
     case kPutCharCommand: return environment.print(std::string(1, static_cast<char>(payload)));
     default: return;
   }
 }
 
-void Htif::respond(u64 response, GuestAccess guest) const {
-  if (fromhost_) guest.set_word({*fromhost_}, response);
+void Htif::respond(u64 response, GuestAccess guest, Origin origin) const {
+  if (fromhost_) guest.set_word({.address = *fromhost_, .origin = origin}, response);
 }
 
 }  // namespace pumpsim

@@ -20,7 +20,7 @@ class Htif {
  private:
   bool completes_command(const Effect& effect);
   void note_store(const Effect& effect);
-  void respond(u64 response, GuestAccess guest) const;
+  void respond(u64 response, GuestAccess guest, Origin origin = Origin::host) const;
 
   bool present_;
   u64 tohost_;

@@ -128,7 +128,7 @@ i64 Semihosting::read(const Request& request) {
   }
   checked(reply.value);
   const std::string_view data = std::string_view(reply.data).substr(0, count);
-  request.guest.set_bytes(buffer, data);
+  request.guest.set_bytes(buffer.for_bytes_from(Origin::files), data);
   return static_cast<i64>(wanted - data.size());
 }
 
@@ -190,7 +190,7 @@ i64 Semihosting::temporary_name(const Request& request) {
 i64 Semihosting::command_line(const Request& request) {
   const std::string line = request.ask(Query::command_line).data;
   if (line.size() >= request.field(1)) return fail(E2BIG);
-  request.guest.set_bytes(request.pointer(0), line + '\0');
+  request.guest.set_bytes(request.pointer(0).for_bytes_from(Origin::arguments), line + '\0');
   request.guest.set_word(request.block + 8, line.size());
   return 0;
 }

@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "pumpsim/tlm/base/origin.hpp"
 #include "pumpsim/tlm/isa/instruction.hpp"
 
 namespace pumpsim {
@@ -31,6 +32,7 @@ struct TagCheck {
   bool is_redo = false;       ///< `instruction` has x0 for the last answer's `zero_operands`.
   bool is_interrupt = false;  ///< For a trap: the instruction did not cause it.
   u64 moved = 0;              ///< For a host access: as in GuestPointer.
+  Origin origin = Origin::host;  ///< For a host_write.
 };
 
 struct TagAnswer {

@@ -62,7 +62,8 @@ void Call::clear(Range range) const {
   remarks_.count_moved(range.size());
   const std::string zeros(std::min(range.size(), kMaxHostTransfer), '\0');
   for (u64 at = range.begin; at < range.end; at += zeros.size())
-    guest_.set_bytes({at}, std::string_view(zeros).substr(0, range.end - at));
+    guest_.set_bytes({.address = at, .origin = Origin::new_pages},
+                     std::string_view(zeros).substr(0, range.end - at));
 }
 
 HostReply Call::ask(HostQuery::Kind kind, u64 handle, u64 number, std::string_view data) const {

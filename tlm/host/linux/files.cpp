@@ -100,7 +100,7 @@ u64 Files::scatter(const Call& call, OpenFile& file, const std::vector<Buffer>& 
       const u64 wanted = std::min({buffer.size - done, kMaxHostTransfer, room});
       if (room == 0) return total != 0 ? total : throw Failure{EFAULT};
       const std::string bytes = take_bytes(call, file, wanted);
-      call.write(buffer.start + done, bytes);
+      call.write(buffer.start.for_bytes_from(Origin::files) + done, bytes);
       done += bytes.size();
       total += bytes.size();
       if (bytes.size() < wanted) return total;
@@ -287,7 +287,7 @@ u64 Files::getdents(const Call& call) {
     entries += entry;
     folder.position = next;
   }
-  call.write(call.pointer(1), entries);
+  call.write(call.pointer(1).for_bytes_from(Origin::files), entries);
   return entries.size();
 }
 

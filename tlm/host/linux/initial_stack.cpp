@@ -72,7 +72,7 @@ void write_initial_stack(const Call& call, const LinuxProcess& process, std::str
     throw InputError(fmt::format("{}: its arguments and environment take {} bytes, and may take {}",
                                  process.name, all.size(), LinuxProcess::kArgumentBytes));
   }
-  call.write({process.initial_sp}, all);
+  call.write({.address = process.initial_sp, .origin = Origin::arguments}, all);
 }
 
 }  // namespace pumpsim::linux_host

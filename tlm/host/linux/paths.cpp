@@ -156,7 +156,7 @@ u64 Paths::readlink(const Path& path, std::string_view program_name) {
   }
   if (call_.integer(3) <= 0) throw Failure{EINVAL};
   const std::string target = within_folder(kHostFolder, program_name).substr(0, call_.integer(3));
-  call_.write(call_.pointer(2), target);
+  call_.write(call_.pointer(2).for_bytes_from(Origin::files), target);
   return target.size();
 }
 
