@@ -1,5 +1,6 @@
 pumpsim_library(policy
-  SOURCES policy/compiler.cpp policy/library.cpp policy/migration.cpp policy/names.cpp
+  SOURCES policy/compiler.cpp policy/composite.cpp policy/library.cpp policy/marks.cpp
+    policy/migration.cpp policy/names.cpp
     policy/packing.cpp policy/parser.cpp policy/policy.cpp policy/reachability.cpp policy/syntax.cpp
   USES pumpsim_isa pumpsim_base taocpp::pegtl)
 
@@ -13,11 +14,12 @@ target_compile_definitions(pumpsim_policy PRIVATE PUMPSIM_BUILD_DATA_DIR="${PUMP
 
 file(GLOB replacement_rules CONFIGURE_DEPENDS cache/replacement/*.cpp)
 pumpsim_library(tags
-  SOURCES explain.cpp rule_storage.cpp
+  SOURCES explain.cpp rule_storage.cpp timing/tag_widths.cpp
     engine/label_index.cpp engine/label_step.cpp engine/micro_ops.cpp engine/operands.cpp
     engine/results.cpp engine/sequencer.cpp engine/start_up.cpp engine/tag_engine.cpp
     engine/labelled.cpp engine/part_copies.cpp engine/traps.cpp engine/unchecked_writes.cpp
-    engine/packed.cpp engine/unwinding.cpp
+    engine/packed.cpp engine/unwinding.cpp engine/extras.cpp engine/hooks.cpp
+    engine/hook_history.cpp engine/parts.cpp engine/placed_marks.cpp
     cache/replacement_rule.cpp cache/rule_cache_level.cpp cache/rule_key.cpp ${replacement_rules}
     fast_path/hinted_rule_caches.cpp fast_path/permit_issuer.cpp
   USES pumpsim_policy pumpsim_sw pumpsim_host)
@@ -42,7 +44,8 @@ set_target_properties(pumpsim_lean PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_S
 pumpsim_library(tagunit
   SOURCES tag_unit.cpp tag_unit_module.cpp timing/micro_op_schedule.cpp timing/tag_cache.cpp
     budget.cpp charges.cpp timing/activation_records.cpp timing/colour_counter.cpp
-    timing/label_cache.cpp timing/tag_widths.cpp
+    timing/colour_recycler.cpp timing/label_cache.cpp timing/mark_table.cpp
+    cache/composite/composite_hierarchy.cpp cache/composite/composite_rule_caches.cpp
     fast_path/cache_bank.cpp
   USES pumpsim_bus pumpsim_lean pumpsim_rtl_cache pumpsim_memory pumpsim_systemc)
 

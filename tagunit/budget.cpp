@@ -25,11 +25,25 @@ u64 tag_cache_bits(const TagCacheConfig& cache, u64 tag_bits) {
 }
 
 /// The records of offers are in memory. On chip are the latest one's address, place and sp.
-u64 non_local_bits(const Policy& policy, u64 tag_bits) {
-  const auto has_rules = [&](Opgroup group) { return !policy.clauses(group).empty(); };
+u64 non_local_bits(const Policy& part, u64 tag_bits) {
+  const auto has_rules = [&](Opgroup group) { return !part.clauses(group).empty(); };
   constexpr u64 kPartCopyBits = kWordBits + 8 + 8;  // granule, byte mask and level
   return (has_rules(Opgroup::unwind) || has_rules(Opgroup::trap) ? 3 * kWordBits : 0) +
          (has_rules(Opgroup::save) ? PartCopy::kInAll * (kPartCopyBits + tag_bits) : 0);
+}
+
+/// So are those of calls that a hook awaits, but for the latest one's address, return address and
+/// sp.
+u64 hook_bits(const Policy& part) {
+  return std::ranges::any_of(part.hooks(), &Hook::is_at_return) ? 3 * kWordBits : 0;
+}
+
+template <class Test>
+bool any_part(const Policy& policy, Test holds) {
+  for (size_t i = 0; i < policy.part_count(); ++i) {
+    if (holds(policy.part(i))) return true;
+  }
+  return false;
 }
 
 std::vector<std::string> free_in_rule_caches(const TagUnitConfig& config) {
@@ -52,12 +66,16 @@ std::vector<std::string> free_in_classic_unit(const Policy& policy, const TagUni
   const auto name_if = [&](bool is_free, const char* what) {
     if (is_free) free.emplace_back(what);
   };
+  name_if(policy.part_count() > 1 && config.rules.composition == Composition::combined &&
+              config.rules.part_cycles == 0,
+          "the handler's time for further parts (rules.part_cycles)");
   const ChargeConfig& charges = config.charges;
   name_if(charges.lookup_cycles == 0, "the time of a lookup (rules.lookup_cycles)");
   name_if(charges.lookup_cycles != 0 && config.micro_ops.early_start,
           "micro-ops that start before their instruction's lookup ends (uops.early_start)");
   const bool uses_granule_lanes = std::ranges::any_of(kOpgroups, [&](const OpgroupInfo& row) {
-    return row.lanes == OpgroupInfo::Lanes::granules && !policy.clauses(row.group).empty();
+    return row.lanes == OpgroupInfo::Lanes::granules &&
+           any_part(policy, [&](const Policy& part) { return !part.clauses(row.group).empty(); });
   });
   name_if(uses_granule_lanes && config.micro_ops.granules_per_cycle > 1,
           "a wider port on the data cache (uops.granules_per_cycle)");
@@ -92,19 +110,24 @@ Budget lean_budget(const TagUnitConfig& config, u32 store_buffer_entries) {
 Budget budget_of(const Policy& policy, const TagUnitConfig& config, const MemoryConfig& memory,
                  u32 store_buffer_entries) {
   if (config.kind == TagUnitKind::lean) return lean_budget(config, store_buffer_entries);
-  const TagWidths widths = tag_widths(policy, config.tags.colour_bits);
+  const TagWidths widths = tag_widths(policy, config.tags);
   const MicroOpConfig& lanes = config.micro_ops;
-  Budget budget{
-      lanes.ports != 0 ? lanes.ports : 1 + lanes.registers_per_cycle + lanes.granules_per_cycle,
-      widths.memory, rule_storage_bits(policy, config),
-      free_in_classic_unit(policy, config, memory, widths.memory)};
+  const u64 caches = config.rules.composition == Composition::separate ? policy.part_count() : 1;
+  const u64 ports =
+      lanes.ports != 0 ? lanes.ports : 1 + lanes.registers_per_cycle + lanes.granules_per_cycle;
+  Budget budget{caches * ports, widths.memory, rule_storage_bits(policy, config),
+                free_in_classic_unit(policy, config, memory, widths.memory)};
   if (!budget.on_chip_bits) return budget;
   *budget.on_chip_bits += (kRegisterCount + u64{1}) * widths.registers +
                           tag_cache_bits(config.tag_cache, widths.memory) +
                           LabelCache::storage_bits(config.charges) +
-                          config.charges.frames * ActivationRecords::kWordsOnChip * kWordBits +
-                          non_local_bits(policy, widths.memory) +
+                          ActivationRecords(policy, config).storage_bits() +
                           held_back_bits(config.charges.lookup_cycles, store_buffer_entries);
+  for (size_t i = 0; i < policy.part_count(); ++i) {
+    const Policy& part = policy.part(i);
+    *budget.on_chip_bits +=
+        non_local_bits(part, tag_widths(part, config.tags).memory) + hook_bits(part);
+  }
   return budget;
 }
 
@@ -122,7 +145,7 @@ bool tags_travel_with_data(const TagUnitConfig& config) {
 MemoryConfig memory_with_tags(const Policy& policy, const TagUnitConfig& config,
                               MemoryConfig memory) {
   if (!config.charges.tag_width || !tags_travel_with_data(config)) return memory;
-  memory.tag_bits = tag_widths(policy, config.tags.colour_bits).memory;
+  memory.tag_bits = tag_widths(policy, config.tags).memory;
   memory.dram_tag_cycles = (memory.dram_tag_cycles * memory.tag_bits + kWordBits - 1) / kWordBits;
   return memory;
 }

@@ -1,7 +1,5 @@
 #include "pumpsim/tagunit/charges.hpp"
 
-#include <utility>
-
 #include "pumpsim/tagunit/timing/protected_memory.hpp"
 
 namespace pumpsim {
@@ -9,39 +7,46 @@ namespace pumpsim {
 Charges::Charges(const TagUnitConfig& config, const Program& program, TagEngine& engine,
                  TagCache* tag_cache, TagUnitStats& stats)
     : config_(config), engine_(engine), tag_cache_(tag_cache), stats_(stats) {
-  if (config.charges.label_words != 0) labels_.emplace(config.charges, program.labels);
-  if (config.charges.frames != 0) frames_.emplace(config.charges.frames);
-  if (config.tags.recycle_colours) colours_.emplace(config.tags.colour_bits);
+  if (config.charges.label_words != 0) labels_.emplace(config.charges, program, engine);
+  if (config.charges.frames != 0) frames_.emplace(engine.policy(), config);
+  for (size_t part = 0; part < engine.policy().part_count(); ++part) {
+    if (config.tags.recycle_colours && engine.policy().part(part).draws_colours())
+      recyclers_.emplace_back(engine, part, config.tags);
+  }
 }
 
-u64 Charges::after_check(const TagCheck& check, const LabelIndex::Entry& site, u64 handler_calls) {
+u64 Charges::after_check(const TagCheck& check, const LabelIndex::Entry& site,
+                         std::span<const HandlerRun> handler_runs) {
   traffic_.clear();
   u64 cycles = 0;
-  if (check.kind == TagCheck::Kind::instruction) cycles += fetch_label(check.pc, site);
-  for (u64 call = 0; call < handler_calls; ++call) run_handler();
+  if (check.kind == TagCheck::Kind::instruction) cycles += fetch_label(check, site);
+  for (const HandlerRun run : handler_runs) run_handler(run);
   cycles += zero();
-  cycles += recycle_colours();
+  for (ColourRecycler& recycler : recyclers_) {
+    if (const auto work = recycler.follow()) cycles += sweep(*work);
+  }
   cycles += move_frames();
   depth_ = engine_.sequencer().depth();
   return cycles;
 }
 
-u64 Charges::fetch_label(u64 pc, const LabelIndex::Entry& site) {
-  const u64 words = labels_ ? labels_->count_misses(pc, site, traffic_) : 0;
+u64 Charges::fetch_label(const TagCheck& check, const LabelIndex::Entry& site) {
+  const u64 words = labels_ ? labels_->count_misses(check, site, engine_.activity(), traffic_) : 0;
   stats_.label_misses += words;
   stats_.label_cycles += words;
   return words;
 }
 
-/// The handler's code is the same each time, and its data is the table of one opgroup's rules.
-void Charges::run_handler() {
+/// A part's handler has the same code each time, and its data is the table of one opgroup's rules.
+void Charges::run_handler(HandlerRun run) {
   constexpr u64 kLineBytes = 64;
   const auto read_lines = [&](u64 first, u64 count) {
     for (u64 line = first; line < first + count * kLineBytes; line += kLineBytes)
       traffic_.push_back({{line, line + kGranule}});
   };
-  const auto table = static_cast<u64>(engine_.last_query().group);
-  read_lines(protected_memory::kHandlerCode, config_.handler_code_lines);
+  const u64 table = u64{run.part} * kOpgroupCount + static_cast<u64>(run.group);
+  read_lines(protected_memory::kHandlerCode + run.part * kLineBytes * config_.handler_code_lines,
+             config_.handler_code_lines);
   read_lines(protected_memory::kHandlerData + table * config_.handler_data_lines * kLineBytes,
              config_.handler_data_lines);
 }
@@ -67,34 +72,23 @@ u64 Charges::move_frames() {
   return moved.words;
 }
 
-u64 Charges::recycle_colours() {
-  if (!colours_) return 0;
-  for (const u64 granule : engine_.activity().retagged) {
-    if (!engine_.memory().stack_range().contains(granule)) retagged_off_stack_.insert(granule);
+u64 Charges::sweep(const SweepWork& work) {
+  u64 misses = 0;
+  for (const OwnAccess& access : work.granules) {
+    if (tag_cache_ == nullptr) {
+      traffic_.push_back(access);
+    } else {
+      misses += tag_cache_->read(access.words.begin, access.words.size());
+    }
   }
-  const bool draws = std::exchange(colours_used_, engine_.colours_used()) != engine_.colours_used();
-  const size_t depth = engine_.sequencer().depth();
-  return (draws || depth != depth_) && colours_->follow(depth, draws) ? sweep() : 0;
-}
-
-/// One cycle for each tag: in the registers, the frame stack, and all memory that has had one set.
-u64 Charges::sweep() {
-  u64 tags = kRegisterCount + depth_ + 1, misses = 0;
-  const auto renumber = [&](Range granules) {
-    tags += granules.size() / kGranule;
-    if (tag_cache_ == nullptr) return traffic_.push_back({granules, true});
-    misses += tag_cache_->read(granules.begin, granules.size());
-  };
-  const u64 top = granule_floor(engine_.memory().stack_range().end);
-  renumber({top - engine_.memory().stored_stack().size() * kGranule, top});
-  for (const u64 granule : retagged_off_stack_) renumber({granule, granule + kGranule});
+  traffic_.insert(traffic_.end(), work.table.begin(), work.table.end());
   if (frames_) frames_->renumber_spilled(traffic_);
 
   ++stats_.sweeps;
-  stats_.sweep_cycles += tags;
+  stats_.sweep_cycles += work.cycles;
   stats_.tag_cache_misses += misses;
   stats_.tag_cache_cycles += misses * config_.tag_cache.miss_cycles;
-  return tags + misses * config_.tag_cache.miss_cycles;
+  return work.cycles + misses * config_.tag_cache.miss_cycles;
 }
 
 }  // namespace pumpsim

@@ -1,11 +1,10 @@
 #pragma once
 
-#include <set>
-
+#include "pumpsim/tagunit/cache/handler_run.hpp"
 #include "pumpsim/tagunit/tag_unit_config.hpp"
 #include "pumpsim/tagunit/tag_unit_stats.hpp"
 #include "pumpsim/tagunit/timing/activation_records.hpp"
-#include "pumpsim/tagunit/timing/colour_counter.hpp"
+#include "pumpsim/tagunit/timing/colour_recycler.hpp"
 #include "pumpsim/tagunit/timing/label_cache.hpp"
 #include "pumpsim/tagunit/timing/tag_cache.hpp"
 
@@ -20,16 +19,16 @@ class Charges {
           TagCache* tag_cache, TagUnitStats& stats);
 
   /// The stall for the check that the engine has just made, but for the misses of traffic().
-  u64 after_check(const TagCheck& check, const LabelIndex::Entry& site, u64 handler_calls);
+  u64 after_check(const TagCheck& check, const LabelIndex::Entry& site,
+                  std::span<const HandlerRun> handler_runs);
   const OwnTraffic& traffic() const { return traffic_; }
 
  private:
-  u64 fetch_label(u64 pc, const LabelIndex::Entry& site);
-  void run_handler();
+  u64 fetch_label(const TagCheck& check, const LabelIndex::Entry& site);
+  void run_handler(HandlerRun run);
   u64 zero();
   u64 move_frames();
-  u64 recycle_colours();
-  u64 sweep();
+  u64 sweep(const SweepWork& work);
 
   TagUnitConfig config_;
   TagEngine& engine_;
@@ -37,10 +36,8 @@ class Charges {
   TagUnitStats& stats_;
   std::optional<LabelCache> labels_;
   std::optional<ActivationRecords> frames_;
-  std::optional<ColourCounter> colours_;
-  size_t depth_ = 0;                ///< Before the check,
-  u64 colours_used_ = kRootColour;  ///< and likewise.
-  std::set<u64> retagged_off_stack_;
+  std::vector<ColourRecycler> recyclers_;
+  size_t depth_ = 0;  ///< Before the check.
   OwnTraffic traffic_;
 };
 

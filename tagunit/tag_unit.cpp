@@ -1,5 +1,6 @@
 #include "pumpsim/tagunit/tag_unit.hpp"
 
+#include "pumpsim/tagunit/cache/composite/composite_rule_caches.hpp"
 #include "pumpsim/tagunit/cache/miss_classifier.hpp"
 #include "pumpsim/tagunit/cache/rtl_rule_cache.hpp"
 #include "pumpsim/tagunit/check_tally.hpp"
@@ -9,6 +10,8 @@ namespace {
 
 std::unique_ptr<RuleCaches> make_rule_caches(const std::shared_ptr<const Policy>& policy,
                                              const TagUnitConfig& config) {
+  if (policy->part_count() > 1)
+    return std::make_unique<CompositeRuleCaches>(policy, config.rules, config.shortcuts);
   if (config.shortcuts && !needs_every_hit(config.rules.l1))
     return std::make_unique<HintedRuleCaches>(policy, config.rules);
   return std::make_unique<PlainRuleCaches>(policy, config.rules);
@@ -34,6 +37,7 @@ void TagUnit::reset(const Program& program, const std::shared_ptr<const Policy>&
     rules_->reset();
   } else {
     rules_ = make_rule_caches(policy, config);
+    composite_ = dynamic_cast<CompositeRuleCaches*>(rules_.get());
     deferrable_ = opgroups_that_overlap(*policy);
   }
   policy_ = policy;
@@ -46,7 +50,7 @@ void TagUnit::reset(const Program& program, const std::shared_ptr<const Policy>&
   tag_cache_.reset();
   if (config.tag_cache.lines != 0) tag_cache_.emplace(config.tag_cache);
   charges_.reset();
-  if (config.charges_each_check())
+  if (config.charges_each_check() || composite_ != nullptr)
     charges_.emplace(config, program, engine_, tag_cache_ ? &*tag_cache_ : nullptr, stats_);
   bank_ = nullptr;
   observers_.clear();
@@ -54,9 +58,12 @@ void TagUnit::reset(const Program& program, const std::shared_ptr<const Policy>&
   schedule_of_alternative_.clear();
   if (config.l1_model == CacheModel::rtl)
     observers_.push_back(make_rtl_rule_cache(*policy, config.rules));
-  if (config.classify_misses)
+  if (config.classify_misses && composite_ != nullptr) {
+    composite_->classify_misses(stats_.miss_classes);
+  } else if (config.classify_misses) {
     observers_.push_back(
         std::make_unique<MissClassifier>(*policy, config.rules, stats_.miss_classes));
+  }
   choose_shortcuts();
 }
 
@@ -72,6 +79,10 @@ void TagUnit::price_alternatives(const std::vector<TagUnitConfig>& alternatives)
     if (known == other_schedules_.end())
       other_schedules_.emplace_back(alternative.micro_ops, deferrable_);
   }
+  if (composite_ != nullptr) {
+    for (const RuleCacheConfig& config : caches) composite_->add_alternative(config);
+    return;
+  }
   auto bank = std::make_unique<CacheBank>(*policy_, caches);
   bank_ = bank.get();
   observers_.push_back(std::move(bank));
@@ -86,13 +97,17 @@ TagUnitStats TagUnit::stats() const {
   stats.micro_op_cycles = schedule_.stall_cycles();
   stats.made_unprotected_frame = engine_.start_up().made_unprotected_frame;
   stats.trusted_code = engine_.trusted_code();
+  for (size_t part = 0; part < policy_->part_count(); ++part) {
+    if (policy_->part(part).hooks_draw_colours())
+      stats.hook_colours += engine_.part(part).colours_used() - kRootColour;
+  }
   return stats;
 }
 
 TagUnitStats TagUnit::alternative_stats(size_t index) const {
   TagUnitStats stats = this->stats();
   stats.micro_op_cycles = other_schedules_[schedule_of_alternative_.at(index)].stall_cycles();
-  stats.rules = bank_->stats(index);
+  stats.rules = composite_ != nullptr ? composite_->alternative_stats(index) : bank_->stats(index);
   return stats;
 }
 
@@ -149,10 +164,15 @@ TagAnswer TagUnit::charged_check(const TagCheck& check, sc_core::sc_time& delay)
       observers_.empty() ? engine_.check(check, site, *rules_) : observed_check(check, site);
   answer.verdict_cycles = config_.charges.lookup_cycles;
 
+  const u64 own = composite_ != nullptr ? composite_->end_check()
+                                        : own_lookups(rules.lookups - lookups, engine_.activity());
+  if (composite_ == nullptr)
+    handler_runs_.assign(rules.handler_calls - calls, {0, engine_.last_query().group});
+
   u64 cycles = rules_->stall_cycles() - stalled;
-  if (config_.micro_ops.ports != 0)
-    cycles += schedule_.make_own_lookups(own_lookups(rules.lookups - lookups, engine_.activity()));
-  cycles += charges_->after_check(check, site, rules.handler_calls - calls);
+  if (config_.micro_ops.ports != 0) cycles += schedule_.make_own_lookups(own);
+  cycles += charges_->after_check(
+      check, site, composite_ != nullptr ? composite_->handler_runs() : handler_runs_);
   charge(check, site, cycles, delay);
   for (const auto& [words, writes] : charges_->traffic()) {
     for (u64 word = words.begin; word < words.end; word += kGranule)
@@ -224,9 +244,9 @@ void TagUnit::count_stray_reads(const TagCheck& check) {
 
 void TagUnit::choose_shortcuts() {
   auto* rules = dynamic_cast<HintedRuleCaches*>(rules_.get());
-  const bool all_lookups_are_needed = tag_cache_ || config_.l1_model == CacheModel::rtl ||
-                                      config_.classify_misses || charges_ ||
-                                      (bank_ != nullptr && !bank_->shares_keys_with(config_.rules));
+  const bool all_lookups_are_needed =
+      tag_cache_ || config_.l1_model == CacheModel::rtl || config_.classify_misses || charges_ ||
+      policy_->uses_format_2() || (bank_ != nullptr && !bank_->shares_keys_with(config_.rules));
   if (rules == nullptr || config_.rules.keys != KeyForm::relative || all_lookups_are_needed)
     return shortcuts_.stop(engine_);
   shortcuts_.start(engine_, *rules, bank_);

@@ -9,6 +9,8 @@
 
 namespace pumpsim {
 
+class CompositeRuleCaches;
+
 /// The PUMP: tag storage, micro-ops, two rule caches and a miss handler.
 class TagUnit final : public TagUnitModule, private RuleSource {
  public:
@@ -27,7 +29,7 @@ class TagUnit final : public TagUnitModule, private RuleSource {
   TagAnswer check(const TagCheck& check, sc_core::sc_time& delay) override;
   void charge(const TagCheck& check, const LabelIndex::Entry& site, u64 miss_cycles,
               sc_core::sc_time& delay);
-  /// In place of check()'s usual course, if the settings charge for each check.
+  /// In place of check()'s usual course, for a composite or if the settings charge for each check.
   TagAnswer charged_check(const TagCheck& check, sc_core::sc_time& delay);
   TagAnswer lean_check(const TagCheck& check, sc_core::sc_time& delay);
   TagAnswer observed_check(const TagCheck& check, const LabelIndex::Entry& site);
@@ -46,6 +48,8 @@ class TagUnit final : public TagUnitModule, private RuleSource {
   LabelIndex labels_;
   TagEngine engine_;
   std::unique_ptr<RuleCaches> rules_;
+  CompositeRuleCaches* composite_ = nullptr;  ///< `rules_`, if the policy is one.
+  std::vector<HandlerRun> handler_runs_;      ///< Of the last check, if it is not.
   OpgroupSet deferrable_;
   MicroOpSchedule schedule_;
   std::optional<TagCache> tag_cache_;

@@ -45,6 +45,7 @@ struct TagUnitStats {
   u64 sweeps = 0;
   /// Checks that the lean unit left to its handler. They count among the handler's calls.
   u64 assists = 0;
+  u64 hook_colours = 0;  ///< Fresh colours drawn by the parts whose hooks draw some.
 };
 
 }  // namespace pumpsim

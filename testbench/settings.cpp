@@ -5,6 +5,7 @@
 #include <boost/algorithm/string/case_conv.hpp>
 #include <charconv>
 #include <functional>
+#include <map>
 
 #include "pumpsim/tagunit/cache/replacement_rule.hpp"
 #include "pumpsim/tagunit/timing/tag_widths.hpp"
@@ -95,6 +96,7 @@ std::vector<Binding> bindings(Settings& s) {
     number("lean.labels", s.tag_unit.lean.labels, 2, 1 << 16, "Words in its label cache"),
     number("lean.directory_lines", s.tag_unit.lean.directory_lines, 1, 1 << 16, "Lines in its cache of where labels are, each for 64 bytes of code"),
     choice("rules.keys", rules.keys, kKeyFormNames, "Rule-cache keys: exact (whole tags, the classic PUMP) or relative (how colours compare)"),
+    choice("rules.composition", rules.composition, {"combined", "separate"}, "For a composite policy: combined (one cache, keyed on all parts' tags) or separate (one for each part)"),
     toggle("rules.opgroups", rules.opgroups, "Instructions of one opgroup share rule-cache entries"),
     toggle("rules.masks", rules.masks, "Inputs that an opgroup's rules ignore are left out of the key"),
     toggle("rules.ideal", rules.ideal, "One rule cache that never evicts, in place of both levels"),
@@ -109,6 +111,7 @@ std::vector<Binding> bindings(Settings& s) {
     choice("rules.l2.hash", rules.l2.hash, hashes, "mix or xor"),
     number("rules.l2.cycles", rules.l2_cycles, 0, kMaxCycles, "Cycles for a lookup in it (an assumption)"),
     number("rules.miss_cycles", rules.miss_cycles, 0, kMaxCycles, "Cycles for the miss handler, trap included (an assumption)"),
+    number("rules.part_cycles", rules.part_cycles, 0, kMaxCycles, "What each part after the first adds to that, for a combined key (an assumption)"),
     number("rules.handler_code_lines", s.tag_unit.handler_code_lines, 0, 1024, "64-byte lines of code that each run of the handler brings through the caches"),
     number("rules.handler_data_lines", s.tag_unit.handler_data_lines, 0, 1024, "The same for its data"),
     number("rules.lookup_cycles", charges.lookup_cycles, 0, 1000, "Cycles until a verdict, for which only what could be seen waits"),
@@ -118,6 +121,7 @@ std::vector<Binding> bindings(Settings& s) {
     toggle("uops.overlap", s.tag_unit.micro_ops.overlap, "Micro-ops that cannot deny run behind later instructions, which wait only for tags that they use"),
     toggle("uops.early_start", s.tag_unit.micro_ops.early_start, "Idle micro-op lanes start in their instruction's own cycle, on a predicted pc tag"),
     number("tags.colour_bits", s.tag_unit.tags.colour_bits, 1, 32, "Width of a colour; running out stops the machine"),
+    number("tags.hook_colour_bits", s.tag_unit.tags.hook_colour_bits, 1, 32, "The same in a policy whose hooks draw colours, such as heap"),
     toggle("tags.wrap_colours", s.tag_unit.tags.wrap_colours, "Reuse colours instead of stopping; unsound"),
     toggle(kRecycleKey, s.tag_unit.tags.recycle_colours, "Sweep the tags when colours run out, and go on; auto is on if the policy draws fresh colours"),
     toggle("tags.charge_width", charges.tag_width, "Tags take room in the L1 data cache and the L2, and memory.dram.tag_cycles is for 64 bits of them"),
@@ -179,6 +183,36 @@ void validate_together(const Settings& settings, const Policy& policy,
   }
 }
 
+std::vector<SettingText> own_settings(const Policy& policy) {
+  std::vector<SettingText> all;
+  for (const syntax::Setting& own : policy.source().settings)
+    all.push_back({own.key, own.value, own.place.position()});
+  return all;
+}
+
+/// A composite runs on one machine, so the user must choose where its parts want different ones.
+void require_parts_to_agree(const Policy& policy, const std::vector<SettingText>& changes) {
+  if (policy.part_count() == 1) return;
+  std::map<std::string, std::pair<SettingText, Value>> wanted;
+  for (size_t part = 0; part < policy.part_count(); ++part) {
+    std::map<std::string, SettingText> last;
+    for (const SettingText& own : own_settings(policy.part(part))) last[own.key] = own;
+    if (last.empty()) continue;
+    for (const SettingValue& setting : list_settings(make_settings(policy.part(part), {}))) {
+      const auto own = last.find(std::string(setting.key));
+      if (own == last.end() || std::ranges::count(changes, own->first, &SettingText::key) != 0)
+        continue;
+      const auto& [first, value] =
+          wanted.try_emplace(own->first, own->second, setting.value).first->second;
+      if (value == setting.value) continue;
+      throw InputError(fmt::format(
+          "{}: this part of '{}' sets {} to {}, but {} sets it to {}. Choose one with --set",
+          own->second.origin, policy.name(), first.key, own->second.value, first.origin,
+          first.value));
+    }
+  }
+}
+
 }  // namespace
 
 std::optional<std::string> without_thousands_commas(std::string_view text) {
@@ -213,9 +247,8 @@ u64 parse_number(std::string_view text, std::string_view what) {
 }
 
 Settings make_settings(const Policy& policy, const std::vector<SettingText>& changes) {
-  std::vector<SettingText> all;
-  for (const syntax::Setting& own : policy.source().settings)
-    all.push_back({own.key, own.value, own.place.position()});
+  require_parts_to_agree(policy, changes);
+  std::vector<SettingText> all = own_settings(policy);
   all.insert(all.end(), changes.begin(), changes.end());
 
   Settings settings;

@@ -14,7 +14,8 @@ constexpr auto kOnlyForLean = std::to_array<std::string_view>({"lean.", "tagunit
 constexpr auto kOnlyForClassic = std::to_array<std::string_view>(
     {"uops.", "labels.", "frames.", "tags.cache.", "tags.charge_width", "tags.zero_cycles",
      "tags.recycle_colours", "tags.wrap_colours", "rules.lookup_cycles", "rules.ports",
-     "rules.l1.model", "rules.ideal", "rules.masks", "rules.opgroups", "memory.dram.tag_cycles"});
+     "rules.l1.model", "rules.ideal", "rules.masks", "rules.opgroups", "memory.dram.tag_cycles",
+     "rules.composition", "rules.part_cycles", "tags.hook_colour_bits"});
 
 void validate_sets(std::string_view cache, std::string_view unit, u32 count, u32 ways) {
   const u32 used_ways = std::min(ways, count);
@@ -84,7 +85,8 @@ void validate_kind(const TagUnitConfig& config, const Policy& policy) {
 
 bool allows_everything(const Policy& policy) {
   const std::vector<syntax::Rule>& rules = policy.source().rules;
-  return rules.size() == 1 && rules[0].groups.size() == 1 && rules[0].groups[0].name == "any" &&
+  return policy.part_count() == 1 && !policy.uses_format_2() && rules.size() == 1 &&
+         rules[0].groups.size() == 1 && rules[0].groups[0].name == "any" &&
          rules[0].conditions.empty() && !rules[0].denial && rules[0].updates.empty();
 }
 

@@ -19,13 +19,21 @@ inline u64 hash_key(const KeyDigest& key, IndexHash form) {
 }
 inline u64 fingerprint(const KeyDigest& key) { return key.identity; }
 
+template <class Key>
+KeyDigest digest_of(const Key& key) {
+  return {fingerprint(key),
+          {static_cast<u32>(hash_key(key, IndexHash::mix)),
+           static_cast<u32>(hash_key(key, IndexHash::xor_fold))}};
+}
+
 class KeyDigester {
  public:
   KeyDigester(const Policy& policy, const RuleCacheConfig& config)
       : keys_(policy, config), form_(config.keys) {}
 
   KeyDigest operator()(const Query& query) const {
-    return form_ == KeyForm::exact ? digest<ExactKey>(query) : digest<RelativeKey>(query);
+    return form_ == KeyForm::exact ? digest_of(key_of<ExactKey>(query))
+                                   : digest_of(key_of<RelativeKey>(query));
   }
   /// Only that part of the digest.
   u64 identity(const Query& query) const {
@@ -39,14 +47,6 @@ class KeyDigester {
     Key key;
     keys_.make(query, key);
     return key;
-  }
-
-  template <class Key>
-  KeyDigest digest(const Query& query) const {
-    const Key key = key_of<Key>(query);
-    return {fingerprint(key),
-            {static_cast<u32>(hash_key(key, IndexHash::mix)),
-             static_cast<u32>(hash_key(key, IndexHash::xor_fold))}};
   }
 
   KeyMaker keys_;

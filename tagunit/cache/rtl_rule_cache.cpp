@@ -203,6 +203,18 @@ class RtlRuleCache final : public LookupObserver {
 std::unique_ptr<LookupObserver> make_rtl_rule_cache(const Policy& policy,
                                                     const RuleCacheConfig& config) {
   const u32 ways = std::min(config.l1.ways, config.l1.entries);
+  require_of_rtl(policy.part_count() == 1,
+                 fmt::format("a single policy, but '{}' has {} parts, and the SystemVerilog has "
+                             "keys and results for one",
+                             policy.name(), policy.part_count()));
+  for (const OpgroupInfo& row : kOpgroups) {
+    for (const extra::FlagRow& flag : extra::kFlagRows) {
+      require_of_rtl(
+          !flag.groups.contains(row.group) || (policy.flags_tested(row.group) & flag.bit) == 0,
+          fmt::format("at most {} flags in a key, but '{}' also tests '{}' in '{}'", kKeyFlagBits,
+                      policy.name(), flag.name, row.name));
+    }
+  }
   require_of_rtl(!config.ideal, "rules.ideal = off");
   require_of_rtl(config.l1.hash == IndexHash::xor_fold, "rules.l1.hash = xor");
   require_of_rtl(

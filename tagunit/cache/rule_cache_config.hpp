@@ -11,6 +11,8 @@ enum class KeyForm : u8 { exact, relative };
 enum class Replacement : u8 { lru, fifo, random };
 enum class IndexHash : u8 { mix, xor_fold };
 enum class CacheModel : u8 { cpp, rtl };
+/// A composite policy has one hierarchy of rule caches, or one for each part.
+enum class Composition : u8 { combined, separate };
 
 struct RuleLevelConfig {
   u32 entries = 0;
@@ -35,7 +37,13 @@ struct RuleCacheConfig {
   RuleLevelConfig l2{4096};
   u32 l2_cycles = 5;
   u32 miss_cycles = 60;
+  Composition composition = Composition::combined;
+  u32 part_cycles = 0;  ///< What each part after the first adds to a miss of a combined key.
 
+  bool has_l2() const { return !ideal && l2.entries != 0; }
+  bool makes_keys_like(const RuleCacheConfig& other) const {
+    return keys == other.keys && opgroups == other.opgroups && masks == other.masks;
+  }
   bool operator==(const RuleCacheConfig&) const = default;
 };
 

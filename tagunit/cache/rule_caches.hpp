@@ -5,6 +5,7 @@
 #include "pumpsim/tagunit/cache/rule_hierarchy.hpp"
 #include "pumpsim/tagunit/cache/rule_key.hpp"
 #include "pumpsim/tagunit/engine/rule_source.hpp"
+#include "pumpsim/tagunit/policy/limits.hpp"
 
 namespace pumpsim {
 
@@ -19,11 +20,17 @@ class RuleCaches : public RuleSource {
 
  protected:
   RuleCaches(std::shared_ptr<const Policy> policy, const RuleCacheConfig& config)
-      : policy_(std::move(policy)), config_(config), keys_(*policy_, config) {}
+      : policy_(std::move(policy)), config_(config), keys_(*policy_, config) {
+    for (size_t part = 0; part < policy_->part_count(); ++part)
+      first_rules_[part] = policy_->first_rule(part);
+  }
 
   /// Of the two, only the one for the configured form of key is used.
   void reset_with(auto& exact, auto& relative) {
     config_.keys == KeyForm::exact ? exact.reset(config_) : relative.reset(config_);
+    clear_stats();
+  }
+  void clear_stats() {
     stats_ = {};
     stats_.rule_firings.resize(policy_->source().rules.size());
   }
@@ -33,9 +40,13 @@ class RuleCaches : public RuleSource {
                          [&]() -> const Action& { return policy_->evaluate(query); });
   }
 
-  const Action& counted(const Action& action) {
+  const Action& counted(const Query& query, const Action& action) {
     ++stats_.lookups;
-    if (action.rule != Action::kNoRule) ++stats_.rule_firings[action.rule];
+    return fired(query, action);
+  }
+  const Action& fired(const Query& query, const Action& action) {
+    if (action.rule != Action::kNoRule)
+      ++stats_.rule_firings[first_rules_[query.part] + action.rule];
     return action;
   }
 
@@ -43,6 +54,7 @@ class RuleCaches : public RuleSource {
   RuleCacheConfig config_;
   KeyMaker keys_;
   RuleCacheStats stats_;
+  std::array<u32, policy_limit::kParts> first_rules_{};
 };
 
 /// Searches for each lookup as the hardware does.
@@ -55,8 +67,8 @@ class PlainRuleCaches final : public RuleCaches {
 
   void reset() override { reset_with(exact_, relative_); }
   const Action& look_up(const Query& query) override {
-    return counted(config_.keys == KeyForm::exact ? search(exact_, query)
-                                                  : search(relative_, query));
+    return counted(
+        query, config_.keys == KeyForm::exact ? search(exact_, query) : search(relative_, query));
   }
 
  private:

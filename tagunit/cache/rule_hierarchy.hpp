@@ -9,8 +9,7 @@ namespace pumpsim {
 
 /// Sets the stall cycles from the miss counts.
 inline void price_misses(const RuleCacheConfig& config, RuleCacheStats& stats) {
-  const bool has_l2 = !config.ideal && config.l2.entries != 0;
-  stats.l2_cycles = has_l2 ? stats.l1_misses * config.l2_cycles : 0;
+  stats.l2_cycles = config.has_l2() ? stats.l1_misses * config.l2_cycles : 0;
   stats.handler_cycles = stats.handler_calls * config.miss_cycles;
 }
 
@@ -32,7 +31,7 @@ class RuleHierarchy {
                                          Evaluate evaluate) {
     // The L1 of an ideal cache only saves host time: a key that it lost is no miss.
     const bool misses = !config_.ideal || ever_used_.insert(fingerprint(key)).second;
-    const bool has_l2 = !config_.ideal && config_.l2.entries != 0;
+    const bool has_l2 = config_.has_l2();
     u32 place_in_l2 = 0;
     const Action* action = has_l2 ? l2_.find(key, place_in_l2) : nullptr;
     if (action == nullptr) {

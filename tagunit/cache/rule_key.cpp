@@ -2,6 +2,8 @@
 
 #include <set>
 
+#include "pumpsim/tagunit/policy/limits.hpp"
+
 namespace pumpsim {
 namespace {
 
@@ -45,6 +47,11 @@ KeyMaker::KeyMaker(const Policy& policy, const RuleCacheConfig& config) {
     }
     mask.fields.assign(fields.begin(), fields.end());
   }
+  static_assert(kKindShift + 8 * (input::kTagCount - 1) + std::bit_width(kMaxTagKinds - 1) <=
+                    kPartShift &&
+                kPartShift + std::bit_width(policy_limit::kParts - 1) <= 64);
+  for (size_t part = 1; part < policy.part_count(); ++part)
+    further_parts_.push_back(KeyMaker(policy.part(part), config).masks_);
 }
 
 }  // namespace pumpsim

@@ -12,10 +12,12 @@ using RelativeKey = std::array<u64, 2>;
 /// The classic PUMP key: the same first word, then the colours themselves.
 using ExactKey = std::array<u64, 1 + (input::kTagCount + 1) * kMaxTagFields / 2>;
 
-/// Builds rule-cache keys. What the policy's rules never look at is masked out.
+/// Builds rule-cache keys. What the policy's rules never look at is masked out. For a composite, a
+/// key is one part's, and says which.
 class KeyMaker {
  public:
   static constexpr unsigned kGroupShift = 0, kOpShift = 8, kFlagShift = 16, kKindShift = 24;
+  static constexpr unsigned kPartShift = 61;  ///< Above the bits that the last kind needs.
   /// What hardware stores of a key's first word. It needs bits only for the opgroups that exist.
   static constexpr unsigned kStoredShapeBits = std::bit_width(kOpgroupCount - 1) +
                                                std::bit_width(kOpCount - 1) + kKeyFlagBits +
@@ -33,7 +35,11 @@ class KeyMaker {
   KeyMaker(const Policy& policy, const RuleCacheConfig& config);
 
   [[gnu::always_inline]] void make(const Query& query, RelativeKey& key) const {
-    const Mask& mask = masks_[static_cast<unsigned>(query.group)];
+    make_for_part(query, key);
+  }
+  void make(const Query& query, ExactKey& key) const { make_for_part(query, key); }
+
+  [[gnu::always_inline]] static void make(const Mask& mask, const Query& query, RelativeKey& key) {
     u64 relations = 0;
     for (const Comparison& comparator : mask.comparators) {
       const u32 left = query.field(comparator.left);
@@ -44,14 +50,14 @@ class KeyMaker {
     key[1] = relations & mask.relations;
   }
 
-  void make(const Query& query, ExactKey& key) const {
-    const Mask& mask = masks_[static_cast<unsigned>(query.group)];
+  static void make(const Mask& mask, const Query& query, ExactKey& key) {
     key = {shape(query) & mask.shape};
     for (size_t i = 0; i < mask.fields.size(); ++i) {
       key[1 + i / 2] |= u64{query.field(mask.fields[i])} << i % 2 * 32;
     }
   }
 
+  /// Of part 0.
   const Mask& mask(Opgroup group) const { return masks_[static_cast<unsigned>(group)]; }
 
   /// The first word of a key, before masking.
@@ -66,7 +72,18 @@ class KeyMaker {
   }
 
  private:
-  std::array<Mask, kOpgroupCount> masks_;
+  using Masks = std::array<Mask, kOpgroupCount>;
+
+  template <class Key>
+  [[gnu::always_inline]] void make_for_part(const Query& query, Key& key) const {
+    if (query.part == 0 || further_parts_.empty()) [[likely]]
+      return make(mask(query.group), query, key);
+    make(further_parts_[query.part - 1][static_cast<unsigned>(query.group)], query, key);
+    key[0] |= u64{query.part} << kPartShift;
+  }
+
+  Masks masks_;
+  std::vector<Masks> further_parts_;
 };
 
 }  // namespace pumpsim

@@ -3,13 +3,6 @@
 #include <utility>
 
 namespace pumpsim {
-namespace {
-
-bool makes_same_keys(const RuleCacheConfig& left, const RuleCacheConfig& right) {
-  return left.keys == right.keys && left.opgroups == right.opgroups && left.masks == right.masks;
-}
-
-}  // namespace
 
 CacheBank::CacheBank(const Policy& policy, const std::vector<RuleCacheConfig>& configs) {
   for (const RuleCacheConfig& config : configs)
@@ -17,7 +10,8 @@ CacheBank::CacheBank(const Policy& policy, const std::vector<RuleCacheConfig>& c
 }
 
 CacheBank::Model& CacheBank::model_for(const Policy& policy, RuleCacheConfig config) {
-  config.l2_cycles = config.miss_cycles = 0;
+  config.l2_cycles = config.miss_cycles = config.part_cycles = 0;
+  config.composition = {};
   const auto known = std::ranges::find(models_, config, &Model::config);
   if (known != models_.end()) return *known;
   Model& model = models_.emplace_back(Model{config});
@@ -29,7 +23,7 @@ CacheBank::Model& CacheBank::model_for(const Policy& policy, RuleCacheConfig con
 
 CacheBank::Family& CacheBank::family_for(const Policy& policy, const RuleCacheConfig& config) {
   for (Family& family : families_) {
-    if (makes_same_keys(family.config, config) && family.models.size() < 64) return family;
+    if (family.config.makes_keys_like(config) && family.models.size() < 64) return family;
   }
   return families_.emplace_back(Family{config, KeyDigester(policy, config)});
 }
@@ -65,7 +59,7 @@ void CacheBank::Family::refill(Key& key) {
 
 bool CacheBank::shares_keys_with(const RuleCacheConfig& config) const {
   return std::ranges::all_of(
-      families_, [&](const Family& family) { return makes_same_keys(family.config, config); });
+      families_, [&](const Family& family) { return family.config.makes_keys_like(config); });
 }
 
 void CacheBank::note_deferred_hit(u32 hit) {

@@ -22,12 +22,12 @@ class HintedRuleCaches final : public RuleCaches {
       keys_.make(query, key);
       action = relative_.l1().find_at(key, place);
     }
-    return counted(action != nullptr ? *action : search(query, place));
+    return counted(query, action != nullptr ? *action : search(query, place));
   }
-  const Action& look_up_again(const Query& /*query*/, const Action& last) override {
+  const Action& look_up_again(const Query& query, const Action& last) override {
     const u32 place = hints_[last_hint_];
     config_.keys == KeyForm::relative ? relative_.l1().hit_now(place) : exact_.l1().hit_now(place);
-    return counted(last);
+    return counted(query, last);
   }
 
   /// With relative keys, this stands for the last lookup of the instruction at `pc` until

@@ -183,9 +183,37 @@ void check_unpacked(const Policy& policy, Opgroup group, const Clause& clause, N
     needs.add("tags on memory outside the stack", clause);
 }
 
+void check_extras(Opgroup group, const Clause& clause, Needs& needs) {
+  for (const extra::Input& row : extra::kInputs) {
+    if ((clause.extras & row.bit) != 0) needs.add(fmt::format("the input '{}'", row.name), clause);
+  }
+  for (const extra::Variable& row : extra::kVariables) {
+    if ((clause.extras & row.bit) != 0 && clause.uses({input::facts, row.field}))
+      needs.add(fmt::format("the variable '{}'", row.name), clause);
+  }
+  for (const extra::FlagRow& row : extra::kFlagRows) {
+    if (row.groups.contains(group) && ((clause.flags_set | clause.flags_clear) & row.bit) != 0)
+      needs.add(fmt::format("the flag '{}'", row.name), clause);
+  }
+}
+
+/// The unit has nothing of format 2.
+std::vector<std::string> needs_of_format_2(const Policy& policy) {
+  Needs needs(policy);
+  if (!policy.marks().empty()) needs.add("marks");
+  if (!policy.hooks().empty()) needs.add("hooks");
+  for (const OpgroupInfo& row : kOpgroups) {
+    for (const Clause& clause : policy.clauses(row.group)) check_extras(row.group, clause, needs);
+  }
+  return needs.phrases();
+}
+
 }  // namespace
 
 std::vector<std::string> lean_unit_lacks(const Policy& policy) {
+  if (policy.part_count() != 1)
+    return {fmt::format("tags and rules for {} policies at once", policy.part_count())};
+  if (policy.uses_format_2()) return needs_of_format_2(policy);
   Needs needs(policy);
   std::vector<std::string_view> micro_ops;
   for (const OpgroupInfo& row : kOpgroups) {

@@ -1,6 +1,7 @@
 #include "pumpsim/tagunit/timing/activation_records.hpp"
 
 #include "pumpsim/tagunit/timing/protected_memory.hpp"
+#include "pumpsim/tagunit/timing/tag_widths.hpp"
 
 namespace pumpsim {
 namespace {
@@ -17,7 +18,18 @@ u64 words_in_record(const Sequencer::Activation& own, const Sequencer::Activatio
 
 u64 address_of_frame_word(u64 word) { return protected_memory::kFrames + word * kGranule; }
 
+u64 further_pc_words(const Policy& policy, const TagConfig& config) {
+  constexpr u64 kBitsInWord = 8 * kGranule;
+  u64 bits = 0;
+  for (size_t part = 1; part < policy.part_count(); ++part)
+    bits += tag_widths(policy.part(part), config).pc;
+  return (bits + kBitsInWord - 1) / kBitsInWord;
+}
+
 }  // namespace
+
+ActivationRecords::ActivationRecords(const Policy& policy, const TagUnitConfig& config)
+    : on_chip_(config.charges.frames), further_pc_words_(further_pc_words(policy, config.tags)) {}
 
 ActivationRecords::Moved ActivationRecords::follow(
     std::span<const Sequencer::Activation> activations, OwnTraffic& traffic) {
@@ -28,11 +40,11 @@ ActivationRecords::Moved ActivationRecords::follow(
     starts_.pop_back();
   }
   while (starts_.size() < activations.size()) {
-    starts_.push_back(starts_.back() +
+    starts_.push_back(starts_.back() + further_pc_words_ +
                       words_in_record(activations[callers()], activations[callers() + 1]));
     const u64 room = on_chip_ - 1;  // for callers
     while (callers() - spilled_ > room ||
-           starts_.back() - starts_[spilled_] > room * kWordsOnChip) {
+           starts_.back() - starts_[spilled_] > room * words_on_chip()) {
       moved.words += move(spilled_++, true, traffic);
       ++moved.spills;
     }

@@ -3,6 +3,8 @@
 #include <span>
 
 #include "pumpsim/tagunit/engine/sequencer.hpp"
+#include "pumpsim/tagunit/policy/policy.hpp"
+#include "pumpsim/tagunit/tag_unit_config.hpp"
 #include "pumpsim/tagunit/timing/own_traffic.hpp"
 
 namespace pumpsim {
@@ -12,15 +14,14 @@ namespace pumpsim {
 /// again.
 class ActivationRecords {
  public:
-  /// The room on chip for each record. They share it, so one may be longer.
-  static constexpr u64 kWordsOnChip = 8;
-
   struct Moved {
     u64 spills = 0;  ///< Records.
     u64 words = 0;   ///< Spilled or filled.
   };
 
-  explicit ActivationRecords(u32 on_chip) : on_chip_(on_chip) {}
+  ActivationRecords(const Policy& policy, const TagUnitConfig& config);
+
+  u64 storage_bits() const { return on_chip_ * words_on_chip() * 8 * kGranule; }
 
   /// After a check, with all the activations from the root on.
   Moved follow(std::span<const Sequencer::Activation> activations, OwnTraffic& traffic);
@@ -28,10 +29,13 @@ class ActivationRecords {
   void renumber_spilled(OwnTraffic& traffic) const;
 
  private:
+  /// The room on chip for each record. They share it, so one may be longer.
+  u64 words_on_chip() const { return 8 + further_pc_words_; }
   size_t callers() const { return starts_.size() - 1; }
   u64 move(size_t record, bool spills, OwnTraffic& traffic) const;
 
   u64 on_chip_;
+  u64 further_pc_words_;  ///< For the pc's tags in a composite's parts after the first.
   /// Where each activation's record would start in memory, in words. The last is the running one's.
   std::vector<u64> starts_{0};
   size_t spilled_ = 0;

@@ -21,21 +21,29 @@ bool can_run_out_of_colours(const std::optional<TagTemplate>& result) {
          });
 }
 
+bool always_goes_ahead(const std::vector<Clause>& clauses) {
+  for (const Clause& clause : clauses) {
+    const Action& action = clause.action;
+    if (action.denies || action.pc || can_run_out_of_colours(action.reg) ||
+        can_run_out_of_colours(action.mem))
+      return false;
+    if (matches_anything(clause)) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 OpgroupSet opgroups_that_overlap(const Policy& policy) {
-  OpgroupSet groups;
-  for (const OpgroupInfo& row : kOpgroups) {
-    if (!row.may_defer) continue;
-    for (const Clause& clause : policy.clauses(row.group)) {
-      const Action& action = clause.action;
-      if (action.denies || action.pc || can_run_out_of_colours(action.reg) ||
-          can_run_out_of_colours(action.mem))
-        break;
-      if (matches_anything(clause)) groups.add(row.group);
+  OpgroupSet allowed, refused;
+  for (size_t part = 0; part < policy.part_count(); ++part) {
+    for (const OpgroupInfo& row : kOpgroups) {
+      const std::vector<Clause>& clauses = policy.part(part).clauses(row.group);
+      if (row.may_defer && !clauses.empty())
+        (always_goes_ahead(clauses) ? allowed : refused).add(row.group);
     }
   }
-  return groups;
+  return allowed - refused;
 }
 
 void MicroOpSchedule::Backlog::work(u64 lanes, u64& ports) {

@@ -8,7 +8,8 @@
 namespace pumpsim {
 
 /// The micro-op opgroups whose rules allow every input and leave the pc's tag and
-/// the colour counter alone. Only those may finish after their instruction has committed.
+/// the colour counter alone, in each part that has any. Only those may finish after their
+/// instruction has committed.
 OpgroupSet opgroups_that_overlap(const Policy& policy);
 
 /// When micro-ops run, and how long the core waits for them.

@@ -11,7 +11,7 @@ inline constexpr u64 kBase = u64{0xfff0} << 48;
 constexpr u64 area(u64 number) { return kBase + (number << 40) + number * 0xb000; }
 
 inline constexpr u64 kHandlerCode = area(0), kHandlerData = area(1), kFrames = area(2);
-inline constexpr u64 kLabels = area(4), kStackTags = area(5);
+inline constexpr u64 kColours = area(3), kLabels = area(4), kStackTags = area(5);
 /// The last, since it shadows the whole address space.
 inline constexpr u64 kLabelDirectory = area(7);
 

@@ -8,15 +8,15 @@
 namespace pumpsim {
 namespace {
 
-constexpr u32 kStackPositionBits = 32, kRegisterNumberBits = 6;
-
-using FieldBits = std::array<std::array<u32, kMaxTagFields>, kMaxTagKinds>;
+/// A position on the stack, or the number of a function or an object.
+constexpr u32 kPositionBits = 32;
+constexpr u32 kRegisterNumberBits = 6, kByteOffsetBits = 4;
 
 /// Calls `visit` with each opgroup, each of its clauses, and each tag that this writes.
 template <class Visit>
-void for_each_result(const Policy& policy, Visit visit) {
+void for_each_result(const Policy& part, Visit visit) {
   for (const OpgroupInfo& row : kOpgroups) {
-    for (const Clause& clause : policy.clauses(row.group)) {
+    for (const Clause& clause : part.clauses(row.group)) {
       for (const auto* result : {&clause.action.pc, &clause.action.reg, &clause.action.mem}) {
         if (*result) visit(row, clause, **result);
       }
@@ -24,92 +24,164 @@ void for_each_result(const Policy& policy, Visit visit) {
   }
 }
 
-u32 bits_selected(const Selector& selector, const Clause& clause, const FieldBits& fields,
-                  u32 colour_bits) {
-  if (selector.kind == Selector::Kind::root) return std::bit_width(kRootColour);
-  if (selector.kind == Selector::Kind::next_for_target)
-    return std::min(colour_bits + kTargetBits, 32U);
-  if (selector.kind != Selector::Kind::copy) return colour_bits;
-  const FieldRef source = selector.source;
-  if (source.input == input::facts)
-    return source.index == fact::register_ ? kRegisterNumberBits : kStackPositionBits;
-  u32 bits = 0;
-  for (u32 kind = 0; kind < kMaxTagKinds; ++kind) {
-    if ((clause.kinds[source.input] >> kind & 1) != 0)
-      bits = std::max(bits, fields[kind][source.index]);
-  }
-  return bits;
+u32 fact_bits(u8 index, bool is_byte_offset) {
+  if (index == fact::register_) return kRegisterNumberBits;
+  return is_byte_offset && index != fact::sp ? kByteOffsetBits : kPositionBits;
 }
 
-FieldBits field_bits(const Policy& policy, const StartTags& start, u32 colour_bits) {
-  FieldBits fields{};
-  const auto widen = [&](u32 kind, unsigned field, u32 bits) {
-    fields[kind][field] = std::max(fields[kind][field], bits);
-  };
-  for (const Tag& tag : {start.pc, start.public_registers, start.link, start.registers, start.code,
-                         start.stack, start.memory}) {
-    for (unsigned f = 0; f < kMaxTagFields; ++f) widen(tag.kind, f, std::bit_width(tag.fields[f]));
+u32 greatest_among(const PerField& fields, u32 kinds, u8 index) {
+  u32 greatest = 0;
+  for (u32 kind = 0; kind < kMaxTagKinds; ++kind) {
+    if ((kinds >> kind & 1) != 0) greatest = std::max(greatest, fields[kind][index]);
   }
-  // Rules copy fields from tag to tag, so widths spread until none grows.
-  FieldBits before;
+  return greatest;
+}
+
+/// Raises each field's number to the greatest that a rule can bring there: that of a field which it
+/// copies, or else what `of_new_value` gives for its clause and selector.
+template <class OfNewValue>
+void spread_by_rules(const Policy& part, PerField& fields, OfNewValue of_new_value) {
+  PerField before;
   do {
     before = fields;
-    for_each_result(policy, [&](const auto& /*row*/, const Clause& clause, const TagTemplate& tag) {
-      for (unsigned f = 0; f < tag.field_count; ++f)
-        widen(tag.kind, f, bits_selected(tag.fields[f], clause, fields, colour_bits));
+    for_each_result(part, [&](const auto& /*row*/, const Clause& clause, const TagTemplate& tag) {
+      for (unsigned f = 0; f < tag.field_count; ++f) {
+        const auto& [kind, source] = tag.fields[f];
+        const u32 brought = kind == Selector::Kind::copy && source.input != input::facts
+                                ? greatest_among(fields, clause.kinds[source.input], source.index)
+                                : of_new_value(clause, tag.fields[f]);
+        fields[tag.kind][f] = std::max(fields[tag.kind][f], brought);
+      }
     });
   } while (fields != before);
-  return fields;
 }
 
-bool selects(const TagTemplate& tag, Selector::Kind kind) {
+bool has_selector(const TagTemplate& tag, Selector::Kind kind) {
   return std::ranges::count(std::span(tag.fields).first(tag.field_count), kind, &Selector::kind) !=
          0;
 }
 
-}  // namespace
-
-TagWidths tag_widths(const Policy& policy, u32 colour_bits) {
-  const StartTags start = policy.start_tags(~u32{0});
-  const FieldBits fields = field_bits(policy, start, colour_bits);
-  const u32 kind_bits = std::bit_width(std::max<size_t>(policy.source().tags.size(), 1) - 1);
-  TagWidths widths;
-  const auto make_room = [&](u32& width, u32 kind) {
-    width = std::max(width, std::accumulate(fields[kind].begin(), fields[kind].end(), kind_bits));
-  };
-  for (const Tag& tag : {start.code, start.stack, start.memory}) make_room(widths.memory, tag.kind);
+TagWidths widths_of_part(const Policy& part, const TagConfig& config) {
+  // Sets of kinds.
+  u32 in_memory = 0, in_registers = 0, on_pc = 0;
+  const StartTags start = part.start_tags(0);
+  for (const Tag& tag : {start.code, start.stack, start.memory}) in_memory |= 1U << tag.kind;
   for (const Tag& tag : {start.pc, start.public_registers, start.link, start.registers})
-    make_room(widths.registers, tag.kind);
-  for_each_result(policy, [&](const auto& /*row*/, const Clause& clause, const TagTemplate& tag) {
-    const bool is_in_memory = clause.action.mem && &tag == &*clause.action.mem;
-    make_room(is_in_memory ? widths.memory : widths.registers, tag.kind);
+    in_registers |= 1U << tag.kind;
+  for (const Mark& mark : part.marks())
+    in_memory |= mark.what == Mark::What::memory ? 1U << mark.tag.kind : 0;
+  for_each_result(part, [&](const auto& /*row*/, const Clause& clause, const TagTemplate& tag) {
+    const Action& action = clause.action;
+    (action.mem && &tag == &*action.mem ? in_memory : in_registers) |= 1U << tag.kind;
+    if (action.pc && &tag == &*action.pc) on_pc |= 1U << tag.kind | 1U << start.pc.kind;
   });
-  return widths;
+
+  const FieldWidths fields(part, config);
+  const auto width_of = [&](u32 kinds) -> u32 {
+    u32 widest = 0;
+    for (u32 rest = kinds; rest != 0; rest &= rest - 1)
+      widest = std::max(widest, fields.of_kind(std::countr_zero(rest)));
+    // The kinds of marks and hooks are no reason for wider tags in memory.
+    const size_t told_apart =
+        part.uses_format_2() ? std::popcount(kinds) : part.source().tags.size();
+    return widest + std::bit_width(std::max<size_t>(told_apart, 1) - 1);
+  };
+  return {width_of(in_memory), width_of(in_registers), on_pc != 0 ? width_of(on_pc) : 0};
 }
 
-bool draws_fresh_colours(const Policy& policy) {
-  bool draws = false;
-  for_each_result(policy, [&](const auto& /*row*/, const auto& /*clause*/, const TagTemplate& tag) {
-    draws |= selects(tag, Selector::Kind::fresh) || selects(tag, Selector::Kind::next_fresh);
-  });
-  return draws;
-}
-
-std::string why_colours_cannot_be_recycled(const Policy& policy) {
+std::string why_no_sweep_suits(const Policy& whole, size_t index) {
   using enum Selector::Kind;
-  if (!draws_fresh_colours(policy)) return "it draws no fresh colours";
   constexpr OpgroupSet kStartAnActivation = {Opgroup::call, Opgroup::tailcall, Opgroup::trap};
+  const Policy& part = whole.part(index);
+  const bool finds_every_colour = part.hooks_draw_colours();
   std::string why;
-  for_each_result(policy, [&](const OpgroupInfo& row, const Clause& clause,
-                              const TagTemplate& tag) {
+  for_each_result(part, [&](const OpgroupInfo& row, const Clause& clause, const TagTemplate& tag) {
     if (!why.empty()) return;
-    const std::string& rule = policy.source().rules[clause.action.rule].name.name;
-    if (selects(tag, next) || selects(tag, next_for_target) || selects(tag, next_fresh)) {
+    const std::string& rule =
+        whole.source().rules[whole.first_rule(index) + clause.action.rule].name.name;
+    if (has_selector(tag, next) || has_selector(tag, next_for_target) ||
+        has_selector(tag, next_fresh)) {
       why = fmt::format("its rule '{}' counts with next(), which renumbering would upset", rule);
-    } else if (selects(tag, fresh) && !kStartAnActivation.contains(row.group)) {
+    } else if (has_selector(tag, fresh) && !kStartAnActivation.contains(row.group) &&
+               !finds_every_colour) {
       why = fmt::format("its rule '{}' draws a colour that is not an activation's", rule);
     }
   });
+  return why;
+}
+
+}  // namespace
+
+FieldWidths::FieldWidths(const Policy& part, const TagConfig& config) {
+  const auto make_room = [&](const Tag& tag, u8 function_fields = 0) {
+    for (unsigned f = 0; f < kMaxTagFields; ++f) {
+      const u32 needed =
+          (function_fields >> f & 1) != 0 ? kPositionBits : std::bit_width(tag.fields[f]);
+      bits_[tag.kind][f] = std::max(bits_[tag.kind][f], needed);
+    }
+  };
+  const StartTags start = part.start_tags(~u32{0});
+  for (const Tag& tag : {start.pc, start.public_registers, start.link, start.registers, start.code,
+                         start.stack, start.memory, start.instructions})
+    make_room(tag);
+  for (const Mark& mark : part.marks()) make_room(mark.tag, mark.function_fields);
+  for (const Hook& hook : part.hooks()) make_room(hook.tag);
+
+  const u32 colour_bits = colour_bits_of(part, config);
+  spread_by_rules(part, bits_, [&](const Clause& clause, const Selector& selector) -> u32 {
+    switch (selector.kind) {
+      case Selector::Kind::copy:
+        return fact_bits(selector.source.index, (clause.extras & extra::bytes) != 0);
+      case Selector::Kind::root: return std::bit_width(kRootColour);
+      case Selector::Kind::next_for_target: return std::min(colour_bits + kTargetBits, 32U);
+      default: return colour_bits;
+    }
+  });
+}
+
+u32 FieldWidths::of_kind(u32 kind) const {
+  return std::accumulate(bits_[kind].begin(), bits_[kind].end(), 0U);
+}
+
+u32 FieldWidths::of_input(Opgroup group, FieldRef field) const {
+  return field.input == input::facts ? fact_bits(field.index, extra::kAccesses.contains(group))
+                                     : greatest_among(bits_, ~0U, field.index);
+}
+
+TagWidths tag_widths(const Policy& policy, const TagConfig& config) {
+  TagWidths all;
+  for (size_t part = 0; part < policy.part_count(); ++part) {
+    const TagWidths own = widths_of_part(policy.part(part), config);
+    all = {all.memory + own.memory, all.registers + own.registers, all.pc + own.pc};
+  }
+  return all;
+}
+
+PerField fields_with_fresh_colours(const Policy& part) {
+  PerField fields{};
+  spread_by_rules(part, fields, [](const Clause& /*clause*/, const Selector& selector) -> u32 {
+    return selector.kind == Selector::Kind::fresh ? 1 : 0;
+  });
+  return fields;
+}
+
+bool draws_fresh_colours(const Policy& policy) {
+  for (size_t part = 0; part < policy.part_count(); ++part) {
+    if (policy.part(part).draws_colours()) return true;
+  }
+  return false;
+}
+
+u32 colour_bits_of(const Policy& part, const TagConfig& config) {
+  return part.hooks_draw_colours() ? config.hook_colour_bits : config.colour_bits;
+}
+
+std::string why_colours_cannot_be_recycled(const Policy& policy) {
+  if (!draws_fresh_colours(policy)) return "it draws no fresh colours";
+  std::string why;
+  for (size_t part = 0; part < policy.part_count() && why.empty(); ++part) {
+    if (policy.part(part).draws_colours()) why = why_no_sweep_suits(policy, part);
+  }
   return why;
 }
 

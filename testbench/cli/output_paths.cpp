@@ -3,6 +3,7 @@
 #include <elf.h>
 #include <fmt/format.h>
 
+#include <climits>
 #include <fstream>
 
 #include "pumpsim/tagunit/policy/library.hpp"
@@ -25,14 +26,27 @@ bool is_named_as_an_input(const std::filesystem::path& file) {
   return (file.extension() == ".policy" || file.extension() == ".inc") && exists(file, ignored);
 }
 
+/// A file's name may have a '+' of its own, so any run of a composite's pieces may be a file.
+void add_possible_parts(const std::string& whole, std::vector<std::string>& names) {
+  const std::string closed = whole + '+';
+  for (size_t begin = 0; begin < whole.size(); begin = closed.find('+', begin) + 1) {
+    for (size_t end = closed.find('+', begin); end < closed.size() && end - begin < PATH_MAX;
+         end = closed.find('+', end + 1))
+      names.push_back(whole.substr(begin, end - begin));
+  }
+}
+
 /// A shipped name wins over a file of that name, so such a file is not read.
 void add_policy_and_config_files(const Arguments& arguments, std::vector<std::string>& inputs) {
   for (const std::string option : {"policy", "config"}) {
     const auto shipped = option == "policy" ? shipped_policies() : shipped_configs();
     for (const std::string& list : arguments.all(option)) {
-      std::ranges::copy_if(
-          split_list(list), std::back_inserter(inputs),
-          [&](const std::string& name) { return std::ranges::count(shipped, name) == 0; });
+      std::vector<std::string> names;
+      for (const std::string& name : split_list(list))
+        option == "policy" ? add_possible_parts(name, names) : names.push_back(name);
+      std::ranges::copy_if(names, std::back_inserter(inputs), [&](const std::string& name) {
+        return std::ranges::count(shipped, name) == 0;
+      });
     }
   }
 }

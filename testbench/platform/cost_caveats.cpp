@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "pumpsim/tagunit/timing/tag_widths.hpp"
 #include "pumpsim/testbench/platform/symptoms.hpp"
 #include "pumpsim/tlm/protocol/payloads.hpp"
 
@@ -9,11 +10,16 @@ namespace pumpsim {
 namespace {
 
 /// Whether an entry could last until its colour comes round again.
-bool would_reuse_exact_keys(const TagUnitConfig& config) {
+bool would_reuse_exact_keys(const Policy& policy, const TagUnitConfig& config) {
   const RuleCacheConfig& rules = config.rules;
   const u64 entries = u64{rules.l1.entries} + rules.l2.entries;
-  return config.kind == TagUnitKind::classic && rules.keys == KeyForm::exact &&
-         (rules.ideal || entries >> config.tags.colour_bits != 0);
+  if (config.kind != TagUnitKind::classic || rules.keys != KeyForm::exact) return false;
+  for (size_t i = 0; i < policy.part_count(); ++i) {
+    const Policy& part = policy.part(i);
+    if (part.draws_colours() && (rules.ideal || entries >> colour_bits_of(part, config.tags) != 0))
+      return true;
+  }
+  return false;
 }
 
 }  // namespace
@@ -41,7 +47,8 @@ std::vector<std::string> cost_caveats(const RunRequest& request, const RunResult
                     "devices' delays were counted in such cycles",
                     cycles_to_time(1).to_string()));
   }
-  if (would_reuse_exact_keys(request.settings.tag_unit) && result.tag_unit.sweeps != 0) {
+  if (result.tag_unit.sweeps != 0 &&
+      would_reuse_exact_keys(*request.policy, request.settings.tag_unit)) {
     caveats.emplace_back(
         "recycled colours are simulated as new ones, so exact keys miss where a rule cache that "
         "is this large for its colours might hit: the cost is an upper bound");

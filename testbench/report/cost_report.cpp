@@ -243,6 +243,7 @@ Json cost_json(const RunRequest& request, const RunResult& result) {
   json["micro_ops"] = {{"lookups", tags.micro_ops},
                        {"zeroed_granules", tags.zeroed_granules},
                        {"redos", tags.redos}};
+  if (tags.hook_colours != 0) json["hook_colours"] = tags.hook_colours;
   if (config.tag_cache.lines != 0) json["tag_cache"] = {{"misses", tags.tag_cache_misses}};
   if (result.region)
     json["region"] = measured_json({*result.region, result.baseline_region, request.profile});

@@ -160,6 +160,14 @@ Json further_stall_columns(const Json& point) {
   return columns;
 }
 
+/// An ideal cache misses once for each key, and a profile counts those misses in any cache. A
+/// region's leave out the keys that came before it.
+Json distinct_keys(const Json& point) {
+  const Json cache = measured_part(point).value("rule_cache", Json::object());
+  const bool is_ideal = point.at("settings").value("rules.ideal", false);
+  return cache.value(is_ideal ? "l1_misses" : "compulsory", Json());
+}
+
 std::string sweep_csv(const Json& sweep) {
   std::string csv;
   const bool with_devices = has_devices(sweep), with_names = has_listed_points(sweep);
@@ -172,6 +180,7 @@ std::string sweep_csv(const Json& sweep) {
     if (with_names) row["name"] = point.value("name", file_name_of(point.at("program")));
     row.update(further_stall_columns(point));
     row.update(budget_columns(point));
+    row["distinct_keys"] = distinct_keys(point);
     add_csv_row(csv, row);
   }
   return csv;
