@@ -34,6 +34,8 @@ struct FactHash {
   }
 };
 
+using FactSet = std::unordered_set<Fact, FactHash>;
+
 bool adds_registers(const Instruction& instruction) {
   const Op op = instruction.op;
   return op == Op::add || op == Op::sub || op == Op::addw ||
@@ -44,6 +46,10 @@ bool copies(const Instruction& instruction) {
   const Op op = instruction.op;
   return instruction.moved_register() != reg::zero || op == Op::fmv_d_x || op == Op::fmv_x_d ||
          (op == Op::addiw && instruction.imm == 0);
+}
+
+bool ends_flow(const Instruction& instruction) {
+  return instruction.op == Op::illegal || instruction.op == Op::mret;
 }
 
 /// A large frame's slots are reached through any temporary, so those all count as one base.
@@ -59,6 +65,8 @@ class AddressFlow {
   AddressUses follow_all() && {
     const Symbol* gp = code_.program().find_symbol("__global_pointer$");
     for (const Site& site : code_.sites()) {
+      // An earlier pass with no targets has seen all that there is in the other routines.
+      if (!jump_targets_.empty() && !code_.routine_of(site).jumps_indirectly) continue;
       const Instruction& instruction = site.instruction;
       if (instruction.op == Op::lui || instruction.op == Op::auipc) {
         const u64 base = instruction.op == Op::auipc ? site.pc : 0;
@@ -74,12 +82,25 @@ class AddressFlow {
         pending_.pop_back();
         step(fact);
       }
+      if (!seen_.empty()) seen_ = FactSet();
     }
     return std::move(uses_);
   }
 
  private:
-  void step(const Fact& fact) {
+  /// Most instructions have nothing to do with the value, and so need no place in `seen_`.
+  void skip_bystanders(Fact& fact) const {
+    for (; fact.site != &code_.sites().back() && fact.site[1].pc == fact.site->next();
+         ++fact.site) {
+      const Instruction& instruction = fact.site->instruction;
+      const RegSet named = instruction.reads() | reg::bit(instruction.rd);
+      if (fact.slot ? instruction.imm == *fact.slot : (named & reg::bit(fact.holder)) != 0) return;
+      if (instruction.transfers_control() || ends_flow(instruction)) return;
+    }
+  }
+
+  void step(Fact fact) {
+    skip_bystanders(fact);
     const Instruction& instruction = fact.site->instruction;
     if (fact.slot) {
       const bool is_its_slot = instruction.access_size != 0 && instruction.imm == *fact.slot &&
@@ -101,7 +122,7 @@ class AddressFlow {
     const bool is_upper = fact.stage == Stage::upper;
     const u64 sum = fact.value + instruction.imm;
     if (copies(instruction)) {
-      if (is_upper) note_formed(fact.value);  // Its low bits may be zero.
+      if (is_upper && instruction.op == Op::addi) note_formed(fact.value);  // Low bits of zero.
       define(site, fact.value, fact.stage);
     } else if (instruction.op == Op::addi || instruction.op == Op::addiw) {
       if (is_upper) form(site, sum);
@@ -154,7 +175,7 @@ class AddressFlow {
     const Instruction& instruction = site.instruction;
     const std::optional<u64> target = code_.target_of(site);
     if (instruction.op_class != OpClass::jump) {
-      if (instruction.op != Op::illegal && instruction.op != Op::mret) fall_through(fact);
+      if (!ends_flow(instruction)) fall_through(fact);
       if (target) reach(fact, code_.at(*target));
       return;
     }
@@ -216,12 +237,24 @@ class AddressFlow {
   const SweptCode& code_;
   const std::set<u64>& jump_targets_;
   const std::map<u32, std::vector<const Site*>> callers_ = callers_of_outlined_code();
-  std::unordered_set<Fact, FactHash> seen_;
+  FactSet seen_;
   std::vector<Fact> pending_;
   AddressUses uses_;
 };
 
 }  // namespace
+
+bool AddressUses::merge(AddressUses more) {
+  const auto count = [&] {
+    return formed.size() + tables.size() + fixed_jumps.size() + computed_jumps.size();
+  };
+  const size_t before = count();
+  formed.merge(more.formed);
+  tables.merge(more.tables);
+  fixed_jumps.merge(more.fixed_jumps);
+  computed_jumps.merge(more.computed_jumps);
+  return count() != before;
+}
 
 AddressUses follow_addresses(const SweptCode& code, const std::set<u64>& jump_targets) {
   return AddressFlow(code, jump_targets).follow_all();

@@ -25,11 +25,15 @@ struct AddressUses {
   std::set<std::pair<const SweptCode::Site*, u64>> fixed_jumps;
   /// Those that go to an address in their own routine plus an amount that only the run knows.
   std::set<const SweptCode::Site*> computed_jumps;
+
+  /// Returns whether any of them is new.
+  bool merge(AddressUses more);
 };
 
 /// Follows each `lui` and `auipc` to the instructions that use it, however far the compiler has
 /// moved them apart. An indirect jump is taken to reach those `jump_targets` that are in its
 /// routine.
+/// If there are any, it starts only from routines that jump indirectly.
 AddressUses follow_addresses(const SweptCode& code, const std::set<u64>& jump_targets);
 
 }  // namespace pumpsim

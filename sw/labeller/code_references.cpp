@@ -22,11 +22,7 @@ class ClassFinder {
   ClassMembers find() && {
     read_entries();
     for (const Segment& segment : program_.segments) read_pointers(segment);
-    // A jump table's targets may lead on to more uses of an address.
-    for (std::optional<size_t> known; known != jump_targets_.size();) {
-      known = jump_targets_.size();
-      add(follow_addresses(code_, jump_targets_));
-    }
+    read_uses();
     std::set<u64> return_sites, landing_pads, direct_jalrs, indirect_jumps;
     for (const Site& site : code_.sites()) {
       if (site.links() && program_.is_code(site.next())) return_sites.insert(site.next());
@@ -54,6 +50,18 @@ class ClassFinder {
     for (const FunctionInfo& function : program_.functions) entries_.insert(function.code.begin);
   }
 
+  /// A table's targets may lead on to more tables, and one of those may cut an earlier one short.
+  void read_uses() {
+    const std::set<u64> held_functions = address_taken_;
+    const std::set<u64> held_places = jump_targets_;
+    AddressUses uses = follow_addresses(code_, {});
+    do {
+      address_taken_ = held_functions;
+      jump_targets_ = held_places;
+      add(uses);
+    } while (uses.merge(follow_addresses(code_, jump_targets_)));
+  }
+
   bool may_stay_in_routine(const Site& site) const {
     if (!site.is_indirect()) return false;
     if (const auto known = stays_.find(&site); known != stays_.end()) return known->second;
@@ -73,10 +81,20 @@ class ClassFinder {
       if (site == nullptr || !is_data(begin + offset)) continue;
       if (entries_.contains(word)) {
         address_taken_.insert(word);
+        if (has_case_beside(begin + offset, *site)) jump_targets_.insert(word);
       } else if (code_.routine_of(*site).jumps_indirectly && (begin + offset) % 4 == 0) {
         jump_targets_.insert(word);
       }
     }
+  }
+
+  /// A function that starts with a loop may have its own entry in a jump table.
+  bool has_case_beside(u64 address, const Site& entry) const {
+    return code_.routine_of(entry).jumps_indirectly &&
+           std::ranges::any_of(std::array{address - kGranule, address + kGranule}, [&](u64 beside) {
+             const Site* site = code_.at(code_.image().load(beside, kGranule).value_or(1));
+             return site != nullptr && site != &entry && site->routine == entry.routine;
+           });
   }
 
   /// What lies in no section is a header of the file.

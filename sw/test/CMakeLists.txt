@@ -8,9 +8,12 @@ pumpsim_guest(never_raises SOURCES guests/non_local.S DEPENDS ../include/pumpsim
   FLAGS -nostdlib -DNEVER_RAISES)
 pumpsim_guest(jumps SOURCES ../workloads/non_local/jumps.c DEPENDS ../workloads/workload.h
   FLAGS -O0 -g ${GUEST_PICOLIBC})
+pumpsim_guest(classes SOURCES guests/classes.S FLAGS -nostdlib)
 
-pumpsim_test(sw SYSTEMC SOURCES elf_test.cpp labeller_test.cpp non_local_test.cpp USES pumpsim_sw
-  GUESTS demo frames frames_plain handwritten jumps never_raises non_local workload_hash_table)
+pumpsim_test(sw SYSTEMC USES pumpsim_sw
+  SOURCES code_classes_test.cpp elf_test.cpp labeller_test.cpp non_local_test.cpp
+  GUESTS classes demo frames frames_plain handwritten jumps never_raises non_local
+    workload_hash_table)
 target_link_options(sw_test PRIVATE LINKER:--undefined=sc_main)
 
 # Only scripts/fuzz.sh links these, with Clang; here they are kept compiling and linted.
