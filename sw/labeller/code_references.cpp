@@ -97,9 +97,9 @@ class ClassFinder {
            });
   }
 
-  /// What lies in no section is a header of the file.
+  /// What lies in no section is a header of the file, or the code that starts a Linux process.
   bool is_data(u64 address) const {
-    return program_.sections.empty() ||
+    return program_.sections.empty() || program_.is_code(address) ||
            std::ranges::any_of(program_.sections, [&](const LoadedSection& section) {
              return section.range.contains(address) && !describes_code(section);
            });

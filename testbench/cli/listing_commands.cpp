@@ -2,6 +2,7 @@
 
 #include <csignal>
 
+#include "pumpsim/sw/labels/code_classes.hpp"
 #include "pumpsim/tagunit/policy/library.hpp"
 #include "pumpsim/testbench/cli/commands.hpp"
 #include "pumpsim/tlm/base/error.hpp"
@@ -28,20 +29,34 @@ Status show_labels(const Arguments& arguments) {
       load_program(arguments.positional[0], load_options(settings_from(arguments)));
   if (!program.why_unlabelled.empty())
     throw InputError(program.name + ": " + program.why_unlabelled);
-  return print_listing(label_listing(program, arguments.text("function")));
+  const auto list = arguments.has("classes") ? class_listing : label_listing;
+  return print_listing(list(program, arguments.text("function")));
+}
+
+std::string statements_text(const syntax::Policy& source) {
+  std::string text;
+  for (const syntax::Mark& mark : source.marks) text += to_text(mark) + "\n";
+  for (const syntax::Hook& hook : source.hooks) text += to_text(hook) + "\n";
+  for (const syntax::Rule& rule : source.rules) text += to_text(rule) + "\n";
+  return text;
 }
 
 Status show_policies(const Arguments& arguments) {
   std::string text;
   for (const std::string& name : arguments.positional) {
     const auto policy = policy_from(name);
-    for (const syntax::Rule& rule : policy->source().rules) text += to_text(rule) + "\n";
+    for (size_t i = 0; i < policy->part_count(); ++i) {
+      if (policy->part_count() > 1)
+        text += fmt::format("{}# ---- {}\n", i == 0 ? "" : "\n", policy->part(i).name());
+      text += statements_text(policy->part(i).source());
+    }
   }
   if (!arguments.positional.empty()) return print_listing(text);
   for (const std::string& name : shipped_policies())
     text += fmt::format("{:<25} {}\n", name, load_policy(name)->source().about);
   return print_listing(
-      fmt::format("{}\nA name with a colon is a mutant: broken on purpose. The files are in {}\n",
+      fmt::format("{}\nA+B is both policies at once. A name with a colon is a mutant: broken on "
+                  "purpose. The files are in {}\n",
                   text, (data_folder() / "policies").string()));
 }
 
@@ -53,6 +68,7 @@ Status show_config(const Arguments& arguments) {
 
 Command labels_command() {
   std::vector<Option> options = setting_options();
+  options.insert(options.begin(), {"classes", "", "Show the classes that a mark can name"});
   options.insert(options.begin(), filter_option("function", "NAME", "Show only this function"));
   return {"labels",
           "PROGRAM.elf",
