@@ -12,6 +12,7 @@ namespace {
 
 using syntax::Condition;
 using syntax::Rule;
+using Parts = std::vector<std::shared_ptr<const Policy>>;
 
 /// Each mutant is a whole policy, so together they take the square of its size.
 constexpr size_t kMaxMutantBytes = 100'000'000;
@@ -35,7 +36,8 @@ void require_room_for_mutants(const Policy& policy) {
 
 class Mutator {
  public:
-  explicit Mutator(const Policy& policy) : source_(policy.source()) {}
+  Mutator(const Parts& parts, size_t part)
+      : parts_(parts), part_(part), source_(parts[part]->source()) {}
 
   std::vector<AutoMutant> run() {
     for (index_ = 0; index_ < source_.rules.size(); ++index_) {
@@ -53,12 +55,21 @@ class Mutator {
   }
 
  private:
+  /// The whole policy with that in the place of the part.
+  std::shared_ptr<const Policy> with_part(const std::string& change, syntax::Policy source) const {
+    if (parts_.size() == 1) return std::make_shared<Policy>(change, std::move(source));
+    Parts parts = parts_;
+    const std::string name = parts[part_]->name();
+    parts[part_] = std::make_shared<Policy>(name, std::move(source));
+    return Policy::composite(name + ":" + change, std::move(parts));
+  }
+
   /// False if the changed rule is no rule, as when it uses a variable that nothing binds any more.
   bool add(const Rule& changed, const std::string& change) {
     syntax::Policy source = source_;
     source.rules[index_] = changed;
     try {
-      auto policy = std::make_shared<Policy>(changed.name.name + ": " + change, std::move(source));
+      auto policy = with_part(changed.name.name + ": " + change, std::move(source));
       if (policy->packing() != nullptr) require_fit_for_lean_unit(*policy);
       mutants_.push_back({std::move(policy), "replace " + to_text(changed)});
       return true;
@@ -108,6 +119,8 @@ class Mutator {
     }
   }
 
+  const Parts& parts_;
+  size_t part_;
   const syntax::Policy& source_;
   size_t index_ = 0;
   std::vector<AutoMutant> mutants_;
@@ -117,7 +130,13 @@ class Mutator {
 
 std::vector<AutoMutant> derive_mutants(const Policy& policy) {
   require_room_for_mutants(policy);
-  return Mutator(policy).run();
+  Parts parts;
+  for (size_t part = 0; part < policy.part_count(); ++part)
+    parts.push_back(std::make_shared<Policy>(policy.part(part)));
+  std::vector<AutoMutant> mutants;
+  for (size_t part = 0; part < parts.size(); ++part)
+    std::ranges::move(Mutator(parts, part).run(), std::back_inserter(mutants));
+  return mutants;
 }
 
 }  // namespace pumpsim

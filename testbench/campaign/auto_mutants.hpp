@@ -11,7 +11,8 @@ struct AutoMutant {
   std::string replacement;               ///< The changed rule, as a policy file would state it.
 };
 
-/// Each way to drop one comparison or one update, or to turn one denial into an allow.
+/// Each way to drop one comparison or one update, or to turn one denial into an allow. A mutant
+/// of a composite is the composite with one part changed.
 std::vector<AutoMutant> derive_mutants(const Policy& policy);
 
 }  // namespace pumpsim

@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "pumpsim/testbench/campaign/beyond_the_stack.hpp"
 #include "pumpsim/testbench/campaign/counterexample_report.hpp"
 #include "pumpsim/testbench/campaign/shard.hpp"
 #include "pumpsim/tlm/base/error.hpp"
@@ -47,6 +48,14 @@ std::string counts_text(const Json& counts) {
   return fmt::format("{}", fmt::join(parts, ", "));
 }
 
+/// A part that stopped nothing is worth naming too.
+std::string stops_text(const Json& counts) {
+  std::vector<std::string> parts;
+  for (const auto& [name, count] : counts.items())
+    parts.push_back(fmt::format("{} {}", name, fmt::group_digits(count.get<u64>())));
+  return fmt::format("{}", fmt::join(parts, ", "));
+}
+
 std::string headline(const Json& check) {
   const Json& failure = check.at("failure");
   if (!failure.is_null()) {
@@ -69,10 +78,11 @@ std::string untested_text(const Json& check) {
   const bool lacks_jumps = !tested.value("jumps", true);
   const bool lacks_traps = !tested.value("traps", true);
   if (!lacks_jumps && !lacks_traps) return "";
-  return fmt::format("non-local control flow ({}), which the policy has no rules for",
+  return fmt::format("non-local control flow ({}), which {} has no rules for",
                      !lacks_traps   ? "longjmp and exceptions"
                      : !lacks_jumps ? "trap handlers"
-                                    : "longjmp, exceptions and trap handlers");
+                                    : "longjmp, exceptions and trap handlers",
+                     check.contains("parts") ? "a part of the policy" : "the policy");
 }
 
 }  // namespace
@@ -114,6 +124,10 @@ void add_totals(Json& check, const Tally& tally) {
       {"rules_fired", fired},
       {"rules_never_fired", never_fired}};
   if (tally.sweeps != 0) check["coverage"]["sweeps"] = tally.sweeps;
+  if (check.contains("parts")) {
+    check["coverage"]["stopped_by"] =
+        named_counts(check["parts"].get<std::vector<std::string>>(), tally.stops_by_part);
+  }
 
   check["warnings"] = Json::array();
   const double stopped = static_cast<double>(tally.ends[static_cast<size_t>(EndKind::failstop)]) /
@@ -181,6 +195,7 @@ std::string check_text(const Json& check) {
                            coverage.at("mean_run_length").get<double>()));
   if (check.at("failure").is_null()) {
     row("runs ended", counts_text(coverage.at("ends")));
+    if (coverage.contains("stopped_by")) row("stopped by", stops_text(coverage.at("stopped_by")));
     row("operations", counts_text(coverage.at("operations")));
     std::vector<std::string> depths;
     for (const auto& [depth, count] : coverage.at("call_depths").items()) {
@@ -195,6 +210,7 @@ std::string check_text(const Json& check) {
   }
   if (const std::string untested = untested_text(check); !untested.empty())
     row("not tested", untested);
+  if (const std::string scope = beyond_the_stack_text(check); !scope.empty()) row("scope", scope);
   for (const Json& warning : check.at("warnings")) row("warning", warning);
   const Json& example = check.at(check.at("failure").is_null() ? "honest_denial" : "failure");
   return example.is_null() ? text : text + counterexample_text(example);

@@ -29,8 +29,16 @@ u64 hash_of_file(const std::string& path) {
 }
 
 u64 hash_of_policy(const Policy& policy) {
+  if (policy.part_count() > 1) {
+    u64 hash = 0;
+    for (size_t i = 0; i < policy.part_count(); ++i)
+      hash = Random::mix(hash + hash_of_policy(policy.part(i)));
+    return hash;
+  }
   const syntax::Policy& source = policy.source();
   std::string text;
+  for (const syntax::Mark& mark : source.marks) text += "\n" + to_text(mark);
+  for (const syntax::Hook& hook : source.hooks) text += "\n" + to_text(hook);
   for (const syntax::Term& tag : source.tags) text += "\n" + to_text(tag);
   for (const syntax::Update& start : source.starts) text += "\n" + to_text(start);
   for (const syntax::Rule& rule : source.rules) text += "\n" + to_text(rule);

@@ -57,6 +57,13 @@ std::vector<MutantRow> named_mutant_rows() {
   return rows;
 }
 
+std::vector<MutantRow> named_mutant_rows_with(const std::string& others) {
+  std::vector<MutantRow> rows = named_mutant_rows();
+  std::erase_if(rows, [](const MutantRow& row) { return row.policy->packing() != nullptr; });
+  for (MutantRow& row : rows) row.policy = load_policy(row.policy->name() + "+" + others);
+  return rows;
+}
+
 Json summarise_row(const MutantRow& row, const std::vector<Json>& hunts) {
   std::set<std::string> properties;
   std::vector<u64> sizes;

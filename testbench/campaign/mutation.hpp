@@ -25,6 +25,8 @@ struct MutantRow {
 
 /// The rows of the paper's table, then the other shipped mutants.
 std::vector<MutantRow> named_mutant_rows();
+/// Each of those in a composite with `others`. The lean unit's can be in none, and are left out.
+std::vector<MutantRow> named_mutant_rows_with(const std::string& others);
 
 /// Sums up one row's hunts, each of which is the JSON of one seed's search.
 Json summarise_row(const MutantRow& row, const std::vector<Json>& hunts);

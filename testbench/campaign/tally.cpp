@@ -38,6 +38,8 @@ void Tally::add(const Tally& later) {
   add_counts(depths, later.depths);
   rule_firings.resize(std::max(rule_firings.size(), later.rule_firings.size()));
   add_counts(rule_firings, later.rule_firings);
+  stops_by_part.resize(std::max(stops_by_part.size(), later.stops_by_part.size()));
+  add_counts(stops_by_part, later.stops_by_part);
   if (!first_honest_stop) first_honest_stop = later.first_honest_stop;
   if (!failing_test) failing_test = later.failing_test;
 }
@@ -54,7 +56,8 @@ Json Tally::to_json() const {
           {"rule_firings", rule_firings},
           {"first_honest_stop", optional_json(first_honest_stop)},
           {"failing_test", optional_json(failing_test)},
-          {"sweeps", sweeps}};
+          {"sweeps", sweeps},
+          {"stops_by_part", stops_by_part}};
 }
 
 Tally Tally::from_json(const Json& json) {
@@ -69,7 +72,8 @@ Tally Tally::from_json(const Json& json) {
           json.at("rule_firings"),
           optional_from(json.at("first_honest_stop")),
           optional_from(json.at("failing_test")),
-          json.value("sweeps", u64{0})};
+          json.value("sweeps", u64{0}),
+          json.value("stops_by_part", std::vector<u64>())};
 }
 
 }  // namespace pumpsim

@@ -24,6 +24,7 @@ struct Tally {
   std::optional<u64> first_honest_stop{};
   std::optional<u64> failing_test{};
   u64 sweeps = 0;
+  std::vector<u64> stops_by_part{};  ///< Empty unless the policy is a composite.
 
   void add(const Tally& later);
   Json to_json() const;

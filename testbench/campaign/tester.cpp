@@ -4,6 +4,7 @@
 
 #include "pumpsim/tagunit/cache/replacement_rule.hpp"
 #include "pumpsim/testbench/platform/simulator.hpp"
+#include "pumpsim/testbench/random/guide.hpp"
 #include "pumpsim/testbench/random/shrinker.hpp"
 
 namespace pumpsim {
@@ -66,13 +67,21 @@ std::vector<std::string> draw_hardware(Random random, bool may_stall, Settings& 
           fmt::format("core.random_stall_seed={}", settings.core.random_stall_seed)};
 }
 
+std::string draw_composition(Random random, Settings& settings) {
+  const bool is_combined = random.percent(50);
+  settings.tag_unit.rules.composition = is_combined ? Composition::combined : Composition::separate;
+  return is_combined ? "rules.composition=combined" : "rules.composition=separate";
+}
+
 }  // namespace
 
 Tester::Tester(RunRequest request, u64 seed, bool randomise)
     : request_(std::move(request)),
       settings_(request_.settings),
       seed_(seed),
-      randomise_(randomise) {
+      randomise_(randomise),
+      guide_(guide_for(request_.policy)),
+      generator_(NonLocalUse::known_to(*request_.policy)) {
   settings_.core.max_instructions = kMaxTestInstructions;
   request_.plain_reference_instructions = kMaxTestInstructions;
   // Ctrl-C ends a campaign between tests, so that no test is cut short and miscounted.
@@ -86,9 +95,10 @@ TestProgram Tester::prepare(u64 test) {
     // Random stalls turn the shortcuts off.
     const bool may_stall = !Generator::aims_at_hot_code(test);
     hardware_settings_ = draw_hardware(Random(~seed_, test), may_stall, request_.settings);
+    if (request_.policy->part_count() > 1)
+      hardware_settings_.push_back(draw_composition(Random(seed_, ~test), request_.settings));
   }
-  return generator_.generate(*request_.policy, settings_.tag_unit.tags, settings_.sharing, seed_,
-                             test);
+  return generator_.generate(*guide_, settings_.tag_unit.tags, settings_.sharing, seed_, test);
 }
 
 RunResult Tester::run_program(const Program& program) {
@@ -125,6 +135,11 @@ void Tester::count(const TestProgram& test, u64 number, Tally& tally) {
   if (test.honest && result.end == EndKind::failstop && !is_too_deep) {
     one.honest_stopped = 1;
     one.first_honest_stop = number;
+  }
+  if (const size_t parts = request_.policy->part_count(); parts > 1) {
+    one.stops_by_part.resize(parts);
+    if (result.end == EndKind::failstop && !result.tag_unit.denials.empty())
+      ++one.stops_by_part.at(result.tag_unit.denials.begin()->second.first.lookup.part);
   }
   if (fails(result)) one.failing_test = number;
   tally.add(one);

@@ -38,6 +38,7 @@ class Tester {
   u64 seed_;
   bool randomise_;
   std::vector<std::string> hardware_settings_;
+  std::shared_ptr<const Policy> guide_;
   Generator generator_;
 };
 

@@ -3,6 +3,7 @@
 #include <chrono>
 #include <nlohmann/json.hpp>
 
+#include "pumpsim/testbench/campaign/beyond_the_stack.hpp"
 #include "pumpsim/testbench/campaign/check_result.hpp"
 #include "pumpsim/testbench/campaign/check_shard.hpp"
 #include "pumpsim/testbench/campaign/counterexample_report.hpp"
@@ -47,8 +48,11 @@ Json describe_check(const RunRequest& request, const Arguments& arguments, u64 t
   for (const Property property : kProperties) {
     if (request.properties[property]) check["properties"].push_back(kPropertyKeys[property]);
   }
-  for (const syntax::Rule& rule : request.policy->source().rules)
-    check["rules"].push_back(rule.name.name);
+  const Policy& policy = *request.policy;
+  for (const syntax::Rule& rule : policy.source().rules) check["rules"].push_back(rule.name.name);
+  for (size_t i = 0; policy.part_count() > 1 && i < policy.part_count(); ++i)
+    check["parts"].push_back(policy.part(i).name());
+  note_parts_beyond_the_stack(check, policy);
   return check;
 }
 

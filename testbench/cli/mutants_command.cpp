@@ -5,6 +5,7 @@
 
 #include "pumpsim/tagunit/policy/library.hpp"
 #include "pumpsim/testbench/campaign/auto_mutants.hpp"
+#include "pumpsim/testbench/campaign/beyond_the_stack.hpp"
 #include "pumpsim/testbench/campaign/hashes.hpp"
 #include "pumpsim/testbench/campaign/mutation.hpp"
 #include "pumpsim/testbench/campaign/parallel.hpp"
@@ -49,8 +50,11 @@ std::vector<MutantRow> rows_from(const Arguments& arguments) {
   if (!arguments.has("auto")) {
     if (arguments.has("policy"))
       throw InputError("--policy names the policy that --auto derives mutants from");
-    rows = named_mutant_rows();
+    rows = arguments.has("with") ? named_mutant_rows_with(arguments.text("with"))
+                                 : named_mutant_rows();
   } else {
+    if (arguments.has("with"))
+      throw InputError("--with is for the shipped mutants; give --auto a composite as --policy");
     for (AutoMutant& mutant : derive_mutants(*policy_from(original_policy(arguments)))) {
       rows.push_back(
           {.policy = std::move(mutant.policy), .replacement = std::move(mutant.replacement)});
@@ -108,6 +112,16 @@ Json hunt(const MutantRow& row, u64 seed, const Arguments& arguments,
   return result;
 }
 
+/// Then its mutants die of what it lacks itself, as all those of `heap` do.
+bool fails_unchanged(const Arguments& arguments, const std::vector<SettingText>& changes) {
+  constexpr u64 kTests = 100;
+  RunRequest request = request_from(arguments, load_policy(original_policy(arguments)), changes);
+  request.core = CoreKind::fast;
+  return Tester(request, arguments.number("seed"), false)
+      .run(0, kTests, [] { return g_interrupted == 0; })
+      .failing_test.has_value();
+}
+
 Json settings_of(const Policy& policy, const std::vector<SettingText>& changes) {
   return settings_json(make_settings(policy, changes));
 }
@@ -151,6 +165,10 @@ Status report_mutants(const Json& result, const Arguments& arguments) {
                      : proves     ? mutant_proofs_text(result)
                                   : mutants_text(rows);
   std::vector<TestCase> cases = proves ? mutant_proof_test_cases(result) : mutant_test_cases(rows);
+  if (result.value("fails_unchanged", false))
+    text += "Warning: the policy fails `check` unchanged, so a kill says nothing of a rule.\n";
+  if (const std::string scope = beyond_the_stack_text(result); !scope.empty())
+    text += fmt::format("Scope: {}.\n", scope);
   if (result.at("interrupted")) {
     text += "That is of those that were tested: the campaign was interrupted.\n";
     cases.push_back({"the other mutants",
@@ -174,6 +192,7 @@ Status run_mutants(const Arguments& arguments) {
   if (seeds > kMaxSeeds) throw InputError(fmt::format("--seeds must be at most {}", kMaxSeeds));
   const std::vector<SettingText> changes = setting_changes(arguments);
   Json result = describe_campaign(rows, arguments, changes, shard, seeds);
+  note_parts_beyond_the_stack(result, *rows[0].policy);
   if (proves) result.update({{"tests_asked", 0}, {"proof", describe_mutant_proofs(arguments)}});
   require_writable_results(arguments);
 
@@ -209,6 +228,8 @@ Status run_mutants(const Arguments& arguments) {
       [] { return g_interrupted == 0; });
   progress.show("");
   result["interrupted"] = g_interrupted != 0;
+  if (arguments.has("auto") && fails_unchanged(arguments, changes))
+    result["fails_unchanged"] = true;
   return report_mutants(result, arguments);
 }
 
@@ -226,6 +247,7 @@ Command mutants_command() {
                     "Only mutants whose name contains this; 'paper' for the paper's table"),
       {"auto", "", "Derive mutants from --policy instead of using the shipped ones"},
       {"policy", "NAME|FILE", "The policy for --auto (default: ltc)"},
+      {"with", "NAME|FILE", "Test each shipped mutant as a part of a composite with this policy"},
   });
   options.push_back(
       {"prove", "",

@@ -29,7 +29,8 @@ SettingText region_setting(const std::string& text) {
 }  // namespace
 
 Option policy_option() {
-  return {"policy", "NAME|FILE", "A policy from 'pumpsim policies', or a policy file", "ltc"};
+  return {"policy", "NAME|FILE",
+          "A policy from 'pumpsim policies', a policy file, or several as A+B", "ltc"};
 }
 
 Option max_cycles_option() {

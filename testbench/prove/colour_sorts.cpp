@@ -14,11 +14,12 @@ constexpr FieldRef kTarget{input::facts, fact::target};
 /// What a sort can hold, besides the root's colour.
 enum Content : u8 { kFresh = 1, kCounted = 2, kRegister = 4, kAddress = 8 };
 
-/// Joins fields into sorts. The three facts follow the fields of the tags.
+/// Joins fields into sorts. The facts follow the fields of the tags.
 class SortFinder {
  public:
   explicit SortFinder(const Policy& policy) : policy_(policy) {
     contents_[kFields + fact::sp] = contents_[kFields + fact::target] = kAddress;
+    contents_[kFields + extra::kObjectField] = kAddress;
     contents_[kFields + fact::register_] = kRegister;
     // Only `top` changes with the size of the stack.
     const StartTags start = policy.start_tags(kRootColour + 1);
@@ -55,7 +56,7 @@ class SortFinder {
   }
 
  private:
-  static constexpr unsigned kNodes = kFields + fact::kNames.size();
+  static constexpr unsigned kNodes = kFields + kMaxTagFields;
 
   void add(const Clause& clause, unsigned field, const Selector& selector) {
     using enum Selector::Kind;

@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
+#include <span>
 #include <sstream>
 
+#include "pumpsim/testbench/campaign/beyond_the_stack.hpp"
 #include "pumpsim/testbench/campaign/counterexample_report.hpp"
 #include "pumpsim/testbench/campaign/hashes.hpp"
 #include "pumpsim/testbench/report/text.hpp"
@@ -159,6 +161,15 @@ std::string extent_rows(const Json& proof) {
          wrapped_row("not covered", joined(proof.at("outside_the_model"), "; "));
 }
 
+std::string part_text(const Json& proof) {
+  const std::string searched = "the search was of " + proof.at("part").get<std::string>();
+  if (proof.at("verdict") == "failed")
+    return searched + ", and the counterexample is confirmed under the whole composite";
+  return proof.at("verdict") == "passed"
+             ? searched + "; the other parts change no value, so they can only stop a run sooner"
+             : searched;
+}
+
 std::string moves_rows(const Json& failure) {
   std::string text;
   unsigned number = 0;
@@ -230,7 +241,9 @@ Json proof_json(const ProofRequest& request, std::optional<u64> seconds, const P
   for (const Property property : kProperties) {
     if (request.run.properties[property]) properties.emplace_back(kPropertyKeys[property]);
   }
-  for (const syntax::Rule& rule : policy.source().rules) {
+  for (const syntax::Rule& rule :
+       std::span(policy.source().rules)
+           .subspan(policy.first_rule(proof.part), policy.part(proof.part).source().rules.size())) {
     const auto is_among = [&](const std::vector<bool>& set) {
       return rules.size() < set.size() && set[rules.size()];
     };
@@ -262,6 +275,8 @@ Json proof_json(const ProofRequest& request, std::optional<u64> seconds, const P
        {"warnings", proof.warnings},
        {"failure", nullptr},
        {"settings", settings_json(request.run.settings)}});
+  if (policy.part_count() > 1) json["part"] = policy.part(proof.part).name();
+  note_parts_beyond_the_stack(json, policy);
   return json;
 }
 
@@ -276,6 +291,9 @@ std::string proof_text(const Json& proof) {
                                  proof_headline(proof)) +
                      slice_table(proof) + "\n" + reason_rows(proof, "inconclusive") +
                      (failure.is_null() ? extent_rows(proof) : moves_rows(failure));
+  if (proof.contains("part")) text += wrapped_row("part", part_text(proof));
+  if (const std::string scope = beyond_the_stack_text(proof); !scope.empty())
+    text += wrapped_row("scope", scope);
   for (const Json& warning : proof.at("warnings")) text += wrapped_row("warning", warning);
   return failure.is_null() ? text : text + counterexample_text(failure);
 }

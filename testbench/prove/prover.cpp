@@ -1,5 +1,6 @@
 #include "pumpsim/testbench/prove/prover.hpp"
 
+#include "pumpsim/testbench/prove/parts.hpp"
 #include "pumpsim/testbench/prove/slice_proof.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 
@@ -53,12 +54,13 @@ SliceResult describe(const Slice& slice) {
 
 class Prover {
  public:
-  explicit Prover(const ProofRequest& request)
+  Prover(const ProofRequest& request, size_t part)
       : request_(request),
-        model_(*request.run.policy, request.run.settings.tag_unit.tags,
+        model_(request.run.policy->part(part), request.run.settings.tag_unit.tags,
                request.run.settings.sharing == Sharing::provenance, request.run.properties,
                request.bounds),
         slices_(make_slices(request.bounds, model_.tells_functions_apart() ? 2 : 1)) {
+    proof_.part = part;
     coverage_.rules_fired.resize(model_.policy.source().rules.size());
     for (const Slice& slice : slices_) {
       if (!request.slices.empty() && std::ranges::count(request.slices, slice.name) == 0) continue;
@@ -84,6 +86,7 @@ class Prover {
     }
     proof_.rules_fired.assign(coverage_.rules_fired.begin(), coverage_.rules_fired.end());
     proof_.rules_of_unwinder = rules_of_unwinder(model_.policy);
+    withhold_passes();
     add_warnings();
     return std::move(proof_);
   }
@@ -128,6 +131,15 @@ class Prover {
     task.slice = nullptr;
   }
 
+  void withhold_passes() {
+    const std::string why = why_no_proof(*request_.run.policy, proof_.part);
+    for (SliceResult& slice : proof_.slices) {
+      if (why.empty() || slice.outcome != Outcome::passed) continue;
+      slice.outcome = Outcome::inconclusive;
+      slice.reason = "no counterexample was found, but " + why;
+    }
+  }
+
   void add_warnings() {
     if (proof_.status() != Status::ok) return;
     if (!coverage_.has_returned)
@@ -161,7 +173,13 @@ Status Proof::status() const {
 Proof prove(const ProofRequest& request) {
   if (request.run.settings.tag_unit.tags.continue_on_deny)
     throw InputError("prove needs a machine that stops at a denial");
-  return Prover(request).run();
+  std::optional<Proof> first;
+  for (const size_t part : parts_to_search(*request.run.policy)) {
+    Proof proof = Prover(request, part).run();
+    if (proof.status() != Status::limit) return proof;
+    if (!first) first = std::move(proof);
+  }
+  return std::move(*first);
 }
 
 std::vector<std::string> slice_names() {

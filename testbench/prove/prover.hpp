@@ -54,7 +54,7 @@ inline constexpr std::array kSliceOutcomeNames = {"passed", "failed", "inconclus
 /// All but `seconds` is the same for any number of threads.
 struct Proof {
   std::vector<SliceResult> slices;  ///< Those that were asked for. At most one has failed.
-  std::vector<bool> rules_fired;    ///< By the rule's place in the policy's source.
+  std::vector<bool> rules_fired;    ///< By the rule's place in the source of `part`.
   std::vector<std::string> warnings;
 
   /// Shrunk, and confirmed by the monitor on the RTL core.
@@ -62,6 +62,7 @@ struct Proof {
   std::vector<std::string> failing_moves;  ///< In words. No fewer fail in that slice.
   /// As `rules_fired`: those that only the unwinder can fire, which is trusted and not searched.
   std::vector<bool> rules_of_unwinder;
+  size_t part = 0;  ///< The part of a composite that was searched.
 
   /// Status::ok, Status::violated or, if it is inconclusive, Status::limit.
   Status status() const;

@@ -52,11 +52,15 @@ struct Slice {
 /// The unwinder is trusted code, which no move enters.
 inline constexpr OpgroupSet kOpgroupsOfUnwinder = {Opgroup::unwinder_load, Opgroup::unwinder_store};
 
+/// No move enters a function that has a name.
+inline constexpr OpgroupSet kOpgroupsOfHooks = {Opgroup::hook, Opgroup::hook_range};
+
 /// False if no slice with, or without, offers makes such a lookup.
 constexpr bool may_look_up(Opgroup group, bool has_offers) {
   constexpr OpgroupSet kOfOffers = {Opgroup::unwind, Opgroup::trap, Opgroup::trap_return,
                                     Opgroup::resume_reg};
-  return !kOpgroupsOfUnwinder.contains(group) && (has_offers || !kOfOffers.contains(group));
+  return !(kOpgroupsOfUnwinder | kOpgroupsOfHooks).contains(group) &&
+         (has_offers || !kOfOffers.contains(group));
 }
 
 /// Every slice. Moves refer to their slice, so it must stay where it is.

@@ -66,8 +66,11 @@ std::vector<std::string> SliceProof::words_of(const Search::Trace& trace) const 
 
 std::string SliceProof::why_inconclusive() const {
   if (unconfirmed_ != 0) {
-    return fmt::format("the monitor confirmed none of {} suspect programs. The first: {}",
-                       unconfirmed_, fmt::join(words_of(failing_trace_), "; "));
+    const bool is_part = request_.run.policy->part_count() > 1;
+    return fmt::format("{}the monitor confirmed none of {} suspect programs{}. The first: {}",
+                       is_part ? "under the whole composite, " : "", unconfirmed_,
+                       is_part ? " of " + model_.policy.name() : "",
+                       fmt::join(words_of(failing_trace_), "; "));
   }
   if (!cut_short_.empty()) return cut_short_;
   if (search_.has_lost_control())

@@ -107,7 +107,7 @@ std::optional<TagState> TagMachine::start() {
 
 const Action& TagMachine::look_up(const Query& query) {
   const Action& action = model_.policy.evaluate(query);
-  coverage_.lookups[static_cast<size_t>(query.group)] |= 1U << query.flags;
+  coverage_.lookups[static_cast<size_t>(query.group)] |= 1U << query.flags % (1U << kKeyFlagBits);
   if (action.rule != Action::kNoRule) coverage_.rules_fired[action.rule] = 1;
   if (!action.is_plain && !action.denies) note_counted_colours(action, query);
   return action;

@@ -9,7 +9,7 @@ namespace pumpsim::proof {
 /// What a search has exercised.
 struct Coverage {
   std::vector<u8> rules_fired;
-  /// By opgroup, a bit for each set of flags that a lookup had.
+  /// By opgroup, a bit for each set of flags that a lookup had, less those of format 2.
   std::array<u32, kOpgroupCount> lookups{};
   bool reached_colour_bound = false;
   bool has_returned = false;

@@ -10,11 +10,9 @@ struct NonLocalUse {
   bool jumps = false;  ///< setjmp, longjmp and landing pads.
   bool traps = false;
 
-  /// Those that the policy has rules for. It would stop the honest use of any other.
-  static NonLocalUse known_to(const Policy& policy) {
-    const auto has_rules = [&](Opgroup group) { return !policy.clauses(group).empty(); };
-    return {has_rules(Opgroup::save) || has_rules(Opgroup::unwind), has_rules(Opgroup::trap)};
-  }
+  /// Those that the policy has rules for. It would stop the honest use of any other. In a composite
+  /// one part's rules will do, unless another part would stop every jump.
+  static NonLocalUse known_to(const Policy& policy);
 };
 
 /// Where a jump buffer is, as any function can find it.

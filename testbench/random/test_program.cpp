@@ -100,6 +100,7 @@ Program TestProgram::link() const {
       program.segments.emplace_back(Segment{layout::kCode, std::vector<u8>(4 * lines.size())})
           .bytes;
   program.code = {{layout::kCode, address_of(lines.size())}};
+  program.sections = {{".text", program.code[0]}};
   for (size_t i = 0; i < lines.size(); ++i) {
     const Line& line = lines[i];
     const bool refers = line.reference != Line::Reference::none;

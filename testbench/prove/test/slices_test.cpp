@@ -66,9 +66,10 @@ TEST(Slices, LookUpEveryOpgroupWithEachFlagThatItCanHave) {
 
   const Coverage coverage = coverage_of_first_states();
   // Only the unwinder makes its lookups. It is trusted code, so the adversary does not write it.
+  // A policy with hooks gets no pass.
   for (const OpgroupInfo& row : kOpgroups) {
     EXPECT_EQ(coverage.lookups[static_cast<size_t>(row.group)] == 0,
-              kOpgroupsOfUnwinder.contains(row.group))
+              (kOpgroupsOfUnwinder | kOpgroupsOfHooks).contains(row.group))
         << row.name;
   }
   for (const auto& entry : can_have) {

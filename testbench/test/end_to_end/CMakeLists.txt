@@ -1,6 +1,7 @@
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
-foreach(name attacks check lean linux logs notes options outputs policy_limits program_list prove
-    prove_command provenance readings results run slurm strict unwritten virt)
+foreach(name attacks check composite_campaigns lean linux logs marks_and_hooks notes options outputs policy_limits
+    program_list prove prove_command provenance readings results run slurm static_authorities strict
+    unwritten virt)
   add_test(NAME end_to_end.${name}
     COMMAND ${Python3_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.py)
   set_tests_properties(end_to_end.${name} PROPERTIES TIMEOUT 600 COST 100 ENVIRONMENT

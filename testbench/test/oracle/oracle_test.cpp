@@ -6,6 +6,7 @@
 #include "literal.hpp"
 #include "pumpsim/tagunit/policy/library.hpp"
 #include "pumpsim/testbench/random/generator.hpp"
+#include "pumpsim/testbench/random/guide.hpp"
 #include "pumpsim/testbench/random/shrinker.hpp"
 #include "pumpsim/testbench/settings.hpp"
 
@@ -37,13 +38,14 @@ class Comparer {
   Comparer(const std::string& policy, Tamper tamper, const std::vector<SettingText>& changes,
            NonLocalUse use)
       : policy_(load_policy(policy)),
+        guide_(guide_for(policy_)),
         config_(config_for_generated(make_settings(*policy_, changes))),
         tamper_(std::move(tamper)),
         generator_(use) {}
 
   void add_test(Agreement& agreement) {
     const u64 test = agreement.programs++;
-    TestProgram program = generator_.generate(*policy_, config_.tags, config_.sharing, kSeed, test);
+    TestProgram program = generator_.generate(*guide_, config_.tags, config_.sharing, kSeed, test);
     const std::string how = compare(program, test, agreement);
     if (how.empty()) return;
     if (!tamper_ && agreement.disagreements.empty()) {
@@ -89,7 +91,7 @@ class Comparer {
     return "";
   }
 
-  std::shared_ptr<const Policy> policy_;
+  std::shared_ptr<const Policy> policy_, guide_;
   MonitorConfig config_;
   Tamper tamper_;
   Generator generator_;
@@ -145,11 +147,26 @@ TEST(Oracle, FailsASoundPolicyThatPosesAsAMutant) {
   EXPECT_NONFATAL_FAILURE(expect_agreement_on_a_violation("ltc", 600), "no program shows");
 }
 
-INSTANTIATE_TEST_SUITE_P(Shipped, OracleAgrees, testing::ValuesIn(shipped_policies()),
+/// Those that are not about the stack go together, beside a mutant for the checkers to catch.
+std::vector<std::string> policies_for_oracle() {
+  std::vector<std::string> names;
+  std::string composite = "ltc:load-no-check";
+  for (const std::string& name : shipped_policies()) {
+    if (name.find(':') == std::string::npos && load_policy(name)->looks_beyond_the_stack()) {
+      composite += "+" + name;
+    } else {
+      names.push_back(name);
+    }
+  }
+  names.push_back(composite);
+  return names;
+}
+
+INSTANTIATE_TEST_SUITE_P(Shipped, OracleAgrees, testing::ValuesIn(policies_for_oracle()),
                          [](const auto& policy) {
                            std::string name = policy.param;
                            std::ranges::replace_if(
-                               name, [](char c) { return c == ':' || c == '-'; }, '_');
+                               name, [](char c) { return std::isalnum(c) == 0; }, '_');
                            return name;
                          });
 
