@@ -29,7 +29,8 @@ void describe_inputs(const Policy& policy, const Lookup& lookup, LookupText& tex
     for (unsigned port = 0; port < input::kTagCount; ++port)
       ports |= u32{clause.kinds[port] != ~0U} << port;
     for (const Comparison& test : clause.comparisons) {
-      if (test.right.input == input::facts) facts |= 1U << test.right.index;
+      for (const FieldRef field : {test.left, test.right})
+        facts |= field.input == input::facts ? 1U << field.index : 0;
     }
   }
   const Tag absent = policy.start_tags(0).public_registers;

@@ -85,6 +85,58 @@ TEST(PolicyLanguage, EachMistakeIsNamed) {
   EXPECT_THAT(error_from([] { policy_from_text("p", "format 3 !"); }), HasSubstr("1 and 2 only"));
 }
 
+TEST(PolicyLanguage, EachMistakeInFormat2IsNamed) {
+  const std::vector<std::pair<const char*, const char*>> mistakes = {
+      {"mark heap code = blank", "no thing to mark"},
+      {"mark memory symbol = blank", "needs a name in quotes"},
+      {"mark memory code \"x\" = blank", "takes no name"},
+      {"mark memory function_entyr = blank", "did you mean 'function_entry'"},
+      {"mark memory code = data(function)", "no colour here (root)"},
+      {"mark input code = blank", "no kind of input"},
+      {"mark memory = blank", "expected a place"},
+      {"hook exit \"f\" = blank", "entry or return"},
+      {"hook entry f = blank", "straight double quotes"},
+      {"hook entry \"f\" = blank at result", "no result yet"},
+      {"hook entry \"f\" = blank at s0", "a0 to a7"},
+      {"hook entry \"f\" = blank for a0", "needs an 'at'"},
+      {"hook entry \"f\" = blank at a0 for 4294967296", "below 2^32"},
+      {"hook entry \"f\" = blank at a0 with a0", "in the order"},
+      {"hook entry \"f\" = blank if a0 == 1", "'== 0' or '!= 0'"},
+      {"hook entry \"f\" = blank note \"x\"", "needs a 'with'"},
+      {"hook entry \"f\" = blank rule r on load allow zero", "zeroes cannot have hooks"},
+      {"rule r on hook_range allow pc = blank", "no output"},
+      {"rule r on load when dest is blank allow", "no input of 'load'"},
+      {"rule r on load when indirect allow", "no flag of 'load'"},
+      {"rule r on compute when begin < end allow", "no variable"},
+      {"rule a on load when rs3 is blank allow rule b on load when insn is blank allow",
+       "one place in its key"}};
+  for (const auto& mistake : mistakes) {
+    const std::string file = std::string("format 2 tag data(c) tag blank ") + mistake.first;
+    EXPECT_THAT(error_from([&] { policy_from_text("p", file); }), HasSubstr(mistake.second));
+  }
+}
+
+TEST(PolicyLanguage, Format1KeepsTheWordsThatFormat2Takes) {
+  for (const char* text :
+       {"mark memory code = blank", "hook entry \"f\" = blank",
+        "rule r on load when insn is blank allow", "rule r on load when first_byte allow"})
+    EXPECT_THAT(error_from([&] { compile(text); }), HasSubstr("'format 2'"));
+  const auto policy = compile(
+      "tag mark tag hook rule optional on load when pc is run(end), mem is data(end) allow");
+  EXPECT_EQ(rule_for_load(*policy, {0, {5}}, {1, {5}}), "optional");
+  EXPECT_FALSE(policy->uses_format_2());
+}
+
+TEST(PolicyLanguage, MarksAndHooksArePrintedAsTheyAreWritten) {
+  const std::string mark =
+      "optional mark memory not code | symbol \"a*\", read_only = data(root)\n";
+  const std::string hook =
+      "hook return \"f\" | \"g\" = blank with result at a1 - 8 for a0 * 4 if a2 == 0 note \"x\"\n";
+  const auto policy = policy_from_text("p", "format 2 tag data(c) tag blank " + mark + hook);
+  EXPECT_EQ(to_text(policy->source().marks.at(0)), mark);
+  EXPECT_EQ(to_text(policy->source().hooks.at(0)), hook);
+}
+
 TEST(PolicyLanguage, AnUnreachableRuleGetsAWarning) {
   const std::string two = "rule a on load when narrow allow rule b on load when not narrow";
   EXPECT_THAT(compile(two + " allow rule c on load allow")->warnings(),

@@ -112,10 +112,9 @@ std::string scope_text(const Policy& policy) {
     if (policy.part(i).looks_beyond_the_stack()) names.push_back(policy.part(i).name());
   }
   if (names.empty()) return "";
-  return report_row("", fmt::format("these five are about the stack alone. They say nothing of the "
-                                    "heap, nor of whether {} {} what {} for",
-                                    fmt::join(names, ", "), names.size() == 1 ? "does" : "do",
-                                    names.size() == 1 ? "it is" : "they are"));
+  return report_row(
+      "", fmt::format("these five are about the stack alone, and say nothing of what {} protect{}",
+                      fmt::join(names, ", "), names.size() == 1 ? "s" : ""));
 }
 
 std::string labels_text(const Program& program) {
