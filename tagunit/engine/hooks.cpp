@@ -36,7 +36,10 @@ void TagEngine::run_hooks(const TagCheck& check) {
   if (!answer_.allowed || (!may_return && function == nullptr)) return;
   const Query own = query_;
   if (may_return) return_from_hooked(check);
-  if (function != nullptr) {
+  // A function that was interrupted at its first instruction has been entered already.
+  const bool ends_handler =
+      instruction.op == Op::mret && (in_trap_handler_ || label_in_force_ != nullptr);
+  if (function != nullptr && !ends_handler) {
     const bool links = instruction.op_class == OpClass::jump && instruction.rd != reg::zero;
     if (links || !function->code.contains(check.pc)) enter_hooked(check, *function, links);
   }
@@ -60,8 +63,10 @@ void TagEngine::enter_hooked(const TagCheck& check, const PlacedMarks::HookedFun
   for (const Hook* hook : function.at_entry) run_hook(*hook, call);
   if (function.at_return.empty() || !answer_.allowed) return;
 
-  // These were left by a longjmp or a throw.
-  while (links && !hooked_calls_.empty() && hooked_calls_.back().sp <= call.sp)
+  const auto was_left_by_longjmp = [&](const HookedCall& open) {
+    return open.sp <= call.sp && stack_.contains(open.sp - 1) == stack_.contains(call.sp - 1);
+  };
+  while (links && !hooked_calls_.empty() && was_left_by_longjmp(hooked_calls_.back()))
     hooked_calls_.pop_back();
   if (hooked_calls_.size() == kMaxOpenCalls)
     throw LimitError(fmt::format("{} open calls of functions that have hooks", kMaxOpenCalls));

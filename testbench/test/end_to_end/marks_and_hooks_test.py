@@ -41,6 +41,40 @@ int main(void) {
 }
 """
 
+# The handler swaps two pointers. Interrupts come at every distance from a call.
+INTERRUPTED = r"""
+#include <stdint.h>
+#include <stdlib.h>
+#define ALARM (*(volatile uint64_t*)0x2004000)
+#define ZICSR(code) ".option push\n.option arch, +zicsr\n" code "\n.option pop"
+char *volatile first, *volatile second;
+volatile unsigned ticks;
+__attribute__((interrupt("machine"), aligned(4))) void tick(void) {
+  char* was = first;
+  first = second;
+  second = was;
+  ALARM = *(volatile uint64_t*)0x200bff8 + 150 + ++ticks % 97;
+}
+INSTALLER void install(void) {
+  __asm__ volatile(ZICSR("csrw mtvec, %0\ncsrs mie, %1") : : "r"(tick), "r"(0x80));
+}
+__attribute__((noipa)) void counted(void) {}
+int main(void) {
+  first = malloc(8);
+  second = malloc(8);
+  CALL;
+  ALARM = 0;
+  __asm__ volatile(ZICSR("csrsi mstatus, 8"));
+  while (ticks < 600) {
+    char* volatile block = malloc(8);
+    for (int i = 0; i < 9; i++) counted();
+    *block = *first;
+    free(block);
+  }
+  return first[8];
+}
+"""
+
 
 class Marks(PumpsimTest):
     def run_secret(self, text, status, *flags):
@@ -143,6 +177,20 @@ class Hooks(PumpsimTest):
         self.lookups('hook entry "one" = hot rule r on hook deny "no"\n', status=3)
         self.assertEqual(self.end["at"]["function"], "main")
         self.assertFalse([call for call in self.end["call_stack"] if call.startswith("main")])
+
+    def test_interrupts_upset_neither_hooks_nor_pointers(self):
+        self.write("p.policy", HEAD + """hook entry "counted" = hot  hook return "counted" = other
+            rule enter on hook when insn is hot, pc is plain allow pc = hot
+            rule leave on hook when insn is other, pc is hot allow pc = plain
+            rule unpaired on hook deny "no"  rule trap on trap, trap_return allow\n""" + REST)
+        for flags in (("-DINSTALLER=", "-DCALL=install()"),
+                      ("-DINSTALLER=__attribute__((constructor))", "-DCALL=")):
+            elf = self.compile_c(INTERRUPTED, *flags, "-march=rv64imac", "-mabi=lp64",
+                                 "-mcmodel=medany",
+                                 "-Wl,--defsym=__flash=0x80000000,--defsym=__ram=0x80200000")
+            end = self.result("run", elf, "--policy", "ltc-zero+heap+cfi+wx+taint+p.policy",
+                              "--set", "host.clock_hz=10000000", status=3)["end"]
+            self.assertEqual((end["policy"], end["at"]["source"]), ("heap", "program.c:31"))
 
     def test_a_range_without_end_ends_the_run(self):
         elf = self.assemble(HOOKED.format(callee="one", bytes=-1, after=""))
