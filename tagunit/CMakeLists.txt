@@ -19,7 +19,7 @@ pumpsim_library(tags
     engine/results.cpp engine/sequencer.cpp engine/start_up.cpp engine/tag_engine.cpp
     engine/labelled.cpp engine/part_copies.cpp engine/traps.cpp engine/unchecked_writes.cpp
     engine/packed.cpp engine/unwinding.cpp engine/extras.cpp engine/hooks.cpp
-    engine/hook_history.cpp engine/parts.cpp engine/placed_marks.cpp
+    engine/hook_history.cpp engine/host_calls.cpp engine/parts.cpp engine/placed_marks.cpp
     cache/replacement_rule.cpp cache/rule_cache_level.cpp cache/rule_key.cpp ${replacement_rules}
     fast_path/hinted_rule_caches.cpp fast_path/permit_issuer.cpp
   USES pumpsim_policy pumpsim_sw pumpsim_host)

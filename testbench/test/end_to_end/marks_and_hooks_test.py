@@ -88,8 +88,8 @@ class Marks(PumpsimTest):
         rules = 'rule w on store allow mem = plain rule r on load when mem is hot deny "no"\n'
         end = self.run_secret('mark memory symbol "k?y" = hot ' + rules, 3)["end"]
         self.assertEqual(end["at"]["function"], "trusted")
-        end = self.run_secret('mark memory symbol "blank" | symbol "spare", not symbol "spare" = hot '
-                              + rules, 3)["end"]
+        mark = 'mark memory symbol "blank" | symbol "spare", not symbol "spare" = hot '
+        end = self.run_secret(mark + rules, 3)["end"]
         self.assertRegex(end["call_stack"][0], r"program.c:10\)")
         # The first mark counts.
         self.run_secret('mark memory section ".data" = other mark memory symbol "key" = hot '
@@ -117,7 +117,8 @@ class Marks(PumpsimTest):
     def test_each_kind_of_input_has_its_mark(self):
         elf = self.compile_c("""#include <stdio.h>
             int main(int count, char** words) { return getchar() != 'x' || count != 2; }""")
-        for kind, opgroup in (("files", "host_call"), ("arguments", "host_write"), ("devices", None)):
+        for kind, opgroup in (("files", "host_call"), ("arguments", "host_write"),
+                              ("devices", None)):
             self.write("p.policy", HEAD + f"""mark input {kind} = hot
                 rule r on load, host_call, host_write when source is hot deny "no" """ + REST)
             self.pumpsim("run", elf, "--policy", "p.policy", "--json", "r.json", "--", "word",
@@ -148,16 +149,17 @@ class Hooks(PumpsimTest):
                 ('return "one" = hot at result for 8 if a1 != 0', 0, []),
                 ('return "one" = hot at a0 for 0x8 if a1 == 0', 0, [(0, 0, 8)])):
             found = self.lookups(f"hook {hook} " + rule, size=size)
-            self.assertEqual([(at, *map(int, re.findall(r"\d+", inputs))) for _, at, inputs in found],
-                             wanted, hook)
+            seen = [(at, *map(int, re.findall(r"\d+", inputs))) for _, at, inputs in found]
+            self.assertEqual(seen, wanted, hook)
 
     def test_a_loop_is_no_entry_and_a_tail_call_returns_for_both(self):
         found = self.lookups("""hook entry "one" | "on*" = hot  hook entry "two" = seen
             hook return "one" = other  hook return "two" = plain
             rule enter on hook when insn is seen, caller is plain allow pc = seen
             rule any on hook allow\n""", callee="two")
-        self.assertEqual([re.findall(r"(?:caller|insn) is (\w+)", inputs) for _, _, inputs in found],
-                         [["plain", "seen"], ["seen", "hot"], ["seen", "other"], ["plain", "plain"]])
+        self.assertEqual(
+            [re.findall(r"(?:caller|insn) is (\w+)", inputs) for _, _, inputs in found],
+            [["plain", "seen"], ["seen", "hot"], ["seen", "other"], ["plain", "plain"]])
 
     def test_an_onward_range_ends_where_no_rule_matches_and_notes_explain_a_stop(self):
         self.lookups("""hook entry "one" = hot with a0
