@@ -34,7 +34,7 @@ const Action& CompositeRuleCaches::look_up(const Query& query) {
   lookups_.add(query.part, query.group);
   const Action* action = nullptr;
   for (Keys& keys : key_forms_) {
-    const PartKeys::Known known = keys.of_part[query.part](query);
+    const PartKeys::Known& known = keys.of_part[query.part](query);
     keys.made.push_back(known.digest);
     action = known.action;
   }

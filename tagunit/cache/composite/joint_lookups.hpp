@@ -23,7 +23,7 @@ using JointLookup = boost::container::static_vector<PartLookup, policy_limit::kP
 /// joins the others' nth. A hook is one part's own, so its lookups join none.
 class JointLookups {
  public:
-  void add(u8 part, Opgroup group) {
+  [[gnu::always_inline]] void add(u8 part, Opgroup group) {
     const PartLookup lookup{count_++, part, group};
     if (group == Opgroup::hook || group == Opgroup::hook_range) [[unlikely]]
       return joint_.emplace_back().push_back(lookup);

@@ -20,7 +20,8 @@ class PartKeys {
     form_ == KeyForm::exact ? exact_.resize(slots) : relative_.resize(slots);
   }
 
-  Known operator()(const Query& query) {
+  /// The result lasts until the next call.
+  [[gnu::always_inline]] const Known& operator()(const Query& query) {
     return form_ == KeyForm::exact ? recall(exact_, query) : recall(relative_, query);
   }
 
@@ -35,11 +36,11 @@ class PartKeys {
   };
 
   template <class Key>
-  [[gnu::always_inline]] Known recall(std::vector<Slot<Key>>& slots, const Query& query) {
+  [[gnu::always_inline]] const Known& recall(std::vector<Slot<Key>>& slots, const Query& query) {
     const KeyMaker::Mask& mask = keys_.mask(query.group);
     Key key;
     KeyMaker::make(mask, query, key);
-    if (slots.empty()) return work_out(key, query);
+    if (slots.empty()) return last_ = work_out(key, query);
     const size_t words = std::is_same_v<Key, ExactKey> ? 1 + (mask.fields.size() + 1) / 2 : 2;
     u64 hash = 0;
     for (size_t i = 0; i < words; ++i) hash = (std::rotl(hash, 29) ^ key[i]) * kOddMultiplier;
@@ -62,6 +63,7 @@ class PartKeys {
   u8 part_;
   KeyMaker keys_;
   KeyForm form_;
+  Known last_;  ///< Without shortcuts.
   std::vector<Slot<RelativeKey>> relative_;
   std::vector<Slot<ExactKey>> exact_;
 };

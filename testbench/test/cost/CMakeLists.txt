@@ -1,4 +1,5 @@
-pumpsim_test(cost SYSTEMC SOURCES charges_test.cpp rule_cache_test.cpp timing_test.cpp
+pumpsim_test(cost SYSTEMC
+  SOURCES charges_test.cpp composition_test.cpp rule_cache_test.cpp timing_test.cpp
   USES pumpsim_report pumpsim_random)
 target_link_options(cost_test PRIVATE LINKER:--undefined=sc_main)
 

@@ -4,86 +4,14 @@
 
 #include <nlohmann/json.hpp>
 
-#include "pumpsim/tagunit/policy/library.hpp"
-#include "pumpsim/testbench/platform/simulator.hpp"
-#include "pumpsim/testbench/random/test_program.hpp"
 #include "pumpsim/testbench/report/run_report.hpp"
+#include "pumpsim/testbench/test/cost/charge_fixture.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 
 namespace pumpsim {
 namespace {
 
 using testing::HasSubstr;
-using Changes = std::vector<std::string>;
-using Listing = std::vector<Line>;
-
-Listing one(Op op, Reg rd = 0, Reg rs1 = 0, Reg rs2 = 0, i32 imm = 0, Label label = {}) {
-  return {{make_instruction(op, rd, rs1, rs2, imm), std::move(label)}};
-}
-Listing operator+(Listing first, const Listing& second) {
-  first.insert(first.end(), second.begin(), second.end());
-  return first;
-}
-Listing operator*(int count, const Listing& lines) {
-  return count == 0 ? Listing{} : lines + (count - 1) * lines;
-}
-Listing nop() { return one(Op::addi); }
-Listing frame(i32 bytes, bool is_public = false) {
-  return one(Op::addi, reg::sp, reg::sp, 0, -bytes, {{Operation::Kind::resize, is_public}});
-}
-Listing call_ahead(i32 lines) {
-  return one(Op::jal, reg::ra, 0, 0, 4 * lines, {{Operation::Kind::call}});
-}
-/// Calls `body`, which lies in line, and goes on after it.
-Listing call_of(const Listing& body) {
-  return call_ahead(2) + one(Op::jal, 0, 0, 0, 4 * (static_cast<i32>(body.size()) + 2)) + body +
-         one(Op::jalr, 0, reg::ra, 0, 0, {{Operation::Kind::return_}});
-}
-/// The same for a body that makes calls. Its frame is one range.
-Listing framed_call_of(const Listing& body) {
-  return call_of(frame(16) + one(Op::sd, 0, reg::sp, reg::ra) + body +
-                 one(Op::ld, reg::ra, reg::sp) + frame(-16));
-}
-
-Settings settings_with(const Policy& policy, const Changes& changes,
-                       const std::string& config = "") {
-  std::vector<SettingText> texts =
-      config.empty() ? std::vector<SettingText>{} : read_config(config);
-  for (const std::string& change : changes) texts.push_back(split_setting(change, "--set"));
-  return make_settings(policy, texts);
-}
-
-class Charge : public testing::TestWithParam<CoreKind> {
- protected:
-  /// Each line runs once. Memory and rule misses are free, unless `base_` or `changes` price them.
-  RunResult run(const Listing& lines, Changes changes) {
-    TestProgram test{one(Op::lui, reg::sp, 0, 0, layout::kStack.end) + lines};
-    for (size_t i = 0; i < test.lines.size(); ++i) test.lines[i].origin = layout::kCode + 4 * i;
-    program_ = test.link();
-    program_.machine = machine_;
-    changes.insert(changes.begin(), base_.begin(), base_.end());
-    request_ = {&program_, policy_, settings_with(*policy_, changes), GetParam()};
-    request_.settings.core.max_instructions = test.lines.size();
-    return result_ = Simulator::instance().run(request_);
-  }
-
-  /// The cycles that `changes` add.
-  u64 cost(const Listing& lines, const Changes& changes) {
-    const RunResult free = run(lines, {}), charged = run(lines, changes);
-    EXPECT_EQ(free.instructions, lines.size() + 1);
-    EXPECT_EQ(charged.instructions, lines.size() + 1);
-    return charged.cycles - free.cycles;
-  }
-  const TagUnitStats& stats() const { return result_.tag_unit; }
-
-  std::shared_ptr<const Policy> policy_ = load_policy("ltc");
-  Changes base_ = {"memory.l2.cycles=0", "memory.dram.cycles=0", "memory.dram.tag_cycles=0",
-                   "rules.l2.cycles=0",  "rules.miss_cycles=0",  "uops.early_start=off"};
-  MachineKind machine_ = MachineKind::bare;
-  Program program_;
-  RunRequest request_;
-  RunResult result_;
-};
 
 TEST_P(Charge, WideTagsTakeLongerToComeFromDram) {
   // One line of code. 101 bits take 30 * 101 / 64 cycles, and 53 bits 30 * 53 / 64, rounded up.
@@ -225,13 +153,6 @@ TEST_P(Charge, RowsOfTheReportAddUpToTheOverhead) {
 
 INSTANTIATE_TEST_SUITE_P(Cores, Charge, testing::Values(CoreKind::rtl, CoreKind::fast),
                          [](const auto& core) { return std::string(core_name(core.param)); });
-
-Budget budget_with(const std::string& name, const Changes& changes,
-                   const std::string& config = "") {
-  const auto policy = load_policy(name);
-  const Settings settings = settings_with(*policy, changes, config);
-  return budget_of(*policy, settings.tag_unit, settings.memory, settings.core.store_buffer_entries);
-}
 
 TEST(Budget, HasTheWidthOfThePolicysWidestMemoryTag) {
   // saved-link has 5 bits of kind, two colours and a position on the stack.
