@@ -147,7 +147,7 @@ class AddressFlow {
       uses_.fixed_jumps.emplace(&jump, fact.value + jump.instruction.imm);
     } else if (fact.stage != Stage::indexed) {
       uses_.tables.insert({fact.value, fact.stage == Stage::summed, jump.routine});
-    } else if (code_.routine_of(jump).code.contains(fact.value)) {
+    } else if (code_.is_in_routine_of(jump, fact.value)) {
       uses_.computed_jumps.insert(&jump);
     }
   }
@@ -191,10 +191,7 @@ class AddressFlow {
                callers_.contains(site.routine)) {
       for (const Site* call : callers_.at(site.routine)) reach(fact, code_.at(call->next()));
     } else if (instruction.rs1 != reg::ra) {
-      const Range routine = code_.routine_of(site).code;
-      for (auto place = jump_targets_.lower_bound(routine.begin);
-           place != jump_targets_.end() && *place < routine.end; ++place)
-        reach(fact, code_.at(*place));
+      for (const u64 place : code_.in_routine_of(site, jump_targets_)) reach(fact, code_.at(place));
     }
   }
 

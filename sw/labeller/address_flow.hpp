@@ -1,7 +1,7 @@
 #pragma once
 
-#include <map>
 #include <set>
+#include <tuple>
 
 #include "pumpsim/sw/labeller/swept_code.hpp"
 
@@ -15,7 +15,10 @@ struct AddressUses {
     bool is_relative = false;  ///< Its entries count from its start.
     u32 routine = 0;           ///< That of the jump.
 
-    auto operator<=>(const Table&) const = default;
+    bool operator<(const Table& other) const {
+      return std::tie(start, is_relative, routine) <
+             std::tie(other.start, other.is_relative, other.routine);
+    }
   };
 
   /// The instructions whose addresses are built whole.

@@ -47,7 +47,8 @@ class ClassFinder {
 
  private:
   void read_entries() {
-    for (const FunctionInfo& function : program_.functions) entries_.insert(function.code.begin);
+    for (const FunctionInfo& function : program_.functions)
+      entries_.insert(entry_of_whole(program_, function));
   }
 
   /// A table's targets may lead on to more tables, and one of those may cut an earlier one short.
@@ -66,9 +67,7 @@ class ClassFinder {
     if (!site.is_indirect()) return false;
     if (const auto known = stays_.find(&site); known != stays_.end()) return known->second;
     if (site.links() || site.instruction.rs1 == reg::ra) return false;
-    const Range routine = code_.routine_of(site).code;
-    const auto target = jump_targets_.lower_bound(routine.begin);
-    return target != jump_targets_.end() && *target < routine.end;
+    return !code_.in_routine_of(site, jump_targets_).empty();
   }
 
   /// At every byte, since a packed structure aligns nothing.
@@ -113,7 +112,7 @@ class ClassFinder {
       read_table(*table, next == uses.tables.end() ? ~u64{0} : next->start);
     }
     for (const auto& [jump, target] : uses.fixed_jumps) {
-      if (code_.routine_of(*jump).code.contains(target) && !entries_.contains(target)) {
+      if (code_.is_in_routine_of(*jump, target) && !entries_.contains(target)) {
         stays_[jump] = true;
       } else if (entries_.contains(target) && code_.operation_of(*jump) == nullptr) {
         stays_.try_emplace(jump, false);  // Start-up code goes on so.

@@ -1,6 +1,17 @@
 #include "pumpsim/sw/labeller/jump_table.hpp"
 
 namespace pumpsim {
+namespace {
+
+bool is_in_cold_part(const CodeMap& code, const Function& function, u64 place) {
+  const Function* part = code.cover_of(place);
+  return part != nullptr && part->is_fragment &&
+         std::ranges::any_of(function.symbols, [&](const Symbol* symbol) {
+           return part->name.starts_with(symbol->name + ".cold");
+         });
+}
+
+}  // namespace
 
 // The bounds check may be anywhere or absent, so the table itself has to show where it ends.
 std::set<u64> jump_table_targets(const CodeMap& code, const Function& function,
@@ -15,9 +26,10 @@ std::set<u64> jump_table_targets(const CodeMap& code, const Function& function,
     const auto bits = code.image().load(address, size);
     if (!bits) return false;
     const u64 place = (is_relative ? start : 0) + (size == 4 ? static_cast<i32>(*bits) : *bits);
+    const bool is_own = function.code.contains(place) || is_in_cold_part(code, function, place);
     // A case that cannot occur may point just past the function.
-    if (place == function.code.end) return true;
-    if (place % 2 != 0 || !function.code.contains(place) || place == function.code.begin ||
+    if (!is_own && place == function.code.end) return true;
+    if (place % 2 != 0 || !is_own || place == function.code.begin ||
         code.function_entered(function, place) != nullptr)
       return false;
     targets.insert(place);

@@ -17,6 +17,21 @@ std::vector<Range> code_ranges(const Program& program) {
   return ranges;
 }
 
+u64 entry_of_whole(const Program& program, const FunctionInfo& function) {
+  const size_t suffix = function.name.find(".cold");
+  if (suffix == std::string::npos) return function.code.begin;
+  const std::string_view name = std::string_view(function.name).substr(0, suffix);
+  const auto part = std::ranges::find(program.symbols, function.code.begin, &Symbol::address);
+  // Static functions may share a name, but the symbols of one file stand together.
+  std::optional<std::pair<std::ptrdiff_t, u64>> nearest;
+  for (auto symbol = program.symbols.begin(); symbol != program.symbols.end(); ++symbol) {
+    if (symbol->name != name || !program.is_code(symbol->address)) continue;
+    const std::pair found(std::abs(symbol - part), symbol->address);
+    if (!nearest || found < *nearest) nearest = found;
+  }
+  return nearest ? nearest->second : function.code.begin;
+}
+
 SweptCode::SweptCode(const Program& program) : program_(program) {
   for (const Segment& segment : program.segments)
     image_.add(segment.run_address.value_or(segment.address), segment.bytes);
@@ -25,19 +40,22 @@ SweptCode::SweptCode(const Program& program) : program_(program) {
   for (const Range& code : code_ranges(program)) {
     u64 done = code.begin;
     for (; function != program.functions.end() && function->code.begin < code.end; ++function) {
-      sweep({done, function->code.begin});
-      sweep(function->code & Range{done, code.end});
+      sweep({done, function->code.begin}, done);
+      sweep(function->code & Range{done, code.end}, entry_of_whole(program, *function));
       done = std::max(done, function->code.end);
     }
-    sweep({done, code.end});
+    sweep({done, code.end}, done);
   }
 }
 
-void SweptCode::sweep(Range code) {
+void SweptCode::sweep(Range code, u64 entry) {
   if (code.empty()) return;
-  Routine& routine = routines_.emplace_back(Routine{code});
+  const u32 index = routine_by_entry_.try_emplace(entry, routines_.size()).first->second;
+  if (index == routines_.size()) routines_.emplace_back();
+  Routine& routine = routines_[index];
+  routine.parts.push_back(code);
   for (u64 pc = code.begin + code.begin % 2; code.contains(pc) && image_.load(pc, 2);) {
-    Site site{pc, decode(image_.fetch(pc)), static_cast<u32>(routines_.size() - 1)};
+    Site site{pc, decode(image_.fetch(pc)), index};
     const Instruction& instruction = site.instruction;
     // Data among the instructions may put the sweep out of step, and a label puts it back.
     if (instruction.length == 4 && program_.labels.contains(pc + 2)) {
@@ -59,6 +77,13 @@ const SweptCode::Site* SweptCode::at(u64 pc) const {
   if (sites_.empty() || pc < sites_.front().pc || pc > sites_.back().pc) return nullptr;
   const auto found = std::ranges::lower_bound(sites_, pc, {}, &Site::pc);
   return found->pc == pc ? &*found : nullptr;
+}
+
+std::vector<u64> SweptCode::in_routine_of(const Site& site, const std::set<u64>& places) const {
+  std::vector<u64> found;
+  for (const Range& part : routine_of(site).parts)
+    found.insert(found.end(), places.lower_bound(part.begin), places.lower_bound(part.end));
+  return found;
 }
 
 std::optional<u64> SweptCode::target_of(const Site& site) const {

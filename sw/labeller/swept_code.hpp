@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "pumpsim/sw/elf/elf_file.hpp"
 #include "pumpsim/tlm/isa/instruction.hpp"
 
@@ -8,9 +10,9 @@ namespace pumpsim {
 /// A program's instructions, decoded in one pass over each function.
 class SweptCode {
  public:
-  /// A function, or code that lies in none.
+  /// A function with its cold partitions, or code that lies in none.
   struct Routine {
-    Range code;
+    std::vector<Range> parts;
     bool jumps_indirectly = false;  ///< Other than to return, or to call.
   };
 
@@ -36,17 +38,23 @@ class SweptCode {
   const Routine& routine_of(const Site& site) const { return routines_[site.routine]; }
   /// Null unless an instruction starts there.
   const Site* at(u64 pc) const;
+  bool is_in_routine_of(const Site& site, u64 pc) const {
+    return at(pc) != nullptr && at(pc)->routine == site.routine;
+  }
+  /// Those of `places` that are in the routine of `site`.
+  std::vector<u64> in_routine_of(const Site& site, const std::set<u64>& places) const;
   /// Where a branch or a direct jump goes.
   std::optional<u64> target_of(const Site& site) const;
   /// The last operation of its label, or null.
   const Operation* operation_of(const Site& site) const;
 
  private:
-  void sweep(Range code);
+  void sweep(Range code, u64 entry);
 
   const Program& program_;
   Image image_;
   std::vector<Routine> routines_;
+  std::map<u64, u32> routine_by_entry_;
   std::vector<Site> sites_;
 };
 

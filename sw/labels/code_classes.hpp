@@ -29,6 +29,9 @@ std::vector<u64> instructions_of(const Program& program, CodeClass wanted);
 /// `Program::code` less the read-only data that picolibc's linker script puts at the end of .text.
 std::vector<Range> code_ranges(const Program& program);
 
+/// The entry of `function`, or if GCC has split it off as `NAME.cold`, that of NAME.
+u64 entry_of_whole(const Program& program, const FunctionInfo& function);
+
 /// label_listing(), with each instruction's classes and the size of each class.
 std::string class_listing(const Program& program, std::string_view function = {});
 

@@ -55,6 +55,16 @@ TEST_F(CodeClasses, EachKindOfTableGivesItsTargetsAndNoOthers) {
   EXPECT_EQ(members(program, CodeClass::indirect_jump), named(program, "switch_"));
 }
 
+TEST_F(CodeClasses, AColdPartitionBelongsToItsFunction) {
+  const u64 cold = address_of(program, "case_cold");
+  EXPECT_EQ(entry_of_whole(program, *program.function_at(cold)),
+            address_of(program, "absolute_table"));
+  EXPECT_THAT(instructions_of(program, CodeClass::function_entry), Not(Contains(cold)));
+  // The labeller has read the table past that entry.
+  EXPECT_TRUE(program.labels.contains(cold));
+  EXPECT_TRUE(program.labels.contains(address_of(program, "case_absolute_too")));
+}
+
 TEST_F(CodeClasses, EachJumpThatLinksHasAReturnSite) {
   EXPECT_EQ(members(program, CodeClass::return_site), named(program, "after_"));
   EXPECT_THAT(members(program, CodeClass::direct_jalr),

@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "pumpsim/sw/labels/code_classes.hpp"
 #include "pumpsim/sw/labels/section.hpp"
 #include "pumpsim/sw/test/guests.hpp"
 #include "pumpsim/tlm/base/error.hpp"
@@ -92,7 +93,7 @@ TEST(BadElf, CorruptFilesLoadOrAreRejected) {
         bytes[random.below(bytes.size())] = static_cast<char>(random.next());
       }
       try {
-        loaded += label_listing(parse_program("x.elf", bytes)).empty() ? 0 : 1;
+        loaded += class_listing(parse_program("x.elf", bytes)).empty() ? 0 : 1;
       } catch (const InputError&) {
         ++rejected;
       }

@@ -1,7 +1,7 @@
 // The libFuzzer entry point for scripts/fuzz.sh. Any input must load or raise InputError.
 #include <cstdlib>
 
-#include "pumpsim/sw/program.hpp"
+#include "pumpsim/sw/labels/code_classes.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const pumpsim::u8* data, size_t size) {
@@ -12,7 +12,7 @@ extern "C" int LLVMFuzzerTestOneInput(const pumpsim::u8* data, size_t size) {
   } catch (const InputError&) {
     return 0;
   }
-  label_listing(program);
+  class_listing(program);
   for (const FunctionInfo& function : program.functions) {
     program.describe(function.code.begin);
     if (function.public_bytes > function.frame_bytes) std::abort();

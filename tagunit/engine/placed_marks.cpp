@@ -92,7 +92,8 @@ void add_by_function(std::vector<PlacedMarks::Marked>& all, Range range, const M
     if (const FunctionInfo* function = program.function_at(range.begin)) {
       marked.range.end = std::min(marked.range.end, function->code.end);
       for (unsigned f = 0; f < kMaxTagFields; ++f) {
-        if ((mark.function_fields >> f & 1) != 0) marked.tag.fields[f] = function->code.begin / 2;
+        if ((mark.function_fields >> f & 1) != 0)
+          marked.tag.fields[f] = entry_of_whole(program, *function) / 2;
       }
     }
     range.begin = marked.range.end;

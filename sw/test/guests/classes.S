@@ -104,17 +104,36 @@ case_shared:
 end relative_tables
 
 function absolute_table
+        addi sp, sp, -16
         lui a2, %hi(.Labsolute)
+        addi a2, a2, %lo(.Labsolute)
         sll a0, a0, 2
         add a0, a0, a2
-        lw a0, %lo(.Labsolute)(a0)
+        lw a0, 0(a0)
 switch_absolute:
         jr a0
 case_absolute:
         nop
 case_absolute_too:
+        addi sp, sp, 16
         ret
 end absolute_table
+
+function absolute_table.cold
+case_cold:
+        addi sp, sp, 16
+        ret
+end absolute_table.cold
+
+function folded_table
+        lui a2, %hi(.Lfolded)
+        add a0, a0, a2
+        lw a0, %lo(.Lfolded)(a0)
+switch_folded:
+        jr a0
+case_folded:
+        ret
+end folded_table
 
 function taken_threaded_code
 case_at_entry:
@@ -161,7 +180,9 @@ function taken_with_no_size
 .Linner:
         .word case_inner - .Linner, case_shared - .Linner
 .Labsolute:
-        .word case_absolute, case_absolute_too, 0
+        .word case_absolute, case_cold, case_absolute_too
+.Lfolded:
+        .word case_folded, 0
         .balign 8
         .dword case_at_entry, case_threaded
 
