@@ -130,6 +130,25 @@ class Sweep(CommandTest):
                 self.assertEqual(point, self.result("run", *common, *settings, "--baseline",
                                                     "--monitor=off", status=point["status"]))
 
+    def test_one_execution_gives_a_composites_distinct_keys_and_misses(self) -> None:
+        words = (CALLS, "--core=fast", "--policy=ltc+heap+cfi", "--set=rules.l2.entries=0")
+        self.assertIn("24 points simulated in 1 job", self.pumpsim(
+            "sweep", *words, SIZES, KEYS, "--set=rules.composition=combined,separate",
+            "--set=rules.ideal=off,on"))
+        with open(self.folder / "pumpsim-out/sweep.csv", newline="") as file:
+            rows = [row for row in csv.DictReader(file) if row["rules.l1.entries"] == "16"]
+        for real, ideal in zip(rows[::2], rows[1::2], strict=True):
+            settings = [f"--set={key}={real[key]}"
+                        for key in ("rules.l1.entries", "rules.keys", "rules.composition")]
+            cache = self.result("run", *words, *settings, "--profile")["rule_cache"]
+            self.assertEqual((real["l1_misses"], real["distinct_keys"], ideal["distinct_keys"]),
+                             (str(cache["l1_misses"]), "", str(cache["compulsory"])))
+
+    def test_no_output_overwrites_a_part_of_a_composite(self) -> None:
+        (self.folder / "a+b").write_text("format 1 tag plain rule all on any allow")
+        self.assertIn("would overwrite an input", self.pumpsim(
+            "sweep", CALLS, "--design=ltc+a+b=compact", "--json=a+b", status=2))
+
     def test_it_runs_only_what_is_not_finished(self) -> None:
         policy = self.folder / "own.policy"
         policy.write_text('format 1\nextends "ltc"\n')
