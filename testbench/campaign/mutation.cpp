@@ -60,7 +60,12 @@ std::vector<MutantRow> named_mutant_rows() {
 std::vector<MutantRow> named_mutant_rows_with(const std::string& others) {
   std::vector<MutantRow> rows = named_mutant_rows();
   std::erase_if(rows, [](const MutantRow& row) { return row.policy->packing() != nullptr; });
-  for (MutantRow& row : rows) row.policy = load_policy(row.policy->name() + "+" + others);
+  const auto beside = load_policy(others);
+  for (MutantRow& row : rows) {
+    std::vector parts = {row.policy};
+    for (size_t i = 0; i < beside->part_count(); ++i) parts.emplace_back(beside, &beside->part(i));
+    row.policy = Policy::composite(row.policy->name() + "+" + others, std::move(parts));
+  }
   return rows;
 }
 

@@ -28,7 +28,8 @@ class Check(PumpsimTest):
 
     def test_a_mutant_fails_within_a_composite_and_replays(self) -> None:
         policy = f"ltc:per-depth-tag+{OTHERS}"
-        failure = self.result("check", "--policy", policy, *QUICK, "--randomise", status=1)["failure"]
+        failure = self.result("check", "--policy", policy, *QUICK, "--randomise",
+                              status=1)["failure"]
         replay = shlex.split(failure["replay"])[1:]
         self.assertIn(policy, replay)
         self.assertIn("rules.composition", failure["replay"])
@@ -70,7 +71,8 @@ class Prove(PumpsimTest):
     def test_a_proof_of_one_part_holds_for_the_whole(self) -> None:
         result = self.result("prove", "--policy", f"{OTHERS}+ltc", *SEARCH, status=0)
         self.assertEqual(result["part"], "ltc")
-        self.assertIn("ltc:call", set(result["rules"]) - set(result["coverage"]["rules_never_fired"]))
+        self.assertIn("ltc:call", result["rules"])
+        self.assertNotIn("ltc:call", result["coverage"]["rules_never_fired"])
 
     def test_the_next_part_is_tried_if_one_gives_no_verdict(self) -> None:
         self.write("halt.policy", "format 1 tag a rule set-up on compute allow")
@@ -86,6 +88,8 @@ class Prove(PumpsimTest):
 
     def test_a_part_that_zeroes_spoils_the_proof_of_another(self) -> None:
         self.assertIn("the zeros of static-authorities", self.reason("ltc+static-authorities"))
+        # And rightly: it zeroes what ltc takes for a saved register.
+        self.result("check", "--policy=ltc+static-authorities", *QUICK, status=1)
 
     def test_what_the_model_lacks_of_format_2_gets_no_pass(self) -> None:
         # The first lets a real program read its caller's frame, but none of the model.

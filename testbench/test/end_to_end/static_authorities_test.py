@@ -38,6 +38,7 @@ ATTACKS = {
     "host-no-pointer": WITH_OBJECTS + f'either "mv a1, sp", "mv a1, a0"; {PRINT_A1}',
     "outside-frames": CALLS_F + 'alloc 16; either "sd zero, -8(sp)", "sd zero, 8(sp)";'
                                 "dealloc 16; return",
+    "bad-sp": CALLS_F + 'either "addi sp, sp, -16"; either "addi sp, sp, 16"; return',
     # g's frame would take over main's.
     "in-use": CALLS_F + """
         mv s0, ra
@@ -99,7 +100,8 @@ def violated(result: Any) -> set[str]:
 
 class StaticAuthorities(PumpsimTest):
     def program(self, source: str, is_honest: bool = False) -> Path:
-        elf: Path = self.assemble(f'{"#define HONEST" * is_honest}\n#include "attack.inc"\n{source}\n')
+        header = "#define HONEST\n" * is_honest + '#include "attack.inc"\n'
+        elf: Path = self.assemble(f"{header}{source}\n")
         return elf
 
     def test_the_attack_suite_gives_what_the_manual_says(self) -> None:
@@ -117,8 +119,8 @@ class StaticAuthorities(PumpsimTest):
     def test_each_other_claim_has_an_attack_and_an_honest_twin(self) -> None:
         for rule, source in ATTACKS.items():
             with self.subTest(rule):
-                self.assertEqual(
-                    self.result("run", self.program(source), *POLICY, status=3)["end"]["rule"], rule)
+                end = self.result("run", self.program(source), *POLICY, status=3)["end"]
+                self.assertEqual(end["rule"], rule)
                 self.assert_all_hold(self.result("run", self.program(source, True), *POLICY,
                                                  "--set=monitor.sharing=provenance", status=0))
 
