@@ -56,6 +56,8 @@ class Program:
         return None
 
     def builds_at(self, setting: Setting) -> bool:
+        if self.field("needs") == "virt" and not setting.runs_on_qemu:
+            return False
         return self.field("needs") not in (("bare", "virt") if setting.is_linux else ("linux",))
 
 

@@ -65,7 +65,7 @@ class Checker:
         # The monitor gives lock-step, but also judges the stack, which only the composite protects.
         monitor = "on" if policy == COMPOSITE else "off"
         return binary.run(self.pumpsim, policy, "--core", self.core, "--monitor", monitor,
-                          "--max-cycles", "200000000", bug=bug)
+                          "--max-cycles", "50000000", bug=bug)
 
     def honest(self, binary: Binary, policies: list[str]) -> None:
         plain = self.run(binary, "none")

@@ -7,8 +7,9 @@
 static void run(void) {
   char *base = malloc(8), *node = malloc(8);
   *node = 7;
-  volatile uint32_t from = (uintptr_t)base, to = (uintptr_t)node;
   KEEP(node);
-  if (BUG) node = base + (int32_t)(to - from);
+  uintptr_t from = (uintptr_t)base, to = (uintptr_t)node;
+  __asm__("sext.w %0, %0\n sext.w %1, %1" : "+r"(from), "+r"(to));
+  if (BUG) node = base + (to - from);
   printf("%d\n", *node);  // STOPPED
 }

@@ -85,16 +85,17 @@ static void aligned(void) {
 
 /* glibc maps blocks of 128 KiB and more, and moves them with mremap. */
 static void pointers_in_growing_blocks(void) {
-  static const size_t counts[] = {1, 2, 9, 300, 17000, 40000, 18000, 5};
+  static const size_t counts[] = {3, 4, 9, 300, 17000, 40000, 18000, 5};
   char** table = NULL;
-  char* name = filled(5, 'n');
+  char *name = filled(5, 'n'), *other = filled(5, 'o');
   for (int i = 0; i < 8; ++i) {
     table = realloc(table, counts[i] * sizeof *table);
-    if (i == 0) table[0] = name;
+    if (i == 0) table[0] = name, table[1] = (char*)(other - name);
     if (i > 0 && counts[i] > counts[i - 1]) check_filled(table[counts[i - 1] - 1], 5, 'n');
     table[counts[i] - 1] = table[0];
     KEEP(table);
     check_filled(table[0], 5, 'n');
+    check_filled(name + (intptr_t)table[1], 5, 'o');
   }
   free(table[0]);
   free(table);

@@ -93,6 +93,23 @@ static void beside_input(void) {
   free(handlers);
 }
 
+/* Half of a granule is input, and the other half has since become a function's offset. */
+static void offsets_beside_input(void) {
+  for (int half = 0; half < 2; ++half) {
+    volatile int32_t* pair = memcpy(malloc(8), text, 8);
+    KEEP(pair);
+    pair[half] = (char*)twice - (char*)increment;
+    CHECK(((operation)((char*)increment + pair[half]))(4) == 8);
+    free((void*)pair);
+  }
+}
+
+/* By a plain load, and by an atomic operation. */
+static void call_both_ways(operation* slot) {
+  CHECK((*slot)(3) == 6);
+  CHECK(((operation)__atomic_fetch_or((uintptr_t*)slot, 0, __ATOMIC_RELAXED))(3) == 6);
+}
+
 /* Memory that held input then holds callbacks, which are put there in each of these ways. */
 static void reuse(void) {
   static const operation originals[8] = {twice, twice, twice, twice, twice, twice, twice, twice};
@@ -115,7 +132,7 @@ static void reuse(void) {
       memcpy(table, originals, bytes);
     }
     KEEP(table);
-    for (int i = 0; i < 8; ++i) CHECK(table[i](i) == 2 * i);
+    for (int i = 0; i < 8; ++i) call_both_ways(&table[i]);
     free(table);
   }
 }
@@ -129,7 +146,7 @@ static void insertion(void) {
     memmove(table + 1, table, count * sizeof *table);
     table[0] = twice;
     KEEP(table);
-    CHECK(table[count](3) == 6);
+    call_both_ways(&table[count]);
   }
   free(table);
 }
@@ -207,6 +224,7 @@ int main(int argc, char** argv) {
   RUN(dispatch);
   RUN(lengths);
   RUN(beside_input);
+  RUN(offsets_beside_input);
   RUN(reuse);
   RUN(insertion);
   RUN(stack_reuse);
