@@ -8,22 +8,21 @@
 namespace pumpsim {
 namespace {
 
-using Kind = Hook::Value::Kind;
-
 constexpr u64 kMaxRangeBytes = u64{4} << 30;
 /// An `onward` range may also be as long as any range so far. One that goes further has no end.
 constexpr u64 kMaxOnwardBytes = 16 << 20;
 constexpr size_t kMaxOpenCalls = 1 << 18;
 
 u64 value_of(Hook::Value value, const HookedCall& call, const RegisterFile& registers) {
-  if (value.kind == Kind::number) return value.number;
-  return value.kind == Kind::result ? registers[reg::a0] : call.arguments[value.number];
+  if (value.kind == Hook::Value::Kind::number) return value.number;
+  return value.kind == Hook::Value::Kind::result ? registers[reg::a0]
+                                                 : call.arguments[value.number];
 }
 
 /// x0 if the register no longer holds it.
 Reg register_of(const Hook& hook) {
   if (!hook.reg) return reg::zero;
-  if (hook.reg->kind == Kind::result) return reg::a0;
+  if (hook.reg->kind == Hook::Value::Kind::result) return reg::a0;
   return hook.is_at_return ? reg::zero : reg::a0 + hook.reg->number;
 }
 

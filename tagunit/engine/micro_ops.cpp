@@ -139,18 +139,21 @@ void TagEngine::each_register(Opgroup group, u8 flags, RegSet registers) {
   });
 }
 
+bool TagEngine::has_operand_rule_for(const Instruction& instruction) const {
+  u32 kinds = 0;
+  reg::for_each(instruction.reads(), [&](Reg r) { kinds |= 1U << registers_[r].kind; });
+  return std::ranges::any_of(policy_->clauses(Opgroup::operand), [&](const Clause& clause) {
+    return (clause.kinds[input::reg] & kinds) != 0;
+  });
+}
+
 bool TagEngine::asks_for_redo() {
   using enum Opgroup;
   static constexpr OpgroupSet kComputesOrStores = {compute, move, branch, store, atomic};
   if (!kComputesOrStores.contains(query_.group) || policy_->clauses(operand).empty()) return false;
   const Instruction& instruction = *check_->instruction;
   // With no rule that names an operand's kind of tag, the lookups could only say no.
-  u32 kinds = 0;
-  reg::for_each(instruction.reads(), [&](Reg r) { kinds |= 1U << registers_[r].kind; });
-  if (std::ranges::none_of(policy_->clauses(operand), [&](const Clause& clause) {
-        return (clause.kinds[input::reg] & kinds) != 0;
-      }))
-    return false;
+  if (!has_operand_rule_for(instruction)) return false;
   // The redo would repeat whatever else these have already looked up.
   const bool has_label =
       site_->label != nullptr && site_->label->back().kind != Operation::Kind::save;

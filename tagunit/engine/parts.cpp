@@ -46,24 +46,68 @@ void TagEngine::reset_other_parts(const Program& program, const Policy& policy,
   }
 }
 
-/// A part may change its tags though another denies, but then the machine stops.
-void TagEngine::ask_other_parts(const TagCheck& check, const LabelIndex::Entry& site,
-                                RuleSource& rules) {
-  for (TagEngine& other : others_) {
-    const TagAnswer answer = other.check(check, site, rules);
-    answer_.allowed &= answer.allowed;
-    answer_.digest += answer.digest * (2 * other.part_ + 1);
-    if (!other.activity_.maybe_any) continue;
-    merge(activity_, other.activity_);
-    if (!other.activity_.denied) continue;
-    if (std::exchange(activity_.denied, true)) {
-      denial_.other_parts.push_back(other.denial_.lookup);
-      append(denial_.history, other.denial_.history);
-    } else {
-      denial_ = other.denial_;
+TagAnswer TagEngine::try_out(const TagCheck& check, const LabelIndex::Entry& site) const {
+  TagEngine fork = *this;
+  fork.on_lookup_ = nullptr;
+  UncachedRules rules(*policy_);
+  return fork.check_part(check, site, rules);
+}
+
+/// A part changes its tags as it allows. If another then denies, the machine stops. But if another
+/// asks for a redo, the first would see the instruction twice, so it has to wait for the redo.
+TagAnswer TagEngine::check_all_parts(const TagCheck& check, const LabelIndex::Entry& site,
+                                     RuleSource& rules) {
+  const auto can_redo = [](const TagEngine& part) {
+    return !part.policy_->clauses(Opgroup::operand).empty();
+  };
+  const auto wants_redo = [&](const TagEngine& part) {
+    return can_redo(part) && check.kind == TagCheck::Kind::instruction &&
+           part.has_operand_rule_for(*check.instruction) &&
+           part.try_out(check, site).zero_operands != 0;
+  };
+  const bool waits =
+      can_redo(*this) && std::ranges::any_of(others_, wants_redo) && try_out(check, site).allowed;
+  if (waits) {
+    activity_.clear();
+    activity_.own_action = nullptr;
+    answer_ = {.allowed = false};
+  } else {
+    check_part(check, site, rules);
+  }
+
+  u32 asked = 0;
+  const auto ask = [&](TagEngine& other) {
+    other.check_part(check, site, rules);
+    add_answer_of(other);
+    asked |= 1U << other.part_;
+  };
+  if (waits || answer_.zero_operands != 0) [[unlikely]] {
+    for (TagEngine& other : others_) {
+      if (can_redo(other) && !other.try_out(check, site).allowed) ask(other);
     }
   }
+  for (TagEngine& other : others_) {
+    if (activity_.denied) answer_.zero_operands = 0;
+    if (answer_.zero_operands == 0 && (asked >> other.part_ & 1) == 0) ask(other);
+  }
+  if (activity_.denied) answer_.zero_operands = 0;
   if (!answer_.allowed) activity_.zeroed.clear();
+  return {answer_.allowed, answer_.digest, answer_.zero_operands, activity_.zeroed_bytes};
+}
+
+void TagEngine::add_answer_of(const TagEngine& other) {
+  answer_.allowed &= other.answer_.allowed;
+  answer_.digest += other.answer_.digest * (2 * other.part_ + 1);
+  answer_.zero_operands |= other.answer_.zero_operands;
+  if (!other.activity_.maybe_any) return;
+  merge(activity_, other.activity_);
+  if (!other.activity_.denied) return;
+  if (std::exchange(activity_.denied, true)) {
+    denial_.other_parts.push_back(other.denial_.lookup);
+    append(denial_.history, other.denial_.history);
+  } else {
+    denial_ = other.denial_;
+  }
 }
 
 }  // namespace pumpsim

@@ -203,8 +203,8 @@ void TagEngine::run(const Instruction& instruction, u64 address) {
   }
 }
 
-TagAnswer TagEngine::check(const TagCheck& check, const LabelIndex::Entry& site,
-                           RuleSource& rules) {
+TagAnswer TagEngine::check_part(const TagCheck& check, const LabelIndex::Entry& site,
+                                RuleSource& rules) {
   take_in_spared();
   if (activity_.maybe_any) activity_.clear();
   activity_.retagged_registers = 0;
@@ -237,9 +237,6 @@ TagAnswer TagEngine::check(const TagCheck& check, const LabelIndex::Entry& site,
     answer_.digest = std::exchange(has_moved_masks_, false) ? digest_of_masks() : 0;
   activity_.maybe_any |=
       !activity_.issued_opgroups.empty() || activity_.denied || !activity_.zeroed.empty();
-  // They see the instruction when it is redone.
-  if (!others_.empty() && answer_.zero_operands == 0) [[unlikely]]
-    ask_other_parts(check, site, rules);
   if (observer_) observer_->on_check(*this, check, site);
   return {answer_.allowed, answer_.digest, answer_.zero_operands, activity_.zeroed_bytes};
 }

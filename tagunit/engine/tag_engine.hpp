@@ -31,7 +31,9 @@ class TagEngine : private MicroOpSink {
   /// Both must outlive the engine's use.
   void reset(const Program& program, const Policy& policy, const TagConfig& config);
 
-  TagAnswer check(const TagCheck& check, const LabelIndex::Entry& site, RuleSource& rules);
+  TagAnswer check(const TagCheck& check, const LabelIndex::Entry& site, RuleSource& rules) {
+    return others_.empty() ? check_part(check, site, rules) : check_all_parts(check, site, rules);
+  }
 
   const TagActivity& activity() const { return activity_; }
   const Denial& denial() const { return denial_; }
@@ -129,9 +131,11 @@ class TagEngine : private MicroOpSink {
 
  private:
   // tag_engine.cpp: which lookups a check makes.
+  TagAnswer check_part(const TagCheck& check, const LabelIndex::Entry& site, RuleSource& rules);
   void set_start_tags();
   void take_in_spared();
   void instruction(const TagCheck& check, const LabelIndex::Entry& site);
+  void follow_tags_in_trusted_handler(const TagCheck& check, const LabelIndex::Entry& site);
   void special_instruction(const TagCheck& check, const LabelIndex::Entry& site);
   /// Whether the instruction there is followed by a `promote` micro-op.
   bool promotes(const LabelIndex::Entry& site) const {
@@ -139,15 +143,17 @@ class TagEngine : private MicroOpSink {
            !policy_->clauses(Opgroup::promote).empty() && !is_in_unseen_handler();
   }
   void set_query(const TagCheck& check, const Operands& operands, u64 sp);
-  void host_call(const TagCheck& check);
-  Tag host_pointer_tag(const TagCheck& check) const;
-  void host_access(const TagCheck& check);
   void run(const Instruction& instruction, u64 address);
   void own_lookups(const Instruction& instruction, u64 address);
   void access(u64 address, u64 size, Reg rd);
   void access_bytes(Range bytes, Reg rd);
   void access_granules(u64 address, u64 size, Reg rd);
   void extra_lookup(Opgroup group, u64 granule);
+
+  // host_calls.cpp
+  void host_call(const TagCheck& check);
+  Tag host_pointer_tag(const TagCheck& check) const;
+  void host_access(const TagCheck& check);
 
   // labelled.cpp: those of a labelled instruction.
   void finish_sp_load(const TagCheck& next);
@@ -166,6 +172,7 @@ class TagEngine : private MicroOpSink {
   void each_register(Opgroup group, u8 flags, RegSet registers);
   /// After a denial: looks the instruction's operands up, and answers with any that read as zero.
   bool asks_for_redo();
+  bool has_operand_rule_for(const Instruction& instruction) const;
   bool reads_as_zero(Reg r);
   void run_and_promote(const TagCheck& check, const Operation& operation);
   /// Null if the machine stops.
@@ -212,7 +219,6 @@ class TagEngine : private MicroOpSink {
   void add_extras(u64 granule);
   void describe_bytes(Range bytes, u64 granule);
   const Tag& source_of(u64 granule) const;
-  void follow_tags_in_trusted_handler(const TagCheck& check, const LabelIndex::Entry& site);
 
   // hooks.cpp
   void run_hooks(const TagCheck& check);
@@ -229,7 +235,11 @@ class TagEngine : private MicroOpSink {
 
   // parts.cpp: a composite.
   void reset_other_parts(const Program& program, const Policy& policy, const TagConfig& config);
-  void ask_other_parts(const TagCheck& check, const LabelIndex::Entry& site, RuleSource& rules);
+  TagAnswer check_all_parts(const TagCheck& check, const LabelIndex::Entry& site,
+                            RuleSource& rules);
+  void add_answer_of(const TagEngine& other);
+  /// What this part would answer. Nothing changes.
+  TagAnswer try_out(const TagCheck& check, const LabelIndex::Entry& site) const;
 
   // unwinding.cpp: offers, jump buffers and the unwinder.
   /// Whether the policy has any for this opgroup, and is being consulted.

@@ -11,12 +11,10 @@ namespace {
 
 using Parts = std::vector<std::shared_ptr<const Policy>>;
 
-bool asks_for_redos(const Policy& policy) { return !policy.clauses(Opgroup::operand).empty(); }
-
-/// The highest leads. A redo must be known before any other part has changed a tag, and the monitor
+/// The highest leads. A redo is cheapest if the first part asks for it, and the monitor
 /// and the generator look first at the part that knows most about frames.
-int claim_to_lead(const Policy& policy) {
-  if (asks_for_redos(policy)) return 3;
+size_t claim_to_lead(const Policy& policy) {
+  if (const size_t cases = policy.clauses(Opgroup::operand).size(); cases != 0) return 2 + cases;
   if (policy.ever_zeroes()) return 2;
   return std::ranges::any_of(kOpgroups,
                              [&](const OpgroupInfo& row) {
@@ -42,12 +40,6 @@ void require_compatible(const std::string& name, const Parts& parts) {
     }
     for (size_t j = 0; j < i; ++j) {
       if (parts[j]->name() == part.name()) refuse(fmt::format("names '{}' twice", part.name()));
-      if (asks_for_redos(part) && asks_for_redos(*parts[j])) {
-        refuse(fmt::format(
-            "has two parts with rules on 'operand', '{}' and '{}', but only one can have an "
-            "instruction redone",
-            parts[j]->name(), part.name()));
-      }
     }
   }
 }

@@ -114,8 +114,8 @@ TEST_P(Composite, DoesSoOnTheProgramsOfCheck) {
 
 INSTANTIATE_TEST_SUITE_P(Shipped, Composite,
                          testing::Values("ltc+heap+cfi+wx+taint", "ltc-zero+heap+cfi+wx+taint",
-                                         "taint+wx+cfi+heap+ltc", "taint+wx+cfi+heap",
-                                         "static-authorities+di", "static-authorities+heap+wx"),
+                                         "taint+wx+cfi+heap+ltc", "taint+wx+cfi+heap", "ltc+di",
+                                         "di+ltc-zero", "static-authorities+heap+wx"),
                          [](const auto& policy) {
                            std::string name = policy.param;
                            std::ranges::replace_if(

@@ -214,12 +214,31 @@ class Composites(PumpsimTest):
                 self.assertEqual(result["policy"], policy)
                 self.assertEqual([result["end"]["policy"], *result["end"]["also_denied_by"]], named)
 
+    def test_several_parts_may_have_an_instruction_redone(self):
+        # Each of these two reads one of main's registers as zero, and would allow the other.
+        for name, register, flag in (("first", "rs1", "narrow"), ("second", "rs2", "not narrow")):
+            self.write(f"{name}.policy", HEAD + f"""tag again
+                rule mark on load when {flag} allow rd = hot
+                rule twice on compute when pc is again deny "it saw the sum twice"
+                rule use on compute when {register} is hot deny "no"
+                rule sum on compute when subtracts allow pc = again
+                rule done on branch allow pc = plain
+                rule zero on operand when reg is hot allow zero
+                """ + REST)
+        for operands, left in (("t0, t1", 0), ("t0, t3", -2), ("t3, t1", 2)):
+            elf = self.assemble(f"""#include "attack.inc"
+                function main
+                    li t2, 7; li t3, 2; li t4, {left}; sd t2, -8(sp); lw t0, -8(sp); ld t1, -8(sp)
+                    sub t2, {operands}; beq t2, t4, .+8; unimp
+                    return\n""")
+            for core in CORES:
+                for policy in ("first.policy+second.policy", "second.policy+wx+first.policy"):
+                    self.result("run", elf, "--policy", policy, "--core", core, status=0)
+
     def test_what_cannot_be_joined_is_refused(self):
-        self.write("zero.policy", 'format 1 extends "ltc-zero"')
         for policy, message in (("ltc+", "a name on each side"), ("ltc++wx", "a name on each side"),
                                 ("ltc+haep", "did you mean 'heap'"), ("wx+ltc+wx", "'wx' twice"),
                                 ("ltc-lean+wx", "runs only one policy"),
-                                ("ltc-zero+zero.policy", "only one can have"),
                                 ("+".join(["wx"] * 9), "over 8 parts")):
             self.assert_refused(message, "run", guest("demo"), "--policy", policy)
 
