@@ -27,7 +27,7 @@ class Comparison {
         machines_(*policy, load_parts(*policy)) {}
 
   SideBySide::Outcome add(const Program& program, RuleSource& rules) {
-    const SideBySide::Outcome outcome = machines_.run(program, rules, kMaxCompositeSteps);
+    SideBySide::Outcome outcome = machines_.run(program, rules, kMaxCompositeSteps);
     if (!outcome.disagreement.empty())
       disagreements.push_back(fmt::format("program {}, {}", programs, outcome.disagreement));
     ++programs;
