@@ -18,6 +18,25 @@ bool only_offsets(const Instruction& instruction) {
   }
 }
 
+bool only_tests(Op op) {
+  using enum Op;
+  switch (op) {
+    case slt:
+    case sltu:
+    case slti:
+    case sltiu:
+    case feq_s:
+    case flt_s:
+    case fle_s:
+    case feq_d:
+    case flt_d:
+    case fle_d:
+    case czero_eqz:
+    case czero_nez: return true;
+    default: return false;
+  }
+}
+
 bool reads_a_character(const TagCheck& call) {
   return call.instruction->op == Op::ebreak &&
          (*call.registers)[reg::a0] == static_cast<u64>(SemihostingCall::read_char);
@@ -57,9 +76,11 @@ void TagEngine::add_extras(u64 granule) {
     if ((policy_->flags_tested(group) & extra::indirect) != 0 && check.instruction->op != Op::jal &&
         !marks_->is_direct_jalr(check.pc))
       query_.flags |= extra::indirect;
-  } else if (group == Opgroup::compute && (wanted & extra::flags) != 0 &&
-             only_offsets(*check.instruction)) {
-    query_.flags |= extra::offsets;
+  } else if (group == Opgroup::compute) {
+    const u8 flags = only_offsets(*check.instruction)    ? extra::offsets
+                     : only_tests(check.instruction->op) ? extra::tests
+                                                         : 0;
+    query_.flags |= flags & policy_->flags_tested(group);
   }
 }
 

@@ -196,7 +196,10 @@ std::unordered_set<u32> TagEngine::colours_in_use() const {
 std::vector<HookNote> TagEngine::history_of(const Lookup& lookup) {
   const bool is_host = lookup.group == Opgroup::host_read || lookup.group == Opgroup::host_write;
   const bool has_granule = !info(lookup.group).inputs[input::mem].empty();
-  return history_.explain(lookup.pc, lookup.inputs[is_host ? input::rs3 : input::rs1].fields[0],
+  // The host may have found its pointer in memory, whose tag has the colour of what it holds last.
+  const Tag& pointer = lookup.inputs[is_host ? input::rs3 : input::rs1];
+  const unsigned field = is_host ? std::max(policy_->field_count(pointer.kind), 1U) - 1 : 0;
+  return history_.explain(lookup.pc, pointer.fields[field],
                           has_granule ? std::optional(lookup.granule) : std::nullopt,
                           lookup.inputs[input::mem].fields[0]);
 }

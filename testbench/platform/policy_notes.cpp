@@ -33,6 +33,18 @@ std::string changed_operands_note(const Program& program, const TagUnitStats& st
       program.describe(stats.first_changed_operand));
 }
 
+std::string zeroing_parts_note(const Policy& policy) {
+  std::vector<std::string> names;
+  for (size_t i = 0; i < policy.part_count(); ++i) {
+    if (policy.part(i).ever_zeroes()) names.push_back(policy.part(i).name());
+  }
+  if (names.size() < 2) return "";
+  return fmt::format(
+      "{} each write zeros that the others do not know of, so together they may protect less than "
+      "one alone; try the composite with `pumpsim check`",
+      fmt::join(names, " and "));
+}
+
 /// Explains each part of its cost that is far above the usual.
 std::vector<std::string> lean_unit_notes(const RunRequest& request, const RunResult& result) {
   constexpr u64 kUsualAssists = 100, kShareOfCycles = 10, kShortRun = 10'000;
@@ -137,7 +149,8 @@ std::vector<std::string> policy_notes(const RunRequest& request, const RunResult
                                       Checker& checker) {
   std::vector<std::string> notes = {stray_reads_note(*request.program, result.tag_unit),
                                     changed_operands_note(*request.program, result.tag_unit),
-                                    suggestion_note(request, result, checker)};
+                                    suggestion_note(request, result, checker),
+                                    zeroing_parts_note(*request.policy)};
   std::erase(notes, "");
   std::ranges::move(lean_unit_notes(request, result), std::back_inserter(notes));
   return notes;

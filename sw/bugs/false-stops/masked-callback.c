@@ -1,4 +1,4 @@
-/* Input selects a callback by a mask. Clang makes this of `condition ? callback : NULL`.
+/* Input selects a callback by a mask. Clang makes this of `digit & 1 ? callback : NULL`.
  * input: 1
  * stopped by: taint
  * unprotected: hello

@@ -52,12 +52,22 @@ end:
 /* A compiler may choose between two functions with no branch. */
 NOINLINE static operation chosen_by(int digit) { return digit > 4 ? increment : twice; }
 
+/* As Clang does, with a mask or with Zicond's czero.eqz. */
+NOINLINE static operation or_null(long digit) {
+  uintptr_t mask = -(uintptr_t)(digit > 4), chosen;
+  __asm__(".insn r 0x33, 5, 7, %0, %1, %2" : "=r"(chosen) : "r"(twice), "r"(digit));
+  __asm__("" : "+r"(mask));
+  return (operation)(chosen & mask);
+}
+
 static void dispatch(void) {
   static const operation table[] = {increment, twice};
   int x = 1;
   for (int i = 0; i < kDigits; ++i) {
     x = by_switch(digits[i], x) % 1000;
     x = chosen_by(digits[i])(table[digits[i] % 2](x));
+    const operation maybe = or_null(digits[i]);
+    if (maybe != NULL) x = maybe(x);
   }
   printf("%d\n", by_goto(digits, x));
 }

@@ -248,6 +248,11 @@ class Composites(PumpsimTest):
             self.assertEqual("about the stack alone" in done.stderr, is_said)
             self.assertEqual("properties_are_about" in self.read("r.json"), is_said)
 
+    def test_two_parts_that_zero_get_a_note(self):
+        for policy, count in (("ltc+di", 1), ("ltc+heap", 0)):
+            notes = self.result("run", guest("demo"), "--policy", policy, "--core", "fast")["notes"]
+            self.assertEqual(sum("may protect less" in note for note in notes), count)
+
     def test_a_stop_still_suggests_another_stack_policy(self):
         elf = self.compile_c("int main(void) { volatile int unset; return unset & 0; }")
         notes = self.result("run", elf, "--policy", "heap+ltc", status=3)["notes"]
