@@ -22,6 +22,7 @@ from guest_toolchain import BIT_MANIPULATION, HARD_FLOAT, PICOLIBC, SOFT_FLOAT, 
 from real_programs import FAILED, PASSED, STOPPED, Outcome, names_from, run_cases
 
 COMPOSITE = "ltc-zero+heap+cfi+wx+taint"
+POLICIES_ALONE: dict[str, list[str]] = {"honest": ["heap", "taint"], "missed": []}
 SETTINGS = {setting.name: setting for setting in [
     *(Setting(f"{library}{compiler}{level}-g", f"-{level} -g", target)
       for library, target in [("", SOFT_FLOAT), ("linux-", HARD_FLOAT)]
@@ -92,7 +93,7 @@ class Checker:
 
     def check(self, binary: Binary, alone: bool) -> None:
         program = binary.program
-        own = {"honest": ["heap", "taint"], "missed": []}.get(program.kind, [program.policy])
+        own = POLICIES_ALONE.get(program.kind, [program.policy])
         policies = [*(own if alone else []), COMPOSITE]
         self.honest(binary, policies)
         if program.kind == "missed":

@@ -85,7 +85,8 @@ def main() -> int:
     return run_cases([functools.partial(case, arguments, policy, *broken)
                       for policy in arguments.policies
                       for broken in broken_rules(policy, arguments.denials_only)
-                      if any(part in broken[0] for part in arguments.only.split(","))], arguments.jobs)
+                      if any(part in broken[0] for part in arguments.only.split(","))],
+                     arguments.jobs)
 
 
 if __name__ == "__main__":

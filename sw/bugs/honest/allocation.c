@@ -92,6 +92,7 @@ static void pointers_in_growing_blocks(void) {
     table = realloc(table, counts[i] * sizeof *table);
     if (i == 0) table[0] = name, table[1] = (char*)(other - name);
     if (i > 0 && counts[i] > counts[i - 1]) check_filled(table[counts[i - 1] - 1], 5, 'n');
+    if (counts[i] == 17000) KEEP(malloc(140000)); /* So that it cannot grow in place. */
     table[counts[i] - 1] = table[0];
     KEEP(table);
     check_filled(table[0], 5, 'n');

@@ -1,5 +1,5 @@
 /* The standard containers, virtual calls, streams and exceptions, on words from the input.
- * input: to be or not to be that is the question whether it is nobler in the mind to suffer\n
+ * input: to be or not to be that is the question whether it is nobler\n
  * needs: linux
  */
 #include <algorithm>

@@ -1,5 +1,5 @@
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
-foreach(name attacks check composite_campaigns lean linux logs marks_and_hooks notes options outputs policy_limits
+foreach(name attacks check composite_campaigns lean linux logs marks_and_hooks notes options outputs own_policy policy_limits
     program_list prove prove_command provenance readings results run slurm static_authorities strict
     unwritten virt)
   add_test(NAME end_to_end.${name}
