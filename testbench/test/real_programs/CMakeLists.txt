@@ -68,18 +68,18 @@ non_local_test(InterruptedJumps interrupts --programs jumps --settings O0-g,save
 non_local_test(InterruptedOnRtl interrupts --programs jumps --settings hard-float
   --policies di,provenance --cores rtl)
 
-# Slices of scripts/bug_programs.py and scripts/bug_rules.py.
-function(bug_test name script)
+# Slices of scripts/bug_programs.py.
+function(bug_test name)
   add_test(NAME BugPrograms.${name}
-    COMMAND Python3::Interpreter -B ${PROJECT_SOURCE_DIR}/scripts/${script}.py ${ARGN}
+    COMMAND Python3::Interpreter -B ${PROJECT_SOURCE_DIR}/scripts/bug_programs.py ${ARGN}
       --jobs 1 --pumpsim $<TARGET_FILE:pumpsim> --out ${CMAKE_CURRENT_BINARY_DIR}/bugs/${name})
   set_tests_properties(BugPrograms.${name} PROPERTIES TIMEOUT 300)
 endfunction()
 
-bug_test(Optimised bug_programs --settings O2-g --programs heap/*,cfi/*,taint/*,missed/*,false-*)
-bug_test(Unoptimised bug_programs --settings O0-g --programs heap/*,cfi/*,taint/* --composite-only)
-bug_test(Glibc bug_programs --settings linux-O2-g --composite-only
-  --programs heap/insert-*,heap/posix-*,heap/*mapped*,heap/*delete,taint/argument,honest/allocation,honest/strings)
-bug_test(Honest bug_programs --settings release-O2-g --composite-only --programs honest/[acis]*)
-bug_test(OnRtl bug_programs --settings O2-g --core rtl --composite-only
+bug_test(Optimised --settings O2-g --programs heap/*,cfi/*,taint/*,missed/*,false-*)
+bug_test(Unoptimised --settings O0-g --programs heap/*,cfi/*,taint/* --composite-only)
+bug_test(Glibc --settings linux-O2-g --composite-only
+  --programs heap/insert-*,heap/posix-*,heap/*mapped*,heap/*delete,taint/arg*,honest/[as][lt]*)
+bug_test(Honest --settings release-O2-g --composite-only --programs honest/[acis]*)
+bug_test(OnRtl --settings O2-g --core rtl --composite-only
   --programs heap/read-overflow,heap/use-after-reuse,cfi/null-callback,taint/uart)
