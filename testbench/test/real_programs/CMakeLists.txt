@@ -79,7 +79,7 @@ endfunction()
 bug_test(Optimised --settings O2-g --programs heap/*,cfi/*,taint/*,missed/*,false-*)
 bug_test(Unoptimised --settings O0-g --programs heap/*,cfi/*,taint/* --composite-only)
 bug_test(Glibc --settings linux-O2-g --composite-only
-  --programs heap/insert-*,heap/posix-*,heap/*mapped*,heap/*delete,taint/arg*,honest/[as][lt]*)
+  --programs heap/insert-*,heap/posix-*,heap/*mapped*,heap/*delete,taint/arg*,honest/all*,honest/str*)
 bug_test(Honest --settings release-O2-g --composite-only --programs honest/[acis]*)
 bug_test(OnRtl --settings O2-g --core rtl --composite-only
   --programs heap/read-overflow,heap/use-after-reuse,cfi/null-callback,taint/uart)
