@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
-"""Measures what each design costs, and rewrites the tables of docs/cost.md and docs/cost.svg.
+"""Measures what each design costs, and rewrites docs/cost.md, cost.svg and policy-cost.md.
 
 Finished points are kept in the output folder, so a study that was cut short resumes. The status is
-1 if the lean unit misses a target, and 2 if the study could not be made, which changes no page.
+1 if the lean unit misses a target, and 2 if a part could not be made, which leaves its page as
+it was.
 """
 
 import argparse
@@ -10,28 +11,29 @@ import re
 import sys
 from pathlib import Path
 
-from cost_study import comparisons, headline
+from cost_study import comparisons, headline, policy_tables
 from cost_study.chart import overhead_chart
 from cost_study.experiments import HEADLINE, Experiments, Workloads
+from cost_study.policy_experiments import PolicyExperiments
 from cost_study.runs import Runner, StudyError, workload
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE, CHART = ROOT / "docs/cost.md", ROOT / "docs/cost.svg"
+POLICY_PAGE = ROOT / "docs/policy-cost.md"
 
 
-def with_sections(text: str, sections: dict[str, str]) -> str:
+def rewrite(page: Path, sections: dict[str, str]) -> None:
+    text = page.read_text()
     for name, content in sections.items():
         found = re.search(f"<!-- study: {name} -->\n(.*?)<!-- end -->", text, flags=re.DOTALL)
         if found is None:
-            raise StudyError(f"{PAGE} has no section '{name}'")
+            raise StudyError(f"{page} has no section '{name}'")
         text = f"{text[:found.start(1)]}\n{content}\n\n{text[found.end(1):]}"
-    return text
+    page.write_text(text)
 
 
-def make_study(options: argparse.Namespace) -> bool:
+def study_stack(runner: Runner, workloads: Workloads) -> bool:
     """Whether the lean unit meets its targets."""
-    workloads = Workloads.found_in(options.guests.resolve())
-    runner = Runner(options.pumpsim.resolve(), options.out, options.jobs, options.only_lean)
     study = Experiments(runner, workloads)
     results = study.headline()
     lean = results["Lean"]
@@ -50,11 +52,27 @@ def make_study(options: argparse.Namespace) -> bool:
         "cores": headline.core_agreement(results, study.on_rtl_core(), workloads),
     }
     report = runner.write_report(list(HEADLINE.values()), workloads.all)
-    PAGE.write_text(with_sections(PAGE.read_text(), sections))
+    rewrite(PAGE, sections)
     CHART.write_text(overhead_chart("Overhead of stack protection, with every cost charged",
                                     results, {workload(path) for path in workloads.long}))
     print(sections["comparison"], sections["targets"], f"Report: {report}", sep="\n\n")
     return all(met for _, _, met in headline.targets(lean))
+
+
+def study_policies(runner: Runner, workloads: Workloads) -> None:
+    sections = policy_tables.sections(PolicyExperiments(runner, workloads))
+    rewrite(POLICY_PAGE, sections)
+    print("Relative keys:", sections["overhead, relative"],
+          "Exact keys:", sections["overhead, exact"], sep="\n\n")
+
+
+def make_study(options: argparse.Namespace) -> bool:
+    workloads = Workloads.found_in(options.guests.resolve())
+    runner = Runner(options.pumpsim.resolve(), options.out, options.jobs, options.only_lean)
+    # This comes first, since the other part leaves the report.
+    if options.part != "stack" and not options.only_lean:
+        study_policies(runner, workloads)
+    return options.part == "policies" or study_stack(runner, workloads)
 
 
 def main() -> int:
@@ -66,9 +84,12 @@ def main() -> int:
     parser.add_argument("--out", type=Path, default=ROOT / "build/study",
                         help="for results and the HTML report (default: build/study)")
     parser.add_argument("--jobs", type=int, help="processes to use (default: one for each core)")
-    parser.add_argument("--only-lean", action="store_true",
-                        help="keep the classic unit's results, even those of an earlier build; "
-                             "the HTML report then has only the lean unit")
+    only = parser.add_mutually_exclusive_group()
+    only.add_argument("--part", choices=["stack", "policies"],
+                      help="only docs/cost.md, or only docs/policy-cost.md (default: both)")
+    only.add_argument("--only-lean", action="store_true",
+                      help="only docs/cost.md, keeping the classic unit's results, even those of "
+                           "an earlier build; the HTML report then has only the lean unit")
     try:
         return 0 if make_study(parser.parse_args()) else 1
     except (StudyError, OSError) as error:
