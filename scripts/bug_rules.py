@@ -22,12 +22,17 @@ from guest_toolchain import ROOT, Setting
 from real_programs import FAILED, PASSED, Outcome, names_from, run_cases
 
 TRIED = [SETTINGS[name] for name in ("O2-g", "release-O2-g", "linux-O2-g")]
+POLICIES = ROOT / "tagunit/policies"
 BUILDING = threading.Lock()
 
 
 def broken_rules(policy: str, denials_only: bool) -> Iterator[tuple[str, str, bool]]:
     """Each rule's name, the policy with that rule broken, and whether it denied."""
-    text = (ROOT / f"tagunit/policies/{policy}.policy").read_text()
+    text = (POLICIES / f"{policy}.policy").read_text()
+    if base := re.search(r'^extends "(.*)"\n', text, re.M):
+        # Its tags come first, and its rules last.
+        head, first, rules = (POLICIES / base[1]).read_text().partition("\nrule ")
+        text = head + "\n" + text[base.end():] + first + rules
     for rule in re.finditer(r"^rule (\S+) .*\n(?: .*\n)+", text, re.M):
         allowing, denies = re.subn(r'deny ".*', "allow\n", rule[0], flags=re.S)
         if denies or not denials_only:

@@ -18,22 +18,21 @@ bool only_offsets(const Instruction& instruction) {
   }
 }
 
-bool only_tests(Op op) {
-  using enum Op;
-  switch (op) {
-    case slt:
-    case sltu:
-    case slti:
-    case sltiu:
-    case feq_s:
-    case flt_s:
-    case fle_s:
-    case feq_d:
-    case flt_d:
-    case fle_d:
-    case czero_eqz:
-    case czero_nez: return true;
-    default: return false;
+/// The register whose value the result is, if the other operand only selects it.
+std::optional<Reg> passed_register(const Instruction& instruction, const RegisterFile& registers) {
+  const Reg rs1 = instruction.rs1, rs2 = instruction.rs2;
+  const u64 first = registers[rs1], second = registers[rs2];
+  switch (instruction.op) {
+    case Op::and_:
+      if (second == ~u64{0} || first == 0) return rs1;
+      return first == ~u64{0} || second == 0 ? std::optional(rs2) : std::nullopt;
+    case Op::or_:
+    case Op::xor_:
+      if (second == 0) return rs1;
+      return first == 0 ? std::optional(rs2) : std::nullopt;
+    default:
+      if (opcode_of(instruction.op).provenance != Opcode::Provenance::choice) return {};
+      return instruction.chosen_register(registers);
   }
 }
 
@@ -77,10 +76,15 @@ void TagEngine::add_extras(u64 granule) {
         !marks_->is_direct_jalr(check.pc))
       query_.flags |= extra::indirect;
   } else if (group == Opgroup::compute) {
-    const u8 flags = only_offsets(*check.instruction)    ? extra::offsets
-                     : only_tests(check.instruction->op) ? extra::tests
-                                                         : 0;
-    query_.flags |= flags & policy_->flags_tested(group);
+    const Instruction& instruction = *check.instruction;
+    if (only_offsets(instruction)) query_.flags |= extra::offsets & policy_->flags_tested(group);
+    if ((policy_->flags_tested(group) & extra::passes) == 0) return;
+    if (const std::optional<Reg> passed = passed_register(instruction, *check.registers)) {
+      query_.flags |= extra::passes;
+      query_.inputs[input::rs1] = &registers_[*passed];
+      query_.inputs[input::rs2] =
+          &registers_[*passed == instruction.rs2 ? instruction.rs1 : instruction.rs2];
+    }
   }
 }
 

@@ -63,9 +63,11 @@ std::vector<HookNote> HookHistory::explain(u64 pc, u32 pointer_colour, std::opti
   const auto last = std::find_if(entries_.rbegin(), entries_.rend(), [&](const Entry& entry) {
     return !(entry.bytes & Range{*granule, *granule + kGranule}).empty();
   });
+  const size_t of_pointer = notes.size();
   if (last != entries_.rend() && last->colour != pointer_colour &&
       (notes.empty() || last->colour == memory_colour))
     add_notes_on(last->colour, notes);
+  for (size_t i = of_pointer; i < notes.size(); ++i) notes[i].is_of_pointer = false;
   return notes;
 }
 

@@ -30,7 +30,11 @@ Reg register_of(const Hook& hook) {
 
 void TagEngine::run_hooks(const TagCheck& check) {
   const Instruction& instruction = *check.instruction;
-  const bool may_return = instruction.op == Op::jalr && !hooked_calls_.empty();
+  const bool links = instruction.op_class == OpClass::jump && instruction.rd != reg::zero;
+  if (links && !hooked_calls_.empty()) forget_abandoned_calls(check);
+  const bool may_return = instruction.op == Op::jalr && !hooked_calls_.empty() &&
+                          !(site_->label != nullptr && label_in_force_ != nullptr &&
+                            label_in_force_->back().kind == Operation::Kind::unwind);
   const auto* function = marks_->function_entered_at(check.next_pc);
   if (!answer_.allowed || (!may_return && function == nullptr)) return;
   const Query own = query_;
@@ -39,10 +43,21 @@ void TagEngine::run_hooks(const TagCheck& check) {
   const bool ends_handler =
       instruction.op == Op::mret && (in_trap_handler_ || label_in_force_ != nullptr);
   if (function != nullptr && !ends_handler) {
-    const bool links = instruction.op_class == OpClass::jump && instruction.rd != reg::zero;
     if (links || !function->code.contains(check.pc)) enter_hooked(check, *function, links);
   }
   query_ = own;
+}
+
+/// After a longjmp or a throw, a call comes from further out, or from the same place again.
+void TagEngine::forget_abandoned_calls(const TagCheck& call) {
+  const u64 sp = (*call.registers)[reg::sp];
+  const auto is_abandoned = [&](const HookedCall& open) {
+    if (open.sp == sp) return open.return_pc == call.pc + call.instruction->length;
+    return open.sp < sp && stack_.contains(open.sp - 1) == stack_.contains(sp - 1);
+  };
+  for (size_t i = hooked_calls_.size(); i != 0 && hooked_calls_[i - 1].sp <= sp; --i) {
+    if (is_abandoned(hooked_calls_[i - 1])) hooked_calls_.erase(hooked_calls_.begin() + i - 1);
+  }
 }
 
 void TagEngine::enter_hooked(const TagCheck& check, const PlacedMarks::HookedFunction& function,
@@ -62,11 +77,6 @@ void TagEngine::enter_hooked(const TagCheck& check, const PlacedMarks::HookedFun
   for (const Hook* hook : function.at_entry) run_hook(*hook, call);
   if (function.at_return.empty() || !answer_.allowed) return;
 
-  const auto was_left_by_longjmp = [&](const HookedCall& open) {
-    return open.sp <= call.sp && stack_.contains(open.sp - 1) == stack_.contains(call.sp - 1);
-  };
-  while (links && !hooked_calls_.empty() && was_left_by_longjmp(hooked_calls_.back()))
-    hooked_calls_.pop_back();
   if (hooked_calls_.size() == kMaxOpenCalls)
     throw LimitError(fmt::format("{} open calls of functions that have hooks", kMaxOpenCalls));
   std::copy_n(&registers_[reg::a0], Hook::kArguments, call.argument_tags.begin());

@@ -24,6 +24,12 @@ bool matches(const syntax::Term& pattern, const std::string& name) {
   return fnmatch(pattern.name.c_str(), name.c_str(), 0) == 0;
 }
 
+/// GCC names a function's clones and parts, and a static local, NAME.SUFFIX.
+bool matches_a_clone(const syntax::Term& pattern, const std::string& name) {
+  const size_t dot = name.find('.', 1);
+  return dot != std::string::npos && matches(pattern, name.substr(0, dot));
+}
+
 Range bytes_of(const Symbol& symbol, const Program& program) {
   const FunctionInfo* function = symbol.size == 0 ? program.function_at(symbol.address) : nullptr;
   if (function != nullptr && function->code.begin == symbol.address) return function->code;
@@ -45,7 +51,8 @@ Addresses addresses_of(const Mark::Place& place, const Program& program) {
   Addresses set;
   if (place.where == Where::symbol) {
     for (const Symbol& symbol : program.symbols) {
-      if (matches(place.pattern, symbol.name)) add(set, bytes_of(symbol, program));
+      if (matches(place.pattern, symbol.name) || matches_a_clone(place.pattern, symbol.name))
+        add(set, bytes_of(symbol, program));
     }
   } else if (place.where == Where::section || place.where == Where::read_only) {
     for (const LoadedSection& section : program.sections) {
@@ -100,6 +107,23 @@ void add_by_function(std::vector<PlacedMarks::Marked>& all, Range range, const M
   }
 }
 
+/// Why a symbol or a section, of which `found` is what can be marked, is not what the user meant.
+std::string why_not_found(const Mark::Place& place, const Addresses& found, bool is_memory,
+                          const Program& program) {
+  const std::string& name = place.pattern.name;
+  if (found.empty()) {
+    return fmt::format("does not find a {} '{}'{}",
+                       place.where == Where::symbol ? "symbol" : "section", name,
+                       !is_memory                     ? " with code"
+                       : place.where == Where::symbol ? " that is not thread-local"
+                                                      : "");
+  }
+  const bool is_template = program.process != nullptr && (name == ".tdata" || name == ".tbss");
+  return is_template
+             ? fmt::format("finds only the first values of '{}', which Linux programs copy", name)
+             : "";
+}
+
 bool includes(const Mark& mark, Where input) {
   return std::ranges::all_of(mark.conditions, [&](const Mark::Condition& condition) {
     return (std::ranges::count(condition.alternatives, input, &Mark::Place::where) != 0) !=
@@ -147,24 +171,37 @@ void PlacedMarks::place_marks(const Program& program, const Policy& policy, Mark
   }
   Addresses taken;
   if (is_memory) add(taken, program.stack);
+  Addresses claimed = taken;  // The same, before it is rounded to granules.
   std::vector<Marked>& placed = is_memory ? memory_ : instructions_;
   for (const Mark& mark : policy.marks()) {
     if (mark.what != what) continue;
+    const size_t doubts = doubts_.size();
+    const auto doubt = [&](const syntax::Place& where, const std::string& why) {
+      if (!mark.is_optional && !why.empty())
+        doubts_.push_back(fmt::format("the mark at {} {}", where.position(), why));
+    };
     Addresses chosen = all;
     for (const Mark::Condition& condition : mark.conditions) {
       Addresses any;
       for (const Mark::Place& place : condition.alternatives) {
         const Addresses found = addresses_of(place, program) & all;
-        const bool is_symbol = place.where == Where::symbol;
-        if (found.empty() && !mark.is_optional && (is_symbol || place.where == Where::section)) {
-          unmatched_.push_back(fmt::format(
-              "the mark at {} does not find a {} '{}'{}", place.pattern.place.position(),
-              is_symbol ? "symbol" : "section", place.pattern.name, is_memory ? "" : " with code"));
-        }
+        if (place.has_name())
+          doubt(place.pattern.place, why_not_found(place, found, is_memory, program));
         any += found;
       }
       chosen = condition.is_negated ? chosen - any : chosen & any;
     }
+    const bool names_any = std::ranges::any_of(mark.conditions, [](const Mark::Condition& one) {
+      return std::ranges::any_of(one.alternatives, &Mark::Place::has_name);
+    });
+    const Addresses own = chosen - claimed;
+    if (names_any && doubts_.size() == doubts && own.empty())
+      doubt(mark.place,
+            "covers nothing: nothing meets all its conditions, or earlier marks have it all");
+    if (names_any && intersects(own, taken))
+      doubt(mark.place,
+            "loses a granule that it shares with an earlier mark; align the two to 8 bytes");
+    claimed += chosen;
     if (is_memory) chosen = whole_granules(chosen, program);
     for (const Interval interval : chosen - taken)
       add_by_function(placed, {interval.lower(), interval.upper()}, mark, program);
@@ -191,9 +228,18 @@ void PlacedMarks::place_hook(const Program& program, const Hook& hook) {
       if (hooks.empty() || hooks.back() != &hook) hooks.push_back(&hook);
       if (hook.is_at_return) function.kept_arguments |= arguments_used(hook);
     }
+    for (const Symbol& symbol : program.symbols) {
+      if (symbol.kind == Symbol::Kind::function && matches_a_clone(name, symbol.name) &&
+          !matches(name, symbol.name) && symbol.name.find(".cold") == std::string::npos) {
+        doubts_.push_back(fmt::format(
+            "the hook at {} misses calls of '{}', a clone that may take other arguments; give the "
+            "function the attribute noipa",
+            name.place.position(), symbol.name));
+      }
+    }
     if (!is_found && !hook.is_optional) {
-      unmatched_.push_back(fmt::format("the hook at {} does not find a function '{}'",
-                                       name.place.position(), name.name));
+      doubts_.push_back(fmt::format("the hook at {} does not find a function '{}'",
+                                    name.place.position(), name.name));
     }
   }
 }

@@ -40,8 +40,8 @@ class PlacedMarks {
   const std::vector<Marked>& marked_memory() const { return memory_; }
   /// By entry.
   const std::map<u64, HookedFunction>& hooked_functions() const { return functions_; }
-  /// A sentence for each name that should have matched something, and did not.
-  const std::vector<std::string>& unmatched() const { return unmatched_; }
+  /// A sentence for each mark or hook that seems to miss what it is meant for.
+  const std::vector<std::string>& doubts() const { return doubts_; }
 
  private:
   static const Tag* find(const std::vector<Marked>& all, u64 address) {
@@ -58,7 +58,7 @@ class PlacedMarks {
   std::map<u64, HookedFunction> functions_;
   std::bitset<4096> may_be_hooked_;
   std::vector<u64> direct_jalrs_;
-  std::vector<std::string> unmatched_;
+  std::vector<std::string> doubts_;
 };
 
 }  // namespace pumpsim

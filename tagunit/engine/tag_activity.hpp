@@ -26,6 +26,7 @@ struct HookNote {
   u32 colour = 0;
   Range bytes;
   std::vector<u64> call_stack;  ///< From the call itself outwards.
+  bool is_of_pointer = true;    ///< Otherwise it is of what lies at the address.
 };
 
 struct Denial {

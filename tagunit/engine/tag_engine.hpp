@@ -223,6 +223,7 @@ class TagEngine : private MicroOpSink {
   // hooks.cpp
   void run_hooks(const TagCheck& check);
   void enter_hooked(const TagCheck& check, const PlacedMarks::HookedFunction& function, bool links);
+  void forget_abandoned_calls(const TagCheck& call);
   void return_from_hooked(const TagCheck& check);
   void run_hook(const Hook& hook, const HookedCall& call);
   const Action* decide_hook(u64 granule, Reg r);

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <filesystem>
+
 #include "pumpsim/tagunit/policy/limits.hpp"
 #include "pumpsim/tagunit/policy/policy.hpp"
 #include "pumpsim/tlm/base/error.hpp"
@@ -24,6 +26,14 @@ size_t claim_to_lead(const Policy& policy) {
              : 0;
 }
 
+bool are_the_same(const Policy& one, const Policy& other) {
+  const auto &file = one.source().start.file, &other_file = other.source().start.file;
+  std::error_code ignored;
+  return one.name() == other.name() ||
+         (file != nullptr && other_file != nullptr &&
+          std::filesystem::equivalent(file->name, other_file->name, ignored));
+}
+
 void require_compatible(const std::string& name, const Parts& parts) {
   const auto refuse = [&](const std::string& why) {
     throw InputError(fmt::format("the policy '{}' {}", name, why));
@@ -39,7 +49,7 @@ void require_compatible(const std::string& name, const Parts& parts) {
           part.name()));
     }
     for (size_t j = 0; j < i; ++j) {
-      if (parts[j]->name() == part.name()) refuse(fmt::format("names '{}' twice", part.name()));
+      if (are_the_same(*parts[j], part)) refuse(fmt::format("names '{}' twice", part.name()));
     }
   }
 }

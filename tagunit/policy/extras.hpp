@@ -39,7 +39,7 @@ constexpr std::optional<u8> port_of(u8 which, Opgroup group) {
 
 /// These lie above the opgroup's own kKeyFlagBits.
 inline constexpr u8 first_byte = 1 << kKeyFlagBits, last_byte = 2 << kKeyFlagBits;
-inline constexpr u8 indirect = first_byte, offsets = first_byte, tests = last_byte;
+inline constexpr u8 indirect = first_byte, offsets = first_byte, passes = last_byte;
 inline constexpr unsigned kFlagBits = 2;
 
 struct FlagRow {
@@ -52,7 +52,7 @@ inline constexpr auto kFlagRows = std::to_array<FlagRow>({
     {"last_byte", last_byte, kAccesses},
     {"indirect", indirect, kJumps},
     {"offsets", offsets, {Opgroup::compute}},
-    {"tests", tests, {Opgroup::compute}},
+    {"passes", passes, {Opgroup::compute}},
 });
 
 /// Fields of the facts. An access has no use for `target`.

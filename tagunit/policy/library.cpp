@@ -36,7 +36,8 @@ std::vector<std::string> names_of_parts(const std::string& all,
                                         const std::vector<std::string>& shipped) {
   const auto exists = [&](const std::string& name) {
     std::error_code ignored;
-    return std::ranges::count(shipped, name) != 0 || fs::exists(name, ignored);
+    return std::ranges::count(shipped, name) != 0 ||
+           (fs::exists(name, ignored) && !fs::is_directory(name, ignored));
   };
   std::vector<std::string> names;
   for (size_t begin = 0; begin <= all.size(); begin += names.back().size() + 1) {

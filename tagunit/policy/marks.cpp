@@ -5,6 +5,7 @@
 #include <charconv>
 
 #include "pumpsim/tagunit/policy/names.hpp"
+#include "pumpsim/tagunit/policy/policy.hpp"
 
 namespace pumpsim {
 namespace {
@@ -34,7 +35,7 @@ Mark::Place place_of(const Term& term, Mark::What what) {
                          ? kPlaces.size() + look_up(term, kInputs, "kind of input")
                          : look_up(term, kPlaces, "place that can be marked");
   Mark::Place place{static_cast<Mark::Where>(row)};
-  const bool is_named = place.where == Mark::Where::symbol || place.where == Mark::Where::section;
+  const bool is_named = place.has_name();
   if (is_named && term.arguments.empty())
     term.place.fail(fmt::format("'{}' needs a name in quotes", term.name));
   if (!is_named && !term.arguments.empty())
@@ -89,7 +90,45 @@ Hook compile_hook(const syntax::Policy& source, const syntax::Hook& written) {
   return hook;
 }
 
+/// Why no rule can do anything with the hook, if none can.
+std::string why_idle(const Hook& hook, const Policy& policy) {
+  const OpgroupInfo& group = info(hook.has_range() ? Opgroup::hook_range : Opgroup::hook);
+  bool is_seen = false;
+  for (const Clause& clause : policy.clauses(group.group)) {
+    if ((clause.kinds[input::hook] >> hook.tag.kind & 1) == 0) continue;
+    is_seen = true;
+    if (clause.kinds[input::hook] == ~0U) continue;
+    if (clause.action.mem && !hook.address)
+      return "a rule for this hook sets 'mem', but it has no 'at'";
+    if (clause.action.reg && !hook.reg)
+      return "a rule for this hook sets 'reg', but it has no 'with'";
+  }
+  return is_seen ? ""
+                 : fmt::format(
+                       "this hook does nothing: it has {} range, so it needs a rule on '{}' that "
+                       "its tag matches",
+                       hook.has_range() ? "a" : "no", group.name);
+}
+
 }  // namespace
+
+std::vector<std::string> warnings_of_idle_marks(const Policy& policy) {
+  std::vector<std::string> warnings;
+  const auto warn = [&](const syntax::Place& place, const std::string& why) {
+    if (!why.empty() && place.file == policy.source().start.file)
+      warnings.push_back(place.diagnostic("warning", why));
+  };
+  u8 extras = 0;
+  for (const OpgroupInfo& row : kOpgroups) extras |= policy.extras(row.group);
+  for (const Mark& mark : policy.marks()) {
+    if (mark.what == Mark::What::input && (extras & extra::source) == 0)
+      warn(mark.place, "this mark does nothing: no rule names the input 'source'");
+    if (mark.what == Mark::What::instructions && (extras & (extra::insn | extra::dest)) == 0)
+      warn(mark.place, "this mark does nothing: no rule for an instruction names 'insn' or 'dest'");
+  }
+  for (const Hook& hook : policy.hooks()) warn(hook.functions[0].place, why_idle(hook, policy));
+  return warnings;
+}
 
 std::vector<Mark> compile_marks(const syntax::Policy& source) {
   static const Names kWhat = {"instructions", "memory", "input"};
@@ -107,6 +146,7 @@ std::vector<Mark> compile_marks(const syntax::Policy& source) {
         mark.what == Mark::What::instructions ? Names{"root", "function"} : Names{"root"};
     mark.tag = constant_tag(source, written.tag, colours, mark.function_fields);
     mark.is_optional = written.is_optional;
+    mark.place = written.what.place;
   }
   return marks;
 }

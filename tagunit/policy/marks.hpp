@@ -22,6 +22,8 @@ struct Mark {
   struct Place {
     Where where = Where::code;
     syntax::Term pattern{};  ///< Of a symbol or a section.
+
+    bool has_name() const { return where == Where::symbol || where == Where::section; }
   };
   struct Condition {
     bool is_negated = false;
@@ -33,6 +35,7 @@ struct Mark {
   Tag tag;
   u8 function_fields = 0;  ///< A bit for each field of `tag` that names the function.
   bool is_optional = false;
+  syntax::Place place{};
 };
 
 struct Hook {
@@ -63,5 +66,9 @@ struct Hook {
 /// Both throw InputError.
 std::vector<Mark> compile_marks(const syntax::Policy& source);
 std::vector<Hook> compile_hooks(const syntax::Policy& source);
+
+class Policy;
+/// Of the marks and hooks in the policy's own file: those that no rule can see.
+std::vector<std::string> warnings_of_idle_marks(const Policy& policy);
 
 }  // namespace pumpsim

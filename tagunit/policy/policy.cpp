@@ -101,6 +101,12 @@ Policy::Policy(std::string name, syntax::Policy source)
         "a policy that zeroes cannot have hooks; put them in a policy of their own, and join the "
         "two with '+'");
   }
+  for (const Clause& clause : clauses(Opgroup::compute)) {
+    if (ever_zeroes_ && ((clause.flags_set | clause.flags_clear) & extra::passes) != 0)
+      source_.rules[clause.action.rule].name.place.fail(
+          "a policy that zeroes cannot test 'passes'");
+  }
+  std::ranges::move(warnings_of_idle_marks(*this), std::back_inserter(warnings_));
   for (size_t r = 0; r < unreachable.size(); ++r) {
     if (!unreachable[r]) continue;
     const syntax::Term& rule = source_.rules[r].name;

@@ -104,6 +104,7 @@ TEST(PolicyLanguage, EachMistakeInFormat2IsNamed) {
       {"hook entry \"f\" = blank if a0 == 1", "'== 0' or '!= 0'"},
       {"hook entry \"f\" = blank note \"x\"", "needs a 'with'"},
       {"hook entry \"f\" = blank rule r on load allow zero", "zeroes cannot have hooks"},
+      {"rule r on load allow zero rule s on compute when passes allow", "cannot test 'passes'"},
       {"rule r on hook_range allow pc = blank", "no output"},
       {"rule r on load when dest is blank allow", "no input of 'load'"},
       {"rule r on load when indirect allow", "no flag of 'load'"},
@@ -113,6 +114,22 @@ TEST(PolicyLanguage, EachMistakeInFormat2IsNamed) {
   for (const auto& mistake : mistakes) {
     const std::string file = std::string("format 2 tag data(c) tag blank ") + mistake.first;
     EXPECT_THAT(error_from([&] { policy_from_text("p", file); }), HasSubstr(mistake.second));
+  }
+}
+
+TEST(PolicyLanguage, AMarkOrHookThatNoRuleCanSeeGetsAWarning) {
+  const std::vector<std::pair<const char*, const char*>> mistakes = {
+      {"mark input files = b", "names the input 'source'"},
+      {"mark instructions code = b", "'insn' or 'dest'"},
+      {"hook entry \"f\" = b rule r on any allow", "a rule on 'hook' that"},
+      {"hook entry \"f\" = b at a0 for 8 rule r on hook allow", "a rule on 'hook_range'"},
+      {"hook entry \"f\" = b rule r on hook when insn is a allow", "that its tag matches"},
+      {"hook entry \"f\" = b rule r on hook when insn is b allow mem = b", "no 'at'"},
+      {"hook entry \"f\" = b rule r on hook when insn is b allow reg = b", "no 'with'"}};
+  for (const auto& mistake : mistakes) {
+    EXPECT_THAT(
+        policy_from_text("p", std::string("format 2 tag a tag b ") + mistake.first)->warnings(),
+        testing::ElementsAre(HasSubstr(mistake.second)));
   }
 }
 

@@ -19,7 +19,8 @@ std::string beyond_the_stack_text(const Json& result) {
   const std::string last = names.back();
   names.pop_back();
   return fmt::format(
-      "the five properties are about the stack, and say nothing of what {} for",
+      "the five properties are about the stack, and say nothing of what {} for. These programs "
+      "have none of your symbols, so a rule that needs a mark or a hook on one is not tested",
       names.empty() ? last + " is" : fmt::format("{} and {} are", fmt::join(names, ", "), last));
 }
 

@@ -139,8 +139,8 @@ std::vector<std::string> policy_caveats(const RunRequest& request) {
     const Policy& part = request.policy->part(i);
     if (!part.looks_beyond_the_stack()) continue;
     const PlacedMarks marks(*request.program, part);
-    for (const std::string& what : marks.unmatched())
-      caveats.push_back(what + ", so the policy may protect less than it is meant to");
+    for (const std::string& what : marks.doubts())
+      caveats.push_back("the policy may protect less than it is meant to: " + what);
   }
   return caveats;
 }

@@ -10,7 +10,7 @@ namespace pumpsim {
 std::vector<std::string> policy_notes(const RunRequest& request, const RunResult& result,
                                       Checker& checker);
 
-/// The marks and hooks that found nothing in the program.
+/// The marks and hooks that seem to miss what they are meant for in this program.
 std::vector<std::string> policy_caveats(const RunRequest& request);
 
 }  // namespace pumpsim

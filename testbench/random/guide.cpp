@@ -1,13 +1,21 @@
 #include "pumpsim/testbench/random/guide.hpp"
 
-#include "pumpsim/tagunit/policy/library.hpp"
 #include "pumpsim/testbench/random/non_local.hpp"
 
 namespace pumpsim {
 namespace {
 
-bool marks_instructions(const Policy& part) {
-  return std::ranges::count(part.marks(), Mark::What::instructions, &Mark::what) != 0;
+/// Whether it marks a class of instructions, which only a finished program has.
+bool needs_finished_program(const Policy& part) {
+  for (const Mark& mark : part.marks()) {
+    for (const Mark::Condition& condition : mark.conditions) {
+      const auto is_class = [](const Mark::Place& place) { return !place.has_name(); };
+      if (mark.what == Mark::What::instructions &&
+          std::ranges::any_of(condition.alternatives, is_class))
+        return true;
+    }
+  }
+  return false;
 }
 
 bool has_rules(const Policy& part, Opgroup group) { return !part.clauses(group).empty(); }
@@ -29,10 +37,11 @@ bool stops_plain_jumps(const Policy& part) {
 std::shared_ptr<const Policy> guide_for(const std::shared_ptr<const Policy>& tested) {
   std::vector<std::shared_ptr<const Policy>> parts;
   for (size_t i = 0; i < tested->part_count(); ++i) {
-    if (!marks_instructions(tested->part(i))) parts.emplace_back(tested, &tested->part(i));
+    // The first knows most about the stack, and the attacks must be ones that it lets through.
+    if (i == 0 || !needs_finished_program(tested->part(i)))
+      parts.emplace_back(tested, &tested->part(i));
   }
   if (parts.size() == tested->part_count()) return tested;
-  if (parts.empty()) return load_policy("none");
   return parts.size() == 1 ? parts[0] : Policy::composite(tested->name(), std::move(parts));
 }
 

@@ -94,7 +94,7 @@ std::string trace_lines(const Retirement& retirement, const std::vector<Lookup>&
   for (const Lookup& lookup : lookups) {
     const LookupText words = explain(*request.policy, lookup);
     std::string subject;
-    if (is_micro_op(lookup.group))
+    if (is_micro_op(lookup.group) && (lookup.reg != reg::zero || lookup.granule != 0))
       subject = lookup.reg != reg::zero ? fmt::format(" {}", reg::name(lookup.reg))
                                         : fmt::format(" {:#x}", lookup.granule);
     const std::string part = request.policy->part_count() > 1 ? words.policy + " " : "";

@@ -71,6 +71,7 @@ Json denial_json(const TagUnitStats::DenialSite& site, const RunRequest& request
     Json calls = Json::array();
     for (const u64 pc : note.call_stack) calls.push_back(request.program->describe(pc));
     history.push_back({{"colour", note.colour},
+                       {"of", note.is_of_pointer ? "pointer" : "address"},
                        {"note", note.note},
                        {"function", note.function},
                        {"address", hex_text(note.bytes.begin)},

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "pumpsim/monitor/witness/explanation.hpp"
+#include "pumpsim/testbench/platform/policy_notes.hpp"
 #include "pumpsim/testbench/platform/symptoms.hpp"
 #include "pumpsim/testbench/report/cost_report.hpp"
 #include "pumpsim/testbench/report/failstop.hpp"
@@ -63,6 +64,11 @@ std::string violation_text(Property property, const Violation& violation, const 
 std::string history_text(const std::vector<HookNote>& history, const Program& program) {
   std::string text;
   for (const HookNote& note : history) {
+    if (!note.is_of_pointer && (&note == history.data() || (&note)[-1].is_of_pointer)) {
+      text += &note == history.data()
+                  ? "  The pointer's own history is not known. At the address that it reached:\n"
+                  : "  At the address that it reached:\n";
+    }
     const std::string size = note.bytes.empty() ? "" : counted(note.bytes.size(), "byte") + " ";
     text +=
         report_row(printable(note.note), fmt::format("colour {}, {}at {:#x}, by {}", note.colour,
@@ -102,6 +108,8 @@ std::string denial_counts_text(const RunRequest& request, const RunResult& resul
     text += fmt::format("  {:>9} x {}: {}{}\n", grouped(site->count), stop.at,
                         request.policy->part_count() > 1 ? stop.lookup.policy + ": " : "",
                         stop.cause.empty() ? stop.lookup.reason : stop.cause);
+    for (const LookupText& other : stop.other_parts)
+      text += fmt::format("{:14}and {}: {}\n", "", other.policy, other.reason);
   }
   return text;
 }
@@ -238,6 +246,8 @@ std::vector<TestCase> run_test_cases(const RunRequest& request, const RunResult&
   std::vector<TestCase> cases = {{"exits with 0", clean_exit ? Outcome::passed : Outcome::failed,
                                   end_text(request, result) + "\n" + notes_text(request, result) +
                                       explanation_text(request, result)}};
+  for (const std::string& caveat : policy_caveats(request))
+    cases.push_back({"a mark or hook finds its place", Outcome::skipped, caveat});
   for (const Property property : kProperties) {
     if (!result.findings) break;
     const Finding& finding = (*result.findings)[property];

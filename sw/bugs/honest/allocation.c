@@ -139,6 +139,8 @@ static void housekeeping(void) {
 #ifdef __GLIBC__
   CHECK(mallinfo2().arena != 0);
   mallopt(M_TRIM_THRESHOLD, 4096);
+  FILE* report = fopen("/dev/null", "w");  // It gets its buffer within malloc_info.
+  CHECK(report != NULL && malloc_info(0, report) == 0 && fclose(report) == 0);
   malloc_trim(0);
 #endif
   check_filled(blocks[19], 9000, 19);

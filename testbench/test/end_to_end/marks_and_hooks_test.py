@@ -3,7 +3,7 @@
 import re
 import unittest
 
-from harness import CORES, PumpsimTest, guest
+from harness import CORES, SOURCE, PumpsimTest, guest
 
 HEAD = "format 2\ntag plain tag hot tag cell(c) tag seen tag other\n"
 REST = "rule rest on any allow\n"
@@ -75,6 +75,37 @@ int main(void) {
 }
 """
 
+# An allocator that gives up by longjmp, through a call site that then calls another function.
+ESCAPING = r"""
+#include <setjmp.h>
+#include <stdlib.h>
+static _Alignas(8) char pool[64];
+static jmp_buf full;
+__attribute__((noipa)) void* my_alloc(size_t size) {
+  if (size > sizeof pool) longjmp(full, 1);
+  return pool;
+}
+__attribute__((noipa)) void my_free(void* block) {}
+__attribute__((noipa)) void* other(size_t size) { return pool; }
+__attribute__((noipa)) char poke(void* (*get)(size_t), size_t size, size_t at) {
+  return ((volatile char*)get(size))[at];
+}
+int main(void) {
+  if (!setjmp(full)) poke(my_alloc, 100, 0);
+  poke(other, 8, 16);
+  my_free(my_alloc(8));
+  return poke(my_alloc, 8, 16);
+}
+"""
+
+CLONED = r"""
+#include <stdio.h>
+_Alignas(8) struct { int first, second; } pair;
+__asm__(".globl low, high\n.set low, pair\n.size low, 4\n.set high, pair + 4\n.size high, 4");
+__attribute__((noinline)) static int danger(int a, int b) { return printf("%d %d\n", a, b); }
+int main(int count, char** words) { return danger(count, 7) + danger(pair.first, 7) == 0; }
+"""
+
 
 class Marks(PumpsimTest):
     def run_secret(self, text, status, *flags):
@@ -114,6 +145,25 @@ class Marks(PumpsimTest):
         self.assertEqual(re.findall(r"p.policy:(\d+):\d+ does not find a (\w+ '\w+')", caveats),
                          [("3", "symbol 'key'"), ("3", "symbol 'kye'"), ("5", "function 'peak'")])
 
+    def test_a_mark_covers_clones_and_what_is_missed_is_a_caveat(self):
+        elf = self.compile_c(CLONED, "-O3")
+        self.write("p.policy", HEAD + """mark instructions symbol "danger" = hot
+            mark memory symbol "low" = hot  mark memory symbol "high" = seen
+            mark memory symbol "low" = other  mark memory symbol "low", symbol "main" = other
+            optional hook entry "danger" = hot  rule h on hook allow
+            rule r on any when insn is hot deny "no"\n""" + REST)
+        result = self.result("run", elf, "--policy", "p.policy", "--junit", "j.xml", status=3)
+        self.assertRegex(result["end"]["at"]["function"], r"^danger\.")
+        self.assertEqual(re.findall(r"p.policy:(\d+):\d+ (\w+)", "\n".join(result["caveats"])),
+                         [("4", "loses"), ("5", "covers"), ("5", "covers"), ("6", "misses")])
+        self.assertIn("misses calls of", (self.folder / "j.xml").read_text())
+
+    def test_a_mark_takes_no_tests_from_a_stack_policy(self):
+        for place in ('symbol "nothing"', "return_site"):
+            self.write("p.policy", f"""format 2 extends "ltc:publish-save" tag marked
+                optional mark instructions {place} = marked""")
+            self.result("check", "--policy", "p.policy", "--core=fast", "--tests=1000", status=1)
+
     def test_each_kind_of_input_has_its_mark(self):
         elf = self.compile_c("""#include <stdio.h>
             int main(int count, char** words) { return getchar() != 'x' || count != 2; }""")
@@ -135,7 +185,7 @@ class Hooks(PumpsimTest):
                                status=status)["end"]
         symbols = self.call("riscv64-unknown-elf-nm", elf).stdout
         area = int(re.search(r"(\w+) . area", symbols)[1], 16)
-        found = re.findall(r"(hook\w*) (\w+): (.*) ->", (self.folder / "trace").read_text())
+        found = re.findall(r"(hook\w*) ?(\w*): (.*) ->", (self.folder / "trace").read_text())
         return [(group, int(at, 16) - area if group == "hook_range" else None, inputs)
                 for group, at, inputs in found]
 
@@ -194,6 +244,13 @@ class Hooks(PumpsimTest):
                               "--set", "host.clock_hz=10000000", status=3)["end"]
             self.assertEqual((end["policy"], end["at"]["source"]), ("heap", "program.c:31"))
 
+    def test_the_manuals_allocator_is_protected_after_it_gives_up_by_longjmp(self):
+        page = (SOURCE / "docs/heap.md").read_text()
+        self.write("p.policy", re.search(r"```policy\n(.*?)```", page, re.S)[1])
+        end = self.result("run", self.compile_c(ESCAPING), "--policy", "p.policy", status=3)["end"]
+        self.assertRegex(end["call_stack"][0], r"program.c:19\)")
+        self.assertEqual([(note["of"], note["bytes"]) for note in end["history"]], [("pointer", 8)])
+
     def test_a_range_without_end_ends_the_run(self):
         elf = self.assemble(HOOKED.format(callee="one", bytes=-1, after=""))
         for extent in ("onward", "for a1", "for a1 * a1"):
@@ -236,8 +293,11 @@ class Composites(PumpsimTest):
                     self.result("run", elf, "--policy", policy, "--core", core, status=0)
 
     def test_what_cannot_be_joined_is_refused(self):
+        self.write("wx.policy", 'format 1 extends "wx"')
+        (self.folder / "wx+ltc").mkdir()
         for policy, message in (("ltc+", "a name on each side"), ("ltc++wx", "a name on each side"),
                                 ("ltc+haep", "did you mean 'heap'"), ("wx+ltc+wx", "'wx' twice"),
+                                ("wx+./wx.policy+wx.policy", "'wx.policy' twice"),
                                 ("ltc-lean+wx", "runs only one policy"),
                                 ("+".join(["wx"] * 9), "over 8 parts")):
             self.assert_refused(message, "run", guest("demo"), "--policy", policy)
