@@ -118,11 +118,11 @@ Budget budget_of(const Policy& policy, const TagUnitConfig& config, const Memory
   Budget budget{caches * ports, widths.memory, rule_storage_bits(policy, config),
                 free_in_classic_unit(policy, config, memory, widths.memory)};
   if (!budget.on_chip_bits) return budget;
-  *budget.on_chip_bits += (kRegisterCount + u64{1}) * widths.registers +
-                          tag_cache_bits(config.tag_cache, widths.memory) +
-                          LabelCache::storage_bits(config.charges) +
-                          ActivationRecords(policy, config).storage_bits() +
-                          held_back_bits(config.charges.lookup_cycles, store_buffer_entries);
+  *budget.on_chip_bits +=
+      (kRegisterCount + u64{1}) * widths.registers +
+      tag_cache_bits(config.tag_cache, widths.memory) + LabelCache::storage_bits(config.charges) +
+      ActivationRecords(policy, config.tags, config.charges.frames).storage_bits() +
+      held_back_bits(config.charges.lookup_cycles, store_buffer_entries);
   for (size_t i = 0; i < policy.part_count(); ++i) {
     const Policy& part = policy.part(i);
     *budget.on_chip_bits +=

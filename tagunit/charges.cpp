@@ -8,7 +8,8 @@ Charges::Charges(const TagUnitConfig& config, const Program& program, TagEngine&
                  TagCache* tag_cache, TagUnitStats& stats)
     : config_(config), engine_(engine), tag_cache_(tag_cache), stats_(stats) {
   if (config.charges.label_words != 0) labels_.emplace(config.charges, program, engine);
-  if (config.charges.frames != 0) frames_.emplace(engine.policy(), config);
+  if (config.charges.frames != 0)
+    frames_.emplace(engine.policy(), config.tags, config.charges.frames);
   for (size_t part = 0; part < engine.policy().part_count(); ++part) {
     if (config.tags.recycle_colours && engine.policy().part(part).draws_colours())
       recyclers_.emplace_back(engine, part, config.tags);

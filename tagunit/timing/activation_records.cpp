@@ -28,8 +28,8 @@ u64 further_pc_words(const Policy& policy, const TagConfig& config) {
 
 }  // namespace
 
-ActivationRecords::ActivationRecords(const Policy& policy, const TagUnitConfig& config)
-    : on_chip_(config.charges.frames), further_pc_words_(further_pc_words(policy, config.tags)) {}
+ActivationRecords::ActivationRecords(const Policy& policy, const TagConfig& tags, u64 on_chip)
+    : on_chip_(on_chip), further_pc_words_(further_pc_words(policy, tags)) {}
 
 ActivationRecords::Moved ActivationRecords::follow(
     std::span<const Sequencer::Activation> activations, OwnTraffic& traffic) {

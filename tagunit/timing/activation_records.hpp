@@ -3,8 +3,8 @@
 #include <span>
 
 #include "pumpsim/tagunit/engine/sequencer.hpp"
+#include "pumpsim/tagunit/engine/tag_config.hpp"
 #include "pumpsim/tagunit/policy/policy.hpp"
-#include "pumpsim/tagunit/tag_unit_config.hpp"
 #include "pumpsim/tagunit/timing/own_traffic.hpp"
 
 namespace pumpsim {
@@ -19,7 +19,7 @@ class ActivationRecords {
     u64 words = 0;   ///< Spilled or filled.
   };
 
-  ActivationRecords(const Policy& policy, const TagUnitConfig& config);
+  ActivationRecords(const Policy& policy, const TagConfig& tags, u64 on_chip);
 
   u64 storage_bits() const { return on_chip_ * words_on_chip() * 8 * kGranule; }
 

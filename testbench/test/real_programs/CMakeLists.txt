@@ -35,6 +35,8 @@ real_programs_test(UnderProvenance matrix --programs conventions,json --policies
   --settings O0-g,Os-g,frame-pointer)
 real_programs_test(BitManipulation matrix --programs conventions --policies ltc,provenance
   --settings bitmanip-O2-g,clang-bitmanip-O2-g)
+real_programs_test(UnderFivePolicies matrix --programs hash_table --settings O2-g
+  --policies ltc-zero+heap+cfi+wx+taint)
 real_programs_test(CppFromClang matrix --programs expressions --settings clang-O2-g)
 real_programs_test(Csmith csmith --seed 1 --count 4 --settings O0,O2-g,O3,clang-O2)
 real_programs_test(LinuxWorkloads matrix --linux --programs conventions
