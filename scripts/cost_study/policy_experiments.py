@@ -40,11 +40,7 @@ class PolicyExperiments:
     def charged(self, keys: str) -> Results:
         results: Results = {}
         for subject in SUBJECTS:
-            # These are by far the slowest to simulate, and most of their cost is STACK's.
-            only_short = keys == "exact" and subject in FIVE
-            results[subject] = self.runner.sweep(
-                subject.on(CHARGED[keys]),
-                self.workloads.short if only_short else self.workloads.all)
+            results[subject] = self.runner.sweep(subject.on(CHARGED[keys]), self.workloads.all)
             for point in results[subject]:
                 if point["caveats"]:
                     raise StudyError(f"{subject.title}, {workload(point['program'])}: "

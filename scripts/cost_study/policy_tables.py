@@ -9,7 +9,7 @@ from cost_study.figures import (SUMMARY, budget, kibit, mean_of, only, overheads
                                 summary)
 from cost_study.headline import CAUSES
 from cost_study.policy_experiments import (FIVE, FOUR, HEAP, KEY_FORMS, SIZES, STACK, SUBJECTS,
-                                           PolicyExperiments, Results, Subject, having)
+                                           PolicyExperiments, Results, having)
 from cost_study.runs import Point, StudyError, workload
 from markdown_table import table
 
@@ -21,31 +21,27 @@ def misses(points: Iterable[Point]) -> dict[str, int]:
     return {workload(point["program"]): point["rule_cache"]["l1_misses"] for point in points}
 
 
-def title(subject: Subject, points: Sequence[Point], workloads: Workloads) -> str:
-    return subject.title + ("" if only(points, workloads.long) else " (short only)")
-
-
 def overhead(results: Results, workloads: Workloads) -> str:
     def means(points: Sequence[Point]) -> list[str]:
         groups = [only(points, programs) for programs in (workloads.short, workloads.long)]
-        return [percent(mean_of(group)) if group else "" for group in groups]
+        return [percent(mean_of(group)) for group in groups]
 
     return table(
         ["Policy", "Tag bits", "Lookup ports", "Kibit on chip", *SUMMARY, "Mean, short",
          "Mean, long"],
-        ([title(subject, points, workloads), str(budget(points, "memory_tag_bits")),
+        ([subject.title, str(budget(points, "memory_tag_bits")),
           str(budget(points, "lookup_ports")), kibit(points), *summary(points), *means(points)]
          for subject, points in results.items()))
 
 
-def causes(results: Results, workloads: Workloads) -> str:
+def causes(results: Results) -> str:
     for subject, points in results.items():
         if abs(sum(share(points, cause) for cause in CAUSES) - mean_of(points)) > 1e-6:
             raise StudyError(f"{subject.title}: the causes do not add up to the overhead")
     shown = [cause for cause in CAUSES
              if any(percent(share(points, cause)) != percent(0) for points in results.values())]
     return table(["Policy", *(CAUSES[cause] for cause in shown)],
-                 ([title(subject, points, workloads),
+                 ([subject.title,
                    *(percent(share(points, cause)) for cause in shown)]
                   for subject, points in results.items()))
 
@@ -57,7 +53,7 @@ def by_workload(charged: dict[str, Results], workloads: Workloads) -> str:
                for keys in KEY_FORMS}
     return table(["Workload", *columns],
                  ([f"`{name}`" + (" (long)" if name in long else ""),
-                   *(percent(each[name]) if name in each else "" for each in columns.values())]
+                   *(percent(each[name]) for each in columns.values())]
                   for name in map(workload, workloads.all)))
 
 
@@ -128,6 +124,6 @@ def sections(study: PolicyExperiments) -> dict[str, str]:
             "under ten": under_ten_percent(charged)}
     for keys in KEY_FORMS:
         made[f"overhead, {keys}"] = overhead(charged[keys], study.workloads)
-        made[f"causes, {keys}"] = causes(charged[keys], study.workloads)
+        made[f"causes, {keys}"] = causes(charged[keys])
         made[f"miss rates, {keys}"] = miss_rates(by_size, keys)
     return made
