@@ -42,9 +42,8 @@ void TagEngine::run_hooks(const TagCheck& check) {
   // A function that was interrupted at its first instruction has been entered already.
   const bool ends_handler =
       instruction.op == Op::mret && (in_trap_handler_ || label_in_force_ != nullptr);
-  if (function != nullptr && !ends_handler) {
-    if (links || !function->code.contains(check.pc)) enter_hooked(check, *function, links);
-  }
+  if (function != nullptr && !ends_handler && (links || !function->code.contains(check.pc)))
+    enter_hooked(check, *function, links);
   query_ = own;
 }
 
@@ -155,19 +154,19 @@ std::optional<Range> TagEngine::hook_range(const Hook& hook, u64 address, u64 si
   const u64 limit = hook.is_onward ? std::max(kMaxOnwardBytes, longest_range_) : kMaxRangeBytes;
   const Range bytes{address, address + std::min(hook.is_onward ? ~u64{0} : size, ~address)};
   const u64 first = granule_floor(address);
-  const auto too_long = [&] {
-    return LimitError(fmt::format("a range of over {} MiB, in the hook at {}", limit >> 20,
-                                  hook.functions[0].place.position()));
-  };
+  const bool wants_bytes = policy_->extras(Opgroup::hook_range) != 0;
   u64 granule = first;
   const Action* action = nullptr;
   do {
     query_.flags = granule == first ? flag_bit(Opgroup::hook_range, Flag::lowest) : 0;
     if (bytes.begin > granule || bytes.end - granule < kGranule) query_.set(Flag::narrow);
-    if ((policy_->extras(Opgroup::hook_range)) != 0) describe_bytes(bytes, granule);
+    if (wants_bytes) describe_bytes(bytes, granule);
     query_.inputs[input::mem] = &memory_.at(granule);
     action = decide_hook(granule, reg::zero);
-    if (action != nullptr && (hook.is_onward ? granule - first : size) > limit) throw too_long();
+    if (action != nullptr && (hook.is_onward ? granule - first : size) > limit) {
+      throw LimitError(fmt::format("a range of over {} MiB, in the hook at {}", limit >> 20,
+                                   hook.functions[0].place.position()));
+    }
     if (action != nullptr && action->mem) retag_in_range(granule, build(*action->mem));
     granule += kGranule;
     if (granule % TagPages::kPageBytes == 0 && granule - first >= TagPages::kPageBytes)

@@ -30,6 +30,12 @@ bool matches_a_clone(const syntax::Term& pattern, const std::string& name) {
   return dot != std::string::npos && matches(pattern, name.substr(0, dot));
 }
 
+/// A cold part is not called, so no hook misses it.
+bool is_clone_of(const syntax::Term& function, const Symbol& symbol) {
+  return symbol.kind == Symbol::Kind::function && matches_a_clone(function, symbol.name) &&
+         symbol.name.find(".cold") == std::string::npos;
+}
+
 Range bytes_of(const Symbol& symbol, const Program& program) {
   const FunctionInfo* function = symbol.size == 0 ? program.function_at(symbol.address) : nullptr;
   if (function != nullptr && function->code.begin == symbol.address) return function->code;
@@ -214,9 +220,16 @@ void PlacedMarks::place_hook(const Program& program, const Hook& hook) {
   for (const syntax::Term& name : hook.functions) {
     bool is_found = false;
     for (const Symbol& symbol : program.symbols) {
-      if (!matches(name, symbol.name) || symbol.kind == Symbol::Kind::object ||
-          !program.is_code(symbol.address))
+      if (!matches(name, symbol.name)) {
+        if (is_clone_of(name, symbol)) {
+          doubts_.push_back(fmt::format(
+              "the hook at {} misses calls of '{}', a clone that may take other arguments; give "
+              "the function the attribute noipa",
+              name.place.position(), symbol.name));
+        }
         continue;
+      }
+      if (symbol.kind == Symbol::Kind::object || !program.is_code(symbol.address)) continue;
       is_found = true;
       HookedFunction& function =
           functions_
@@ -227,15 +240,6 @@ void PlacedMarks::place_hook(const Program& program, const Hook& hook) {
       // One function may have several of the names.
       if (hooks.empty() || hooks.back() != &hook) hooks.push_back(&hook);
       if (hook.is_at_return) function.kept_arguments |= arguments_used(hook);
-    }
-    for (const Symbol& symbol : program.symbols) {
-      if (symbol.kind == Symbol::Kind::function && matches_a_clone(name, symbol.name) &&
-          !matches(name, symbol.name) && symbol.name.find(".cold") == std::string::npos) {
-        doubts_.push_back(fmt::format(
-            "the hook at {} misses calls of '{}', a clone that may take other arguments; give the "
-            "function the attribute noipa",
-            name.place.position(), symbol.name));
-      }
     }
     if (!is_found && !hook.is_optional) {
       doubts_.push_back(fmt::format("the hook at {} does not find a function '{}'",
