@@ -18,24 +18,6 @@ bool only_offsets(const Instruction& instruction) {
   }
 }
 
-/// The register whose value the result is, if the other operand only selects it.
-std::optional<Reg> passed_register(const Instruction& instruction, const RegisterFile& registers) {
-  const Reg rs1 = instruction.rs1, rs2 = instruction.rs2;
-  const u64 first = registers[rs1], second = registers[rs2];
-  switch (instruction.op) {
-    case Op::and_:
-      if (second == ~u64{0} || first == 0) return rs1;
-      return first == ~u64{0} || second == 0 ? std::optional(rs2) : std::nullopt;
-    case Op::or_:
-    case Op::xor_:
-      if (second == 0) return rs1;
-      return first == 0 ? std::optional(rs2) : std::nullopt;
-    default:
-      if (opcode_of(instruction.op).provenance != Opcode::Provenance::choice) return {};
-      return instruction.chosen_register(registers);
-  }
-}
-
 bool reads_a_character(const TagCheck& call) {
   return call.instruction->op == Op::ebreak &&
          (*call.registers)[reg::a0] == static_cast<u64>(SemihostingCall::read_char);

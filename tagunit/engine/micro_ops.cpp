@@ -72,9 +72,9 @@ void TagEngine::on_public_granules(const RangeSet& granules, const Operation& al
                             policy_->tests_flag(Opgroup::alloc_public, Flag::irregular);
   const bool looks_above = allocation.object == Operation::Object::lower_part ||
                            (has_boundary ? allocation.ends_at_boundary : allocation.uses_its_end);
-  const Tag above = looks_above ? memory_.at(top.end) : registers_[reg::zero];
+  const Tag above = looks_above ? memory_.at(top.end) : Tag{};
   const u32 target = std::exchange(facts_.fields[fact::target], stack_position(top.end));
-  query_.inputs[input::above] = &above;
+  query_.inputs[input::above] = looks_above ? &above : registers_.data();
   if (policy_->extras(Opgroup::alloc_public) != 0)
     facts_.fields[extra::kObjectField] = number_of_object(check_->pc, allocation);
   fresh_colours_taken_ = 0;

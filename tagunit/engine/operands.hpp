@@ -25,4 +25,7 @@ struct Operands {
   Operands with_choice(Reg chosen) const;
 };
 
+/// The register whose value the result is, if the other operand only selects it.
+std::optional<Reg> passed_register(const Instruction& instruction, const RegisterFile& registers);
+
 }  // namespace pumpsim

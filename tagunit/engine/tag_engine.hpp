@@ -130,6 +130,8 @@ class TagEngine : private MicroOpSink {
   TagObserver* observer() const { return observer_.get(); }
 
  private:
+  friend class EngineAccess;  // fast_path/ does what the engine would, for checks that it foresees.
+
   // tag_engine.cpp: which lookups a check makes.
   TagAnswer check_part(const TagCheck& check, const LabelIndex::Entry& site, RuleSource& rules);
   void set_start_tags();

@@ -72,6 +72,8 @@ class TagMemory {
   void share_if_uniform(u64 granule) { elsewhere_.share_if_uniform(granule); }
 
  private:
+  friend class EngineAccess;
+
   size_t depth_of(u64 granule) const { return (stack_range_.end - granule) / kGranule - 1; }
 
   [[gnu::noinline]] const Tag& off_stack(u64 granule) const {

@@ -10,6 +10,14 @@
 
 namespace pumpsim {
 
+/// How the fast core treats hot code. No result depends on it. Tests lower the two counts, for which
+/// 0 stands for the core's own choice.
+struct HotCodeConfig {
+  bool translates = true;  ///< The setting `sim.host_code`.
+  u32 visits_to_specialise = 0;
+  u32 runs_to_translate = 0;
+};
+
 struct CoreConfig {
   u64 entry = 0;
   HostConfig host;
@@ -39,6 +47,7 @@ struct CoreConfig {
   // These two matter only if the tag unit answers with TagAnswer::verdict_cycles.
   u32 store_buffer_entries = 2;
   std::vector<Range> devices{};  ///< Where a load or store must wait for its verdict.
+  HotCodeConfig hot_code{};
 };
 
 struct CoreResult {
@@ -69,6 +78,8 @@ struct CoreResult {
   u64 idle_cycles = 0;          ///< Of `cycles`, those spent asleep in a wfi.
   std::vector<Effect> loop{};   ///< One round of an endless loop.
   u64 verdict_wait_cycles = 0;  ///< Of `cycles`, those spent waiting for late verdicts.
+  /// Of `instructions`, those that ran in the fast core's blocks, and those of them in host code.
+  u64 specialised_instructions = 0, translated_instructions = 0;
 };
 
 }  // namespace pumpsim

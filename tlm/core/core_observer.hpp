@@ -10,13 +10,17 @@ class CoreObserver {
  public:
   virtual ~CoreObserver() = default;
 
-  /// For each check that the core sends; a shortcut may spare it some.
+  /// For each check that the core sends.
   [[gnu::always_inline]] void offer(const TagCheck& check) {
     const bool moves_sp_out = check.instruction->rd == reg::sp && !usual_sp_.contains(check.result);
     if (moves_sp_out || check.kind != TagCheck::Kind::instruction || wants_every_check_)
         [[unlikely]]
       on_check(check);
   }
+  /// The checks that a shortcut may spare it: none if this is set,
+  bool wants_every_check() const { return wants_every_check_; }
+  /// and no write to sp that takes it out of this.
+  Range usual_sp() const { return usual_sp_; }
   /// After a trap, a host call or a write to a CSR.
   virtual void on_rare_effect(const Effect& effect) = 0;
 

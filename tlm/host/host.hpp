@@ -39,6 +39,7 @@ class Host {
 
   /// Whether a committed instruction needs observe(). Called for every instruction.
   bool watches(const Effect& effect) const { return watch_.covers(effect); }
+  const HostInterface::Watch& watch() const { return watch_; }
   /// Returns false if an access was denied.
   bool observe(const Effect& effect, GuestMemory& memory, Environment& environment);
 
