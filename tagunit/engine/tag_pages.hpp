@@ -16,7 +16,6 @@ class TagPages {
   using Page = std::array<Tag, kPageBytes / kGranule>;
 
   bool empty() const { return pages_.empty(); }
-  u64 granules() const { return pages_.size() * Page().size(); }
   void clear() {
     if (!empty()) *this = {};
   }
@@ -39,6 +38,7 @@ class TagPages {
     std::shared_ptr<Page>& page = pages_[number];
     if (page == nullptr) {
       page = std::make_shared<Page>();
+      note_move(number);
       for (u64 at = number * kPageBytes; Tag & tag : *page)
         tag = start_tag(std::exchange(at, at + kGranule));
     }
@@ -54,8 +54,12 @@ class TagPages {
     if (std::ranges::adjacent_find(*page, std::not_equal_to()) != page->end()) return;
     if (uniform_ == nullptr || uniform_->front() != page->front()) uniform_ = page;
     page = uniform_;
+    note_move(found->first);
     recent_[found->first % recent_.size()] = {};
   }
+
+  /// Holds the numbers of all pages that find() has had a new address for since the last call.
+  Range take_moved() { return std::exchange(moved_, kNoPages); }
 
   /// Calls `visit(granule, tag)`, in no order.
   template <class Visit>
@@ -76,16 +80,25 @@ class TagPages {
     const Page* page = nullptr;
   };
 
+  static constexpr Range kNoPages{~u64{0}, 0};
+
   static size_t index_of(u64 granule) { return granule % kPageBytes / kGranule; }
+  void note_move(u64 number) {
+    moved_ = {std::min(moved_.begin, number), std::max(moved_.end, number + 1)};
+  }
 
   Page& own(u64 number, std::shared_ptr<Page>& page) {
-    if (page.use_count() != 1) page = std::make_shared<Page>(*page);
+    if (page.use_count() != 1) {
+      page = std::make_shared<Page>(*page);
+      note_move(number);
+    }
     recent_[number % recent_.size()] = {~number, page.get()};
     return *page;
   }
 
   std::unordered_map<u64, std::shared_ptr<Page>> pages_;
   std::shared_ptr<Page> uniform_;
+  Range moved_ = kNoPages;
   mutable std::array<Recent, 32> recent_{};
 };
 
