@@ -27,7 +27,7 @@ BUILT_AGAINST_THE_PACKAGE = ("testbench/examples/*", "testbench/test/release/*",
 BUILT_WITH_SANITIZERS = ("scripts/cmake/sanitizer_support.cpp",)
 # The host's own libraries will do for these.
 LINUX_GUESTS = ("testbench/test/end_to_end/guests/*", "sw/workloads/non_local/*.cpp",
-                "sw/bugs/*.cpp")
+                "sw/workloads/linux/*.cpp", "sw/bugs/*.cpp")
 CROSS_LINUX_GUESTS = ("testbench/test/cases/*.cpp",)  # They name RISC-V's registers.
 GUESTS = ("sw/workloads/*", "*/guests/*", "testbench/test/cases/*")
 

@@ -1,13 +1,14 @@
 """The speed of `check` and of `sweep`."""
 
-import os
+import math
 
-from .measure import Bench, BenchError, Job, Sample
+from .measure import SHORT_RUN_REPEATS, Bench, BenchError
 from .tables import judged, section
 
-FAST_TESTS, RTL_TESTS = 10_000, 2_000
-FAST_TESTS_A_SECOND, RTL_TESTS_A_SECOND = 10_000, 1_000
-NEARLY_DOUBLE = 1.8
+# The row, the core, the tests, the jobs and the target in tests a second.
+CAMPAIGNS = (("Fast core, one job", "fast", 20_000, 1, 10_000),
+             ("Fast core, two jobs", "fast", 20_000, 2, None),
+             ("RTL core, one job", "rtl", 4_000, 1, None))
 
 SWEEP_AXES = ("--set=rules.l1.entries=16,32,64,128,256,512,1024,2048",
               "--set=rules.l1.ways=1,2,4,8", "--set=rules.l1.replacement=lru,fifo")
@@ -17,27 +18,16 @@ MOST_SINGLE_RUNS = 8
 
 
 def check(bench: Bench) -> str:
-    def campaign(core: str, tests: int, jobs: int) -> Job:
-        return bench.command("check", f"--core={core}", f"--tests={tests}", f"--jobs={jobs}")
-
-    def row(name: str, sample: Sample, target: int) -> list[str]:
-        rate = sample.result["tests"] / sample.cpu_seconds
-        return [name, f"{rate:,.0f}", "", judged(f"{target:,}", rate >= target),
-                f"{sample.peak_mb:.0f}"]
-
-    rtl, fast, two_jobs = bench.medians(campaign("rtl", RTL_TESTS, 1),
-                                        campaign("fast", FAST_TESTS, 1),
-                                        campaign("fast", FAST_TESTS, 2))
-    speed_up = fast.wall_seconds / two_jobs.wall_seconds
-    doubling = judged(f"{NEARLY_DOUBLE}", speed_up >= NEARLY_DOUBLE)
-    header = ["`check`", "Tests a second", "Speed-up", "Target", "Peak MB"]
-    return section("Random testing", header, [
-        row("RTL core, one job", rtl, RTL_TESTS_A_SECOND),
-        row("Fast core, one job", fast, FAST_TESTS_A_SECOND),
-        ["Fast core, two jobs, by wall-clock",
-         f"{two_jobs.result['tests'] / two_jobs.wall_seconds:,.0f}", f"{speed_up:.2f}",
-         doubling if len(os.sched_getaffinity(0)) >= 2 else "needs two cores",
-         f"{two_jobs.peak_mb:.0f}"]])
+    rows = []
+    for name, core, tests, jobs, target in CAMPAIGNS:
+        run, = bench.medians(
+            bench.command("check", f"--core={core}", f"--tests={math.ceil(tests * bench.scale)}",
+                          f"--jobs={jobs}", cores=jobs), at_least=SHORT_RUN_REPEATS)
+        rate = run.result["tests"] / run.wall_seconds
+        rows.append([name, f"{run.result['tests']:,}", f"{rate:,.0f}",
+                     judged(f"{target:,}", rate >= target) if target else "", f"{run.peak_mb:.0f}"])
+    return section("Random testing", ["`check`", "Tests", "Tests a second", "Target", "Peak MB"],
+                   rows)
 
 
 def sweep(bench: Bench) -> str:
@@ -47,7 +37,8 @@ def sweep(bench: Bench) -> str:
         elf = bench.guest(f"workload_{name}")
         single, swept = bench.medians(
             bench.run(elf, *options),
-            bench.command("sweep", elf, *options, *SWEEP_AXES, "--jobs=1"))
+            bench.command("sweep", elf, *options, *SWEEP_AXES, "--jobs=1"),
+            at_least=SHORT_RUN_REPEATS)
         if len(swept.result["points"]) != SWEEP_POINTS:
             raise BenchError(f"the sweep of {name} does not have {SWEEP_POINTS} points")
         cost = swept.cpu_seconds / single.cpu_seconds

@@ -1,67 +1,55 @@
-"""What a run costs to start, and how its cost grows with the program."""
+"""What a run costs to start, and how its cost grows with the program's work."""
 
 from statistics import median
 
-from .measure import Bench, Sample, extra_seconds
+from .measure import SHORT_RUN_REPEATS, Bench, extra_seconds
 from .tables import judged, section
+from .workloads import WORKLOADS, chosen, require_qemus_output
 
-MOST_START_UP_MS, MOST_MB = 100, 200
-# Ten times the work may take this many times as long and still count as linear.
-LINEAR = 12
-# A longer run of the same program needs no more memory, give or take this factor.
-CONSTANT = 1.1
-SHORT_RUN_ROUNDS = 20
+MOST_START_UP_MS = 100
+LONG_RUN_WORKLOAD = "json"
+# The peaks of two runs of the same length differ by up to this factor.
+SAME_MEMORY = 1.02
 CALL_PATTERNS = (("shallow", 10, 100_000), ("deep", 10_000, 100), ("many calls", 10, 1_000_000))
 
 
 def start_up(bench: Bench) -> str:
-    demo = bench.guest("demo")
-    whole, start, *workloads = bench.medians(
-        bench.run(demo, "--baseline"), bench.start_up(demo, "--baseline"),
-        *map(bench.start_up, bench.workloads().values()))
-
-    def row(name: str, figure: float, unit: str, limit: int) -> list[str]:
-        return [name, f"{figure:.0f} {unit}", judged(f"{limit} {unit}", figure < limit)]
-
-    milliseconds = [1000 * sample.wall_seconds for sample in workloads]
-    return section("A typical run", ["RTL core, tag unit, monitor", "Measured", "Target"], [
-        row("Start-up of the demo", 1000 * start.wall_seconds, "ms", MOST_START_UP_MS),
-        row("Start-up of the median workload", median(milliseconds), "ms", MOST_START_UP_MS),
-        row("Start-up of the slowest workload", max(milliseconds), "ms", MOST_START_UP_MS),
-        row("Peak memory of the demo, with its baseline", whole.peak_mb, "MB", MOST_MB)])
-
-
-def tenfold_row(name: str, memory_limit: float, samples: list[Sample]) -> list[str]:
-    fixed, small, large = samples
-    time = extra_seconds(large, fixed) / extra_seconds(small, fixed)
-    memory = large.peak_mb / small.peak_mb
-    return [name, f"{small.cpu_seconds:.2f} → {large.cpu_seconds:.2f}", f"{time:.1f}",
-            judged(f"{LINEAR}", time <= LINEAR), f"{small.peak_mb:.0f} → {large.peak_mb:.0f}",
-            f"{memory:.2f}", judged(f"{memory_limit}", memory <= memory_limit)]
-
-
-def scaling(bench: Bench) -> str:
-    small, large = bench.guest("bench_small"), bench.guest("bench_large")
     rows = []
-    for name, core in (("RTL", "--core=rtl"), ("fast", "--core=fast")):
-        start = bench.start_up(small, core)
-        rows.append(tenfold_row(f"Run length, {name} core", CONSTANT, bench.medians(
-            start, bench.run(small, core, "--", SHORT_RUN_ROUNDS),
-            bench.run(small, core, "--", 10 * SHORT_RUN_ROUNDS))))
-        # Each function runs once, so that simulation does not hide the loader and the labeller.
-        rows.append(tenfold_row(f"Code size, {name} core", 10, bench.medians(
-            bench.run(bench.guest("bench_calls"), core, "--", 1, 1),
-            bench.run(small, core, "--", 1), bench.run(large, core, "--", 1))))
-    return section("Ten times the work",
-                   ["Tenfold", "Seconds", "Ratio", "Target", "Peak MB", "Ratio", "Target"], rows)
+    for kind, is_linux in (("Bare-metal", False), ("Linux", True)):
+        workloads = [workload for workload in chosen(bench) if workload.is_linux == is_linux]
+        for name, core in (("fast", "--core=fast"), ("RTL", "--core=rtl")) if workloads else ():
+            samples = bench.medians(*(bench.start_up(one.elf(bench), core) for one in workloads),
+                                    at_least=SHORT_RUN_REPEATS)
+            times = {one.name: 1000 * run.wall_seconds for one, run in zip(workloads, samples)}
+            worst = max(times, key=times.__getitem__)
+            verdict = judged(f"{MOST_START_UP_MS} ms", times[worst] < MOST_START_UP_MS)
+            rows.append([f"{kind}, {name} core", f"{median(times.values()):.0f} ms",
+                         f"{times[worst]:.0f} ms, {worst}", "" if is_linux else verdict])
+    return section("Start-up", ["Programs", "Median", "Worst workload", "Target"], rows)
 
 
-def monitor(bench: Bench) -> str:
+def memory(bench: Bench) -> str:
+    workload = WORKLOADS[LONG_RUN_WORKLOAD]
+    runs = []
+    for length in (10, 100):
+        rounds = workload.rounds_for(bench, length)
+        runs.append(bench.run(workload.elf(bench), "--core=fast", "--monitor=on", "--", rounds)())
+        require_qemus_output(bench, workload, rounds, runs[-1])
+    growth = runs[1].peak_mb / runs[0].peak_mb
+    shorter, longer = ([f"{run.result['instructions'] / 1e9:.2f} billion",
+                        f"{run.wall_seconds:.1f}", f"{run.peak_mb:.1f}"] for run in runs)
+    return section(
+        "Memory in a long run", ["Instructions", "Seconds", "Peak MB", "Ratio", "Target"],
+        [[*shorter, "", ""],
+         [*longer, f"{growth:.3f}", judged(f"{SAME_MEMORY}", growth <= SAME_MEMORY)]])
+
+
+def calls(bench: Bench) -> str:
     elf = bench.guest("bench_calls")
     start, *runs = bench.medians(
-        bench.start_up(elf, "--core=fast"),
-        *(bench.run(elf, "--core=fast", "--", depth, descents)
-          for _, depth, descents in CALL_PATTERNS))
+        bench.start_up(elf, "--core=fast", cores=1),
+        *(bench.run(elf, "--core=fast", "--", depth, descents, cores=1)
+          for _, depth, descents in CALL_PATTERNS), at_least=SHORT_RUN_REPEATS)
     costs = [1e9 * extra_seconds(run, start) / run.result["instructions"] for run in runs]
     return section(
         "The monitor, by call depth and call count",

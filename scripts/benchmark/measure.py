@@ -13,8 +13,10 @@ from statistics import median
 from typing import Any
 
 Word = str | int | Path
-POLICY = ("--policy=ltc", "--set=rules.keys=relative")
+NO_LIMIT = f"--max-cycles={10**15}"
 LIMIT_REACHED = 5
+# One short run is too noisy to go by, whatever --repeats says.
+SHORT_RUN_REPEATS = 3
 
 
 class BenchError(Exception):
@@ -74,40 +76,47 @@ def extra_seconds(longer: Sample, shorter: Sample) -> float:
 Job = Callable[[], Sample]
 
 
+def pinned_to(cores: int | None) -> list[str]:
+    """What goes before a command to keep it on so many cores."""
+    if cores is None:
+        return []
+    usable = sorted(os.sched_getaffinity(0))
+    if len(usable) < cores:
+        raise BenchError(f"this section needs {cores} cores; --only chooses others")
+    return ["taskset", "--cpu-list", ",".join(map(str, usable[:cores]))]
+
+
 @dataclass(frozen=True)
 class Bench:
     pumpsim: Path
     build: Path
     repeats: int
+    scale: float
+    runs_all: bool  # Slow modes get the same runs as the others.
+    workloads: tuple[str, ...]  # If any, every mode runs just these.
 
     def guest(self, name: str) -> Path:
         return self.build / "guests" / f"{name}.elf"
 
-    def workloads(self) -> dict[str, Path]:
-        found = sorted(self.build.glob("guests/workload_*.elf"))
-        if not found:
-            raise BenchError(f"no workloads in {self.build}; scripts/bench builds them")
-        return {elf.stem.removeprefix("workload_"): elf for elf in found}
-
-    def medians(self, *jobs: Job) -> list[Sample]:
+    def medians(self, *jobs: Job, at_least: int = 1) -> list[Sample]:
         """The jobs take turns, so that a change in the machine's load meets them all."""
-        rounds = [[job() for job in jobs] for _ in range(self.repeats)]
-        return [combine(samples) for samples in zip(*rounds)]
+        turns = [[job() for job in jobs] for _ in range(max(self.repeats, at_least))]
+        return [combine(samples) for samples in zip(*turns)]
 
-    def command(self, name: str, *words: Word, status: int = 0) -> Job:
-        return lambda: measure(self.pumpsim, name, *POLICY, "--json=result.json", *words,
+    def command(self, name: str, *words: Word, status: int = 0, cores: int | None = None) -> Job:
+        return lambda: measure(*pinned_to(cores), self.pumpsim, name, "--json=result.json", *words,
                                status=status)
 
-    def run(self, elf: Path, *words: Word) -> Job:
+    def run(self, elf: Path, *words: Word, cores: int | None = None) -> Job:
         """A run that must exit with 0 and, if monitored, end with no doubt about a property."""
         def job() -> Sample:
-            sample = self.command("run", elf, *words)()
+            sample = self.command("run", elf, NO_LIMIT, *words, cores=cores)()
             for name, found in sample.result.get("properties", {}).items():
                 if found["verdict"] != "holds":
                     raise BenchError(f"{elf}: {name} is {found['verdict']}")
             return sample
         return job
 
-    def start_up(self, elf: Path, *words: Word) -> Job:
+    def start_up(self, elf: Path, *words: Word, cores: int | None = None) -> Job:
         """All that a run does besides simulating: loading, labelling, elaborating, reporting."""
-        return self.command("run", elf, "--max-cycles=1", *words, status=LIMIT_REACHED)
+        return self.command("run", elf, "--max-cycles=1", *words, status=LIMIT_REACHED, cores=cores)

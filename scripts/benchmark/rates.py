@@ -1,119 +1,138 @@
-"""The rate of each mode on each workload, against QEMU and the bare core."""
+"""The rate of each mode on each workload, as a fraction of QEMU's."""
 
-import json
-from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from statistics import median
 
-from .measure import Bench, BenchError, Sample, extra_seconds, measure
-from .tables import fraction, judged, section
+from markdown_table import table
 
-QEMU = ("qemu-system-riscv64", "-M", "virt", "-nographic", "-bios", "none", "-semihosting")
-QEMU_EXTRA_PASSES = 50
-SHARE_OF_BARE_CORE = 0.6
+from .measure import Bench, BenchError
+from .tables import fraction, judged, section
+from .workloads import Workload, chosen, qemu_seconds_a_round, require_qemus_output
+
+FEWEST_INSTRUCTIONS = 100_000_000
+
+FAST = ("--core=fast", "--monitor=off")
+MONITORED = ("--core=fast", "--monitor=on")
+RTL = ("--core=rtl", "--monitor=on")
+LEAN = ("--policy=ltc-lean", "--config=lean")
 
 
 @dataclass(frozen=True)
 class Mode:
     name: str
     options: tuple[str, ...]
-    counts: str
-    most_slowdown: int
+    # The targets: how many times slower than QEMU the median workload may be, and the worst.
+    most_slowdown: int | None = None
+    worst_slowdown: int | None = None
+    length: float = 1  # Of a run, in hundreds of millions of instructions.
+    is_slow: bool = False
+    cores: int | None = None  # If given, the run is pinned to so many and goes by wall-clock.
+
+    @property
+    def counts(self) -> str:
+        return "cycles" if "--core=rtl" in self.options else "instructions"
 
 
-RTL = Mode("RTL core, tag unit, monitor", ("--core=rtl", "--monitor=on"), "cycles", 280)
-MODES = (RTL,
-         Mode("Fast core, tag unit", ("--core=fast", "--monitor=off"), "instructions", 15),
-         Mode("Fast core, tag unit, monitor", ("--core=fast", "--monitor=on"), "instructions", 40))
+FAST_CORE_MODES = (
+    Mode("`ltc`", FAST, 10, worst_slowdown=25, length=3),
+    Mode("`ltc-lean`", (*FAST, *LEAN), 10, length=3),
+    Mode("`provenance`", (*FAST, "--policy=provenance"), 15, length=3),
+    Mode("`ltc`, exact keys", (*FAST, "--set=rules.keys=exact"), 50),
+    Mode("Five-part composite", (*FAST, "--policy=ltc-zero+heap+cfi+wx+taint"), is_slow=True),
+    Mode("`ltc`, no host code", (*FAST, "--set=sim.host_code=off"), is_slow=True))
+MONITOR_MODES = (
+    Mode("Two cores", MONITORED, 25, cores=2),
+    Mode("One core", MONITORED, is_slow=True, cores=1))
+RTL_MODES = (
+    Mode("Two cores", RTL, 250, is_slow=True, cores=2),
+    Mode("One core", RTL, is_slow=True, cores=1),
+    Mode("RTL tag unit, two cores", (*RTL, *LEAN, "--set=tagunit.model=rtl"), length=0.1,
+         is_slow=True, cores=2))
 
 
 @dataclass(frozen=True)
 class Rate:
-    millions_a_second: float
+    instructions: int
+    a_second: float
+    qemu_a_second: float
     peak_mb: float
 
-
-@dataclass(frozen=True)
-class Workload:
-    name: str
-    qemu: Rate
-    bare: Rate
-    whole: dict[Mode, Rate]
-    after_start_up: dict[Mode, Rate]
+    @property
+    def of_qemu(self) -> float:
+        return self.a_second / self.qemu_a_second
 
 
-def time_workload(bench: Bench, name: str, elf: Path) -> Workload:
-    def on_qemu(passes: int) -> Sample:
-        return measure(*QEMU, "-kernel", bench.guest(f"bench_repeated_{name}"), "-append", passes)
-
-    once, repeated, bare, *samples = bench.medians(
-        lambda: on_qemu(1), lambda: on_qemu(1 + QEMU_EXTRA_PASSES),
-        lambda: measure(bench.build / "bare_core", elf),
-        *(bench.run(elf, *mode.options) for mode in MODES),
-        *(bench.start_up(elf, *mode.options) for mode in MODES))
-    runs = dict(zip(MODES, samples))
-    start_ups = dict(zip(MODES, samples[len(MODES):]))
-    # QEMU sends the guest's console to standard error.
-    consoles = {once.stderr, repeated.stderr, bare.stdout, *(run.stdout for run in runs.values())}
-    if len(consoles) != 1:
-        raise BenchError(f"the simulators print different things for {name}: {consoles}")
-
-    def rate(count: int, seconds: float, sample: Sample) -> Rate:
-        return Rate(count / seconds / 1e6, sample.peak_mb)
-
-    return Workload(
-        name,
-        rate(QEMU_EXTRA_PASSES * runs[RTL].result["instructions"], extra_seconds(repeated, once),
-             repeated),
-        rate(json.loads(bare.stderr)["cycles"], bare.cpu_seconds, bare),
-        {mode: rate(run.result[mode.counts], run.cpu_seconds, run) for mode, run in runs.items()},
-        {mode: rate(run.result[mode.counts], extra_seconds(run, start_ups[mode]), run)
-         for mode, run in runs.items()})
+Rates = dict[Mode, dict[str, Rate]]
 
 
-def summary(workloads: list[Workload]) -> str:
-    Choice = Callable[[Workload], Rate]
-
-    def ratios(rate: Choice, yardstick: Choice = lambda one: one.qemu) -> list[float]:
-        return [rate(one).millions_a_second / yardstick(one).millions_a_second for one in workloads]
-
-    def row(name: str, counts: str, rate: Choice, *comparison: str) -> list[str]:
-        return [name, f"{median(rate(one).millions_a_second for one in workloads):,.1f} M {counts}",
-                *(comparison or [""] * 4), f"{max(rate(one).peak_mb for one in workloads):.0f}"]
-
-    def compared(whole: list[float], steady: list[float], target: float,
-                 text: Callable[[float], str]) -> list[str]:
-        return [text(target), *(judged(text(median(some)), median(some) >= target)
-                                for some in (whole, steady)), text(min(whole))]
-
-    bare = ratios(lambda one: one.bare)
-    rows = [row("QEMU", "instructions", lambda one: one.qemu),
-            row("Bare core", "cycles", lambda one: one.bare,
-                "", fraction(median(bare)), "", fraction(min(bare)))]
-    for mode in MODES:
-        rows.append(row(mode.name, mode.counts, lambda one: one.whole[mode],
-                        *compared(ratios(lambda one: one.whole[mode]),
-                                  ratios(lambda one: one.after_start_up[mode]),
-                                  1 / mode.most_slowdown, fraction)))
-    rows.append([f"{RTL.name}, against the bare core", "",
-                 *compared(ratios(lambda one: one.whole[RTL], lambda one: one.bare),
-                           ratios(lambda one: one.after_start_up[RTL], lambda one: one.bare),
-                           SHARE_OF_BARE_CORE, "{:.1%}".format), ""])
-    return section(f"Rates: medians of {len(workloads)} workloads",
-                   ["Mode", "A second", "Target, of QEMU", "Whole process", "Without start-up",
-                    "Worst workload", "Peak MB"], rows)
+def take_rate(bench: Bench, mode: Mode, workload: Workload, qemu_seconds: float) -> Rate:
+    rounds = workload.rounds_for(bench, max(mode.length, 1) if bench.runs_all else mode.length)
+    job = bench.run(workload.elf(bench), *mode.options, "--", rounds, cores=mode.cores)
+    run = job() if mode.is_slow and not bench.runs_all else bench.medians(job)[0]
+    require_qemus_output(bench, workload, rounds, run)
+    instructions = run.result["instructions"]
+    if mode.most_slowdown and bench.scale >= 1 and instructions < FEWEST_INSTRUCTIONS:
+        raise BenchError(f"{workload.name} ran only {instructions:,} instructions; "
+                         "it needs more rounds in scripts/benchmark/workloads.py")
+    seconds = run.wall_seconds if mode.cores else run.cpu_seconds
+    return Rate(instructions, run.result[mode.counts] / seconds,
+                instructions / (rounds * qemu_seconds), run.peak_mb)
 
 
-def details(workloads: list[Workload]) -> str:
-    return section(
-        "Rates: millions a second on each workload",
-        ["Workload", "QEMU", "Bare core", *(mode.name for mode in MODES)],
-        ([one.name, f"{one.qemu.millions_a_second:,.0f}",
-          *(f"{rate.millions_a_second:.1f}" for rate in (one.bare, *one.whole.values()))]
-         for one in workloads))
+def take_rates(bench: Bench, modes: tuple[Mode, ...]) -> Rates:
+    rates: Rates = {mode: {} for mode in modes}
+    for workload in chosen(bench, only_a_few=all(mode.is_slow for mode in modes)):
+        # QEMU runs just before, so that a change in the machine's speed meets both.
+        qemu_seconds = qemu_seconds_a_round(bench, workload)
+        for mode in modes:
+            if workload in chosen(bench, only_a_few=mode.is_slow):
+                rates[mode][workload.name] = take_rate(bench, mode, workload, qemu_seconds)
+    return rates
 
 
-def rates(bench: Bench) -> str:
-    workloads = [time_workload(bench, name, elf) for name, elf in bench.workloads().items()]
-    return f"{summary(workloads)}\n\n{details(workloads)}"
+def summary_row(mode: Mode, rates: dict[str, Rate]) -> list[str]:
+    def against(ratio: float, slowdown: int | None) -> str:
+        return judged(f"1/{slowdown}", ratio >= 1 / slowdown) if slowdown else ""
+
+    middle = median(rate.of_qemu for rate in rates.values())
+    worst = min(rates, key=lambda name: rates[name].of_qemu)
+    return [mode.name, f"{len(rates)}",
+            f"{median(rate.instructions for rate in rates.values()) / 1e6:,.0f} M",
+            f"{median(rate.a_second for rate in rates.values()) / 1e6:,.1f} M",
+            fraction(middle), against(middle, mode.most_slowdown),
+            f"{fraction(rates[worst].of_qemu)}, {worst}",
+            against(rates[worst].of_qemu, mode.worst_slowdown),
+            f"{max(rate.peak_mb for rate in rates.values()):.0f}"]
+
+
+def workload_rows(rates: Rates) -> list[list[str]]:
+    def cell(rate: Rate | None) -> str:
+        return f"{rate.a_second / 1e6:,.1f} ({fraction(rate.of_qemu)})" if rate else ""
+
+    first_mode = next(iter(rates.values()))
+    return [[name, f"{rate.qemu_a_second / 1e6:,.0f}",
+             *(cell(some.get(name)) for some in rates.values())]
+            for name, rate in first_mode.items()]
+
+
+def report(title: str, bench: Bench, modes: tuple[Mode, ...]) -> str:
+    rates = take_rates(bench, modes)
+    return "\n\n".join([
+        section(title,
+                ["Mode", "Workloads", "Instructions a run", f"{modes[0].counts.title()} a second",
+                 "Median, of QEMU", "Target", "Worst workload", "Target", "Peak MB"],
+                (summary_row(mode, some) for mode, some in rates.items())),
+        "On each workload, in millions a second and as a fraction of QEMU's rate:",
+        table(["Workload", "QEMU", *(mode.name for mode in modes)], workload_rows(rates))])
+
+
+def fast_core(bench: Bench) -> str:
+    return report("The fast core and the tag unit", bench, FAST_CORE_MODES)
+
+
+def monitor(bench: Bench) -> str:
+    return report("The fast core, the tag unit and the monitor", bench, MONITOR_MODES)
+
+
+def rtl(bench: Bench) -> str:
+    return report("The RTL core, the tag unit and the monitor", bench, RTL_MODES)

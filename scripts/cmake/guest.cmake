@@ -10,12 +10,17 @@ set(GUEST_QEMU_LAYOUT -mcmodel=medany
   -Wl,--defsym=__flash=0x80000000,--defsym=__flash_size=0x200000
   -Wl,--defsym=__ram=0x80200000,--defsym=__ram_size=0x2000000,--defsym=__stack_size=0x400000)
 
-# pumpsim_guest(NAME [EXCLUDE_FROM_ALL] SOURCES ... FLAGS ... DEPENDS ...) builds guests/NAME.elf.
+# pumpsim_guest(NAME [EXCLUDE_FROM_ALL] [COMPILER ...] SOURCES ... FLAGS ... DEPENDS ...) builds
+# guests/NAME.elf.
 function(pumpsim_guest name)
-  cmake_parse_arguments(ARG "EXCLUDE_FROM_ALL" "" "SOURCES;FLAGS;DEPENDS" ${ARGN})
+  cmake_parse_arguments(ARG "EXCLUDE_FROM_ALL" "COMPILER" "SOURCES;FLAGS;DEPENDS" ${ARGN})
+  if(NOT ARG_COMPILER)
+    set(ARG_COMPILER ${RISCV_GCC})
+  endif()
   set(elf ${PUMPSIM_GUEST_DIR}/${name}.elf)
   add_custom_command(OUTPUT ${elf}
-    COMMAND ${RISCV_GCC} -I${PROJECT_SOURCE_DIR}/sw/include ${ARG_SOURCES} ${ARG_FLAGS} -o ${elf}
+    COMMAND ${ARG_COMPILER} -I${PROJECT_SOURCE_DIR}/sw/include ${ARG_SOURCES} ${ARG_FLAGS}
+      -o ${elf}
     DEPENDS ${ARG_SOURCES} ${ARG_DEPENDS}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
     VERBATIM)
