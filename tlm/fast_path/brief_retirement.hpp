@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "pumpsim/tlm/isa/instruction.hpp"
 #include "pumpsim/tlm/protocol/retirement.hpp"
 
 namespace pumpsim {
