@@ -7,8 +7,11 @@ list(TRANSFORM core_modules REPLACE ".+" "${CMAKE_CURRENT_SOURCE_DIR}/core/core_
   OUTPUT_VARIABLE PUMPSIM_CORE_RTL)
 set(PUMPSIM_CORE_RTL ${PUMPSIM_CORE_RTL} CACHE INTERNAL "The core's sources, package first")
 
-# The dataflow optimiser hoists rare logic out of its `if`, which costs a quarter of the speed.
-pumpsim_verilate(core_model TOP core_top CLASS Vcore SOURCES ${PUMPSIM_CORE_RTL} ARGS -fno-dfg)
+# The dataflow optimiser hoists rare logic out of its `if`, which is slower.
+# Splitting a block repeats its conditions, and a `case` made into a tree of bit tests is only
+# larger. The compiler gains nothing on this model at -O2.
+pumpsim_verilate(core_model ONE_CLOCK TOP core_top CLASS Vcore SOURCES ${PUMPSIM_CORE_RTL}
+  ARGS -fno-dfg -fno-split -fno-case FLAGS -O1)
 
 # Tracing slows a model even when it is off, and a model can write only one format.
 set(debug --assert --trace-structs --trace-max-array 64)

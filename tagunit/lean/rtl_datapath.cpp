@@ -5,6 +5,7 @@
 #include <Vlean.h>
 #include <fmt/format.h>
 
+#include "clocking.hpp"
 #include "pumpsim/tagunit/lean/rtl_registers.hpp"
 #include "pumpsim/tagunit/lean/rtl_trace.hpp"
 #include "pumpsim/tagunit/lean/tag_line.hpp"
@@ -51,7 +52,10 @@ class RtlDatapath final : public Datapath {
       rise();
       settle();
     }
-    serve_memory();
+    if (pins_.mem_request_o != 0) {
+      serve_memory();
+      settle();
+    }
     rise();
     pins_.valid_i = 0;
     // No instruction shares this cycle with a host access.
@@ -77,7 +81,7 @@ class RtlDatapath final : public Datapath {
     ReadableWords words;
     for (size_t csr = 0; csr < words.size(); ++csr) {
       pins_.csr_i = csr;
-      pins_.eval();
+      clocking::settle(pins_);
       words[csr] = pins_.csr_data_o;
     }
     return unpack_registers(words, loaded_);
@@ -131,14 +135,13 @@ class RtlDatapath final : public Datapath {
     counters_.tag_line_misses += pins_.debug_tag_line_miss_o;
     counters_.label_misses += pins_.debug_label_miss_o;
     counters_.sweeps += pins_.debug_sweep_o;
-    serve_memory();
+    if (pins_.mem_request_o != 0) serve_memory();
     serve_zeroing();
     clock();
     pins_.rule_valid_i = 0;
   }
 
   void serve_memory() {
-    if (pins_.mem_request_o == 0) return;
     counters_.frame_spills += pins_.debug_frame_spill_o;
     const u64 address = kAreas[pins_.mem_area_o] + pins_.mem_index_o * 8;
     if (pins_.mem_write_o != 0) {
@@ -160,14 +163,10 @@ class RtlDatapath final : public Datapath {
     surroundings_.note_lookup(pins_.key_o, true);
   }
 
-  void settle() {
-    pins_.clk_i = 0;
-    pins_.eval();
-  }
+  void settle() { clocking::settle(pins_); }
   void rise() {
     trace_.record(pins_);
-    pins_.clk_i = 1;
-    pins_.eval();
+    clocking::rise(pins_);
   }
   void clock() {
     settle();

@@ -7,6 +7,7 @@ using sc_core::sc_time_stamp;
 
 #include <map>
 
+#include "clocking.hpp"
 #include "pumpsim/tlm/base/files.hpp"
 #include "pumpsim/tlm/base/output_file.hpp"
 #include "pumpsim/tlm/fast_path/fast_path.hpp"
@@ -125,8 +126,6 @@ class RtlCore::Harness {
     pins_.irq_i = 0;
     pins_.time_i = pins_.slept_cycles_i = 0;
     pins_.rst_ni = 0;
-    pins_.clk_i = 0;
-    pins_.eval();
     clock_edge();
     pins_.rst_ni = 1;
   }
@@ -138,15 +137,22 @@ class RtlCore::Harness {
 
   void serve_ports() {
     if (pins_.host_probe_o != 0) pins_.host_claim_i = is_host_call();
-    pins_.gate_ready_i = pins_.gate_req_o != 0 && answer(gate_due_, [this] { return check(); });
-    // The requests behind the gate follow from its answer within the cycle.
-    pins_.clk_i = 0;
-    pins_.eval();
+    if (pins_.gate_req_o != 0) serve_gate();
     pins_.data_ready_i = pins_.data_req_o != 0 && answer(data_due_, [this] { return access(); });
     pins_.fp_ready_i = pins_.fp_req_o != 0 && answer(fp_due_, [this] { return compute_fp(); });
     pins_.host_ready_i = pins_.host_req_o != 0 && answer(host_due_, [this] { return call_host(); });
     pins_.fetch_ready_i = pins_.fetch_req_o != 0 && answer(fetch_due_, [this] { return fetch(); });
   }
+
+  /// The requests behind the gate follow from its answer within the cycle. The last clock edge has
+  /// worked them out from the last answer, which stays on the pins and is nearly always the same.
+  void serve_gate() {
+    const bool was_open = is_gate_open();
+    pins_.gate_ready_i = answer(gate_due_, [this] { return check(); });
+    if (!was_open || !is_gate_open()) clocking::settle(pins_);
+  }
+
+  bool is_gate_open() const { return (pins_.gate_ready_i & pins_.gate_allow_i) != 0; }
 
   /// False if a wfi has ended the run.
   bool drive_interrupts() {
@@ -162,15 +168,9 @@ class RtlCore::Harness {
   }
 
   void clock_edge() {
-    if (!logs_.empty()) [[unlikely]]
-      record();
-    pins_.clk_i = 1;
-    pins_.eval();
-  }
-
-  void record() {
-    pins_.eval();  // Only a log looks at what follows from the last answers.
+    clocking::settle(pins_);
     for (const auto& log : logs_) log->record(pins_);
+    clocking::rise(pins_);
   }
 
   /// Whether a port that is requesting has its answer in this cycle. `serve` returns the delay.
@@ -278,28 +278,29 @@ class RtlCore::Harness {
 
   void retire() {
     const bool denied = pins_.rvfi_halt != 0;
-    const u8 cause = pins_.rvfi_ext_trap_cause | pins_.rvfi_ext_interrupt * irq::kCauseFlag;
     retirement_.denied = denied;
-    retirement_.effect = {.pc = pins_.rvfi_pc_rdata,
-                          .next_pc = denied ? 0 : pins_.rvfi_pc_wdata,
-                          .rd_value = pins_.rvfi_ext_rd_wdata,
-                          .address = write_.size != 0 ? write_.address : pins_.rvfi_mem_addr,
-                          .store_value = write_.value,
-                          .csr_value = pins_.rvfi_ext_csr_wdata,
-                          .trap_value = pins_.rvfi_ext_trap_value,
-                          .bits = pins_.rvfi_insn,
-                          .csr = pins_.rvfi_ext_csr_addr,
-                          .rd = pins_.rvfi_ext_rd_addr,
-                          .load_size = bytes_in_mask(pins_.rvfi_mem_rmask),
-                          .store_size = write_.size,
-                          .fflags = pins_.rvfi_ext_fflags,
-                          .trap_cause = cause,
-                          .trapped = pins_.rvfi_trap != 0,
-                          .semihosting = pins_.rvfi_ext_semihosting != 0};
+    // Field by field: a whole Effect would be built on the stack, and copied with a stall.
+    Effect& effect = retirement_.effect;
+    effect.pc = pins_.rvfi_pc_rdata;
+    effect.next_pc = denied ? 0 : pins_.rvfi_pc_wdata;
+    effect.rd_value = pins_.rvfi_ext_rd_wdata;
+    effect.address = write_.size != 0 ? write_.address : pins_.rvfi_mem_addr;
+    effect.store_value = write_.value;
+    effect.csr_value = pins_.rvfi_ext_csr_wdata;
+    effect.trap_value = pins_.rvfi_ext_trap_value;
+    effect.bits = pins_.rvfi_insn;
+    effect.csr = pins_.rvfi_ext_csr_addr;
+    effect.rd = pins_.rvfi_ext_rd_addr;
+    effect.load_size = bytes_in_mask(pins_.rvfi_mem_rmask);
+    effect.store_size = write_.size;
+    effect.fflags = pins_.rvfi_ext_fflags;
+    effect.trap_cause = pins_.rvfi_ext_trap_cause | pins_.rvfi_ext_interrupt * irq::kCauseFlag;
+    effect.trapped = pins_.rvfi_trap != 0;
+    effect.semihosting = pins_.rvfi_ext_semihosting != 0;
     write_ = {};
     registers_[pins_.rvfi_ext_rd_addr] = pins_.rvfi_ext_rd_wdata;
     if (pins_.rvfi_ext_interrupt != 0) retirement_.pending_interrupts = interrupts_on(irq_at_gate_);
-    if (may_be_endless(retirement_.effect)) [[unlikely]]
+    if (may_be_endless(effect)) [[unlikely]]
       core_.suspect_loop();
     htif_delay_ += core_.retire(retirement_);
     hang_cycle_ = std::max(core_.cycle(), fetch_due_) + kHangCycles;

@@ -154,7 +154,8 @@ class Waveform final : public CycleLog {
     traced_->slept_cycles_i = pins.slept_cycles_i;
     traced_->fetch_ready_i = pins.fetch_ready_i;
     traced_->fetch_rdata_i = pins.fetch_rdata_i;
-    traced_->gate_ready_i = pins.gate_ready_i;
+    // The core ignores an answer that is left from an earlier request, but a reader might not.
+    traced_->gate_ready_i = pins.gate_ready_i & pins.gate_req_o;
     traced_->gate_allow_i = pins.gate_allow_i;
     traced_->gate_zero_i = pins.gate_zero_i;
     traced_->data_ready_i = pins.data_ready_i;

@@ -5,8 +5,9 @@ pumpsim_planted_copies(planted_rtl rtl ${PUMPSIM_CORE_RTL} ${PUMPSIM_LEAN_RTL})
 set(planted_lean ${planted_rtl})
 list(FILTER planted_lean INCLUDE REGEX "/lean_[a-z_]*.sv$")
 list(REMOVE_ITEM planted_rtl ${planted_lean})
-pumpsim_verilate(planted_model TOP core_top CLASS Vcore SOURCES ${planted_rtl} FLAGS -O0)
-pumpsim_verilate(planted_lean_model TOP lean_unit CLASS Vlean SOURCES ${planted_lean} FLAGS -O0)
+pumpsim_verilate(planted_model ONE_CLOCK TOP core_top CLASS Vcore SOURCES ${planted_rtl} FLAGS -O0)
+pumpsim_verilate(planted_lean_model ONE_CLOCK TOP lean_unit CLASS Vlean SOURCES ${planted_lean}
+  FLAGS -O0)
 
 # The wrappers are compiled again, against the planted models. The linker then has no use for the
 # wrappers and the models that pumpsim_cli brings.
