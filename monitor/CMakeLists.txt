@@ -1,3 +1,5 @@
+find_package(Threads REQUIRED)
+
 # Each folder may include only those listed before it. properties/ has only headers, and is first.
 pumpsim_library(monitor
   SOURCES
@@ -9,9 +11,9 @@ pumpsim_library(monitor
     witness/call_trial.cpp witness/candidates.cpp witness/explanation.cpp witness/return_check.cpp
     witness/search.cpp witness/second_opinion.cpp
     audit/handler_audit.cpp audit/label_audit.cpp audit/leftover_audit.cpp audit/trust_audit.cpp
-    fast_path/block_follower.cpp fast_path/reference_shortcuts.cpp
-    checker.cpp
-  USES pumpsim_tags pumpsim_host pumpsim_memory)
+    fast_path/ordinary_checks.cpp fast_path/quiet_follower.cpp fast_path/retirement_queue.cpp
+    checker.cpp monitor.cpp
+  USES pumpsim_tags pumpsim_host pumpsim_memory Threads::Threads)
 
 pumpsim_test(monitor SYSTEMC
   SOURCES test/small_program.cpp test/context_test.cpp test/definitions_test.cpp

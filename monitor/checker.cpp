@@ -32,12 +32,21 @@ void Checker::reset(const Program& program, const Policy& policy, const MonitorC
 }
 
 void Checker::follow(const Retirement& retired) {
-  if (!shortcuts_.follow(retired)) follow_fully(retired);
+  if (shortcuts_.follow(retired) == 0) follow_fully(retired);
 }
 
-void Checker::follow(const RetiredBlock& retired) {
-  for (size_t index = shortcuts_.follow(retired); index < retired.count; ++index)
-    follow(retired.retirement(index));
+void Checker::follow(u64 pc, std::span<const BriefRetirement> briefs) {
+  const Hart& hart = execution_.machine.hart;
+  // For as long as the two agree, the hardware goes where the reference does.
+  for (; !briefs.empty() && !has_mismatch_; pc = hart.pc) {
+    if (pc == hart.pc) [[likely]] {
+      briefs = briefs.subspan(shortcuts_.follow(briefs));
+      if (briefs.empty()) return;
+      pc = hart.pc;
+    }
+    follow_fully(briefs.front().in_full(reported_.lookup(pc, briefs.front().bits), pc));
+    briefs = briefs.subspan(1);
+  }
 }
 
 [[gnu::noinline]] void Checker::follow_fully(const Retirement& retired) {
@@ -53,6 +62,7 @@ void Checker::follow(const RetiredBlock& retired) {
   }
   if (!shortcuts_.track_flow(step_)) flow_.observe(step_);
   finish_step();
+  shortcuts_.learn(step_);
 }
 
 void Checker::step() {
@@ -75,8 +85,6 @@ void Checker::step() {
   labels_.observe(step_);
   trust_.observe(step_);
   handlers_.observe(step_);
-  if (handlers_.is_watching()) [[unlikely]]
-    shortcuts_.skip_no_step();
   execution_.step_context(step_, flow_);
 }
 

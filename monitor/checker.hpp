@@ -37,7 +37,8 @@ class Checker {
 
   /// Takes the step that the hardware took. After a mismatch it takes no more.
   void follow(const Retirement& retired);
-  void follow(const RetiredBlock& retired);
+  /// The same for each of these, of which the first was at `pc`.
+  void follow(u64 pc, std::span<const BriefRetirement> briefs);
 
   /// Takes a step with no hardware to compare with. Input is then empty and clocks are stuck.
   void step();
@@ -57,6 +58,8 @@ class Checker {
   const Execution& execution() const { return execution_; }
   Execution& execution() { return execution_; }
   Horizon horizon() const;
+  /// How many instructions the reference has followed with no Step.
+  u64 quiet_instructions() const { return shortcuts_.followed(); }
 
  private:
   void follow_fully(const Retirement& retired);
@@ -72,7 +75,8 @@ class Checker {
   HandlerAudit handlers_;
   ReturnCheck returns_;
   InputRecorder inputs_;
-  ReferenceShortcuts shortcuts_{execution_, flow_, labels_.leftovers()};
+  ReferenceShortcuts shortcuts_{execution_, flow_, labels_, handlers_};
+  DecodeCache reported_;  ///< Of the instructions that the hardware says it ran.
   Step step_;
   std::optional<Mismatch> mismatch_;
   bool is_before_main_ = false;

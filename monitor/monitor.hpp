@@ -1,29 +1,59 @@
 #pragma once
 
+#include <functional>
 #include <systemc>
 #include <tlm>
 
 #include "pumpsim/monitor/checker.hpp"
+#include "pumpsim/tlm/fast_path/retired_block.hpp"
 
 namespace pumpsim {
+
+class RetirementQueue;
 
 /// It only listens, so it can neither stall nor change a run.
 class Monitor final : public sc_core::sc_module,
                       public tlm::tlm_analysis_if<Retirement>,
-                      public BlockListener {
+                      public BlockListener,
+                      public BriefListener {
  public:
   sc_core::sc_export<tlm::tlm_analysis_if<Retirement>> retired{"retired"};
 
-  explicit Monitor(const sc_core::sc_module_name& name) : sc_module(name) { retired.bind(*this); }
+  explicit Monitor(const sc_core::sc_module_name& name);
+  ~Monitor() override;
 
-  const Checker& checker() const { return checker_; }
-  Checker& checker() { return checker_; }
+  /// It has followed all that has retired.
+  const Checker& checker() const;
+  Checker& checker();
+
+  /// Once `after` instructions have retired, if `has_spare_core` says so, the checker goes on in a
+  /// thread of its own and lags behind. Until rejoin(), no reference to it may then be kept, and
+  /// the process must not fork.
+  void allow_thread(u64 after, std::function<bool()> has_spare_core);
+  bool has_thread() const { return queue_ != nullptr; }
+  /// Follows all that has retired. Throws what the checker has thrown.
+  void catch_up();
+  /// The same, and ends the thread, or the leave to start one.
+  void rejoin();
+  /// For whoever must stop at a mismatch, to keep an eye on. It lags as the checker does.
+  const bool& has_mismatch() const { return has_mismatch_; }
 
  private:
-  void write(const Retirement& retirement) override { checker_.follow(retirement); }
-  void write_block(const RetiredBlock& block) override { checker_.follow(block); }
+  class Following;
 
-  Checker checker_;
+  void write(const Retirement& retirement) override;
+  void write_block(const RetiredBlock& block) override;
+  std::span<BriefRetirement> room() override;
+  void take(u64 pc, size_t count) override;
+  void after_following();
+  void start_thread();
+
+  std::unique_ptr<Following> following_;    ///< Apart, so that the two threads share no cache line.
+  std::unique_ptr<RetirementQueue> queue_;  ///< Only with a thread.
+  u64 thread_after_ = 0;
+  std::function<bool()> has_spare_core_;
+  bool has_mismatch_ = false;
+  std::array<BriefRetirement, 4 * kLeastRoom> room_;
 };
 
 }  // namespace pumpsim

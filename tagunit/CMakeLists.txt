@@ -20,6 +20,7 @@ pumpsim_library(tags
     engine/labelled.cpp engine/part_copies.cpp engine/traps.cpp engine/unchecked_writes.cpp
     engine/packed.cpp engine/unwinding.cpp engine/extras.cpp engine/hooks.cpp
     engine/hook_history.cpp engine/host_calls.cpp engine/parts.cpp engine/placed_marks.cpp
+    engine/range_set.cpp
     cache/replacement_rule.cpp cache/rule_cache_level.cpp cache/rule_key.cpp ${replacement_rules}
     fast_path/hinted_rule_caches.cpp fast_path/permit_issuer.cpp
   USES pumpsim_policy pumpsim_sw pumpsim_host)
@@ -46,8 +47,12 @@ pumpsim_library(tagunit
     budget.cpp charges.cpp timing/activation_records.cpp timing/colour_counter.cpp
     timing/colour_recycler.cpp timing/label_cache.cpp timing/mark_table.cpp
     cache/composite/composite_hierarchy.cpp cache/composite/composite_rule_caches.cpp
-    fast_path/cache_bank.cpp
-  USES pumpsim_bus pumpsim_lean pumpsim_rtl_cache pumpsim_memory pumpsim_systemc)
+    fast_path/cache_bank.cpp fast_path/key_table.cpp fast_path/stamped_rule_caches.cpp
+  USES pumpsim_ir pumpsim_bus pumpsim_lean pumpsim_rtl_cache pumpsim_memory pumpsim_systemc)
+set(specialiser check_study.cpp classic_specialiser.cpp frame_shape.cpp lookup_counter.cpp
+  plan_book.cpp symbolic_engine.cpp symbolic_inputs.cpp tag_locator.cpp)
+list(TRANSFORM specialiser PREPEND fast_path/specialiser/)
+pumpsim_one_unit(tagunit ${specialiser})
 
 pumpsim_test(tag_unit_module SYSTEMC SOURCES test/tag_unit_module_test.cpp USES pumpsim_tagunit)
 pumpsim_test(policy SOURCES test/policy_test.cpp USES pumpsim_policy)

@@ -3,6 +3,7 @@ pumpsim_library(platform
     platform/platform.cpp platform/machine_notes.cpp platform/policy_notes.cpp platform/run.cpp platform/simulator.cpp
     platform/symptom_recorder.cpp platform/trap_follower.cpp platform/watchdog.cpp
     platform/watched_environment.cpp platform/cost_caveats.cpp platform/hardware.cpp
+    platform/spare_core.cpp
     tag_unit_settings.cpp
   USES pumpsim_monitor pumpsim_tagunit pumpsim_core pumpsim_devices pumpsim_rtl_core)
 

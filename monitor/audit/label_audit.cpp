@@ -9,7 +9,7 @@ namespace {
 
 using Kind = Operation::Kind;
 
-constexpr size_t kRecentSites = 1 << 12;
+constexpr size_t kRecentSites = 1 << 15;
 constexpr size_t kFunctionsNamed = 8;
 
 std::string some_of(std::span<const std::string> names) {
@@ -41,6 +41,13 @@ const LabelAudit::Site* LabelAudit::site_at(u64 pc) {
     if (site != nullptr) entered_.insert(site->function);
   }
   return site;
+}
+
+bool LabelAudit::is_done_with(u64 pc, u32 bits) const {
+  if (!gap_.empty() || program_->assumptions == nullptr) return true;
+  const Site* site = recent_[pc / 2 % kRecentSites];
+  return site != nullptr && site->pc == pc && site->bits == bits && !site->is_doubtful &&
+         !site->has_leftovers;
 }
 
 void LabelAudit::report(std::string gap) {

@@ -19,6 +19,10 @@ class LabelAudit {
   /// through a register, and each other instruction the first time that it runs.
   void observe(const Step& step);
 
+  /// Just after it has observed the unlabelled instruction there, which neither links nor jumps
+  /// through a register: whether it need never see that again, but for leftovers().
+  bool is_done_with(u64 pc, u32 bits) const;
+
   /// Once WBCF is violated, where control goes and with what sp is part of that violation.
   void stop_following_control() { follows_control_ = false; }
 

@@ -7,7 +7,9 @@ namespace {
 
 using Kind = Operation::Kind;
 
-bool overlaps(const RangeSet& set, Range bytes) { return !(set & RangeSet(bytes)).empty(); }
+bool overlaps(const RangeSet& set, Range bytes) {
+  return std::any_of(set.begin(), set.end(), [&](Range range) { return !(range & bytes).empty(); });
+}
 
 Range around(Range first, Range second) {
   if (first.empty()) return second;
@@ -21,21 +23,18 @@ Range LeftoverAudit::Frame::span() const {
                           : around(older, {in_doubt.begin()->begin, in_doubt.end()[-1].end});
 }
 
-const LeftoverAudit& LeftoverAudit::none() {
-  static const LeftoverAudit kIdle;
-  return kIdle;
-}
-
 void LeftoverAudit::reset(const Execution& execution) {
-  *this = {};
   execution_ = &execution;
+  frames_.clear();
+  in_words_.clear();
+  holders_ = watched_from_ = watched_bytes_ = 0;
 }
 
 std::string LeftoverAudit::observe(const Step& step, const Assumptions::Leftovers* leftovers) {
   const Effect& effect = step.effect;
   const size_t depth = execution_->context.depth();
   if (step.restarted) end_frames_from(0);
-  follow_copies(step);
+  if (holders_ != 0 || !in_words_.empty()) follow_copies(step);
 
   std::string gap;
   if (!step.in_trap_handler) {
@@ -58,8 +57,6 @@ std::string LeftoverAudit::observe(const Step& step, const Assumptions::Leftover
   }
   if (kind == Kind::return_ || kind == Kind::unwind) end_frames_from(next_depth + 1);
   if (kind == Kind::tailcall) end_frames_from(depth);
-  holders_ = 0;
-  for (const auto& [r, copy] : in_registers_) holders_ |= reg::bit(r);
   set_watched_bytes(next_depth);
   return gap;
 }
@@ -91,14 +88,16 @@ void LeftoverAudit::start_call(const Step& step, const Assumptions::Leftovers& l
     Copy copy{frames_.size() - 1, bytes_of(exposure)};
     // The caller may make its block larger before the callee's copy is used.
     if (exposure.has_blocks) copy.reaches.add({0, sp});
-    in_registers_[r] = std::move(copy);
+    in_registers_[r] = copy;
+    holders_ |= reg::bit(r);
   }
 }
 
 void LeftoverAudit::end_frames_from(size_t depth) {
   while (!frames_.empty() && frames_.back().depth >= depth) frames_.pop_back();
-  std::erase_if(in_registers_,
-                [&](const auto& held) { return held.second.frame >= frames_.size(); });
+  reg::for_each(holders_, [&](Reg r) {
+    if (in_registers_[r].frame >= frames_.size()) holders_ &= ~reg::bit(r);
+  });
   if (frames_.empty()) in_words_.clear();
 }
 
@@ -115,8 +114,7 @@ void LeftoverAudit::follow_copies(const Step& step) {
   const bool reloads = instruction.op == Op::ld && is_word;
   const Reg source = spills ? instruction.rs2 : instruction.moved_register();
   std::optional<Copy> copy;
-  if (const auto held = in_registers_.find(source); held != in_registers_.end())
-    copy = held->second;
+  if (concerns_registers(reg::bit(source))) copy = in_registers_[source];
   if (const auto held = in_words_.find(effect.address); reloads && held != in_words_.end())
     copy = held->second;
 
@@ -126,9 +124,12 @@ void LeftoverAudit::follow_copies(const Step& step) {
     use_words({access.address, access.address + access.size});
 
   if (is_word && effect.store_size != 0) in_words_.erase(effect.address);
-  in_registers_.erase(effect.rd);
+  holders_ &= ~reg::bit(effect.rd);
   if (copy && spills) in_words_[effect.address] = *copy;
-  if (copy && !spills && effect.rd != reg::zero) in_registers_[effect.rd] = *copy;
+  if (copy && !spills && effect.rd != reg::zero) {
+    in_registers_[effect.rd] = *copy;
+    holders_ |= reg::bit(effect.rd);
+  }
 }
 
 void LeftoverAudit::use(const Copy& copy) {
@@ -138,11 +139,8 @@ void LeftoverAudit::use(const Copy& copy) {
 }
 
 void LeftoverAudit::use_registers(RegSet registers) {
-  std::erase_if(in_registers_, [&](const auto& held) {
-    const bool is_used = (registers & reg::bit(held.first)) != 0;
-    if (is_used) use(held.second);
-    return is_used;
-  });
+  reg::for_each(holders_ & registers, [&](Reg r) { use(in_registers_[r]); });
+  holders_ &= ~registers;
 }
 
 void LeftoverAudit::use_words(Range bytes) {
@@ -152,24 +150,36 @@ void LeftoverAudit::use_words(Range bytes) {
     use(word->second);
 }
 
-std::string LeftoverAudit::check_access(Range bytes, u64 pc) const {
+bool LeftoverAudit::concerns_watched(Range bytes) const {
+  return in_words_.contains(granule_floor(bytes.begin)) || frame_in_doubt(bytes) != nullptr;
+}
+
+const LeftoverAudit::Frame* LeftoverAudit::frame_in_doubt(Range bytes) const {
   const Context& context = execution_->context;
-  if (!context.stack().contains(bytes.begin)) return {};
+  if (!context.stack().contains(bytes.begin)) return nullptr;
   // The access may begin in one frame and end in its caller's.
-  for (const u64 address : {bytes.begin, std::min(bytes.end, context.stack().end) - 1}) {
-    const size_t owner = context.holder_of(address);
+  const size_t first = context.holder_of(bytes.begin);
+  const size_t last = context.holder_of(std::min(bytes.end, context.stack().end) - 1);
+  for (const size_t owner : {first, last}) {
+    if (owner >= context.depth()) continue;
     const auto frame = std::ranges::lower_bound(frames_, owner, {}, &Frame::depth);
-    if (frame == frames_.end() || frame->depth >= context.depth() ||
-        !overlaps(frame->in_doubt, bytes))
-      continue;
-    const Program& program = *execution_->machine.setup().program;
-    return fmt::format(
-        "the access at {} reaches memory of the caller at {}, which is public only because an "
-        "address is left in an argument register at a call with no prototype; no callee has used "
-        "that address",
-        program.describe(pc), program.describe(frame->call_pc));
+    if (frame != frames_.end() && frame->depth < context.depth() &&
+        overlaps(frame->in_doubt, bytes))
+      return &*frame;
+    if (first == last) break;
   }
-  return {};
+  return nullptr;
+}
+
+std::string LeftoverAudit::check_access(Range bytes, u64 pc) const {
+  const Frame* frame = frame_in_doubt(bytes);
+  if (frame == nullptr) return {};
+  const Program& program = *execution_->machine.setup().program;
+  return fmt::format(
+      "the access at {} reaches memory of the caller at {}, which is public only because an "
+      "address is left in an argument register at a call with no prototype; no callee has used "
+      "that address",
+      program.describe(pc), program.describe(frame->call_pc));
 }
 
 /// One range around the spilled copies, and what is in doubt in the frames above `depth`.

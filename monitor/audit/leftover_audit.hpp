@@ -11,9 +11,6 @@ namespace pumpsim {
 /// public. This finds a callee that touches such memory although nothing has used the address.
 class LeftoverAudit {
  public:
-  /// One that no step concerns.
-  static const LeftoverAudit& none();
-
   /// `execution` is the one whose steps this will be shown.
   void reset(const Execution& execution);
 
@@ -25,10 +22,9 @@ class LeftoverAudit {
   std::string observe(const Step& step, const Assumptions::Leftovers* leftovers);
 
   bool concerns_registers(RegSet registers) const { return (registers & holders_) != 0; }
-  bool concerns_access(u64 address) const { return address - watched_from_ < watched_bytes_; }
-  bool concerns(const Instruction& instruction, const Effect& effect) const {
-    return is_watching() && (concerns_registers(instruction.reads() | reg::bit(effect.rd)) ||
-                             (instruction.access_size != 0 && concerns_access(effect.address)));
+  /// For one within a granule.
+  bool concerns_access(u64 address, u64 size) const {
+    return address - watched_from_ < watched_bytes_ && concerns_watched({address, address + size});
   }
 
  private:
@@ -56,14 +52,17 @@ class LeftoverAudit {
   void use(const Copy& copy);
   void use_registers(RegSet registers);
   void use_words(Range bytes);
+  bool concerns_watched(Range bytes) const;
+  /// The older frame that has any of these bytes in doubt, or else null.
+  const Frame* frame_in_doubt(Range bytes) const;
   std::string check_access(Range bytes, u64 pc) const;
   void set_watched_bytes(size_t depth);
 
   const Execution* execution_ = nullptr;
   std::vector<Frame> frames_;  ///< The oldest first.
-  std::map<Reg, Copy> in_registers_;
+  std::array<Copy, kRegisterCount> in_registers_;
   std::map<u64, Copy> in_words_;  ///< A variadic function spills its argument registers.
-  RegSet holders_ = 0;            ///< The keys of in_registers_.
+  RegSet holders_ = 0;            ///< The registers that have one.
   u64 watched_from_ = 0;
   u64 watched_bytes_ = 0;
 };

@@ -1,71 +1,83 @@
 #pragma once
 
-#include "pumpsim/monitor/fast_path/block_follower.hpp"
-#include "pumpsim/monitor/fast_path/permitted_step.hpp"
+#include <memory>
+
+#include "pumpsim/monitor/audit/handler_audit.hpp"
+#include "pumpsim/monitor/fast_path/clean_flow.hpp"
+#include "pumpsim/monitor/fast_path/quiet_follower.hpp"
+#include "pumpsim/tagunit/fast_path/repeating_rules.hpp"
 
 namespace pumpsim {
 
-/// All of the monitor's shortcuts. Each member either has the effect of the plain code that it
+/// All of the reference's shortcuts. Each member either has the effect of the plain code that it
 /// stands in for, or declines and changes nothing.
 class ReferenceShortcuts {
  public:
-  ReferenceShortcuts(Execution& execution, FlowTracker& flow, const LeftoverAudit& leftovers)
-      : execution_(execution),
-        flow_(flow),
-        leftovers_(leftovers),
-        blocks_(execution.machine, flow, leftovers) {}
+  ReferenceShortcuts(Execution& execution, FlowTracker& flow, const LabelAudit& labels,
+                     const HandlerAudit& handlers)
+      : execution_(execution), flow_(flow), labels_(labels), handlers_(handlers) {}
 
-  /// After the execution's reset. It declines the first `plain_instructions`, or all if not
-  /// `enabled`.
-  void reset(bool enabled, u64 plain_instructions);
+  /// It declines the first `plain_instructions`, or all if not `enabled`.
+  void reset(bool enabled, u64 plain_instructions) {
+    stop();
+    followed_ = 0;
+    if (enabled) first_step_ = plain_instructions;
+  }
   /// It declines everything until the next reset().
-  void stop();
-  /// Declines to follow() from now on, if it has started. For an audit that must see every access.
-  void skip_no_step() { skips_steps_ = false; }
+  void stop() {
+    first_step_ = kNever;
+    quiet_.reset();
+  }
 
-  /// For all of a step on which the hardware agrees, and that no audit or property has to see.
-  [[gnu::always_inline]] bool follow(const Retirement& retired) {
-    const auto agrees = [&](const Instruction& instruction, const Effect& effect, u64 tag_digest)
-        __attribute__((always_inline)) {
-      return instruction.op != Op::jalr && retired.effect == effect && !retired.denied &&
-             (retired.tag_digest == tag_digest || retired.tag_digest == 0) &&
-             !leftovers_.concerns(instruction, effect) &&
-             CleanFlow(flow_).observe(instruction, effect);
-    };
-    return skips_steps_ && try_short_step(execution_.machine, *issuer_, agrees);
+  /// For all of a step, as in QuietFollower.
+  template <class Retired>
+  size_t follow(const Retired& retired) {
+    const size_t count = quiet_ && !handlers_.is_watching() ? quiet_->follow(retired) : 0;
+    followed_ += count;
+    return count;
   }
-  /// The same for the start of a block. Returns how many instructions it has followed.
-  size_t follow(const RetiredBlock& retired) {
-    return skips_steps_ ? blocks_.follow(retired, issuer_->ledger()) : 0;
-  }
+  /// How many instructions that has followed.
+  u64 followed() const { return followed_; }
 
   /// For Execution::step_machine().
   bool step_machine(Step& step) {
-    if (issuer_ == nullptr && !try_to_start()) return false;
-    step_with_permits(execution_.machine, *issuer_, step);
+    Machine& machine = execution_.machine;
+    if (machine.steps < first_step_) return false;
+    RepeatingRules rules(*machine.setup().policy);
+    machine.step(step, rules);
     execution_.finish_machine_step(step);
     return true;
   }
 
   /// For FlowTracker::observe().
   bool track_flow(const Step& step) {
-    return issuer_ != nullptr && step.label == nullptr && step.provenance == nullptr &&
-           step.committed && !step.has_lists && !step.instruction->is_csr_or_system() &&
+    return has_started() && step.label == nullptr && step.provenance == nullptr && step.committed &&
+           !step.has_lists && !step.instruction->is_csr_or_system() &&
            CleanFlow(flow_).observe(*step.instruction, step.effect);
+  }
+
+  /// After each step that follow() has declined.
+  void learn(const Step& step) {
+    if (!quiet_) [[unlikely]] {
+      // Any store may then be an event.
+      if (!has_started() || execution_.machine.setup().observation.public_memory) return;
+      quiet_ = std::make_unique<QuietFollower>(execution_, flow_, labels_);
+    }
+    quiet_->learn(step);
   }
 
  private:
   static constexpr u64 kNever = ~u64{0};
 
-  bool try_to_start();
+  bool has_started() const { return execution_.machine.steps > first_step_; }
 
   Execution& execution_;
   FlowTracker& flow_;
-  const LeftoverAudit& leftovers_;
-  BlockFollower blocks_;
+  const LabelAudit& labels_;
+  const HandlerAudit& handlers_;
   u64 first_step_ = kNever;
-  PermitIssuer* issuer_ = nullptr;  ///< Null while the reference is plain.
-  bool skips_steps_ = false;        ///< Nothing needs a Step for every instruction.
+  u64 followed_ = 0;
+  std::unique_ptr<QuietFollower> quiet_;
 };
 
 }  // namespace pumpsim

@@ -66,6 +66,7 @@ void RegisterFlow::start_landing(const Offer& offer, std::span<const Offer> live
   const OfferedFlow& flow = *offer.record->notes.flow;
   landing_ = {as_offered, resumed & ~as_offered, restored, flow.unchanged};
 
+  reshadowed_ |= restored;
   const std::optional<std::vector<u32>> choosers = calls_that_choose(offer, live, resumed);
   reg::for_each(restored, [&](Reg r) {
     const bool may_choose_another =

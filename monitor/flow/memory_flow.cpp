@@ -8,6 +8,12 @@ namespace {
 /// `places` is the difference of two addresses, which may lie across the end of memory.
 u8 moved_up(u8 bytes, i64 places) { return places >= 0 ? bytes << places : bytes >> -places; }
 
+constexpr size_t kHashes = 1 << 14;
+
+size_t hash_of_granule(u64 granule) { return granule / kGranule % kHashes; }
+
+bool is_whole_granule(u64 address, u64 size) { return size == kGranule && address % kGranule == 0; }
+
 }  // namespace
 
 void MemoryFlow::reset(const Context& context, u64 stack_limit_bytes,
@@ -19,20 +25,34 @@ void MemoryFlow::reset(const Context& context, u64 stack_limit_bytes,
   stamps_.reset(stack_, 0);
   stack_shadows_.clear();
   elsewhere_.clear();
+  elsewhere_counts_.clear();
   lowest_use_ = stack_.end;
 }
 
-bool MemoryFlow::is_clean_stack(Range bytes) const {
-  const std::span<const Stamp> stamps = stamps_.stored(bytes);
+bool MemoryFlow::are_clean(Range bytes) const {
+  if ((bytes & stack_).empty()) return !has_shadow_elsewhere(bytes);
   const Stamp own = stamp_of_current();
+  const auto is_own = [own](Stamp stamp) { return (stamp & ~(kShared | kTrespass)) == own; };
+  const auto is_shared = [](Stamp stamp) { return (stamp & (kShared | kShadowed)) == kShared; };
+  if (const Stamp* stamp = stamps_.common_value(bytes)) {
+    if (is_own(*stamp) || !is_shared(*stamp)) return is_own(*stamp);
+    if (context_->sharing() == Sharing::public_) return true;
+  }
+  const std::span<const Stamp> stamps = stamps_.stored(bytes);
   u64 at = bytes.begin;
   for (const Stamp stamp : stamps) {
-    if ((stamp & ~(kShared | kTrespass)) != own &&
-        ((stamp & (kShared | kShadowed)) != kShared || is_sealed_object(at)))
-      return false;
+    if (!is_own(stamp) && (!is_shared(stamp) || is_sealed_object(at))) return false;
     ++at;
   }
   return !stamps.empty();
+}
+
+/// May say yes when there is none.
+bool MemoryFlow::has_shadow_elsewhere(Range bytes) const {
+  if (elsewhere_.empty()) return false;
+  const u64 granule = granule_floor(bytes.begin);
+  if (bytes.end - granule > kGranule) return true;
+  return elsewhere_counts_[hash_of_granule(granule)] != 0 && elsewhere_.contains(granule);
 }
 
 Taint MemoryFlow::taint_from_writer(u64 address) const {
@@ -122,6 +142,16 @@ Shadow MemoryFlow::read_on_trust(u64 address, unsigned size) const {
 }
 
 Shadow MemoryFlow::read(u64 address, unsigned size) const {
+  // Most are of a register that this activation has saved.
+  if (is_whole_granule(address, size)) {
+    const Stamp* stamp = stamps_.common_value({address, address + kGranule});
+    if (stamp != nullptr && *stamp == (stamp_of_current() | kShadowed))
+      return stack_shadows_[(stack_.end - address) / kGranule - 1];
+  }
+  return read_parts(address, size);
+}
+
+[[gnu::noinline]] Shadow MemoryFlow::read_parts(u64 address, unsigned size) const {
   Shadow result;
   for_each_granule(address, size, [&](Elements part) {
     const auto in_result = [&](u8 bytes) -> u8 { return moved_up(bytes, part.where - address); };
@@ -142,8 +172,28 @@ Shadow MemoryFlow::read(u64 address, unsigned size) const {
   return result;
 }
 
+inline Shadow& MemoryFlow::stack_shadow(u64 granule) {
+  const size_t index = (stack_.end - granule) / kGranule - 1;
+  if (index >= stack_shadows_.size()) stack_shadows_.resize(index + 1);
+  return stack_shadows_[index];
+}
+
 void MemoryFlow::write(u64 address, unsigned size, const Shadow& shadow) {
   write_clean(address, size);
+  // Most only save a register.
+  if (shadow.copy.origin == reg::zero || shadow.bytes != 0 || shadow.save.bytes != 0 ||
+      !is_whole_granule(address, size) || !stack_.contains(address))
+    return write_parts(address, size, shadow);
+  Shadow& stored = stack_shadow(address);
+  stored.taint = {};
+  stored.bytes = 0;
+  stored.copy = shadow.copy;
+  stored.save = {};
+  for (Stamp& stamp : stamps_[Range{address, address + kGranule}].first<kGranule>())
+    stamp |= kShadowed;
+}
+
+[[gnu::noinline]] void MemoryFlow::write_parts(u64 address, unsigned size, const Shadow& shadow) {
   const bool is_copy = shadow.copy.origin != reg::zero;
   for_each_granule(address, size, [&](Elements part) {
     const u8 tainted = part.bytes & moved_up(shadow.bytes, address - part.where);
@@ -165,12 +215,15 @@ void MemoryFlow::write(u64 address, unsigned size, const Shadow& shadow) {
         merged.save.bytes |= old.save.bytes & moved_up(kept, old.save.shift);
     }
     if (!stack_.contains(part.where)) {
-      elsewhere_[part.where] = sources_.as_used(merged);
+      if (elsewhere_.empty()) first_elsewhere_ = last_elsewhere_ = part.where;
+      first_elsewhere_ = std::min(first_elsewhere_, part.where);
+      last_elsewhere_ = std::max(last_elsewhere_, part.where + kGranule - 1);
+      elsewhere_counts_.resize(kHashes);
+      if (elsewhere_.insert_or_assign(part.where, sources_.as_used(merged)).second)
+        ++elsewhere_counts_[hash_of_granule(part.where)];
       return;
     }
-    const size_t index = (stack_.end - part.where) / kGranule - 1;
-    if (index >= stack_shadows_.size()) stack_shadows_.resize(index + 1);
-    stack_shadows_[index] = merged;
+    stack_shadow(part.where) = merged;
     const std::span<Stamp> stamps = stamps_[Range{part.where, part.where + kGranule}];
     for (unsigned i = 0; i < kGranule; ++i)
       stamps[i] |= is_copy || (tainted >> i & 1) != 0 ? kShadowed : 0;
@@ -178,38 +231,46 @@ void MemoryFlow::write(u64 address, unsigned size, const Shadow& shadow) {
 }
 
 void MemoryFlow::write_clean(u64 address, u64 size) {
-  const Range on_stack = Range{address, address + size} & stack_;
-  if (!on_stack.empty()) {
-    require_within_stack_limit(on_stack, stack_, stack_limit_bytes_);
-    lowest_use_ = std::min(lowest_use_, on_stack.begin);
-    const Stamp own = stamp_of_current();
-    const auto stamp_for = [&](SecurityClass now) {
-      return own | (now == SecurityClass::public_ ? kShared : 0) |
-             (now == SecurityClass::sealed ? kTrespass : 0);
-    };
-    u64 at = on_stack.begin;
-    if (context_->is_unwinders_own(at)) [[unlikely]] {
-      const size_t holder = context_->holder_of(at);
-      const Stamp holders = stamp_of(context_->activations()[holder].call.number, holder);
-      for (Stamp& stamp : stamps_[on_stack]) {
-        stamp = context_->is_unwinders_own(at) ? holders : stamp_for(context_->class_of_byte(at));
-        ++at;
-      }
-    } else if (context_->is_one_class(on_stack)) {
-      std::ranges::fill(stamps_[on_stack], stamp_for(context_->class_of_byte(at)));
-    } else {
-      for (Stamp& stamp : stamps_[on_stack]) stamp = stamp_for(context_->class_of_byte(at++));
+  const Range bytes{address, address + size};
+  const Range on_stack = bytes & stack_;
+  if (!on_stack.empty()) write_clean_stack(on_stack);
+  if (!elsewhere_.empty() && on_stack != bytes) write_clean_elsewhere(bytes);
+}
+
+[[gnu::always_inline]] inline void MemoryFlow::write_clean_stack(Range bytes) {
+  require_within_stack_limit(bytes, stack_, stack_limit_bytes_);
+  lowest_use_ = std::min(lowest_use_, bytes.begin);
+  const Stamp own = stamp_of_current();
+  const auto stamp_for = [&](SecurityClass now) {
+    return own | (now == SecurityClass::public_ ? kShared : 0) |
+           (now == SecurityClass::sealed ? kTrespass : 0);
+  };
+  u64 at = bytes.begin;
+  if (context_->is_unwinders_own(at)) [[unlikely]] {
+    const size_t holder = context_->holder_of(at);
+    const Stamp holders = stamp_of(context_->activations()[holder].call.number, holder);
+    for (Stamp& stamp : stamps_[bytes]) {
+      stamp = context_->is_unwinders_own(at) ? holders : stamp_for(context_->class_of_byte(at));
+      ++at;
     }
-    if (context_->abandoner_of(on_stack.begin) != nullptr ||
-        context_->abandoner_of(on_stack.end - 1) != nullptr) [[unlikely]] {
-      for (Stamp& stamp : stamps_[on_stack]) stamp |= kTrespass;
-    }
+  } else if (context_->is_one_class(bytes)) [[likely]] {
+    stamps_.fill(bytes, stamp_for(context_->class_of_byte(at)));
+  } else {
+    for (Stamp& stamp : stamps_[bytes]) stamp = stamp_for(context_->class_of_byte(at++));
   }
-  if (elsewhere_.empty()) return;
-  for_each_granule(address, size, [&](Elements part) {
-    const auto found = elsewhere_.find(part.where);
-    if (found != elsewhere_.end() && (found->second.bytes &= ~part.bytes) == 0)
-      elsewhere_.erase(found);
+  if (context_->abandoner_of(bytes.begin) != nullptr ||
+      context_->abandoner_of(bytes.end - 1) != nullptr) [[unlikely]] {
+    for (Stamp& stamp : stamps_[bytes]) stamp |= kTrespass;
+  }
+}
+
+[[gnu::noinline]] void MemoryFlow::write_clean_elsewhere(Range bytes) {
+  for_each_granule(bytes.begin, bytes.end - bytes.begin, [&](Elements part) {
+    u32& count = elsewhere_counts_[hash_of_granule(part.where)];
+    const auto found = count != 0 ? elsewhere_.find(part.where) : elsewhere_.end();
+    if (found == elsewhere_.end() || (found->second.bytes &= ~part.bytes) != 0) return;
+    elsewhere_.erase(found);
+    --count;
   });
 }
 

@@ -17,11 +17,17 @@ class MemoryFlow {
 
   /// Whether reading these bytes is the same in every variant. May say no when it is.
   bool is_clean(u64 address, u64 size) const {
-    return is_clean_elsewhere(address, size) || is_clean_stack({address, address + size});
+    return is_clean_elsewhere(address, size) || are_clean({address, address + size});
   }
-  /// The same, but always no for the stack.
+  /// The same, but quicker and always no for the stack.
   bool is_clean_elsewhere(u64 address, u64 size) const {
-    return (address >= stack_.end || address + size <= stack_.begin) && elsewhere_.empty();
+    return (address >= stack_.end || address + size <= stack_.begin) &&
+           !may_have_taint_elsewhere({address, address + size});
+  }
+  /// Off the stack. Bytes that go round the end of memory look empty.
+  bool may_have_taint_elsewhere(Range bytes) const {
+    return !elsewhere_.empty() &&
+           (bytes.empty() || (bytes.begin <= last_elsewhere_ && bytes.end > first_elsewhere_));
   }
 
   /// Up to 8 bytes. Bit n of the result's `bytes` is for `address` + n.
@@ -62,7 +68,13 @@ class MemoryFlow {
     return context_->sharing() == Sharing::provenance &&
            context_->class_of_byte(address) == SecurityClass::sealed;
   }
-  bool is_clean_stack(Range bytes) const;
+  bool are_clean(Range bytes) const;
+  bool has_shadow_elsewhere(Range bytes) const;
+  void write_clean_stack(Range bytes);
+  void write_clean_elsewhere(Range bytes);
+  void write_parts(u64 address, unsigned size, const Shadow& shadow);
+  Shadow read_parts(u64 address, unsigned size) const;
+  Shadow& stack_shadow(u64 granule);
   Taint taint_from_writer(u64 address) const;
   const Shadow* shadow_at(u64 granule) const;
   u8 shadowed_bytes(u64 granule) const;
@@ -75,6 +87,9 @@ class MemoryFlow {
   StackBytes<Stamp> stamps_;
   std::vector<Shadow> stack_shadows_;  ///< By granule, from the top down.
   std::unordered_map<u64, Shadow> elsewhere_;
+  // These spare most accesses a search of that.
+  u64 first_elsewhere_ = 0, last_elsewhere_ = 0;  ///< All bytes of its granules lie between.
+  std::vector<u32> elsewhere_counts_;             ///< How many of them have each hash.
   mutable u64 lowest_use_ = 0;
 };
 

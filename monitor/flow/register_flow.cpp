@@ -38,6 +38,7 @@ void RegisterFlow::write(Reg rd, const Shadow& shadow) {
   if (restores) frame_.unchanged |= reg::bit(rd);
   if (shadow.bytes == 0 && (restores || shadow.copy.origin == reg::zero)) return;
   shadowed_ |= reg::bit(rd);
+  reshadowed_ |= reg::bit(rd);
   shadows_[rd] = {shadow.bytes != 0 ? shadow.taint : Taint{}, shadow.bytes,
                   restores ? Shadow::Copy{} : shadow.copy, shadow.save};
 }
@@ -65,16 +66,19 @@ void RegisterFlow::call(const Activation& callee, bool is_tail_call) {
 void RegisterFlow::return_from(const Activation& callee) {
   frame_.unchanged = (frame_.unchanged | landing_.as_offered) & ~landing_.changed;
   const RegSet changed = (frame_.changed_earlier & ~landing_.as_offered) | ~frame_.unchanged;
-  for (const auto& [property, registers, except_results, covers_tail_calls, at_trap] : leftovers_) {
-    const RegSet concerned = (callee.is_handler ? at_trap : registers) &
-                             ~(except_results || callee.is_handler ? callee.results : 0);
-    if (covers_tail_calls) {
+  const RegSet as_they_were = shadowed_ & ~std::exchange(reshadowed_, 0);
+  for (Leftovers& leftovers : leftovers_) {
+    leftovers.left_behind &= as_they_were;
+    const RegSet concerned =
+        (callee.is_handler ? leftovers.registers_at_trap : leftovers.registers) &
+        ~(leftovers.except_results || callee.is_handler ? callee.results : 0);
+    if (leftovers.covers_tail_calls) {
       const RegSet by_last_call = concerned & ~frame_.unchanged & ~frame_.arguments;
-      leave_behind(by_last_call, property, frame_.call);
-      leave_behind(concerned & changed & ~frame_.always_arguments & ~by_last_call, property,
+      leave_behind(by_last_call, leftovers, frame_.call);
+      leave_behind(concerned & changed & ~frame_.always_arguments & ~by_last_call, leftovers,
                    frame_.first_call);
     } else {
-      leave_behind(concerned & changed, property, frame_.first_call);
+      leave_behind(concerned & changed, leftovers, frame_.first_call);
     }
   }
   frame_ = pending_.back();
@@ -82,16 +86,19 @@ void RegisterFlow::return_from(const Activation& callee) {
   frame_.unchanged &= ~changed;
 }
 
-void RegisterFlow::leave_behind(RegSet registers, Property property, CallNumber call) {
-  reg::for_each(registers, [&](Reg r) {
+inline void RegisterFlow::leave_behind(RegSet registers, Leftovers& leftovers, CallNumber call) {
+  reg::for_each(registers & ~leftovers.left_behind, [&](Reg r) {
     Shadow& shadow = shadows_[r];
-    if ((shadowed_ & reg::bit(r)) == 0) shadow = {};
-    if (shadow.bytes == 0) shadow.taint = {.source = {r}};
-    if (shadow.taint.calls[property] == 0) shadow.taint.calls[property] = call;
+    const bool has_shadow = (shadowed_ & reg::bit(r)) != 0;
+    if (!has_shadow) shadow.copy = {};
+    if (!has_shadow || shadow.bytes == 0) shadow.taint = {.source = {r}};
+    CallNumber& noted = shadow.taint.calls[leftovers.property];
+    if (noted == 0) noted = call;
     shadow.bytes = 0xff;
     shadow.save = {};
   });
   shadowed_ |= registers;
+  if (call != 0) leftovers.left_behind |= registers;
 }
 
 }  // namespace pumpsim

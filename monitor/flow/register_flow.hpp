@@ -40,7 +40,10 @@ class RegisterFlow {
   /// At a trusted interrupt, and at its mret. The handler is trusted to put every register back, by
   /// whatever way, so each is then again what it was.
   void suspend() { suspended_ = {frame_.unchanged, shadowed_, shadows_}; }
-  void resume() { std::tie(frame_.unchanged, shadowed_, shadows_) = suspended_; }
+  void resume() {
+    std::tie(frame_.unchanged, shadowed_, shadows_) = suspended_;
+    reshadowed_ = ~RegSet{0};
+  }
 
  private:
   struct Frame {
@@ -73,9 +76,10 @@ class RegisterFlow {
     bool except_results;
     bool covers_tail_calls;
     RegSet registers_at_trap;
+    RegSet left_behind = 0;  ///< Those whose shadows say so already, but for `reshadowed_`.
   };
 
-  void leave_behind(RegSet registers, Property property, CallNumber call);
+  void leave_behind(RegSet registers, Leftovers& leftovers, CallNumber call);
 
   TaintSources sources_;
   boost::container::static_vector<Leftovers, kProperties.size()> leftovers_;
@@ -83,6 +87,7 @@ class RegisterFlow {
   std::vector<Frame> pending_;
   Landing landing_;
   RegSet shadowed_ = 0;
+  RegSet reshadowed_ = 0;  ///< Given another shadow since the last return.
   std::array<Shadow, kRegisterCount> shadows_{};
   std::tuple<RegSet, RegSet, std::array<Shadow, kRegisterCount>> suspended_;
 };

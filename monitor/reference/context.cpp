@@ -108,7 +108,7 @@ void Context::call(const LabelStep& step, const Operation& operation, const Call
   push(std::move(callee), observer);
 }
 
-void Context::push(Activation callee, ContextObserver& observer) {
+void Context::push(Activation&& callee, ContextObserver& observer) {
   if (sharing_ == Sharing::provenance) {
     callee.lent = objects_.reach(depth(), callee.arguments, callee.passed, pointers_);
     pointers_.call(callee.arguments);
@@ -120,7 +120,7 @@ void Context::push(Activation callee, ContextObserver& observer) {
 }
 
 void Context::set(const RangeSet& bytes, u32 holder) {
-  for (const Range range : bytes) std::ranges::fill(holders_[range], holder);
+  for (const Range range : bytes) holders_.fill(range, holder);
 }
 
 RangeSet Context::active_among(const RangeSet& ranges) {
@@ -168,12 +168,12 @@ void Context::deallocate(Range range, ContextObserver& observer) {
   const auto may_free = [&](u32 holder) {
     return holder >= kObject ? is_own_object(holder) : holder >= depth();
   };
-  const std::span<u32> holders = holders_[range];
   // Most frames are all private.
-  if (static_cast<size_t>(std::ranges::count(holders, depth())) == holders.size()) {
-    std::ranges::fill(holders, kFree);
+  if (const u32* holder = holders_.common_value(range); holder != nullptr && *holder == depth()) {
+    holders_.fill(range, kFree);
     return own.allocated.remove(range);
   }
+  if (range.empty()) return;
   for (const Range part :
        bytes_where(range, [&](u32 holder) { return holder >= kPublic && may_free(holder); })) {
     note_publicity(part, false, observer);
@@ -182,8 +182,12 @@ void Context::deallocate(Range range, ContextObserver& observer) {
     inherited.remove(own.received);
     own.revoked.add(inherited);
   }
-  for (u32& holder : holders) {
-    if (may_free(holder)) holder = kFree;
+  if (sharing_ == Sharing::public_) {
+    // There are no objects, and so no branch that would keep the loop from using vectors.
+    const u32 own_depth = depth();
+    for (u32& holder : holders_[range]) holder = holder >= own_depth ? kFree : holder;
+  } else {
+    set(bytes_where(range, may_free), kFree);
   }
   objects_.free_bytes(depth(), range);
   own.allocated.remove(range);
@@ -206,7 +210,7 @@ void Context::unpublish(ContextObserver& observer) {
   }
 }
 
-void Context::tail_call(Activation callee, ContextObserver& observer) {
+void Context::tail_call(Activation&& callee, ContextObserver& observer) {
   unpublish(observer);
   callee.passed = active_among(callee.passed);
   Activation& own = activations_.back();

@@ -127,11 +127,7 @@ class Context {
   }
 
   /// May say no when it is.
-  bool is_one_class(Range bytes) const {
-    const std::span<const u32> holders = holders_.stored(bytes);
-    return !holders.empty() &&
-           std::ranges::adjacent_find(holders, std::not_equal_to()) == holders.end();
-  }
+  bool is_one_class(Range bytes) const { return holders_.common_value(bytes) != nullptr; }
 
   /// The depth of the activation that holds a sealed byte or allocated a public stack byte.
   size_t holder_of(u64 address) const {
@@ -172,8 +168,8 @@ class Context {
   RangeSet active_among(const RangeSet& ranges);
   void call(const LabelStep& step, const Operation& operation, const CallSite& site, u64 return_pc,
             ContextObserver& observer);
-  void push(Activation callee, ContextObserver& observer);
-  void tail_call(Activation callee, ContextObserver& observer);
+  void push(Activation&& callee, ContextObserver& observer);
+  void tail_call(Activation&& callee, ContextObserver& observer);
   void return_to_caller(ContextObserver& observer);
 
   // non_local.cpp
@@ -206,6 +202,8 @@ class Context {
 
 template <class Test>
 RangeSet Context::bytes_where(Range range, Test test) {
+  if (const u32* holder = holders_.common_value(range))
+    return RangeSet(test(*holder) ? range : Range{});
   RangeSet found;
   const std::span<u32> holders = holders_[range];
   for (auto end = holders.begin(); end != holders.end();) {

@@ -57,18 +57,18 @@ class Machine {
   /// The same, with the answers of `rules` in place of the policy's own.
   void step(Step& step, RuleSource& rules);
 
-  // The three parts of step(). Each of the first two returns false if the step ends with it.
-  /// Works out the instruction's effect, or takes its trap.
-  bool begin_step(Step& step);
-  /// step() asks the policy itself, with no cache.
-  bool check_tags(Step& step, RuleSource& rules);
-  void commit(Step& step);
-
   /// The registers as they were before `step`, which was the last one.
   RegisterFile registers_before(const Step& step) const {
     RegisterFile before = hart.registers;
     before[step.effect.rd] = step.overwritten;
     return before;
+  }
+
+  /// Whether a store there is neither an event nor a host call.
+  bool is_silent_store(u64 address, u8 size) const {
+    const Effect store{.address = address, .store_size = size};
+    return !host_.watches(store) && !setup_->observation.sees_symbol(store) &&
+           !setup_->observation.is_peripheral(address, size);
   }
 
   const RunSetup& setup() const { return *setup_; }
@@ -82,6 +82,12 @@ class Machine {
 
  private:
   class Outside;
+
+  // The three parts of step(). Each of the first two returns false if the step ends with it.
+  /// Works out the instruction's effect, or takes its trap.
+  bool begin_step(Step& step);
+  bool check_tags(Step& step, RuleSource& rules);
+  void commit(Step& step);
 
   TagCheck own_check(const Step& step) const;
   bool redo(RegSet zero_operands, RuleSource& rules, Step& step);

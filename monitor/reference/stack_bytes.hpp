@@ -36,8 +36,32 @@ class StackBytes {
     return {values_.data() + (range.begin - lowest_), range.size()};
   }
 
+  /// The value that all of `range` has. Null if they differ, or are not all in the storage.
+  [[gnu::always_inline]] const Value* common_value(Range range) const {
+    const std::span<const Value> values = stored(range);
+    if (values.empty()) return nullptr;
+    Value differences{};
+    if (values.size() == kGranule) {
+#pragma GCC unroll 8
+      for (const Value value : values.template first<kGranule>()) differences |= value ^ values[0];
+    } else {
+      for (const Value value : values) differences |= value ^ values[0];
+    }
+    return differences == 0 ? values.data() : nullptr;
+  }
+
+  /// `range` lies in the stack.
+  [[gnu::always_inline]] void fill(Range range, Value value) {
+    const std::span<Value> values = (*this)[range];
+    if (values.size() == kGranule) {
+      std::ranges::fill(values.template first<kGranule>(), value);
+    } else {
+      std::ranges::fill(values, value);
+    }
+  }
+
  private:
-  void grow(u64 address) {
+  [[gnu::noinline]] void grow(u64 address) {
     const u64 size = std::min(stack_.size(), granule_ceil(2 * (stack_.end - address) + 256));
     values_.insert(values_.begin(), size - values_.size(), initial_);
     lowest_ = stack_.end - size;

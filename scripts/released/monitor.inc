@@ -6,23 +6,13 @@ using Subject = RunSetup;
 //@ class Machine
  public:
   const RunSetup& subject() const { return setup(); }
+  /// It always declines.
   template <class Accept>
-  bool quiet_step(Accept accept);
-  bool is_store_of_note(u64 address, u8 size) const;
+  bool quiet_step(Accept /*accept*/) {
+    return false;
+  }
+  bool is_store_of_note(u64 address, u8 size) const { return !is_silent_store(address, size); }
   bool is_host_waiting() const { return host_.wants_htif({}); }
-
-//@ header monitor/reference/machine.hpp
-#include "pumpsim/monitor/fast_path/permitted_step.hpp"
-
-namespace pumpsim {
-template <class Accept>
-bool Machine::quiet_step(Accept accept) {
-  return try_short_step(*this, issue_permits(*this), accept);
-}
-inline bool Machine::is_store_of_note(u64 address, u8 size) const {
-  return !is_silent_store(*this, address, size);
-}
-}  // namespace pumpsim
 
 //@ header monitor/flow/taint.hpp
 #include "pumpsim/monitor/flow/taint_sources.hpp"
@@ -50,15 +40,29 @@ inline bool FlowTracker::observe_clean(const Instruction& instruction, const Eff
 }
 }  // namespace pumpsim
 
-//@ class BlockFollower
- public:
-  size_t follow(const RetiredBlock& retired);
-
 //@ header monitor/block_follower.hpp
-#include "pumpsim/monitor/fast_path/permitted_step.hpp"
+#include "pumpsim/monitor/flow/flow_tracker.hpp"
+#include "pumpsim/tlm/fast_path/retired_block.hpp"
 
 namespace pumpsim {
-inline size_t BlockFollower::follow(const RetiredBlock& retired) {
-  return follow(retired, issue_permits(machine_).ledger());
+/// It always declines.
+class BlockFollower {
+ public:
+  BlockFollower(Machine& /*machine*/, FlowTracker& /*flow*/) {}
+  void reset() {}
+  size_t follow(const RetiredBlock& /*retired*/) { return 0; }
+};
+}  // namespace pumpsim
+
+//@ class Checker
+ public:
+  void follow(const struct RetiredBlock& retired);
+
+//@ header monitor/checker.hpp
+#include "pumpsim/tlm/fast_path/retired_block.hpp"
+
+namespace pumpsim {
+inline void Checker::follow(const RetiredBlock& retired) {
+  for (size_t index = 0; index < retired.count; ++index) follow(retired.retirement(index));
 }
 }  // namespace pumpsim

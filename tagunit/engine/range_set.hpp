@@ -6,41 +6,40 @@
 
 namespace pumpsim {
 
-/// A few disjoint address ranges, in ascending order.
+/// A few disjoint address ranges, in ascending order. Each call and return makes and ends a dozen
+/// of these, nearly all empty or with one range, so those cases are inline and use no heap.
 class RangeSet {
  public:
-  RangeSet() = default;
-  explicit RangeSet(Range range) {
-    if (!range.empty()) ranges_.push_back(range);
+  using Iterator = boost::container::vector<Range>::const_iterator;
+
+  RangeSet() {}  // If this were defaulted, `{}` would zero all of the storage.
+  explicit RangeSet(Range range) : size_(range.empty() ? 0 : 1) { few_[0] = range; }
+  RangeSet(const RangeSet& other) { assign(other); }
+  RangeSet& operator=(const RangeSet& other) {
+    if (this != &other) assign(other);
+    return *this;
+  }
+  ~RangeSet() {
+    if (capacity_ != kFew) [[unlikely]]
+      delete[] many_;
   }
 
-  auto begin() const { return ranges_.begin(); }
-  auto end() const { return ranges_.end(); }
-  bool empty() const { return ranges_.empty(); }
-  void clear() { ranges_.clear(); }
+  Iterator begin() const { return Iterator(data()); }
+  Iterator end() const { return Iterator(data() + size_); }
+  bool empty() const { return size_ == 0; }
+  void clear() { size_ = 0; }
 
   void add(Range range) {
     if (range.empty()) return;
-    if (ranges_.empty()) return ranges_.push_back(range);
-    auto at = std::ranges::lower_bound(ranges_, range.begin, {}, &Range::end);
-    while (at != ranges_.end() && at->begin <= range.end) {
-      range = {std::min(range.begin, at->begin), std::max(range.end, at->end)};
-      at = ranges_.erase(at);
-    }
-    ranges_.insert(at, range);
+    if (size_ != 0) return merge(range);
+    *data() = range;
+    size_ = 1;
   }
 
   void remove(Range range) {
-    if (range.empty() || ranges_.empty()) return;
-    if (range.begin <= ranges_.front().begin && range.end >= ranges_.back().end) return clear();
-    auto at = std::ranges::upper_bound(ranges_, range.begin, {}, &Range::end);
-    while (at != ranges_.end() && at->begin < range.end) {
-      const Range below{at->begin, range.begin};
-      const Range above{range.end, at->end};
-      at = ranges_.erase(at);
-      if (!below.empty()) at = ranges_.insert(at, below) + 1;
-      if (!above.empty()) at = ranges_.insert(at, above) + 1;
-    }
+    if (size_ == 0 || range.empty()) return;
+    if (range.begin <= data()->begin && range.end >= data()[size_ - 1].end) return clear();
+    cut(range);
   }
 
   void add(const RangeSet& other) {
@@ -52,14 +51,32 @@ class RangeSet {
 
   RangeSet operator&(const RangeSet& other) const {
     RangeSet common;
-    for (const Range mine : ranges_) {
+    for (const Range mine : *this) {
       for (const Range theirs : other) common.add(mine & theirs);
     }
     return common;
   }
 
  private:
-  boost::container::small_vector<Range, 2> ranges_;
+  static constexpr u32 kFew = 4;
+
+  Range* data() const { return capacity_ == kFew ? const_cast<Range*>(few_) : many_; }
+  void assign(const RangeSet& other) {
+    clear();
+    if (!other.empty()) copy(other);
+  }
+  void copy(const RangeSet& other);
+  void merge(Range range);
+  void cut(Range range);
+  /// Puts `count` places where those from `first` up to `last` are, and returns the first.
+  Range* replace(u32 first, u32 last, u32 count);
+
+  u32 size_ = 0;
+  u32 capacity_ = kFew;
+  union {
+    Range few_[kFew];
+    Range* many_;
+  };
 };
 
 }  // namespace pumpsim

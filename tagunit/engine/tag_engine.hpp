@@ -71,6 +71,10 @@ class TagEngine : private MicroOpSink {
   bool lacks_stack(u64 sp) const;
   /// The label that the last labelled instruction or mret acted on, if any.
   const Label* label_in_force() const { return label_in_force_; }
+  /// Bytes above the bottom of the stack, so that it fits a field and orders like an address.
+  u32 stack_position(u64 sp) const {
+    return std::min(std::max(sp, stack_.begin), stack_.end + 1) - stack_.begin;
+  }
 
   const Policy& policy() const { return *policy_; }
   /// The engine that has the tags of that part of a composite. This one is part 0, and its
@@ -95,6 +99,8 @@ class TagEngine : private MicroOpSink {
   // With the tags above, these are all that changes outside start-up code and trap handlers. A
   // search saves and loads them between instructions. An observer would not be told.
   u64 colours_used() const { return colours_used_; }
+  std::span<Tag> register_tags() { return registers_; }
+  TagMemory& memory() { return memory_; }
   Sequencer& sequencer() { return sequencer_; }
   std::vector<PartCopy>& part_copies() { return part_copies_; }
   void resume(const Tag& pc, u64 colours_used) {
@@ -211,10 +217,6 @@ class TagEngine : private MicroOpSink {
   u32 checked_colour(u64 colour, unsigned bits);
   void deny(const Lookup& lookup);
   Lookup snapshot(const Query& query, u16 rule, u64 granule, Reg r) const;
-  /// Bytes above the bottom of the stack, so that it fits a field and orders like an address.
-  u32 stack_position(u64 sp) const {
-    return std::min(std::max(sp, stack_.begin), stack_.end + 1) - stack_.begin;
-  }
 
   // extras.cpp: what format 2 adds to a lookup.
   const Action* decide_with_extras(u64 granule, Reg r);

@@ -12,6 +12,8 @@
 #include <list>
 #include <map>
 
+#include "pumpsim/testbench/platform/spare_core.hpp"
+
 namespace pumpsim {
 namespace {
 
@@ -40,7 +42,8 @@ bool transfer(int socket, void* data, size_t size, bool sending) {
 /// A child process that does one piece of work at a time.
 class Worker {
  public:
-  explicit Worker(const Work& work) {
+  /// It is one of `workers`.
+  Worker(const Work& work, unsigned workers) {
     std::array<int, 2> ends{};
     std::fflush(nullptr);
     if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends.data()) != 0 || (pid_ = fork()) < 0) {
@@ -49,7 +52,9 @@ class Worker {
     }
     socket_ = ends[pid_ == 0 ? 1 : 0];
     close(ends[pid_ == 0 ? 0 : 1]);
-    if (pid_ == 0) serve(work);
+    if (pid_ != 0) return;
+    share_cores_among(workers);
+    serve(work);
   }
   Worker(const Worker&) = delete;
   Worker& operator=(const Worker&) = delete;
@@ -109,7 +114,8 @@ void run_workers(unsigned jobs, u64 count, const Work& work,
   u64 next = 0;
   std::list<Worker> workers;
   while (next < count || !workers.empty()) {
-    while (next < count && workers.size() < jobs) workers.emplace_back(work).give(next++);
+    while (next < count && workers.size() < jobs)
+      workers.emplace_back(work, std::min<u64>(jobs, count)).give(next++);
     std::vector<pollfd> sockets;
     for (const Worker& worker : workers) sockets.push_back({worker.socket(), POLLIN, 0});
     if (poll(sockets.data(), sockets.size(), -1) < 0 && !go_on()) return;

@@ -6,7 +6,9 @@
 #include "pumpsim/testbench/platform/cost_caveats.hpp"
 #include "pumpsim/testbench/platform/endless_run.hpp"
 #include "pumpsim/testbench/platform/machine_notes.hpp"
+#include "pumpsim/testbench/platform/monitor_gate.hpp"
 #include "pumpsim/testbench/platform/policy_notes.hpp"
+#include "pumpsim/testbench/platform/spare_core.hpp"
 #include "pumpsim/testbench/platform/symptom_recorder.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/core/fast_core.hpp"
@@ -25,6 +27,24 @@ Effect access_fault(const BusError& error) {
           .trap_value = error.address,
           .trap_cause = error.is_write ? kStoreFault : read_fault,
           .trapped = true};
+}
+
+/// A shorter run would not repay a thread.
+constexpr u64 kInstructionsBeforeThread = 1 << 20;
+
+/// Whether the monitor may reach a limit that the tag unit has not reached just before. The run
+/// must then end at that very instruction.
+bool monitor_may_reach_limit(const RunRequest& request) {
+  return request.monitor &&
+         (!request.settings.core.tag_unit ||
+          request.program->stack.size() > request.settings.tag_unit.tags.stack_limit_bytes);
+}
+
+/// Not if anything but the Environment shows the run as it goes.
+bool monitor_may_lag(const RunRequest& request) {
+  return request.settings.core.shortcuts && !monitor_may_reach_limit(request) &&
+         !request.on_retirement && !request.on_lookup && request.vcd.empty() &&
+         request.fst.empty() && request.kanata.empty();
 }
 
 }  // namespace
@@ -82,13 +102,14 @@ void Platform::bind_listeners(const RunRequest& request) {
     if (is_wanted) core_->retired.bind(listener);
   };
   listen(*monitor_.retired.operator->(), request.monitor);
-  listen(*this, request.on_retirement || meter_);
+  // With two listeners, a core publishes each instruction as it retires.
+  listen(*this, request.on_retirement || meter_ || monitor_may_reach_limit(request));
 }
 
 RunResult Platform::run(const RunRequest& request) {
   RealEnvironment own_environment;
-  Environment& environment =
-      request.environment != nullptr ? *request.environment : own_environment;
+  MonitorGate environment(request.environment != nullptr ? *request.environment : own_environment,
+                          monitor_);
   SymptomRecorder recorder(request, environment, core_->partial_result());
   RunResult result;
   request_ = &request;
@@ -98,8 +119,17 @@ RunResult Platform::run(const RunRequest& request) {
   };
   std::optional<Effect> fault;
   try {
-    simulate(request, environment, recorder);
+    try {
+      simulate(request, environment, recorder);
+    } catch (...) {
+      monitor_.rejoin();
+      throw;
+    }
+    // What it throws came before whatever ended the core's run.
+    monitor_.rejoin();
     record_end(core_->result(), result);
+  } catch (const MonitorGate::Closed&) {
+    result.limit = "interrupted";
   } catch (const MemoryLimitError& error) {
     reached_limit(error, " (the setting memory.limit_bytes)");
   } catch (const LimitError& error) {
@@ -172,7 +202,11 @@ void Platform::simulate(const RunRequest& request, Environment& environment,
     if (request.on_lookup)
       monitor_.checker().execution().machine.tags.watch_lookups(request.on_lookup);
     // The monitor is passive, so it is the platform that ends a run at a mismatch.
-    config.stop_when = &monitor_.checker().has_mismatch();
+    config.stop_when = &monitor_.has_mismatch();
+    monitor_.catch_up();  // That flag may be an earlier run's.
+    // A user's own device may reach the outside by any way.
+    if (monitor_may_lag(request) && own_devices_ == 0)
+      monitor_.allow_thread(kInstructionsBeforeThread, has_spare_core);
   }
   if (auto* rtl = dynamic_cast<RtlCore*>(core_.get())) {
     rtl->set_debug_outputs({request.vcd, request.fst, request.kanata,

@@ -1,0 +1,154 @@
+#include "pumpsim/monitor/fast_path/ordinary_checks.hpp"
+
+namespace pumpsim {
+namespace {
+
+/// What a field holds in all the lookups that one usual case stands for.
+enum class Held : u8 { zero, constant, pc_colour, anything };
+
+/// Whether comparing the two has one outcome in all of them.
+bool has_one_outcome(Held left, Held right) {
+  if (left > right) std::swap(left, right);
+  return right != Held::anything && (right != Held::pc_colour || left != Held::constant);
+}
+
+bool is_fixed(Reg r) { return (reg::kFixed & reg::bit(r)) != 0; }
+
+[[gnu::always_inline]] inline Query query_of(const Instruction& instruction,
+                                             const Operands& operands) {
+  Query query{operands.group, instruction.op, operands.flags};
+  if (instruction.access_size == 0) return query;
+  if (instruction.access_size != kGranule) query.set(Flag::narrow);
+  if ((reg::kCalleeSaved & reg::bit(operands.named)) != 0) query.set(Flag::stores_callee_saved);
+  return query;
+}
+
+[[gnu::always_inline]] inline Tag result_of(const TagTemplate& result, const Query& query) {
+  const auto field = [&](unsigned f) {
+    return f < result.field_count ? query.field(result.fields[f].source) : 0;
+  };
+  return {result.kind, {field(0), field(1), field(2), field(3)}};
+}
+
+}  // namespace
+
+OrdinaryChecks::OrdinaryChecks(TagEngine& engine)
+    : engine_(engine),
+      policy_(engine.policy()),
+      first_pc_(engine.start_tags().pc),
+      default_{engine.start_tags().registers.kind} {
+  for (u32 kind = 0; kind < kMaxTagKinds; ++kind)
+    colour_masks_[kind] = policy_.field_count(kind) != 0 ? ~0U : 0;
+}
+
+OrdinaryChecks::UsualCase OrdinaryChecks::usual_case(const Instruction& instruction,
+                                                     const Operands& operands) {
+  Tag* const tags = engine_.register_tags().data();
+  const auto source = [&](Reg r) { return is_fixed(r) ? &default_ : tags + r; };
+  UsualCase usual{source(operands.rs1), source(operands.rs2), &spare_, 0, 0};
+  if (operands.rs3 != reg::zero || policy_.field_count(default_.kind) > 1) return usual;
+
+  const auto [known, is_new] =
+      outcomes_.try_emplace({operands.group, operands.flags, instruction.access_size,
+                             operands.named, is_fixed(operands.rs1), is_fixed(operands.rs2)});
+  if (is_new) known->second = outcomes_of(instruction, operands);
+  const auto [retagging, keeping] = known->second;
+  if (instruction.rd == reg::zero || retagging == 0) {
+    usual.kinds = keeping;
+  } else {
+    usual.kinds = retagging;
+    usual.result = tags + instruction.rd;
+    usual.digest_mask = policy_.packing() == nullptr ? -1 : 0;
+  }
+  return usual;
+}
+
+/// Asks the policy about the first activation, for each kind of granule.
+OrdinaryChecks::Outcomes OrdinaryChecks::outcomes_of(const Instruction& instruction,
+                                                     const Operands& operands) const {
+  const auto in_colour = [&](u32 kind) {
+    return Tag{kind, {first_pc_.fields[0] & colour_masks_[kind]}};
+  };
+  const Tag* const fixed = engine_.register_tags().data();
+  const Tag usual = in_colour(default_.kind);
+  const auto source = [&](Reg r) { return is_fixed(r) ? fixed : &usual; };
+  const bool accesses = instruction.access_size != 0;
+  if (accesses && engine_.screens_stores_of(*source(operands.rs2))) return {};
+  Tag facts, granule;
+  facts.fields[fact::register_] = operands.named;
+  Query query = query_of(instruction, operands);
+  query.inputs = {&first_pc_, source(operands.rs1),        source(operands.rs2),
+                  fixed,      accesses ? &granule : fixed, &facts};
+
+  Outcomes outcomes;
+  for (u32 kind = 0; kind < (accesses ? kMaxTagKinds : 1); ++kind) {
+    if (accesses && policy_.field_count(kind) > 1) continue;
+    granule = in_colour(kind);
+    Action action = policy_.evaluate(query);
+    if (instruction.rd == reg::zero) action.reg.reset();
+    if (is_always_so(query, action, accesses ? &granule : nullptr))
+      (action.reg ? outcomes.retagging : outcomes.keeping) |= 1U << kind;
+  }
+  return outcomes;
+}
+
+/// Whether, in every activation, `query` gets `action`, and that changes no granule and gives no
+/// register anything but the default tag.
+bool OrdinaryChecks::is_always_so(const Query& query, const Action& action,
+                                  const Tag* granule) const {
+  const auto held = [&](FieldRef field) {
+    if (field.input == input::facts)
+      return field.index == fact::sp ? Held::anything : Held::constant;
+    const Tag* tag = query.inputs[field.input];
+    if (field.index >= policy_.field_count(tag->kind)) return Held::zero;
+    if (field.input == input::pc) return field.index == 0 ? Held::pc_colour : Held::anything;
+    return tag == engine_.register_tags().data() ? Held::constant : Held::pc_colour;
+  };
+  const auto always_gives = [&](const TagTemplate& result, u32 kind) {
+    if (result.kind != kind || result.field_count != policy_.field_count(kind)) return false;
+    return result.field_count == 0 || held(result.fields[0].source) == Held::pc_colour;
+  };
+  return action.is_plain && (!action.reg || always_gives(*action.reg, default_.kind)) &&
+         (!action.mem || (granule != nullptr && always_gives(*action.mem, granule->kind))) &&
+         std::ranges::all_of(policy_.comparators(query.group), [&](const Comparison& test) {
+           return has_one_outcome(held(test.left), held(test.right));
+         });
+}
+
+bool OrdinaryChecks::check(const Instruction& instruction, const Operands& operands, u64 digest,
+                           u64 granule, u64 sp) {
+  Tag* const tags = engine_.register_tags().data();
+  const bool accesses = instruction.access_size != 0;
+  if (accesses && engine_.screens_stores_of(tags[operands.rs2])) return false;
+  const Tag* const before = accesses ? &engine_.memory().at(granule) : tags;
+  Tag facts;
+  facts.fields[fact::sp] = engine_.stack_position(sp);
+  facts.fields[fact::register_] = operands.named;
+  Query query = query_of(instruction, operands);
+  query.inputs = {&engine_.pc_tag(),
+                  tags + operands.rs1,
+                  tags + operands.rs2,
+                  tags + operands.rs3,
+                  before,
+                  &facts};
+  const Action& action = policy_.evaluate(query);
+  if (!action.is_plain) return false;
+
+  const bool counts = policy_.packing() == nullptr;
+  if (action.reg && instruction.rd != reg::zero) {
+    const Tag result = result_of(*action.reg, query);
+    if (action.mem ||
+        !agrees(digest, counts ? write_digest(instruction.rd, digest_seed(result)) : 0))
+      return false;
+    write(tags[instruction.rd], result);
+    return true;
+  }
+  if (!action.mem) return digest == 0;
+  const Tag after = result_of(*action.mem, query);
+  if (after == *before) return digest == 0;
+  if (!agrees(digest, counts ? write_digest(granule, digest_seed(after)) : 0)) return false;
+  engine_.memory().set(granule, after);
+  return true;
+}
+
+}  // namespace pumpsim
