@@ -4,18 +4,11 @@
 #include "pumpsim/tagunit/cache/miss_classifier.hpp"
 #include "pumpsim/tagunit/cache/rtl_rule_cache.hpp"
 #include "pumpsim/tagunit/check_tally.hpp"
+#include "pumpsim/tagunit/fast_path/hinted_rule_caches.hpp"
+#include "pumpsim/tagunit/fast_path/stamped_rule_caches.hpp"
 
 namespace pumpsim {
 namespace {
-
-std::unique_ptr<RuleCaches> make_rule_caches(const std::shared_ptr<const Policy>& policy,
-                                             const TagUnitConfig& config) {
-  if (policy->part_count() > 1)
-    return std::make_unique<CompositeRuleCaches>(policy, config.rules, config.shortcuts);
-  if (config.shortcuts && !needs_every_hit(config.rules.l1))
-    return std::make_unique<HintedRuleCaches>(policy, config.rules);
-  return std::make_unique<PlainRuleCaches>(policy, config.rules);
-}
 
 /// Of a check's `lookups`, those that no lane makes.
 u64 own_lookups(u64 lookups, const TagActivity& activity) {
@@ -26,8 +19,28 @@ u64 own_lookups(u64 lookups, const TagActivity& activity) {
 
 }  // namespace
 
+TagUnit::TagUnit(const sc_core::sc_module_name& name) : TagUnitModule(name) {}
+TagUnit::~TagUnit() = default;
+
+void TagUnit::make_rule_caches(const std::shared_ptr<const Policy>& policy,
+                               const TagUnitConfig& config) {
+  keys_ = config.shortcuts ? std::make_unique<KeyTable>(*policy, config.rules) : nullptr;
+  if (policy->part_count() > 1) {
+    rules_ = std::make_unique<CompositeRuleCaches>(policy, config.rules, config.shortcuts);
+  } else if (!config.shortcuts || needs_every_hit(config.rules.l1)) {
+    rules_ = std::make_unique<PlainRuleCaches>(policy, config.rules);
+  } else if (config.rules.keys == KeyForm::relative) {
+    rules_ = std::make_unique<StampedRuleCaches>(policy, config.rules, *keys_);
+  } else {
+    rules_ = std::make_unique<HintedRuleCaches>(policy, config.rules);
+  }
+  composite_ = dynamic_cast<CompositeRuleCaches*>(rules_.get());
+  stamped_ = dynamic_cast<StampedRuleCaches*>(rules_.get());
+}
+
 void TagUnit::reset(const Program& program, const std::shared_ptr<const Policy>& policy,
                     const TagUnitConfig& config) {
+  to_offer_ = nullptr;
   if (config.kind == TagUnitKind::lean) {
     if (!lean_) lean_ = std::make_unique<LeanUnit>();
     return lean_->reset(program, policy, config);
@@ -36,8 +49,7 @@ void TagUnit::reset(const Program& program, const std::shared_ptr<const Policy>&
   if (policy == policy_ && config.rules == config_.rules && config.shortcuts == config_.shortcuts) {
     rules_->reset();
   } else {
-    rules_ = make_rule_caches(policy, config);
-    composite_ = dynamic_cast<CompositeRuleCaches*>(rules_.get());
+    make_rule_caches(policy, config);
     deferrable_ = opgroups_that_overlap(*policy);
   }
   policy_ = policy;
@@ -83,6 +95,7 @@ void TagUnit::price_alternatives(const std::vector<TagUnitConfig>& alternatives)
     for (const RuleCacheConfig& config : caches) composite_->add_alternative(config);
     return;
   }
+  if (stamped_ != nullptr && stamped_->take_alternatives(caches)) return;
   auto bank = std::make_unique<CacheBank>(*policy_, caches);
   bank_ = bank.get();
   observers_.push_back(std::move(bank));
@@ -91,7 +104,6 @@ void TagUnit::price_alternatives(const std::vector<TagUnitConfig>& alternatives)
 
 TagUnitStats TagUnit::stats() const {
   if (lean_) return lean_->stats();
-  if (shortcuts_.is_on()) shortcuts_.count_all_hits();
   TagUnitStats stats = stats_;
   stats.rules = rules_->stats();
   stats.micro_op_cycles = schedule_.stall_cycles();
@@ -107,16 +119,32 @@ TagUnitStats TagUnit::stats() const {
 TagUnitStats TagUnit::alternative_stats(size_t index) const {
   TagUnitStats stats = this->stats();
   stats.micro_op_cycles = other_schedules_[schedule_of_alternative_.at(index)].stall_cycles();
-  stats.rules = composite_ != nullptr ? composite_->alternative_stats(index) : bank_->stats(index);
+  stats.rules = composite_ != nullptr ? composite_->alternative_stats(index)
+                : bank_ != nullptr    ? bank_->stats(index)
+                                      : stamped_->alternative_stats(index);
   return stats;
+}
+
+[[gnu::always_inline]] inline TagAnswer TagUnit::ask_engine(const TagCheck& check,
+                                                            const LabelIndex::Entry& site) {
+  specialiser_.before_check();
+  if (specialiser_.studies) [[unlikely]]
+    return specialiser_.study(check, site);
+  return observers_.empty() ? engine_.check(check, site, *rules_) : observed_check(check, site);
+}
+
+[[gnu::always_inline]] inline u64 TagUnit::step_schedules(const TagCheck& check,
+                                                          const LabelIndex::Entry& site,
+                                                          const TagActivity& activity) {
+  for (MicroOpSchedule& other : other_schedules_) other.step(check, site, activity);
+  return schedule_.step(check, site, activity);
 }
 
 [[gnu::always_inline]] inline void TagUnit::charge(const TagCheck& check,
                                                    const LabelIndex::Entry& site, u64 miss_cycles,
                                                    sc_core::sc_time& delay) {
   const TagActivity& activity = engine_.activity();
-  u64 cycles = miss_cycles + schedule_.step(check, site, activity);
-  for (MicroOpSchedule& other : other_schedules_) other.step(check, site, activity);
+  u64 cycles = miss_cycles + step_schedules(check, site, activity);
   if (tag_cache_) {
     const u64 misses = tag_cache_->count_misses(check, activity);
     stats_.tag_cache_misses += misses;
@@ -129,30 +157,20 @@ TagUnitStats TagUnit::alternative_stats(size_t index) const {
   if (activity.issued_opgroups.empty() && !activity.zeroed.empty() && !activity.loses_buffer)
     count_stray_reads(check);
   tally_losses_and_denials(stats_, engine_, check);
-}
-
-[[gnu::always_inline]] inline void TagUnit::update_shortcuts(const LabelIndex::Entry& site,
-                                                             u64 pc) {
-  const bool is_busy =
-      schedule_.is_busy() || std::ranges::any_of(other_schedules_, &MicroOpSchedule::is_busy);
-  const auto news = shortcuts_.after_check(site, pc, is_busy);
-  if (news.revokes_all) revoke_permits();
-  if (news.grants != nullptr)
-    grant_permit(*news.grants, shortcuts_.ledger(), shortcuts_.deferred_hits());
+  specialiser_.after_check();
 }
 
 TagAnswer TagUnit::check(const TagCheck& check, sc_core::sc_time& delay) {
+  if (to_offer_ != nullptr) [[unlikely]]
+    offer_specialiser(*std::exchange(to_offer_, nullptr));
   if (lean_) return lean_check(check, delay);
   if (charges_) return charged_check(check, delay);
-  if (shortcuts_.is_on()) shortcuts_.before_check();
   const LabelIndex::Entry& site = labels_.at(check.pc);
   const u64 stalled = rules_->stall_cycles();
-  const TagAnswer answer =
-      observers_.empty() ? engine_.check(check, site, *rules_) : observed_check(check, site);
+  const TagAnswer answer = ask_engine(check, site);
   charge(check, site, rules_->stall_cycles() - stalled, delay);
   if (answer.zero_operands != 0) [[unlikely]]
     tally_redo(stats_, engine_, check, answer.zero_operands);
-  if (shortcuts_.is_on()) update_shortcuts(site, check.pc);
   return answer;
 }
 
@@ -160,8 +178,7 @@ TagAnswer TagUnit::charged_check(const TagCheck& check, sc_core::sc_time& delay)
   const LabelIndex::Entry& site = labels_.at(check.pc);
   const RuleCacheStats& rules = rules_->stats();
   const u64 stalled = rules_->stall_cycles(), lookups = rules.lookups, calls = rules.handler_calls;
-  TagAnswer answer =
-      observers_.empty() ? engine_.check(check, site, *rules_) : observed_check(check, site);
+  TagAnswer answer = ask_engine(check, site);
   answer.verdict_cycles = config_.charges.lookup_cycles;
 
   const u64 own = composite_ != nullptr ? composite_->end_check()
@@ -243,13 +260,33 @@ void TagUnit::count_stray_reads(const TagCheck& check) {
 }
 
 void TagUnit::choose_shortcuts() {
-  auto* rules = dynamic_cast<HintedRuleCaches*>(rules_.get());
-  const bool all_lookups_are_needed =
-      tag_cache_ || config_.l1_model == CacheModel::rtl || config_.classify_misses || charges_ ||
-      policy_->uses_format_2() || (bank_ != nullptr && !bank_->shares_keys_with(config_.rules));
-  if (rules == nullptr || config_.rules.keys != KeyForm::relative || all_lookups_are_needed)
-    return shortcuts_.stop(engine_);
-  shortcuts_.start(engine_, *rules, bank_);
+  specialiser_.reset(*rules_, observers_.empty() ? static_cast<RuleSource&>(*rules_) : *this,
+                     keys_.get());
+  const bool must_see_every_check = tag_cache_ || config_.l1_model == CacheModel::rtl ||
+                                    config_.classify_misses || config_.charges_each_check();
+  const Range stack = engine_.memory().stack_range();
+  const bool has_whole_granules = (stack.begin | stack.end) % kGranule == 0;
+  to_offer_ =
+      config_.shortcuts && !must_see_every_check && has_whole_granules ? &specialiser_ : nullptr;
+}
+
+void TagUnit::finish_check(const TagCheck& check, const LabelIndex::Entry& site,
+                           const TagActivity& activity, CoreClock& clock) {
+  clock.owed_ticks += step_schedules(check, site, activity) * kTicksPerCycle;
+  sc_core::sc_time delay = delay_outside_check(clock);
+  reach_memory(activity, delay);
+  clock.owed_ticks = delay.value();
+}
+
+void TagUnit::zero_before_store(u64 granule, CoreClock& clock) {
+  sc_core::sc_time delay = delay_outside_check(clock);
+  zero_granule(granule, delay);
+  ++stats_.zeroed_granules;
+  clock.owed_ticks = delay.value();
+}
+
+bool TagUnit::has_busy_lanes() const {
+  return schedule_.is_busy() || std::ranges::any_of(other_schedules_, &MicroOpSchedule::is_busy);
 }
 
 }  // namespace pumpsim

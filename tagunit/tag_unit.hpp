@@ -1,7 +1,8 @@
 #pragma once
 
 #include "pumpsim/tagunit/charges.hpp"
-#include "pumpsim/tagunit/fast_path/permit_grants.hpp"
+#include "pumpsim/tagunit/fast_path/cache_bank.hpp"
+#include "pumpsim/tagunit/fast_path/specialiser/classic_specialiser.hpp"
 #include "pumpsim/tagunit/lean_unit.hpp"
 #include "pumpsim/tagunit/tag_unit_module.hpp"
 #include "pumpsim/tagunit/timing/micro_op_schedule.hpp"
@@ -10,11 +11,13 @@
 namespace pumpsim {
 
 class CompositeRuleCaches;
+class StampedRuleCaches;
 
 /// The PUMP: tag storage, micro-ops, two rule caches and a miss handler.
-class TagUnit final : public TagUnitModule, private RuleSource {
+class TagUnit final : public TagUnitModule, private RuleSource, private ClassicSpecialiser::Unit {
  public:
-  explicit TagUnit(const sc_core::sc_module_name& name) : TagUnitModule(name) {}
+  explicit TagUnit(const sc_core::sc_module_name& name);
+  ~TagUnit() override;
 
   void reset(const Program& program, const std::shared_ptr<const Policy>& policy,
              const TagUnitConfig& config) override;
@@ -27,6 +30,10 @@ class TagUnit final : public TagUnitModule, private RuleSource {
 
  private:
   TagAnswer check(const TagCheck& check, sc_core::sc_time& delay) override;
+  TagAnswer ask_engine(const TagCheck& check, const LabelIndex::Entry& site);
+  /// Returns the stall.
+  u64 step_schedules(const TagCheck& check, const LabelIndex::Entry& site,
+                     const TagActivity& activity);
   void charge(const TagCheck& check, const LabelIndex::Entry& site, u64 miss_cycles,
               sc_core::sc_time& delay);
   /// In place of check()'s usual course, for a composite or if the settings charge for each check.
@@ -38,8 +45,13 @@ class TagUnit final : public TagUnitModule, private RuleSource {
   void reach_memory(const TagActivity& activity, sc_core::sc_time& delay);
 
   void count_stray_reads(const TagCheck& check);
+
+  void make_rule_caches(const std::shared_ptr<const Policy>& policy, const TagUnitConfig& config);
   void choose_shortcuts();
-  void update_shortcuts(const LabelIndex::Entry& site, u64 pc);
+  void finish_check(const TagCheck& check, const LabelIndex::Entry& site,
+                    const TagActivity& activity, CoreClock& clock) override;
+  void zero_before_store(u64 granule, CoreClock& clock) override;
+  bool has_busy_lanes() const override;
 
   std::unique_ptr<LeanUnit> lean_;  ///< If there is one, it takes the place of all below.
 
@@ -47,7 +59,9 @@ class TagUnit final : public TagUnitModule, private RuleSource {
   TagUnitConfig config_;
   LabelIndex labels_;
   TagEngine engine_;
+  std::unique_ptr<KeyTable> keys_;  ///< With shortcuts.
   std::unique_ptr<RuleCaches> rules_;
+  StampedRuleCaches* stamped_ = nullptr;      ///< `rules_`, if it is of that kind.
   CompositeRuleCaches* composite_ = nullptr;  ///< `rules_`, if the policy is one.
   std::vector<HandlerRun> handler_runs_;      ///< Of the last check, if it is not.
   OpgroupSet deferrable_;
@@ -55,7 +69,8 @@ class TagUnit final : public TagUnitModule, private RuleSource {
   std::optional<TagCache> tag_cache_;
   std::optional<Charges> charges_;
   TagUnitStats stats_;
-  mutable PermitGrants shortcuts_;
+  ClassicSpecialiser specialiser_{*this, engine_};
+  CheckSpecialiser* to_offer_ = nullptr;  ///< At the next check.
 
   std::vector<std::unique_ptr<LookupObserver>> observers_;
   CacheBank* bank_ = nullptr;

@@ -29,6 +29,11 @@ tlm::tlm_sync_enum TagUnitModule::nb_transport_fw(tlm::tlm_generic_payload& payl
   return tlm::TLM_COMPLETED;
 }
 
+void TagUnitModule::offer_specialiser(CheckSpecialiser& specialiser) {
+  if (auto* offer = request_->get_extension<SpecialiserExtension>())
+    offer->specialiser = &specialiser;
+}
+
 void TagUnitModule::zero_granule(u64 granule, sc_core::sc_time& delay) {
   zero_bytes({granule, granule + kGranule}, delay);
 }

@@ -5,6 +5,7 @@
 #include "pumpsim/tagunit/tag_unit_config.hpp"
 #include "pumpsim/tagunit/tag_unit_stats.hpp"
 #include "pumpsim/tlm/bus/initiator.hpp"
+#include "pumpsim/tlm/fast_path/check_specialiser.hpp"
 #include "pumpsim/tlm/fast_path/permit_extension.hpp"
 #include "pumpsim/tlm/protocol/payloads.hpp"
 
@@ -36,6 +37,14 @@ class TagUnitModule : public sc_core::sc_module, public tlm::tlm_fw_transport_if
     grantor_.grant(*request_, {&permit, &ledger, &hits});
   }
   void revoke_permits() { grantor_.revoke(check_socket); }
+
+  /// Optional, from within check(). It is used until the run ends.
+  void offer_specialiser(CheckSpecialiser& specialiser);
+  /// For a call from its routines: the `delay` to give the three below, and to leave in `clock`.
+  sc_core::sc_time delay_outside_check(const CoreClock& clock) {
+    lead_ = static_cast<i64>(std::max(clock.now(), memory_.now()) - memory_.now());
+    return ticks_to_time(clock.owed_ticks);
+  }
 
   /// These three add their time to check()'s `delay`, and throw BusError if the memory refuses.
   void zero_granule(u64 granule, sc_core::sc_time& delay);

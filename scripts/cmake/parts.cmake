@@ -24,6 +24,14 @@ function(pumpsim_library name)
   set_target_properties(pumpsim_${name} PROPERTIES UNITY_BUILD ${ARG_COLD} UNITY_BUILD_BATCH_SIZE 0)
 endfunction()
 
+# pumpsim_one_unit(NAME FILE...) adds the files to pumpsim_NAME as one unit, which builds sooner and
+# lets their small functions be inlined.
+function(pumpsim_one_unit name)
+  target_sources(pumpsim_${name} PRIVATE ${ARGN})
+  set_target_properties(pumpsim_${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  set_source_files_properties(${ARGN} PROPERTIES UNITY_GROUP one)
+endfunction()
+
 # pumpsim_test(NAME [SYSTEMC] SOURCES ... USES ... GUESTS ...) makes the program NAME_test.
 # SYSTEMC runs every case in a process of its own, since SystemC elaborates only once.
 # GUESTS are pumpsim_guest programs; a test finds them under PUMPSIM_GUEST_DIR.

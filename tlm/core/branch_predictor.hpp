@@ -14,7 +14,7 @@ class BranchPredictor {
     const u64 fall_through = pc + instruction.length;
     const bool is_jump = instruction.op_class == OpClass::jump;
     const bool taken = is_jump || next_pc != fall_through;
-    Entry& entry = entries_[((pc >> 1) ^ (pc >> 9)) % kEntries];
+    Entry& entry = entry_for(pc);
 
     u64 target = entry.target;
     if (is_jump && is_link(instruction.rd)) {
@@ -34,6 +34,8 @@ class BranchPredictor {
   }
 
  private:
+  friend class BlockBuilder;
+
   static constexpr unsigned kEntries = 256, kReturns = 8;
   static constexpr u32 kWeaklyTaken = 2;
   static constexpr std::array<std::array<u8, 4>, 2> kNextCounter = {{{0, 0, 1, 2}, {1, 2, 3, 3}}};
@@ -44,6 +46,7 @@ class BranchPredictor {
     u32 counter = 0;
   };
 
+  Entry& entry_for(u64 pc) { return entries_[((pc >> 1) ^ (pc >> 9)) % kEntries]; }
   static bool is_link(Reg r) { return r == reg::ra || r == reg::t0; }
 
   std::array<Entry, kEntries> entries_{};

@@ -163,18 +163,17 @@ u32 Core::fetch_note_and_wait(u64 pc) {
   return fetched.value;
 }
 
-Core::Loaded Core::load_through_socket(u64 address, unsigned size, u64 ahead) {
+Core::Loaded Core::load_through_socket(u64 address, unsigned size) {
   require_access(host_, address, size, false);
-  const Loaded loaded =
-      access(*data_target_, tlm::TLM_READ_COMMAND, address, size, 0, ahead, "a load");
+  const Loaded loaded = access(*data_target_, tlm::TLM_READ_COMMAND, address, size, 0, 0, "a load");
   FastPath(*this).note_data_access(address);
   return loaded;
 }
 
-u64 Core::store_through_socket(u64 address, unsigned size, u64 value, u64 ahead) {
+u64 Core::store_through_socket(u64 address, unsigned size, u64 value) {
   require_access(host_, address, size, true);
   const u64 delay =
-      access(*data_target_, tlm::TLM_WRITE_COMMAND, address, size, value, ahead, "a store").delay;
+      access(*data_target_, tlm::TLM_WRITE_COMMAND, address, size, value, 0, "a store").delay;
   FastPath(*this).note_data_access(address);
   return delay;
 }

@@ -116,11 +116,20 @@ class Core : public sc_core::sc_module {
 
   /// `size` is 1, 2, 4 or 8.
   [[gnu::always_inline]] Loaded load(u64 address, unsigned size) {
-    return load_ahead(address, size, [] { return 0; });
+    const u8* bytes = fast_path_.data.readable(address, size);
+    if (bytes == nullptr) [[unlikely]]
+      return load_through_socket(address, size);
+    ++result_.direct_data_accesses;
+    return {read_word(bytes, size), 0};
   }
   /// Returns the delay.
   [[gnu::always_inline]] u64 store(u64 address, unsigned size, u64 value) {
-    return store_ahead(address, size, value, [] { return 0; });
+    u8* bytes = fast_path_.data.writable(address, size);
+    if (bytes == nullptr) [[unlikely]]
+      return store_through_socket(address, size, value);
+    ++result_.direct_data_accesses;
+    write_word(bytes, size, value);
+    return 0;
   }
 
   /// `registers` must last until the run ends. Not without a tag unit.
@@ -159,6 +168,9 @@ class Core : public sc_core::sc_module {
 
  private:
   friend class FastPath;
+  friend class HotCode;
+  friend class BlockBuilder;
+  friend class BlockCalls;
   class HostBridge;
   using Target = Initiator::Target;
 
@@ -183,8 +195,8 @@ class Core : public sc_core::sc_module {
   Loaded access(Target& target, tlm::tlm_command command, u64 address, unsigned size, u64 value,
                 u64 ahead, const char* what);
   Loaded fetch_through_socket(u64 pc);
-  Loaded load_through_socket(u64 address, unsigned size, u64 ahead);
-  u64 store_through_socket(u64 address, unsigned size, u64 value, u64 ahead);
+  Loaded load_through_socket(u64 address, unsigned size);
+  u64 store_through_socket(u64 address, unsigned size, u64 value);
   Verdict send_check(u64 ahead) {
     tag_check_.answer = {};
     u64 delay = transport(checks_, *tag_target_, ahead, "the tag check");
@@ -204,23 +216,6 @@ class Core : public sc_core::sc_module {
   // The ways into the fast path.
   Loaded fetch_and_note(u64 pc);
   u32 fetch_note_and_wait(u64 pc);
-  template <class Ahead>
-  [[gnu::always_inline]] Loaded load_ahead(u64 address, unsigned size, Ahead ahead) {
-    const u8* bytes = fast_path_.data.readable(address, size);
-    if (bytes == nullptr) [[unlikely]]
-      return load_through_socket(address, size, ahead());
-    ++result_.direct_data_accesses;
-    return {read_word(bytes, size), 0};
-  }
-  template <class Ahead>
-  [[gnu::always_inline]] u64 store_ahead(u64 address, unsigned size, u64 value, Ahead ahead) {
-    u8* bytes = fast_path_.data.writable(address, size);
-    if (bytes == nullptr) [[unlikely]]
-      return store_through_socket(address, size, value, ahead());
-    ++result_.direct_data_accesses;
-    write_word(bytes, size, value);
-    return 0;
-  }
   void invalidate_fetch(sc_dt::uint64 first, sc_dt::uint64 last);
   void invalidate_data(sc_dt::uint64 first, sc_dt::uint64 last);
   void invalidate_tag(sc_dt::uint64 first, sc_dt::uint64 last);

@@ -1,6 +1,7 @@
 #include "pumpsim/tlm/core/fast_core.hpp"
 
-#include "pumpsim/tlm/fast_path/hot_code_runner.hpp"
+#include "pumpsim/tlm/fast_path/fast_path.hpp"
+#include "pumpsim/tlm/fast_path/hot_code.hpp"
 
 namespace pumpsim {
 
@@ -101,10 +102,7 @@ class FastCore::CommonStep {
 };
 
 FastCore::FastCore(const sc_core::sc_module_name& name)
-    : FastCore(name, make_block_interpreter()) {}
-
-FastCore::FastCore(const sc_core::sc_module_name& name, std::unique_ptr<HotCodeRunner> hot_code)
-    : Core(name), hot_code_(std::move(hot_code)) {}
+    : Core(name), hot_code_(std::make_unique<HotCode>(*this)) {}
 
 FastCore::~FastCore() = default;
 
@@ -115,16 +113,20 @@ void FastCore::run() {
   if (config().interrupts != nullptr) hart_.csrs.connect_interrupts();
   pipeline_ = PipelineEstimate(config());
   retirement_ = {};
+  hot_code_->reset();
   advance(PipelineEstimate::kFillCycles);
   while (running()) goes_straight_on() ? run_straight() : take_interrupt();
 }
 
 void FastCore::run_straight() {
-  for (bool goes_on = true; goes_on;) {
-    if (!HotCodeRunner::run_from_pc(*this)) return;
+  using Next = HotCode::Next;
+  for (bool goes_on = true, is_leader = true; goes_on;) {
+    const Next next = is_leader && hot_code_->is_on() ? hot_code_->visit_leader() : Next::run_alone;
+    if (next == Next::stop) return;
     const u64 pc = hart_.pc;
     Site& site = FastPath(*this).site(pc, fetch_and_wait(pc));
-    HotCodeRunner::count_visit(*this, site, pc);
+    is_leader = next == Next::run_one || site.instruction.transfers_control() ||
+                !BriefRetirement::suits(site.instruction);
     goes_on =
         perform_common_op(
             site.instruction, [pc] { return pc; }, hart_.registers, CommonStep(*this, site, pc)) ||
@@ -168,7 +170,7 @@ void FastCore::run_straight() {
 [[gnu::cold]] void FastCore::redo_or_stop(const Site& site) {
   if (zero_operands() == 0) return retire_denied(site);
   const Instruction redone = with_zero_operands(site.instruction, zero_operands());
-  Site again{site.not_pc, site.fetched, redone, {}, site.block, site.heat};
+  Site again{site.not_pc, site.fetched, redone, {}, 0, 0};
   advance(pipeline_.redo());
   uncommon_step(again, true);
 }

@@ -8,20 +8,21 @@
 
 namespace pumpsim {
 
-class HotCodeRunner;
+class HotCode;
 
 /// The functional hart behind the core's sockets. Its checks and retirements are those of the RTL
 /// core, one for one; its cycles are an estimate.
 class FastCore : public Core {
  public:
   explicit FastCore(const sc_core::sc_module_name& name);
-  FastCore(const sc_core::sc_module_name& name, std::unique_ptr<HotCodeRunner> hot_code);
   ~FastCore() override;
 
   const Hart& hart() const { return hart_; }
 
  private:
-  friend class HotCodeRunner;
+  friend class HotCode;
+  friend class BlockBuilder;
+  friend class BlockCalls;
   class CommonStep;
 
   void run() override;
@@ -44,7 +45,7 @@ class FastCore : public Core {
   Hart hart_;
   PipelineEstimate pipeline_{{}};
   Retirement retirement_;
-  std::unique_ptr<HotCodeRunner> hot_code_;
+  std::unique_ptr<HotCode> hot_code_;
 };
 
 }  // namespace pumpsim

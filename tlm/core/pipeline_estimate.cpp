@@ -4,24 +4,22 @@
 
 namespace pumpsim {
 
-void PipelineEstimate::Stretch::add(const Instruction& instruction) {
-  if (cycles == 0) first_reads = instruction.reads();
-  cycles += (instruction.reads() & late_result) != 0 ? 2 : 1;
-  const bool is_late =
-      instruction.op_class == OpClass::load || instruction.op_class == OpClass::multiply;
-  late_result = is_late ? result_in(instruction.rd) : 0;
-}
-
 u64 PipelineEstimate::uncommon(const Instruction& instruction, const Effect& effect) {
-  constexpr u64 kFlushCycles = 3, kDivideCycles = 33, kWordDivideCycles = 17;
+  constexpr u64 kFlushCycles = 3;
   const Op op = instruction.op;
   if (effect.trapped || effect.semihosting || op == Op::mret || op == Op::fence_i)
     return kFlushCycles + (op == Op::ebreak ? 1 : 0);
   writes_late(effect.rd);
+  if (instruction.op_class == OpClass::atomic) return effect.load_size != 0 ? 1 : 0;
+  return latency(instruction);
+}
+
+u64 PipelineEstimate::latency(const Instruction& instruction) const {
+  constexpr u64 kDivideCycles = 33, kWordDivideCycles = 17;
+  const Op op = instruction.op;
   switch (instruction.op_class) {
     case OpClass::divide:
       return opcode_of(op).is(Opcode::kWord) ? kWordDivideCycles : kDivideCycles;
-    case OpClass::atomic: return effect.load_size != 0 ? 1 : 0;
     case OpClass::fp: {
       const bool divides = opcode_of(op).is(Opcode::kIterates);
       return std::max<u64>(divides ? fp_divide_cycles_ : fp_cycles_, 1) - 1;

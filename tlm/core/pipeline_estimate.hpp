@@ -22,26 +22,6 @@ class PipelineEstimate {
   /// For every instruction: its own cycle, and the wait for a result that came too late.
   u64 issue(RegSet reads) { return (reads & std::exchange(late_result_, 0)) != 0 ? 2 : 1; }
 
-  /// Consecutive instructions of common_ops.hpp.
-  struct Stretch {
-    u64 cycles = 0;  ///< But for the first one's wait, and a wrong prediction.
-    RegSet first_reads = 0;
-    RegSet late_result = 0;
-
-    void add(const Instruction& instruction);
-    u64 most_cycles() const { return cycles + 1 + kMispredictCycles; }
-  };
-  /// What the first of them must wait for an earlier result.
-  u64 wait_before(const Stretch& stretch) const {
-    return (stretch.first_reads & late_result_) != 0 ? 1 : 0;
-  }
-  /// The same as issue() and writes_late() for each of them.
-  u64 issue(const Stretch& stretch) {
-    const u64 wait = wait_before(stretch);
-    late_result_ = stretch.late_result;
-    return stretch.cycles + wait;
-  }
-
   /// After that, what a branch or jump adds.
   u64 redirect(const Instruction& instruction, u64 pc, u64 next_pc) {
     return predictor_.predicts(instruction, pc, next_pc) ? 0 : kMispredictCycles;
@@ -56,6 +36,11 @@ class PipelineEstimate {
   u64 uncommon(const Instruction& instruction, const Effect& effect);
 
  private:
+  friend class BlockBuilder;
+
+  /// What uncommon() gives for one that is no atomic and does not flush the pipeline.
+  u64 latency(const Instruction& instruction) const;
+
   static constexpr u64 kMispredictCycles = 2;
 
   static RegSet result_in(Reg rd) { return reg::bit(rd) & ~reg::bit(reg::zero); }

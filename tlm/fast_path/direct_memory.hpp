@@ -24,17 +24,6 @@ class DirectMemory {
     return block.writable == (address + size - 1) / kBlockBytes ? at(block, address) : nullptr;
   }
 
-  /// Like readable() for any size, if the blocks lie side by side in the host too.
-  const u8* readable_run(u64 address, u64 size) const {
-    const u8* first = readable(address, 1);
-    for (u64 offset = kBlockBytes - address % kBlockBytes; first != nullptr && offset < size;
-         offset += kBlockBytes) {
-      const u8* next = readable(address + offset, 1);
-      if (reinterpret_cast<uintptr_t>(next) != reinterpret_cast<uintptr_t>(first) + offset)
-        return nullptr;
-    }
-    return first;
-  }
   /// All that was readable still is, while this stays the same. It is never 0.
   u64 version() const { return version_; }
 
@@ -62,14 +51,15 @@ class DirectMemory {
     ++version_;
   }
 
- private:
+  // For a routine that does what readable() and writable() do.
   static constexpr u64 kBlocks = 512, kNone = ~u64{0};
-
   struct alignas(32) Block {
     u64 readable = kNone, writable = kNone;  ///< The block's number, if it is.
     u8* bytes = nullptr;
   };
+  const Block* entries() const { return blocks_.data(); }
 
+ private:
   static size_t index_of(u64 address) { return address / kBlockBytes % kBlocks; }
   static u8* at(const Block& block, u64 address) {
     if (block.bytes == nullptr) __builtin_unreachable();

@@ -5,12 +5,16 @@ namespace pumpsim {
 void FastPath::attach() {
   state_.offer.holder = &state_;
   core_.checks_.payload().set_extension(&state_.offer);
+  core_.checks_.payload().set_extension(&state_.specialiser_offer);
   core_.fetch_socket.register_invalidate_direct_mem_ptr(&core_, &Core::invalidate_fetch);
   core_.data_socket.register_invalidate_direct_mem_ptr(&core_, &Core::invalidate_data);
   core_.tag_socket.register_invalidate_direct_mem_ptr(&core_, &Core::invalidate_tag);
 }
 
-void FastPath::detach() { core_.checks_.payload().clear_extension(&state_.offer); }
+void FastPath::detach() {
+  core_.checks_.payload().clear_extension(&state_.offer);
+  core_.checks_.payload().clear_extension(&state_.specialiser_offer);
+}
 
 void Core::invalidate_fetch(sc_dt::uint64 first, sc_dt::uint64 last) {
   fast_path_.code.revoke(first, last);
@@ -34,15 +38,14 @@ void FastPath::reset() {
     table->revoke(0, ~u64{0});
   state_.sites.reset();
   state_.ledger = &state_.no_ledger;
-  state_.block_listener =
-      is_tagged() ? dynamic_cast<BlockListener*>(core_.retired.only_listener()) : nullptr;
-  state_.takes_blocks = state_.enabled && (!is_publishing() || state_.block_listener != nullptr);
+  state_.specialiser_offer.specialiser = nullptr;
+  state_.fetched_ahead.reset();
 }
 
 void FastPath::note_next_poll() {
   const bool is_allowed = core_.config().shortcuts && !core_.host_.watches({});
   state_.blocks_until = is_allowed ? core_.next_poll_ : 0;
-  state_.unseen_until = is_publishing() ? 0 : state_.blocks_until;
+  state_.unseen_until = core_.publishing_ ? 0 : state_.blocks_until;
 }
 
 void FastPath::note_fetch(u64 pc) {
@@ -62,6 +65,7 @@ void FastPath::note_data_access(u64 address) {
 }
 
 std::optional<u32> FastPath::fetch_again(u64 pc) {
+  if (state_.fetched_ahead) return std::exchange(state_.fetched_ahead, std::nullopt);
   const bool is_direct = core_.config().shortcuts;
   const DirectMemory& table = is_direct ? state_.code : state_.recent_code;
   const u8* low = table.readable(pc, 2);

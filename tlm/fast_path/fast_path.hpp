@@ -35,9 +35,11 @@ class FastPath {
   /// Stands for Core::check(), if a permit covers the instruction. Not for one that traps. `size`
   /// is that of its access, or 0.
   [[gnu::always_inline]] bool skip_check(const Site& site, u64 address, unsigned size) {
-    if (!ledger().covers(site.permit, address, size) || !state_.hits->has_room()) return false;
-    defer_hit(site.permit.deferred_hit, reg::bit(site.instruction.rd));
-    if (is_publishing()) core_.tag_digest_ = ledger().digest_of(site.permit, site.instruction.rd);
+    PermitLedger& ledger = *state_.ledger;
+    if (!ledger.covers(site.permit, address, size) || !state_.hits->has_room()) return false;
+    state_.hits->push(site.permit.deferred_hit);
+    ledger.record(reg::bit(site.instruction.rd));
+    if (core_.publishing_) core_.tag_digest_ = ledger.digest_of(site.permit, site.instruction.rd);
     return true;
   }
   /// Core::check(), and keeps any permit that comes with the answer.
@@ -57,53 +59,6 @@ class FastPath {
     ++core_.result_.instructions;
     core_.result_.last.pc = effect.pc;
     return true;
-  }
-
-  // For a HotCodeRunner.
-  SiteCache& sites() { return state_.sites; }
-  const DirectMemory& direct_code() const { return state_.code; }
-  bool takes_blocks() const { return state_.takes_blocks; }
-  bool is_tagged() const { return core_.config().tag_unit; }
-  bool is_publishing() const { return core_.publishing_; }
-  void advance(u64 cycles) { core_.advance(cycles); }
-
-  bool has_permit(const Site& site) const {
-    return site.permit.needs != Permit::kNever || !is_tagged();
-  }
-  const PermitLedger& ledger() const { return *state_.ledger; }
-  bool can_use(const Permit& permit) const {
-    return ledger().covers(permit) && state_.hits->has_room();
-  }
-  u32 bundle(std::span<const u32> hits) { return state_.hits->bundle(hits); }
-  void defer_hit(u32 hit, RegSet written) {
-    state_.hits->push(hit);
-    state_.ledger->record(written);
-  }
-
-  /// As Core's, within a block. Its cycles are counted at its end, so `ahead()` gives those so far.
-  template <class Ahead>
-  [[gnu::always_inline]] auto load(u64 address, unsigned size, Ahead ahead) {
-    return core_.load_ahead(address, size, ahead);
-  }
-  template <class Ahead>
-  [[gnu::always_inline]] u64 store(u64 address, unsigned size, u64 value, Ahead ahead) {
-    return core_.store_ahead(address, size, value, ahead);
-  }
-  bool host_watches_store(u64 address, u8 size) const {
-    return core_.host_.watches({.address = address, .store_size = size});
-  }
-
-  bool can_retire_block(u64 cycles) const { return core_.cycle() + cycles < state_.blocks_until; }
-  void publish(const RetiredBlock& block) {
-    state_.block_listener->write_block(block);
-    if (*core_.config().stop_when) [[unlikely]]
-      core_.request_stop();
-  }
-  void retire_block(u64 count, u64 last_pc) {
-    core_.result_.instructions += count;
-    core_.result_.last.pc = last_pc;
-    if (core_.cycle() >= core_.next_poll_) [[unlikely]]
-      core_.poll({.pc = last_pc});
   }
 
  private:

@@ -1,0 +1,113 @@
+#pragma once
+
+#include "pumpsim/tagunit/fast_path/key_table.hpp"
+#include "pumpsim/tagunit/fast_path/specialiser/frame_shape.hpp"
+
+namespace pumpsim {
+
+/// Where a lookup gets the tag for one of its inputs.
+struct TagSource {
+  enum class Kind : u8 {
+    constant,
+    pc,
+    register_,
+    old_pc,    ///< As the instruction's own lookup found it.
+    old_link,  ///< The same, of ra.
+    accessed,  ///< The granule of a load or a store.
+    frame,     ///< The granule at `offset` from sp.
+    promoted,  ///< What a promote made of the register that is stored.
+    dest,      ///< The mark of the next instruction.
+    input,     ///< The mark of devices, if the load is from one.
+  };
+
+  Kind kind = Kind::constant;
+  Reg reg = 0;
+  i64 offset = 0;
+  const Tag* constant = nullptr;
+
+  bool operator==(const TagSource&) const = default;
+};
+
+/// One lookup of a check, whatever its tags.
+struct LookupShape {
+  enum class Target : u8 { none, next_pc, frame };
+
+  u8 part = 0;
+  Opgroup group = Opgroup::compute;
+  Op op = Op::illegal;
+  u8 flags = 0;  ///< But for those that follow from the address.
+  u16 site = 0;
+  bool is_own = false;           ///< The instruction's, and not one that its label adds.
+  bool describes_bytes = false;  ///< It has the flags and facts of format 2 for an access.
+  std::array<TagSource, input::kTagCount> inputs{};
+
+  // Its facts, but for sp.
+  u32 named_register = 0, object = 0;
+  Target target = Target::none;
+  i64 target_offset = 0;  ///< From sp.
+
+  Reg result_in = reg::zero;
+  bool promotes_stored = false;  ///< The result goes to no register, but to `promoted`.
+  u8 colours_taken = 0;          ///< The fresh ones that were drawn before it and are still named.
+  u8 colours_named = 0;
+  bool zeroes = false;  ///< Of a micro-op.
+
+  bool operator==(const LookupShape&) const = default;
+};
+
+/// What that lookup has depended on so far.
+struct LookupProfile {
+  KnownKey* first_key = nullptr;
+  RelativeKey varying{};  ///< The bits in which other keys have differed from it.
+  boost::container::small_vector<u32, 4> effects{};
+  bool was_in_stack = false, was_elsewhere = false;  ///< Its `accessed` granule.
+
+  bool has_one_key() const { return varying == RelativeKey{}; }
+  bool operator==(const LookupProfile&) const = default;
+};
+
+/// What decides which lookups a check makes. Two checks that differ in it are different variants.
+struct CheckShape {
+  std::vector<LookupShape> lookups;  ///< Part by part.
+  u32 selection = 0;  ///< For an instruction whose result may be one of its operands.
+  /// For a tail call that counts only if it leaves its function.
+  std::optional<bool> stays_in_function;
+
+  // For a label in force, or a promote.
+  std::vector<FrameShape> frames;          ///< By part.
+  std::vector<std::pair<Reg, u64>> bases;  ///< Each with its distance from sp.
+  std::optional<u64> result;               ///< From sp.
+  std::optional<bool> points_at_granule;   ///< For a promote.
+  std::pair<i64, i64> footprint{};         ///< From sp: all that it names of the stack.
+
+  bool operator==(const CheckShape&) const = default;
+};
+
+/// One variant of an instruction's check.
+struct CheckPlan {
+  CheckShape shape;
+  std::vector<LookupProfile> profiles;  ///< By lookup.
+  bool found_lanes_busy = false;
+
+  Instruction instruction;
+  u64 pc = 0;
+  LabelIndex::Entry site;
+  const Label* label = nullptr;  ///< The one in force.
+  Range function;                ///< For `stays_in_function`.
+  TagActivity activity;          ///< As it was when sp was:
+  u64 sp = 0;
+
+  /// The register that its own lookup writes, and that a call links in.
+  Reg destination() const {
+    return label != nullptr && label->back().kind == Operation::Kind::tailcall ? reg::ra
+                                                                               : instruction.rd;
+  }
+};
+
+/// What CheckShape::selection holds, for an instruction that has one.
+inline u32 selection_of(const Instruction& instruction, const RegisterFile& registers) {
+  const auto passed = passed_register(instruction, registers);
+  return 1 << 16 | instruction.chosen_register(registers) << 8 | passed.value_or(kRegisterCount);
+}
+
+}  // namespace pumpsim

@@ -1,0 +1,289 @@
+#include "pumpsim/tagunit/fast_path/specialiser/classic_specialiser.hpp"
+
+#include "pumpsim/tagunit/fast_path/specialiser/check_study.hpp"
+#include "pumpsim/tagunit/fast_path/specialiser/lookup_counter.hpp"
+#include "pumpsim/tagunit/fast_path/specialiser/plan_book.hpp"
+
+namespace pumpsim {
+namespace {
+
+using ir::Value;
+
+/// The routine has made the micro-ops' lookups.
+class NoLookups final : public MicroOpSink {
+ public:
+  void on_granules(Opgroup /*group*/, const RangeSet& /*granules*/) override {}
+  void on_public_granules(const RangeSet& /*granules*/, const Operation& /*allocation*/) override {}
+  void on_registers(Opgroup /*group*/, RegSet /*registers*/) override {}
+};
+
+std::vector<EngineAccess> parts_of(TagEngine& engine) {
+  std::vector<EngineAccess> parts;
+  for (size_t part = 0; part < engine.policy().part_count(); ++part)
+    parts.emplace_back(engine.part(part));
+  return parts;
+}
+
+void move_activity(CheckPlan& plan, u64 sp) {
+  const u64 distance = sp - std::exchange(plan.sp, sp);
+  for (Range& range : plan.activity.granule_micro_ops)
+    range = {range.begin + distance, range.end + distance};
+  for (u64& granule : plan.activity.zeroed) granule += distance;
+}
+
+}  // namespace
+
+class ClassicSpecialiser::Run {
+ public:
+  explicit Run(ClassicSpecialiser& owner)
+      : owner_(owner),
+        engines_(parts_of(owner.engine_)),
+        study_(engines_, *owner.keys_),
+        counter_(LookupCounter::make(*owner.rules_, *owner.source_, *owner.keys_)) {}
+
+  TagAnswer study(const TagCheck& check, const LabelIndex::Entry& site) {
+    const bool found_lanes_busy = owner_.unit_.has_busy_lanes();
+    const TagAnswer answer = study_.check(check, site, *owner_.source_);
+    if (const CheckPlan* plan = study_.plan()) plans_.learn(*plan, found_lanes_busy);
+    if (counter_->reconsider()) ++revision_;
+    return answer;
+  }
+
+  Knowledge knowledge_of(u64 pc, const Instruction& instruction) const {
+    const PlanBook::Page* page = plans_.find(pc, instruction);
+    if (page == nullptr) return {};
+    return {static_cast<unsigned>(page->variants.size()), page->revision + revision_};
+  }
+
+  void catch_up() {
+    const bool is_undisturbed = std::ranges::all_of(engines_, &EngineAccess::is_undisturbed);
+    state_ = (is_undisturbed ? 0 : kDisturbed) | (owner_.unit_.has_busy_lanes() ? kBusy : 0);
+    for (SymbolicEngine::Part& part : parts_) part.locator.catch_up();
+  }
+
+  void emit_guards(ir::Builder& builder, const SymbolicCheck& check, unsigned variant) {
+    if (parts_.empty()) {
+      for (const EngineAccess engine : engines_) parts_.emplace_back(engine);
+      catch_up();
+    }
+    registers_ = check.registers;
+    clock_ = check.clock;
+    plan_ = plans_.find(check.pc, *check.instruction)->variants[variant].get();
+    guard_shape(builder, check);
+    symbolic_.clear();
+    lookups_.clear();
+    for (SymbolicEngine::Part& part : parts_)
+      symbolic_.emplace_back(builder, check, part, *owner_.keys_);
+    std::span<const LookupShape> rest = plan_->shape.lookups;
+    while (!rest.empty()) {
+      const u8 part = rest.front().part;
+      const size_t count = std::ranges::count(rest, part, &LookupShape::part);
+      symbolic_[part].prepare(rest.first(count));
+      for (const LookupShape& shape : rest.first(count))
+        lookups_.push_back(symbolic_[part].look_up(shape, plan_->profiles[lookups_.size()]));
+      rest = rest.subspan(count);
+    }
+    counter_->emit_guards(builder, lookups_);
+  }
+
+  Value emit_effects(ir::Builder& builder, const SymbolicCheck& check) {
+    counter_->emit_effects(builder, check, lookups_);
+    builder.set_bits(owner_.written_, reg::bit(plan_->destination()));
+    plan_->shape.frames.empty() ? finish_plain(builder, check) : finish_in_frame(builder, check);
+    Value digest = 0;
+    for (size_t part = 0; part < symbolic_.size(); ++part) {
+      symbolic_[part].write_tags();
+      digest = digest + symbolic_[part].digest() * (2 * part + 1);
+    }
+    return digest;
+  }
+
+ private:
+  // Bits of `state_`.
+  static constexpr u8 kDisturbed = 1, kBusy = 2;
+
+  void guard_shape(ir::Builder& builder, const SymbolicCheck& check) {
+    const CheckShape& shape = plan_->shape;
+    const bool takes_busy_lanes = plan_->found_lanes_busy || !shape.frames.empty();
+    builder.guard(!(builder.load(state_) & (takes_busy_lanes ? kDisturbed : 0xff)));
+    if (const u8 size = check.instruction->access_size; size > 1)
+      builder.guard(size == kGranule ? !(check.address & 7)
+                                     : (check.address & 7) <= kGranule - size);
+    if (shape.selection != 0)
+      builder.guard(builder.call<&Run::selection>(*this, Value::of(plan_)) == shape.selection);
+    if (shape.stays_in_function)
+      builder.guard(check.next_pc.is_in(plan_->function) == (*shape.stays_in_function ? 1 : 0));
+    if (check.instruction->op_class == OpClass::jump &&
+        std::ranges::any_of(engines_, &EngineAccess::has_hooks))
+      builder.guard(builder.call<&Run::meets_no_hook>(*this, check.next_pc));
+    if (!shape.frames.empty()) guard_frame(builder, check);
+  }
+
+  void guard_frame(ir::Builder& builder, const SymbolicCheck& check) {
+    const CheckShape& shape = plan_->shape;
+    const Value sp = check.read(builder, reg::sp);
+    const Range usable = engines_.front().usable_stack();
+    builder.guard(!(sp & (kGranule - 1)));
+    builder.guard(
+        sp.is_in({usable.begin - shape.footprint.first, usable.end - shape.footprint.second + 1}));
+    for (const auto& [base, distance] : shape.bases)
+      builder.guard(check.read(builder, base) - sp == distance);
+    if (shape.result) builder.guard(check.result - sp == *shape.result);
+    if (shape.points_at_granule) {
+      const Extent& extent = plan_->site.provenance->extent;
+      const Value base = extent.base == reg::zero ? check.result : check.read(builder, extent.base);
+      const Value pointer = check.instruction->access_size != 0
+                                ? check.read(builder, check.instruction->rs2)
+                                : check.result;
+      builder.guard((pointer == ((base + extent.offset) & ~(kGranule - 1))) ==
+                    (*shape.points_at_granule ? 1 : 0));
+    }
+    builder.settle(owner_.written_);
+    builder.guard(builder.call<&Run::fits>(*this, Value::of(plan_), check.next_pc));
+    builder.assume(owner_.written_, 0);
+  }
+
+  void finish_plain(ir::Builder& builder, const SymbolicCheck& check) {
+    if (plan_->found_lanes_busy) {
+      builder.call_if<&Run::wait_for_lanes>(builder.load(state_), 0, *this, Value::of(plan_),
+                                            check.address);
+      if (builder.load(state_).known() != 0) note_finish(builder, check);
+    }
+    for (const SymbolicEngine& part : symbolic_) {
+      if (part.zeroes_accessed().known() == 0) continue;
+      builder.settle(*check.clock->cycles);
+      builder.call_if<&Run::zero>(part.zeroes_accessed(), 0, *this, check.address);
+      check.note_possible_stall(builder);
+    }
+  }
+
+  void finish_in_frame(ir::Builder& builder, const SymbolicCheck& check) {
+    const auto own = std::ranges::find_if(
+        lookups_, [](const SymbolicLookup& lookup) { return lookup.shape->is_own; });
+    builder.settle(*check.clock->cycles);
+    builder.settle(owner_.written_);
+    builder.call<&Run::finish>(*this, Value::of(plan_), own->key,
+                               check.instruction->access_size != 0 ? check.address : check.result);
+    builder.assume(owner_.written_, 0);
+    note_finish(builder, check);
+  }
+
+  void note_finish(ir::Builder& builder, const SymbolicCheck& check) const {
+    builder.forget(state_);
+    check.note_possible_stall(builder);
+  }
+
+  // Called by routines.
+  u32 selection(const CheckPlan* plan) const {
+    return selection_of(plan->instruction, *registers_);
+  }
+
+  bool meets_no_hook(u64 next_pc) const {
+    return std::ranges::none_of(engines_, [&](EngineAccess part) {
+      return part.is_hooked(next_pc) || part.is_in_hooked_call();
+    });
+  }
+
+  bool fits(const CheckPlan* plan, u64 next_pc) const {
+    owner_.before_check();
+    const FrameShape* frame = plan->shape.frames.data();
+    return std::ranges::all_of(
+        engines_, [&](EngineAccess part) { return (frame++)->fits(part, *registers_, next_pc); });
+  }
+
+  /// `value` is the address of an access, or else the result.
+  void finish(CheckPlan* plan, const KnownKey* own_key, u64 value) {
+    owner_.before_check();
+    const u64 sp = (*registers_)[reg::sp];
+    if (plan->label != nullptr) {
+      NoLookups sink;
+      const LabelStep step(*plan->label, *registers_, plan->instruction.rd == reg::sp ? value : sp,
+                           engines_.front().memory().stack_range());
+      for (const EngineAccess part : engines_) {
+        if (plan->label->back().kind == Operation::Kind::call)
+          part.sequencer().current().pc_tag.assign(part.pc());
+        part.sequencer().expand(step, plan->pc, plan->destination(), sink);
+      }
+    }
+    TagActivity& activity = plan->activity;
+    // It lasts from check to check, if the first part has no label or promote to set it for.
+    Opgroup& own_group = engines_.front().activity().own_group;
+    if (plan->label != nullptr || engines_.front().promotes(plan->site))
+      own_group = activity.own_group;
+    activity.own_group = own_group;
+    if (activity.issued_opgroups.empty() && state_ == 0) return;
+    move_activity(*plan, sp);
+    if (activity.own_action != nullptr) activity.own_action = own_key->action;
+    wait_for_lanes(plan, plan->instruction.access_size != 0 ? value : 0);
+  }
+
+  void wait_for_lanes(const CheckPlan* plan, u64 address) {
+    owner_.unit_.finish_check({.address = address, .instruction = &plan->instruction}, plan->site,
+                              plan->activity, *clock_);
+    state_ = owner_.unit_.has_busy_lanes() ? kBusy : 0;
+  }
+
+  void zero(u64 address) { owner_.unit_.zero_before_store(granule_floor(address), *clock_); }
+
+  ClassicSpecialiser& owner_;
+  std::vector<EngineAccess> engines_;
+  CheckStudy study_;
+  PlanBook plans_;
+  std::unique_ptr<LookupCounter> counter_;
+  u64 revision_ = 0;
+
+  // From the first routine on.
+  std::deque<SymbolicEngine::Part> parts_;
+  const RegisterFile* registers_ = nullptr;
+  CoreClock* clock_ = nullptr;
+  u8 state_ = 0;
+
+  // The check that is being written.
+  CheckPlan* plan_ = nullptr;
+  std::deque<SymbolicEngine> symbolic_;
+  std::vector<SymbolicLookup> lookups_;
+};
+
+ClassicSpecialiser::ClassicSpecialiser(Unit& unit, TagEngine& engine)
+    : unit_(unit), engine_(engine) {}
+ClassicSpecialiser::~ClassicSpecialiser() = default;
+
+void ClassicSpecialiser::reset(RuleCaches& rules, RuleSource& source, KeyTable* keys) {
+  rules_ = &rules;
+  source_ = &source;
+  keys_ = keys;
+  run_.reset();
+  studies = has_routines_ = false;
+  written_ = 0;
+}
+
+void ClassicSpecialiser::take_in_writes() {
+  engine_.sequencer().note_writes(written_);
+  for (size_t part = 1; part < engine_.policy().part_count(); ++part)
+    engine_.part(part).sequencer().note_writes(written_);
+  written_ = 0;
+}
+
+TagAnswer ClassicSpecialiser::study(const TagCheck& check, const LabelIndex::Entry& site) {
+  if (!run_) run_ = std::make_unique<Run>(*this);
+  return run_->study(check, site);
+}
+
+void ClassicSpecialiser::catch_up() { run_->catch_up(); }
+
+CheckSpecialiser::Knowledge ClassicSpecialiser::knowledge_of(u64 pc,
+                                                             const Instruction& instruction) const {
+  return run_ ? run_->knowledge_of(pc, instruction) : Knowledge{};
+}
+
+void ClassicSpecialiser::emit_guards(ir::Builder& builder, const SymbolicCheck& check,
+                                     unsigned variant) {
+  has_routines_ = true;
+  run_->emit_guards(builder, check, variant);
+}
+
+ir::Value ClassicSpecialiser::emit_effects(ir::Builder& builder, const SymbolicCheck& check) {
+  return run_->emit_effects(builder, check);
+}
+
+}  // namespace pumpsim

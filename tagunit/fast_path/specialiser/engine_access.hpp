@@ -1,0 +1,56 @@
+#pragma once
+
+#include "pumpsim/tagunit/engine/tag_engine.hpp"
+
+namespace pumpsim {
+
+/// What the specialiser uses of the engine of one part of a policy.
+class EngineAccess {
+ public:
+  explicit EngineAccess(TagEngine& engine) : engine_(&engine) {}
+
+  TagEngine& engine() const { return *engine_; }
+  const Policy& policy() const { return engine_->policy(); }
+  const Program& program() const { return *engine_->program_; }
+  const TagConfig& config() const { return engine_->config_; }
+  Sequencer& sequencer() const { return engine_->sequencer_; }
+
+  Tag& pc() const { return engine_->pc_; }
+  std::span<Tag, kRegisterCount> registers() const { return engine_->registers_; }
+  TagMemory& memory() const { return engine_->memory_; }
+  std::vector<Tag>& stored_stack() const { return engine_->memory_.stack_; }
+  TagPages& pages() const { return engine_->memory_.elsewhere_; }
+  u64& colours_used() const { return engine_->colours_used_; }
+  u8 fresh_colours_taken() const { return engine_->fresh_colours_taken_; }
+  u32 screened_kinds() const { return engine_->screened_kinds_; }
+  TagActivity& activity() const { return engine_->activity_; }
+  /// The part of the stack that the limit allows.
+  Range usable_stack() const {
+    const Range stack = memory().stack_range();
+    return {stack.end - std::min(stack.size(), config().stack_limit_bytes), stack.end};
+  }
+
+  /// Whether an instruction makes its usual lookups, and the engine does nothing else.
+  bool is_undisturbed() const {
+    const TagEngine& e = *engine_;
+    const auto usual_part = e.is_start_up() ? TrustedCode::start_up : TrustedCode::checked;
+    return !e.in_trap_handler_ && !e.sp_before_load_ && !e.owes_denial_ &&
+           !e.sequencer_.current().in_unwinder && !e.is_in_unseen_handler() &&
+           e.part_copies_.empty() && e.trusted_code_.part() == usual_part &&
+           !(e.marks_ && e.start_up_.is_before_main);
+  }
+  /// The same, for a label besides.
+  bool takes_labels_as_they_are() const { return engine_->started_ && !engine_->is_start_up(); }
+  bool promotes(const LabelIndex::Entry& site) const { return engine_->promotes(site); }
+
+  bool has_hooks() const { return engine_->has_hooks_; }
+  bool is_hooked(u64 pc) const {
+    return has_hooks() && engine_->marks_->function_entered_at(pc) != nullptr;
+  }
+  bool is_in_hooked_call() const { return !engine_->hooked_calls_.empty(); }
+
+ private:
+  TagEngine* engine_;
+};
+
+}  // namespace pumpsim

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <deque>
+#include <unordered_map>
+
+#include "pumpsim/tagunit/fast_path/specialiser/engine_access.hpp"
+#include "pumpsim/tagunit/fast_path/specialiser/symbolic_tag.hpp"
+
+namespace pumpsim {
+
+/// Lets a routine find the tags of memory. Those of the stack are in one array. For the rest it
+/// keeps a table of pages, as a TLB does.
+class TagLocator {
+ public:
+  /// Where a granule's tag is.
+  struct Place {
+    ir::Value pointer;
+    ir::Value is_in_stack;  ///< Otherwise the pointer is only for reading.
+  };
+
+  explicit TagLocator(EngineAccess engine);
+
+  /// After anything else may have changed the engine's memory.
+  void catch_up() {
+    stack_tags_ = engine_.stored_stack().data();
+    stored_granules_ = engine_.stored_stack().size();
+    if (const Range moved = engine_.pages().take_moved(); !moved.empty()) forget(moved);
+  }
+
+  /// With guards against what has not been seen.
+  Place locate(ir::Builder& builder, ir::Value address, bool in_stack, bool elsewhere);
+  /// For the granules from `sp + lowest` to `sp + highest`, with a guard that all are in the array.
+  /// Gives the place that the tag at sp has, or would have.
+  ir::Value locate_frame(ir::Builder& builder, ir::Value sp, i64 lowest, i64 highest) const;
+  static ir::Value in_frame(ir::Value place_of_sp, i64 offset) {
+    return place_of_sp - offset / static_cast<i64>(kGranule) * sizeof(Tag);
+  }
+
+  /// Among the guards, for a granule that may be written.
+  void guard_write(ir::Builder& builder, ir::Value address, const Place& place) const;
+  void write(ir::Builder& builder, ir::Value address, const Place& place, const SymbolicTag& old,
+             const SymbolicTag& tag);
+
+ private:
+  using Page = TagPages::Page;
+  static constexpr u64 kEntries = 1 << 12;
+
+  struct Entry {
+    u64 not_number = 0;  ///< Inverted, so that an empty entry is nobody's.
+    const Tag* tags = nullptr;
+  };
+
+  ir::Value depth_of(ir::Value address) const;
+  // Called by routines.
+  const Tag* find(u64 address);
+  void set(u64 address);
+
+  /// Null for a page that is partly stack.
+  const Tag* tags_of_page(u64 number);
+  const Tag* uniform_page(const Tag& tag);
+  void forget(Range numbers);
+
+  EngineAccess engine_;
+  Tag* stack_tags_ = nullptr;
+  u64 stored_granules_ = 0;
+  ZeroedTable<Entry, kEntries> entries_;
+  Tag written_;
+
+  // The start tags of pages that have never been written.
+  Range marked_;  ///< Holds all code and all marks.
+  std::unordered_map<u64, const Tag*> unwritten_;
+  std::deque<Page> copies_, uniform_;
+};
+
+}  // namespace pumpsim

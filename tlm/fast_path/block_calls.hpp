@@ -1,0 +1,57 @@
+#pragma once
+
+#include "pumpsim/tlm/core/fast_core.hpp"
+#include "pumpsim/tlm/fast_path/brief_retirement.hpp"
+#include "pumpsim/tlm/fast_path/code_block.hpp"
+#include "pumpsim/tlm/fast_path/hot_code_runner.hpp"
+
+namespace pumpsim {
+
+/// What a block's routine calls in the fast core, and the cells that the two share.
+class BlockCalls {
+ public:
+  using Item = CodeBlock::Item;
+
+  explicit BlockCalls(FastCore& core);
+
+  /// For bytes that the core has no direct access to. False if it has none afterwards either.
+  bool fetch(const Item* item);
+  /// These two give the place for the routine's own access, which then has no other effect.
+  const u64* load(const Item* item, u64 address);
+  u64* store(const Item* item, u64 address, u64 value);
+  /// Sets `planned`. False if the instruction traps.
+  bool plan(const Item* item);
+  /// `place` is the address of an access, or else the next pc. Sets `digest` if it is allowed.
+  bool check(Item* item, u64 place, u64 result);
+  /// For what the tag unit's calls have left in `clock`.
+  void stall(const Item* item);
+  /// For a specialised check.
+  void wait_for_verdict(const Item* item, u64 address);
+
+  /// Null if every check must be sent.
+  CheckSpecialiser* specialiser() const;
+  /// A routine may leave out a verdict that is in by the next cycle, if nothing waits for it.
+  bool must_model_verdict(const Instruction& instruction) const;
+  /// After routines that may have left some out.
+  void expect_last_verdict();
+
+  HotCodeRunner* runner = nullptr;
+  CoreClock clock;
+  bool must_leave = false;  ///< After this instruction.
+  bool fp_is_dirty = false;
+  u64 raised_fflags = 0;
+  u64 next_brief = 0, last_room = 0;  ///< Addresses. A block may start at `last_room`.
+  Effect planned;
+  u64 digest = 0;
+  u64 verdicts_right_at = 0;  ///< In this cycle, the core's pending verdicts need no catching up.
+
+ private:
+  TagCheck check_of(const Item& item, u64 place, u64 result) const;
+  void wait_for_access(const Item& item, u64 delay, u64 code_version);
+  void note_time(const Item& item);
+
+  FastCore& core_;
+  u64 word_ = 0;
+};
+
+}  // namespace pumpsim
