@@ -27,6 +27,7 @@ class Mode:
     length: float = 1  # Of a run, in hundreds of millions of instructions.
     is_slow: bool = False
     cores: int | None = None  # If given, the run is pinned to so many and goes by wall-clock.
+    denies: tuple[str, ...] = ()  # Workloads that its policy would stop. They go on regardless.
 
     @property
     def counts(self) -> str:
@@ -36,7 +37,7 @@ class Mode:
 FAST_CORE_MODES = (
     Mode("`ltc`", FAST, 10, worst_slowdown=25, length=3),
     Mode("`ltc-lean`", (*FAST, *LEAN), 10, length=3),
-    Mode("`provenance`", (*FAST, "--policy=provenance"), 15, length=3),
+    Mode("`provenance`", (*FAST, "--policy=provenance"), 15, length=3, denies=("ledger",)),
     Mode("`ltc`, exact keys", (*FAST, "--set=rules.keys=exact"), 50),
     Mode("Five-part composite", (*FAST, "--policy=ltc-zero+heap+cfi+wx+taint"), is_slow=True),
     Mode("`ltc`, no host code", (*FAST, "--set=sim.host_code=off"), is_slow=True))
@@ -67,7 +68,9 @@ Rates = dict[Mode, dict[str, Rate]]
 
 def take_rate(bench: Bench, mode: Mode, workload: Workload, qemu_seconds: float) -> Rate:
     rounds = workload.rounds_for(bench, max(mode.length, 1) if bench.runs_all else mode.length)
-    job = bench.run(workload.elf(bench), *mode.options, "--", rounds, cores=mode.cores)
+    on_deny = "continue" if workload.name in mode.denies else "stop"
+    job = bench.run(workload.elf(bench), *mode.options, f"--on-deny={on_deny}", "--", rounds,
+                    cores=mode.cores)
     run = job() if mode.is_slow and not bench.runs_all else bench.medians(job)[0]
     require_qemus_output(bench, workload, rounds, run)
     instructions = run.result["instructions"]

@@ -49,8 +49,7 @@ def on_qemu(bench: Bench, workload: Workload, rounds: int) -> Job:
 
 def qemu_seconds_a_round(bench: Bench, workload: Workload) -> float:
     """From the difference of two runs, which has neither start-up nor translation in it."""
-    few = workload.rounds_for(bench, 1)
-    many = QEMU_LONGER * few
+    few, many = workload.rounds, QEMU_LONGER * workload.rounds
     shorter, longer = bench.medians(on_qemu(bench, workload, few), on_qemu(bench, workload, many),
                                     at_least=SHORT_RUN_REPEATS)
     return extra_seconds(longer, shorter) / (many - few)
