@@ -52,6 +52,7 @@ void TagUnit::reset(const Program& program, const std::shared_ptr<const Policy>&
     make_rule_caches(policy, config);
     deferrable_ = opgroups_that_overlap(*policy);
   }
+  if (keys_) keys_->has_rivals = false;
   policy_ = policy;
   config_ = config;
   labels_.reset(program);
@@ -91,6 +92,7 @@ void TagUnit::price_alternatives(const std::vector<TagUnitConfig>& alternatives)
     if (known == other_schedules_.end())
       other_schedules_.emplace_back(alternative.micro_ops, deferrable_);
   }
+  if (keys_) keys_->has_rivals = !std::ranges::all_of(caches, &RuleCacheConfig::masks);
   if (composite_ != nullptr) {
     for (const RuleCacheConfig& config : caches) composite_->add_alternative(config);
     return;
@@ -105,6 +107,7 @@ void TagUnit::price_alternatives(const std::vector<TagUnitConfig>& alternatives)
 TagUnitStats TagUnit::stats() const {
   if (lean_) return lean_->stats();
   TagUnitStats stats = stats_;
+  stats.micro_ops += specialiser_.register_micro_ops();
   stats.rules = rules_->stats();
   stats.micro_op_cycles = schedule_.stall_cycles();
   stats.made_unprotected_frame = engine_.start_up().made_unprotected_frame;
@@ -133,18 +136,12 @@ TagUnitStats TagUnit::alternative_stats(size_t index) const {
   return observers_.empty() ? engine_.check(check, site, *rules_) : observed_check(check, site);
 }
 
-[[gnu::always_inline]] inline u64 TagUnit::step_schedules(const TagCheck& check,
-                                                          const LabelIndex::Entry& site,
-                                                          const TagActivity& activity) {
-  for (MicroOpSchedule& other : other_schedules_) other.step(check, site, activity);
-  return schedule_.step(check, site, activity);
-}
-
 [[gnu::always_inline]] inline void TagUnit::charge(const TagCheck& check,
                                                    const LabelIndex::Entry& site, u64 miss_cycles,
                                                    sc_core::sc_time& delay) {
   const TagActivity& activity = engine_.activity();
-  u64 cycles = miss_cycles + step_schedules(check, site, activity);
+  u64 cycles = miss_cycles + schedule_.step(check, site, activity);
+  for (MicroOpSchedule& other : other_schedules_) other.step(check, site, activity);
   if (tag_cache_) {
     const u64 misses = tag_cache_->count_misses(check, activity);
     stats_.tag_cache_misses += misses;
@@ -152,12 +149,13 @@ TagUnitStats TagUnit::alternative_stats(size_t index) const {
     cycles += misses * config_.tag_cache.miss_cycles;
   }
   if (cycles != 0) delay += cycles_to_time(cycles);
+  stats_.micro_ops += activity.register_micro_ops;
   if (!activity.issued_opgroups.empty() || !activity.zeroed.empty() || activity.record_words != 0)
     reach_memory(activity, delay);
   if (activity.issued_opgroups.empty() && !activity.zeroed.empty() && !activity.loses_buffer)
     count_stray_reads(check);
   tally_losses_and_denials(stats_, engine_, check);
-  specialiser_.after_check();
+  specialiser_.after_check(check, site);
 }
 
 TagAnswer TagUnit::check(const TagCheck& check, sc_core::sc_time& delay) {
@@ -165,13 +163,16 @@ TagAnswer TagUnit::check(const TagCheck& check, sc_core::sc_time& delay) {
     offer_specialiser(*std::exchange(to_offer_, nullptr));
   if (lean_) return lean_check(check, delay);
   if (charges_) return charged_check(check, delay);
-  const LabelIndex::Entry& site = labels_.at(check.pc);
-  const u64 stalled = rules_->stall_cycles();
-  const TagAnswer answer = ask_engine(check, site);
-  charge(check, site, rules_->stall_cycles() - stalled, delay);
-  if (answer.zero_operands != 0) [[unlikely]]
-    tally_redo(stats_, engine_, check, answer.zero_operands);
-  return answer;
+  // GCC builds the answer in its place, and spares a slow copy, only if every return names it.
+  return [&] {
+    const LabelIndex::Entry& site = labels_.at(check.pc);
+    const u64 stalled = rules_->stall_cycles();
+    const TagAnswer answer = ask_engine(check, site);
+    charge(check, site, rules_->stall_cycles() - stalled, delay);
+    if (answer.zero_operands != 0) [[unlikely]]
+      tally_redo(stats_, engine_, check, answer.zero_operands);
+    return answer;
+  }();
 }
 
 TagAnswer TagUnit::charged_check(const TagCheck& check, sc_core::sc_time& delay) {
@@ -235,16 +236,20 @@ const Action& TagUnit::look_up(const Query& query) {
 
 /// A cache miss of a micro-op stalls the core even if the micro-op itself would not.
 void TagUnit::reach_memory(const TagActivity& activity, sc_core::sc_time& delay) {
-  stats_.micro_ops += activity.register_micro_ops;
   for (const Range range : activity.granule_micro_ops) {
     stats_.micro_ops += range.size() / kGranule;
-    for (u64 granule = range.begin; granule < range.end && !tag_cache_; granule += kGranule)
-      touch_tags(granule, delay);
+    if (!tag_cache_ && !range.empty()) touch_granules(range, delay);
   }
   stats_.micro_ops += activity.record_words;
   for (u64 word = activity.record.begin; word < activity.record.end; word += kGranule)
     touch_tags(word, delay);
-  for (const u64 granule : activity.zeroed) zero_granule(granule, delay);
+  const auto is_gap = [](u64 granule, u64 next) { return next != granule + kGranule; };
+  for (auto first = activity.zeroed.begin(); first != activity.zeroed.end();) {
+    const auto last = std::min(std::adjacent_find(first, activity.zeroed.end(), is_gap),
+                               activity.zeroed.end() - 1);
+    zero_granules({*first, *last + kGranule}, delay);
+    first = last + 1;
+  }
   stats_.zeroed_granules += activity.zeroed.size();
 }
 
@@ -270,12 +275,17 @@ void TagUnit::choose_shortcuts() {
       config_.shortcuts && !must_see_every_check && has_whole_granules ? &specialiser_ : nullptr;
 }
 
-void TagUnit::finish_check(const TagCheck& check, const LabelIndex::Entry& site,
-                           const TagActivity& activity, CoreClock& clock) {
-  clock.owed_ticks += step_schedules(check, site, activity) * kTicksPerCycle;
-  sc_core::sc_time delay = delay_outside_check(clock);
-  reach_memory(activity, delay);
-  clock.owed_ticks = delay.value();
+TagUnit::Lanes TagUnit::finish_check(const TagCheck& check, const LabelIndex::Entry& site,
+                                     const TagActivity& activity, CoreClock& clock) {
+  u64 stalls = schedule_.step(check, site, activity);
+  clock.owed_ticks += stalls * kTicksPerCycle;
+  for (MicroOpSchedule& other : other_schedules_) stalls += other.step(check, site, activity);
+  if (!activity.granule_micro_ops.empty()) {
+    sc_core::sc_time delay = delay_outside_check(clock);
+    reach_memory(activity, delay);
+    clock.owed_ticks = delay.value();
+  }
+  return {stalls != 0, has_busy_lanes()};
 }
 
 void TagUnit::zero_before_store(u64 granule, CoreClock& clock) {

@@ -1,5 +1,9 @@
 #include "pumpsim/tagunit/tag_unit_module.hpp"
 
+#include "pumpsim/tlm/fast_path/direct_caches.hpp"
+
+#include <new>
+
 namespace pumpsim {
 
 TagUnitModule::TagUnitModule(const sc_core::sc_module_name& name) : sc_module(name) {
@@ -15,7 +19,8 @@ void TagUnitModule::b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_t
   request_ = &payload;
   lead_ = static_cast<i64>(delay.value());
   sc_core::sc_time stall;
-  extension->answer = check(extension->check, stall);
+  // Built in its place: a copy would stall until the narrow stores to its fields had finished.
+  new (&extension->answer) TagAnswer(check(extension->check, stall));
   // Here, so that a unit which returns its engine's answer need not know of these.
   for (const Range bytes : extension->answer.zero_bytes) zero_bytes(bytes, stall);
   delay = ticks_to_time(std::max<i64>(lead_ + static_cast<i64>(stall.value()), 0));
@@ -35,7 +40,27 @@ void TagUnitModule::offer_specialiser(CheckSpecialiser& specialiser) {
 }
 
 void TagUnitModule::zero_granule(u64 granule, sc_core::sc_time& delay) {
-  zero_bytes({granule, granule + kGranule}, delay);
+  if (granule % kGranule != 0) return zero_bytes({granule, granule + kGranule}, delay);
+  zero_granules({granule, granule + kGranule}, delay);
+}
+
+void TagUnitModule::zero_granules(Range granules, sc_core::sc_time& delay) {
+  if (direct_caches_ != nullptr &&
+      direct_caches_->serves(granules.begin, granules.end - granules.begin)) {
+    delay += ticks_to_time(direct_caches_->zero(granules) * kTicksPerCycle);
+    return;
+  }
+  for (u64 granule = granules.begin; granule != granules.end; granule += kGranule)
+    zero_bytes({granule, granule + kGranule}, delay);
+}
+
+void TagUnitModule::touch_granules(Range granules, sc_core::sc_time& delay) {
+  if (direct_caches_ != nullptr && granules.begin % kGranule == 0) {
+    delay += ticks_to_time(direct_caches_->touch_tags(granules) * kTicksPerCycle);
+    return;
+  }
+  for (u64 at = granules.begin; at != granules.end; at += kGranule)
+    send(tlm::TLM_IGNORE_COMMAND, {at, at + kGranule}, delay, "the tag unit's retagging");
 }
 
 void TagUnitModule::zero_bytes(Range bytes, sc_core::sc_time& delay) {
@@ -43,10 +68,14 @@ void TagUnitModule::zero_bytes(Range bytes, sc_core::sc_time& delay) {
 }
 
 void TagUnitModule::touch_tags(u64 address, sc_core::sc_time& delay) {
-  send(tlm::TLM_IGNORE_COMMAND, {address, address + kGranule}, delay, "the tag unit's retagging");
+  touch_granules({address, address + kGranule}, delay);
 }
 
 void TagUnitModule::read_protected(u64 address, sc_core::sc_time& delay) {
+  if (direct_caches_ != nullptr && direct_caches_->serves(address, kGranule)) {
+    delay += ticks_to_time(direct_caches_->read_own(address) * kTicksPerCycle);
+    return;
+  }
   send(tlm::TLM_READ_COMMAND, {address, address + kGranule}, delay, "the tag unit's read");
 }
 

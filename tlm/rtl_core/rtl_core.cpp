@@ -221,7 +221,7 @@ class RtlCore::Harness {
     return delay + std::exchange(htif_delay_, 0);
   }
 
-  [[gnu::noinline]] u64 ask_tag_unit(Site& site) {
+  u64 ask_tag_unit(Site& site) {
     const bool is_redo = pins_.gate_redo_o != 0;
     if (is_redo) redone_ = with_zero_operands(site.instruction, core_.zero_operands());
     const Instruction& instruction = is_redo ? redone_ : site.instruction;
@@ -238,8 +238,10 @@ class RtlCore::Harness {
                .registers = &registers_,
                .is_redo = is_redo,
                .is_interrupt = pins_.gate_interrupt_o != 0});
-    pins_.gate_allow_i = verdict.allowed;
-    if (!verdict.allowed) pins_.gate_zero_i = sources_among(instruction, core_.zero_operands());
+    if (!verdict.allowed) [[unlikely]] {
+      pins_.gate_allow_i = 0;
+      pins_.gate_zero_i = sources_among(instruction, core_.zero_operands());
+    }
     return verdict.delay;
   }
 
