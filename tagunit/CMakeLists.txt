@@ -49,7 +49,8 @@ pumpsim_library(tagunit
     cache/composite/composite_hierarchy.cpp cache/composite/composite_rule_caches.cpp
     fast_path/cache_bank.cpp fast_path/key_table.cpp fast_path/stamped_rule_caches.cpp
   USES pumpsim_ir pumpsim_bus pumpsim_lean pumpsim_rtl_cache pumpsim_memory pumpsim_systemc)
-set(specialiser check_study.cpp classic_specialiser.cpp frame_shape.cpp lookup_counter.cpp
+set(specialiser check_study.cpp classic_specialiser.cpp frame_shapes.cpp hot_activations.cpp
+  lookup_counter.cpp
   plan_book.cpp symbolic_engine.cpp symbolic_inputs.cpp tag_locator.cpp)
 list(TRANSFORM specialiser PREPEND fast_path/specialiser/)
 pumpsim_one_unit(tagunit ${specialiser})

@@ -31,9 +31,6 @@ class TagUnit final : public TagUnitModule, private RuleSource, private ClassicS
  private:
   TagAnswer check(const TagCheck& check, sc_core::sc_time& delay) override;
   TagAnswer ask_engine(const TagCheck& check, const LabelIndex::Entry& site);
-  /// Returns the stall.
-  u64 step_schedules(const TagCheck& check, const LabelIndex::Entry& site,
-                     const TagActivity& activity);
   void charge(const TagCheck& check, const LabelIndex::Entry& site, u64 miss_cycles,
               sc_core::sc_time& delay);
   /// In place of check()'s usual course, for a composite or if the settings charge for each check.
@@ -48,8 +45,8 @@ class TagUnit final : public TagUnitModule, private RuleSource, private ClassicS
 
   void make_rule_caches(const std::shared_ptr<const Policy>& policy, const TagUnitConfig& config);
   void choose_shortcuts();
-  void finish_check(const TagCheck& check, const LabelIndex::Entry& site,
-                    const TagActivity& activity, CoreClock& clock) override;
+  Lanes finish_check(const TagCheck& check, const LabelIndex::Entry& site,
+                     const TagActivity& activity, CoreClock& clock) override;
   void zero_before_store(u64 granule, CoreClock& clock) override;
   bool has_busy_lanes() const override;
 

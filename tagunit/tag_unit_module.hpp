@@ -11,6 +11,7 @@
 
 namespace pumpsim {
 
+class DirectCaches;
 class TracedDesign;
 
 /// What the platform needs of a tag unit. Derive from this to bind one of your own.
@@ -25,6 +26,8 @@ class TagUnitModule : public sc_core::sc_module, public tlm::tlm_fw_transport_if
   virtual TagUnitStats stats() const = 0;
   /// Optional, after reset(): a Verilated unit's signals, for the core's waveform.
   virtual TracedDesign* traced_design() { return nullptr; }
+  /// For the platform, before a run: a shorter way to what is behind `memory_socket`, or null.
+  void use_direct_caches(DirectCaches* caches) { direct_caches_ = caches; }
 
  protected:
   explicit TagUnitModule(const sc_core::sc_module_name& name);
@@ -40,16 +43,19 @@ class TagUnitModule : public sc_core::sc_module, public tlm::tlm_fw_transport_if
 
   /// Optional, from within check(). It is used until the run ends.
   void offer_specialiser(CheckSpecialiser& specialiser);
-  /// For a call from its routines: the `delay` to give the three below, and to leave in `clock`.
+  /// For a call from its routines: the `delay` to give those below, and to leave in `clock`.
   sc_core::sc_time delay_outside_check(const CoreClock& clock) {
     lead_ = static_cast<i64>(std::max(clock.now(), memory_.now()) - memory_.now());
     return ticks_to_time(clock.owed_ticks);
   }
 
-  /// These three add their time to check()'s `delay`, and throw BusError if the memory refuses.
+  /// These add their time to check()'s `delay`, and throw BusError if the memory refuses.
   void zero_granule(u64 granule, sc_core::sc_time& delay);
   /// Brings the tags of the line that holds `address` into the data cache.
   void touch_tags(u64 address, sc_core::sc_time& delay);
+  /// The same as those two for each granule in turn.
+  void zero_granules(Range granules, sc_core::sc_time& delay);
+  void touch_granules(Range granules, sc_core::sc_time& delay);
   /// Times a read of 8 bytes of the unit's own data, through the data cache.
   void read_protected(u64 address, sc_core::sc_time& delay);
 
@@ -66,6 +72,7 @@ class TagUnitModule : public sc_core::sc_module, public tlm::tlm_fw_transport_if
   void send(tlm::tlm_command command, Range bytes, sc_core::sc_time& delay, const char* what);
 
   Initiator memory_;
+  DirectCaches* direct_caches_ = nullptr;
   tlm::tlm_generic_payload* request_ = nullptr;
   /// How far the time that check() counts from is ahead of the kernel's, in ticks.
   i64 lead_ = 0;

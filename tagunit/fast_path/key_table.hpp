@@ -42,6 +42,9 @@ class KeyTable {
   const KeyMaker::Mask& mask(u8 part, Opgroup group) const { return makers_[part].mask(group); }
   const Action& action_with(u32 effect) const { return *effects_[effect]; }
 
+  /// Whether the run also counts lookups by keys that may tell more of them apart.
+  bool has_rivals = false;
+
   // For a routine that finds the first key of a bucket itself.
   template <class Word>
   static Word bucket_of(Word shape, Word relations) {

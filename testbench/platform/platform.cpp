@@ -196,6 +196,9 @@ void Platform::simulate(const RunRequest& request, Environment& environment,
                 config.tag_unit && tags_travel_with_data(request.settings.tag_unit));
   set_up_devices(program, environment, config);
   load(program);
+  direct_caches_.reset(config.devices);
+  config.direct_caches = config.shortcuts ? &direct_caches_ : nullptr;
+  tag_unit_->use_direct_caches(config.direct_caches);
   if (config.tag_unit) reset_tag_unit(request);
   if (request.monitor) {
     monitor_.checker().reset(program, *request.policy, monitor_config(request));

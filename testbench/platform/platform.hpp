@@ -7,7 +7,7 @@
 #include "pumpsim/testbench/platform/simulator.hpp"
 #include "pumpsim/testbench/platform/watchdog.hpp"
 #include "pumpsim/tlm/core/core.hpp"
-#include "pumpsim/tlm/memory/memory_system.hpp"
+#include "pumpsim/tlm/fast_path/direct_caches.hpp"
 
 namespace pumpsim {
 
@@ -41,6 +41,7 @@ class Platform final : public sc_core::sc_module, private tlm::tlm_analysis_if<R
 
   std::unique_ptr<Core> core_;
   MemorySystem memory_{"memory"};
+  DirectCaches direct_caches_{memory_};
   std::unique_ptr<VirtBoard> virt_;
   std::unique_ptr<Router> router_;
   size_t own_devices_ = 0;              ///< The user's, which come first in the router's map.

@@ -157,6 +157,11 @@ Core::Loaded Core::fetch_and_note(u64 pc) {
 
 u32 Core::fetch_note_and_wait(u64 pc) {
   if (const std::optional<u32> bits = FastPath(*this).fetch_again(pc)) return *bits;
+  if (DirectCaches* caches = FastPath(*this).caches_for(pc, 4)) {
+    const auto [bits, cycles] = caches->fetch(pc);
+    advance(cycles);
+    return bits;
+  }
   const Loaded fetched = fetch_through_socket(pc);
   advance(fetched.delay);
   FastPath(*this).note_awaited_fetch(pc);
@@ -165,6 +170,10 @@ u32 Core::fetch_note_and_wait(u64 pc) {
 
 Core::Loaded Core::load_through_socket(u64 address, unsigned size) {
   require_access(host_, address, size, false);
+  if (DirectCaches* caches = FastPath(*this).caches_for(address, size)) {
+    const auto [value, cycles] = caches->load(address, size, !host_.protects_memory());
+    return {value, cycles};
+  }
   const Loaded loaded = access(*data_target_, tlm::TLM_READ_COMMAND, address, size, 0, 0, "a load");
   FastPath(*this).note_data_access(address);
   return loaded;
@@ -172,6 +181,8 @@ Core::Loaded Core::load_through_socket(u64 address, unsigned size) {
 
 u64 Core::store_through_socket(u64 address, unsigned size, u64 value) {
   require_access(host_, address, size, true);
+  if (DirectCaches* caches = FastPath(*this).caches_for(address, size))
+    return caches->store(address, size, value);
   const u64 delay =
       access(*data_target_, tlm::TLM_WRITE_COMMAND, address, size, value, 0, "a store").delay;
   FastPath(*this).note_data_access(address);

@@ -10,8 +10,10 @@
 
 namespace pumpsim {
 
-/// How the fast core treats hot code. No result depends on it. Tests lower the two counts, for which
-/// 0 stands for the core's own choice.
+class DirectCaches;
+
+/// How the fast core treats hot code. No result depends on it. Tests lower the two counts, for
+/// which 0 stands for the core's own choice.
 struct HotCodeConfig {
   bool translates = true;  ///< The setting `sim.host_code`.
   u32 visits_to_specialise = 0;
@@ -48,6 +50,9 @@ struct CoreConfig {
   u32 store_buffer_entries = 2;
   std::vector<Range> devices{};  ///< Where a load or store must wait for its verdict.
   HotCodeConfig hot_code{};
+  /// Only if nothing but a router lies between the sockets and that memory, and `runs_ahead` is
+  /// set.
+  DirectCaches* direct_caches = nullptr;
 };
 
 struct CoreResult {

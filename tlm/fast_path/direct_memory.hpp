@@ -42,6 +42,14 @@ class DirectMemory {
     is_empty_ = false;
   }
 
+  /// The same, for a block whose bytes start at `bytes`.
+  void grant(u64 address, u8* bytes, bool is_writable) {
+    const u64 number = address / kBlockBytes;
+    blocks_[index_of(address)] = {number, is_writable ? number : kNone, bytes};
+    is_empty_ = false;
+    ++version_;
+  }
+
   /// May drop more than `first` to `last`.
   void revoke(u64 first, u64 last) {
     if (is_empty_) return;

@@ -36,6 +36,8 @@ void FastPath::reset() {
   state_.enabled = config.shortcuts && config.random_stall_percent == 0;
   for (DirectMemory* table : {&state_.code, &state_.data, &state_.recent_code})
     table->revoke(0, ~u64{0});
+  if (config.direct_caches != nullptr) config.direct_caches->attach(state_.code, state_.data);
+  state_.caches = state_.enabled ? config.direct_caches : nullptr;
   state_.sites.reset();
   state_.ledger = &state_.no_ledger;
   state_.specialiser_offer.specialiser = nullptr;

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "pumpsim/tlm/core/core.hpp"
+#include "pumpsim/tlm/fast_path/direct_caches.hpp"
 
 namespace pumpsim {
 
@@ -21,6 +22,11 @@ class FastPath {
   /// Before a run, once the core knows its listeners.
   void reset();
   void note_next_poll();
+  /// Null if those bytes need a transaction.
+  DirectCaches* caches_for(u64 address, unsigned size) const {
+    return state_.caches != nullptr && state_.caches->serves(address, size) ? state_.caches
+                                                                            : nullptr;
+  }
   /// After a transaction, whose target may have offered direct access.
   void note_fetch(u64 pc);
   void note_data_access(u64 address);

@@ -9,11 +9,14 @@
 
 namespace pumpsim {
 
+class DirectCaches;
+
 /// What a core keeps for its shortcuts. FastPath works on it.
 struct FastPathState final : PermitHolder {
   bool enabled = false;
 
   DirectMemory code, data;
+  DirectCaches* caches = nullptr;
   /// With shortcuts off, what `code` would hold. It decides which fetches are counted, and its
   /// pointers are never followed.
   DirectMemory recent_code;

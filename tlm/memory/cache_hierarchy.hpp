@@ -32,6 +32,11 @@ class CacheHierarchy {
     return true;
   }
   u64 access_lines(Port port, u64 address, u64 size, bool write);
+  /// The same as so many accesses like the last.
+  void count_repeats(Port port, u64 count) {
+    if (port == Port::tag) stats_.tag_socket_accesses += count;
+    l1_stats(port).accesses += count;
+  }
 
   /// Of the lines that compete with the one at `address`, the one that was used last.
   std::optional<Cache::Line> last_line(Port port, u64 address) {

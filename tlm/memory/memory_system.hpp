@@ -33,6 +33,7 @@ class MemorySystem : public sc_core::sc_module {
   const MemoryStats& stats() const { return caches_.stats(); }
 
  private:
+  friend class DirectCaches;
   using Port = CacheHierarchy::Port;
 
   /// What is behind one socket. A convenience socket would add an indirect call to every access.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "pumpsim/tagunit/fast_path/key_table.hpp"
-#include "pumpsim/tagunit/fast_path/specialiser/frame_shape.hpp"
+#include "pumpsim/tagunit/fast_path/specialiser/frame_shapes.hpp"
 
 namespace pumpsim {
 
@@ -51,6 +51,10 @@ struct LookupShape {
   u8 colours_taken = 0;          ///< The fresh ones that were drawn before it and are still named.
   u8 colours_named = 0;
   bool zeroes = false;  ///< Of a micro-op.
+  /// A micro-op may stand for those of so many granules, from its own up. They have one key and one
+  /// result: either the rules do not look at their tags, or those are all the same.
+  u32 count = 1;
+  bool needs_equal_tags = false;
 
   bool operator==(const LookupShape&) const = default;
 };
@@ -66,19 +70,30 @@ struct LookupProfile {
   bool operator==(const LookupProfile&) const = default;
 };
 
+/// What a label, or a promote, needs of the running activation and of the registers.
+struct FrameGuard {
+  u32 shape = FrameShapes::kRare;
+  // From sp.
+  u64 entry_sp = 0;
+  std::vector<std::pair<Reg, u64>> bases{};
+  std::optional<u64> result{};
+  i64 lowest = 0, highest = 0;  ///< Of all that it names of the stack.
+
+  // These are set only where they matter, so that more activations fit.
+  std::optional<bool> has_called{};
+  RegSet results = 0, clearable = 0, written = 0;
+  std::optional<bool> points_at_granule{};  ///< For a promote.
+
+  bool operator==(const FrameGuard&) const = default;
+};
+
 /// What decides which lookups a check makes. Two checks that differ in it are different variants.
 struct CheckShape {
   std::vector<LookupShape> lookups;  ///< Part by part.
   u32 selection = 0;  ///< For an instruction whose result may be one of its operands.
   /// For a tail call that counts only if it leaves its function.
   std::optional<bool> stays_in_function;
-
-  // For a label in force, or a promote.
-  std::vector<FrameShape> frames;          ///< By part.
-  std::vector<std::pair<Reg, u64>> bases;  ///< Each with its distance from sp.
-  std::optional<u64> result;               ///< From sp.
-  std::optional<bool> points_at_granule;   ///< For a promote.
-  std::pair<i64, i64> footprint{};         ///< From sp: all that it names of the stack.
+  std::optional<FrameGuard> frame;  ///< For a label in force, or a promote.
 
   bool operator==(const CheckShape&) const = default;
 };
@@ -97,11 +112,17 @@ struct CheckPlan {
   TagActivity activity;          ///< As it was when sp was:
   u64 sp = 0;
 
-  /// The register that its own lookup writes, and that a call links in.
-  Reg destination() const {
-    return label != nullptr && label->back().kind == Operation::Kind::tailcall ? reg::ra
-                                                                               : instruction.rd;
+  /// Of the running activation afterwards, unless it returns; and of the one that it has called
+  /// from.
+  u32 next_shape = FrameShapes::kRare, callers_shape = FrameShapes::kRare;
+  /// The instruction's own rule, once its micro-ops are seen to cost nothing if that is predicted.
+  const Action* is_free_after = nullptr;
+
+  bool ends_in(Operation::Kind kind) const {
+    return label != nullptr && label->back().kind == kind;
   }
+  /// The register that its own lookup writes, and that a call links in.
+  Reg destination() const { return ends_in(Operation::Kind::tailcall) ? reg::ra : instruction.rd; }
 };
 
 /// What CheckShape::selection holds, for an instruction that has one.

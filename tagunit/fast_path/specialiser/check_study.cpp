@@ -50,7 +50,7 @@ TagAnswer CheckStudy::check(const TagCheck& check, const LabelIndex::Entry& site
   const TagActivity& activity = engine.activity();
   is_foreseeable_ &= answer.allowed && !activity.denied && activity.record_words == 0 &&
                      (site.label == nullptr || engine.label_in_force() == plan_.label);
-  if (!plan_.shape.frames.empty()) plan_.activity = activity;
+  if (is_foreseeable_ && plan_.shape.frame) is_foreseeable_ = finish_frame();
   return answer;
 }
 
@@ -65,12 +65,7 @@ bool CheckStudy::start(const TagCheck& check, const LabelIndex::Entry& site) {
 
   std::vector<LookupShape> lookups = std::move(plan_.shape.lookups);
   lookups.clear();
-  plan_.shape = {.lookups = std::move(lookups),
-                 .stays_in_function = {},
-                 .frames = {},
-                 .bases = {},
-                 .result = {},
-                 .points_at_granule = {}};
+  plan_.shape = {std::move(lookups), 0, {}, {}};
   plan_.profiles.clear();
   plan_.activity.clear();
   plan_.instruction = instruction;
@@ -86,9 +81,10 @@ bool CheckStudy::start(const TagCheck& check, const LabelIndex::Entry& site) {
   if (!any_part([&](EngineAccess part) { return part.promotes(site); })) return true;
   const u64 pointer =
       instruction.access_size != 0 ? (*check.registers)[instruction.rs2] : check.result;
-  plan_.shape.points_at_granule =
+  if (!start_frame(check, {*site.provenance})) return false;
+  plan_.shape.frame->points_at_granule =
       pointer == promoted_granule(*site.provenance, *check.registers, check.result);
-  return start_frame(check, {*site.provenance});
+  return true;
 }
 
 bool CheckStudy::meets_no_hook(const TagCheck& check) const {
@@ -123,8 +119,8 @@ bool CheckStudy::start_label(const TagCheck& check, const Label& label) {
 bool CheckStudy::start_frame(const TagCheck& check, const Label& label) {
   using Kind = Operation::Kind;
   const RegisterFile& registers = *check.registers;
-  CheckShape& shape = plan_.shape;
-  auto& [lowest, highest] = shape.footprint;
+  FrameGuard& shape = plan_.shape.frame.emplace();
+  i64 &lowest = shape.lowest, &highest = shape.highest;
   const auto name = [&](u64 begin, u64 size) {
     const auto offset = static_cast<i64>(begin - plan_.sp);
     lowest = std::min(lowest, offset);
@@ -159,10 +155,42 @@ bool CheckStudy::start_frame(const TagCheck& check, const Label& label) {
       lowest < -static_cast<i64>(plan_.sp - usable.begin) ||
       highest > static_cast<i64>(usable.end - plan_.sp))
     return false;
-  return std::ranges::all_of(parts_, [&](EngineAccess part) {
-    return shape.frames.emplace_back(part, label.back(), may_allocate, registers)
-        .fits(part, registers, check.next_pc);
-  });
+  start_frame_guard(label.back(), may_allocate);
+  if (shape.shape == FrameShapes::kRare) return false;
+  // To free stack or to leave would withdraw offers.
+  const Kind last = label.back().kind;
+  const bool keeps_offers = last == Kind::promote || (last == Kind::call && label.size() == 1);
+  const Sequencer& sequencer = parts_.front().sequencer();
+  return (keeps_offers || !shapes_.has_offers(shape.shape)) &&
+         (last != Kind::return_ || !sequencer.has_moved_pointers(registers));
+}
+
+void CheckStudy::start_frame_guard(const Operation& last, bool may_allocate) {
+  using Kind = Operation::Kind;
+  const Sequencer& sequencer = parts_.front().sequencer();
+  const Sequencer::Activation& own = sequencer.current();
+  FrameGuard& frame = *plan_.shape.frame;
+  frame.shape = shapes_.shape_of(parts_, sequencer.depth());
+  frame.entry_sp = own.entry_sp - plan_.sp;
+  if (may_allocate) frame.has_called = own.has_called;
+  if (last.kind == Kind::return_) frame.results = own.results;
+  const auto clears = [](EngineAccess part) {
+    return !part.policy().clauses(Opgroup::clear_reg).empty();
+  };
+  if ((last.kind == Kind::return_ || last.kind == Kind::tailcall) &&
+      std::ranges::any_of(parts_, clears))
+    frame.clearable = ~(reg::kFixed | frame.results | last.arguments);
+  frame.written = own.written & frame.clearable;
+}
+
+bool CheckStudy::finish_frame() {
+  plan_.activity = parts_.front().activity();
+  if (plan_.ends_in(Operation::Kind::return_)) return true;
+  const size_t depth = parts_.front().sequencer().depth();
+  plan_.next_shape = shapes_.shape_of(parts_, depth);
+  plan_.callers_shape =
+      plan_.ends_in(Operation::Kind::call) ? shapes_.shape_of(parts_, depth - 1) : plan_.next_shape;
+  return plan_.next_shape != FrameShapes::kRare && plan_.callers_shape != FrameShapes::kRare;
 }
 
 const Action& CheckStudy::look_up(const Query& query) {
@@ -179,7 +207,6 @@ bool CheckStudy::note(const Query& query, const Action& action) {
   const bool stores = plan_.instruction.op_class == OpClass::store;
   const bool may_zero = is_micro_op(query.group) || query.group == Opgroup::store;
   if (action.denies || (action.zeroes && !may_zero) || is_non_local(query.group) ||
-      lookups.size() == kMostLookups ||
       (!is_added && check_->instruction->access_size != 0 &&
        part.engine().screens_stores_of(*query.inputs[input::rs2])))
     return false;
@@ -207,14 +234,64 @@ bool CheckStudy::note(const Query& query, const Action& action) {
   const bool writes_only_a_register =
       lookup.promotes_stored || info(query.group).lanes == OpgroupInfo::Lanes::registers;
   if (writes_only_a_register && (action.pc || action.mem)) return false;
+  if (is_added && action.pc) return false;
   // Its zeroing would be lost among the promote's activity.
-  if (action.zeroes && !is_added && !plan_.shape.frames.empty()) return false;
-  lookups.push_back(lookup);
+  if (action.zeroes && !is_added && plan_.shape.frame) return false;
 
   KnownKey& key = keys_.key_of(query);
+  const bool is_in_series = extends_last(lookup, query, key);
+  last_granule_tag_ = *query.inputs[input::mem];
+  if (overlaps_a_series(lookup)) return false;
+  if (is_in_series) {
+    ++lookups.back().count;
+    return true;
+  }
+  if (lookups.size() == kMostLookups) return false;
+  lookups.push_back(lookup);
   const bool is_stored = index_in(part.stored_stack(), query.inputs[input::mem]).has_value();
   plan_.profiles.push_back({&key, {}, {key.effect}, is_stored, !is_stored});
   return true;
+}
+
+/// Whether the last lookup can stand for this one too.
+bool CheckStudy::extends_last(const LookupShape& lookup, const Query& query, const KnownKey& key) {
+  std::vector<LookupShape>& lookups = plan_.shape.lookups;
+  // A few are quicker one by one.
+  constexpr size_t kSingle = 4;
+  if (lookups.size() < kSingle || lookup.inputs[input::mem].kind != TagSource::Kind::frame ||
+      lookups.end()[-kSingle].group != lookup.group || plan_.profiles.back().first_key != &key)
+    return false;
+  LookupShape& last = lookups.back();
+  LookupShape next = last;
+  next.inputs[input::mem].offset += static_cast<i64>(std::exchange(next.count, 1) * kGranule);
+  next.needs_equal_tags = false;
+  if (next != lookup || lookup.colours_named > lookup.colours_taken) return false;
+  const KeyMaker::Mask& mask = keys_.mask(lookup.part, lookup.group);
+  const bool looks_at_tag = keys_.has_rivals ||
+                            (mask.shape >> (KeyMaker::kKindShift + 8 * input::mem) & 1) != 0 ||
+                            std::ranges::count(mask.fields, input::mem, &FieldRef::input) != 0;
+  if (looks_at_tag && *query.inputs[input::mem] != last_granule_tag_) return false;
+  // Nor can it compare tags that an earlier lookup has changed.
+  const auto has_it = [&](const LookupShape& earlier) {
+    return earlier.part == lookup.part &&
+           (earlier.inputs[input::mem] == lookup.inputs[input::mem] ||
+            earlier.inputs[input::mem] == last.inputs[input::mem]);
+  };
+  if (std::any_of(lookups.begin(), lookups.end() - 1, has_it)) return false;
+  last.needs_equal_tags = looks_at_tag;
+  return true;
+}
+
+/// A routine reads each granule's tag before it writes any series.
+bool CheckStudy::overlaps_a_series(const LookupShape& lookup) const {
+  return std::ranges::any_of(lookup.inputs, [&](const TagSource& source) {
+    return source.kind == TagSource::Kind::frame &&
+           std::ranges::any_of(plan_.shape.lookups, [&](const LookupShape& earlier) {
+             const u64 distance = source.offset - earlier.inputs[input::mem].offset;
+             return earlier.part == lookup.part && earlier.count > 1 && distance != 0 &&
+                    distance < earlier.count * kGranule;
+           });
+  });
 }
 
 std::optional<TagSource> CheckStudy::source_of(const Query& query, u8 port) const {
@@ -244,8 +321,8 @@ std::optional<TagSource> CheckStudy::source_of(const Query& query, u8 port) cons
 std::optional<TagSource> CheckStudy::source_of_copy(const Query& query, u8 port) const {
   using enum TagSource::Kind;
   if (plan_.label == nullptr) {
-    return port == input::rs2 && plan_.shape.points_at_granule ? std::optional(TagSource{promoted})
-                                                               : std::nullopt;
+    return port == input::rs2 && plan_.shape.frame ? std::optional(TagSource{promoted})
+                                                   : std::nullopt;
   }
   if (port == input::pc) return TagSource{old_pc};
   if (port == input::link) return TagSource{old_link};

@@ -1,6 +1,7 @@
 #include "pumpsim/tagunit/fast_path/specialiser/classic_specialiser.hpp"
 
 #include "pumpsim/tagunit/fast_path/specialiser/check_study.hpp"
+#include "pumpsim/tagunit/fast_path/specialiser/hot_activations.hpp"
 #include "pumpsim/tagunit/fast_path/specialiser/lookup_counter.hpp"
 #include "pumpsim/tagunit/fast_path/specialiser/plan_book.hpp"
 
@@ -8,14 +9,6 @@ namespace pumpsim {
 namespace {
 
 using ir::Value;
-
-/// The routine has made the micro-ops' lookups.
-class NoLookups final : public MicroOpSink {
- public:
-  void on_granules(Opgroup /*group*/, const RangeSet& /*granules*/) override {}
-  void on_public_granules(const RangeSet& /*granules*/, const Operation& /*allocation*/) override {}
-  void on_registers(Opgroup /*group*/, RegSet /*registers*/) override {}
-};
 
 std::vector<EngineAccess> parts_of(TagEngine& engine) {
   std::vector<EngineAccess> parts;
@@ -38,7 +31,7 @@ class ClassicSpecialiser::Run {
   explicit Run(ClassicSpecialiser& owner)
       : owner_(owner),
         engines_(parts_of(owner.engine_)),
-        study_(engines_, *owner.keys_),
+        study_(engines_, *owner.keys_, shapes_),
         counter_(LookupCounter::make(*owner.rules_, *owner.source_, *owner.keys_)) {}
 
   TagAnswer study(const TagCheck& check, const LabelIndex::Entry& site) {
@@ -55,15 +48,31 @@ class ClassicSpecialiser::Run {
     return {static_cast<unsigned>(page->variants.size()), page->revision + revision_};
   }
 
-  void catch_up() {
-    const bool is_undisturbed = std::ranges::all_of(engines_, &EngineAccess::is_undisturbed);
-    state_ = (is_undisturbed ? 0 : kDisturbed) | (owner_.unit_.has_busy_lanes() ? kBusy : 0);
-    for (SymbolicEngine::Part& part : parts_) part.locator.catch_up();
+  void write_back() { activations_->write_back(); }
+
+  void read_back(const TagCheck& check, const LabelIndex::Entry& site) {
+    using Reach = HotActivations::Reach;
+    const Instruction& instruction = *check.instruction;
+    const bool may_unwind =
+        check.kind == TagCheck::Kind::trap || instruction.op == Op::mret ||
+        (site.label != nullptr && site.label->back().kind == Operation::Kind::unwind);
+    const bool may_change_frame = std::exchange(awaits_sp_, engines_.front().awaits_sp()) ||
+                                  site.label != nullptr || instruction.rd == reg::sp;
+    const TagEngine& engine = owner_.engine_;
+    const bool starts_up = std::exchange(is_start_up_, engine.is_start_up()) || is_start_up_;
+    activations_->read_back(may_unwind || starts_up ? Reach::all
+                            : may_change_frame      ? Reach::top
+                                                    : Reach::written);
+    note_lanes(engine.activity());
+    catch_up();
   }
 
   void emit_guards(ir::Builder& builder, const SymbolicCheck& check, unsigned variant) {
     if (parts_.empty()) {
       for (const EngineAccess engine : engines_) parts_.emplace_back(engine);
+      activations_.emplace(engines_, shapes_);
+      is_start_up_ = owner_.engine_.is_start_up();
+      awaits_sp_ = engines_.front().awaits_sp();
       catch_up();
     }
     registers_ = check.registers;
@@ -88,8 +97,8 @@ class ClassicSpecialiser::Run {
 
   Value emit_effects(ir::Builder& builder, const SymbolicCheck& check) {
     counter_->emit_effects(builder, check, lookups_);
-    builder.set_bits(owner_.written_, reg::bit(plan_->destination()));
-    plan_->shape.frames.empty() ? finish_plain(builder, check) : finish_in_frame(builder, check);
+    activations_->emit_effects(builder, check, *plan_);
+    plan_->shape.frame ? finish_in_frame(builder, check) : finish_plain(builder, check);
     Value digest = 0;
     for (size_t part = 0; part < symbolic_.size(); ++part) {
       symbolic_[part].write_tags();
@@ -102,9 +111,20 @@ class ClassicSpecialiser::Run {
   // Bits of `state_`.
   static constexpr u8 kDisturbed = 1, kBusy = 2;
 
+  void catch_up() {
+    const bool is_undisturbed = std::ranges::all_of(engines_, &EngineAccess::is_undisturbed);
+    state_ = (is_undisturbed ? 0 : kDisturbed) | (owner_.unit_.has_busy_lanes() ? kBusy : 0);
+    for (SymbolicEngine::Part& part : parts_) part.locator.catch_up();
+  }
+
+  void note_lanes(const TagActivity& activity) {
+    if (!activity.issued_opgroups.empty()) last_action(activity.own_group) = activity.own_action;
+  }
+  const Action*& last_action(Opgroup group) { return last_actions_[static_cast<size_t>(group)]; }
+
   void guard_shape(ir::Builder& builder, const SymbolicCheck& check) {
     const CheckShape& shape = plan_->shape;
-    const bool takes_busy_lanes = plan_->found_lanes_busy || !shape.frames.empty();
+    const bool takes_busy_lanes = plan_->found_lanes_busy || shape.frame;
     builder.guard(!(builder.load(state_) & (takes_busy_lanes ? kDisturbed : 0xff)));
     if (const u8 size = check.instruction->access_size; size > 1)
       builder.guard(size == kGranule ? !(check.address & 7)
@@ -116,16 +136,15 @@ class ClassicSpecialiser::Run {
     if (check.instruction->op_class == OpClass::jump &&
         std::ranges::any_of(engines_, &EngineAccess::has_hooks))
       builder.guard(builder.call<&Run::meets_no_hook>(*this, check.next_pc));
-    if (!shape.frames.empty()) guard_frame(builder, check);
+    if (shape.frame) guard_frame(builder, check);
   }
 
   void guard_frame(ir::Builder& builder, const SymbolicCheck& check) {
-    const CheckShape& shape = plan_->shape;
+    const FrameGuard& shape = *plan_->shape.frame;
     const Value sp = check.read(builder, reg::sp);
     const Range usable = engines_.front().usable_stack();
     builder.guard(!(sp & (kGranule - 1)));
-    builder.guard(
-        sp.is_in({usable.begin - shape.footprint.first, usable.end - shape.footprint.second + 1}));
+    builder.guard(sp.is_in({usable.begin - shape.lowest, usable.end - shape.highest + 1}));
     for (const auto& [base, distance] : shape.bases)
       builder.guard(check.read(builder, base) - sp == distance);
     if (shape.result) builder.guard(check.result - sp == *shape.result);
@@ -138,9 +157,7 @@ class ClassicSpecialiser::Run {
       builder.guard((pointer == ((base + extent.offset) & ~(kGranule - 1))) ==
                     (*shape.points_at_granule ? 1 : 0));
     }
-    builder.settle(owner_.written_);
-    builder.guard(builder.call<&Run::fits>(*this, Value::of(plan_), check.next_pc));
-    builder.assume(owner_.written_, 0);
+    activations_->emit_guards(builder, check, *plan_);
   }
 
   void finish_plain(ir::Builder& builder, const SymbolicCheck& check) {
@@ -160,12 +177,29 @@ class ClassicSpecialiser::Run {
   void finish_in_frame(ir::Builder& builder, const SymbolicCheck& check) {
     const auto own = std::ranges::find_if(
         lookups_, [](const SymbolicLookup& lookup) { return lookup.shape->is_own; });
-    builder.settle(*check.clock->cycles);
-    builder.settle(owner_.written_);
-    builder.call<&Run::finish>(*this, Value::of(plan_), own->key,
-                               check.instruction->access_size != 0 ? check.address : check.result);
-    builder.assume(owner_.written_, 0);
+    const TagActivity& activity = plan_->activity;
+    builder.add(owner_.register_micro_ops_, activity.register_micro_ops);
+    // It lasts from check to check, and a hook's micro-ops or a further part's go by it.
+    const EngineAccess first = engines_.front();
+    if (sets_own_group(*plan_) && (engines_.size() > 1 || first.has_hooks()))
+      builder.store(first.activity().own_group, static_cast<u64>(activity.own_group));
+    Value is_needed = activity.issued_opgroups.empty() ? builder.load(state_) : 1;
+    if (!activity.issued_opgroups.empty() && activity.granule_micro_ops.empty() &&
+        activity.own_action != nullptr && own->key.known()) {
+      const Value action = Value::of(ir::from_bits<const KnownKey*>(*own->key.known())->action);
+      is_needed = (builder.load_at(Value::of(&last_action(activity.own_group)), 8) ^ action) |
+                  (builder.load_at(Value::of(&plan_->is_free_after), 8) ^ action) |
+                  builder.load(state_);
+    }
+    if (is_needed.known() == 0) return;
+    if (!activity.granule_micro_ops.empty()) builder.settle(*check.clock->cycles);
+    builder.call_if<&Run::issue_micro_ops>(is_needed, 0, *this, Value::of(plan_), own->key,
+                                           check.address);
     note_finish(builder, check);
+  }
+
+  bool sets_own_group(const CheckPlan& plan) const {
+    return plan.label != nullptr || engines_.front().promotes(plan.site);
   }
 
   void note_finish(ir::Builder& builder, const SymbolicCheck& check) const {
@@ -184,49 +218,30 @@ class ClassicSpecialiser::Run {
     });
   }
 
-  bool fits(const CheckPlan* plan, u64 next_pc) const {
-    owner_.before_check();
-    const FrameShape* frame = plan->shape.frames.data();
-    return std::ranges::all_of(
-        engines_, [&](EngineAccess part) { return (frame++)->fits(part, *registers_, next_pc); });
-  }
-
-  /// `value` is the address of an access, or else the result.
-  void finish(CheckPlan* plan, const KnownKey* own_key, u64 value) {
-    owner_.before_check();
-    const u64 sp = (*registers_)[reg::sp];
-    if (plan->label != nullptr) {
-      NoLookups sink;
-      const LabelStep step(*plan->label, *registers_, plan->instruction.rd == reg::sp ? value : sp,
-                           engines_.front().memory().stack_range());
-      for (const EngineAccess part : engines_) {
-        if (plan->label->back().kind == Operation::Kind::call)
-          part.sequencer().current().pc_tag.assign(part.pc());
-        part.sequencer().expand(step, plan->pc, plan->destination(), sink);
-      }
-    }
+  void issue_micro_ops(CheckPlan* plan, const KnownKey* own_key, u64 address) {
     TagActivity& activity = plan->activity;
-    // It lasts from check to check, if the first part has no label or promote to set it for.
-    Opgroup& own_group = engines_.front().activity().own_group;
-    if (plan->label != nullptr || engines_.front().promotes(plan->site))
-      own_group = activity.own_group;
-    activity.own_group = own_group;
-    if (activity.issued_opgroups.empty() && state_ == 0) return;
-    move_activity(*plan, sp);
+    move_activity(*plan, (*registers_)[reg::sp]);
+    if (!sets_own_group(*plan)) activity.own_group = engines_.front().activity().own_group;
     if (activity.own_action != nullptr) activity.own_action = own_key->action;
-    wait_for_lanes(plan, plan->instruction.access_size != 0 ? value : 0);
+    const bool is_predicted = state_ == 0 && last_action(activity.own_group) == activity.own_action;
+    const bool has_stalled = wait_for_lanes(plan, address);
+    if (is_predicted && !has_stalled && state_ == 0) plan->is_free_after = activity.own_action;
+    note_lanes(activity);
   }
 
-  void wait_for_lanes(const CheckPlan* plan, u64 address) {
-    owner_.unit_.finish_check({.address = address, .instruction = &plan->instruction}, plan->site,
-                              plan->activity, *clock_);
-    state_ = owner_.unit_.has_busy_lanes() ? kBusy : 0;
+  bool wait_for_lanes(const CheckPlan* plan, u64 address) {
+    const auto [has_stalled, is_busy] =
+        owner_.unit_.finish_check({.address = address, .instruction = &plan->instruction},
+                                  plan->site, plan->activity, *clock_);
+    state_ = is_busy ? kBusy : 0;
+    return has_stalled;
   }
 
   void zero(u64 address) { owner_.unit_.zero_before_store(granule_floor(address), *clock_); }
 
   ClassicSpecialiser& owner_;
   std::vector<EngineAccess> engines_;
+  FrameShapes shapes_;
   CheckStudy study_;
   PlanBook plans_;
   std::unique_ptr<LookupCounter> counter_;
@@ -236,7 +251,11 @@ class ClassicSpecialiser::Run {
   std::deque<SymbolicEngine::Part> parts_;
   const RegisterFile* registers_ = nullptr;
   CoreClock* clock_ = nullptr;
+  std::optional<HotActivations> activations_;
   u8 state_ = 0;
+  bool is_start_up_ = false, awaits_sp_ = false;  ///< As the last check left the engine.
+  /// By opgroup: the rule that the lanes will predict, where that is known.
+  std::array<const Action*, kOpgroupCount> last_actions_{};
 
   // The check that is being written.
   CheckPlan* plan_ = nullptr;
@@ -254,14 +273,7 @@ void ClassicSpecialiser::reset(RuleCaches& rules, RuleSource& source, KeyTable* 
   keys_ = keys;
   run_.reset();
   studies = has_routines_ = false;
-  written_ = 0;
-}
-
-void ClassicSpecialiser::take_in_writes() {
-  engine_.sequencer().note_writes(written_);
-  for (size_t part = 1; part < engine_.policy().part_count(); ++part)
-    engine_.part(part).sequencer().note_writes(written_);
-  written_ = 0;
+  register_micro_ops_ = 0;
 }
 
 TagAnswer ClassicSpecialiser::study(const TagCheck& check, const LabelIndex::Entry& site) {
@@ -269,7 +281,11 @@ TagAnswer ClassicSpecialiser::study(const TagCheck& check, const LabelIndex::Ent
   return run_->study(check, site);
 }
 
-void ClassicSpecialiser::catch_up() { run_->catch_up(); }
+void ClassicSpecialiser::write_back() { run_->write_back(); }
+
+void ClassicSpecialiser::read_back(const TagCheck& check, const LabelIndex::Entry& site) {
+  run_->read_back(check, site);
+}
 
 CheckSpecialiser::Knowledge ClassicSpecialiser::knowledge_of(u64 pc,
                                                              const Instruction& instruction) const {

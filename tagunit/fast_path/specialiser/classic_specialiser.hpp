@@ -16,9 +16,13 @@ class ClassicSpecialiser final : public CheckSpecialiser {
   /// What it needs of the unit besides its engine and its rule caches.
   class Unit {
    public:
+    /// In this run's design, or in any alternative.
+    struct Lanes {
+      bool have_stalled, are_busy;
+    };
     /// Does what follows the lookups of a check with this activity, and adds its stall to `clock`.
-    virtual void finish_check(const TagCheck& check, const LabelIndex::Entry& site,
-                              const TagActivity& activity, CoreClock& clock) = 0;
+    virtual Lanes finish_check(const TagCheck& check, const LabelIndex::Entry& site,
+                               const TagActivity& activity, CoreClock& clock) = 0;
     virtual void zero_before_store(u64 granule, CoreClock& clock) = 0;
     /// Whether micro-ops are under way, so that finish_check() is needed with no activity too.
     virtual bool has_busy_lanes() const = 0;
@@ -36,13 +40,16 @@ class ClassicSpecialiser final : public CheckSpecialiser {
 
   // Around each check that the unit makes itself.
   void before_check() {
-    if (written_ != 0) take_in_writes();
+    if (has_routines_) write_back();
   }
   /// In place of the engine's check(), while `studies` is set.
   TagAnswer study(const TagCheck& check, const LabelIndex::Entry& site);
-  void after_check() {
-    if (has_routines_) catch_up();
+  void after_check(const TagCheck& check, const LabelIndex::Entry& site) {
+    if (has_routines_) read_back(check, site);
   }
+
+  /// Those that routines have made, which the unit has not been told of.
+  u64 register_micro_ops() const { return register_micro_ops_; }
 
   Knowledge knowledge_of(u64 pc, const Instruction& instruction) const override;
   void emit_guards(ir::Builder& builder, const SymbolicCheck& check, unsigned variant) override;
@@ -51,8 +58,8 @@ class ClassicSpecialiser final : public CheckSpecialiser {
  private:
   class Run;
 
-  void take_in_writes();
-  void catch_up();
+  void write_back();
+  void read_back(const TagCheck& check, const LabelIndex::Entry& site);
 
   Unit& unit_;
   TagEngine& engine_;
@@ -61,7 +68,7 @@ class ClassicSpecialiser final : public CheckSpecialiser {
   KeyTable* keys_ = nullptr;
   std::unique_ptr<Run> run_;  ///< Made at the first study, so that a short run costs nothing.
   bool has_routines_ = false;
-  RegSet written_ = 0;  ///< By routines, and not yet known to the sequencer.
+  u64 register_micro_ops_ = 0;
 };
 
 }  // namespace pumpsim

@@ -39,8 +39,10 @@ class EngineAccess {
            e.part_copies_.empty() && e.trusted_code_.part() == usual_part &&
            !(e.marks_ && e.start_up_.is_before_main);
   }
-  /// The same, for a label besides.
-  bool takes_labels_as_they_are() const { return engine_->started_ && !engine_->is_start_up(); }
+  /// Whether the next check will finish a load of sp.
+  bool awaits_sp() const { return engine_->sp_before_load_.has_value(); }
+  /// Whether any label has been in force.
+  bool has_started() const { return engine_->started_; }
   bool promotes(const LabelIndex::Entry& site) const { return engine_->promotes(site); }
 
   bool has_hooks() const { return engine_->has_hooks_; }

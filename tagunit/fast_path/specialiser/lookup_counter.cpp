@@ -41,22 +41,27 @@ class StampingCounter final : public LookupCounter {
   void emit_effects(ir::Builder& builder, const SymbolicCheck& check,
                     std::span<const SymbolicLookup> lookups) override {
     for (const SymbolicLookup& lookup : lookups) {
+      const u32 count = lookup.shape->count;
       builder.add(rules_.clock(), 1);
       const KnownKey* key = known_key(lookup);
       const bool is_repeated =
           key != nullptr && &lookup != &lookups.back() && known_key((&lookup)[1]) == key;
-      if (!is_repeated || takes_misses_)
+      const auto stamp = [&] {
         builder.store_at(lookup.key + offsetof(KnownKey, last_use), 8,
                          builder.load(rules_.clock()));
+      };
       if (takes_misses_) {
+        stamp();
         builder.call_if<&StampingCounter::refill>(is_missing(builder, lookup), 0, *this, lookup.key,
                                                   Value::of(check.clock));
         check.note_possible_stall(builder);
       }
+      builder.add(rules_.clock(), count - 1);
+      if (!is_repeated && (!takes_misses_ || count > 1)) stamp();
       if (key != nullptr) {
-        builder.add(*key->firings, 1);
+        builder.add(*key->firings, count);
       } else {
-        builder.add_at(builder.load_at(lookup.key + offsetof(KnownKey, firings), 8), 1);
+        builder.add_at(builder.load_at(lookup.key + offsetof(KnownKey, firings), 8), count);
       }
     }
   }
@@ -104,7 +109,8 @@ class ReplayingCounter final : public LookupCounter {
     query_.site = shape->site;
     query_.part = shape->part;
     charge_misses(rules_, *clock, [&] {
-      source_.look_up(query_);
+      const Action& action = source_.look_up(query_);
+      for (u32 more = shape->count - 1; more != 0; --more) source_.look_up_again(query_, action);
       if (is_last && composite_ != nullptr) composite_->end_check();
     });
   }

@@ -17,6 +17,8 @@ SymbolicLookup SymbolicEngine::look_up(const LookupShape& shape, const LookupPro
     if (const u32 screened = part_.engine.screened_kinds(); screened != 0)
       builder_.guard(!(Value(screened) >> kind & 1));
   }
+  if (shape.needs_equal_tags)
+    part_.locator.guard_equal(builder_, sp() + shape.inputs[input::mem].offset, shape.count);
   lookup.key = find_key(lookup, profile);
   apply(lookup, profile, guard_effects(lookup, profile));
   return lookup;
@@ -144,7 +146,8 @@ void SymbolicEngine::apply(const SymbolicLookup& lookup, const LookupProfile& pr
   if (!is_accessed && source.kind != TagSource::Kind::frame) return;
   const Value granule = is_accessed ? check_.address & ~(kGranule - 1) : sp() + source.offset;
   SymbolicTag& tag = *tag_of(source, profile);
-  if (build_result(lookup, effects, &Action::mem, tag).known() != 0) {
+  const Value writes = build_result(lookup, effects, &Action::mem, tag);
+  if (writes.known() != 0) {
     add_to_digest(tag.difference_from(lookup.inputs[input::mem]), tag, granule);
     if (is_accessed) part_.locator.guard_write(builder_, check_.address, place_of_accessed_);
   }
@@ -152,6 +155,9 @@ void SymbolicEngine::apply(const SymbolicLookup& lookup, const LookupProfile& pr
   for (const auto& [applies, action] : effects) zeroes = action->zeroes ? zeroes | applies : zeroes;
   add_to_digest(zeroes, {}, ~granule);
   if (is_accessed) zeroes_accessed_ = zeroes;
+  if (shape.count > 1)
+    series_.push_back(
+        {source.offset + static_cast<i64>(kGranule), shape.count - 1, writes, zeroes, tag});
 }
 
 ir::Value SymbolicEngine::build_result(const SymbolicLookup& lookup,

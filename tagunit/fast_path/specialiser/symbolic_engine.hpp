@@ -60,6 +60,13 @@ class SymbolicEngine {
   struct Held {
     SymbolicTag old, now;
   };
+  /// Granules that all get one tag.
+  struct Series {
+    i64 offset;
+    u32 count;
+    Value writes, zeroes;
+    SymbolicTag tag;
+  };
   struct Effect {
     Value applies;
     const Action* action;
@@ -96,6 +103,7 @@ class SymbolicEngine {
   std::optional<SymbolicTag> pc_;
   std::map<Reg, SymbolicTag> registers_;
   std::map<i64, Held> frame_;
+  std::vector<Series> series_;
   Value place_of_sp_;
   std::optional<Held> accessed_;
   TagLocator::Place place_of_accessed_;

@@ -28,6 +28,9 @@ void SymbolicEngine::prepare(std::span<const LookupShape> lookups) {
       if (source.kind == TagSource::Kind::frame) offsets.push_back(source.offset);
       needs_old_link_ |= source.kind == TagSource::Kind::old_link;
     }
+    if (lookup.count > 1)
+      offsets.push_back(lookup.inputs[input::mem].offset +
+                        static_cast<i64>((lookup.count - 1) * kGranule));
   }
   if (offsets.empty()) return;
   const auto [lowest, highest] = std::ranges::minmax(offsets);
@@ -134,6 +137,11 @@ void SymbolicEngine::write_tags() {
   if (colours_used_) builder_.store(engine.colours_used(), *colours_used_);
   for (const auto& [offset, held] : frame_)
     held.now.store_at(builder_, TagLocator::in_frame(place_of_sp_, offset), &held.old);
+  for (const auto& [offset, count, writes, zeroes, tag] : series_) {
+    const Value digest = part_.locator.write_series(builder_, sp() + offset, count, writes, zeroes,
+                                                    tag, check_.wants_digest);
+    digest_ = digest_ + digest;
+  }
   if (accessed_)
     part_.locator.write(builder_, check_.address, place_of_accessed_, accessed_->old,
                         accessed_->now);

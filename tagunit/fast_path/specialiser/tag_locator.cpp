@@ -69,6 +69,55 @@ void TagLocator::write(ir::Builder& builder, ir::Value address, const Place& pla
   builder.forget(stored_granules_);
 }
 
+void TagLocator::guard_equal(ir::Builder& builder, ir::Value address, u32 count) const {
+  builder.guard(builder.call<&TagLocator::are_equal>(*this, address, count));
+}
+
+ir::Value TagLocator::write_series(ir::Builder& builder, ir::Value address, u32 count,
+                                   ir::Value writes, ir::Value zeroes, const SymbolicTag& tag,
+                                   bool wants_digest) {
+  ir::Value digest = 0;
+  if (writes.known() != 0) tag.store_at(builder, ir::Value::of(&written_), nullptr);
+  if (wants_digest) {
+    digest = builder.call_if<&TagLocator::digest_of_fill>(writes, 0, *this, address, count);
+    digest =
+        digest + builder.call_if<&TagLocator::digest_of_zeroing>(zeroes, 0, *this, address, count);
+  }
+  builder.call_if<&TagLocator::fill>(writes, 0, *this, address, count);
+  return digest;
+}
+
+std::span<Tag> TagLocator::series(u64 address, u64 count) const {
+  return {stack_tags_ + (engine_.memory().stack_range().end - address) / kGranule - count, count};
+}
+
+bool TagLocator::are_equal(u64 address, u64 count) const {
+  const std::span<Tag> tags = series(address, count);
+  return std::memcmp(tags.data(), tags.data() + 1, (count - 1) * sizeof(Tag)) == 0;
+}
+
+void TagLocator::fill(u64 address, u64 count) {
+  std::ranges::fill(series(address, count), Tag(written_));
+}
+
+u64 TagLocator::digest_of_fill(u64 address, u64 count) const {
+  const u64 seed = digest_seed(written_);
+  u64 digest = 0;
+  for (u64 granule = address + count * kGranule; const Tag& old : series(address, count)) {
+    granule -= kGranule;
+    if (old != written_) digest += write_digest(granule, seed);
+  }
+  return digest;
+}
+
+// NOLINTNEXTLINE(readability-convert-member-functions-to-static): a routine calls only members.
+u64 TagLocator::digest_of_zeroing(u64 address, u64 count) const {
+  u64 digest = 0;
+  for (u64 i = 0; i < count; ++i)
+    digest += write_digest(~(address + i * kGranule), digest_seed({}));
+  return digest;
+}
+
 void TagLocator::set(u64 address) {
   engine_.memory().set(granule_floor(address), written_);
   catch_up();

@@ -41,6 +41,12 @@ class TagLocator {
   void write(ir::Builder& builder, ir::Value address, const Place& place, const SymbolicTag& old,
              const SymbolicTag& tag);
 
+  // For `count` granules from `address` up, which locate_frame() has covered.
+  void guard_equal(ir::Builder& builder, ir::Value address, u32 count) const;
+  /// Gives what that adds to the digest, with the zeroing.
+  ir::Value write_series(ir::Builder& builder, ir::Value address, u32 count, ir::Value writes,
+                         ir::Value zeroes, const SymbolicTag& tag, bool wants_digest);
+
  private:
   using Page = TagPages::Page;
   static constexpr u64 kEntries = 1 << 12;
@@ -54,6 +60,12 @@ class TagLocator {
   // Called by routines.
   const Tag* find(u64 address);
   void set(u64 address);
+  bool are_equal(u64 address, u64 count) const;
+  void fill(u64 address, u64 count);
+  u64 digest_of_fill(u64 address, u64 count) const;
+  u64 digest_of_zeroing(u64 address, u64 count) const;
+  /// From the highest address down.
+  std::span<Tag> series(u64 address, u64 count) const;
 
   /// Null for a page that is partly stack.
   const Tag* tags_of_page(u64 number);
