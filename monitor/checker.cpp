@@ -44,7 +44,7 @@ void Checker::follow(u64 pc, std::span<const BriefRetirement> briefs) {
       if (briefs.empty()) return;
       pc = hart.pc;
     }
-    follow_fully(briefs.front().in_full(reported_.lookup(pc, briefs.front().bits), pc));
+    follow_fully(pc, briefs.front());
     briefs = briefs.subspan(1);
   }
 }
@@ -54,25 +54,41 @@ void Checker::follow(u64 pc, std::span<const BriefRetirement> briefs) {
   if (is_interrupt(retired.effect.trap_cause)) [[unlikely]]
     inputs_.record_interrupt(retired, execution_.machine.steps + 1);
   inputs_.record(retired, execution_.machine.hart.registers);
-  if (!shortcuts_.step_machine(step_)) execution_.step_machine(step_);
-  if (!surely_agrees(retired, step_)) [[unlikely]] {
-    mismatch_ = compare(retired, step_, execution_.machine);
-    has_mismatch_ = mismatch_.has_value();
-    if (has_mismatch_) shortcuts_.stop();
-  }
-  if (!shortcuts_.track_flow(step_)) flow_.observe(step_);
+  step_machine();
+  if (!surely_agrees(retired, step_)) [[unlikely]]
+    note_any_mismatch(retired);
   finish_step();
-  shortcuts_.learn(step_);
+}
+
+/// It has to be decoded only if it may be input, or does not agree.
+[[gnu::always_inline]] inline void Checker::follow_fully(u64 pc, const BriefRetirement& brief) {
+  const auto in_full = [&] { return brief.in_full(decode(brief.bits), pc); };
+  if (inputs_.may_be_input(brief.bits, brief.address, kGranule)) [[unlikely]]
+    return follow_fully(in_full());
+  step_machine();
+  if (!surely_agrees(brief.in_full(*step_.instruction, pc), step_)) [[unlikely]]
+    note_any_mismatch(in_full());
+  finish_step();
 }
 
 void Checker::step() {
   execution_.step_machine(step_);
-  flow_.observe(step_);
   finish_step();
+}
+
+[[gnu::always_inline]] inline void Checker::step_machine() {
+  if (!shortcuts_.step_machine(step_)) execution_.step_machine(step_);
+}
+
+[[gnu::noinline]] void Checker::note_any_mismatch(const Retirement& retired) {
+  mismatch_ = compare(retired, step_, execution_.machine);
+  has_mismatch_ = mismatch_.has_value();
+  if (has_mismatch_) shortcuts_.stop();
 }
 
 [[gnu::always_inline]] inline void Checker::finish_step() {
   const Machine& machine = execution_.machine;
+  if (!shortcuts_.track_flow(step_)) flow_.observe(step_);
   if (is_before_main_ && !machine.tags.start_up().is_before_main) [[unlikely]] {
     is_before_main_ = false;
     execution_.context.take_pointers_as_set(machine.registers_before(step_));
@@ -86,6 +102,7 @@ void Checker::step() {
   trust_.observe(step_);
   handlers_.observe(step_);
   execution_.step_context(step_, flow_);
+  shortcuts_.learn(step_);
 }
 
 Horizon Checker::horizon() const {

@@ -63,6 +63,9 @@ class Checker {
 
  private:
   void follow_fully(const Retirement& retired);
+  void follow_fully(u64 pc, const BriefRetirement& brief);
+  void step_machine();
+  void note_any_mismatch(const Retirement& retired);
   void finish_step();
   std::string why_unchecked() const;
 
@@ -76,7 +79,6 @@ class Checker {
   ReturnCheck returns_;
   InputRecorder inputs_;
   ReferenceShortcuts shortcuts_{execution_, flow_, labels_, handlers_};
-  DecodeCache reported_;  ///< Of the instructions that the hardware says it ran.
   Step step_;
   std::optional<Mismatch> mismatch_;
   bool is_before_main_ = false;

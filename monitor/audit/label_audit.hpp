@@ -27,7 +27,7 @@ class LabelAudit {
   void stop_following_control() { follows_control_ = false; }
 
   /// It must also see the steps that this says concern it.
-  const LeftoverAudit& leftovers() const { return leftovers_; }
+  LeftoverAudit& leftovers() { return leftovers_; }
 
   /// Empty if there is none.
   std::string gap() const;

@@ -21,6 +21,10 @@ class LeftoverAudit {
   /// the gap that the step shows, if any.
   std::string observe(const Step& step, const Assumptions::Leftovers* leftovers);
 
+  /// The registers that hold a leftover. A step that reads one concerns it.
+  RegSet holders() const { return holders_; }
+  /// In place of a step that only overwrites these.
+  void forget_registers(RegSet registers) { holders_ &= ~registers; }
   bool concerns_registers(RegSet registers) const { return (registers & holders_) != 0; }
   /// For one within a granule.
   bool concerns_access(u64 address, u64 size) const {
@@ -62,7 +66,7 @@ class LeftoverAudit {
   std::vector<Frame> frames_;  ///< The oldest first.
   std::array<Copy, kRegisterCount> in_registers_;
   std::map<u64, Copy> in_words_;  ///< A variadic function spills its argument registers.
-  RegSet holders_ = 0;            ///< The registers that have one.
+  RegSet holders_ = 0;
   u64 watched_from_ = 0;
   u64 watched_bytes_ = 0;
 };

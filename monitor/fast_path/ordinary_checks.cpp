@@ -36,29 +36,30 @@ OrdinaryChecks::OrdinaryChecks(TagEngine& engine)
     : engine_(engine),
       policy_(engine.policy()),
       first_pc_(engine.start_tags().pc),
-      default_{engine.start_tags().registers.kind} {
+      default_kind_(engine.start_tags().registers.kind),
+      has_digests_(policy_.packing() == nullptr) {
   for (u32 kind = 0; kind < kMaxTagKinds; ++kind)
     colour_masks_[kind] = policy_.field_count(kind) != 0 ? ~0U : 0;
 }
 
 OrdinaryChecks::UsualCase OrdinaryChecks::usual_case(const Instruction& instruction,
                                                      const Operands& operands) {
-  Tag* const tags = engine_.register_tags().data();
-  const auto source = [&](Reg r) { return is_fixed(r) ? &default_ : tags + r; };
-  UsualCase usual{source(operands.rs1), source(operands.rs2), &spare_, 0, 0};
-  if (operands.rs3 != reg::zero || policy_.field_count(default_.kind) > 1) return usual;
-
-  const auto [known, is_new] =
-      outcomes_.try_emplace({operands.group, operands.flags, instruction.access_size,
-                             operands.named, is_fixed(operands.rs1), is_fixed(operands.rs2)});
+  if (policy_.field_count(default_kind_) > 1) return {};
+  const auto [known, is_new] = outcomes_.try_emplace(
+      {operands.group, operands.flags, instruction.access_size, operands.named,
+       is_fixed(operands.rs1), is_fixed(operands.rs2), is_fixed(operands.rs3)});
   if (is_new) known->second = outcomes_of(instruction, operands);
   const auto [retagging, keeping] = known->second;
-  if (instruction.rd == reg::zero || retagging == 0) {
-    usual.kinds = keeping;
-  } else {
-    usual.kinds = retagging;
-    usual.result = tags + instruction.rd;
-    usual.digest_mask = policy_.packing() == nullptr ? -1 : 0;
+  if ((retagging | keeping) == 0) return {};
+
+  // A register that keeps its tag must have the default one, so that all who are written do.
+  const Reg rd = instruction.rd;
+  const RegSet needs = instruction.reads() | (retagging == 0 ? reg::bit(rd) : 0);
+  UsualCase usual{(needs & ~reg::kFixed) | UsualCase::kUsualPc,
+                  retagging != 0 ? retagging : keeping};
+  if (retagging != 0 && has_digests_) {
+    usual.digest_base = write_digest(rd, 0);
+    usual.digest_factor = write_digest(rd, 1) - usual.digest_base;
   }
   return usual;
 }
@@ -70,15 +71,15 @@ OrdinaryChecks::Outcomes OrdinaryChecks::outcomes_of(const Instruction& instruct
     return Tag{kind, {first_pc_.fields[0] & colour_masks_[kind]}};
   };
   const Tag* const fixed = engine_.register_tags().data();
-  const Tag usual = in_colour(default_.kind);
+  const Tag usual = in_colour(default_kind_);
   const auto source = [&](Reg r) { return is_fixed(r) ? fixed : &usual; };
   const bool accesses = instruction.access_size != 0;
   if (accesses && engine_.screens_stores_of(*source(operands.rs2))) return {};
   Tag facts, granule;
   facts.fields[fact::register_] = operands.named;
   Query query = query_of(instruction, operands);
-  query.inputs = {&first_pc_, source(operands.rs1),        source(operands.rs2),
-                  fixed,      accesses ? &granule : fixed, &facts};
+  query.inputs = {&first_pc_,           source(operands.rs1),        source(operands.rs2),
+                  source(operands.rs3), accesses ? &granule : fixed, &facts};
 
   Outcomes outcomes;
   for (u32 kind = 0; kind < (accesses ? kMaxTagKinds : 1); ++kind) {
@@ -108,15 +109,16 @@ bool OrdinaryChecks::is_always_so(const Query& query, const Action& action,
     if (result.kind != kind || result.field_count != policy_.field_count(kind)) return false;
     return result.field_count == 0 || held(result.fields[0].source) == Held::pc_colour;
   };
-  return action.is_plain && (!action.reg || always_gives(*action.reg, default_.kind)) &&
+  return action.is_plain && (!action.reg || always_gives(*action.reg, default_kind_)) &&
          (!action.mem || (granule != nullptr && always_gives(*action.mem, granule->kind))) &&
          std::ranges::all_of(policy_.comparators(query.group), [&](const Comparison& test) {
            return has_one_outcome(held(test.left), held(test.right));
          });
 }
 
-bool OrdinaryChecks::check(const Instruction& instruction, const Operands& operands, u64 digest,
-                           u64 granule, u64 sp) {
+[[gnu::flatten]] bool OrdinaryChecks::check(const Instruction& instruction,
+                                            const Operands& operands, u64 digest, u64 granule,
+                                            u64 sp) {
   Tag* const tags = engine_.register_tags().data();
   const bool accesses = instruction.access_size != 0;
   if (accesses && engine_.screens_stores_of(tags[operands.rs2])) return false;
@@ -134,19 +136,18 @@ bool OrdinaryChecks::check(const Instruction& instruction, const Operands& opera
   const Action& action = policy_.evaluate(query);
   if (!action.is_plain) return false;
 
-  const bool counts = policy_.packing() == nullptr;
   if (action.reg && instruction.rd != reg::zero) {
     const Tag result = result_of(*action.reg, query);
     if (action.mem ||
-        !agrees(digest, counts ? write_digest(instruction.rd, digest_seed(result)) : 0))
+        !agrees(digest, has_digests_ ? write_digest(instruction.rd, digest_seed(result)) : 0))
       return false;
-    write(tags[instruction.rd], result);
+    tags[instruction.rd].assign(result);
     return true;
   }
   if (!action.mem) return digest == 0;
   const Tag after = result_of(*action.mem, query);
   if (after == *before) return digest == 0;
-  if (!agrees(digest, counts ? write_digest(granule, digest_seed(after)) : 0)) return false;
+  if (!agrees(digest, has_digests_ ? write_digest(granule, digest_seed(after)) : 0)) return false;
   engine_.memory().set(granule, after);
   return true;
 }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "pumpsim/monitor/audit/label_audit.hpp"
-#include "pumpsim/monitor/fast_path/ordinary_checks.hpp"
+#include "pumpsim/monitor/fast_path/quiet_code.hpp"
 #include "pumpsim/monitor/flow/flow_tracker.hpp"
 #include "pumpsim/tlm/fast_path/brief_retirement.hpp"
 
@@ -13,46 +13,50 @@ namespace pumpsim {
 class QuietFollower {
  public:
   /// All three have been reset.
-  QuietFollower(Execution& execution, FlowTracker& flow, const LabelAudit& labels);
+  QuietFollower(Execution& execution, FlowTracker& flow, LabelAudit& labels);
 
-  /// After a plain step, which the audits have seen. If its instruction is quiet, it can be
+  /// After each plain step, once the audits have seen it. If its instruction is quiet, that can be
   /// followed from now on.
   void learn(const Step& step) {
     if (step.committed && step.site->label == nullptr) learn_unlabelled(step);
+    if (step.effect.store_size != 0 || step.has_lists) forget_overwritten(step);
   }
 
   /// The first is the hardware's account of the reference's next instruction. Returns how many it
   /// has followed. The one after those is not quiet, or is a mismatch.
-  size_t follow(std::span<const BriefRetirement> briefs);
+  size_t follow(std::span<const BriefRetirement> briefs) {
+    return code_.at(machine_.hart.pc)->is_gap ? 0 : follow_known(briefs);
+  }
   /// The same for one in full.
   bool follow(const Retirement& retired);
 
  private:
-  template <bool kIsWatched>
-  class Run;
-
-  struct Site {
-    u64 not_pc;   ///< Inverted, so that an empty site is nobody's.
-    u32 fetched;  ///< The four bytes that were there.
-    Instruction instruction;
-    OrdinaryChecks::UsualCase usual;
-  };
+  using Site = QuietCode::Site;
+  template <bool kIsUsual>
+  class Stepper;
 
   void learn_unlabelled(const Step& step);
+  void forget_overwritten(const Step& step);
   bool can_run() const;
-  bool check_tags(const Site& site, u64 digest, u64 address);
-  void follow_pointers(const Site& site, const BriefRetirement& brief);
+  size_t follow_known(std::span<const BriefRetirement> briefs);
+  size_t follow_with_pointers(std::span<const BriefRetirement> briefs);
+  size_t run(std::span<const BriefRetirement> briefs);
+  RegSet usual_among(RegSet registers) const;
+  void note_writes(RegSet written);
+  const Site* follow_unusual(const Site* site, const BriefRetirement* brief);
 
   Execution& execution_;
   Machine& machine_;
   RegisterFlow& register_flow_;
   MemoryFlow& memory_flow_;
   const LabelAudit& labels_;
+  LeftoverAudit& leftovers_;
   OrdinaryChecks tags_;
-  Range code_;
+  QuietCode code_;
+  Range code_span_;
   Range beyond_limit_;  ///< Of the stack, where a plain step may throw.
-  ZeroedTable<Site, 1 << 17> sites_;
-  Step step_;  ///< For the provenance model.
+  u64 counted_ = 0;     ///< The instructions of this run() that the hart has counted itself.
+  Step step_;           ///< For the provenance model.
 };
 
 }  // namespace pumpsim

@@ -13,7 +13,7 @@ namespace pumpsim {
 /// stands in for, or declines and changes nothing.
 class ReferenceShortcuts {
  public:
-  ReferenceShortcuts(Execution& execution, FlowTracker& flow, const LabelAudit& labels,
+  ReferenceShortcuts(Execution& execution, FlowTracker& flow, LabelAudit& labels,
                      const HandlerAudit& handlers)
       : execution_(execution), flow_(flow), labels_(labels), handlers_(handlers) {}
 
@@ -51,8 +51,9 @@ class ReferenceShortcuts {
 
   /// For FlowTracker::observe().
   bool track_flow(const Step& step) {
-    return has_started() && step.label == nullptr && step.provenance == nullptr && step.committed &&
-           !step.has_lists && !step.instruction->is_csr_or_system() &&
+    return has_started() && step.committed && !step.has_lists && step.provenance == nullptr &&
+           step.site->bases == 0 && (flow_.registers().suspect() & reg::kFixed) == 0 &&
+           !step.instruction->is_csr_or_system() &&
            CleanFlow(flow_).observe(*step.instruction, step.effect);
   }
 
@@ -73,7 +74,7 @@ class ReferenceShortcuts {
 
   Execution& execution_;
   FlowTracker& flow_;
-  const LabelAudit& labels_;
+  LabelAudit& labels_;
   const HandlerAudit& handlers_;
   u64 first_step_ = kNever;
   u64 followed_ = 0;

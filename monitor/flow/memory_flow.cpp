@@ -12,8 +12,6 @@ constexpr size_t kHashes = 1 << 14;
 
 size_t hash_of_granule(u64 granule) { return granule / kGranule % kHashes; }
 
-bool is_whole_granule(u64 address, u64 size) { return size == kGranule && address % kGranule == 0; }
-
 }  // namespace
 
 void MemoryFlow::reset(const Context& context, u64 stack_limit_bytes,
@@ -34,10 +32,6 @@ bool MemoryFlow::are_clean(Range bytes) const {
   const Stamp own = stamp_of_current();
   const auto is_own = [own](Stamp stamp) { return (stamp & ~(kShared | kTrespass)) == own; };
   const auto is_shared = [](Stamp stamp) { return (stamp & (kShared | kShadowed)) == kShared; };
-  if (const Stamp* stamp = stamps_.common_value(bytes)) {
-    if (is_own(*stamp) || !is_shared(*stamp)) return is_own(*stamp);
-    if (context_->sharing() == Sharing::public_) return true;
-  }
   const std::span<const Stamp> stamps = stamps_.stored(bytes);
   u64 at = bytes.begin;
   for (const Stamp stamp : stamps) {
@@ -92,8 +86,7 @@ Taint MemoryFlow::taint_from_writer(u64 address) const {
 
 const Shadow* MemoryFlow::shadow_at(u64 granule) const {
   if (stack_.contains(granule)) {
-    const size_t index = (stack_.end - granule) / kGranule - 1;
-    return index < stack_shadows_.size() ? &stack_shadows_[index] : nullptr;
+    return index_of(granule) < stack_shadows_.size() ? &stack_shadows_[index_of(granule)] : nullptr;
   }
   const auto found = elsewhere_.find(granule);
   return found == elsewhere_.end() ? nullptr : &found->second;
@@ -142,16 +135,6 @@ Shadow MemoryFlow::read_on_trust(u64 address, unsigned size) const {
 }
 
 Shadow MemoryFlow::read(u64 address, unsigned size) const {
-  // Most are of a register that this activation has saved.
-  if (is_whole_granule(address, size)) {
-    const Stamp* stamp = stamps_.common_value({address, address + kGranule});
-    if (stamp != nullptr && *stamp == (stamp_of_current() | kShadowed))
-      return stack_shadows_[(stack_.end - address) / kGranule - 1];
-  }
-  return read_parts(address, size);
-}
-
-[[gnu::noinline]] Shadow MemoryFlow::read_parts(u64 address, unsigned size) const {
   Shadow result;
   for_each_granule(address, size, [&](Elements part) {
     const auto in_result = [&](u8 bytes) -> u8 { return moved_up(bytes, part.where - address); };
@@ -172,28 +155,10 @@ Shadow MemoryFlow::read(u64 address, unsigned size) const {
   return result;
 }
 
-inline Shadow& MemoryFlow::stack_shadow(u64 granule) {
-  const size_t index = (stack_.end - granule) / kGranule - 1;
-  if (index >= stack_shadows_.size()) stack_shadows_.resize(index + 1);
-  return stack_shadows_[index];
-}
+void MemoryFlow::grow_shadows(u64 granule) { stack_shadows_.resize(index_of(granule) + 1); }
 
 void MemoryFlow::write(u64 address, unsigned size, const Shadow& shadow) {
   write_clean(address, size);
-  // Most only save a register.
-  if (shadow.copy.origin == reg::zero || shadow.bytes != 0 || shadow.save.bytes != 0 ||
-      !is_whole_granule(address, size) || !stack_.contains(address))
-    return write_parts(address, size, shadow);
-  Shadow& stored = stack_shadow(address);
-  stored.taint = {};
-  stored.bytes = 0;
-  stored.copy = shadow.copy;
-  stored.save = {};
-  for (Stamp& stamp : stamps_[Range{address, address + kGranule}].first<kGranule>())
-    stamp |= kShadowed;
-}
-
-[[gnu::noinline]] void MemoryFlow::write_parts(u64 address, unsigned size, const Shadow& shadow) {
   const bool is_copy = shadow.copy.origin != reg::zero;
   for_each_granule(address, size, [&](Elements part) {
     const u8 tainted = part.bytes & moved_up(shadow.bytes, address - part.where);
@@ -230,21 +195,17 @@ void MemoryFlow::write(u64 address, unsigned size, const Shadow& shadow) {
   });
 }
 
-void MemoryFlow::write_clean(u64 address, u64 size) {
-  const Range bytes{address, address + size};
+void MemoryFlow::write_clean_bytes(Range bytes) {
   const Range on_stack = bytes & stack_;
   if (!on_stack.empty()) write_clean_stack(on_stack);
   if (!elsewhere_.empty() && on_stack != bytes) write_clean_elsewhere(bytes);
 }
 
-[[gnu::always_inline]] inline void MemoryFlow::write_clean_stack(Range bytes) {
+void MemoryFlow::write_clean_stack(Range bytes) {
   require_within_stack_limit(bytes, stack_, stack_limit_bytes_);
   lowest_use_ = std::min(lowest_use_, bytes.begin);
   const Stamp own = stamp_of_current();
-  const auto stamp_for = [&](SecurityClass now) {
-    return own | (now == SecurityClass::public_ ? kShared : 0) |
-           (now == SecurityClass::sealed ? kTrespass : 0);
-  };
+  const auto stamp_for = [&](SecurityClass now) { return own | flag_for(now); };
   u64 at = bytes.begin;
   if (context_->is_unwinders_own(at)) [[unlikely]] {
     const size_t holder = context_->holder_of(at);
@@ -253,8 +214,6 @@ void MemoryFlow::write_clean(u64 address, u64 size) {
       stamp = context_->is_unwinders_own(at) ? holders : stamp_for(context_->class_of_byte(at));
       ++at;
     }
-  } else if (context_->is_one_class(bytes)) [[likely]] {
-    stamps_.fill(bytes, stamp_for(context_->class_of_byte(at)));
   } else {
     for (Stamp& stamp : stamps_[bytes]) stamp = stamp_for(context_->class_of_byte(at++));
   }
@@ -264,7 +223,7 @@ void MemoryFlow::write_clean(u64 address, u64 size) {
   }
 }
 
-[[gnu::noinline]] void MemoryFlow::write_clean_elsewhere(Range bytes) {
+void MemoryFlow::write_clean_elsewhere(Range bytes) {
   for_each_granule(bytes.begin, bytes.end - bytes.begin, [&](Elements part) {
     u32& count = elsewhere_counts_[hash_of_granule(part.where)];
     const auto found = count != 0 ? elsewhere_.find(part.where) : elsewhere_.end();

@@ -16,8 +16,13 @@ class MemoryFlow {
              const Definitions& definitions = kStackSafety);
 
   /// Whether reading these bytes is the same in every variant. May say no when it is.
-  bool is_clean(u64 address, u64 size) const {
-    return is_clean_elsewhere(address, size) || are_clean({address, address + size});
+  [[gnu::always_inline]] bool is_clean(u64 address, u64 size) const {
+    if (is_clean_elsewhere(address, size)) return true;
+    const Stamp* stamp = stamps_.common_value({address, address + size});
+    return (stamp != nullptr && ((*stamp & ~(kShared | kTrespass)) == stamp_of_current() ||
+                                 ((*stamp & (kShared | kShadowed)) == kShared &&
+                                  context_->sharing() == Sharing::public_))) ||
+           are_clean({address, address + size});
   }
   /// The same, but quicker and always no for the stack.
   bool is_clean_elsewhere(u64 address, u64 size) const {
@@ -39,7 +44,28 @@ class MemoryFlow {
   Reg copy_in(u64 granule) const;
   /// `shadow` is a copy only if this is a whole granule.
   void write(u64 address, unsigned size, const Shadow& shadow);
-  void write_clean(u64 address, u64 size);
+  [[gnu::always_inline]] void write_clean(u64 address, u64 size) {
+    if (!is_clean_elsewhere(address, size) && !try_to_stamp({address, address + size}, 0))
+      write_clean_bytes({address, address + size});
+  }
+
+  // These two are short ways to save and restore a register, for a whole granule.
+  /// The same as to write() a shadow that has only this.
+  [[gnu::always_inline]] void write_copy(u64 granule, const Shadow::Copy& copy) {
+    if (!try_to_stamp({granule, granule + kGranule}, kShadowed)) [[unlikely]]
+      return write(granule, kGranule, {.copy = copy});
+    Shadow& stored = stack_shadow(granule);
+    stored.taint = {};
+    stored.bytes = 0;
+    stored.copy = copy;
+    stored.save = {};
+  }
+  /// What read() would give, if the current activation stored that shadow there. Otherwise null.
+  [[gnu::always_inline]] const Shadow* own_shadow(u64 granule) const {
+    const Stamp* stamp = stamps_.common_value({granule, granule + kGranule});
+    if (stamp == nullptr || *stamp != (stamp_of_current() | kShadowed)) return nullptr;
+    return &stack_shadows_[index_of(granule)];
+  }
 
   void set_public(Range bytes, bool now_public);
   /// What the current activation wrote in `bytes` now counts as written by the other.
@@ -70,11 +96,27 @@ class MemoryFlow {
   }
   bool are_clean(Range bytes) const;
   bool has_shadow_elsewhere(Range bytes) const;
+  static Stamp flag_for(SecurityClass now) {
+    return now == SecurityClass::public_ ? kShared : now == SecurityClass::sealed ? kTrespass : 0;
+  }
+  /// For most writes to the stack. If it returns false, nothing has changed.
+  [[gnu::always_inline]] bool try_to_stamp(Range bytes, Stamp flags) {
+    const std::optional<SecurityClass> now = context_->plain_class_of(bytes);
+    if (!now || stack_.end - bytes.begin > stack_limit_bytes_) return false;
+    lowest_use_ = std::min(lowest_use_, bytes.begin);
+    stamps_.fill(bytes, stamp_of_current() | flag_for(*now) | flags);
+    return true;
+  }
+  void write_clean_bytes(Range bytes);
   void write_clean_stack(Range bytes);
   void write_clean_elsewhere(Range bytes);
-  void write_parts(u64 address, unsigned size, const Shadow& shadow);
-  Shadow read_parts(u64 address, unsigned size) const;
-  Shadow& stack_shadow(u64 granule);
+  size_t index_of(u64 granule) const { return (stack_.end - granule) / kGranule - 1; }
+  Shadow& stack_shadow(u64 granule) {
+    if (index_of(granule) >= stack_shadows_.size()) [[unlikely]]
+      grow_shadows(granule);
+    return stack_shadows_[index_of(granule)];
+  }
+  void grow_shadows(u64 granule);
   Taint taint_from_writer(u64 address) const;
   const Shadow* shadow_at(u64 granule) const;
   u8 shadowed_bytes(u64 granule) const;

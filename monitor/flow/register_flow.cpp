@@ -24,19 +24,12 @@ Shadow RegisterFlow::copy_of(Reg r) const {
   Shadow shadow = (shadowed_ & reg::bit(r)) != 0 ? shadows_[r] : Shadow{};
   if ((frame_.unchanged & frame_.varied & reg::bit(r)) != 0) {
     if (shadow.copy.origin != reg::zero) shadow = sources_.as_used(shadow);
-    shadow.copy = {r, frame_.call,
-                   (frame_.arguments & reg::bit(r)) != 0 ? frame_.outer_call : frame_.call,
-                   (frame_.trapped & reg::bit(r)) != 0};
+    shadow.copy = copy_at_call(r);
   }
   return shadow;
 }
 
-void RegisterFlow::write(Reg rd, const Shadow& shadow) {
-  write_clean(rd);
-  if (rd == reg::zero) return;
-  const bool restores = shadow.copy.origin == rd && shadow.copy.call == frame_.call;
-  if (restores) frame_.unchanged |= reg::bit(rd);
-  if (shadow.bytes == 0 && (restores || shadow.copy.origin == reg::zero)) return;
+void RegisterFlow::set_shadow(Reg rd, const Shadow& shadow, bool restores) {
   shadowed_ |= reg::bit(rd);
   reshadowed_ |= reg::bit(rd);
   shadows_[rd] = {shadow.bytes != 0 ? shadow.taint : Taint{}, shadow.bytes,

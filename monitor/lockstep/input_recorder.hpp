@@ -14,14 +14,19 @@ class InputRecorder {
 
   /// Before the reference, which has these registers, takes the same step.
   void record(const Retirement& retired, const RegisterFile& registers) {
-    constexpr u32 kSystemOpcode = 0x73;
     const Effect& effect = retired.effect;
-    if (!retired.host_replies.empty() || (effect.bits & 0x7f) == kSystemOpcode ||
-        setup_->observation.is_peripheral(effect.address, effect.load_size)) [[unlikely]]
+    if (!retired.host_replies.empty() ||
+        may_be_input(effect.bits, effect.address, effect.load_size)) [[unlikely]]
       record_inputs(retired, registers);
   }
 
-  /// The same for a retirement that is an interrupt, and will be the reference's `step`.
+  /// For an instruction with no host call.
+  bool may_be_input(u32 bits, u64 address, u8 load_size) const {
+    constexpr u32 kSystemOpcode = 0x73;
+    return (bits & 0x7f) == kSystemOpcode || setup_->observation.is_peripheral(address, load_size);
+  }
+
+  /// As record(), for a retirement that is an interrupt, and will be the reference's `step`.
   void record_interrupt(const Retirement& retired, u64 step);
 
  private:

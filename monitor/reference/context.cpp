@@ -92,8 +92,12 @@ void Context::apply(const LabelStep& step, u64 pc, u64 length, u64 next_pc,
 
 void Context::call(const LabelStep& step, const Operation& operation, const CallSite& site,
                    u64 return_pc, ContextObserver& observer) {
-  Activation callee{
-      site, site, return_pc, step.sp_before(), operation.arguments, operation.results};
+  Activation callee;  // Braces would first zero all of it, which is slow.
+  callee.call = callee.first_call = {site.number, site.pc, site.target};
+  callee.return_pc = return_pc;
+  callee.entry_sp = step.sp_before();
+  callee.arguments = operation.arguments;
+  callee.results = operation.results;
   callee.pointers = global_pointers(step.registers_before());
   callee.in_unwinder =
       program_ != nullptr && program_->enters_unwinder(site.target, current().in_unwinder);

@@ -118,16 +118,15 @@ class Context {
 
   SecurityClass class_of_byte(u64 address) const {
     if (!stack_.contains(address)) return SecurityClass::public_;
-    const u32 holder = holders_[address];
-    if (holder == depth()) return SecurityClass::active;
-    if (holder == kFree) return SecurityClass::free;
-    const bool in_view =
-        holder >= kObject ? object_of(holder).lent_to == depth() : holder >= kPublic;
-    return in_view ? SecurityClass::public_ : SecurityClass::sealed;
+    return class_of_holder(holders_[address]);
   }
-
-  /// May say no when it is.
-  bool is_one_class(Range bytes) const { return holders_.common_value(bytes) != nullptr; }
+  /// The class that all of these stack bytes have, if that is easily told and neither a trap nor
+  /// the unwinder makes an exception of them.
+  [[gnu::always_inline]] std::optional<SecurityClass> plain_class_of(Range bytes) const {
+    const u32* holder = holders_.common_value(bytes);
+    if (holder == nullptr || current().in_unwinder || !(abandoned_ & bytes).empty()) return {};
+    return class_of_holder(*holder);
+  }
 
   /// The depth of the activation that holds a sealed byte or allocated a public stack byte.
   size_t holder_of(u64 address) const {
@@ -149,6 +148,13 @@ class Context {
   static constexpr u32 kFree = kPublic - 1;
   static constexpr u32 kObject = kPublic | 1U << 30;  ///< With its slot, in place of a depth.
 
+  [[gnu::always_inline]] SecurityClass class_of_holder(u32 holder) const {
+    if (holder == depth()) return SecurityClass::active;
+    if (holder == kFree) return SecurityClass::free;
+    const bool in_view =
+        holder >= kObject ? object_of(holder).lent_to == depth() : holder >= kPublic;
+    return in_view ? SecurityClass::public_ : SecurityClass::sealed;
+  }
   const StackObjects::Object& object_of(u32 holder) const { return objects_[holder - kObject]; }
   bool is_own_object(u32 holder) const {
     return holder >= kObject && object_of(holder).owner == depth();

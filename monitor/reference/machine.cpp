@@ -248,18 +248,23 @@ bool Machine::check_other(TagCheck check, Step& step) {
 }
 
 void Machine::note_tag_activity(Step& step) {
+  const TagActivity& activity = tags.activity();
+  // Most calls and returns only hand registers over.
+  if (activity.retagged.empty() && activity.zeroed.empty() && activity.zeroed_bytes.empty() &&
+      !activity.restarted && !activity.starts_handler)
+    return;
   step.has_lists = true;
-  step.restarted |= tags.activity().restarted;
-  step.starts_handler |= tags.activity().starts_handler;
-  for (const u64 granule : tags.activity().zeroed) {
+  step.restarted |= activity.restarted;
+  step.starts_handler |= activity.starts_handler;
+  for (const u64 granule : activity.zeroed) {
     memory.store(granule, kGranule, 0);
     step.zeroed.push_back(granule);
   }
-  for (const Range bytes : tags.activity().zeroed_bytes) {
+  for (const Range bytes : activity.zeroed_bytes) {
     for (u64 address = bytes.begin; address < bytes.end; ++address) memory.store(address, 1, 0);
     step.zeroed_bytes.push_back(bytes);
   }
-  for (const u64 granule : tags.activity().retagged) step.retagged.push_back(granule);
+  for (const u64 granule : activity.retagged) step.retagged.push_back(granule);
 }
 
 inline bool Machine::is_semihosting(const Instruction& instruction) const {

@@ -41,26 +41,31 @@ class StackBytes {
     const std::span<const Value> values = stored(range);
     if (values.empty()) return nullptr;
     Value differences{};
-    if (values.size() == kGranule) {
-#pragma GCC unroll 8
-      for (const Value value : values.template first<kGranule>()) differences |= value ^ values[0];
-    } else {
-      for (const Value value : values) differences |= value ^ values[0];
-    }
+    for_each(values, [&, first = values[0]](Value value) { differences |= value ^ first; });
     return differences == 0 ? values.data() : nullptr;
   }
 
   /// `range` lies in the stack.
   [[gnu::always_inline]] void fill(Range range, Value value) {
-    const std::span<Value> values = (*this)[range];
-    if (values.size() == kGranule) {
-      std::ranges::fill(values.template first<kGranule>(), value);
-    } else {
-      std::ranges::fill(values, value);
-    }
+    if (!range.empty()) for_each((*this)[range], [value](Value& one) { one = value; });
   }
 
  private:
+  /// It may visit some twice, so that an instruction's access needs no loop.
+  template <class One, class Visit>
+  [[gnu::always_inline]] static void for_each(std::span<One> values, Visit visit) {
+    const size_t size = values.size();
+    if (size == kGranule) {
+#pragma GCC unroll 8
+      for (size_t index = 0; index < kGranule; ++index) visit(values[index]);
+    } else if (size <= 4) {
+      visit(values[0]), visit(values[(size - 1) / 2]), visit(values[size / 2]),
+          visit(values[size - 1]);
+    } else {
+      for (One& value : values) visit(value);
+    }
+  }
+
   [[gnu::noinline]] void grow(u64 address) {
     const u64 size = std::min(stack_.size(), granule_ceil(2 * (stack_.end - address) + 256));
     values_.insert(values_.begin(), size - values_.size(), initial_);

@@ -14,6 +14,10 @@ using Subject = RunSetup;
   bool is_store_of_note(u64 address, u8 size) const { return !is_silent_store(address, size); }
   bool is_host_waiting() const { return host_.wants_htif({}); }
 
+//@ class Context
+ public:
+  bool is_one_class(Range bytes) const { return holders_.common_value(bytes) != nullptr; }
+
 //@ header monitor/flow/taint.hpp
 #include "pumpsim/monitor/flow/taint_sources.hpp"
 

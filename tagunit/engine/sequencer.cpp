@@ -195,15 +195,15 @@ void Sequencer::call(const LabelStep& step, const Operation& operation, u64 pc, 
     sink.on_granules(Opgroup::pass_slot, passed);
   }
   sink.on_registers(Opgroup::pass_reg, operation.arguments & ~reg::bit(link));
-  const u32 open_handlers = caller.open_handlers;
-  Activation& callee = activations_.emplace_back();
-  callee.open_handlers = open_handlers;
+  Activation callee;  // Braces would first zero all of it, which takes longer than the copy.
+  callee.open_handlers = caller.open_handlers;
   callee.received.add(passed);
   callee.called_from = pc;
   callee.entry_sp = step.sp_before();
   callee.pointers = global_pointers(step.registers_before());
   callee.written = operation.arguments | reg::bit(link);
   callee.results = operation.results;
+  activations_.push_back(callee);
 }
 
 void Sequencer::tail_call(const LabelStep& step, const Operation& operation, MicroOpSink& sink) {
