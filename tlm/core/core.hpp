@@ -134,9 +134,7 @@ class Core : public sc_core::sc_module {
 
   /// `registers` must last until the run ends. Not without a tag unit.
   [[gnu::always_inline]] Verdict check(const TagCheck& request) {
-    tag_check_.check = request;
-    tag_check_.check.retired = result_.instructions;
-    if (config_.observer != nullptr) config_.observer->offer(tag_check_.check);
+    prepare_check(request);
     return send_check(0);
   }
 
@@ -169,6 +167,7 @@ class Core : public sc_core::sc_module {
  private:
   friend class FastPath;
   friend class HotCode;
+  friend class HotChecks;
   friend class BlockBuilder;
   friend class BlockCalls;
   class HostBridge;
@@ -197,6 +196,11 @@ class Core : public sc_core::sc_module {
   Loaded fetch_through_socket(u64 pc);
   Loaded load_through_socket(u64 address, unsigned size);
   u64 store_through_socket(u64 address, unsigned size, u64 value);
+  [[gnu::always_inline]] void prepare_check(const TagCheck& request) {
+    tag_check_.check = request;
+    tag_check_.check.retired = result_.instructions;
+    if (config_.observer != nullptr) config_.observer->offer(tag_check_.check);
+  }
   Verdict send_check(u64 ahead) {
     tag_check_.answer = {};
     u64 delay = transport(checks_, *tag_target_, ahead, "the tag check");
