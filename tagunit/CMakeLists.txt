@@ -38,7 +38,9 @@ pumpsim_library(lean
   SOURCES lean_unit.cpp lean/assist_handler.cpp lean/assist_packing.cpp lean/assist_unpacking.cpp
     lean/fit.cpp lean/label_table.cpp lean/miss_handler.cpp lean/unit_memory.cpp
     lean/model.cpp lean/model_labels.cpp lean/model_memories.cpp lean/model_sweep.cpp
-  USES pumpsim_lean_rtl pumpsim_tags)
+    fast_path/lean/access_writer.cpp fast_path/lean/check_writer.cpp fast_path/lean/foresight.cpp
+    fast_path/lean/hot_model.cpp fast_path/lean/known_keys.cpp fast_path/lean/specialiser.cpp
+  USES pumpsim_ir pumpsim_lean_rtl pumpsim_tags pumpsim_systemc)
 # As one unit it builds sooner, and the model's small functions are inlined.
 set_target_properties(pumpsim_lean PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 

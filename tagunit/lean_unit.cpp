@@ -4,6 +4,7 @@
 
 #include "pumpsim/tagunit/cache/miss_classifier.hpp"
 #include "pumpsim/tagunit/check_tally.hpp"
+#include "pumpsim/tagunit/fast_path/lean/specialiser.hpp"
 #include "pumpsim/tagunit/lean/assist_handler.hpp"
 #include "pumpsim/tagunit/lean/fit.hpp"
 #include "pumpsim/tagunit/lean/miss_handler.hpp"
@@ -14,8 +15,6 @@
 namespace pumpsim {
 namespace {
 
-/// The second stage gives the verdict.
-constexpr u32 kVerdictCycles = 1;
 /// What an assist takes beyond a miss's cost: for each further lookup or word of tags, and to copy
 /// or compare a word of an offer's record.
 constexpr u64 kCyclesPerStep = 10, kCyclesPerRecordWord = 2;
@@ -77,6 +76,7 @@ class LeanUnit::Parts final : private lean::Surroundings {
  public:
   void reset(const Program& program, const std::shared_ptr<const Policy>& policy,
              const TagUnitConfig& config) {
+    specialiser_.reset();
     if (policy != policy_) {
       require_fit_for_lean_unit(*policy);
       misses_ = std::make_unique<lean::MissHandler>(*policy);
@@ -98,9 +98,22 @@ class LeanUnit::Parts final : private lean::Surroundings {
     datapath_->load(assists_.registers());
   }
 
-  TagAnswer check(const TagCheck& check, CachePort& port, u64& stall_cycles) {
+  CheckSpecialiser* specialise(ClockedPort& port) {
+    model_ = dynamic_cast<lean::Model*>(datapath_.get());
+    if (model_ == nullptr || !config_.shortcuts || config_.classify_misses) return nullptr;
     port_ = &port;
+    return &specialiser_.emplace(
+        lean::UnitParts{*model_, memory_, assists_, stats_.rules.handler_cycles, stalls_},
+        port.clock);
+  }
+
+  TagAnswer check(const TagCheck& check, CachePort& port, u64& stall_cycles) {
+    CachePort* const port_between_checks = std::exchange(port_, &port);
     const lean::Request request = request_of(check);
+    if (specialiser_) {
+      specialiser_->before_check(check, request);
+      depth_ = model_->depth();  // Its calls and returns neither enter nor leave trusted code.
+    }
     const lean::Datapath::Outcome outcome = datapath_->check(request);
     TagAnswer answer{.digest = outcome.digest};
     if (outcome.needs_assist) {
@@ -110,9 +123,11 @@ class LeanUnit::Parts final : private lean::Surroundings {
       if (outcome.depth > depth_) assists_.note_call(check, outcome.depth);
       follow(check, outcome.depth, outcome.trusted_trap);
     }
-    answer.verdict_cycles = kVerdictCycles;
+    answer.verdict_cycles = lean::kVerdictCycles;
     const u64 stalls = datapath_->counters().all_stalls() + stats_.rules.handler_cycles;
     stall_cycles += stalls - std::exchange(stalls_, stalls);
+    if (specialiser_) specialiser_->after_check();
+    port_ = port_between_checks;
     return answer;
   }
 
@@ -216,6 +231,8 @@ class LeanUnit::Parts final : private lean::Surroundings {
   std::unique_ptr<lean::MissHandler> misses_;
   lean::AssistHandler assists_{memory_, *this};
   std::unique_ptr<lean::Datapath> datapath_;
+  lean::Model* model_ = nullptr;  ///< `datapath_`, while there is a specialiser.
+  std::optional<lean::Specialiser> specialiser_;
   CachePort* port_ = nullptr;
   std::optional<MissSorter> miss_sorter_;
 
@@ -236,6 +253,8 @@ void LeanUnit::reset(const Program& program, const std::shared_ptr<const Policy>
 TagAnswer LeanUnit::check(const TagCheck& check, CachePort& port, u64& stall_cycles) {
   return parts_->check(check, port, stall_cycles);
 }
+
+CheckSpecialiser* LeanUnit::specialise(ClockedPort& port) { return parts_->specialise(port); }
 
 TagUnitStats LeanUnit::stats() const { return parts_->stats(); }
 

@@ -7,6 +7,8 @@
 
 namespace pumpsim {
 
+class CheckSpecialiser;
+struct CoreClock;
 class TracedDesign;
 
 /// The lean tag unit: its hardware, as a C++ model or as SystemVerilog, with the handler and the
@@ -26,6 +28,15 @@ class LeanUnit {
     ~CachePort() = default;
   };
 
+  /// The same port between checks. Each access adds its delay to what `clock` is owed.
+  class ClockedPort : public CachePort {
+   public:
+    CoreClock* clock = nullptr;
+
+   protected:
+    ~ClockedPort() = default;
+  };
+
   LeanUnit();
   ~LeanUnit();
 
@@ -34,6 +45,8 @@ class LeanUnit {
              const TagUnitConfig& config);
   /// Adds to `stall_cycles` all that the core waits for, but the port's delays.
   TagAnswer check(const TagCheck& check, CachePort& port, u64& stall_cycles);
+  /// After reset(), for that run. Null if the settings need every check to be made.
+  CheckSpecialiser* specialise(ClockedPort& port);
   TagUnitStats stats() const;
   /// After reset(). Null for the C++ model.
   TracedDesign* traced_design();

@@ -19,7 +19,28 @@ u64 own_lookups(u64 lookups, const TagActivity& activity) {
 
 }  // namespace
 
-TagUnit::TagUnit(const sc_core::sc_module_name& name) : TagUnitModule(name) {}
+class TagUnit::LeanPort final : public LeanUnit::ClockedPort {
+ public:
+  explicit LeanPort(TagUnit& unit) : unit_(unit) {}
+
+  void read(u64 address) override { charge<&TagUnit::read_protected>(address); }
+  void write(u64 address) override { charge<&TagUnit::touch_tags>(address); }
+  void zero(u64 granule) override { charge<&TagUnit::zero_granule>(granule); }
+  u64 cycles() const override { return clock->owed_ticks / kTicksPerCycle; }
+
+ private:
+  template <auto kAccess>
+  void charge(u64 address) {
+    sc_core::sc_time delay = unit_.delay_outside_check(*clock);
+    (unit_.*kAccess)(address, delay);
+    clock->owed_ticks = delay.value();
+  }
+
+  TagUnit& unit_;
+};
+
+TagUnit::TagUnit(const sc_core::sc_module_name& name)
+    : TagUnitModule(name), lean_port_(std::make_unique<LeanPort>(*this)) {}
 TagUnit::~TagUnit() = default;
 
 void TagUnit::make_rule_caches(const std::shared_ptr<const Policy>& policy,
@@ -43,7 +64,9 @@ void TagUnit::reset(const Program& program, const std::shared_ptr<const Policy>&
   to_offer_ = nullptr;
   if (config.kind == TagUnitKind::lean) {
     if (!lean_) lean_ = std::make_unique<LeanUnit>();
-    return lean_->reset(program, policy, config);
+    lean_->reset(program, policy, config);
+    to_offer_ = lean_->specialise(*lean_port_);
+    return;
   }
   lean_.reset();
   if (policy == policy_ && config.rules == config_.rules && config.shortcuts == config_.shortcuts) {

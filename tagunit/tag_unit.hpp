@@ -29,6 +29,8 @@ class TagUnit final : public TagUnitModule, private RuleSource, private ClassicS
   TagUnitStats alternative_stats(size_t index) const;
 
  private:
+  class LeanPort;
+
   TagAnswer check(const TagCheck& check, sc_core::sc_time& delay) override;
   TagAnswer ask_engine(const TagCheck& check, const LabelIndex::Entry& site);
   void charge(const TagCheck& check, const LabelIndex::Entry& site, u64 miss_cycles,
@@ -50,6 +52,7 @@ class TagUnit final : public TagUnitModule, private RuleSource, private ClassicS
   void zero_before_store(u64 granule, CoreClock& clock) override;
   bool has_busy_lanes() const override;
 
+  std::unique_ptr<LeanPort> lean_port_;
   std::unique_ptr<LeanUnit> lean_;  ///< If there is one, it takes the place of all below.
 
   std::shared_ptr<const Policy> policy_;

@@ -125,9 +125,9 @@ void AssistHandler::reopen_gap(u64 address) {
   steps_ += tagged_off_stack_.end() - tagged_off_stack_.begin();
 }
 
-void AssistHandler::keep_payloads(const TagCheck& call, u32 depth) {
+void AssistHandler::keep_payloads(const RegisterFile& registers, u32 depth) {
   payloads_at_calls_.resize(std::max<size_t>(payloads_at_calls_.size(), depth));
-  payloads_at_calls_[depth - 1] = *call.registers;
+  payloads_at_calls_[depth - 1] = registers;
 }
 
 }  // namespace pumpsim::lean

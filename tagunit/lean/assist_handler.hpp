@@ -24,8 +24,12 @@ class AssistHandler : private RuleSource {
   /// For every call, which has just reached `depth`. One with a landing pad offers its registers.
   /// Real software would find their values in the callees' save slots, as it is charged for.
   void note_call(const TagCheck& call, u32 depth) {
-    if (!calls_with_pads_.empty() && calls_with_pads_.contains(call.pc)) keep_payloads(call, depth);
+    if (has_landing_pad(call.pc)) keep_payloads(*call.registers, depth);
   }
+  bool has_landing_pad(u64 call) const {
+    return !calls_with_pads_.empty() && calls_with_pads_.contains(call);
+  }
+  void keep_payloads(const RegisterFile& registers, u32 depth);
 
   const TagEngine& engine() const { return engine_; }
   /// Of the last check: its lookups after the first, with one for a whole fill, and the tags
@@ -40,7 +44,6 @@ class AssistHandler : private RuleSource {
   // assist_handler.cpp
   const Action& look_up(const Query& query) override;
   void reopen_gap(u64 address);
-  void keep_payloads(const TagCheck& call, u32 depth);
   u64 address_of(u32 position) const { return program_->stack.begin + u64{position} * kGranule; }
 
   // assist_unpacking.cpp: from the hardware to the engine.

@@ -14,6 +14,9 @@ class TracedDesign;
 
 namespace pumpsim::lean {
 
+/// The second stage gives the verdict.
+inline constexpr u32 kVerdictCycles = 1;
+
 /// What the core's pipeline shows the unit of one check.
 struct Request {
   TagCheck::Kind kind = TagCheck::Kind::instruction;
@@ -32,6 +35,16 @@ struct Request {
 
   bool is_of_host() const {
     return kind == TagCheck::Kind::host_read || kind == TagCheck::Kind::host_write;
+  }
+  bool spans_granules() const { return value % kGranule + size > kGranule; }
+  Reg named_register() const { return group == Opgroup::store ? rs2 : rd; }
+  bool stores_callee_saved() const {
+    return group == Opgroup::store && (reg::kCalleeSaved & reg::bit(rs2)) != 0;
+  }
+  /// Whether this label of its own does not count, since it jumps within its function.
+  bool stays_in_function(u64 word) const {
+    const std::optional<Range> function = label::function_of_tail_call(pc, word);
+    return function && size == 0 && !is_alu && function->begin < value && value < function->end;
   }
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 #include "pumpsim/tagunit/policy/opgroups.hpp"
 #include "pumpsim/tlm/isa/registers.hpp"
@@ -89,6 +90,13 @@ namespace directory {
 inline constexpr unsigned kCoveredBytes = 64;
 using Present = Field<0, 32>;
 using FirstLabel = Field<32, 24>;  ///< The others follow it in the table of labels.
+
+/// The index of the label at `pc`, if `word` lists one.
+constexpr std::optional<u64> label_of(u64 pc, u64 word) {
+  const u64 present = Present::get(word), bit = u64{1} << pc % kCoveredBytes / 2;
+  if ((present & bit) == 0) return {};
+  return FirstLabel::get(word) + std::popcount(present & (bit - 1));
+}
 }  // namespace directory
 
 /// A label. Sizes and distances are in granules, unless they are of code.
@@ -118,6 +126,12 @@ using Near = Field<20, 20>;
 using Far = Field<40, 20>;
 using List = Field<20, 24>;  ///< Where the list is in the table. Its words have Near and Far,
 using IsLast = Field<0, 1>;  ///< and this.
+
+/// If the label is a tail call that counts only if it leaves its function.
+constexpr std::optional<Range> function_of_tail_call(u64 pc, u64 word) {
+  if (Op::get(word) != kTailCall || IsConditional::get(word) == 0) return {};
+  return Range{pc - 2 * CodeBefore::get(word), pc + 2 * CodeAfter::get(word)};
+}
 
 constexpr RegSet registers_of(u64 bits, unsigned of_each_file) {
   return (bits & ((1U << of_each_file) - 1)) << reg::a0 | (bits >> of_each_file) << reg::fa0;

@@ -11,10 +11,6 @@ bool any_contains(std::span<const Range> ranges, u64 granule) {
   return std::ranges::any_of(ranges, [&](Range range) { return range.contains(granule); });
 }
 
-bool spans_granules(const Request& request) {
-  return request.value % kGranule + request.size > kGranule;
-}
-
 bool reads(const Request& request) {
   return request.group == Opgroup::load || request.group == Opgroup::atomic;
 }
@@ -23,11 +19,7 @@ bool reads(const Request& request) {
 bool may_read(const Request& request, u64 address) {
   constexpr u64 kAliases = 1024;
   return reads(request) &&
-         (spans_granules(request) || (request.value ^ address) / kGranule % kAliases == 0);
-}
-
-Reg named_register(const Request& request) {
-  return request.group == Opgroup::store ? request.rs2 : request.rd;
+         (request.spans_granules() || (request.value ^ address) / kGranule % kAliases == 0);
 }
 
 }  // namespace
@@ -53,10 +45,14 @@ void Model::load(const Registers& registers) {
   frames_.restart(registers.depth);
 }
 
-Datapath::Outcome Model::check(const Request& request) {
+void Model::start_check(const Request& request) {
   if (widened_ && may_read(request, *widened_)) ++counters_.stall(Stall::zeroing);
   widened_.reset();
   frames_.start_check(request.size == 0);
+}
+
+Datapath::Outcome Model::check(const Request& request) {
+  start_check(request);
   // No instruction shares a host access's first cycle.
   if (request.is_of_host()) ++counters_.stall(Stall::micro_ops);
   has_moved_masks_ = needs_last_cycle_ = false;
@@ -100,7 +96,7 @@ bool Model::pass_trusted(const Request& request) {
   }
   if ((reg::bit(request.rd) & kGlobalPointers) != 0) return false;
   if (request.size == 0) return true;
-  if (spans_granules(request) || !is_canonical(request.value)) return false;
+  if (request.spans_granules() || !is_canonical(request.value)) return false;
   const u8 kind = granule_at(request.value).kind;
   return kind != now_.blank_kind && kind != key::kSave + stack_tag::kWithHandler;
 }
@@ -116,11 +112,10 @@ bool Model::unlabelled(const Request& request) {
 
 bool Model::access(const Request& request) {
   if (!is_canonical(request.value)) return false;
-  const Reg named = named_register(request);
+  const Reg named = request.named_register();
   const u32 key = key_of(request.group, request.rs1, request.rs2, request.rs3) |
-                  key::CalleeSaved::put(request.group == Opgroup::store &&
-                                        (reg::kCalleeSaved & reg::bit(named)) != 0);
-  if (spans_granules(request)) return access_granules(request, key);
+                  key::CalleeSaved::put(request.stores_callee_saved());
+  if (request.spans_granules()) return access_granules(request, key);
   const Granule granule = granule_at(request.value);
   if (is_hidden_from_unwinder(granule)) return false;
   const u16 action = look_up(
@@ -148,7 +143,7 @@ bool Model::access_granules(const Request& request, u32 key) {
       const Granule granule = granule_at(address);
       if (!writes && is_hidden_from_unwinder(granule)) return false;
       const bool is_narrow = address < request.value || address + kGranule > end;
-      action = look_up(key | key_of(granule, named_register(request)) | key::Irregular::put(1) |
+      action = look_up(key | key_of(granule, request.named_register()) | key::Irregular::put(1) |
                            key::Narrow::put(is_narrow),
                        granule.tag);
       if (action::Assist::get(action) != 0) return false;
@@ -160,10 +155,10 @@ bool Model::access_granules(const Request& request, u32 key) {
 }
 
 void Model::finish_access(const Request& request, const Granule& granule, u64 address, u16 action) {
-  write_tag(granule, action, named_register(request), now_.top.colour);
+  write_tag(granule, action, request.named_register(), now_.top.colour);
   if (action::Zero::get(action) == 0) return;
   surroundings_.zero(granule_floor(address));
-  if (request.group == Opgroup::store && !spans_granules(request)) {
+  if (request.group == Opgroup::store && !request.spans_granules()) {
     // It is waiting in the core for this verdict, and is widened to the whole granule.
     widened_ = address;
   } else {
@@ -185,11 +180,13 @@ Model::Granule Model::granule_at(u64 address) {
 
 Model::Granule Model::stack_granule(u32 position) {
   const u16 tag = tag_lines_.read(position / kTagsInLine)[position % kTagsInLine];
+  return {position, kind_of(tag), tag};
+}
+
+u8 Model::kind_of(u16 tag) {
   const u8 state = stack_tag::State::get(tag);
-  const u8 kind = state == stack_tag::kColourless ? tag
-                  : state < stack_tag::kFirstSave ? key::kSave + state
-                                                  : key::kSave;
-  return {position, kind, tag};
+  if (state == stack_tag::kColourless) return tag;
+  return state < stack_tag::kFirstSave ? key::kSave + state : key::kSave;
 }
 
 u32 Model::key_of(const Granule& granule, Reg named) const {

@@ -12,6 +12,8 @@ namespace pumpsim::lean {
 /// that the handler, which then takes the check, would change again.
 class Model final : public Datapath {
  public:
+  using RuleCache = RuleCacheLevel<std::array<u64, 1>>;
+
   Model(Surroundings& surroundings, const LeanConfig& sizes, const RuleCacheConfig& rules);
 
   void reset() override;
@@ -19,8 +21,11 @@ class Model final : public Datapath {
   Registers registers() const override { return now_; }
   void load(const Registers& registers) override;
   const Counters& counters() const override { return counters_; }
+  u32 depth() const { return now_.depth; }
 
  private:
+  friend class HotModel;
+
   /// A granule's tag, and its place if it is in the stack.
   struct Granule {
     std::optional<u32> position;
@@ -29,6 +34,8 @@ class Model final : public Datapath {
   };
 
   // model.cpp: lookups, and checks with no label.
+  /// What earlier checks have left for this one's cycle.
+  void start_check(const Request& request);
   bool attempt(const Request& request);
   bool take_trap(const Request& request);
   bool pass_trusted(const Request& request);
@@ -40,6 +47,7 @@ class Model final : public Datapath {
   bool is_hidden_from_unwinder(const Granule& granule) const;
   Granule granule_at(u64 address);
   Granule stack_granule(u32 position);
+  static u8 kind_of(u16 tag);
   u32 key_of(const Granule& granule, Reg named) const;
   u32 key_of(Opgroup group, Reg rs1, Reg rs2, Reg rs3) const;
   u16 look_up(u32 key, u16 tag = 0);
@@ -55,6 +63,11 @@ class Model final : public Datapath {
   bool tail_call(const Request& request, u64 word);
   bool return_to_caller(const Request& request);
   bool resize(const Request& request, u64 word);
+  // What each of those four does once it is allowed.
+  void enter(const Request& request, u64 word, u16 action);
+  void hand_on(u64 word, u16 action);
+  void leave(const Frame& caller);
+  void move_sp(u32 new_sp, u64 word);
   void allocate(u32 new_sp, u64 word);
   void allocate_public(u32 new_sp, u32 near, u32 far);
   void free(u32 new_sp);
@@ -76,7 +89,7 @@ class Model final : public Datapath {
   RuleCacheConfig rules_;
   Registers now_;
   Counters counters_;
-  RuleCacheLevel<std::array<u64, 1>> l1_, l2_;
+  RuleCache l1_, l2_;
   TagLines tag_lines_;
   LabelCache labels_;
   FrameStack frames_;

@@ -5,12 +5,6 @@
 namespace pumpsim::lean {
 namespace {
 
-bool leaves_function(const Request& jump, u64 word) {
-  if (jump.size != 0 || jump.is_alu) return true;
-  const u64 begin = jump.pc - 2 * label::CodeBefore::get(word);
-  return jump.value <= begin || jump.value >= jump.pc + 2 * label::CodeAfter::get(word);
-}
-
 bool moves_as_stated(u64 word, u32 from, u32 to) {
   switch (label::Move::get(word)) {
     case label::kNotDown: return to >= from;
@@ -24,9 +18,7 @@ bool moves_as_stated(u64 word, u32 from, u32 to) {
 
 bool Model::labelled(const Request& request, u64 word) {
   const u8 op = label::Op::get(word);
-  if (op == label::kTailCall && label::IsConditional::get(word) != 0 &&
-      !leaves_function(request, word))
-    return unlabelled(request);
+  if (request.stays_in_function(word)) return unlabelled(request);
   const bool exits = op == label::kTailCall || op == label::kReturn;
   if (is_watched(exits ? Watch::exits : Watch::labels)) return false;
   if (op == label::kResize) return resize(request, word);
@@ -49,7 +41,11 @@ bool Model::call(const Request& request, u64 word) {
   if (action::Assist::get(action) != 0 ||
       !walk(Opgroup::pass_slot, now_.sp, passed, now_.last_colour + 1))
     return false;
+  enter(request, word, action);
+  return true;
+}
 
+void Model::enter(const Request& request, u64 word, u16 action) {
   const RegSet link = reg::bit(request.rd);
   const RegSet moved = label::arguments(label::Arguments::get(word)) & now_.top.own & ~link;
   // The masks could not tell the handler what it had held for a register, so those are not lent.
@@ -64,26 +60,29 @@ bool Model::call(const Request& request, u64 word) {
               .base = now_.sp,
               .call_site = static_cast<u32>(request.pc / 2),
               .results = static_cast<u8>(label::Results::get(word)),
-              .received = passed};
+              .received = static_cast<u8>(label::StackArguments::get(word))};
   set_masks(moved, moved, (caller.own | caller.intact) & ~moved);
   write_register(request.rd, action);
-  return true;
 }
 
 bool Model::tail_call(const Request& request, u64 word) {
-  Frame& top = now_.top;
-  if (request.rd != reg::zero || top.received != 0) return false;
+  if (request.rd != reg::zero || now_.top.received != 0) return false;
   make_room_for_colour();
   const u16 action =
       look_up(key_of(Opgroup::tailcall, request.rs1, reg::ra, reg::zero) | key::AtBase::put(1));
   if (action::Assist::get(action) != 0) return false;
+  hand_on(word, action);
+  return true;
+}
+
+void Model::hand_on(u64 word, u16 action) {
+  Frame& top = now_.top;
   top.colour = ++now_.last_colour;
   top.has_called = top.published = false;
   now_.first_young_depth = std::min(now_.first_young_depth, now_.depth);
   const RegSet moved = label::arguments(label::Arguments::get(word)) & top.own;
   set_masks(moved, moved, top.intact);
   write_register(reg::ra, action);
-  return true;
 }
 
 bool Model::return_to_caller(const Request& request) {
@@ -97,14 +96,18 @@ bool Model::return_to_caller(const Request& request) {
     return false;
   top.published = false;
   if (!walk(Opgroup::return_slot, top.base, top.received, caller.colour)) return false;
+  leave(caller);
+  return true;
+}
 
+void Model::leave(const Frame& caller) {
+  Frame& top = now_.top;
   const RegSet moved = label::results(top.results) & top.own;
   const RegSet intact = top.intact;
   frames_.pop();
   top = caller;
   now_.first_young_depth = std::min(now_.first_young_depth, now_.depth--);
   set_masks(moved, moved | (caller.own & intact), caller.intact & intact);
-  return true;
 }
 
 /// What changes hands is plain data, unless the handler holds its tag.
@@ -135,9 +138,13 @@ bool Model::resize(const Request& request, u64 word) {
     if (!walk(Opgroup::publish_slot, top.base, top.received, top.colour)) return false;
     top.published = true;
   }
+  move_sp(new_sp, word);
+  return true;
+}
+
+void Model::move_sp(u32 new_sp, u64 word) {
   new_sp < now_.sp ? allocate(new_sp, word) : free(new_sp);
   now_.sp = new_sp;
-  return true;
 }
 
 void Model::allocate(u32 new_sp, u64 word) {

@@ -11,7 +11,7 @@ constexpr u64 kDropCycles = 2;
 }  // namespace
 
 void TagLines::replace(Line& place, u32 line, bool fetches) {
-  if (!place.number) used_.push_back(&place);
+  if (place.number == kNoNumber) used_.push_back(&place);
   write_back(place);
   place.number = line;
   if (!fetches) return;
@@ -25,11 +25,11 @@ void TagLines::replace(Line& place, u32 line, bool fetches) {
 }
 
 void TagLines::write_back(Line& line) {
-  if (!line.is_dirty || !line.number) return;
+  if (!line.is_dirty) return;
   line.is_dirty = false;
   const TagWords words = split_line(line.tags);
   for (unsigned word = 0; word < (needs_second_word(words[0]) ? 2 : 1); ++word) {
-    surroundings_.write(plane_address(*line.number, word), words[word]);
+    surroundings_.write(plane_address(line.number, word), words[word]);
     ++counters_.stall(Stall::tag_lines);
   }
 }
@@ -51,23 +51,19 @@ void TagLines::reset() {
 }
 
 std::optional<u64> LabelCache::at(u64 pc) {
-  const u64 line = low_bits(pc) / directory::kCoveredBytes;
-  Entry& listing = directory_[line & (directory_.size() - 1)];
+  const u64 line = line_of(pc), halfword = halfword_of(pc);
+  Entry& listing = listing_for(line);
   const bool was_listed = listing.number == line;
   if (!was_listed) [[unlikely]]
     fetch(listing, line, directory_address(pc));
-  const u64 present = directory::Present::get(listing.word);
-  const u64 bit = u64{1} << pc % directory::kCoveredBytes / 2;
-  if ((present & bit) == 0) [[likely]]
+  const std::optional<u64> index = directory::label_of(pc, listing.word);
+  if (!index) [[likely]]
     return {};
-  const u64 halfword = low_bits(pc) / 2;
-  // Code with no compressed instructions would otherwise use only half of the entries.
-  Entry& entry = labels_[(halfword ^ halfword / labels_.size()) & (labels_.size() - 1)];
+  Entry& entry = entry_for(halfword);
   if (entry.number != halfword) {
     // The first stage has counted its way to the index, if it had the directory's line.
     if (!was_listed) ++counters_.stall(Stall::labels);
-    const u64 index = directory::FirstLabel::get(listing.word) + std::popcount(present & (bit - 1));
-    fetch(entry, halfword, label_address(index));
+    fetch(entry, halfword, label_address(*index));
   }
   return entry.word;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -11,10 +12,18 @@
 /// The memories of the lean unit's model, with the cycles that they cost.
 namespace pumpsim::lean {
 
+/// The number in an empty entry.
+inline constexpr u64 kNoNumber = ~u64{0};
+
 /// The tags of the stack, direct-mapped and write-back.
 class TagLines {
  public:
   using Tags = TagLine;
+  struct Line {
+    u64 number = kNoNumber;
+    bool is_dirty = false;
+    Tags tags{};
+  };
 
   TagLines(Surroundings& surroundings, Counters& counters, u32 count)
       : surroundings_(surroundings), counters_(counters), lines_(count) {}
@@ -37,14 +46,10 @@ class TagLines {
   void flush();
   void reset();
 
- private:
-  struct Line {
-    std::optional<u32> number;
-    bool is_dirty = false;
-    Tags tags{};
-  };
-
+  std::span<Line> lines() { return lines_; }
   Line& place_of(u32 line) { return lines_[line & (lines_.size() - 1)]; }
+
+ private:
   Line& find(u32 line, bool fetches) {
     Line& place = place_of(line);
     if (place.number != line) [[unlikely]]
@@ -63,6 +68,11 @@ class TagLines {
 /// Direct-mapped caches of the directory and of the labels, which are read together by pc.
 class LabelCache {
  public:
+  struct Entry {
+    u64 number = kNoNumber;
+    u64 word = 0;
+  };
+
   LabelCache(Surroundings& surroundings, Counters& counters, const LeanConfig& sizes)
       : surroundings_(surroundings),
         counters_(counters),
@@ -72,12 +82,16 @@ class LabelCache {
   std::optional<u64> at(u64 pc);
   void reset();
 
- private:
-  struct Entry {
-    std::optional<u64> number;
-    u64 word = 0;
-  };
+  static u64 line_of(u64 pc) { return low_bits(pc) / directory::kCoveredBytes; }
+  static u64 halfword_of(u64 pc) { return low_bits(pc) / 2; }
+  Entry& listing_for(u64 line) { return directory_[line & (directory_.size() - 1)]; }
+  /// Code with no compressed instructions would otherwise use only half of the entries.
+  Entry& entry_for(u64 halfword) {
+    const u64 above = halfword >> std::countr_zero(labels_.size());
+    return labels_[(halfword ^ above) & (labels_.size() - 1)];
+  }
 
+ private:
   void fetch(Entry& entry, u64 number, u64 address);
 
   Surroundings& surroundings_;
@@ -99,12 +113,13 @@ class FrameStack {
   void start_check(bool is_port_idle) {
     const Move move = std::exchange(last_move_, Move::none);
     if (!is_port_idle) return;
-    if (held_ > ring_.size() - margin()) {
+    if (is_too_full()) {
       if (move != Move::pop) spill_word();
-    } else if (held_ < margin() && spilled_ != 0 && move != Move::push) {
+    } else if (is_too_empty() && move != Move::push) {
       fill_word();
     }
   }
+  bool has_word_to_move() const { return is_too_full() || is_too_empty(); }
   // These two stall until there is room, or a record.
   void make_room();
   Frame caller();
@@ -116,6 +131,8 @@ class FrameStack {
   enum class Move : u8 { none, push, pop };
 
   u32 margin() const { return ring_.size() / 4; }
+  bool is_too_full() const { return held_ > ring_.size() - margin(); }
+  bool is_too_empty() const { return held_ < margin() && spilled_ != 0; }
   Frame::Words& slot(u32 depth) { return ring_[depth & (ring_.size() - 1)]; }
   void spill_word();
   void fill_word();
