@@ -140,6 +140,7 @@ class LeanUnit::Parts final : private lean::Surroundings {
     stats.rules.l2_cycles = counters.l2_cycles;
     stats.rules.rule_firings = assists_.rule_firings();
     misses_->add_firings(stats.rules.rule_firings);
+    if (specialiser_) specialiser_->add_hits(stats.rules);
     stats.micro_ops = counters.micro_ops;
     stats.micro_op_cycles = counters.stall(Stall::micro_ops);
     stats.tag_cache_misses = counters.tag_line_misses;

@@ -91,11 +91,11 @@ inline constexpr unsigned kCoveredBytes = 64;
 using Present = Field<0, 32>;
 using FirstLabel = Field<32, 24>;  ///< The others follow it in the table of labels.
 
-/// The index of the label at `pc`, if `word` lists one.
-constexpr std::optional<u64> label_of(u64 pc, u64 word) {
-  const u64 present = Present::get(word), bit = u64{1} << pc % kCoveredBytes / 2;
-  if ((present & bit) == 0) return {};
-  return FirstLabel::get(word) + std::popcount(present & (bit - 1));
+constexpr u64 bit_of(u64 pc) { return u64{1} << pc % kCoveredBytes / 2; }
+constexpr bool lists(u64 word, u64 pc) { return (word & bit_of(pc)) != 0; }
+/// Of a label that `word` lists.
+constexpr u64 index_of(u64 word, u64 pc) {
+  return FirstLabel::get(word) + std::popcount(word & (bit_of(pc) - 1));
 }
 }  // namespace directory
 

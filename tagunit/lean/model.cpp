@@ -213,7 +213,7 @@ u32 Model::key_of(Opgroup group, Reg rs1, Reg rs2, Reg rs3) const {
          key::Rs2::put(tag_of(rs2)) | key::Rs3::put(tag_of(rs3));
 }
 
-u16 Model::look_up(u32 key, u16 tag) {
+[[gnu::noinline]] u16 Model::look_up(u32 key, u16 tag) {
   std::array<u64, 1> whole = {key};
   if (rules_.keys == KeyForm::exact) [[unlikely]] {
     // Only a rule for a coloured granule, or one that writes a colour, has to name any.

@@ -56,14 +56,13 @@ std::optional<u64> LabelCache::at(u64 pc) {
   const bool was_listed = listing.number == line;
   if (!was_listed) [[unlikely]]
     fetch(listing, line, directory_address(pc));
-  const std::optional<u64> index = directory::label_of(pc, listing.word);
-  if (!index) [[likely]]
+  if (!directory::lists(listing.word, pc)) [[likely]]
     return {};
   Entry& entry = entry_for(halfword);
   if (entry.number != halfword) {
     // The first stage has counted its way to the index, if it had the directory's line.
     if (!was_listed) ++counters_.stall(Stall::labels);
-    fetch(entry, halfword, label_address(*index));
+    fetch(entry, halfword, label_address(directory::index_of(listing.word, pc)));
   }
   return entry.word;
 }

@@ -90,6 +90,11 @@ class LabelCache {
     const u64 above = halfword >> std::countr_zero(labels_.size());
     return labels_[(halfword ^ above) & (labels_.size() - 1)];
   }
+  /// Whether at() would fetch nothing.
+  bool holds(u64 pc, bool has_label) {
+    return listing_for(line_of(pc)).number == line_of(pc) &&
+           (!has_label || entry_for(halfword_of(pc)).number == halfword_of(pc));
+  }
 
  private:
   void fetch(Entry& entry, u64 number, u64 address);

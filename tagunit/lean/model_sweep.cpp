@@ -14,7 +14,7 @@ constexpr u32 kFixedCycles = 5;
 
 }  // namespace
 
-void Model::sweep() {
+[[gnu::noinline]] void Model::sweep() {
   ++counters_.sweeps;
   u64& cycles = counters_.stall(Stall::sweep);
   frames_.spill_all(Stall::sweep);

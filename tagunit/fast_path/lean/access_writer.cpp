@@ -7,6 +7,7 @@ namespace {
 
 constexpr unsigned kLineShift = std::countr_zero(kTagsInLine * kGranule);
 constexpr unsigned kStateShift = std::countr_zero(stack_tag::State::put(1));
+constexpr size_t kTagsAt = offsetof(TagLines::Line, tags);
 constexpr u16 kWritesMem = action::WritesMem::put(1), kZeroes = action::Zero::put(1);
 
 }  // namespace
@@ -41,23 +42,32 @@ ir::Value CheckWriter::find_tag() {
     const Value offset = check_.address - stack.begin;
     line_ = offset >> kLineShift;
     place_ = (line_ & (lines.size() - 1)) * sizeof(TagLines::Line) + Value::of(lines.data());
-    tag_offset_ = (offset >> 2 & (kTagsInLine - 1) * sizeof(u16)) + offsetof(TagLines::Line, tags);
+    tag_offset_ = offset >> 2 & (kTagsInLine - 1) * sizeof(u16);
     Value is_held = ir_.load_at(place_ + offsetof(TagLines::Line, number), sizeof(u64)) == line_;
     // Its last line may reach past the stack.
     if (stack.size() % (1 << kLineShift) != 0) is_held = is_held & (offset < stack.size());
-    tag = is_at_hand.select(tag, ir_.load_at(place_ + tag_offset_, sizeof(u16)));
+    tag = is_at_hand.select(tag, ir_.load_at(place_ + tag_offset_ + kTagsAt, sizeof(u16)));
     is_at_hand = is_at_hand | is_held;
   }
   is_astray_ = !is_at_hand;
   return ir_.call_if<&HotModel::tag_at>(is_astray_, tag, hot_, check_.address);
 }
 
+/// In a KeysByTag.
+ir::Value CheckWriter::index_of(Value tag) {
+  if (!plan_.profile.finds_colour) {
+    ir_.guard(tag < KeysByTag::kKinds);
+    return tag;
+  }
+  // It carries into the state for a younger colour, and with one more for the same colour too.
+  const Value sum = tag + (ir_.load(now_.top.colour) ^ stack_tag::Colour::kMax);
+  const Value coloured = (tag >> kStateShift) + (sum >> kStateShift) + ((sum + 1) >> kStateShift);
+  return (tag < KeysByTag::kKinds).select(tag, coloured + (KeysByTag::kKinds - KeysByTag::kAges));
+}
+
 void CheckWriter::guard_any_tag(Value tag) {
   KeysByTag& table = hot_.keys.by_tag(plan_.shape.key, plan_.request.named_register());
-  const Value state = tag >> kStateShift, colour = tag & stack_tag::Colour::kMax;
-  const Value running = ir_.load(now_.top.colour);
-  const Value index =
-      state.select(state * KeysByTag::kInRow + (colour >= running) + (colour > running), tag);
+  const Value index = index_of(tag);
   const Value seen = ir_.load_at(index * sizeof(u64) + Value::of(table.keys.data()), sizeof(u64));
   key_ = ir_.call_if<&HotModel::add_key>(!seen, seen, hot_, Value::of(&table), index, tag);
 
@@ -75,34 +85,33 @@ ir::Value CheckWriter::field_of_key(u16 KnownKey::*field) {
   return ir_.load_at(key_ + (ir::to_bits(&(any.*field)) - ir::to_bits(&any)), sizeof(u16));
 }
 
+/// The routine writes a tag itself only where it may have a colour, as in a save.
 void CheckWriter::finish_access() {
   const u16 actions = plan_.profile.actions;
-  Value needs_model = 1;
-  if (!hot_.keys.replays()) {
-    needs_model = is_astray_ | (field_of_key(&KnownKey::action) & (actions & kZeroes));
-    if ((actions & kWritesMem) != 0) needs_model = needs_model | write_tag();
+  const bool writes_tag = plan_.profile.writes_colour && !hot_.keys.replays();
+  const u16 for_model = actions & (writes_tag ? kZeroes : kZeroes | kWritesMem);
+  Value needs_model = is_astray_ | (field_of_key(&KnownKey::action) & for_model);
+  if (writes_tag) {
+    // These may be out of date, but between sweeps they only move apart.
+    const Value begin = ir_.load(now_.young_lines_begin);
+    const Value is_young = line_ - begin < ir_.load(now_.young_lines_end) - begin;
+    needs_model = needs_model | is_young.select(0, field_of_key(&KnownKey::takes));
   }
-  charge_if<&HotModel::access>(needs_model, Value::of(&plan_), key_, check_.address);
-  if ((actions & kWritesMem) != 0) {
-    ir_.forget(now_.young_lines_begin);
-    ir_.forget(now_.young_lines_end);
-  }
+  charge_if<&HotModel::access>(hot_.keys.replays() ? 1 : needs_model, Value::of(&plan_), key_,
+                               check_.address);
+  if (writes_tag) write_tag();
   if ((actions & kZeroes) != 0) ir_.forget(hot_.has_chores);
 }
 
-/// No rule that the hardware has writes a tag off the stack. The model may write this one again.
-ir::Value CheckWriter::write_tag() {
-  const Reg named = plan_.request.named_register();
-  const Value writes = is_astray_.select(0, field_of_key(&KnownKey::action) & kWritesMem);
-  const Value takes = field_of_key(&KnownKey::takes);
-  const Value given =
-      ir_.load(now_.top.colour) | stack_tag::State::put(stack_tag::state_of_save(named));
+/// The model may have written it already. No rule that it has writes a tag off the stack.
+void CheckWriter::write_tag() {
+  const u8 save = stack_tag::state_of_save(plan_.request.named_register());
+  const Value given = ir_.load(now_.top.colour) | stack_tag::State::put(save);
+  const Value writes = field_of_key(&KnownKey::action) & kWritesMem;
   const Value place = writes.select(place_, Value::of(&hot_.spare_line));
-  ir_.store_at(place + tag_offset_, sizeof(u16), (given & takes) | field_of_key(&KnownKey::sets));
+  ir_.store_at(place + tag_offset_ + kTagsAt, sizeof(u16),
+               (given & field_of_key(&KnownKey::takes)) | field_of_key(&KnownKey::sets));
   ir_.store_at(place + offsetof(TagLines::Line, is_dirty), sizeof(bool), 1);
-  const Value begin = ir_.load(now_.young_lines_begin);
-  return (line_ - begin < ir_.load(now_.young_lines_end) - begin)
-      .select(0, writes.select(takes, 0));
 }
 
 }  // namespace pumpsim::lean

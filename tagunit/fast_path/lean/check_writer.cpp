@@ -11,8 +11,11 @@ constexpr RegSet kKnownPlainCell = 0;
 }  // namespace
 
 void CheckWriter::write_guards() {
-  ir_.guard(!ir_.load(hot_.is_disturbed));
-  if (!plan_.profile.has_chores) ir_.guard(!ir_.load(hot_.has_chores));
+  ir_.guard(!ir_.load(plan_.profile.has_chores ? hot_.is_disturbed : hot_.has_chores));
+  ir_.assume(hot_.is_disturbed, 0);
+  for (const auto& [held, wanted] : label_entries()) {
+    if (!plan_.profile.lacks_label) ir_.guard(ir_.load(*held) == wanted);
+  }
   guard_operands();
   if (plan_.label) guard_label();
   plan_.request.size != 0 ? guard_access() : guard_key(*plan_.first_key);
@@ -104,23 +107,28 @@ void CheckWriter::guard_key(const KnownKey& key) {
   if (!hot_.keys.replays()) ir_.guard(ir_.load(key.cached_action) == key.action);
 }
 
-void CheckWriter::start() {
+CheckWriter::LabelEntries CheckWriter::label_entries() const {
   const u64 line = LabelCache::line_of(check_.pc), halfword = LabelCache::halfword_of(check_.pc);
-  const u64& held_line = hot_.labels().listing_for(line).number;
-  const u64& held_halfword = hot_.labels().entry_for(halfword).number;
+  LabelEntries entries{{&hot_.labels().listing_for(line).number, line}};
+  if (plan_.label) entries.emplace_back(&hot_.labels().entry_for(halfword).number, halfword);
+  return entries;
+}
+
+void CheckWriter::start() {
   const Value has_chores = ir_.load(hot_.has_chores);
-  const Value lacks_label = plan_.label ? ir_.load(held_halfword) ^ halfword : 0;
-  charge_if<&HotModel::start>((ir_.load(held_line) ^ line) | lacks_label | has_chores,
-                              Value::of(&plan_), plan_.request.size != 0 ? check_.address : 0);
-  ir_.assume(held_line, line);
-  if (plan_.label) ir_.assume(held_halfword, halfword);
+  Value needs_model = has_chores;
+  for (const auto& [held, wanted] : label_entries()) {
+    needs_model = needs_model | (ir_.load(*held) ^ wanted);
+    ir_.assume(*held, wanted);
+  }
+  charge_if<&HotModel::start>(needs_model, Value::of(&plan_),
+                              plan_.request.size != 0 ? check_.address : 0);
   if (!has_chores.known()) ir_.forget(hot_.has_chores);
 }
 
 void CheckWriter::count_lookup() {
-  ir_.add(hot_.counters().lookups, 1);
-  if (const KnownKey* key = only_key()) return ir_.add(*key->firings, 1);
-  ir_.add_at(ir_.load_at(key_ + offsetof(KnownKey, firings), sizeof(u64*)), 1);
+  if (const KnownKey* key = only_key()) return ir_.add(key->hits, 1);
+  ir_.add_at(key_ + offsetof(KnownKey, hits), 1);
 }
 
 void CheckWriter::write_register() {

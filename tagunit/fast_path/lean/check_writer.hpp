@@ -1,5 +1,7 @@
 #pragma once
 
+#include <boost/container/static_vector.hpp>
+
 #include "pumpsim/tagunit/fast_path/lean/hot_model.hpp"
 #include "pumpsim/tlm/fast_path/symbolic_check.hpp"
 
@@ -17,12 +19,15 @@ class CheckWriter {
 
  private:
   using Value = ir::Value;
+  /// Entries of the caches of labels, each with the number that this check needs in it.
+  using LabelEntries = boost::container::static_vector<std::pair<const u64*, u64>, 2>;
 
   // check_writer.cpp: what all checks have, and labels.
   void guard_operands();
   void guard_label();
   void guard_resize();
   void guard_key(const KnownKey& key);
+  LabelEntries label_entries() const;
   void start();
   void count_lookup();
   void write_register();
@@ -47,10 +52,10 @@ class CheckWriter {
   // access_writer.cpp: loads and stores.
   void guard_access();
   Value find_tag();
+  Value index_of(Value tag);
   void guard_any_tag(Value tag);
   void finish_access();
-  /// Returns whether the model must hear of the colour.
-  Value write_tag();
+  void write_tag();
   Value field_of_key(u16 KnownKey::*field);
   const KnownKey* only_key() const {
     return ir::from_bits<const KnownKey*>(key_.known().value_or(0));

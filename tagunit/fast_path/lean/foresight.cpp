@@ -11,10 +11,11 @@ constexpr size_t kMostWindows = 32;
 
 std::optional<Plan> HotModel::foresee(const Request& request) {
   if (is_disturbed || request.is_special || !is_canonical(request.pc)) return {};
-  Plan plan{.shape = {},
-            .profile = {.has_chores = has_chores, .tag = {}},
-            .request = request,
-            .label = label_at(request.pc)};
+  Plan plan;
+  plan.request = request;
+  plan.label = label_at(request.pc);
+  plan.times_with_chores = has_chores ? 1 : 0;
+  plan.times_without_label = labels().holds(request.pc, plan.label.has_value()) ? 0 : 1;
   if (plan.label && !request.stays_in_function(*plan.label)) {
     if (!foresee_label(plan)) return {};
   } else if (request.rd != reg::zero && (reg::kFixed & reg::bit(request.rd)) != 0) {
@@ -34,8 +35,9 @@ std::optional<Plan> HotModel::foresee(const Request& request) {
 }
 
 std::optional<u64> HotModel::label_at(u64 pc) const {
-  const auto index = directory::label_of(pc, parts_.memory.read(directory_address(pc)));
-  return index ? std::optional(parts_.memory.read(label_address(*index))) : std::nullopt;
+  const u64 listing = parts_.memory.read(directory_address(pc));
+  if (!directory::lists(listing, pc)) return {};
+  return parts_.memory.read(label_address(directory::index_of(listing, pc)));
 }
 
 /// A label that walks over stack arguments has no plan.
@@ -79,14 +81,16 @@ bool HotModel::foresee_access(Plan& plan) {
   plan.first_key = &keys.find(plan.shape.key | key_of(tag, request.named_register()));
 
   Plan::Profile& profile = plan.profile;
-  if (stack_tag::State::get(tag) == stack_tag::kColourless) {
+  profile.finds_colour = stack_tag::State::get(tag) != stack_tag::kColourless;
+  profile.writes_colour = plan.first_key->takes != 0;
+  if (!profile.finds_colour) {
     profile.tag = tag;
   } else if (stack_tag::Colour::get(tag) == now().top.colour) {
     profile.tag = stack_tag::Colour::with(tag, 0);
   }
   profile.is_in_stack = stack().contains(request.value);
   if (profile.is_in_stack) return true;
-  if (stack_tag::State::get(tag) != stack_tag::kColourless) return false;
+  if (profile.finds_colour) return false;
   profile.window = window_with(request.value);
   profile.leaves_window = profile.window == nullptr;
   return true;

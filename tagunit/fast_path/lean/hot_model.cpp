@@ -36,8 +36,9 @@ void HotModel::after_check() {
   note_chores();
   is_disturbed = state.watches_all || state.trusted_trap != TrustedTrap::none ||
                  (state.watch == Watch::unwinder && state.depth == state.watched_depth);
-  keys.reconsider();
+  has_chores |= is_disturbed;
   keys.catch_up();
+  keys.reconsider();
   if (state.watched == watched_) return;
   watched_ = state.watched;
   for (Window& window : windows_) fit(window);
@@ -84,7 +85,7 @@ void HotModel::start(Plan* plan, u64 address) {
   const Charge charge(*this);
   plan->request.value = address;
   model_.start_check(plan->request);
-  labels().at(plan->request.pc);
+  if (!labels().holds(plan->request.pc, plan->label.has_value())) labels().at(plan->request.pc);
   note_chores();
 }
 
@@ -114,7 +115,7 @@ void HotModel::move_sp(const Plan* plan, u32 new_sp) {
   keys.catch_up();
 }
 
-void HotModel::call(const Plan* plan) {
+[[gnu::flatten]] void HotModel::call(const Plan* plan) {
   const Charge charge(*this);
   model_.make_room_for_colour();
   model_.frames_.make_room();
@@ -138,7 +139,7 @@ void HotModel::tail_call(const Plan* plan) {
   note_chores();
 }
 
-void HotModel::return_to_caller(const Plan* plan) {
+[[gnu::flatten]] void HotModel::return_to_caller(const Plan* plan) {
   const Charge charge(*this);
   const Frame caller = model_.frames_.caller();
   look_up_if_replaying(*plan);

@@ -64,6 +64,7 @@ class HotModel {
   /// Checks do not take their usual course.
   bool is_disturbed = true;
   /// The next check has work that is not its own: to follow a widened store, or to move a frame.
+  /// It is set while `is_disturbed` too, so that one guard serves for both.
   bool has_chores = false;
   TagLines::Line spare_line;  ///< A routine writes here what it should not write.
 

@@ -27,7 +27,7 @@ const KnownKey& KnownKeys::find(u32 key) {
   if (keys_.size() == kMostKeys) return kNeverUsable;
   const Rule& rule = surroundings_.rule_of(key);
   KnownKey& known = keys_.emplace_back();
-  known = {.action = rule.bits, .key = key, .firings = &rule.firings};
+  known = {.action = rule.bits, .key = key, .rule = rule.rule};
   if (const u8 kind = action::Mem::get(rule.bits); kind < key::kSave) {
     known.sets = kind;
   } else {
@@ -45,14 +45,18 @@ KeysByTag& KnownKeys::by_tag(u32 rest_of_key, Reg named) {
 
 void KnownKeys::reconsider() {
   constexpr u64 kFreeMisses = 512, kLookupsForMiss = 8192;
-  if (replays_ || counters_.l1_misses <= kFreeMisses + counters_.lookups / kLookupsForMiss) return;
+  if (replays_ || misses_ <= kFreeMisses + (counters_.lookups + hits_) / kLookupsForMiss) return;
   replays_ = true;
   for (KnownKey& known : keys_) set_cached(known, false);
 }
 
 void KnownKeys::look_at_cache() {
   misses_ = counters_.l1_misses;
-  for (KnownKey& known : keys_) set_cached(known, is_cached(known));
+  hits_ = 0;
+  for (KnownKey& known : keys_) {
+    set_cached(known, is_cached(known));
+    hits_ += known.hits;
+  }
 }
 
 bool KnownKeys::is_cached(const KnownKey& known) {

@@ -15,17 +15,19 @@ struct KnownKey {
   /// The tag that it writes has `sets`, and `takes` of the running colour and of a save's state.
   u16 sets = 0, takes = 0;
   u32 key = 0;
-  u64* firings = nullptr;
+  u32 rule = Action::kNoRule;
+  mutable u64 hits = 0;  ///< Lookups that routines have counted, and the model has not.
 };
 
 /// The keys of the accesses that differ only in their granule's tag.
 struct KeysByTag {
-  /// A state's row is by the kind if it is colourless, and otherwise by older, same and younger.
-  static constexpr unsigned kInRow = 8;
+  /// The colourless kinds come first. Each other state has an older, a same and a younger colour.
+  static constexpr unsigned kKinds = key::kSave, kAges = 3;
 
   u32 rest_of_key = 0;
   Reg named = 0;
-  std::array<const KnownKey*, (stack_tag::State::kMax + 1) * kInRow> keys{};  ///< Null until seen.
+  std::array<const KnownKey*, kKinds + stack_tag::State::kMax * kAges>
+      keys{};  ///< Null until seen.
 };
 
 /// The keys that routines use. A routine only counts a hit, and so may use a key only while the
@@ -57,7 +59,7 @@ class KnownKeys {
   Model::RuleCache& cache_;
   const Counters& counters_;
   bool replays_;
-  u64 misses_ = 0;  ///< When it last looked at the cache.
+  u64 misses_ = 0, hits_ = 0;  ///< When it last looked at the cache.
   std::vector<KnownKey> keys_;
   std::unordered_map<u32, const KnownKey*> by_key_;
   std::map<std::pair<u32, Reg>, KeysByTag> by_tag_;

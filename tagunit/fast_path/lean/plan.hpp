@@ -23,10 +23,12 @@ struct Plan {
   };
   /// What its checks have met so far, and its routine therefore provides for.
   struct Profile {
-    bool has_chores = false;  ///< As in HotModel.
+    bool has_chores = false;   ///< As in HotModel.
+    bool lacks_label = false;  ///< A miss in a cache of labels, or of their directory.
     // Of an access.
     bool is_in_stack = false, leaves_window = false;
     const Window* window = nullptr;
+    bool finds_colour = false, writes_colour = false;
     u16 actions = 0;  ///< All their bits.
     /// The only tag, with 0 for the running colour.
     std::optional<u16> tag;
@@ -40,6 +42,7 @@ struct Plan {
 
   Shape shape;
   Profile profile;
+  u32 times_with_chores = 0, times_without_label = 0;
   Request request;  ///< With the operands of its lookup. Its value is that of the latest call.
   std::optional<u64> label;
   bool has_landing_pad = false;

@@ -8,15 +8,24 @@ namespace {
 constexpr size_t kMostVariants = 4;
 /// Bounds the host's memory, for a program that keeps writing new code.
 constexpr size_t kMostPages = 1 << 17;
+/// What happens so seldom, as at the first use of a label, is left to the general path.
+constexpr u32 kFewTimes = 2;
 
-void widen(Plan::Profile& known, const Plan::Profile& seen) {
-  known.has_chores |= seen.has_chores;
+/// Returns whether the profile has changed.
+bool widen(Plan& plan, const Plan& other) {
+  Plan::Profile& known = plan.profile;
+  const Plan::Profile before = known, &seen = other.profile;
+  known.has_chores |= (plan.times_with_chores += other.times_with_chores) > kFewTimes;
+  known.lacks_label |= (plan.times_without_label += other.times_without_label) > kFewTimes;
   known.is_in_stack |= seen.is_in_stack;
   if (known.window == nullptr) known.window = seen.window;
   known.leaves_window |=
       seen.leaves_window || (seen.window != nullptr && seen.window != known.window);
+  known.finds_colour |= seen.finds_colour;
+  known.writes_colour |= seen.writes_colour;
   known.actions |= seen.actions;
   if (known.tag != seen.tag) known.tag.reset();
+  return known != before;
 }
 
 }  // namespace
@@ -31,14 +40,20 @@ void Specialiser::study(const TagCheck& check, const Request& request) {
   Page& page = pages_[place];
   for (const std::unique_ptr<Plan>& plan : page.variants) {
     if (plan->shape != seen->shape) continue;
-    const Plan::Profile before = plan->profile;
-    widen(plan->profile, seen->profile);
-    if (plan->profile != before) ++page.revision;
+    if (widen(*plan, *seen)) ++page.revision;
     return;
   }
   if (page.variants.size() == kMostVariants) return;
   page.variants.push_back(std::make_unique<Plan>(*seen));
   ++page.revision;
+}
+
+void Specialiser::add_hits(RuleCacheStats& stats) const {
+  if (!hot_) return;
+  for (const KnownKey& key : hot_->keys.all()) {
+    stats.lookups += key.hits;
+    if (key.rule != Action::kNoRule) stats.rule_firings[key.rule] += key.hits;
+  }
 }
 
 CheckSpecialiser::Knowledge Specialiser::knowledge_of(u64 pc,

@@ -2,6 +2,7 @@
 
 #include <boost/container_hash/hash.hpp>
 
+#include "pumpsim/tagunit/cache/rule_cache_stats.hpp"
 #include "pumpsim/tagunit/fast_path/lean/check_writer.hpp"
 
 namespace pumpsim::lean {
@@ -22,6 +23,8 @@ class Specialiser final : public CheckSpecialiser {
   void after_check() {
     if (hot_) hot_->after_check();
   }
+  /// The lookups that routines have counted.
+  void add_hits(RuleCacheStats& stats) const;
 
   Knowledge knowledge_of(u64 pc, const Instruction& instruction) const override;
   void emit_guards(ir::Builder& builder, const SymbolicCheck& check, unsigned variant) override;
