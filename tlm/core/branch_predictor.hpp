@@ -13,16 +13,21 @@ class BranchPredictor {
   [[gnu::always_inline]] bool predicts(const Instruction& instruction, u64 pc, u64 next_pc) {
     const u64 fall_through = pc + instruction.length;
     const bool is_jump = instruction.op_class == OpClass::jump;
-    const bool taken = is_jump || next_pc != fall_through;
-    Entry& entry = entry_for(pc);
-
-    u64 target = entry.target;
+    u64 target = entry_for(pc).target;
     if (is_jump && is_link(instruction.rd)) {
       returns_[++top_ % kReturns] = fall_through;
     } else if (is_jump && is_link(instruction.rs1)) {
       target = returns_[top_-- % kReturns];
     }
+    return predicts(instruction, pc, next_pc, target);
+  }
 
+  /// The same, once the return stack has given the `target` that a hit would predict.
+  [[gnu::always_inline]] bool predicts(const Instruction& instruction, u64 pc, u64 next_pc,
+                                       u64 target) {
+    const u64 fall_through = pc + instruction.length;
+    const bool taken = instruction.op_class == OpClass::jump || next_pc != fall_through;
+    Entry& entry = entry_for(pc);
     if (entry.pc != pc) {
       if (taken) entry = {pc, next_pc, kWeaklyTaken};
       return next_pc == fall_through;
@@ -37,13 +42,13 @@ class BranchPredictor {
   friend class BlockBuilder;
 
   static constexpr unsigned kEntries = 256, kReturns = 8;
-  static constexpr u32 kWeaklyTaken = 2;
+  static constexpr u32 kWeaklyTaken = 2, kStronglyTaken = 3;
   static constexpr std::array<std::array<u8, 4>, 2> kNextCounter = {{{0, 0, 1, 2}, {1, 2, 3, 3}}};
 
   struct Entry {
     u64 pc = 1;  ///< No instruction is at an odd address.
     u64 target = 0;
-    u32 counter = 0;
+    u64 counter = 0;
   };
 
   Entry& entry_for(u64 pc) { return entries_[((pc >> 1) ^ (pc >> 9)) % kEntries]; }

@@ -37,6 +37,7 @@ class PipelineEstimate {
 
  private:
   friend class BlockBuilder;
+  friend class BlockCalls;
 
   /// What uncommon() gives for one that is no atomic and does not flush the pipeline.
   u64 latency(const Instruction& instruction) const;

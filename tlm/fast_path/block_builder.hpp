@@ -16,26 +16,40 @@ class BlockBuilder {
   using Item = CodeBlock::Item;
   using Leaving = CodeBlock::Leaving;
   using Value = ir::Value;
+  using Entry = DirectMemory::Block;
+  static constexpr u64 kEntryBytes = DirectMemory::kBlockBytes;
+  static_assert(sizeof(Entry) == kEntryBytes);
 
   BlockBuilder(FastCore& core, BlockCalls& calls, CodeBlock& block);
 
   void start(const Item& first, unsigned variant);
-  /// Returns the next pc.
-  Value emit(Item& item, unsigned variant);
+  SymbolicCheck emit(Item& item, unsigned variant);
+  /// After the last item that there is room for.
+  void finish(const Item& last, const SymbolicCheck& check, u64 key);
 
-  void fetch(const Item& item);
+  // block_fetch.cpp
+  void fetch(Item& item);
   void compare_code(const Item& item);
+  void guard_own_code(const SymbolicCheck& check);
+  void predict_jump(const Item& item, const SymbolicCheck& check);
+  /// `target` is what the return stack, or else the entry, predicts.
+  void predict_taken(const Item& item, Value next_pc, Value target);
+  void predict_not_taken(const Item& item);
+
   SymbolicCheck plan(const Item& item);
   /// Against what the host, a device or the observer must see.
   void guard_outside(const SymbolicCheck& check, bool is_specialised);
-  void issue(const SymbolicCheck& check);
-  Value is_mispredicted(const SymbolicCheck& check);
+  void issue(const Item& item, const SymbolicCheck& check);
+  /// Whether it is a branch whose prediction can wait until the routine has gone its own way.
+  bool predicts_last(const Item& item) const;
   /// These two return the digest.
   Value take_effects(const Item& item, const SymbolicCheck& check);
   Value send_check(Item& item, const SymbolicCheck& check);
   /// Returns what it loaded or stored.
-  Value access(const Item& item, const SymbolicCheck& check);
-  void retire(const SymbolicCheck& check, Value value, Value digest);
+  Value access(Item& item, const SymbolicCheck& check);
+  /// All of its brief but the value.
+  void start_retiring(const SymbolicCheck& check, Value digest);
+  void retire(const Instruction& instruction, Value value);
 
   void leave_if_fails(const Item& item, Leaving why) { ir_.set_exit(CodeBlock::label(item, why)); }
   /// After a call that may advance the core's time.

@@ -1,8 +1,25 @@
 #include "pumpsim/tlm/fast_path/block_calls.hpp"
 
 #include "pumpsim/tlm/fast_path/fast_path.hpp"
+#include "pumpsim/tlm/fast_path/ir/adapter.hpp"
 
 namespace pumpsim {
+namespace {
+
+/// While it lasts, the core's cycles include those that a routine has yet to add.
+class Lead {
+ public:
+  Lead(u64& cycles, u64 lead) : cycles_(cycles), lead_(lead) { cycles_ += lead_; }
+  ~Lead() { cycles_ -= lead_; }
+  Lead(const Lead&) = delete;
+  Lead& operator=(const Lead&) = delete;
+
+ private:
+  u64& cycles_;
+  u64 lead_;
+};
+
+}  // namespace
 
 BlockCalls::BlockCalls(FastCore& core)
     : clock{&core.result_.cycles, &core.origin_ticks_}, core_(core) {}
@@ -12,42 +29,74 @@ CheckSpecialiser* BlockCalls::specialiser() const {
   return core_.config().runs_ahead ? core_.fast_path_.specialiser_offer.specialiser : nullptr;
 }
 
-void BlockCalls::note_time(const Item& item) {
-  must_leave |= core_.cycle() + item.block->most_cycles >= core_.fast_path_.blocks_until;
+bool BlockCalls::is_poll_near(const Item& item) const {
+  return core_.cycle() + item.block->most_cycles >= core_.fast_path_.blocks_until;
 }
 
-bool BlockCalls::fetch(const Item* item) {
+void BlockCalls::note_time(const Item& item) { must_leave |= is_poll_near(item); }
+
+std::optional<bool> BlockCalls::fetch(const Item* item) {
+  const Lead lead(core_.result_.cycles, item->cycles_at_fetch);
   const u32 bits = core_.fetch_and_wait(item->pc);
-  note_time(*item);
   const DirectMemory& code = core_.fast_path_.code;
-  if (code.readable(item->pc, 2) != nullptr && code.readable(item->pc + 2, 2) != nullptr)
-    return true;
-  core_.fast_path_.fetched_ahead = bits;
-  return false;
+  if (code.readable(item->pc, 2) == nullptr || code.readable(item->pc + 2, 2) == nullptr) {
+    core_.fast_path_.fetched_ahead = bits;
+    return {};
+  }
+  return is_poll_near(*item) ? std::nullopt : std::optional(true);
 }
 
-void BlockCalls::wait_for_access(const Item& item, u64 delay, u64 code_version) {
+template <class Access>
+[[gnu::always_inline]] inline std::optional<u64> BlockCalls::access(const Item& item, u64 address,
+                                                                    Access make) {
+  const Lead lead(core_.result_.cycles, item.cycles_at_access);
+  const u64 code_version = core_.fast_path_.code.version();
+  if (const u64 delay = make(); delay != 0) {
+    core_.advance(delay);
+    verdicts_right_at = core_.cycle();
+  }
+  if (code_version != core_.fast_path_.code.version() || is_poll_near(item)) return {};
   --core_.result_.direct_data_accesses;  // The routine counts every access as one.
-  core_.advance(delay);
-  if (delay != 0) verdicts_right_at = core_.cycle();
-  must_leave |= code_version != core_.fast_path_.code.version();
-  note_time(item);
+  return ir::to_bits(&accessed) - address;
 }
 
-const u64* BlockCalls::load(const Item* item, u64 address) {
-  const u64 code_version = core_.fast_path_.code.version();
-  const auto [value, delay] = core_.load_through_socket(address, item->instruction.access_size);
-  wait_for_access(*item, delay, code_version);
-  word_ = value;
-  return &word_;
+std::optional<u64> BlockCalls::load(const Item* item, u64 address) {
+  return access(*item, address, [&] {
+    const auto [value, delay] = core_.load(address, item->instruction.access_size);
+    accessed = value;
+    return delay;
+  });
 }
 
-u64* BlockCalls::store(const Item* item, u64 address, u64 value) {
-  const u64 code_version = core_.fast_path_.code.version();
+std::optional<u64> BlockCalls::store(const Item* item, u64 address) {
   const unsigned size = item->instruction.access_size;
-  wait_for_access(*item, core_.store_through_socket(address, size, low_bytes(value, size)),
-                  code_version);
-  return &word_;
+  accessed = low_bytes(core_.hart_.registers[item->instruction.rs2], size);
+  return access(*item, address, [&] { return core_.store(address, size, accessed); });
+}
+
+void BlockCalls::retire_access(const Item& item) {
+  const Instruction& instruction = item.instruction;
+  Effect effect{.rd = instruction.rd};
+  const bool loads = instruction.op_class == OpClass::load;
+  if (loads) Hart::complete_load(instruction, accessed, effect);
+  core_.hart_.write_register(instruction.rd, effect.rd_value);
+  ++core_.result_.instructions;
+  if (!core_.publishing_) return;
+  ir::from_bits<BriefRetirement*>(next_brief)->value = loads ? effect.rd_value : accessed;
+  next_brief += sizeof(BriefRetirement);
+}
+
+void BlockCalls::wait_for_result(const Item* item) {
+  core_.advance(core_.pipeline_.issue(item->instruction.reads()) - 1);
+}
+
+void BlockCalls::redirect(const Item* item, u64 next_pc) {
+  core_.advance(core_.pipeline_.redirect(item->instruction, item->pc, next_pc));
+}
+
+void BlockCalls::learn_target(const Item* item, u64 next_pc, u64 predicted) {
+  if (!core_.pipeline_.predictor_.predicts(item->instruction, item->pc, next_pc, predicted))
+    core_.advance(PipelineEstimate::kMispredictCycles);
 }
 
 bool BlockCalls::plan(const Item* item) {
@@ -98,7 +147,8 @@ void BlockCalls::stall(const Item* item) {
 
 bool BlockCalls::must_model_verdict(const Instruction& instruction) const {
   const u32 cycles = specialiser()->verdict_cycles();
-  return cycles > 1 || (cycles == 1 && instruction.op_class == OpClass::store && core_.config().store_buffer_entries == 0);
+  return cycles > 1 || (cycles == 1 && instruction.op_class == OpClass::store &&
+                        core_.config().store_buffer_entries == 0);
 }
 
 void BlockCalls::wait_for_verdict(const Item* item, u64 address) {

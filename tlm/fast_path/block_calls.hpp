@@ -14,11 +14,19 @@ class BlockCalls {
 
   explicit BlockCalls(FastCore& core);
 
-  /// For bytes that the core has no direct access to. False if it has none afterwards either.
-  bool fetch(const Item* item);
-  /// These two give the place for the routine's own access, which then has no other effect.
-  const u64* load(const Item* item, u64 address);
-  u64* store(const Item* item, u64 address, u64 value);
+  // Those that give nothing make the routine leave.
+
+  /// For bytes that the core has no direct access to.
+  std::optional<bool> fetch(const Item* item);
+  /// These two give what to add to the address for the routine's own access, which then has no
+  /// other effect.
+  std::optional<u64> load(const Item* item, u64 address);
+  std::optional<u64> store(const Item* item, u64 address);
+  /// For the first instruction of a block, after one whose result was late.
+  void wait_for_result(const Item* item);
+  void redirect(const Item* item, u64 next_pc);
+  /// The part of that which follows the return stack.
+  void learn_target(const Item* item, u64 next_pc, u64 predicted);
   /// Sets `planned`. False if the instruction traps.
   bool plan(const Item* item);
   /// `place` is the address of an access, or else the next pc. Sets `digest` if it is allowed.
@@ -27,6 +35,9 @@ class BlockCalls {
   void stall(const Item* item);
   /// For a specialised check.
   void wait_for_verdict(const Item* item, u64 address);
+
+  /// After a load() or a store() that gave nothing: the rest of that instruction.
+  void retire_access(const Item& item);
 
   /// Null if every check must be sent.
   CheckSpecialiser* specialiser() const;
@@ -41,17 +52,19 @@ class BlockCalls {
   bool fp_is_dirty = false;
   u64 raised_fflags = 0;
   u64 next_brief = 0, last_room = 0;  ///< Addresses. A block may start at `last_room`.
+  u64 accessed = 0;                   ///< What load() or store() did.
   Effect planned;
   u64 digest = 0;
   u64 verdicts_right_at = 0;  ///< In this cycle, the core's pending verdicts need no catching up.
 
  private:
   TagCheck check_of(const Item& item, u64 place, u64 result) const;
-  void wait_for_access(const Item& item, u64 delay, u64 code_version);
+  template <class Access>
+  std::optional<u64> access(const Item& item, u64 address, Access make);
+  bool is_poll_near(const Item& item) const;
   void note_time(const Item& item);
 
   FastCore& core_;
-  u64 word_ = 0;
 };
 
 }  // namespace pumpsim

@@ -18,17 +18,19 @@ struct CodeBlock {
     Instruction instruction;
     bool is_specialised = false;  ///< If not, the routine has its check sent.
     u64 checks_sent = 0;
+    /// What the routine has yet to add to the core's cycles, at its fetch and at its access.
+    u64 cycles_at_fetch = 0, cycles_at_access = 0;
   };
 
   /// Why the routine left at an item.
   enum class Leaving : u8 {
     cannot_start,  ///< A poll is near, or the listener has no room.
-    must_wait,     ///< The same in a variant, which starts after its first fetch.
+    must_wait,     ///< The same, once the instruction has been fetched.
     code_differs,
     guard_failed,
     denied,
     check_threw,
-    access_threw,
+    access,   ///< It threw. Or else it stalled until a poll is near, and its call has retired it.
     retired,  ///< But a poll may now be near.
   };
   static u64 label(const Item& item, Leaving why) {

@@ -44,13 +44,12 @@ void DirectCaches::reset(const std::vector<Range>& devices) {
   if (bytes == nullptr || line_bytes < kBlockBytes || !line ||
       address - line->address >= line_bytes)
     return;
-  u8* const block = bytes - address % kBlockBytes;
-  table_of(port).grant(address, block, may_write && line->dirty);
+  table_of(port).grant(address, bytes, may_write && line->dirty);
   // A line of the default size has two blocks. Which ones a fetch is granted decides what is
   // counted.
   if (port == Port::fetch || line_bytes == kBlockBytes) return;
   table_of(port).grant(address ^ kBlockBytes,
-                       (address & kBlockBytes) != 0 ? block - kBlockBytes : block + kBlockBytes,
+                       (address & kBlockBytes) != 0 ? bytes - kBlockBytes : bytes + kBlockBytes,
                        may_write && line->dirty);
 }
 

@@ -147,20 +147,25 @@ void HotCode::note_failure(CodeBlock& block) {
   while (block != nullptr) {
     calls_.must_leave = false;
     const u64 before = instructions;
-    const auto [exit, thrown] = runner_->run(block->routine);
-    if (exit != nullptr) exit->catch_up();
+    const ir::Outcome outcome = runner_->run(block->routine);
+    if (outcome.exit != nullptr) outcome.exit->catch_up();
     if (block->routine.host_code != nullptr)
       core_.result_.translated_instructions += instructions - before;
-    if (exit == nullptr) {
-      block = block_at(core_.hart_.pc);
+    if (outcome.exit == nullptr) {
+      block = block_at(core_.hart_.pc = outcome.key);
       continue;
     }
-    const auto [item, why] = CodeBlock::meaning_of(exit->label);
+    auto [item, why] = CodeBlock::meaning_of(outcome.exit->label);
+    if (why == Leaving::access && outcome.departure == ir::Departure::wish()) {
+      calls_.retire_access(*item);
+      why = Leaving::retired;
+    }
     const bool is_first = item == item->block->items.data();
     if (why == Leaving::retired || !is_first)
       core_.result_.last.pc = why == Leaving::retired ? item->pc : item[-1].pc;
     core_.hart_.pc = item->pc + (why == Leaving::retired ? item->instruction.length : 0);
-    if (thrown != nullptr) return {item, why, *std::unique_ptr<std::exception_ptr>(thrown)};
+    if (outcome.departure != nullptr && outcome.departure != ir::Departure::wish())
+      return {item, why, std::unique_ptr<ir::Departure>(outcome.departure)->thrown};
     block = item->block->next_variant.get();
     if (why != Leaving::guard_failed || !is_first || block == nullptr) return {item, why};
   }
@@ -182,7 +187,7 @@ void HotCode::note_failure(CodeBlock& block) {
 
   const u64 count = core_.result_.instructions - before;
   const bool was_last_check_allowed = end.why != Leaving::check_threw && end.why != Leaving::denied;
-  if (end.why == Leaving::access_threw || (count != 0 && was_last_check_allowed))
+  if (end.why == Leaving::access || (count != 0 && was_last_check_allowed))
     calls_.expect_last_verdict();
   if (count == 0) return end;
   core_.result_.specialised_instructions += count;
@@ -205,7 +210,9 @@ HotCode::Next HotCode::visit_leader() {
     switch (end.why) {
       case Leaving::cannot_start:
       case Leaving::retired: break;
-      case Leaving::must_wait: return Next::run_alone;
+      case Leaving::must_wait:
+        if (core_.fast_path_.fetched_ahead) drop(*end.item->block, -kCoolingVisits);
+        return Next::run_alone;
       case Leaving::code_differs: drop(*end.item->block, -kCoolingVisits); return Next::run_alone;
       case Leaving::guard_failed:
         note_failure(*end.item->block->first_variant);
@@ -215,7 +222,7 @@ HotCode::Next HotCode::visit_leader() {
         if (!core_.goes_straight_on()) return Next::stop;
         continue;
       case Leaving::check_threw:
-      case Leaving::access_threw:
+      case Leaving::access:
         throw std::logic_error("a specialised check has a guard among its effects");
     }
     if (core_.result_.instructions == before) break;

@@ -35,6 +35,9 @@ class ClassicSpecialiser::Run {
         counter_(LookupCounter::make(*owner.rules_, *owner.source_, *owner.keys_)) {}
 
   TagAnswer study(const TagCheck& check, const LabelIndex::Entry& site) {
+    for (const EngineAccess part : engines_)
+      part.store_stack_down_to(check.instruction->rd == reg::sp ? check.result
+                                                                : (*check.registers)[reg::sp]);
     const bool found_lanes_busy = owner_.unit_.has_busy_lanes();
     const TagAnswer answer = study_.check(check, site, *owner_.source_);
     if (const CheckPlan* plan = study_.plan()) plans_.learn(*plan, found_lanes_busy);
@@ -63,6 +66,7 @@ class ClassicSpecialiser::Run {
     activations_->read_back(may_unwind || starts_up ? Reach::all
                             : may_change_frame      ? Reach::top
                                                     : Reach::written);
+    for (const EngineAccess part : engines_) part.store_stack_down_to((*check.registers)[reg::sp]);
     note_lanes(engine.activity());
     catch_up();
   }

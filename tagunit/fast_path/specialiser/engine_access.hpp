@@ -24,10 +24,26 @@ class EngineAccess {
   u8 fresh_colours_taken() const { return engine_->fresh_colours_taken_; }
   u32 screened_kinds() const { return engine_->screened_kinds_; }
   TagActivity& activity() const { return engine_->activity_; }
+  size_t most_fields() const {
+    unsigned most = 0;
+    for (u32 kind = 0; kind < kMaxTagKinds; ++kind)
+      most = std::max(most, policy().field_count(kind));
+    return most;
+  }
   /// The part of the stack that the limit allows.
   Range usable_stack() const {
     const Range stack = memory().stack_range();
     return {stack.end - std::min(stack.size(), config().stack_limit_bytes), stack.end};
+  }
+
+  /// Has the array of the stack's tags reach somewhat below `sp`, if that costs little memory.
+  void store_stack_down_to(u64 sp) const {
+    constexpr u64 kBeyond = 4096, kMostBytes = 16 << 20;
+    const Range stack = usable_stack();
+    if (!stack.contains(sp) || stack.end - sp > kMostBytes) return;
+    const u64 granules = std::min(stack.end - sp + kBeyond, stack.size()) / kGranule;
+    if (granules > stored_stack().size())
+      stored_stack().resize(granules, engine_->start_tags_.stack);
   }
 
   /// Whether an instruction makes its usual lookups, and the engine does nothing else.

@@ -127,7 +127,7 @@ void HotActivations::emit_call(ir::Builder& builder, const SymbolicCheck& check,
   builder.store_at(caller + offsetof(Record, written), 8, written_by_top(builder));
   builder.store_at(caller, 8, head_of(plan.callers_shape, true));
   for (size_t part = 0; part < parts_.size(); ++part) {
-    SymbolicTag::load(builder, parts_[part].pc())
+    SymbolicTag::load(builder, parts_[part].pc(), parts_[part].most_fields())
         .store_at(builder, caller + offsetof(Record, pc_tags) + part * sizeof(Tag), nullptr);
   }
   const auto set = [&](size_t offset, Value value) { builder.store_at(callee + offset, 8, value); };

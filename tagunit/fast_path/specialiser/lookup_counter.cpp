@@ -92,8 +92,9 @@ class ReplayingCounter final : public LookupCounter {
   void emit_effects(ir::Builder& builder, const SymbolicCheck& check,
                     std::span<const SymbolicLookup> lookups) override {
     for (const SymbolicLookup& lookup : lookups) {
-      for (size_t port = 0; port < inputs_.size(); ++port)
+      for (size_t port = 0; port < input::kTagCount; ++port)
         lookup.inputs[port].store(builder, inputs_[port]);
+      SymbolicTag(0, lookup.facts).store(builder, inputs_[input::facts]);
       builder.store(query_.flags, lookup.flags);
       builder.call<&ReplayingCounter::replay>(*this, Value::of(lookup.shape),
                                               Value::of(check.clock),

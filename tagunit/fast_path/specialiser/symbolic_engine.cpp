@@ -7,7 +7,7 @@ SymbolicLookup SymbolicEngine::look_up(const LookupShape& shape, const LookupPro
     old_pc_ = pc_tag();
     if (needs_old_link_) old_link_ = register_tag(reg::ra);
   }
-  SymbolicLookup lookup{&shape, 0, {}, 0};
+  SymbolicLookup lookup{&shape, 0, {}, {}, 0};
   for (u8 port = 0; port < input::kTagCount; ++port)
     lookup.inputs[port] = input_of(shape.inputs[port], profile);
   add_facts(lookup);
@@ -24,20 +24,41 @@ SymbolicLookup SymbolicEngine::look_up(const LookupShape& shape, const LookupPro
   return lookup;
 }
 
-/// Each that has never varied. A kind that is known shows which fields are 0.
-void SymbolicEngine::guard_kinds(SymbolicLookup& lookup, const LookupProfile& profile) {
+std::optional<u8> SymbolicEngine::same_colour_as(u8 port, const LookupShape& shape,
+                                                 const LookupProfile& profile) const {
+  const std::vector<Comparison>& comparators = keys_.mask(shape.part, shape.group).comparators;
+  for (size_t shift = 2 * comparators.size(); const Comparison& test : comparators) {
+    shift -= 2;
+    const auto [first, second] = std::minmax(test.left, test.right);
+    if (second == FieldRef{port, 0} && first.index == 0 && first.input != port &&
+        (profile.first_key->bits[1] >> shift & ~(profile.varying[1] >> shift) & 1) != 0)
+      return first.input;
+  }
+  return {};
+}
+
+/// Each that has never varied, with its colour if that can be had for nothing. A kind that is known
+/// shows which fields are 0.
+void SymbolicEngine::guard_kinds(const SymbolicLookup& lookup, const LookupProfile& profile) {
   const LookupShape& shape = *lookup.shape;
+  const Policy& policy = part_.engine.policy();
   const u64 in_key = keys_.mask(shape.part, shape.group).shape;
   for (u8 port = 0; port < input::kTagCount; ++port) {
     const unsigned shift = KeyMaker::kKindShift + 8 * port;
     const auto kind_in = [&](u64 word) { return word >> shift & (kMaxTagKinds - 1); };
-    SymbolicTag& tag = lookup.inputs[port];
-    if (kind_in(in_key) != 0 && kind_in(profile.varying[0]) == 0)
-      builder_.guard(tag.kind() == kind_in(profile.first_key->bits[0]));
-    const std::optional<u64> kind = tag.kind().known();
-    if (!kind) continue;
-    for (size_t field = part_.engine.policy().field_count(*kind); field < kMaxTagFields; ++field)
-      builder_.assume_equal(tag.field(field), 0);
+    const SymbolicTag& tag = lookup.inputs[port];
+    if (kind_in(in_key) != 0 && kind_in(profile.varying[0]) == 0) {
+      const u64 seen = kind_in(profile.first_key->bits[0]);
+      const std::optional<u8> model = same_colour_as(port, shape, profile);
+      if (policy.field_count(seen) == 0) {
+        builder_.guard(tag.head() == seen);
+      } else if (model && !tag.kind().known()) {
+        builder_.guard(tag.head() == SymbolicTag::head_of(seen, lookup.inputs[*model].field(0)));
+      }
+      builder_.guard(tag.kind() == seen);
+    }
+    if (const auto kind = tag.kind().known())
+      tag.assume_fields(builder_, policy.field_count(*kind));
   }
 }
 
@@ -170,10 +191,10 @@ ir::Value SymbolicEngine::build_result(const SymbolicLookup& lookup,
   for (const Effect& effect : effects) {
     const std::optional<TagTemplate>& wanted = effect.action->*result;
     if (!wanted) continue;
-    SymbolicTag built;
-    built.kind() = wanted->kind;
+    std::array<Value, kMaxTagFields> fields{};
     for (size_t field = 0; field < wanted->field_count; ++field)
-      built.field(field) = select_colour(lookup, wanted->fields[field]);
+      fields[field] = select_colour(lookup, wanted->fields[field]);
+    const SymbolicTag built(wanted->kind, fields);
     const bool is_default = all_have_it && &effect == effects.data();
     tag = is_default ? built : SymbolicTag::select(effect.applies, built, tag);
     has_it = has_it | effect.applies;
@@ -201,7 +222,7 @@ ir::Value SymbolicEngine::select_colour(const SymbolicLookup& lookup, const Sele
 
 ir::Value SymbolicEngine::checked_colour(Value colour, unsigned bits) {
   if (!part_.engine.config().wrap_colours) builder_.guard(!(colour >> bits));
-  return bits == 32 ? colour.zero_extended(SymbolicTag::kWordBytes)
+  return bits == 32 ? colour.zero_extended(SymbolicTag::kFieldBytes)
                     : colour & ((u64{1} << bits) - 1);
 }
 

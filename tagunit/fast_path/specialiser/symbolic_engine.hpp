@@ -12,10 +12,13 @@ namespace pumpsim {
 struct SymbolicLookup {
   const LookupShape* shape = nullptr;
   ir::Value flags;
-  std::array<SymbolicTag, input::kTagCount + 1> inputs{};
+  std::array<SymbolicTag, input::kTagCount> inputs{};
+  std::array<ir::Value, kMaxTagFields> facts{};
   ir::Value key;  ///< Points to its KnownKey.
 
-  ir::Value field(FieldRef ref) const { return inputs[ref.input].field(ref.index); }
+  ir::Value field(FieldRef ref) const {
+    return ref.input == input::facts ? facts[ref.index] : inputs[ref.input].field(ref.index);
+  }
 };
 
 /// The marks that a routine asks for as it runs.
@@ -39,6 +42,7 @@ class SymbolicEngine {
     EngineAccess engine;
     TagLocator locator{engine};
     MarkFinder marks{engine};
+    size_t most_fields = engine.most_fields();
   };
 
   SymbolicEngine(ir::Builder& builder, const SymbolicCheck& check, Part& part, KeyTable& keys)
@@ -78,12 +82,18 @@ class SymbolicEngine {
   SymbolicTag* tag_of(const TagSource& source, const LookupProfile& profile);
   SymbolicTag& register_tag(Reg r);
   SymbolicTag& pc_tag();
+  SymbolicTag tag_at(Value address) {
+    return SymbolicTag::load_at(builder_, address, part_.most_fields);
+  }
   void add_facts(SymbolicLookup& lookup);
   Value stack_position(Value address) const;
   Value sp() { return check_.read(builder_, reg::sp); }
 
   // symbolic_engine.cpp
-  void guard_kinds(SymbolicLookup& lookup, const LookupProfile& profile);
+  void guard_kinds(const SymbolicLookup& lookup, const LookupProfile& profile);
+  /// An earlier input whose colour that of `port` has always been.
+  std::optional<u8> same_colour_as(u8 port, const LookupShape& shape,
+                                   const LookupProfile& profile) const;
   Value guard_relations(const SymbolicLookup& lookup, const LookupProfile& profile);
   Value find_key(const SymbolicLookup& lookup, const LookupProfile& profile);
   std::vector<Effect> guard_effects(const SymbolicLookup& lookup, const LookupProfile& profile);

@@ -34,11 +34,17 @@ void SymbolicEngine::prepare(std::span<const LookupShape> lookups) {
   }
   if (offsets.empty()) return;
   const auto [lowest, highest] = std::ranges::minmax(offsets);
-  place_of_sp_ = part_.locator.locate_frame(builder_, sp(), lowest, highest);
+  // From where the accesses to the frame will count, so that they can share the guards.
+  const i64 moved = check_.instruction->rd == reg::sp
+                        ? static_cast<i64>((check_.result - sp()).known().value_or(0))
+                        : 0;
+  const i64 bottom = std::min({lowest, moved & -static_cast<i64>(kGranule), i64{0}});
+  place_of_sp_ = TagLocator::in_frame(
+      part_.locator.locate_frame(builder_, sp() + bottom, highest - bottom), -bottom);
 }
 
 SymbolicTag& SymbolicEngine::pc_tag() {
-  if (!pc_) pc_ = SymbolicTag::load(builder_, part_.engine.pc());
+  if (!pc_) pc_ = SymbolicTag::load(builder_, part_.engine.pc(), part_.most_fields);
   return *pc_;
 }
 
@@ -46,8 +52,9 @@ SymbolicTag& SymbolicEngine::register_tag(Reg r) {
   const auto [held, is_new] = registers_.try_emplace(r);
   const Tag& tag = part_.engine.registers()[r];
   if (is_new) {
-    held->second = (reg::kFixed & reg::bit(r)) != 0 ? SymbolicTag::constant(tag)
-                                                    : SymbolicTag::load(builder_, tag);
+    held->second = (reg::kFixed & reg::bit(r)) != 0
+                       ? SymbolicTag(tag)
+                       : SymbolicTag::load(builder_, tag, part_.most_fields);
   }
   return held->second;
 }
@@ -58,16 +65,24 @@ SymbolicTag* SymbolicEngine::tag_of(const TagSource& source, const LookupProfile
     case TagSource::Kind::register_: return &register_tag(source.reg);
     case TagSource::Kind::accessed:
       if (!accessed_) {
-        place_of_accessed_ = part_.locator.locate(builder_, check_.address, profile.was_in_stack,
-                                                  profile.was_elsewhere);
-        const SymbolicTag tag = SymbolicTag::load_at(builder_, place_of_accessed_.pointer);
+        const Instruction& instruction = *check_.instruction;
+        const bool is_in_frame =
+            instruction.rs1 == reg::sp && instruction.imm >= 0 && !profile.was_elsewhere;
+        const auto offset = static_cast<i64>(granule_floor(instruction.imm));
+        place_of_accessed_ =
+            is_in_frame
+                ? TagLocator::Place{TagLocator::in_frame(
+                                        part_.locator.locate_frame(builder_, sp(), offset), offset),
+                                    1}
+                : part_.locator.locate(builder_, check_.address, profile.was_in_stack,
+                                       profile.was_elsewhere);
+        const SymbolicTag tag = tag_at(place_of_accessed_.pointer);
         accessed_ = {tag, tag};
       }
       return &accessed_->now;
     case TagSource::Kind::frame:
       if (!frame_.contains(source.offset)) {
-        const SymbolicTag tag =
-            SymbolicTag::load_at(builder_, TagLocator::in_frame(place_of_sp_, source.offset));
+        const SymbolicTag tag = tag_at(TagLocator::in_frame(place_of_sp_, source.offset));
         frame_[source.offset] = {tag, tag};
       }
       return &frame_[source.offset].now;
@@ -78,19 +93,16 @@ SymbolicTag* SymbolicEngine::tag_of(const TagSource& source, const LookupProfile
 SymbolicTag SymbolicEngine::input_of(const TagSource& source, const LookupProfile& profile) {
   const MarkFinder& marks = part_.marks;
   switch (source.kind) {
-    case TagSource::Kind::constant: return SymbolicTag::constant(*source.constant);
+    case TagSource::Kind::constant: return SymbolicTag(*source.constant);
     case TagSource::Kind::old_pc: return old_pc_;
     case TagSource::Kind::old_link: return old_link_;
     case TagSource::Kind::promoted: return promoted_;
     case TagSource::Kind::dest:
-      if (const auto pc = check_.next_pc.known())
-        return SymbolicTag::constant(*marks.of_instruction(*pc));
-      return SymbolicTag::load_at(
-          builder_, builder_.call<&MarkFinder::of_instruction>(marks, check_.next_pc));
+      if (const auto pc = check_.next_pc.known()) return SymbolicTag(*marks.of_instruction(*pc));
+      return tag_at(builder_.call<&MarkFinder::of_instruction>(marks, check_.next_pc));
     case TagSource::Kind::input:
       if (!marks.marks_devices()) return register_tag(reg::zero);
-      return SymbolicTag::load_at(builder_,
-                                  builder_.call<&MarkFinder::of_load>(marks, check_.address));
+      return tag_at(builder_.call<&MarkFinder::of_load>(marks, check_.address));
     default: return *tag_of(source, profile);
   }
 }
@@ -100,20 +112,20 @@ ir::Value SymbolicEngine::stack_position(Value address) const {
   const Value clamped =
       (address < stack.begin)
           .select(stack.begin, (address > stack.end).select(stack.end + 1, address));
-  return (clamped - stack.begin).zero_extended(SymbolicTag::kWordBytes);
+  return (clamped - stack.begin).zero_extended(SymbolicTag::kFieldBytes);
 }
 
 void SymbolicEngine::add_facts(SymbolicLookup& lookup) {
   const LookupShape& shape = *lookup.shape;
   const Instruction& instruction = *check_.instruction;
-  SymbolicTag& facts = lookup.inputs[input::facts];
-  facts.field(fact::sp) = stack_position(instruction.rd == reg::sp ? check_.result : sp());
-  facts.field(fact::register_) = shape.named_register;
-  facts.field(extra::kObjectField) = shape.object;
+  std::array<Value, kMaxTagFields>& facts = lookup.facts;
+  facts[fact::sp] = stack_position(instruction.rd == reg::sp ? check_.result : sp());
+  facts[fact::register_] = shape.named_register;
+  facts[extra::kObjectField] = shape.object;
   if (shape.target == LookupShape::Target::next_pc)
-    facts.field(fact::target) = (check_.next_pc >> 1).zero_extended(SymbolicTag::kWordBytes);
+    facts[fact::target] = (check_.next_pc >> 1).zero_extended(SymbolicTag::kFieldBytes);
   if (shape.target == LookupShape::Target::frame)
-    facts.field(fact::target) = stack_position(sp() + shape.target_offset);
+    facts[fact::target] = stack_position(sp() + shape.target_offset);
   lookup.flags = shape.flags;
   if (!shape.describes_bytes) return;
 
@@ -124,8 +136,8 @@ void SymbolicEngine::add_facts(SymbolicLookup& lookup) {
   lookup.flags = lookup.flags | (begin == 0) * (extra::first_byte & tested) |
                  (end == kGranule) * (extra::last_byte & tested);
   if ((policy.extras(shape.group) & extra::bytes) == 0) return;
-  facts.field(extra::kBeginField) = begin;
-  facts.field(extra::kEndField) = end;
+  facts[extra::kBeginField] = begin;
+  facts[extra::kEndField] = end;
 }
 
 void SymbolicEngine::write_tags() {

@@ -43,12 +43,12 @@ TagLocator::Place TagLocator::locate(ir::Builder& builder, ir::Value address, bo
           is_in_stack};
 }
 
-ir::Value TagLocator::locate_frame(ir::Builder& builder, ir::Value sp, i64 lowest,
-                                   i64 highest) const {
-  for (const i64 offset : {lowest, highest})
-    builder.guard(depth_of(sp + offset) < builder.load(stored_granules_));
-  const ir::Value place = builder.load(stack_tags_) + depth_of(sp + lowest) * sizeof(Tag);
-  return in_frame(place, -lowest);
+ir::Value TagLocator::locate_frame(ir::Builder& builder, ir::Value bottom, u64 highest) const {
+  const ir::Value depth = depth_of(bottom);
+  builder.guard(!(bottom & (kGranule - 1)));
+  builder.guard(depth < builder.load(stored_granules_));
+  builder.guard(depth >= highest / kGranule);
+  return builder.load(stack_tags_) + depth * sizeof(Tag);
 }
 
 /// To write beyond the limit ends the run, which is for the engine to do.

@@ -29,9 +29,9 @@ class TagLocator {
 
   /// With guards against what has not been seen.
   Place locate(ir::Builder& builder, ir::Value address, bool in_stack, bool elsewhere);
-  /// For the granules from `sp + lowest` to `sp + highest`, with a guard that all are in the array.
-  /// Gives the place that the tag at sp has, or would have.
-  ir::Value locate_frame(ir::Builder& builder, ir::Value sp, i64 lowest, i64 highest) const;
+  /// The place of the tag at `bottom`, with guards that it starts a granule, and that all is in the
+  /// array from there to `bottom + highest`.
+  ir::Value locate_frame(ir::Builder& builder, ir::Value bottom, u64 highest) const;
   static ir::Value in_frame(ir::Value place_of_sp, i64 offset) {
     return place_of_sp - offset / static_cast<i64>(kGranule) * sizeof(Tag);
   }

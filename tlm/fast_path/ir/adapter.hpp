@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <type_traits>
 #include <utility>
 
@@ -28,25 +29,35 @@ u64 to_bits(Type value) {
   }
 }
 
+template <class Result>
+Returned returned(Result result) {
+  return {to_bits(result)};
+}
+/// A member that gives nothing makes the routine leave.
+template <class Result>
+Returned returned(std::optional<Result> result) {
+  return result ? returned(*result) : Returned{0, Departure::wish()};
+}
+
 template <auto kMember, class Object, class Result, class... Arguments>
 struct Adapter {
   static Returned call(void* object, u64 x, u64 y, u64 z) noexcept {
     try {
-      return {invoke(*static_cast<Object*>(object), {x, y, z},
-                     std::index_sequence_for<Arguments...>())};
+      return invoke(*static_cast<Object*>(object), {x, y, z},
+                    std::index_sequence_for<Arguments...>());
     } catch (...) {
-      return {0, new std::exception_ptr(std::current_exception())};  // NOLINT(bugprone-*-at-new)
+      return {0, new Departure{std::current_exception()}};  // NOLINT(bugprone-*-at-new)
     }
   }
 
   template <size_t... kIndex>
-  static u64 invoke(Object& object, [[maybe_unused]] const std::array<u64, 3>& bits,
-                    std::index_sequence<kIndex...> /*indices*/) {
+  static Returned invoke(Object& object, [[maybe_unused]] const std::array<u64, 3>& bits,
+                         std::index_sequence<kIndex...> /*indices*/) {
     if constexpr (std::is_void_v<Result>) {
       (object.*kMember)(from_bits<Arguments>(bits[kIndex])...);
-      return 0;
+      return {};
     } else {
-      return to_bits((object.*kMember)(from_bits<Arguments>(bits[kIndex])...));
+      return returned((object.*kMember)(from_bits<Arguments>(bits[kIndex])...));
     }
   }
 };

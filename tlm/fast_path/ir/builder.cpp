@@ -1,5 +1,7 @@
 #include "pumpsim/tlm/fast_path/ir/builder.hpp"
 
+#include <tuple>
+
 namespace pumpsim::ir {
 namespace {
 
@@ -22,7 +24,7 @@ std::vector<bool> find_used(const std::vector<Node>& nodes) {
 Builder::Builder() : interned_(2 * kUsualNodes) {
   routine_.nodes.reserve(kUsualNodes);
   facts_.reserve(kUsualNodes);
-  append({}, 0);
+  append({}, {0, 0});
 }
 
 Builder::Known* Builder::find_cell(const void* cell) {
@@ -96,6 +98,11 @@ void Builder::settle_all() {
   while (!deferred_.empty()) settle(*deferred_.back().cell);
 }
 
+u64 Builder::unsettled(const u64& cell) {
+  const Deferred* change = find_deferred(&cell);
+  return change != nullptr ? change->amount : 0;
+}
+
 Node Builder::at_address(Node::Kind kind, Value address, u8 size) {
   if (const auto fixed = address.known()) return {.kind = kind, .size = size, .immediate = *fixed};
   const auto [base, offset] = split_sum(node_of(address));
@@ -103,19 +110,19 @@ Node Builder::at_address(Node::Kind kind, Value address, u8 size) {
 }
 
 Value Builder::load_at(Value address, u8 size) {
-  return value_of(append(at_address(Node::Kind::load, address, size), 8 * size));
+  return value_of(append(at_address(Node::Kind::load, address, size), of_width(8 * size)));
 }
 
 void Builder::store_at(Value address, u8 size, Value value) {
   Node node = at_address(Node::Kind::store, address, size);
   node.x = node_of(value);
-  append(node, 0);
+  append(node, {});
 }
 
 void Builder::add_at(Value address, Value amount) {
   Node node = at_address(Node::Kind::add_to, address, sizeof(u64));
   node.x = node_of(amount);
-  append(node, 0);
+  append(node, {});
 }
 
 void Builder::set_exit(u64 label) {
@@ -133,15 +140,40 @@ void Builder::guard(Value condition) {
   if (condition.known() == 1) return;
   Node node = testing(Node::Kind::guard, condition);
   node.exit = current_exit();
-  append(node, 0);
+  append(node, {});
   if (condition.known()) return;
 
   const u32 holds = node_of(condition), fails = node_of(!condition), one = node_of(1);
   if (!constant_of(fails)) facts_[fails].same_as = 0;
   facts_[holds].same_as = one;
-  if (node.test != Test::equal || constant_of(node.a)) return;
-  const bool keeps_b = constant_of(node.b) || node.b < node.a;
+  if (node.test != Test::equal) return learn_bounds(node);
+  if (constant_of(node.a)) return;
+  // More is known of what was computed than of what was loaded.
+  const auto rank = [&](u32 number) {
+    return std::tuple(!constant_of(number), routine_.nodes[number].kind == Node::Kind::load,
+                      number);
+  };
+  const bool keeps_b = rank(node.b) < rank(node.a);
   facts_[keeps_b ? node.a : node.b].same_as = keeps_b ? node.b : node.a;
+}
+
+void Builder::learn_bounds(const Node& guard) {
+  const auto left = constant_of(guard.a), right = constant_of(guard.b);
+  const bool is_below = guard.test == Test::below;
+  if ((!is_below && guard.test != Test::not_below) || !left == !right) return;
+  const Bounds shown = right ? (is_below ? Bounds{0, *right - 1} : Bounds{*right})
+                             : (is_below ? Bounds{*left + 1} : Bounds{0, *left});
+  const auto narrow = [&](u32 node, u64 offset) {
+    Bounds& known = facts_[node].bounds;
+    const Bounds both{std::max(known.least, shown.least - offset),
+                      std::min(known.most, shown.most - offset)};
+    // Only a constant's node may have a single value.
+    if (shown.least - offset <= shown.most - offset && both.least < both.most) known = both;
+  };
+  const u32 tested = right ? guard.a : guard.b;
+  const auto [base, offset] = split_sum(tested);
+  narrow(base, offset);
+  narrow(tested, 0);
 }
 
 void Builder::assume_equal(Value value, u64 constant) {
@@ -160,12 +192,16 @@ Value Builder::add_call(Value condition, Value otherwise, Call call,
   node.exit = current_exit();
   node.immediate = routine_.calls.size();
   routine_.calls.push_back(call);
-  return value_of(append(node, 64));
+  return value_of(append(node, {}));
+}
+
+void Builder::jump(Value next) {
+  settle_all();
+  append({.kind = Node::Kind::jump, .a = node_of(next)}, {});
 }
 
 Routine Builder::finish(u64 key, Value next) {
-  settle_all();
-  append({.kind = Node::Kind::jump, .a = node_of(next)}, 0);
+  jump(next);
   const std::vector<Node> all = std::exchange(routine_.nodes, {});
   const std::vector<bool> is_used = find_used(all);
   routine_.nodes.reserve(std::ranges::count(is_used, true));

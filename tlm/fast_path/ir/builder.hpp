@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <optional>
 #include <type_traits>
 
@@ -19,7 +20,7 @@ class Value {
   }
 
   /// If the guards so far leave it only one value.
-  std::optional<u64> known() const;
+  inline std::optional<u64> known() const;
 
   friend Value operator+(Value a, Value b) { return binary(Node::Kind::add, a, b); }
   friend Value operator-(Value a, Value b) { return binary(Node::Kind::subtract, a, b); }
@@ -76,6 +77,9 @@ class Builder {
   Value load(const Cell& cell) {
     return load_cell(&cell, size_of<Cell>());
   }
+  /// For a cell of 8 bytes that is not a variable of its own.
+  Value load_word(const void* cell) { return load_cell(cell, sizeof(u64)); }
+  void store_word(void* cell, Value value) { store_cell(cell, sizeof(u64), value); }
   /// `value` fits the cell.
   template <class Cell>
   void store(Cell& cell, Value value) {
@@ -99,6 +103,8 @@ class Builder {
   void set_bits(u64& cell, u64 bits);
   void settle(const u64& cell);
   void settle_all();
+  /// What has been put off of the additions to it.
+  u64 unsettled(const u64& cell);
 
   // Through pointers. The first zero-extends.
   Value load_at(Value address, u8 size);
@@ -113,6 +119,7 @@ class Builder {
   void assume_equal(Value value, u64 constant);
 
   /// Calls a member function, whose up to three arguments and result are numbers or pointers.
+  /// If the result is an empty optional, the routine leaves.
   template <auto kMember, class Object>
   Value call(Object& object, Value x = 0, Value y = 0, Value z = 0) {
     return call_if<kMember>(1, 0, object, x, y, z);
@@ -126,6 +133,18 @@ class Builder {
   size_t call_count() const { return routine_.calls.size(); }
   size_t node_count() const { return routine_.nodes.size(); }
 
+  /// If `condition` is nonzero, the routine does what `tail()` writes, and jumps to what that
+  /// gives. The tail has no guard.
+  template <class Tail>
+  void jump_if(Value condition, Tail tail) {
+    settle_all();
+    const std::vector<Known> cells = cells_;
+    const u32 branch = append(testing(Node::Kind::branch, condition), {});
+    jump(tail());
+    for (size_t node = branch; node < facts_.size(); ++node)
+      facts_[node].is_skippable = !constant_of(node);
+    cells_ = cells;
+  }
   /// Ends with a jump to `next`, and drops what nothing uses.
   Routine finish(u64 key, Value next);
 
@@ -136,9 +155,14 @@ class Builder {
     const void* cell;
     u32 node;
   };
+  /// Inclusive, and unsigned.
+  struct Bounds {
+    u64 least = 0, most = ~u64{0};
+  };
   struct Facts {
     u32 same_as;  ///< An earlier node or a constant that it has been shown to equal, or itself.
-    u8 width;     ///< The bits that may be set.
+    bool is_skippable = false;  ///< It lies between a branch and its jump.
+    Bounds bounds;
   };
 
   template <class Cell>
@@ -156,14 +180,29 @@ class Builder {
   void defer(const Deferred& change);
   Node at_address(Node::Kind kind, Value address, u8 size);
   u32 current_exit();
+  void jump(Value next);
+  void learn_bounds(const Node& guard);
   Value add_call(Value condition, Value otherwise, Call call,
                  std::initializer_list<Value> arguments);
 
   // folding.cpp: values.
   u32 node_of(Value value);
   Value value_of(u32 node);
-  u32 resolve(u32 node) const;
-  std::optional<u64> constant_of(u32 node) const;
+  u32 resolve(u32 node) const {
+    while (facts_[node].same_as != node) node = facts_[node].same_as;
+    return node;
+  }
+  std::optional<u64> constant_of(u32 node) const {
+    const Bounds bounds = facts_[node].bounds;
+    return bounds.least == bounds.most ? std::optional(bounds.least) : std::nullopt;
+  }
+  Bounds bounds_of(u32 node) const;
+  /// Those of a value with so many bits.
+  static Bounds of_width(unsigned bits) { return {0, bits >= 64 ? ~u64{0} : (u64{1} << bits) - 1}; }
+  unsigned width_of(u32 node) const { return std::bit_width(bounds_of(node).most); }
+  Bounds bounds_of_result(Node::Kind kind, u32 a, u32 b) const;
+  /// For `(high << 32) | low`, of which neither has more than 32 bits.
+  std::optional<std::pair<u32, u32>> halves_of(u32 node) const;
   /// A node as some other plus a constant.
   std::pair<u32, u64> split_sum(u32 node) const;
   Value binary(Node::Kind kind, Value a, Value b);
@@ -174,8 +213,8 @@ class Builder {
   /// With the test and its two operands that `condition` stands for.
   Node testing(Node::Kind kind, Value condition);
   /// Finds or adds a node that has no effect and reads no memory.
-  u32 intern(const Node& node, unsigned width);
-  u32 append(const Node& node, unsigned width);
+  u32 intern(const Node& node, Bounds bounds);
+  u32 append(const Node& node, Bounds bounds);
   u32& slot_for(const Node& node);
 
   Routine routine_;
@@ -186,5 +225,9 @@ class Builder {
   u64 label_ = 0;
   bool has_current_exit_ = false;  ///< The last exit has this label and these deferred changes.
 };
+
+std::optional<u64> Value::known() const {
+  return builder_ == nullptr ? bits_ : builder_->constant_of(builder_->resolve(bits_));
+}
 
 }  // namespace pumpsim::ir

@@ -1,49 +1,60 @@
 #pragma once
 
 #include <sys/mman.h>
-#include <unistd.h>
 
 #include <span>
 
-#include "pumpsim/tlm/base/types.hpp"
+#include "pumpsim/tlm/fast_path/ir/adapter.hpp"
 
 namespace pumpsim::ir {
 
 /// Memory for host code. Each page is either writable or executable, and never both.
+///
+/// Code that seldom runs is kept apart, so that the rest takes fewer of the host's lines and pages.
 class CodeMemory {
  public:
-  explicit CodeMemory(size_t bytes) {
-    void* const mapped =
-        mmap(nullptr, bytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    if (mapped != MAP_FAILED) all_ = {static_cast<u8*>(mapped), bytes};
+  enum Part : u8 { hot, cold };
+
+  CodeMemory()
+      : mapped_(mmap(nullptr, kMappedBytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE,
+                     -1, 0)) {
+    if (mapped_ == MAP_FAILED) return;
+    first_ = from_bits<u8*>((to_bits(mapped_) + kHugePageBytes - 1) & ~(kHugePageBytes - 1));
+    madvise(first_, kPartBytes, MADV_HUGEPAGE);
   }
   ~CodeMemory() {
-    if (!all_.empty()) munmap(all_.data(), all_.size());
+    if (mapped_ != MAP_FAILED) munmap(mapped_, kMappedBytes);
   }
   CodeMemory(const CodeMemory&) = delete;
   CodeMemory& operator=(const CodeMemory&) = delete;
 
   /// Where append() will put its code.
-  const u8* next() const { return all_.data() + used_; }
-  size_t room() const { return all_.size() - used_; }
-  size_t used() const { return used_; }
-  void rewind(size_t used) { used_ = used; }
+  u8* next(Part part) const { return first_ + part * kPartBytes + used_[part]; }
+  /// In each part.
+  size_t room() const { return first_ != nullptr ? kPartBytes - std::ranges::max(used_) : 0; }
+  void keep_only(size_t hot_bytes) { used_ = {hot_bytes, 0}; }
 
   /// Never while code in this memory runs. After a failure, none of it may be run again.
-  bool append(std::span<const u8> code) {
+  bool append(Part part, std::span<const u8> code) {
     if (code.size() > room()) return false;
-    u8* const page = all_.data() + used_ - used_ % page_bytes_;
-    const size_t bytes = used_ % page_bytes_ + code.size();
-    if (mprotect(page, bytes, PROT_READ | PROT_WRITE) != 0) return false;
-    std::ranges::copy(code, all_.data() + used_);
-    used_ += code.size();
-    return mprotect(page, bytes, PROT_READ | PROT_EXEC) == 0;
+    // To protect part of a huge page would break it up.
+    const size_t page_bytes = part == hot ? kHugePageBytes : kPageBytes;
+    u8* const pages = next(part) - used_[part] % page_bytes;
+    const size_t bytes =
+        (used_[part] % page_bytes + code.size() + page_bytes - 1) & ~(page_bytes - 1);
+    if (mprotect(pages, bytes, PROT_READ | PROT_WRITE) != 0) return false;
+    std::ranges::copy(code, next(part));
+    used_[part] += code.size();
+    return mprotect(pages, bytes, PROT_READ | PROT_EXEC) == 0;
   }
 
  private:
-  std::span<u8> all_;
-  size_t used_ = 0;
-  size_t page_bytes_ = sysconf(_SC_PAGESIZE);
+  static constexpr size_t kPageBytes = 4096, kHugePageBytes = 2 << 20, kPartBytes = 32 << 20;
+  static constexpr size_t kMappedBytes = 2 * kPartBytes + kHugePageBytes;
+
+  void* mapped_;
+  u8* first_ = nullptr;
+  std::array<size_t, 2> used_{};
 };
 
 }  // namespace pumpsim::ir

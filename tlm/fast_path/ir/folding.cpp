@@ -14,25 +14,7 @@ bool commutes(Kind kind) {
          kind == Kind::xor_;
 }
 
-u64 mask_of(unsigned width) { return width >= 64 ? ~u64{0} : (u64{1} << width) - 1; }
-
-unsigned width_of(Kind kind, unsigned a, unsigned b, std::optional<u64> constant_b) {
-  switch (kind) {
-    case Kind::add: return std::max(a, b) + 1;
-    case Kind::and_: return std::min(a, b);
-    case Kind::or_:
-    case Kind::xor_: return std::max(a, b);
-    case Kind::shift_left: return constant_b ? a + *constant_b % 64 : 64;
-    case Kind::shift_right: return a - std::min<u64>(a, constant_b.value_or(0) % 64);
-    default: return 64;
-  }
-}
-
 }  // namespace
-
-std::optional<u64> Value::known() const {
-  return builder_ == nullptr ? bits_ : builder_->constant_of(builder_->resolve(bits_));
-}
 
 Value Value::binary(Kind kind, Value a, Value b) {
   if (const auto left = a.known(), right = b.known(); left && right)
@@ -56,19 +38,44 @@ Value Value::select(Value chosen, Value otherwise) const {
   return builder_->select(*this, chosen, otherwise);
 }
 
-u32 Builder::resolve(u32 node) const {
-  while (facts_[node].same_as != node) node = facts_[node].same_as;
-  return node;
+Builder::Bounds Builder::bounds_of(u32 node) const {
+  const Bounds own = facts_[node].bounds;
+  const auto [base, offset] = split_sum(node);
+  const Bounds moved{facts_[base].bounds.least + offset, facts_[base].bounds.most + offset};
+  if (moved.least > moved.most) return own;
+  return {std::max(own.least, moved.least), std::min(own.most, moved.most)};
 }
 
-std::optional<u64> Builder::constant_of(u32 node) const {
-  const Node& found = routine_.nodes[node];
-  return found.kind == Kind::constant ? std::optional(found.immediate) : std::nullopt;
+Builder::Bounds Builder::bounds_of_result(Kind kind, u32 a, u32 b) const {
+  const unsigned left = width_of(a), right = width_of(b);
+  const std::optional<u64> shift = constant_of(b);
+  const auto of_some = [](unsigned bits) { return of_width(std::max(bits, 1U)); };
+  switch (kind) {
+    case Kind::add: return of_some(std::max(left, right) + 1);
+    case Kind::and_: return of_some(std::min(left, right));
+    case Kind::or_:
+    case Kind::xor_: return of_some(std::max(left, right));
+    case Kind::shift_left: return of_some(shift ? left + *shift % 64 : 64);
+    case Kind::shift_right: return of_some(left - std::min<u64>(left, shift.value_or(0) % 64));
+    default: return {};
+  }
+}
+
+std::optional<std::pair<u32, u32>> Builder::halves_of(u32 node) const {
+  const Node& both = routine_.nodes[node];
+  if (width_of(node) <= 32) return std::pair(0, node);
+  for (const auto& [high, low] : {std::pair(node, 0U), {both.a, both.b}, {both.b, both.a}}) {
+    const Node& shift = routine_.nodes[high];
+    if ((high == node || both.kind == Kind::or_) && shift.kind == Kind::shift_left &&
+        constant_of(shift.b) == 32 && width_of(shift.a) <= 32 && width_of(low) <= 32)
+      return std::pair(shift.a, low);
+  }
+  return {};
 }
 
 u32 Builder::node_of(Value value) {
   if (value.builder_ != nullptr) return resolve(value.bits_);
-  return value.bits_ == 0 ? 0 : intern({.immediate = value.bits_}, std::bit_width(value.bits_));
+  return value.bits_ == 0 ? 0 : intern({.immediate = value.bits_}, {value.bits_, value.bits_});
 }
 
 Value Builder::value_of(u32 node) { return {this, node}; }
@@ -90,8 +97,8 @@ Value Builder::binary(Kind kind, Value a, Value b) {
     return split_sum(left).second - split_sum(right).second;
   if (left == right && (kind == Kind::and_ || kind == Kind::or_)) return a;
   if (left == right && kind == Kind::xor_) return 0;
-  return value_of(intern({.kind = kind, .a = left, .b = right},
-                         width_of(kind, facts_[left].width, facts_[right].width, {})));
+  return value_of(
+      intern({.kind = kind, .a = left, .b = right}, bounds_of_result(kind, left, right)));
 }
 
 Value Builder::with_constant(Kind kind, Value a, u64 b) {
@@ -103,21 +110,31 @@ Value Builder::with_constant(Kind kind, Value a, u64 b) {
     left = base;
     b += offset;
   }
-  const u64 possible = mask_of(facts_[left].width);
+  if (const auto [base, offset] = split_sum(left);
+      kind == Kind::and_ && std::has_single_bit(b + 1) && offset > b)
+    return (value_of(base) + (offset & b)) & b;
+  if (kind == Kind::shift_right && b == 32) {
+    if (const auto halves = halves_of(left)) return value_of(halves->first);
+  }
+  const u64 possible = of_width(width_of(left)).most;
   if (kind == Kind::and_ && (possible & b) == 0) return 0;
   if (kind == Kind::multiply && b == 0) return 0;
   if (kind == Kind::multiply && std::has_single_bit(b)) return a << std::countr_zero(b);
   if (kind == Kind::and_ ? (possible & ~b) == 0 : b == 0) return value_of(left);
   const u32 right = node_of(b);
-  return value_of(intern({.kind = kind, .a = left, .b = right},
-                         width_of(kind, facts_[left].width, facts_[right].width, b)));
+  return value_of(
+      intern({.kind = kind, .a = left, .b = right}, bounds_of_result(kind, left, right)));
 }
 
 Value Builder::extended(Kind kind, Value value, u8 size) {
   const u32 node = node_of(value);
   const bool is_signed = kind == Kind::sign_extend;
-  if (size == sizeof(u64) || facts_[node].width + (is_signed ? 1 : 0) <= 8 * size) return value;
-  return value_of(intern({.kind = kind, .size = size, .a = node}, is_signed ? 64 : 8 * size));
+  if (size == sizeof(u64) || width_of(node) + (is_signed ? 1 : 0) <= 8U * size) return value;
+  if (!is_signed && size == sizeof(u32)) {
+    if (const auto halves = halves_of(node)) return value_of(halves->second);
+  }
+  return value_of(
+      intern({.kind = kind, .size = size, .a = node}, of_width(is_signed ? 64 : 8 * size)));
 }
 
 Value Builder::compare(Test test, Value a, Value b) {
@@ -126,10 +143,11 @@ Value Builder::compare(Test test, Value a, Value b) {
   if (is_symmetric && (a.known() || (!b.known() && left > right))) std::swap(left, right);
   if (left == right) return passes(test, 0, 0) ? 1 : 0;
   const bool is_unsigned = test == Test::below || test == Test::not_below;
-  if (const auto limit = constant_of(right);
-      limit && (is_symmetric || is_unsigned) &&
-      (*limit > mask_of(facts_[left].width) || (is_unsigned && *limit == 0)))
-    return passes(test, 0, *limit) ? 1 : 0;
+  if (const Bounds low = bounds_of(left), high = bounds_of(right); is_symmetric || is_unsigned) {
+    if (low.most < high.least) return passes(test, 0, 1) ? 1 : 0;
+    if (low.least > high.most || (is_unsigned && low.least == high.most))
+      return passes(test, 1, 0) ? 1 : 0;
+  }
   if (is_unsigned && left == 0) return test == Test::below ? b != 0 : b == 0;
 
   const Node inner = routine_.nodes[left];
@@ -137,7 +155,8 @@ Value Builder::compare(Test test, Value a, Value b) {
     return Value::compare(test == Test::equal ? opposite(inner.test) : inner.test,
                           value_of(inner.a), value_of(inner.b));
   }
-  return value_of(intern({.kind = Kind::compare, .test = test, .a = left, .b = right}, 1));
+  return value_of(
+      intern({.kind = Kind::compare, .test = test, .a = left, .b = right}, of_width(1)));
 }
 
 Node Builder::testing(Kind kind, Value condition) {
@@ -157,7 +176,7 @@ Value Builder::select(Value condition, Value chosen, Value otherwise) {
   node.x = node_of(chosen);
   node.y = node_of(otherwise);
   if (node.x == node.y) return chosen;
-  return value_of(intern(node, std::max(facts_[node.x].width, facts_[node.y].width)));
+  return value_of(intern(node, of_width(std::max(width_of(node.x), width_of(node.y)))));
 }
 
 u32& Builder::slot_for(const Node& node) {
@@ -167,11 +186,11 @@ u32& Builder::slot_for(const Node& node) {
           u64{node.b} << 22 | u64{node.x} << 36 | u64{node.y} << 50;
   for (size_t place = hash * kOddFactor >> 40;; ++place) {
     u32& slot = interned_[place & (interned_.size() - 1)];
-    if (slot == 0 || routine_.nodes[slot] == node) return slot;
+    if (slot == 0 || (routine_.nodes[slot] == node && !facts_[slot].is_skippable)) return slot;
   }
 }
 
-u32 Builder::intern(const Node& node, unsigned width) {
+u32 Builder::intern(const Node& node, Bounds bounds) {
   if (2 * routine_.nodes.size() > interned_.size()) {
     const size_t larger = 4 * std::bit_ceil(routine_.nodes.size());
     for (const u32 known : std::exchange(interned_, std::vector<u32>(larger))) {
@@ -179,14 +198,14 @@ u32 Builder::intern(const Node& node, unsigned width) {
     }
   }
   u32& slot = slot_for(node);
-  if (slot == 0) slot = append(node, width);
+  if (slot == 0) slot = append(node, bounds);
   return resolve(slot);
 }
 
-u32 Builder::append(const Node& node, unsigned width) {
+u32 Builder::append(const Node& node, Bounds bounds) {
   const u32 number = routine_.nodes.size();
   routine_.nodes.push_back(node);
-  facts_.push_back({number, static_cast<u8>(std::min(width, 64U))});
+  facts_.push_back({number, false, bounds});
   return number;
 }
 

@@ -36,20 +36,25 @@ class Interpreter final : public HotCodeRunner {
         case store: write_word(address(), node->size, values[node->x]); break;
         case add_to: write_word(address(), 8, read_word(address(), 8) + values[node->x]); break;
         case guard:
-          if (!ir::passes(node->test, a, b)) return {&routine.exits[node->exit]};
+          if (!ir::passes(node->test, a, b)) return {&routine.exits[node->exit], {}};
           break;
         case call:
           *result = values[node->w];
           if (ir::passes(node->test, a, b)) {
             const auto [function, object] = routine.calls[node->immediate];
-            const auto [value, thrown] =
+            const auto [value, departure] =
                 function(object, values[node->x], values[node->y], values[node->z]);
-            if (thrown != nullptr) return {&routine.exits[node->exit], thrown};
+            if (departure != nullptr) return {&routine.exits[node->exit], {departure}};
             *result = value;
           }
           break;
+        case branch:
+          for (const bool skips = !ir::passes(node->test, a, b); skips && node->kind != jump;
+               ++node)
+            ++result;
+          break;
         case jump:
-        case constant: return {};
+        case constant: return {.key = a};
       }
     }
   }

@@ -51,8 +51,9 @@ struct Node {
     store,   ///< x.
     add_to,  ///< x.
     guard,   ///< Leaves by `exit` unless a and b pass `test`.
-    call,  ///< If they do, call number `immediate` of x, y and z; else w. It may throw, by `exit`.
-    jump,  ///< The last node: goes on with the routine whose key is a.
+    call,    ///< If they do, call number `immediate` of x, y and z; else w. It may leave by `exit`.
+    branch,  ///< Unless they do, goes on after the next jump. No later node uses one that it skips.
+    jump,    ///< Ends the run, for the routine whose key is a.
   };
 
   Kind kind = Kind::constant;
@@ -88,10 +89,21 @@ struct Node {
   }
 }
 
-/// An exception cannot pass through host code, so it is carried back as a value.
+/// Why a call makes its routine leave. An exception cannot pass through host code, so it is
+/// carried.
+struct Departure {
+  std::exception_ptr thrown;
+
+  /// For one with no exception. Any other is for its receiver to delete.
+  static Departure* wish() {
+    static Departure plain;
+    return &plain;
+  }
+};
+
 struct Returned {
   u64 value = 0;
-  std::exception_ptr* thrown = nullptr;  ///< For the receiver to delete.
+  Departure* departure = nullptr;
 };
 
 struct Call {
@@ -130,13 +142,16 @@ struct Routine {
   // For its runner.
   std::vector<u64> values;
   u32 runs = 0;
-  const void* host_code = nullptr;
+  const u8* host_code = nullptr;
 };
 
 /// How a run ended.
 struct Outcome {
-  const Exit* exit = nullptr;            ///< Null for a jump.
-  std::exception_ptr* thrown = nullptr;  ///< As in Returned.
+  const Exit* exit = nullptr;  ///< Null for a jump.
+  union {
+    Departure* departure = nullptr;  ///< Null for a guard's exit.
+    u64 key;                         ///< Of the jump.
+  };
 };
 
 }  // namespace pumpsim::ir

@@ -10,6 +10,7 @@
 namespace pumpsim {
 namespace {
 
+using ir::CodeMemory;
 using ir::X86Assembler;
 
 class Translator final : public HotCodeRunner {
@@ -20,20 +21,19 @@ class Translator final : public HotCodeRunner {
   ir::Outcome run(ir::Routine& routine) override {
     if (routine.host_code == nullptr && ++routine.runs == runs_to_translate_) translate(routine);
     if (routine.host_code == nullptr || is_refused_) return interpreter_->run(routine);
-    // Another routine may have taken its link.
-    if (routine.key != ir::Routine::kNoKey) link_to(routine) = routine.host_code;
-    return gate_.enter(routine.key, routine.host_code);
+    const u8* body = routine.host_code + X86Assembler::kComparingBytes;
+    if (routine.key != ir::Routine::kNoKey) links_->link(routine.key, routine.host_code, body);
+    return gate_.enter(body);
   }
 
   void forget(const ir::Routine& routine) override {
-    if (routine.host_code != nullptr && link_to(routine) == routine.host_code)
-      link_to(routine) = gate_.unlinked;
+    if (routine.host_code != nullptr) links_->unlink(routine.key);
   }
 
   void clear() override {
-    for (const u64 key : keys_) links_[X86Assembler::link_of(key)] = gate_.unlinked;
-    keys_.clear();
-    if (memory_) memory_->rewind(gate_.code.size());
+    if (!memory_) return;
+    links_->clear();
+    memory_->keep_only(gate_.code.size());
   }
 
   bool is_full() const override {
@@ -41,41 +41,34 @@ class Translator final : public HotCodeRunner {
   }
 
  private:
-  static constexpr size_t kCodeBytes = 64 << 20;
-
-  const void*& link_to(const ir::Routine& routine) {
-    return links_[X86Assembler::link_of(routine.key)];
-  }
-
   /// A short run never pays for this.
   void start() {
-    memory_.emplace(kCodeBytes);
-    links_.resize(X86Assembler::kLinks);
-    assembler_.emplace(links_.data(), near_);
-    gate_ = assembler_->assemble_gate(memory_->next());
-    is_refused_ = !memory_->append(gate_.code);
-    std::ranges::fill(links_, gate_.unlinked);
+    memory_.emplace();
+    assembler_.emplace(near_);
+    gate_ = assembler_->assemble_gate(memory_->next(CodeMemory::hot));
+    is_refused_ = !memory_->append(CodeMemory::hot, gate_.code);
+    links_.emplace(gate_.unlinked);
   }
 
   void translate(ir::Routine& routine) {
     if (!memory_) start();
     if (is_refused_ || is_full()) return;
-    const u8* address = memory_->next();
-    const std::span<const u8> code = assembler_->assemble(routine, address);
-    if (code.empty()) return;
-    is_refused_ = !memory_->append(code);
+    const u8* address = memory_->next(CodeMemory::hot);
+    const auto [hot, cold] =
+        assembler_->assemble(routine, *links_, address, memory_->next(CodeMemory::cold));
+    if (hot.empty()) return;
+    is_refused_ =
+        !memory_->append(CodeMemory::hot, hot) || !memory_->append(CodeMemory::cold, cold);
     routine.host_code = address;
-    keys_.push_back(routine.key);
   }
 
   u32 runs_to_translate_;
   const void* near_;
   std::unique_ptr<HotCodeRunner> interpreter_ = make_interpreter();
-  std::optional<ir::CodeMemory> memory_;
+  std::optional<CodeMemory> memory_;
   std::optional<X86Assembler> assembler_;
   X86Assembler::Gate gate_;
-  std::vector<const void*> links_;
-  std::vector<u64> keys_;  ///< Of the routines that have been translated.
+  std::optional<ir::Links> links_;
   bool is_refused_ = false;
 };
 

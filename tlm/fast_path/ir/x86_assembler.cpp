@@ -4,13 +4,12 @@
 
 namespace pumpsim::ir {
 
-/// All routines run in the one frame that the gate makes. A jump enters one with its key in rax. An
-/// Outcome goes back in rax and rdx, and a call's Returned comes in them.
+/// All routines run in the one frame that the gate makes. A jump has its key in rdx. An Outcome
+/// goes back in rax and rdx, and a call's Returned comes in them.
 class X86Assembler::Emitter : private X86Operands {
  public:
-  Emitter(std::unique_ptr<u8[]> buffer, const void* const* links,
-          const void* near)  // NOLINT(*-c-arrays)
-      : X86Operands({buffer.get(), kMostBytes}, near), buffer_(std::move(buffer)), links_(links) {}
+  Emitter(std::unique_ptr<u8[]> buffer, const void* near)  // NOLINT(*-c-arrays)
+      : X86Operands({buffer.get(), kMostBytes}, near), buffer_(std::move(buffer)) {}
 
   Gate assemble_gate(const u8* address) {
     const std::array preserved = {rbx, rbp, r12, r13, r14, r15};
@@ -18,11 +17,9 @@ class X86Assembler::Emitter : private X86Operands {
     for (const Reg64& r : preserved) push(r);
     sub(rsp, kFrameBytes);
     mov(r15, near_);
-    mov(rax, rdi);
-    jmp(rsi);
+    jmp(rdi);
     unlinked_ = here();
     xor_(eax, eax);
-    xor_(edx, edx);
     leave_ = here();
     add(rsp, kFrameBytes);
     for (auto r = preserved.rbegin(); r != preserved.rend(); ++r) pop(*r);
@@ -30,25 +27,33 @@ class X86Assembler::Emitter : private X86Operands {
     return {padded_code(), from_bits<decltype(Gate::enter)>(to_bits(address)), unlinked_};
   }
 
-  std::span<const u8> assemble(const Routine& routine, const u8* address) {
+  Code assemble(const Routine& routine, Links& links, const u8* hot, const u8* cold) {
     routine_ = &routine;
-    allocation_ = allocate(routine, kRegisters, kPreserved);
+    links_ = &links;
+    allocation_ = allocate(routine, kRegisters, kPreserved, may_fold);
     if (allocation_.slots > kSlots || routine.nodes.size() > kMostBytes / kMostBytesForNode)
       return {};
-    start(address);
+    start(hot);
     to_exits_.clear();
     cold_calls_.clear();
-    mov(rcx, routine.key);
-    cmp(rax, rcx);
+    db(0x48);  // mov rcx, in its longest form
+    db(0xb9);
+    dq(routine.key);
+    cmp(rdx, rcx);
     link(jump_if(Test::unequal), unlinked_);
-    for (u32 node = routine.constants; node < routine.nodes.size(); ++node) node += emit(node);
-    for (const ColdCall& cold : cold_calls_) {
-      link(cold.from, here());
-      emit_call(cold.node);
-      link(jump(), address_ + cold.back_to);
+    for (u32 node = routine.constants; node < routine.nodes.size(); ++node) {
+      if (!is_folded(node)) emit(node);
+    }
+    const std::span<const u8> hot_code = padded_code();
+    hot_bytes_ = hot_code.size();
+    cold_ = cold;
+    for (const ColdCall& call : cold_calls_) {
+      link(call.from, here());
+      emit_call(call.node);
+      link(jump(), address_of(call.back_to));
     }
     emit_exits();
-    return padded_code();
+    return {hot_code, {getCode() + hot_bytes_, getSize() - hot_bytes_}};
   }
 
  private:
@@ -60,7 +65,7 @@ class X86Assembler::Emitter : private X86Operands {
   /// A jump is known by the offset of its end.
   struct ToExit {
     u32 exit;
-    bool has_thrown;
+    bool is_of_call;
     size_t from;
   };
   struct ColdCall {
@@ -69,10 +74,15 @@ class X86Assembler::Emitter : private X86Operands {
   };
 
   void start(const u8* address) {
-    address_ = address;
+    hot_ = address;
+    hot_bytes_ = kMostBytes;
+    last_guards_ = {};
     setSize(0);
   }
-  const u8* here() const { return address_ + getSize(); }
+  const u8* address_of(size_t offset) const {
+    return offset < hot_bytes_ ? hot_ + offset : cold_ + (offset - hot_bytes_);
+  }
+  const u8* here() const { return address_of(getSize()); }
   std::span<const u8> padded_code() {
     while (getSize() % 16 != 0) int3();
     return {getCode(), getSize()};
@@ -95,10 +105,9 @@ class X86Assembler::Emitter : private X86Operands {
     dd(0);
     return getSize();
   }
-  void link(size_t from, const u8* to) { rewrite(from - 4, to - (address_ + from), 4); }
+  void link(size_t from, const u8* to) { rewrite(from - 4, to - (address_of(from - 4) + 4), 4); }
 
-  /// Returns how many of the following nodes it has done too.
-  u32 emit(u32 number) {
+  void emit(u32 number) {
     using enum Node::Kind;
     const Node& node = routine_->nodes[number];
     switch (node.kind) {
@@ -115,36 +124,67 @@ class X86Assembler::Emitter : private X86Operands {
         finish(number, target(number));
         break;
       case select: emit_select(number, node); break;
-      case load: return emit_load(number, node);
+      case load: emit_load(number, node); break;
       case store:
-      case add_to: return emit_store(number, node);
+      case add_to: emit_store(node); break;
       case guard:
         emit_test(node);
         leave_unless(node);
         break;
       case Node::Kind::call: emit_call_if(number, node); break;
-      case Node::Kind::jump: emit_jump(node); break;
+      case branch:
+        emit_test(node);
+        branch_ = jump_if(opposite(node.test));
+        break;
+      case Node::Kind::jump:
+        emit_jump(node);
+        if (branch_ != 0) link(std::exchange(branch_, 0), here());
+        break;
       default: emit_arithmetic(number, node);
     }
-    return 0;
   }
 
   void emit_test(const Node& node) {
-    if (home(node.a).kind == Home::Kind::slot && is_immediate(node.b))
-      return cmp(slot_of(node.a), static_cast<u32>(constant(node.b)));
+    if (is_folded(node.a) && node_at(node.a).kind == Node::Kind::and_) {
+      const Node& bits = node_at(node.a);
+      const Reg64 tested = in_register(bits.a, rax);
+      return test(constant(bits.b) < 0x80 ? tested.changeBit(8) : tested.changeBit(32),
+                  constant(bits.b));
+    }
+    if (is_in_memory(node.a) && is_immediate(node.b))
+      return cmp(memory_of(node.a), static_cast<u32>(constant(node.b)));
+    if (is_in_memory(node.a) && !is_folded(node.b)) {
+      const Reg64 right = in_register(node.b, rax);
+      return cmp(memory_of(node.a), right);
+    }
     const Reg64 left = in_register(node.a, rax);
     if (node.b == 0) return test(left, left);
     if (is_immediate(node.b)) return cmp(left, static_cast<u32>(constant(node.b)));
     with_operand(node.b, [&](const Xbyak::Operand& right) { cmp(left, right); });
   }
+
+  /// A short jump to a like one that is near takes a third of the bytes.
   void leave_unless(const Node& guard) {
-    to_exits_.push_back({guard.exit, false, jump_if(opposite(guard.test))});
+    auto& [exit, at] = last_guards_[static_cast<size_t>(guard.test)];
+    const size_t distance = getSize() + 2 - at;
+    const bool is_near = at != 0 && exit == guard.exit && distance <= 128;
+    exit = guard.exit;
+    at = getSize();
+    if (!is_near) return to_exits_.push_back({guard.exit, false, jump_if(opposite(guard.test))});
+    db(0x70 + condition_code(opposite(guard.test)));
+    db(static_cast<u8>(-distance));
   }
 
-  void emit_arithmetic(u32 number, const Node& node) {
+  void emit_arithmetic(u32 number, Node node) {
     using Kind = Node::Kind;
     Reg64 result = target(number);
-    if (is_in_register(node.b) && register_of(node.b) == result) result = rax;
+    const auto is_result = [&](u32 operand) {
+      return is_in_register(operand) && register_of(operand) == result;
+    };
+    if (node.kind != Kind::subtract &&
+        (is_folded(node.a) || (is_result(node.b) && !is_in_memory(node.a))))
+      std::swap(node.a, node.b);
+    if (is_result(node.b) || (is_folded(node.b) && is_result(node_at(node.b).a))) result = rax;
     const auto apply = [&](const auto& right) {
       if (node.kind == Kind::add) return add(result, right);
       if (node.kind == Kind::subtract) return sub(result, right);
@@ -212,44 +252,21 @@ class X86Assembler::Emitter : private X86Operands {
     finish(number, result);
   }
 
-  /// A guard that is the load's only use may compare in memory.
-  u32 emit_load(u32 number, const Node& node) {
-    const Node& next = routine_->nodes[number + 1];
-    const Xbyak::Address source = address(node, node.size);
-    if (next.kind == Node::Kind::guard && next.a == number && next.test < Test::less &&
-        allocation_.last_uses[number] == number + 1 && is_constant(next.b) &&
-        constant(next.b) >> std::min(8 * node.size - 1, 31) == 0) {
-      cmp(source, static_cast<u32>(constant(next.b)));
-      leave_unless(next);
-      return 1;
-    }
+  void emit_load(u32 number, const Node& node) {
+    const Xbyak::Address source = address(node);
     const Reg64 result = target(number);
     node.size < 4 ? movzx(result.cvt32(), source) : mov(result.changeBit(8 * node.size), source);
     finish(number, result);
-    return 0;
   }
 
-  /// Two constants of 4 bytes that go side by side may be one store.
-  u32 emit_store(u32 number, const Node& node) {
-    const Node& next = routine_->nodes[number + 1];
-    const bool takes_next =
-        node.size == 4 && is_constant(node.x) && constant(node.x) >> 31 == 0 &&
-        next == Node{.kind = node.kind, .size = 4, .a = node.a, .immediate = node.immediate + 4};
-    const unsigned size = takes_next ? 8 : node.size;
-    Xbyak::Address place = address(node, size);
+  void emit_store(const Node& node) {
     const bool adds = node.kind == Node::Kind::add_to;
-    if (is_immediate(node.x) || (is_constant(node.x) && size < 8)) {
-      const u64 value = pumpsim::sign_extend(constant(node.x), 8 * size);
-      adds ? add(place, static_cast<u32>(value)) : mov(place, value);
-      return takes_next ? 1 : 0;
+    if (is_immediate(node.x) || (is_constant(node.x) && node.size < 8)) {
+      const u64 value = pumpsim::sign_extend(constant(node.x), 8 * node.size);
+      return adds ? add(address(node), static_cast<u32>(value)) : mov(address(node), value);
     }
-    if (!is_in_register(node.x) && place.getRegExp().getIndex() == rcx) {
-      lea(rax, place);
-      place = Xbyak::AddressFrame(8 * size)[rax];
-    }
-    const Xbyak::Reg value = in_register(node.x, rcx).changeBit(static_cast<int>(8 * size));
-    adds ? add(place, value) : mov(place, value);
-    return 0;
+    const Xbyak::Reg value = in_register(node.x, rax).changeBit(8 * node.size);
+    adds ? add(address(node), value) : mov(address(node), value);
   }
 
   void emit_call_if(u32 number, const Node& node) {
@@ -289,42 +306,45 @@ class X86Assembler::Emitter : private X86Operands {
   }
 
   void emit_jump(const Node& node) {
-    move(rax, node.a);
-    if (is_constant(node.a)) {
-      move_constant(rcx, to_bits(links_ + link_of(constant(node.a))));
-      return jmp(qword[rcx]);
-    }
-    mov(edx, eax);
-    and_(edx, 2 * (kLinks - 1));
-    move_constant(rcx, to_bits(links_));
-    jmp(qword[rcx + rdx * 4]);
+    move(rdx, node.a);
+    if (is_constant(node.a))
+      return jmp(address({.size = 8, .immediate = to_bits(&links_->direct(constant(node.a)))}));
+    mov(eax, edx);
+    and_(eax, 2 * (Links::kHashed - 1));
+    move_constant(rcx, to_bits(links_->hashed()));
+    jmp(qword[rcx + rax * 4]);
   }
 
   void emit_exits() {
     std::ranges::sort(to_exits_, {}, &ToExit::exit);
     for (auto to = to_exits_.begin(); to != to_exits_.end();) {
       const u32 exit = to->exit;
-      const u8* with_no_exception = here();
+      const u8* for_guards = here();
       xor_(edx, edx);
       for (; to != to_exits_.end() && to->exit == exit; ++to)
-        link(to->from, to->has_thrown ? here() : with_no_exception);
+        link(to->from, to->is_of_call ? here() : for_guards);
       move_constant(rax, to_bits(&routine_->exits[exit]));
       link(jump(), leave_);
     }
   }
 
   std::unique_ptr<u8[]> buffer_;  // NOLINT(*-c-arrays): a vector would touch every page.
-  const void* const* links_;
-  const u8* address_ = nullptr;  ///< Where the buffer's code will be.
+  Links* links_ = nullptr;
+  // Where the buffer's code will be.
+  const u8* hot_ = nullptr;
+  const u8* cold_ = nullptr;
+  size_t hot_bytes_ = 0;
+  size_t branch_ = 0;                                    ///< One that awaits its jump.
+  std::array<std::pair<u32, size_t>, 6> last_guards_{};  ///< By test: its exit, and its offset.
   const u8* unlinked_ = nullptr;
   const u8* leave_ = nullptr;
   std::vector<ToExit> to_exits_;
   std::vector<ColdCall> cold_calls_;
 };
 
-X86Assembler::X86Assembler(const void* const* links, const void* near)
-    : emitter_(std::make_unique<Emitter>(std::make_unique_for_overwrite<u8[]>(kMostBytes), links,
-                                         near)) {}  // NOLINT(*-c-arrays)
+X86Assembler::X86Assembler(const void* near)
+    // NOLINTNEXTLINE(*-c-arrays)
+    : emitter_(std::make_unique<Emitter>(std::make_unique_for_overwrite<u8[]>(kMostBytes), near)) {}
 
 X86Assembler::~X86Assembler() = default;
 
@@ -332,8 +352,9 @@ X86Assembler::Gate X86Assembler::assemble_gate(const u8* address) {
   return emitter_->assemble_gate(address);
 }
 
-std::span<const u8> X86Assembler::assemble(const Routine& routine, const u8* address) {
-  return emitter_->assemble(routine, address);
+X86Assembler::Code X86Assembler::assemble(const Routine& routine, Links& links, const u8* hot,
+                                          const u8* cold) {
+  return emitter_->assemble(routine, links, hot, cold);
 }
 
 }  // namespace pumpsim::ir

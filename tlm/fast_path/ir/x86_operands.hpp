@@ -10,7 +10,7 @@ namespace pumpsim::ir {
 
 /// Brings a routine's values into x86 instructions, from wherever the allocation has them.
 ///
-/// rax and rcx are scratch, and r15 points near the cells. Nothing here changes the flags.
+/// rax and rcx are scratch, and r15 points near the cells. Only address() changes the flags.
 class X86Operands : public Xbyak::CodeGenerator {
  protected:
   using Reg64 = Xbyak::Reg64;
@@ -31,6 +31,7 @@ class X86Operands : public Xbyak::CodeGenerator {
   Xbyak::Address saved(unsigned number) const { return qword[rsp + size_t{8} * number]; }
   Xbyak::Address slot_of(u32 node) const { return saved(kRegisters + home(node).number); }
 
+  const Node& node_at(u32 node) const { return routine_->nodes[node]; }
   const Home& home(u32 node) const { return allocation_.homes[node]; }
   bool is_in_register(u32 node) const { return home(node).kind == Home::Kind::register_; }
   Reg64 register_of(u32 node) const { return host_register(home(node).number); }
@@ -52,10 +53,19 @@ class X86Operands : public Xbyak::CodeGenerator {
     move(scratch, node);
     return scratch;
   }
-  /// Calls `use` with a register or a slot. It may use rcx.
+  bool is_folded(u32 node) const { return home(node).kind == Home::Kind::folded; }
+  bool is_in_memory(u32 node) const {
+    return home(node).kind == Home::Kind::slot ||
+           (is_folded(node) && node_at(node).kind == Node::Kind::load);
+  }
+  /// For one that is in memory. It may use rcx.
+  Xbyak::Address memory_of(u32 node) {
+    return is_folded(node) ? address(node_at(node)) : slot_of(node);
+  }
+  /// Calls `use` with a register or with memory. It may use rcx.
   template <class Use>
   void with_operand(u32 node, Use use) {
-    if (home(node).kind == Home::Kind::slot) return use(slot_of(node));
+    if (is_in_memory(node)) return use(memory_of(node));
     use(in_register(node, rcx));
   }
 
@@ -66,15 +76,50 @@ class X86Operands : public Xbyak::CodeGenerator {
     if (is_in_register(node) && register_of(node) != result) mov(register_of(node), result);
   }
 
-  /// Of a load or a store. It may use rax.
-  Xbyak::Address address(const Node& node, unsigned size) {
-    const Xbyak::AddressFrame frame(8 * size);
+  /// Of a load or a store. It may use rcx.
+  Xbyak::Address address(const Node& node) {
+    const Xbyak::AddressFrame frame(8 * node.size);
     const u64 offset = node.immediate, from_near = offset - near_;
+    if (is_folded(node.a)) {
+      const u32 left = node_at(node.a).a, right = node_at(node.a).b;
+      if (is_in_register(right)) return frame[in_register(left, rcx) + register_of(right) + offset];
+      if (is_in_register(left)) return frame[in_register(right, rcx) + register_of(left) + offset];
+      move(rcx, left);
+      add(rcx, slot_of(right));
+      return frame[rcx + offset];
+    }
     if (node.a == 0 && fits_32_bits(from_near)) return frame[r15 + from_near];
-    if (node.a != 0 && fits_32_bits(offset)) return frame[in_register(node.a, rax) + offset];
-    if (fits_32_bits(from_near)) return frame[r15 + in_register(node.a, rax) + from_near];
-    mov(rax, offset);
-    return node.a == 0 ? frame[rax] : frame[rax + in_register(node.a, rcx)];
+    if (node.a != 0 && fits_32_bits(offset)) return frame[in_register(node.a, rcx) + offset];
+    if (fits_32_bits(from_near)) return frame[r15 + in_register(node.a, rcx) + from_near];
+    mov(rcx, offset);
+    if (is_in_register(node.a)) return frame[rcx + register_of(node.a)];
+    if (node.a != 0) add(rcx, slot_of(node.a));
+    return frame[rcx];
+  }
+
+  /// What allocate() asks.
+  static bool may_fold(const Routine& routine, u32 value, const Node& user) {
+    using Kind = Node::Kind;
+    const Node& node = routine.nodes[value];
+    const auto small_constant = [&](u32 operand, unsigned bits) {
+      return operand < routine.constants && routine.nodes[operand].immediate >> bits == 0;
+    };
+    const bool is_tested = (user.kind == Kind::compare || user.kind == Kind::select ||
+                            (user.kind >= Kind::guard && user.kind != Kind::jump)) &&
+                           (user.a == value || user.b == value);
+    if (node.kind == Kind::load && node.size != sizeof(u64))
+      return is_tested && user.test < Test::less && small_constant(user.b, 8 * node.size - 1);
+    if (node.kind == Kind::load) {
+      const bool commutes =
+          user.kind >= Kind::add && user.kind <= Kind::xor_ && user.kind != Kind::subtract;
+      return is_tested ||
+             (commutes && user.a >= routine.constants && user.b >= routine.constants) ||
+             (user.kind == Kind::subtract && user.b == value);
+    }
+    if (node.kind == Kind::and_)
+      return is_tested && user.test <= Test::unequal && user.b == 0 && small_constant(node.b, 31);
+    return node.kind == Kind::add && node.b >= routine.constants && user.kind >= Kind::load &&
+           user.kind <= Kind::add_to && user.a == value && fits_32_bits(user.immediate);
   }
 
   const Routine* routine_ = nullptr;
