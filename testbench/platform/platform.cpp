@@ -315,6 +315,8 @@ void Platform::record_costs(RunResult& result) {
   result.cycles = core_->partial_result().cycles;
   result.idle_cycles = core_->partial_result().idle_cycles;
   result.interrupts = core_->partial_result().interrupts;
+  result.specialised_instructions = core_->partial_result().specialised_instructions;
+  result.translated_instructions = core_->partial_result().translated_instructions;
   result.memory = memory_stats();
   result.memory.l1i.accesses += core_->partial_result().direct_fetches;
   result.memory.l1i.accesses -= core_->partial_result().uncounted_fetches;

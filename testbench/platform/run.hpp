@@ -81,6 +81,8 @@ struct RunResult {
   u64 verdict_wait_cycles = 0;
   Budget budget{};  ///< All zero with no tag unit.
   std::vector<Budget> alternative_budgets{};
+  /// As in CoreResult. They tell how it was simulated, and so are in no report.
+  u64 specialised_instructions = 0, translated_instructions = 0;
 
   std::vector<Property> violated() const;
   Status status() const;

@@ -18,3 +18,5 @@ add_test(NAME PlantedShortcuts
   COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/planted_shortcuts_test.py -v)
 set_tests_properties(PlantedShortcuts PROPERTIES TIMEOUT 300
   ENVIRONMENT "PUMPSIM_PLANTED_PROGRAM=$<TARGET_FILE:pumpsim_planted_shortcuts>")
+
+add_subdirectory(campaign)
