@@ -1,6 +1,7 @@
 set(PUMPSIM_RTL_CORE_SOURCES rtl_core.cpp kanata.cpp waveform.cpp
   CACHE INTERNAL "The sources that depend on the Verilated model")
-pumpsim_library(rtl_core SOURCES ${PUMPSIM_RTL_CORE_SOURCES} USES pumpsim_core)
+pumpsim_library(rtl_core SOURCES ${PUMPSIM_RTL_CORE_SOURCES} fast_path/hot_checks.cpp
+  USES pumpsim_core)
 target_link_libraries(pumpsim_rtl_core
   PRIVATE pumpsim_core_model pumpsim_core_vcd_model pumpsim_core_fst_model)
 

@@ -14,6 +14,8 @@ using sc_core::sc_time_stamp;
 #include "pumpsim/tlm/isa/bits.hpp"
 #include "pumpsim/tlm/isa/fpu.hpp"
 #include "pumpsim/tlm/rtl_core/cycle_log.hpp"
+#include "pumpsim/tlm/rtl_core/fast_path/hot_checks.hpp"
+#include "pumpsim/tlm/rtl_core/pins.hpp"
 
 namespace pumpsim {
 namespace {
@@ -36,24 +38,6 @@ std::vector<std::unique_ptr<CycleLog>> open_logs(const RtlDebugOutputs& outputs)
   if (!outputs.fst.empty()) logs.push_back(open_fst(outputs.fst, outputs.other_design));
   if (!outputs.kanata.empty()) logs.push_back(open_kanata(outputs.kanata));
   return logs;
-}
-
-u8 bytes_in_mask(u8 mask) { return std::bit_width(mask); }
-
-/// A bit each for rs1, rs2 and rs3.
-u8 sources_among(const Instruction& instruction, RegSet registers) {
-  return (registers >> instruction.rs1 & 1) | (registers >> instruction.rs2 & 1) << 1 |
-         (registers >> instruction.rs3 & 1) << 2;
-}
-
-// The pins have a bit for each interrupt, in the order of mip.
-u8 pins_of(u16 interrupts) {
-  return (interrupts >> irq::kSoftwareCode & 1) | (interrupts >> irq::kTimerCode & 1) << 1 |
-         (interrupts >> irq::kExternalCode & 1) << 2;
-}
-u16 interrupts_on(u8 pins) {
-  return (pins & 1) * irq::kSoftware | (pins >> 1 & 1) * irq::kTimer |
-         (pins >> 2 & 1) * irq::kExternal;
 }
 
 bool is_fp_divide(Op op) {
@@ -214,30 +198,43 @@ class RtlCore::Harness {
     Site& site = site_at_gate();
     const bool traps = pins_.gate_trap_o != 0;
     if (traps) throw_if_fetch_failed();
-    const bool skipped =
-        !traps && pins_.gate_redo_o == 0 &&
-        FastPath(core_).skip_check(site, pins_.gate_result_o, site.instruction.access_size);
-    const u64 delay = skipped || !core_.config().tag_unit ? 0 : ask_tag_unit(site);
+    const bool is_ordinary = !traps && pins_.gate_redo_o == 0;
+    u64 delay = 0;
+    if (is_ordinary && hot_checks_.is_on()) {
+      delay = take(hot_checks_.check(site, request_for(site.instruction)), site.instruction);
+    } else if (core_.config().tag_unit) {
+      delay = ask_tag_unit(site, is_ordinary);
+    }
     return delay + std::exchange(htif_delay_, 0);
   }
 
-  u64 ask_tag_unit(Site& site) {
+  [[gnu::noinline]] u64 ask_tag_unit(Site& site, bool is_ordinary) {
+    FastPath path(core_);
+    if (is_ordinary && path.skip_check(site, pins_.gate_result_o, site.instruction.access_size))
+      return 0;
     const bool is_redo = pins_.gate_redo_o != 0;
     if (is_redo) redone_ = with_zero_operands(site.instruction, core_.zero_operands());
     const Instruction& instruction = is_redo ? redone_ : site.instruction;
+    return take(path.check(site, request_for(instruction)), instruction);
+  }
+
+  [[gnu::always_inline]] TagCheck request_for(const Instruction& instruction) const {
     const bool traps = pins_.gate_trap_o != 0;
     const bool computes = instruction.op_class == OpClass::alu && instruction.rd != reg::zero;
-    const Verdict verdict = FastPath(core_).check(
-        site, {.kind = traps ? TagCheck::Kind::trap : TagCheck::Kind::instruction,
-               .semihosting = pins_.gate_semihosting_o != 0,
-               .pc = pins_.gate_pc_o,
-               .next_pc = pins_.gate_next_pc_o,
-               .address = instruction.access_size != 0 && !traps ? pins_.gate_result_o : 0,
-               .result = computes ? pins_.gate_result_o : 0,
-               .instruction = &instruction,
-               .registers = &registers_,
-               .is_redo = is_redo,
-               .is_interrupt = pins_.gate_interrupt_o != 0});
+    return {.kind = traps ? TagCheck::Kind::trap : TagCheck::Kind::instruction,
+            .semihosting = pins_.gate_semihosting_o != 0,
+            .pc = pins_.gate_pc_o,
+            .next_pc = pins_.gate_next_pc_o,
+            .address = instruction.access_size != 0 && !traps ? pins_.gate_result_o : 0,
+            .result = computes ? pins_.gate_result_o : 0,
+            .instruction = &instruction,
+            .registers = &registers_,
+            .is_redo = pins_.gate_redo_o != 0,
+            .is_interrupt = pins_.gate_interrupt_o != 0};
+  }
+
+  /// Returns the delay.
+  u64 take(Verdict verdict, const Instruction& instruction) {
     if (!verdict.allowed) [[unlikely]] {
       pins_.gate_allow_i = 0;
       pins_.gate_zero_i = sources_among(instruction, core_.zero_operands());
@@ -279,26 +276,12 @@ class RtlCore::Harness {
   }
 
   void retire() {
-    const bool denied = pins_.rvfi_halt != 0;
-    retirement_.denied = denied;
-    // Field by field: a whole Effect would be built on the stack, and copied with a stall.
+    retirement_.denied = pins_.rvfi_halt != 0;
     Effect& effect = retirement_.effect;
-    effect.pc = pins_.rvfi_pc_rdata;
-    effect.next_pc = denied ? 0 : pins_.rvfi_pc_wdata;
-    effect.rd_value = pins_.rvfi_ext_rd_wdata;
-    effect.address = write_.size != 0 ? write_.address : pins_.rvfi_mem_addr;
+    read_rvfi(pins_, effect);
+    if (write_.size != 0) effect.address = write_.address;
     effect.store_value = write_.value;
-    effect.csr_value = pins_.rvfi_ext_csr_wdata;
-    effect.trap_value = pins_.rvfi_ext_trap_value;
-    effect.bits = pins_.rvfi_insn;
-    effect.csr = pins_.rvfi_ext_csr_addr;
-    effect.rd = pins_.rvfi_ext_rd_addr;
-    effect.load_size = bytes_in_mask(pins_.rvfi_mem_rmask);
     effect.store_size = write_.size;
-    effect.fflags = pins_.rvfi_ext_fflags;
-    effect.trap_cause = pins_.rvfi_ext_trap_cause | pins_.rvfi_ext_interrupt * irq::kCauseFlag;
-    effect.trapped = pins_.rvfi_trap != 0;
-    effect.semihosting = pins_.rvfi_ext_semihosting != 0;
     write_ = {};
     registers_[pins_.rvfi_ext_rd_addr] = pins_.rvfi_ext_rd_wdata;
     if (pins_.rvfi_ext_interrupt != 0) retirement_.pending_interrupts = interrupts_on(irq_at_gate_);
@@ -336,7 +319,8 @@ class RtlCore::Harness {
   u64 waited_ = 0;
 
   RegisterFile registers_{};  ///< As RVFI has reported them.
-  Write write_;               ///< What has reached the data socket since the last retirement.
+  HotChecks hot_checks_{core_, registers_};
+  Write write_;  ///< What has reached the data socket since the last retirement.
   Instruction redone_;
   Retirement retirement_;
   std::map<u64, BusError> failed_fetches_;
