@@ -16,6 +16,8 @@ namespace pumpsim {
 namespace {
 
 constexpr u64 kProgramsInBatch = 100;
+/// One program in so many also runs on the RTL core.
+constexpr u64 kProgramsForRtl = 8;
 constexpr size_t kMostFailures = 5;
 /// Fewer programs than this need not have every feature.
 constexpr u64 kProgramsForCoverage = 500;
@@ -66,6 +68,15 @@ void count(const HotCase& test, const RunResult& result, Coverage& coverage) {
   instructions["translated"] += result.translated_instructions;
 }
 
+void compare_on_rtl_core(RunRequest request, Coverage& coverage) {
+  request.core = CoreKind::rtl;
+  request.alternatives.clear();
+  const ComparedRun run = compare_both_ways(request);
+  if (!run.difference.empty()) throw std::runtime_error("on the RTL core, " + run.difference);
+  coverage["Runs with"]["specialised checks on the RTL core"] +=
+      run.result.specialised_instructions != 0;
+}
+
 /// Runs in a worker. It ends at the first program that fails.
 std::string run_batch(Range seeds) {
   Coverage coverage;
@@ -74,6 +85,7 @@ std::string run_batch(Range seeds) {
     const ComparedRun run = compare_both_ways(test.request);
     if (!run.difference.empty()) throw std::runtime_error(run.difference);
     count(test, run.result, coverage);
+    if (seed % kProgramsForRtl == 0) compare_on_rtl_core(test.request, coverage);
   }
   return nlohmann::json(coverage).dump();
 }

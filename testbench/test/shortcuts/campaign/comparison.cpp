@@ -22,7 +22,9 @@ struct Remains {
 Remains run_for_remains(const RunRequest& request) {
   Simulator& simulator = Simulator::instance();
   static const auto& core = dynamic_cast<const FastCore&>(*sc_core::sc_find_object("fast.core"));
-  return {simulator.run(request), core.hart(), simulator.memory(CoreKind::fast)};
+  // The RTL core has no hart, so its registers count only through what the program does with them.
+  return {simulator.run(request), request.core == CoreKind::fast ? core.hart() : Hart(),
+          simulator.memory(request.core)};
 }
 
 Json figures(const RunRequest& request, const RunResult& result) {

@@ -9,7 +9,7 @@ struct ComparedRun {
   std::string difference;  ///< Empty if there is none. A mismatch in either run counts as one.
 };
 
-/// Runs a request for the fast core with shortcuts and without, and compares all that each leaves.
+/// Runs a request with shortcuts and without, and compares all that each leaves.
 ComparedRun compare_both_ways(const RunRequest& request);
 
 }  // namespace pumpsim
