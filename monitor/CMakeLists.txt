@@ -11,7 +11,8 @@ pumpsim_library(monitor
     witness/call_trial.cpp witness/candidates.cpp witness/explanation.cpp witness/return_check.cpp
     witness/search.cpp witness/second_opinion.cpp
     audit/handler_audit.cpp audit/label_audit.cpp audit/leftover_audit.cpp audit/trust_audit.cpp
-    fast_path/ordinary_checks.cpp fast_path/quiet_follower.cpp fast_path/retirement_queue.cpp
+    fast_path/direct_micro_ops.cpp fast_path/label_stepper.cpp fast_path/ordinary_checks.cpp
+    fast_path/quiet_follower.cpp fast_path/retirement_queue.cpp
     checker.cpp monitor.cpp
   USES pumpsim_tags pumpsim_host pumpsim_memory Threads::Threads)
 

@@ -35,7 +35,7 @@ void Checker::follow(const Retirement& retired) {
   if (shortcuts_.follow(retired) == 0) follow_fully(retired);
 }
 
-void Checker::follow(u64 pc, std::span<const BriefRetirement> briefs) {
+[[gnu::flatten]] void Checker::follow(u64 pc, std::span<const BriefRetirement> briefs) {
   const Hart& hart = execution_.machine.hart;
   // For as long as the two agree, the hardware goes where the reference does.
   for (; !briefs.empty() && !has_mismatch_; pc = hart.pc) {
@@ -54,7 +54,8 @@ void Checker::follow(u64 pc, std::span<const BriefRetirement> briefs) {
   if (is_interrupt(retired.effect.trap_cause)) [[unlikely]]
     inputs_.record_interrupt(retired, execution_.machine.steps + 1);
   inputs_.record(retired, execution_.machine.hart.registers);
-  step_machine();
+  step_machine(!retired.denied && !retired.effect.trapped &&
+               !is_interrupt(retired.effect.trap_cause));
   if (!surely_agrees(retired, step_)) [[unlikely]]
     note_any_mismatch(retired);
   finish_step();
@@ -65,7 +66,7 @@ void Checker::follow(u64 pc, std::span<const BriefRetirement> briefs) {
   const auto in_full = [&] { return brief.in_full(decode(brief.bits), pc); };
   if (inputs_.may_be_input(brief.bits, brief.address, kGranule)) [[unlikely]]
     return follow_fully(in_full());
-  step_machine();
+  step_machine(true);
   if (!surely_agrees(brief.in_full(*step_.instruction, pc), step_)) [[unlikely]]
     note_any_mismatch(in_full());
   finish_step();
@@ -76,8 +77,8 @@ void Checker::step() {
   finish_step();
 }
 
-[[gnu::always_inline]] inline void Checker::step_machine() {
-  if (!shortcuts_.step_machine(step_)) execution_.step_machine(step_);
+[[gnu::always_inline]] inline void Checker::step_machine(bool hardware_committed) {
+  if (!shortcuts_.step_machine(step_, hardware_committed)) execution_.step_machine(step_);
 }
 
 [[gnu::noinline]] void Checker::note_any_mismatch(const Retirement& retired) {

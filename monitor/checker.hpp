@@ -64,7 +64,7 @@ class Checker {
  private:
   void follow_fully(const Retirement& retired);
   void follow_fully(u64 pc, const BriefRetirement& brief);
-  void step_machine();
+  void step_machine(bool hardware_committed);
   void note_any_mismatch(const Retirement& retired);
   void finish_step();
   std::string why_unchecked() const;

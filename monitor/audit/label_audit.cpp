@@ -34,12 +34,16 @@ void LabelAudit::reset(const Execution& execution) {
   gap_unless_started_.clear();
 }
 
-const LabelAudit::Site* LabelAudit::site_at(u64 pc) {
+inline const LabelAudit::Site* LabelAudit::site_at(u64 pc) {
   const Site*& site = recent_[pc / 2 % kRecentSites];
-  if (site == nullptr || site->pc != pc) [[unlikely]] {
-    site = program_->assumptions->at(pc);
-    if (site != nullptr) entered_.insert(site->function);
-  }
+  if (site == nullptr || site->pc != pc) [[unlikely]]
+    site = enter(pc);
+  return site;
+}
+
+[[gnu::noinline]] const LabelAudit::Site* LabelAudit::enter(u64 pc) {
+  const Site* site = program_->assumptions->at(pc);
+  if (site != nullptr) entered_.insert(site->function);
   return site;
 }
 
@@ -97,8 +101,9 @@ void LabelAudit::observe(const Step& step) {
     return report(fmt::format("the code at {} was rewritten", program_->describe(effect.pc)));
   if (const bool has_leftovers = site != nullptr && site->has_leftovers;
       has_leftovers || leftovers_.is_watching()) [[unlikely]] {
-    report(leftovers_.observe(
-        step, has_leftovers ? &program_->assumptions->leftovers_at(effect.pc) : nullptr));
+    std::string gap = leftovers_.observe(
+        step, has_leftovers ? &program_->assumptions->leftovers_at(effect.pc) : nullptr);
+    if (!gap.empty()) report(std::move(gap));
   }
   if (step.in_trap_handler) return;
   const bool is_root = context.depth() == tags.start_up().root_depth || step.restarted;
@@ -111,7 +116,9 @@ void LabelAudit::observe(const Step& step) {
   }
   if (effect.pc == tags.start_up().main) gap_unless_started_.clear();
 
-  check_instruction(step, site, is_start_up);
+  if (site == nullptr || site->is_doubtful || (effect.rd == reg::sp && step.label == nullptr))
+      [[unlikely]]
+    check_instruction(step, site, is_start_up);
   const Op op = step.instruction->op;
   if (site == nullptr || !follows_control_ ||
       (step.label == nullptr && op != Op::jalr && op != Op::mret &&
@@ -143,7 +150,8 @@ std::string LabelAudit::unlabelled(u64 pc) const {
   return fmt::format("{} ran but could not be labelled: {}", function->name, function->problem);
 }
 
-void LabelAudit::check_instruction(const Step& step, const Site* site, bool is_start_up) {
+[[gnu::noinline]] void LabelAudit::check_instruction(const Step& step, const Site* site,
+                                                     bool is_start_up) {
   const u64 pc = step.effect.pc;
   if (site == nullptr) [[unlikely]] {
     report(unlabelled(pc));
@@ -164,8 +172,12 @@ void LabelAudit::check_instruction(const Step& step, const Site* site, bool is_s
   }
 }
 
-void LabelAudit::check_sp(const Site& site, u64 sp, u64 entry_sp) {
-  if (!site.sp || sp == entry_sp + *site.sp) return;
+inline void LabelAudit::check_sp(const Site& site, u64 sp, u64 entry_sp) {
+  if (site.sp && sp != entry_sp + *site.sp) [[unlikely]]
+    report_sp(site, sp, entry_sp);
+}
+
+[[gnu::noinline]] void LabelAudit::report_sp(const Site& site, u64 sp, u64 entry_sp) {
   report(fmt::format("at {}, sp is {} bytes from its value on entry, where the labels assume {}",
                      program_->describe(site.pc), static_cast<i64>(sp - entry_sp), *site.sp));
 }

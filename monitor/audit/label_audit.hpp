@@ -41,9 +41,11 @@ class LabelAudit {
   using Site = Assumptions::Site;
 
   const Site* site_at(u64 pc);
+  const Site* enter(u64 pc);
   void observe_without_stack(const Step& step, const Site* site);
   void check_instruction(const Step& step, const Site* site, bool is_start_up);
   void check_sp(const Site& site, u64 sp, u64 entry_sp);
+  void report_sp(const Site& site, u64 sp, u64 entry_sp);
   void check_landing(const Step& step, const Site& from, bool is_root);
   void note_unlabelled_jump(u64 pc);
   void report(std::string gap);

@@ -17,7 +17,7 @@ void TrustAudit::reset(const Execution& execution) {
   execution_ = &execution;
 }
 
-void TrustAudit::observe(const Step& step) {
+void TrustAudit::follow(const Step& step) {
   const Machine& machine = execution_->machine;
   using enum TrustedCode::Part;
   TrustedCode::Part next = machine.tags.trusted_code().part();

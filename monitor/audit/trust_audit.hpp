@@ -14,13 +14,18 @@ class TrustAudit {
 
   /// Between the machine's half of a step and the context's. It may be spared the instructions
   /// that have no label and only compute, load, store or jump.
-  void observe(const Step& step);
+  void observe(const Step& step) {
+    if (part_ != TrustedCode::checked || step.effect.trapped || step.denied ||
+        execution_->machine.tags.trusted_code().part() != TrustedCode::checked) [[unlikely]]
+      follow(step);
+  }
 
   /// Why something was trusted that should not have been. Empty if nothing was.
   std::string gap() const;
   std::vector<std::string> caveats() const;
 
  private:
+  void follow(const Step& step);
   void observe_nesting(const Step& step);
   void observe_start_up(const Step& step);
   void observe_early_sp(const Step& step);

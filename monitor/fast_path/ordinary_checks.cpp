@@ -1,5 +1,7 @@
 #include "pumpsim/monitor/fast_path/ordinary_checks.hpp"
 
+#include "pumpsim/monitor/fast_path/direct_micro_ops.hpp"
+
 namespace pumpsim {
 namespace {
 
@@ -21,13 +23,6 @@ bool is_fixed(Reg r) { return (reg::kFixed & reg::bit(r)) != 0; }
   if (instruction.access_size != kGranule) query.set(Flag::narrow);
   if ((reg::kCalleeSaved & reg::bit(operands.named)) != 0) query.set(Flag::stores_callee_saved);
   return query;
-}
-
-[[gnu::always_inline]] inline Tag result_of(const TagTemplate& result, const Query& query) {
-  const auto field = [&](unsigned f) {
-    return f < result.field_count ? query.field(result.fields[f].source) : 0;
-  };
-  return {result.kind, {field(0), field(1), field(2), field(3)}};
 }
 
 }  // namespace
@@ -137,7 +132,7 @@ bool OrdinaryChecks::is_always_so(const Query& query, const Action& action,
   if (!action.is_plain) return false;
 
   if (action.reg && instruction.rd != reg::zero) {
-    const Tag result = result_of(*action.reg, query);
+    const Tag result = copied_result(*action.reg, query);
     if (action.mem ||
         !agrees(digest, has_digests_ ? write_digest(instruction.rd, digest_seed(result)) : 0))
       return false;
@@ -145,9 +140,11 @@ bool OrdinaryChecks::is_always_so(const Query& query, const Action& action,
     return true;
   }
   if (!action.mem) return digest == 0;
-  const Tag after = result_of(*action.mem, query);
+  const Tag after = copied_result(*action.mem, query);
   if (after == *before) return digest == 0;
-  if (!agrees(digest, has_digests_ ? write_digest(granule, digest_seed(after)) : 0)) return false;
+  if (instruction.op_class != OpClass::store ||
+      !agrees(digest, has_digests_ ? write_digest(granule, digest_seed(after)) : 0))
+    return false;
   engine_.memory().set(granule, after);
   return true;
 }

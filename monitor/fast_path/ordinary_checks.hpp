@@ -56,7 +56,8 @@ class OrdinaryChecks {
   }
 
   /// For any other case, by asking the policy. If the rule is plain and the hardware's `digest`
-  /// agrees, this writes the tags. Otherwise it returns false and changes nothing.
+  /// agrees, this writes the tags, but a granule's only for a store. Otherwise it returns false and
+  /// changes nothing.
   bool check(const Instruction& instruction, const Operands& operands, u64 digest, u64 granule,
              u64 sp);
 

@@ -50,7 +50,8 @@ class QuietFollower::Stepper {
     const bool saves = is_suspect(source);
     if (differs(value, address) || !may_access(address) || (saves && size != kGranule) ||
         !machine.is_silent_store(address, size) || self.code_span_.contains(address) ||
-        self.beyond_limit_.contains(address) || !check_tags(granule_floor(address))) [[unlikely]]
+        self.beyond_limit_.contains(address) || !may_retag(granule_floor(address)) ||
+        !check_tags(granule_floor(address))) [[unlikely]]
       return false;
     machine.memory.store(address, size, value);
     if (!saves) {
@@ -144,13 +145,15 @@ class QuietFollower::Stepper {
     return ask_policy(0);
   }
   [[gnu::always_inline]] bool check_tags(u64 granule) {
-    if (kIsUsual) return self.tags_.is_usual_granule(site->usual, granule) && check_tags();
-    // Flow tracking must see a sealed byte's tag change.
-    const auto is_of_note = [&](u64 address) {
-      return self.execution_.context.class_of_byte(address) == SecurityClass::sealed;
-    };
-    return !is_of_note(granule) && !is_of_note(granule + kGranule - 1) &&
-           !self.beyond_limit_.contains(granule) && ask_policy(granule);
+    return kIsUsual ? self.tags_.is_usual_granule(site->usual, granule) && check_tags()
+                    : ask_policy(granule);
+  }
+  /// Flow tracking must see a sealed byte's tag change.
+  [[gnu::always_inline]] bool may_retag(u64 granule) const {
+    const Context& context = self.execution_.context;
+    return kIsUsual || !context.stack().contains(granule) ||
+           context.plain_class_of({granule, granule + kGranule}).value_or(SecurityClass::sealed) !=
+               SecurityClass::sealed;
   }
   [[gnu::always_inline]] bool ask_policy(u64 granule) {
     return self.tags_.check(site->instruction, site->operands, brief->tag_digest, granule,

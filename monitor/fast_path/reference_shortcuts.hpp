@@ -4,6 +4,7 @@
 
 #include "pumpsim/monitor/audit/handler_audit.hpp"
 #include "pumpsim/monitor/fast_path/clean_flow.hpp"
+#include "pumpsim/monitor/fast_path/label_stepper.hpp"
 #include "pumpsim/monitor/fast_path/quiet_follower.hpp"
 #include "pumpsim/tagunit/fast_path/repeating_rules.hpp"
 
@@ -27,6 +28,7 @@ class ReferenceShortcuts {
   void stop() {
     first_step_ = kNever;
     quiet_.reset();
+    labelled_.reset();
   }
 
   /// For all of a step, as in QuietFollower.
@@ -40,11 +42,13 @@ class ReferenceShortcuts {
   u64 followed() const { return followed_; }
 
   /// For Execution::step_machine().
-  bool step_machine(Step& step) {
+  bool step_machine(Step& step, bool hardware_committed) {
     Machine& machine = execution_.machine;
     if (machine.steps < first_step_) return false;
-    RepeatingRules rules(*machine.setup().policy);
-    machine.step(step, rules);
+    if (!labelled_ || !hardware_committed || !labelled_->step(step)) {
+      RepeatingRules rules(*machine.setup().policy);
+      machine.step(step, rules);
+    }
     execution_.finish_machine_step(step);
     return true;
   }
@@ -62,6 +66,7 @@ class ReferenceShortcuts {
     if (!quiet_) [[unlikely]] {
       // Any store may then be an event.
       if (!has_started() || execution_.machine.setup().observation.public_memory) return;
+      labelled_.emplace(execution_.machine);
       quiet_ = std::make_unique<QuietFollower>(execution_, flow_, labels_);
     }
     quiet_->learn(step);
@@ -79,6 +84,7 @@ class ReferenceShortcuts {
   u64 first_step_ = kNever;
   u64 followed_ = 0;
   std::unique_ptr<QuietFollower> quiet_;
+  std::optional<LabelStepper> labelled_;
 };
 
 }  // namespace pumpsim

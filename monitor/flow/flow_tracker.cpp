@@ -286,7 +286,8 @@ void FlowTracker::sink_memory(u64 address, u64 size, const Step& step, std::stri
 void FlowTracker::calling(const Activation& callee, bool is_tail_call) {
   const Context& context = execution_->context;
   registers_.call(callee, is_tail_call);
-  memory_.hand_over(callee.passed, callee.call.number, context.depth() + (is_tail_call ? 0 : 1));
+  if (!callee.passed.empty())
+    memory_.hand_over(callee.passed, callee.call.number, context.depth() + (is_tail_call ? 0 : 1));
   if (!is_tail_call) {
     if (tracks_tags_) note_sealed_tags();
   } else if (context.depth() > 0) {
@@ -310,7 +311,8 @@ void FlowTracker::returning() {
                       context.activations()[context.depth() - 1].call.number, context.depth() - 1);
   }
   if (!tracks_tags_) return;
-  if (take_sealed_tags() && !is_unwinding_) suspicions_.add_retagging(callee.first_call.number);
+  if (has_sealed_tag_changed() && !is_unwinding_)
+    suspicions_.add_retagging(callee.first_call.number);
   const auto retagging = suspicions_.retagging_calls.find(callee.first_call.number);
   if (retagging != suspicions_.retagging_calls.end()) retagging->second = execution_->machine.steps;
 }

@@ -58,8 +58,8 @@ class FlowTracker final : public ContextObserver {
                      std::optional<ComparedValue> compared = {});
   void sink_memory(u64 address, u64 size, const Step& step, std::string_view kind);
   void note_sealed_tags();
-  /// Drops the last of those notes. Returns whether a tag has changed since.
-  bool take_sealed_tags();
+  /// Since the note for the current activation's call.
+  bool has_sealed_tag_changed() const;
 
   const Execution* execution_ = nullptr;
   TaintSources sources_;
@@ -75,7 +75,7 @@ class FlowTracker final : public ContextObserver {
 
   /// A tag can reach an event only by deciding what is zeroed, so other policies need none of this.
   bool tracks_tags_ = false;
-  std::vector<Tag> tags_at_calls_;  ///< Of the callee-saved registers, for each pending call.
+  std::vector<Tag> tags_at_calls_;  ///< Of the callee-saved registers, by the depth of the caller.
   /// Only their tags can change what a program computes.
   std::vector<size_t> zeroing_parts_;
   size_t sealed_count_ = 0;

@@ -10,8 +10,13 @@ namespace {
 /// Calls `visit(first, count)` for each run of consecutive registers.
 template <class Visit>
 void for_each_run(RegSet registers, Visit visit) {
-  reg::for_each(registers & ~(registers << 1),
-                [&](Reg first) { visit(first, std::countr_one(registers >> first)); });
+  const auto each = [&](RegSet set) __attribute__((always_inline)) {
+#pragma GCC unroll 4
+    for (RegSet firsts = set & ~(set << 1); firsts != 0; firsts &= firsts - 1)
+      visit(std::countr_zero(firsts), std::countr_one(set >> std::countr_zero(firsts)));
+  };
+  // With the usual set as a constant, the compiler knows each count.
+  registers == reg::kCalleeSaved ? each(reg::kCalleeSaved) : each(registers);
 }
 
 /// The unwinder keeps a copy as a number, which comes back from a callee's save slot as plain data.
@@ -45,22 +50,25 @@ void FlowTracker::note_tag_activity(const Step& step) {
   }
 }
 
-void FlowTracker::note_sealed_tags() {
+[[gnu::flatten]] void FlowTracker::note_sealed_tags() {
+  const size_t at = execution_->context.depth() * sealed_count_;
+  if (tags_at_calls_.size() < at + sealed_count_) tags_at_calls_.resize(at + sealed_count_);
+  Tag* noted = tags_at_calls_.data() + at;
   for (const size_t part : zeroing_parts_) {
     const std::span<const Tag> tags = execution_->machine.tags.part(part).register_tags();
     for_each_run(execution_->context.callee_saved(), [&](Reg first, unsigned count) {
-      tags_at_calls_.insert(tags_at_calls_.end(), &tags[first], &tags[first] + count);
+      noted = std::copy_n(&tags[first], count, noted);
     });
   }
   const TagEngine& engine = execution_->machine.tags;
   if (engine.policy().packing() == nullptr) return;
-  Tag* noted = &tags_at_calls_.back() + 1 - sealed_count_;
+  noted -= sealed_count_;
   reg::for_each(execution_->context.callee_saved(),
                 [&](Reg r) { *noted++ = engine.callers_register_tag(r); });
 }
 
-bool FlowTracker::take_sealed_tags() {
-  size_t at = tags_at_calls_.size() - sealed_count_;
+bool FlowTracker::has_sealed_tag_changed() const {
+  size_t at = (execution_->context.depth() - 1) * sealed_count_;
   bool differs = false;
   for (const size_t part : zeroing_parts_) {
     const std::span<const Tag> tags = execution_->machine.tags.part(part).register_tags();
@@ -74,7 +82,6 @@ bool FlowTracker::take_sealed_tags() {
       at += count;
     });
   }
-  tags_at_calls_.resize(at - sealed_count_);
   return differs;
 }
 

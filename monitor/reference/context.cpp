@@ -10,7 +10,7 @@ void Context::reset(Range stack, RegSet callee_saved, Sharing sharing, u64 stack
   callee_saved_ = callee_saved;
   holders_.reset(stack, kFree);
   activations_.assign(1, {.call = {}, .first_call = {}, .entry_sp = stack.end});
-  calls_ = 0;
+  calls_ = depth_ = 0;
   program_ = nullptr;
   offers_.clear();
   last_landing_.reset();
@@ -118,14 +118,13 @@ void Context::push(Activation&& callee, ContextObserver& observer) {
     pointers_.call(callee.arguments);
   }
   observer.calling(callee, false);
-  objects_.lend(callee.lent, depth() + 1);
+  if (!callee.lent.empty()) objects_.lend(callee.lent, depth() + 1);
   activations_.push_back(std::move(callee));
+  ++depth_;
   set(current().received, depth());
 }
 
-void Context::set(const RangeSet& bytes, u32 holder) {
-  for (const Range range : bytes) holders_.fill(range, holder);
-}
+void Context::set(Range bytes, u32 holder) { holders_.fill(bytes, holder); }
 
 RangeSet Context::active_among(const RangeSet& ranges) {
   RangeSet active;
@@ -150,7 +149,9 @@ void Context::allocate(Range range, const Operation& operation, ContextObserver&
   const RangeSet bytes = bytes_where(range, [](u32 holder) { return holder == kFree; });
   activations_.back().allocated.add(bytes);
   if (!operation.is_public || bytes.empty()) return set(bytes, depth());
-  for (const Range part : bytes) pointers_.clear(part);
+  if (sharing_ == Sharing::provenance) {
+    for (const Range part : bytes) pointers_.clear(part);
+  }
   if (sharing_ == Sharing::public_ || operation.object == Object::none) {
     set(bytes, depth() | kPublic);
     for (const Range part : bytes) note_publicity(part, true, observer);
@@ -239,18 +240,21 @@ void Context::tail_call(Activation&& callee, ContextObserver& observer) {
 
 void Context::return_to_caller(ContextObserver& observer) {
   if (depth() == 0) return;
-  unpublish(observer);
   const Activation& own = current();
+  if (own.published) unpublish(observer);
   while (!own.allocated.empty()) deallocate(*own.allocated.begin(), observer);
   set(own.received, depth() - 1);
   set(own.revoked, (depth() - 1) | kPublic);
   for (const Range range : own.revoked) note_publicity(range, true, observer);
-  objects_.end_all_of(depth());
-  objects_.lend(own.lent, depth() - 1);
-  if (sharing_ == Sharing::provenance) pointers_.return_with(own.results);
+  if (sharing_ == Sharing::provenance) {
+    objects_.end_all_of(depth());
+    objects_.lend(own.lent, depth() - 1);
+    pointers_.return_with(own.results);
+  }
   observer.returning();
   offers_.end_call(depth());
   activations_.pop_back();
+  --depth_;
 }
 
 }  // namespace pumpsim

@@ -108,7 +108,7 @@ class Context {
   /// For the end of start-up: no pending call has to undo what that did to gp and tp.
   void take_pointers_as_set(const RegisterFile& registers);
 
-  size_t depth() const { return activations_.size() - 1; }
+  size_t depth() const { return depth_; }
   const std::vector<Activation>& activations() const { return activations_; }
   const Activation& current() const { return activations_.back(); }
   CallNumber calls() const { return calls_; }
@@ -166,7 +166,10 @@ class Context {
 
   template <class Test>
   RangeSet bytes_where(Range range, Test test);
-  void set(const RangeSet& bytes, u32 holder);
+  void set(const RangeSet& bytes, u32 holder) {
+    for (const Range range : bytes) set(range, holder);
+  }
+  void set(Range bytes, u32 holder);
   void allocate(Range range, const Operation& operation, ContextObserver& observer);
   void deallocate(Range range, ContextObserver& observer);
   void publish(ContextObserver& observer);
@@ -193,6 +196,7 @@ class Context {
   RegSet callee_saved_ = 0;
   StackBytes<u32> holders_;
   std::vector<Activation> activations_;
+  u32 depth_ = 0;  ///< Kept apart, since each access to the stack needs it.
   CallNumber calls_ = 0;
 
   Sharing sharing_ = Sharing::public_;

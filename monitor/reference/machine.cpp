@@ -142,25 +142,12 @@ void Machine::step(Step& step) {
 bool Machine::begin_step(Step& step) {
   ++steps;
   const Instruction& instruction = setup_->decoder.lookup(hart.pc, memory.load(hart.pc, 4));
-  step.instruction = &instruction;
   Effect& effect = step.effect;
   hart.plan(instruction, is_semihosting(instruction), effect);
   if (interrupt_position_ - setup_->interrupts.first < setup_->interrupts.entries.size())
       [[unlikely]]
-    plan_interrupt(step);
-  step.label = nullptr;
-  step.denied = step.committed = step.called_host = false;
-  step.in_trap_handler = tags.in_trap_handler();
-  step.overwritten = hart.registers[effect.rd];
-  step.tag_digest = 0;
-  if (std::exchange(step.has_lists, false)) {
-    step.events.clear();
-    step.host_accesses.clear();
-    step.zeroed.clear();
-    step.zeroed_bytes.clear();
-    step.retagged.clear();
-    step.restarted = step.starts_handler = false;
-  }
+    plan_interrupt(instruction, effect);
+  step.start(instruction, hart.registers[effect.rd], tags.in_trap_handler());
   if (effect.trapped) [[unlikely]] {
     take_trap(step);
     return false;
@@ -278,11 +265,11 @@ HostReply Machine::next_reply() { return next_on(setup_->tape, tape_position_); 
 
 /// The reference works out for itself which interrupt the pins give, if any. A variant that is not
 /// where the real run was has no instruction to take it at, and falls silent.
-[[gnu::noinline]] void Machine::plan_interrupt(Step& step) {
+[[gnu::noinline]] void Machine::plan_interrupt(const Instruction& instruction, Effect& effect) {
   const auto& due = setup_->interrupts.entries[interrupt_position_ - setup_->interrupts.first];
   if (due.step != steps) return;
   ++interrupt_position_;
-  halted |= due.pc != hart.pc || !hart.plan_interrupt(*step.instruction, due.pending, step.effect);
+  halted |= due.pc != hart.pc || !hart.plan_interrupt(instruction, due.pending, effect);
 }
 
 [[gnu::noinline]] void Machine::take_trap(Step& step) {

@@ -40,6 +40,23 @@ struct Step {
   bool starts_handler = false;        ///< It is a trap whose handler is an activation.
   std::vector<Range> zeroed_bytes{};  ///< Parts of granules, before this step's access to them.
 
+  /// Forgets the step before, apart from its effect and its site.
+  void start(const Instruction& next, u64 rd_before, bool is_in_trap_handler) {
+    instruction = &next;
+    label = nullptr;
+    denied = committed = called_host = false;
+    in_trap_handler = is_in_trap_handler;
+    overwritten = rd_before;
+    tag_digest = 0;
+    if (!std::exchange(has_lists, false)) return;
+    events.clear();
+    host_accesses.clear();
+    zeroed.clear();
+    zeroed_bytes.clear();
+    retagged.clear();
+    restarted = starts_handler = false;
+  }
+
   /// Whether that is the last operation of the label in force.
   bool is_labelled(Operation::Kind kind) const {
     return label != nullptr && label->back().kind == kind;
@@ -100,7 +117,7 @@ class Machine {
   bool is_semihosting(const Instruction& instruction) const;
   HostReply next_reply();
   void take_trap(Step& step);
-  void plan_interrupt(Step& step);
+  void plan_interrupt(const Instruction& instruction, Effect& effect);
   void add_peripheral_event(Step& step, const Event& event);
 
   const RunSetup* setup_ = nullptr;

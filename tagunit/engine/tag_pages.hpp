@@ -39,6 +39,7 @@ class TagPages {
     if (page == nullptr) {
       page = std::make_shared<Page>();
       note_move(number);
+      end_of_written_ = std::max({end_of_written_, number * kPageBytes, (number + 1) * kPageBytes});
       for (u64 at = number * kPageBytes; Tag & tag : *page)
         tag = start_tag(std::exchange(at, at + kGranule));
     }
@@ -58,6 +59,8 @@ class TagPages {
     recent_[found->first % recent_.size()] = {};
   }
 
+  /// No page from this address up has been written.
+  u64 end_of_written() const { return end_of_written_; }
   /// Holds the numbers of all pages that find() has had a new address for since the last call.
   Range take_moved() { return std::exchange(moved_, kNoPages); }
 
@@ -98,6 +101,7 @@ class TagPages {
 
   std::unordered_map<u64, std::shared_ptr<Page>> pages_;
   std::shared_ptr<Page> uniform_;
+  u64 end_of_written_ = 0;
   Range moved_ = kNoPages;
   mutable std::array<Recent, 32> recent_{};
 };
