@@ -14,6 +14,8 @@ struct SymbolicCheck {
   ir::Value next_pc, address, result;
   CoreClock* clock = nullptr;
   bool wants_digest = false;
+  /// The specialiser may clear this with its effects, if its calls only take time.
+  mutable bool may_write_memory = true;
 
   ir::Value read(ir::Builder& builder, Reg r) const {
     return r == reg::zero ? ir::Value(0) : builder.load((*registers)[r]);
