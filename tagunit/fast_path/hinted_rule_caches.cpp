@@ -33,6 +33,12 @@ void HintedRuleCaches::unpack_bundles() {
   });
 }
 
+[[gnu::flatten]] void HintedRuleCaches::use_elsewhere(const ExactKey& key, const Action& action,
+                                                      u32& place) {
+  if (exact_.l1().find(key, place) == nullptr)
+    exact_.refill(key, place, stats_, [&]() -> const Action& { return action; });
+}
+
 const Action& HintedRuleCaches::search(const Query& query, u32& place) {
   const auto in = [&]<class Key>(LazyRuleHierarchy<Key>& levels) -> const Action& {
     Key key;

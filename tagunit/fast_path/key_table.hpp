@@ -15,6 +15,7 @@ struct KnownKey {
   u64* firings = nullptr;  ///< Null until its first use in a run.
 
   u32 effect = 0;  ///< The same for actions that write the same. 0 for a denial.
+  u32 place = 0;   ///< With exact keys: the L1 entry that the last of them had.
   const Action* action = nullptr;
   KnownKey* next = nullptr;  ///< In its bucket.
 };

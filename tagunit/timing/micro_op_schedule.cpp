@@ -8,7 +8,11 @@ namespace {
 constexpr auto kRegisterGroups = OpgroupSet::where(
     [](const OpgroupInfo& row) { return row.lanes == OpgroupInfo::Lanes::registers; });
 
-u64 cycles_for(u64 micro_ops, u64 per_cycle) { return (micro_ops + per_cycle - 1) / per_cycle; }
+u64 cycles_for(u64 micro_ops, u64 per_cycle) {
+  const u64 rounded_up = micro_ops + per_cycle - 1;
+  return (per_cycle & (per_cycle - 1)) == 0 ? rounded_up >> std::countr_zero(per_cycle)
+                                            : rounded_up / per_cycle;
+}
 
 bool matches_anything(const Clause& clause) {
   return clause.comparisons.empty() && (clause.flags_set | clause.flags_clear) == 0 &&
@@ -60,10 +64,11 @@ u64 MicroOpSchedule::make_own_lookups(u64 count) {
   return cycles - 1;
 }
 
-u64 MicroOpSchedule::busy_step(const TagCheck& check, const LabelIndex::Entry& site,
-                               const TagActivity& activity) {
+[[gnu::flatten]] u64 MicroOpSchedule::busy_step(const TagCheck& check,
+                                                const LabelIndex::Entry& site,
+                                                const TagActivity& activity) {
   const u64 before = stall_cycles_;
-  wait_for_operands(check, site);
+  if (is_busy()) wait_for_operands(check, site);
   const bool registers_idle = !registers_.is_busy();
   const bool granules_idle = !granules_.is_busy();
   registers_.work(config_.registers_per_cycle, free_ports_);

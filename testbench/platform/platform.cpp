@@ -196,6 +196,11 @@ void Platform::simulate(const RunRequest& request, Environment& environment,
                 config.tag_unit && tags_travel_with_data(request.settings.tag_unit));
   set_up_devices(program, environment, config);
   load(program);
+  // Only a user's device could need the kernel sooner, and each poll takes the core out of hot
+  // code.
+  constexpr u64 kLongQuantumCycles = 250'000;
+  if (own_devices_ == 0 && config.shortcuts && request.core == CoreKind::fast)
+    config.quantum_cycles = kLongQuantumCycles;
   direct_caches_.reset(config.devices);
   config.direct_caches = config.shortcuts ? &direct_caches_ : nullptr;
   tag_unit_->use_direct_caches(config.direct_caches);

@@ -40,6 +40,7 @@ class BranchPredictor {
 
  private:
   friend class BlockBuilder;
+  friend class BlockCalls;
 
   static constexpr unsigned kEntries = 256, kReturns = 8;
   static constexpr u32 kWeaklyTaken = 2, kStronglyTaken = 3;

@@ -158,9 +158,8 @@ Core::Loaded Core::fetch_and_note(u64 pc) {
 u32 Core::fetch_note_and_wait(u64 pc) {
   if (const std::optional<u32> bits = FastPath(*this).fetch_again(pc)) return *bits;
   if (DirectCaches* caches = FastPath(*this).caches_for(pc, 4)) {
-    const auto [bits, cycles] = caches->fetch(pc);
-    advance(cycles);
-    return bits;
+    advance(caches->fetch(pc));
+    return caches->code_at(pc);
   }
   const Loaded fetched = fetch_through_socket(pc);
   advance(fetched.delay);
@@ -229,7 +228,9 @@ void Core::poll_limits(const Effect& last) {
   if (config_.interrupted != nullptr && *config_.interrupted != 0)
     return finish(End::interrupted, last);
   // No cycle has two retirements, so the instruction limit needs no count of its own in between.
-  const u64 quantum = time_to_cycles(tlm_utils::tlm_quantumkeeper::get_global_quantum());
+  const u64 quantum = config_.quantum_cycles != 0
+                          ? config_.quantum_cycles
+                          : time_to_cycles(tlm_utils::tlm_quantumkeeper::get_global_quantum());
   next_poll_of_limits_ =
       cycle() + std::min({quantum, retirements_left, config_.max_cycles - cycle()});
   if (cycle() - synchronised_cycles_ >= quantum) synchronise();

@@ -53,6 +53,7 @@ struct CoreConfig {
   /// Only if nothing but a router lies between the sockets and that memory, and `runs_ahead` is
   /// set.
   DirectCaches* direct_caches = nullptr;
+  u64 quantum_cycles = 0;  ///< In place of the global quantum, unless it is 0.
 };
 
 struct CoreResult {

@@ -74,11 +74,10 @@ void BlockBuilder::finish(const Item& last, const SymbolicCheck& check, u64 key)
   ir_.jump_if(symbolic::is_taken(instruction, check.read(ir_, instruction.rs1),
                                  check.read(ir_, instruction.rs2)),
               [&] {
-                predict_taken(last, target,
-                              ir_.load(core_.pipeline_.predictor_.entry_for(last.pc).target));
+                predict_branch(last, true);
                 return target;
               });
-  predict_not_taken(last);
+  predict_branch(last, false);
   block_.routine = ir_.finish(key, last.pc + instruction.length);
 }
 

@@ -33,8 +33,8 @@ class BlockBuilder {
   void guard_own_code(const SymbolicCheck& check);
   void predict_jump(const Item& item, const SymbolicCheck& check);
   /// `target` is what the return stack, or else the entry, predicts.
-  void predict_taken(const Item& item, Value next_pc, Value target);
-  void predict_not_taken(const Item& item);
+  void predict_target(const Item& item, Value next_pc, Value target);
+  void predict_branch(const Item& item, bool is_taken);
 
   SymbolicCheck plan(const Item& item);
   /// Against what the host, a device or the observer must see.

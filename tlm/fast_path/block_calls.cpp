@@ -37,10 +37,14 @@ void BlockCalls::note_time(const Item& item) { must_leave |= is_poll_near(item);
 
 std::optional<bool> BlockCalls::fetch(const Item* item) {
   const Lead lead(core_.result_.cycles, item->cycles_at_fetch);
-  const u32 bits = core_.fetch_and_wait(item->pc);
   const DirectMemory& code = core_.fast_path_.code;
-  if (code.readable(item->pc, 2) == nullptr || code.readable(item->pc + 2, 2) == nullptr) {
-    core_.fast_path_.fetched_ahead = bits;
+  DirectCaches* caches = FastPath(core_).caches_for(item->pc, 4);
+  u32 bits = 0;
+  caches != nullptr ? core_.advance(caches->fetch(item->pc))
+                    : void(bits = core_.fetch_and_wait(item->pc));
+  if (code.readable(item->pc, 2) == nullptr || code.readable(item->pc + 2, 2) == nullptr)
+      [[unlikely]] {
+    core_.fast_path_.fetched_ahead = caches != nullptr ? caches->code_at(item->pc) : bits;
     return {};
   }
   return is_poll_near(*item) ? std::nullopt : std::optional(true);
@@ -97,6 +101,16 @@ void BlockCalls::redirect(const Item* item, u64 next_pc) {
 void BlockCalls::learn_target(const Item* item, u64 next_pc, u64 predicted) {
   if (!core_.pipeline_.predictor_.predicts(item->instruction, item->pc, next_pc, predicted))
     core_.advance(PipelineEstimate::kMispredictCycles);
+}
+
+void BlockCalls::claim_entry(const Item* item) {
+  BranchPredictor::Entry& entry = core_.pipeline_.predictor_.entry_for(item->pc);
+  const bool is_own = entry.pc == item->pc;
+  // The code has changed, and so its target would be wrong.
+  if (is_own && entry.counter >= BranchPredictor::kWeaklyTaken)
+    core_.advance(PipelineEstimate::kMispredictCycles);
+  entry = {item->pc, item->pc + item->instruction.imm,
+           is_own ? entry.counter : BranchPredictor::kWeaklyTaken - 1};
 }
 
 bool BlockCalls::plan(const Item* item) {

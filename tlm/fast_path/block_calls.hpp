@@ -27,6 +27,8 @@ class BlockCalls {
   void redirect(const Item* item, u64 next_pc);
   /// The part of that which follows the return stack.
   void learn_target(const Item* item, u64 next_pc, u64 predicted);
+  /// Before a taken branch: leaves the predictor's entry to it, such that the result is the same.
+  void claim_entry(const Item* item);
   /// Sets `planned`. False if the instruction traps.
   bool plan(const Item* item);
   /// `place` is the address of an access, or else the next pc. Sets `digest` if it is allowed.

@@ -55,7 +55,6 @@ void BlockBuilder::guard_own_code(const SymbolicCheck& check) {
 
 void BlockBuilder::predict_jump(const Item& item, const SymbolicCheck& check) {
   BranchPredictor& predictor = core_.pipeline_.predictor_;
-  u64& last_target = predictor.entry_for(item.pc).target;
   const Instruction& instruction = item.instruction;
   const Value top = ir_.load(predictor.top_);
   const auto place_of = [&](Value index) {
@@ -66,29 +65,46 @@ void BlockBuilder::predict_jump(const Item& item, const SymbolicCheck& check) {
     ir_.store_at(Value::of(&predictor.top_), sizeof predictor.top_, top + 1);
   } else if (BranchPredictor::is_link(instruction.rs1)) {
     ir_.store_at(Value::of(&predictor.top_), sizeof predictor.top_, top - 1);
-    predict_taken(item, check.next_pc, ir_.load_at(place_of(top), sizeof(u64)));
-    return ir_.store_at(Value::of(&last_target), sizeof last_target, check.next_pc);
+    return predict_target(item, check.next_pc, ir_.load_at(place_of(top), sizeof(u64)));
   }
-  predict_taken(item, check.next_pc, ir_.load(last_target));
+  predict_target(item, check.next_pc, ir_.load(predictor.entry_for(item.pc).target));
 }
 
-/// These two leave to the predictor all but the cases in which it would change nothing.
-void BlockBuilder::predict_taken(const Item& item, Value next_pc, Value target) {
+/// It leaves to the predictor all but the case in which that would change nothing.
+void BlockBuilder::predict_target(const Item& item, Value next_pc, Value target) {
   const BranchPredictor::Entry& entry = core_.pipeline_.predictor_.entry_for(item.pc);
-  const Value differs = (target ^ next_pc) | (ir_.load(entry.pc) ^ item.pc) |
-                        (ir_.load(entry.counter) ^ BranchPredictor::kStronglyTaken);
-  if (item.instruction.op == Op::jalr || BranchPredictor::is_link(item.instruction.rd)) {
-    ir_.call_if<&BlockCalls::learn_target>(differs, 0, calls_, Value::of(&item), next_pc, target);
-  } else {
-    ir_.call_if<&BlockCalls::redirect>(differs, 0, calls_, Value::of(&item), next_pc);
+  const Value differs =
+      (ir_.load(entry.pc) ^ item.pc) | (ir_.load(entry.counter) ^ BranchPredictor::kStronglyTaken);
+  const Value is_wrong = target != next_pc;
+  if (item.instruction.op == Op::jal) {
+    ir_.call_if<&BlockCalls::learn_target>(differs | (target ^ next_pc), 0, calls_,
+                                           Value::of(&item), next_pc, target);
+    return;
   }
+  // The host's own predictor would do no better on a call for each wrong target.
+  const Value is_charged = ir_.call_if<&BlockCalls::learn_target>(
+      differs, is_wrong, calls_, Value::of(&item), next_pc, target);
+  ir_.add(cycles_, is_charged * PipelineEstimate::kMispredictCycles);
+  ir_.store_at(Value::of(&entry.target), sizeof entry.target, next_pc);
 }
 
-void BlockBuilder::predict_not_taken(const Item& item) {
-  const BranchPredictor::Entry& entry = core_.pipeline_.predictor_.entry_for(item.pc);
-  ir_.call_if<&BlockCalls::redirect>(
-      (ir_.load(entry.pc) == item.pc).select(ir_.load(entry.counter), 0), 0, calls_,
-      Value::of(&item), item.pc + item.instruction.length);
+/// With no branch of the host's for the counter, which follows the program's.
+void BlockBuilder::predict_branch(const Item& item, bool is_taken) {
+  using Predictor = BranchPredictor;
+  static_assert(Predictor::kWeaklyTaken == PipelineEstimate::kMispredictCycles);
+  Predictor::Entry& entry = core_.pipeline_.predictor_.entry_for(item.pc);
+  if (is_taken) {
+    const Value differs = (ir_.load(entry.pc) ^ item.pc) |
+                          (ir_.load(entry.target) ^ (item.pc + item.instruction.imm));
+    ir_.call_if<&BlockCalls::claim_entry>(differs, 0, calls_, Value::of(&item));
+    const Value counter = ir_.load(entry.counter);
+    ir_.store(entry.counter, (counter < Predictor::kStronglyTaken).select(counter + 1, counter));
+    return ir_.add(cycles_, ~counter & Predictor::kWeaklyTaken);
+  }
+  const Value counter = ir_.load(entry.counter);
+  const Value own = (ir_.load(entry.pc) == item.pc).select(counter, 0);
+  ir_.store(entry.counter, own.select(counter - 1, counter));
+  ir_.add(cycles_, own & Predictor::kWeaklyTaken);
 }
 
 }  // namespace pumpsim

@@ -53,16 +53,15 @@ void DirectCaches::reset(const std::vector<Range>& devices) {
                        may_write && line->dirty);
 }
 
-DirectCaches::Read DirectCaches::fetch(u64 pc) {
-  const Read read{memory_.contents_.load(pc, 4), access(Port::fetch, pc, 4, false)};
-  for (const u64 parcel : {pc, pc + 2}) {
-    if (table_of(Port::fetch).readable(parcel, 1) == nullptr)
-      grant(Port::fetch, parcel, find(parcel), false);
-  }
-  return read;
+[[gnu::flatten]] u64 DirectCaches::fetch(u64 pc) {
+  const u64 cycles = access(Port::fetch, pc, 4, false);
+  grant(Port::fetch, pc, find(pc), false);
+  if ((pc + 2) % DirectMemory::kBlockBytes == 0) grant(Port::fetch, pc + 2, find(pc + 2), false);
+  return cycles;
 }
 
-DirectCaches::Read DirectCaches::load(u64 address, unsigned size, bool may_grant_writes) {
+[[gnu::flatten]] DirectCaches::Read DirectCaches::load(u64 address, unsigned size,
+                                                       bool may_grant_writes) {
   u8* const bytes = find(address);
   const bool is_in_page = bytes != nullptr && address % kPageBytes + size <= kPageBytes;
   const Read read{is_in_page ? read_word(bytes, size) : memory_.contents_.load(address, size),
@@ -71,7 +70,7 @@ DirectCaches::Read DirectCaches::load(u64 address, unsigned size, bool may_grant
   return read;
 }
 
-u64 DirectCaches::store(u64 address, unsigned size, u64 value) {
+[[gnu::flatten]] u64 DirectCaches::store(u64 address, unsigned size, u64 value) {
   u8* const bytes = find(address);
   const bool is_in_page = bytes != nullptr && address % kPageBytes + size <= kPageBytes;
   is_in_page ? write_word(bytes, size, value) : memory_.contents_.store(address, size, value);

@@ -31,7 +31,9 @@ class DirectCaches {
     });
   }
 
-  Read fetch(u64 pc);
+  /// Of four bytes, which code_at() gives.
+  u64 fetch(u64 pc);
+  u32 code_at(u64 pc) const { return memory_.contents_.load(pc, 4); }
   Read load(u64 address, unsigned size, bool may_grant_writes);
   u64 store(u64 address, unsigned size, u64 value);
 

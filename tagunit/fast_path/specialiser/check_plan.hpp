@@ -64,7 +64,7 @@ struct LookupProfile {
   KnownKey* first_key = nullptr;
   RelativeKey varying{};  ///< The bits in which other keys have differed from it.
   boost::container::small_vector<u32, 4> effects{};
-  bool was_in_stack = false, was_elsewhere = false;  ///< Its `accessed` granule.
+  u8 regions = 0;  ///< Those of TagLocator in which its `accessed` granule has been.
 
   bool has_one_key() const { return varying == RelativeKey{}; }
   bool operator==(const LookupProfile&) const = default;
@@ -102,7 +102,7 @@ struct CheckShape {
 struct CheckPlan {
   CheckShape shape;
   std::vector<LookupProfile> profiles;  ///< By lookup.
-  bool found_lanes_busy = false;
+  bool found_lanes_busy = false, was_misaligned = false;
 
   Instruction instruction;
   u64 pc = 0;

@@ -70,6 +70,8 @@ bool CheckStudy::start(const TagCheck& check, const LabelIndex::Entry& site) {
   plan_.activity.clear();
   plan_.instruction = instruction;
   plan_.pc = check.pc;
+  plan_.was_misaligned =
+      instruction.access_size != 0 && check.address % instruction.access_size != 0;
   plan_.site = site;
   plan_.label = nullptr;
   plan_.sp = (*check.registers)[reg::sp];
@@ -109,7 +111,7 @@ bool CheckStudy::start_label(const TagCheck& check, const Label& label) {
   }
   const bool is_rare = last.kind == Operation::Kind::unwind ||
                        info(last.kind).role == OperationInfo::Role::unwinding ||
-                       last.offers_return || last.landing_pad != 0 || instruction.access_size != 0;
+                       last.offers_return || instruction.access_size != 0;
   plan_.label = &label;
   return !is_rare && parts_[0].policy().packing() == nullptr &&
          (instruction.rd != reg::sp || instruction.op_class == OpClass::alu) &&
@@ -160,6 +162,9 @@ bool CheckStudy::start_frame(const TagCheck& check, const Label& label) {
   // To free stack or to leave would withdraw offers.
   const Kind last = label.back().kind;
   const bool keeps_offers = last == Kind::promote || (last == Kind::call && label.size() == 1);
+  if (label.back().landing_pad != 0 &&
+      (!keeps_offers || (parts_[0].program().callee_saved & reg::bit(check.instruction->rd)) != 0))
+    return false;
   const Sequencer& sequencer = parts_.front().sequencer();
   return (keeps_offers || !shapes_.has_offers(shape.shape)) &&
          (last != Kind::return_ || !sequencer.has_moved_pointers(registers));
@@ -248,8 +253,12 @@ bool CheckStudy::note(const Query& query, const Action& action) {
   }
   if (lookups.size() == kMostLookups) return false;
   lookups.push_back(lookup);
-  const bool is_stored = index_in(part.stored_stack(), query.inputs[input::mem]).has_value();
-  plan_.profiles.push_back({&key, {}, {key.effect}, is_stored, !is_stored});
+  plan_.profiles.push_back({&key,
+                            {},
+                            {key.effect},
+                            lookup.inputs[input::mem].kind == TagSource::Kind::accessed
+                                ? part.region_of(check_->address)
+                                : u8{0}});
   return true;
 }
 

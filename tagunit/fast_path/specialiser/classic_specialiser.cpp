@@ -131,8 +131,8 @@ class ClassicSpecialiser::Run {
     const bool takes_busy_lanes = plan_->found_lanes_busy || shape.frame;
     builder.guard(!(builder.load(state_) & (takes_busy_lanes ? kDisturbed : 0xff)));
     if (const u8 size = check.instruction->access_size; size > 1)
-      builder.guard(size == kGranule ? !(check.address & 7)
-                                     : (check.address & 7) <= kGranule - size);
+      builder.guard(!plan_->was_misaligned ? !(check.address & (size - 1))
+                                           : (check.address & 7) <= kGranule - size);
     if (shape.selection != 0)
       builder.guard(builder.call<&Run::selection>(*this, Value::of(plan_)) == shape.selection);
     if (shape.stays_in_function)

@@ -36,6 +36,27 @@ class EngineAccess {
     return {stack.end - std::min(stack.size(), config().stack_limit_bytes), stack.end};
   }
 
+  // Where a granule's tag is found. Each is a bit.
+  static constexpr u8 kInArray = 1, kInPlainMemory = 2, kInPages = 4;
+  u8 region_of(u64 address) const {
+    if ((memory().stack_range().end - 1 - address) / kGranule < stored_stack().size())
+      return kInArray;
+    return plain_memory().contains(address) ? kInPlainMemory : kInPages;
+  }
+  /// Holds all code, and all memory that has a mark.
+  Range marked_memory() const {
+    const Range code = memory().code_span();
+    if (!engine_->marks_ || engine_->marks_->marked_memory().empty()) return code;
+    const auto& marks = engine_->marks_->marked_memory();
+    return {std::min(code.begin, marks.front().range.begin),
+            std::max(code.end, marks.back().range.end)};
+  }
+  /// Some that all has the start tag of memory: as a rule, the globals and the heap.
+  Range plain_memory() const {
+    return {granule_ceil(std::max(marked_memory().end, pages().end_of_written())),
+            memory().stack_range().begin};
+  }
+
   /// Has the array of the stack's tags reach somewhat below `sp`, if that costs little memory.
   void store_stack_down_to(u64 sp) const {
     constexpr u64 kBeyond = 4096, kMostBytes = 16 << 20;

@@ -21,11 +21,12 @@ bool FrameShapes::describe(EngineAccess part, size_t depth, Words& words) {
       own.sp_before_unwinding)
     return false;
   const auto& offers = part.sequencer().offers().all();
-  const auto last = std::find_if(offers.rbegin(), offers.rend(),
-                                 [&](const OfferedPlace& offer) { return offer.depth <= depth; });
+  const auto last = std::find_if(offers.rbegin(), offers.rend(), [&](const OfferedPlace& offer) {
+    return offer.depth < depth ||
+           (offer.depth == depth && offer.kind != OfferedPlace::Kind::landing_pad);
+  });
   const bool has_offers = last != offers.rend() && last->depth == depth;
-  // A return would have to withdraw any other kind.
-  if (has_offers && last->kind != OfferedPlace::Kind::after_call) return false;
+  if (has_offers && last->kind == OfferedPlace::Kind::trap) return false;
 
   words.assign(1, (own.published ? kPublished : 0) | (has_offers ? kHasOffers : 0));
   for (const auto set : kSets) {

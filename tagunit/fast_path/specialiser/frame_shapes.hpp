@@ -15,7 +15,7 @@ class FrameShapes {
 
   /// Of the running activation or its caller, if all parts agree on it.
   u32 shape_of(std::span<const EngineAccess> parts, size_t depth);
-  /// Whether that activation has offered a place to come back to.
+  /// Whether that activation has offered a place to come back to that outlasts its pending call.
   bool has_offers(u32 shape) const { return (shapes_[shape - 1]->front() & kHasOffers) != 0; }
   /// `activation` has its entry sp.
   void give_shape(u32 shape, Sequencer::Activation& activation) const;

@@ -15,7 +15,10 @@ void HotActivations::write_changes() {
   while (records_[lowest - 1].is_changed) records_[--lowest].is_changed = false;
   for (size_t part = 0; part < parts_.size(); ++part) {
     std::vector<Sequencer::Activation>& activations = parts_[part].sequencer().activations();
-    if (lowest <= depth) activations.resize(depth + 1);
+    if (lowest <= depth) {
+      activations.resize(depth + 1);
+      parts_[part].sequencer().offers().end_call(lowest + 1);
+    }
     for (size_t at = lowest; at <= depth; ++at) {
       const Record& record = records_[at];
       Sequencer::Activation& own = activations[at];
@@ -29,10 +32,25 @@ void HotActivations::write_changes() {
       own.pc_tag = record.pc_tags[part];
       own.open_handlers = activations[at - 1].open_handlers;
       shapes_.give_shape(record.shape, own);
+      if (at == depth || !record.has_pad) continue;
+      const Pad& pad = pads_[at * parts_.size() + part];
+      parts_[part].engine().offer_landing_pad(at, pad.pc, pad.record);
     }
     activations.back().written |= written_;
   }
   written_ = 0;
+}
+
+/// An unwind looks at no register of the record that the call itself changes.
+void HotActivations::offer_pad(u64 pc, const RegisterFile* registers) {
+  const size_t first = (top_ - records_.data()) * parts_.size();
+  if (pads_.size() < first + parts_.size()) pads_.resize(first + parts_.size());
+  for (size_t part = 0; part < parts_.size(); ++part) {
+    Pad& pad = pads_[first + part];
+    pad.pc = pc;
+    pad.record.registers = *registers;
+    std::ranges::copy(parts_[part].registers(), pad.record.notes.begin());
+  }
 }
 
 void HotActivations::read(size_t depth) {
@@ -72,9 +90,10 @@ void HotActivations::read_back(Reach reach) {
   last_ = &records_.back();
 }
 
-u64 HotActivations::head_of(u32 shape, bool has_called) {
-  static_assert(offsetof(Record, has_called) == 4 && offsetof(Record, is_changed) == 5);
-  return shape | u64{has_called} << 32 | u64{1} << 40;
+u64 HotActivations::head_of(u32 shape, bool has_called, bool has_pad) {
+  static_assert(offsetof(Record, has_called) == 4 && offsetof(Record, is_changed) == 5 &&
+                offsetof(Record, has_pad) == 6);
+  return shape | u64{has_called} << 32 | u64{1} << 40 | u64{has_pad} << 48;
 }
 
 ir::Value HotActivations::written_by_top(ir::Builder& builder) const {
@@ -125,7 +144,9 @@ void HotActivations::emit_call(ir::Builder& builder, const SymbolicCheck& check,
   const Operation& call = plan.label->back();
   const Value caller = builder.load(top_), callee = caller + sizeof(Record);
   builder.store_at(caller + offsetof(Record, written), 8, written_by_top(builder));
-  builder.store_at(caller, 8, head_of(plan.callers_shape, true));
+  builder.store_at(caller, 8, head_of(plan.callers_shape, true, call.landing_pad != 0));
+  if (call.landing_pad != 0)
+    builder.call<&HotActivations::offer_pad>(*this, call.landing_pad, Value::of(check.registers));
   for (size_t part = 0; part < parts_.size(); ++part) {
     SymbolicTag::load(builder, parts_[part].pc(), parts_[part].most_fields())
         .store_at(builder, caller + offsetof(Record, pc_tags) + part * sizeof(Tag), nullptr);

@@ -1,6 +1,7 @@
 #include "pumpsim/tagunit/fast_path/specialiser/lookup_counter.hpp"
 
 #include "pumpsim/tagunit/cache/composite/composite_rule_caches.hpp"
+#include "pumpsim/tagunit/fast_path/hinted_rule_caches.hpp"
 #include "pumpsim/tagunit/fast_path/stamped_rule_caches.hpp"
 
 namespace pumpsim {
@@ -81,6 +82,40 @@ class StampingCounter final : public LookupCounter {
   bool takes_misses_ = false;
 };
 
+/// The routine writes out the colours of each exact key, and has the rule caches find it.
+class ExactCounter final : public LookupCounter {
+ public:
+  ExactCounter(HintedRuleCaches& rules, const KeyTable& keys) : rules_(rules), keys_(keys) {}
+
+  void emit_effects(ir::Builder& builder, const SymbolicCheck& check,
+                    std::span<const SymbolicLookup> lookups) override {
+    clock_ = check.clock;
+    for (const SymbolicLookup& lookup : lookups) {
+      const std::vector<FieldRef>& fields = keys_.mask(0, lookup.shape->group).fields;
+      ExactKey& key = exact_[static_cast<size_t>(lookup.shape->group)];
+      for (size_t i = 0; i < fields.size(); i += 2) {
+        const Value high = i + 1 < fields.size() ? lookup.field(fields[i + 1]) : 0;
+        builder.store(key[1 + i / 2], high << 32 | lookup.field(fields[i]));
+      }
+      builder.call<&ExactCounter::use>(*this, lookup.key, Value::of(&key), lookup.shape->count);
+    }
+    check.note_possible_stall(builder);
+  }
+
+ private:
+  void use(KnownKey* relative, ExactKey* key, u32 count) {
+    key->front() = relative->bits.front();
+    rules_.firings_of(*relative->action) += count;
+    charge_misses(rules_, *clock_,
+                  [&] { rules_.use(*key, *relative->action, relative->place, count); });
+  }
+
+  HintedRuleCaches& rules_;
+  const KeyTable& keys_;
+  CoreClock* clock_ = nullptr;
+  std::array<ExactKey, kOpgroupCount> exact_{};  ///< By opgroup, so that the unused words stay 0.
+};
+
 /// The routine writes out each query, and has the rule caches look it up.
 class ReplayingCounter final : public LookupCounter {
  public:
@@ -126,9 +161,11 @@ class ReplayingCounter final : public LookupCounter {
 }  // namespace
 
 std::unique_ptr<LookupCounter> LookupCounter::make(RuleCaches& rules, RuleSource& source,
-                                                   KeyTable& /*keys*/) {
+                                                   KeyTable& keys) {
   auto* stamped = dynamic_cast<StampedRuleCaches*>(&source);
   if (stamped != nullptr) return std::make_unique<StampingCounter>(*stamped);
+  auto* hinted = dynamic_cast<HintedRuleCaches*>(&source);
+  if (hinted != nullptr) return std::make_unique<ExactCounter>(*hinted, keys);
   return std::make_unique<ReplayingCounter>(rules, source);
 }
 

@@ -17,8 +17,7 @@ bool widen(LookupProfile& known, const LookupProfile& seen) {
   if (std::ranges::count(known.effects, seen.effects.front()) == 0 &&
       known.effects.size() < kMostEffects)
     known.effects.push_back(seen.effects.front());
-  known.was_in_stack |= seen.was_in_stack;
-  known.was_elsewhere |= seen.was_elsewhere;
+  known.regions |= seen.regions;
   return known != before;
 }
 
@@ -36,6 +35,7 @@ void PlanBook::learn(const CheckPlan& seen, bool found_lanes_busy) {
   }
   CheckPlan& plan = **variant;
   if (found_lanes_busy && !std::exchange(plan.found_lanes_busy, true)) ++page.revision;
+  if (seen.was_misaligned && !std::exchange(plan.was_misaligned, true)) ++page.revision;
   for (size_t lookup = 0; lookup < plan.profiles.size(); ++lookup)
     page.revision += widen(plan.profiles[lookup], seen.profiles[lookup]) ? 1 : 0;
 }

@@ -66,17 +66,18 @@ SymbolicTag* SymbolicEngine::tag_of(const TagSource& source, const LookupProfile
     case TagSource::Kind::accessed:
       if (!accessed_) {
         const Instruction& instruction = *check_.instruction;
-        const bool is_in_frame =
-            instruction.rs1 == reg::sp && instruction.imm >= 0 && !profile.was_elsewhere;
+        const bool is_in_frame = instruction.rs1 == reg::sp && instruction.imm >= 0 &&
+                                 profile.regions == EngineAccess::kInArray;
         const auto offset = static_cast<i64>(granule_floor(instruction.imm));
         place_of_accessed_ =
             is_in_frame
                 ? TagLocator::Place{TagLocator::in_frame(
                                         part_.locator.locate_frame(builder_, sp(), offset), offset),
                                     1}
-                : part_.locator.locate(builder_, check_.address, profile.was_in_stack,
-                                       profile.was_elsewhere);
-        const SymbolicTag tag = tag_at(place_of_accessed_.pointer);
+                : part_.locator.locate(builder_, check_.address, profile.regions);
+        const SymbolicTag tag = profile.regions == EngineAccess::kInPlainMemory
+                                    ? SymbolicTag(part_.engine.engine().start_tags().memory)
+                                    : tag_at(place_of_accessed_.pointer);
         accessed_ = {tag, tag};
       }
       return &accessed_->now;

@@ -8,14 +8,8 @@ constexpr int kPageShift = std::countr_zero(kPageBytes), kGranuleShift = std::co
 
 }  // namespace
 
-TagLocator::TagLocator(EngineAccess engine)
-    : engine_(engine), marked_(engine.memory().code_span()) {
-  const PlacedMarks* marks = engine.engine().marks();
-  if (marks != nullptr && !marks->marked_memory().empty()) {
-    marked_ = {std::min(marked_.begin, marks->marked_memory().front().range.begin),
-               std::max(marked_.end, marks->marked_memory().back().range.end)};
-  }
-  engine_.pages().take_moved();
+TagLocator::TagLocator(EngineAccess engine) : engine_(engine), marked_(engine.marked_memory()) {
+  note_moves({});
   catch_up();
 }
 
@@ -23,14 +17,24 @@ ir::Value TagLocator::depth_of(ir::Value address) const {
   return (engine_.memory().stack_range().end - 1 - address) >> kGranuleShift;
 }
 
-TagLocator::Place TagLocator::locate(ir::Builder& builder, ir::Value address, bool in_stack,
-                                     bool elsewhere) {
+TagLocator::Place TagLocator::locate(ir::Builder& builder, ir::Value address, u8 regions) {
   const ir::Value depth = depth_of(address);
   const ir::Value is_in_stack = depth < builder.load(stored_granules_);
-  if (in_stack != elsewhere) builder.guard(in_stack ? is_in_stack : !is_in_stack);
   const ir::Value in_array = builder.load(stack_tags_) + depth * sizeof(Tag);
-  if (!elsewhere) return {in_array, 1};
+  const bool in_stack = (regions & EngineAccess::kInArray) != 0;
+  if (regions == EngineAccess::kInArray) {
+    builder.guard(is_in_stack);
+    return {in_array, 1};
+  }
+  if ((regions & EngineAccess::kInPages) == 0) {
+    const ir::Value offset = address - builder.load(first_plain_),
+                    bytes = builder.load(plain_bytes_);
+    const ir::Value plain = ir::Value::of(&engine_.engine().start_tags().memory);
+    builder.guard(in_stack ? is_in_stack | (offset < bytes) : offset < bytes);
+    return in_stack ? Place{is_in_stack.select(in_array, plain), is_in_stack} : Place{plain, 0};
+  }
 
+  if (!in_stack) builder.guard(!is_in_stack);
   const ir::Value number = address >> kPageShift;
   const ir::Value entry = (number & (kEntries - 1)) * sizeof(Entry) + ir::Value::of(&entries_[0]);
   const ir::Value in_page = builder.load_at(entry + offsetof(Entry, tags), 8) +
@@ -55,7 +59,8 @@ ir::Value TagLocator::locate_frame(ir::Builder& builder, ir::Value bottom, u64 h
 void TagLocator::guard_write(ir::Builder& builder, ir::Value address, const Place& place) const {
   const Range beyond_limit{engine_.memory().stack_range().begin,
                            granule_ceil(engine_.usable_stack().begin)};
-  if (place.is_in_stack.known() != 1) builder.guard(!address.is_in(beyond_limit));
+  if (place.is_in_stack.known() != 1 && !place.pointer.known())
+    builder.guard(!address.is_in(beyond_limit));
 }
 
 void TagLocator::write(ir::Builder& builder, ir::Value address, const Place& place,
@@ -67,6 +72,8 @@ void TagLocator::write(ir::Builder& builder, ir::Value address, const Place& pla
   builder.call_if<&TagLocator::set>(place.is_in_stack.select(0, difference), 0, *this, address);
   builder.forget(stack_tags_);
   builder.forget(stored_granules_);
+  builder.forget(first_plain_);
+  builder.forget(plain_bytes_);
 }
 
 void TagLocator::guard_equal(ir::Builder& builder, ir::Value address, u32 count) const {
@@ -158,7 +165,9 @@ const Tag* TagLocator::uniform_page(const Tag& tag) {
   return uniform_.back().data();
 }
 
-void TagLocator::forget(Range numbers) {
+void TagLocator::note_moves(Range numbers) {
+  first_plain_ = engine_.plain_memory().begin;
+  plain_bytes_ = engine_.plain_memory().size();
   for (u64 i = 0; i < std::min(numbers.size(), kEntries); ++i) entries_[numbers.begin + i] = {};
 }
 

@@ -24,11 +24,11 @@ class TagLocator {
   void catch_up() {
     stack_tags_ = engine_.stored_stack().data();
     stored_granules_ = engine_.stored_stack().size();
-    if (const Range moved = engine_.pages().take_moved(); !moved.empty()) forget(moved);
+    if (const Range moved = engine_.pages().take_moved(); !moved.empty()) note_moves(moved);
   }
 
-  /// With guards against what has not been seen.
-  Place locate(ir::Builder& builder, ir::Value address, bool in_stack, bool elsewhere);
+  /// With guards that it is in one of those regions of EngineAccess.
+  Place locate(ir::Builder& builder, ir::Value address, u8 regions);
   /// The place of the tag at `bottom`, with guards that it starts a granule, and that all is in the
   /// array from there to `bottom + highest`.
   ir::Value locate_frame(ir::Builder& builder, ir::Value bottom, u64 highest) const;
@@ -70,16 +70,17 @@ class TagLocator {
   /// Null for a page that is partly stack.
   const Tag* tags_of_page(u64 number);
   const Tag* uniform_page(const Tag& tag);
-  void forget(Range numbers);
+  void note_moves(Range numbers);
 
   EngineAccess engine_;
   Tag* stack_tags_ = nullptr;
   u64 stored_granules_ = 0;
+  u64 first_plain_ = 0, plain_bytes_ = 0;
   ZeroedTable<Entry, kEntries> entries_;
   Tag written_;
 
   // The start tags of pages that have never been written.
-  Range marked_;  ///< Holds all code and all marks.
+  Range marked_;
   std::unordered_map<u64, const Tag*> unwritten_;
   std::deque<Page> copies_, uniform_;
 };
