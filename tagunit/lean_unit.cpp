@@ -126,7 +126,7 @@ class LeanUnit::Parts final : private lean::Surroundings {
     answer.verdict_cycles = lean::kVerdictCycles;
     const u64 stalls = datapath_->counters().all_stalls() + stats_.rules.handler_cycles;
     stall_cycles += stalls - std::exchange(stalls_, stalls);
-    if (specialiser_) specialiser_->after_check();
+    if (specialiser_) specialiser_->after_check(check);
     port_ = port_between_checks;
     return answer;
   }

@@ -80,6 +80,7 @@ class Model final : public Datapath {
     needs_last_cycle_ = true;
   }
   void set_masks(RegSet moved, RegSet own, RegSet intact);
+  bool is_out_of_colours() const { return now_.last_colour + 1 == 1U << now_.colour_bits; }
   void make_room_for_colour();
 
   // model_sweep.cpp

@@ -121,7 +121,7 @@ void Model::set_masks(RegSet moved, RegSet own, RegSet intact) {
 }
 
 void Model::make_room_for_colour() {
-  if (now_.last_colour + 1 == 1U << now_.colour_bits) sweep();
+  if (is_out_of_colours()) sweep();
 }
 
 bool Model::resize(const Request& request, u64 word) {

@@ -10,7 +10,7 @@ constexpr u64 kDropCycles = 2;
 
 }  // namespace
 
-void TagLines::replace(Line& place, u32 line, bool fetches) {
+[[gnu::noinline]] void TagLines::replace(Line& place, u32 line, bool fetches) {
   if (place.number == kNoNumber) used_.push_back(&place);
   write_back(place);
   place.number = line;
@@ -103,19 +103,19 @@ void FrameStack::fill_word() {
 }
 
 void FrameStack::make_room() {
-  for (; held_ == ring_.size(); ++counters_.stall(Stall::frame_stack)) spill_word();
+  for (; is_full(); ++counters_.stall(Stall::frame_stack)) spill_word();
 }
 
 void FrameStack::push(const Frame& frame) {
   last_move_ = Move::push;
   slot(spilled_ + held_++) = frame.pack();
   // It may have taken the place of a record that was being filled.
-  if (held_ == ring_.size()) words_filled_ = 0;
+  if (is_full()) words_filled_ = 0;
 }
 
 Frame FrameStack::caller() {
-  for (; held_ == 0; ++counters_.stall(Stall::frame_stack)) fill_word();
-  return Frame::unpack(slot(spilled_ + held_ - 1));
+  for (; is_empty(); ++counters_.stall(Stall::frame_stack)) fill_word();
+  return latest();
 }
 
 void FrameStack::pop() {

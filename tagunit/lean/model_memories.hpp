@@ -125,6 +125,9 @@ class FrameStack {
     }
   }
   bool has_word_to_move() const { return is_too_full() || is_too_empty(); }
+  bool is_full() const { return held_ == ring_.size(); }
+  bool is_empty() const { return held_ == 0; }
+  Frame latest() { return Frame::unpack(slot(spilled_ + held_ - 1)); }
   // These two stall until there is room, or a record.
   void make_room();
   Frame caller();

@@ -100,7 +100,7 @@ void CheckWriter::finish_access() {
   charge_if<&HotModel::access>(hot_.keys.replays() ? 1 : needs_model, Value::of(&plan_), key_,
                                check_.address);
   if (writes_tag) write_tag();
-  if ((actions & kZeroes) != 0) ir_.forget(hot_.has_chores);
+  if (may_zero()) ir_.forget(hot_.has_chores);
 }
 
 /// The model may have written it already. No rule that it has writes a tag off the stack.

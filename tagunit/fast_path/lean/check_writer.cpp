@@ -11,10 +11,10 @@ constexpr RegSet kKnownPlainCell = 0;
 }  // namespace
 
 void CheckWriter::write_guards() {
-  ir_.guard(!ir_.load(plan_.profile.has_chores ? hot_.is_disturbed : hot_.has_chores));
+  ir_.guard(!ir_.load(plan_.does_chores ? hot_.is_disturbed : hot_.has_chores));
   ir_.assume(hot_.is_disturbed, 0);
   for (const auto& [held, wanted] : label_entries()) {
-    if (!plan_.profile.lacks_label) ir_.guard(ir_.load(*held) == wanted);
+    if (!plan_.fetches_labels) ir_.guard(ir_.load(*held) == wanted);
   }
   guard_operands();
   if (plan_.label) guard_label();
@@ -56,7 +56,10 @@ void CheckWriter::guard_operands() {
       differs = differs | (ir_.load(*masks()[place]) ^ -(tag >> place & 1));
     ir_.guard(!((differs | ir_.load(hot_.plain)) & bit));
   }
-  ir_.guard(!(~ir_.load(hot_.plain) & (must_be_plain & ~known_plain())));
+  // The bits that this routine has yet to set are among those that it knows.
+  const RegSet unknown = must_be_plain & ~known_plain();
+  const Value found = ir_.load_at(Value::of(&hot_.plain), sizeof hot_.plain) & unknown;
+  ir_.guard(std::has_single_bit(unknown) ? found : found == unknown);
   set_known_plain(known_plain() | must_be_plain);
 }
 

@@ -16,6 +16,7 @@ class CheckWriter {
   void write_guards();
   /// Returns the digest.
   ir::Value write_effects();
+  bool may_zero() const { return action::Zero::get(plan_.profile.actions) != 0; }
 
  private:
   using Value = ir::Value;

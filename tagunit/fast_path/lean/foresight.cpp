@@ -14,8 +14,6 @@ std::optional<Plan> HotModel::foresee(const Request& request) {
   Plan plan;
   plan.request = request;
   plan.label = label_at(request.pc);
-  plan.times_with_chores = has_chores ? 1 : 0;
-  plan.times_without_label = labels().holds(request.pc, plan.label.has_value()) ? 0 : 1;
   if (plan.label && !request.stays_in_function(*plan.label)) {
     if (!foresee_label(plan)) return {};
   } else if (request.rd != reg::zero && (reg::kFixed & reg::bit(request.rd)) != 0) {

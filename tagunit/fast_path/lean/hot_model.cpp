@@ -62,7 +62,7 @@ Range HotModel::stack() const {
   return {begin, begin + now().stack.size() * kGranule};
 }
 
-u16 HotModel::tag_at(u64 address) const {
+[[gnu::flatten]] u16 HotModel::tag_at(u64 address) const {
   if (!stack().contains(address)) {
     const u8 kind = is_canonical(address) ? model_.granule_at(address).kind : key::Mem::kMax;
     return kind < key::kSave ? kind : stack_tag::State::put(stack_tag::kWithHandler);
@@ -98,7 +98,7 @@ void HotModel::look_up_if_replaying(const Plan& plan) {
   if (keys.replays()) model_.look_up(plan.shape.key);
 }
 
-void HotModel::access(Plan* plan, const KnownKey* key, u64 address) {
+[[gnu::flatten]] void HotModel::access(Plan* plan, const KnownKey* key, u64 address) {
   const Charge charge(*this);
   plan->request.value = address;
   const Model::Granule granule = model_.granule_at(address);
@@ -115,11 +115,16 @@ void HotModel::move_sp(const Plan* plan, u32 new_sp) {
   keys.catch_up();
 }
 
-[[gnu::flatten]] void HotModel::call(const Plan* plan) {
+[[gnu::noinline]] void HotModel::prepare_call(const Plan& plan) {
   const Charge charge(*this);
   model_.make_room_for_colour();
   model_.frames_.make_room();
-  look_up_if_replaying(*plan);
+  look_up_if_replaying(plan);
+}
+
+[[gnu::flatten]] void HotModel::call(const Plan* plan) {
+  if (model_.is_out_of_colours() || model_.frames_.is_full() || keys.replays()) [[unlikely]]
+    prepare_call(*plan);
   put_plain_in_masks();
   model_.enter(plan->request, *plan->label, plan->first_key->action);
   take_plain_from_masks();
@@ -139,12 +144,17 @@ void HotModel::tail_call(const Plan* plan) {
   note_chores();
 }
 
-[[gnu::flatten]] void HotModel::return_to_caller(const Plan* plan) {
+[[gnu::noinline]] void HotModel::prepare_return(const Plan& plan) {
   const Charge charge(*this);
-  const Frame caller = model_.frames_.caller();
-  look_up_if_replaying(*plan);
+  model_.frames_.caller();
+  look_up_if_replaying(plan);
+}
+
+[[gnu::flatten]] void HotModel::return_to_caller(const Plan* plan) {
+  if (model_.frames_.is_empty() || keys.replays()) [[unlikely]]
+    prepare_return(*plan);
   put_plain_in_masks();
-  model_.leave(caller);
+  model_.leave(model_.frames_.latest());
   take_plain_from_masks();
   note_chores();
 }

@@ -76,6 +76,9 @@ class HotModel {
   void take_plain_from_masks();
   void note_chores() { has_chores = model_.widened_ || model_.frames_.has_word_to_move(); }
   void look_up_if_replaying(const Plan& plan);
+  // All of a call or a return that may stall.
+  void prepare_call(const Plan& plan);
+  void prepare_return(const Plan& plan);
   u32 key_of(u16 tag, Reg named) const;
 
   // foresight.cpp

@@ -21,11 +21,8 @@ struct Plan {
 
     bool operator==(const Shape&) const = default;
   };
-  /// What its checks have met so far, and its routine therefore provides for.
+  /// What its accesses have met so far, and its routine therefore provides for.
   struct Profile {
-    bool has_chores = false;   ///< As in HotModel.
-    bool lacks_label = false;  ///< A miss in a cache of labels, or of their directory.
-    // Of an access.
     bool is_in_stack = false, leaves_window = false;
     const Window* window = nullptr;
     bool finds_colour = false, writes_colour = false;
@@ -42,7 +39,9 @@ struct Plan {
 
   Shape shape;
   Profile profile;
-  u32 times_with_chores = 0, times_without_label = 0;
+  // If these are false, a guard leaves such a check to the general path.
+  bool does_chores = false;     ///< As in HotModel.
+  bool fetches_labels = false;  ///< After a miss in a cache of labels, or of their directory.
   Request request;  ///< With the operands of its lookup. Its value is that of the latest call.
   std::optional<u64> label;
   bool has_landing_pad = false;

@@ -8,15 +8,12 @@ namespace {
 constexpr size_t kMostVariants = 4;
 /// Bounds the host's memory, for a program that keeps writing new code.
 constexpr size_t kMostPages = 1 << 17;
-/// What happens so seldom, as at the first use of a label, is left to the general path.
-constexpr u32 kFewTimes = 2;
+/// The general path may take one check in so many that only has chores or a label to fetch.
+constexpr u64 kInstructionsForDetour = 2048, kMostDetoursInARow = 256;
 
-/// Returns whether the profile has changed.
-bool widen(Plan& plan, const Plan& other) {
-  Plan::Profile& known = plan.profile;
-  const Plan::Profile before = known, &seen = other.profile;
-  known.has_chores |= (plan.times_with_chores += other.times_with_chores) > kFewTimes;
-  known.lacks_label |= (plan.times_without_label += other.times_without_label) > kFewTimes;
+/// Returns whether `known` has changed.
+bool widen(Plan::Profile& known, const Plan::Profile& seen) {
+  const Plan::Profile before = known;
   known.is_in_stack |= seen.is_in_stack;
   if (known.window == nullptr) known.window = seen.window;
   known.leaves_window |=
@@ -33,19 +30,33 @@ bool widen(Plan& plan, const Plan& other) {
 void Specialiser::study(const TagCheck& check, const Request& request) {
   if (check.kind != TagCheck::Kind::instruction || !BriefRetirement::suits(*check.instruction))
     return;
-  if (!hot_) hot_.emplace(parts_);
   const std::optional<Plan> seen = hot_->foresee(request);
   const Place place{check.pc, check.instruction->bits};
   if (!seen || (pages_.size() == kMostPages && !pages_.contains(place))) return;
   Page& page = pages_[place];
   for (const std::unique_ptr<Plan>& plan : page.variants) {
     if (plan->shape != seen->shape) continue;
-    if (widen(*plan, *seen)) ++page.revision;
+    if (widen(plan->profile, seen->profile)) ++page.revision;
     return;
   }
   if (page.variants.size() == kMostVariants) return;
   page.variants.push_back(std::make_unique<Plan>(*seen));
   ++page.revision;
+}
+
+/// To provide for it slows every check of the instruction, so it waits until detours are frequent.
+/// Then it is most likely to be at an instruction that has many.
+void Specialiser::note_detour(const TagCheck& check, bool Plan::*provides) {
+  if (check.kind != TagCheck::Kind::instruction) return;
+  const auto found = pages_.find({check.pc, check.instruction->bits});
+  if (found == pages_.end() || *found->second.variants.back().*provides) return;
+  const u64 allowed = check.retired / kInstructionsForDetour;
+  if (detours_ < allowed) {
+    detours_ = std::max(detours_ + kMostDetoursInARow, allowed) - kMostDetoursInARow + 1;
+    return;
+  }
+  for (const std::unique_ptr<Plan>& plan : found->second.variants) *plan.*provides = true;
+  ++found->second.revision;
 }
 
 void Specialiser::add_hits(RuleCacheStats& stats) const {
@@ -72,7 +83,8 @@ void Specialiser::emit_guards(ir::Builder& builder, const SymbolicCheck& check, 
   writer_.emplace(builder, check, *hot_, plan).write_guards();
 }
 
-ir::Value Specialiser::emit_effects(ir::Builder& /*builder*/, const SymbolicCheck& /*check*/) {
+ir::Value Specialiser::emit_effects(ir::Builder& /*builder*/, const SymbolicCheck& check) {
+  check.may_write_memory = writer_->may_zero();
   return writer_->write_effects();
 }
 
