@@ -7,6 +7,7 @@
 
 #include "pumpsim/sw/debug/debug_info.hpp"
 #include "pumpsim/sw/elf/call_sites.hpp"
+#include "pumpsim/sw/labeller/address_set.hpp"
 #include "pumpsim/sw/labeller/non_local.hpp"
 #include "pumpsim/tlm/isa/instruction.hpp"
 
@@ -129,7 +130,7 @@ class CodeMap {
   std::map<u64, Function> functions_;
   std::map<u64, const Symbol*> bare_labels_;
   std::set<u64> boundaries_;
-  std::unordered_set<u64> branch_targets_;
+  AddressSet branch_targets_;
   std::unordered_set<u64> formed_;
   std::unordered_set<u64> millicode_;
   bool may_unwind_ = false;

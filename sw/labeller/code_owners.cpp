@@ -34,14 +34,24 @@ Label label_of_millicode(const Instruction& instruction) {
 
 CodeOwners::CodeOwners(const CodeMap& code, std::vector<Analysis> analyses)
     : code_(code), analyses_(std::move(analyses)) {
-  for (const Analysis& analysis : analyses_) claim(analysis);
+  choose_owners();
   for (const Analysis& analysis : analyses_) find_trespasses(analysis);
 }
 
-void CodeOwners::claim(const Analysis& analysis) {
-  for (const auto& [pc, visit] : analysis.visits) {
-    const Analysis*& owner = owners_[pc];
-    if (owner == nullptr || standing(analysis, pc) > standing(*owner, pc)) owner = &analysis;
+void CodeOwners::choose_owners() {
+  using Claim = std::pair<u64, const Analysis*>;
+  size_t count = 0;
+  for (const Analysis& analysis : analyses_) count += analysis.visits.size();
+  std::vector<Claim> claims;
+  claims.reserve(count);
+  for (const Analysis& analysis : analyses_) {
+    for (const auto& [pc, visit] : analysis.visits) claims.emplace_back(pc, &analysis);
+  }
+  std::ranges::stable_sort(claims, {}, &Claim::first);
+  owners_.reserve(count);
+  for (const auto& [pc, analysis] : claims) {
+    const Analysis*& owner = owners_.try_emplace(owners_.end(), pc, analysis)->second;
+    if (owner != analysis && standing(*analysis, pc) > standing(*owner, pc)) owner = analysis;
   }
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <boost/container/flat_map.hpp>
+
 #include "pumpsim/sw/labeller/code_map.hpp"
 #include "pumpsim/sw/labeller/frame_facts.hpp"
 
@@ -12,7 +14,7 @@ class CodeOwners {
   /// What the analysis of one function found.
   struct Analysis {
     const Function* function = nullptr;
-    std::map<u64, FrameFacts::Visit> visits;
+    boost::container::flat_map<u64, FrameFacts::Visit> visits;
     std::map<u64, Assumptions::Doubt> doubts;
     Labels labels;
     std::string problem;  ///< What makes all its labels doubtful.
@@ -27,14 +29,14 @@ class CodeOwners {
   Assumptions assumptions() const;
 
  private:
-  void claim(const Analysis& analysis);
+  void choose_owners();
   bool runs_foreign_code(const Analysis& analysis, u64 pc) const;
   bool shares_only_an_epilogue(const Analysis& analysis, const std::set<u64>& foreign) const;
   void find_trespasses(const Analysis& analysis);
 
   const CodeMap& code_;
   std::vector<Analysis> analyses_;
-  std::map<u64, const Analysis*> owners_;
+  boost::container::flat_map<u64, const Analysis*> owners_;
   std::map<u64, Assumptions::Doubt> doubts_;
   std::set<u64> false_entries_;
 };

@@ -160,10 +160,9 @@ bool FrameState::agrees_on_sp(const FrameState& other) const {
 
 bool FrameState::join(const FrameState& other, bool may_loop) {
   bool changed = (other.defined_ & ~defined_) != 0 || (other.has_set_sp_ && !has_set_sp_);
-  const RegSet pointers = pointing_to_stack();
   changed |= (given_away_ & ~other.given_away_) != 0;
-  changed |= (other.used_ & ~used_ & pointers) != 0;
-  changed |= (offset_bases_ & ~other.offset_bases_ & pointers) != 0;
+  reg::for_each((other.used_ & ~used_) | (offset_bases_ & ~other.offset_bases_),
+                [&](Reg r) { changed |= registers_[r].on_stack(); });
   changed |= other.is_shifted_ && !is_shifted_;
   given_away_ &= other.given_away_;
   used_ |= other.used_;
@@ -194,6 +193,10 @@ bool FrameState::join_frame(const FrameState& later) {
 }
 
 bool FrameState::join_slots(const std::vector<Slot>& others, bool may_loop) {
+  const auto is_same = [](const Slot& left, const Slot& right) {
+    return left.offset == right.offset && left.value.same_as(right.value);
+  };
+  if (std::ranges::equal(slots_, others, is_same)) return false;
   const Value unknown;
   bool changed = false;
   std::vector<Slot> joined;

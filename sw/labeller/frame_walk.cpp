@@ -127,9 +127,11 @@ void FrameWalker::run_block(u64 start, const FrameState& state) {
     const Instruction instruction = code_.instruction_at(at.pc);
     const u64 pc = at.pc;
     if (!at.millicode_return) end = pc + instruction.length;
-    if (is_last_pass_ && code_.program().is_code(pc))
-      facts_.visits[pc] = {at.state.is_shifted() ? std::nullopt : at.state.sp(),
-                           at.millicode_return || code_.is_millicode(pc)};
+    if (is_last_pass_ && code_.program().is_code(pc)) {
+      const FrameFacts::Visit visit{at.state.is_shifted() ? std::nullopt : at.state.sp(),
+                                    at.millicode_return || code_.is_millicode(pc)};
+      facts_.visits.insert_or_assign(facts_.visits.end(), pc, visit);
+    }
     goes_on = step(instruction, at);
     if (goes_on && !at.millicode_return &&
         (code_.is_branch_target(at.pc) || states_.contains(at.pc) || at.pc != end ||

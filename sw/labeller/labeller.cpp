@@ -113,9 +113,13 @@ class Labeller {
     GranuleSet allocated;
     Labels labels = label_function(function, facts, layout, allocated);
     count_public_bytes(facts, allocated, info);
-    analyses_.push_back({&function, std::move(facts.visits), std::move(facts.doubts),
-                         std::move(labels), facts.only_switches_stacks ? "" : facts.problem,
-                         leftovers_to_watch(facts, certain)});
+    analyses_.push_back(
+        {&function,
+         {boost::container::ordered_unique_range, facts.visits.begin(), facts.visits.end()},
+         std::move(facts.doubts),
+         std::move(labels),
+         facts.only_switches_stacks ? "" : facts.problem,
+         leftovers_to_watch(facts, certain)});
     if (stated_.no_inference) return;
     info.problem = facts.problem;
     info.public_objects = layout.public_names();
