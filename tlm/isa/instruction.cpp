@@ -42,44 +42,89 @@ Op find_operation(u32 bits) {
   return Op::illegal;
 }
 
-Instruction decode_word(u32 bits) {
-  const auto at = [bits](unsigned high, unsigned low, unsigned to = 0) {
-    return bit_field(bits, high, low) << to;
-  };
-  Instruction out{.op = find_operation(bits)};
-  for (const char letter : opcode_of(out.op).operands) {
+/// A register or a modifier. An operation that lacks it has a mask of 0.
+struct OperandField {
+  u8 shift = 0, mask = 0, base = 0;
+
+  u8 from(u32 bits) const { return base + (bits >> shift & mask); }
+  u32 holding(u8 value) const { return static_cast<u32>(value & mask) << shift; }
+};
+
+/// Where an operation has its operands. Code that is decoded only once, as a random test's is,
+/// would mispredict a branch on each letter of Opcode::operands.
+struct OperandLayout {
+  enum Immediate : u8 { none, signed_field, unsigned_field, store, branch, jump, upper };
+
+  OperandField rd, rs1, rs2, rs3, modifier;
+  Immediate immediate = none;
+  u16 field_mask = 0xfff;  ///< Of an immediate that starts at bit 20.
+  bool rounds = false;
+};
+
+constexpr OperandLayout layout_of(const Opcode& opcode) {
+  using enum OperandLayout::Immediate;
+  OperandLayout layout;
+  for (const char letter : opcode.operands) {
     switch (letter) {
-      case 'd': out.rd = at(11, 7); break;
-      case 's': out.rs1 = at(19, 15); break;
-      case 't': out.rs2 = at(24, 20); break;
-      case 'D': out.rd = reg::f0 + at(11, 7); break;
-      case 'S': out.rs1 = reg::f0 + at(19, 15); break;
-      case 'T': out.rs2 = reg::f0 + at(24, 20); break;
-      case 'R': out.rs3 = reg::f0 + at(31, 27); break;
-      case 'i': out.imm = sign_extend(at(31, 20), 12); break;
-      case 'o': out.imm = sign_extend(at(31, 25, 5) | at(11, 7), 12); break;
-      case 'b':
-        out.imm = sign_extend(at(31, 31, 12) | at(30, 25, 5) | at(11, 8, 1) | at(7, 7, 11), 13);
-        break;
-      case 'j':
-        out.imm = sign_extend(at(31, 31, 20) | at(30, 21, 1) | at(20, 20, 11) | at(19, 12, 12), 21);
-        break;
-      case 'u': out.imm = at(31, 12, 12); break;
+      case 'd': layout.rd = {7, 31}; break;
+      case 's': layout.rs1 = {15, 31}; break;
+      case 't': layout.rs2 = {20, 31}; break;
+      case 'D': layout.rd = {7, 31, reg::f0}; break;
+      case 'S': layout.rs1 = {15, 31, reg::f0}; break;
+      case 'T': layout.rs2 = {20, 31, reg::f0}; break;
+      case 'R': layout.rs3 = {27, 31, reg::f0}; break;
+      case 'i': layout.immediate = signed_field; break;
+      case 'o': layout.immediate = store; break;
+      case 'b': layout.immediate = branch; break;
+      case 'j': layout.immediate = jump; break;
+      case 'u': layout.immediate = upper; break;
       case '>':
-      case '<': out.imm = at(25, 20); break;
+      case '<': layout.field_mask = letter == '>' ? 63 : 31; [[fallthrough]];
       case 'c':
-      case 'F': out.imm = at(31, 20); break;
-      case 'z': out.modifier = at(19, 15); break;
-      case 'A': out.modifier = at(26, 25); break;
+      case 'F': layout.immediate = unsigned_field; break;
+      case 'z': layout.modifier = {15, 31}; break;
+      case 'A': layout.modifier = {25, 3}; break;
       case 'm':
       case 'M':
-        out.modifier = at(14, 12);
-        if (out.modifier == 5 || out.modifier == 6) return {};  // reserved rounding modes
+        layout.modifier = {12, 7};
+        layout.rounds = true;
         break;
       default: break;
     }
   }
-  return out;
+  return layout;
+}
+
+constexpr auto kOperandLayouts = [] {
+  std::array<OperandLayout, kOpCount> layouts{};
+  std::ranges::transform(kOpcodes, layouts.begin(), layout_of);
+  return layouts;
+}();
+
+Instruction decode_word(u32 bits) {
+  const auto at = [bits](unsigned high, unsigned low, unsigned to = 0) {
+    return bit_field(bits, high, low) << to;
+  };
+  const Op op = find_operation(bits);
+  const OperandLayout& layout = kOperandLayouts[static_cast<unsigned>(op)];
+  const u8 modifier = layout.modifier.from(bits);
+  if (layout.rounds && (modifier == 5 || modifier == 6)) return {};  // reserved rounding modes
+  // By OperandLayout::Immediate.
+  const std::array<i64, 7> immediates = {
+      0,
+      sign_extend(at(31, 20), 12),
+      static_cast<i64>(at(31, 20) & layout.field_mask),
+      sign_extend(at(31, 25, 5) | at(11, 7), 12),
+      sign_extend(at(31, 31, 12) | at(30, 25, 5) | at(11, 8, 1) | at(7, 7, 11), 13),
+      sign_extend(at(31, 31, 20) | at(30, 21, 1) | at(20, 20, 11) | at(19, 12, 12), 21),
+      static_cast<i64>(at(31, 12, 12))};
+  return {.imm = static_cast<i32>(immediates[layout.immediate]),
+          .op = op,
+          .rd = layout.rd.from(bits),
+          .rs1 = layout.rs1.from(bits),
+          .rs2 = layout.rs2.from(bits),
+          .rs3 = layout.rs3.from(bits),
+          .modifier = modifier};
 }
 
 }  // namespace
@@ -98,34 +143,21 @@ u32 encode(const Instruction& instruction) {
   const auto imm = [&](unsigned high, unsigned low, unsigned to) {
     return bit_field(instruction.imm, high, low) << to;
   };
-  const Opcode& opcode = opcode_of(instruction.op);
-  u32 bits = opcode.match;
-  for (const char letter : opcode.operands) {
-    switch (letter) {
-      case 'd':
-      case 'D': bits |= (instruction.rd & 31U) << 7; break;
-      case 's':
-      case 'S': bits |= (instruction.rs1 & 31U) << 15; break;
-      case 't':
-      case 'T': bits |= (instruction.rs2 & 31U) << 20; break;
-      case 'R': bits |= (instruction.rs3 & 31U) << 27; break;
-      case 'i':
-      case 'c':
-      case 'F': bits |= imm(11, 0, 20); break;
-      case 'o': bits |= imm(11, 5, 25) | imm(4, 0, 7); break;
-      case 'b': bits |= imm(12, 12, 31) | imm(10, 5, 25) | imm(4, 1, 8) | imm(11, 11, 7); break;
-      case 'j': bits |= imm(20, 20, 31) | imm(10, 1, 21) | imm(11, 11, 20) | imm(19, 12, 12); break;
-      case 'u': bits |= imm(31, 12, 12); break;
-      case '>': bits |= imm(5, 0, 20); break;
-      case '<': bits |= imm(4, 0, 20); break;
-      case 'z': bits |= (instruction.modifier & 31U) << 15; break;
-      case 'A': bits |= (instruction.modifier & 3U) << 25; break;
-      case 'm':
-      case 'M': bits |= (instruction.modifier & 7U) << 12; break;
-      default: break;
-    }
-  }
-  return bits;
+  const OperandLayout& layout = kOperandLayouts[static_cast<unsigned>(instruction.op)];
+  const u64 field = (imm(11, 0, 0) & layout.field_mask) << 20;
+  // By OperandLayout::Immediate.
+  const std::array<u64, 7> immediates = {
+      0,
+      field,
+      field,
+      imm(11, 5, 25) | imm(4, 0, 7),
+      imm(12, 12, 31) | imm(10, 5, 25) | imm(4, 1, 8) | imm(11, 11, 7),
+      imm(20, 20, 31) | imm(10, 1, 21) | imm(11, 11, 20) | imm(19, 12, 12),
+      imm(31, 12, 12)};
+  return opcode_of(instruction.op).match | immediates[layout.immediate] |
+         layout.rd.holding(instruction.rd) | layout.rs1.holding(instruction.rs1) |
+         layout.rs2.holding(instruction.rs2) | layout.rs3.holding(instruction.rs3) |
+         layout.modifier.holding(instruction.modifier);
 }
 
 Instruction make_instruction(Op op, Reg rd, Reg rs1, Reg rs2, i32 imm) {
