@@ -37,7 +37,8 @@ void Workbench::reset(const Policy& policy, const TagConfig& tags, MachineKind m
   if (tags.outputs.empty()) setup_.tags.outputs = {layout::kOutput};
   setup_.labels.reset(program_);
   machine_.reset(setup_);
-  functions_.clear();
+  for (std::vector<Line>& function : functions_) function.clear();
+  function_count_ = 0;
   ran_to_its_end_ = false;
   current_ = 0;
   activations_.assign(1, {activation_count_ = 1, ~u64{0}});
@@ -46,10 +47,7 @@ void Workbench::reset(const Policy& policy, const TagConfig& tags, MachineKind m
   coverage_ = {};
 }
 
-size_t Workbench::add_function() {
-  functions_.emplace_back().reserve(64);
-  return functions_.size() - 1;
-}
+size_t Workbench::add_function() { return function_count_++; }
 
 void Workbench::write(Line line) {
   // A function that fills its region just ends there, and so does the generation.
@@ -82,7 +80,7 @@ void Workbench::take_back(u64 from) {
 
 bool Workbench::is_written(u64 pc) const {
   const size_t function = function_at(pc);
-  return function < functions_.size() && pc < frontier(function);
+  return function < function_count_ && pc < frontier(function);
 }
 
 /// An interrupt needs no instruction.
@@ -137,7 +135,7 @@ std::optional<size_t> Workbench::run() {
   catch_up();
   if (!machine_.halted && machine_.steps < kMaxSteps) {
     current_ = function_at(machine_.hart.pc);
-    const bool waits = current_ < functions_.size() && machine_.hart.pc == here() &&
+    const bool waits = current_ < function_count_ && machine_.hart.pc == here() &&
                        length(current_) + 1 < kFunctionLines;
     if (waits) return current_;
   }

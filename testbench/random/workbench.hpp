@@ -98,7 +98,9 @@ class Workbench {
   RunSetup setup_;
   Machine machine_;
   Step step_;
-  std::vector<std::vector<Line>> functions_;
+  /// Each keeps its memory from one program to the next.
+  std::array<std::vector<Line>, kMaxFunctions> functions_;
+  size_t function_count_ = 0;
   size_t current_ = 0;
   bool ran_to_its_end_ = false;
 
