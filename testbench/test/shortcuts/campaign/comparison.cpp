@@ -62,9 +62,9 @@ std::string difference_of_harts(const Hart& off, const Hart& on) {
         fmt::format("{} is {:#x}, not {:#x}\n", reg::name(r), on.registers[r], off.registers[r]);
   }
   if (on.pc != off.pc) text += fmt::format("pc is {:#x}, not {:#x}\n", on.pc, off.pc);
-  // The core brings the counters up to date only when the program reads one.
+  // The core brings the clocks up to date only for an instruction that may read one.
   for (const u16 number : {csr::fcsr, csr::mstatus, csr::mie, csr::mtvec, csr::mscratch, csr::mepc,
-                           csr::mcause, csr::mtval}) {
+                           csr::mcause, csr::mtval, csr::minstret}) {
     const u64 expected = off.csrs.read(number).value_or(0);
     const u64 found = on.csrs.read(number).value_or(0);
     if (found != expected)
