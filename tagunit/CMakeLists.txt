@@ -43,6 +43,9 @@ pumpsim_library(lean
   USES pumpsim_ir pumpsim_lean_rtl pumpsim_tags pumpsim_systemc)
 # As one unit it builds sooner, and the model's small functions are inlined.
 set_target_properties(pumpsim_lean PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+# A test links copies of these that have planted bugs.
+set_source_files_properties(fast_path/lean/access_writer.cpp fast_path/lean/check_writer.cpp
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 pumpsim_library(tagunit
   SOURCES tag_unit.cpp tag_unit_module.cpp timing/micro_op_schedule.cpp timing/tag_cache.cpp

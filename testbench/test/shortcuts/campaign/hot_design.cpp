@@ -62,7 +62,12 @@ MicroOpConfig random_micro_ops(Random& random) {
           random.percent(60)};
 }
 
-void draw_lean_unit(Random& random, TagUnitConfig& unit) {
+void draw_lean_unit(Random& random, Settings& settings) {
+  TagUnitConfig& unit = settings.tag_unit;
+  settings.core.store_buffer_entries = random.below(3);
+  if (random.percent(15)) unit.rules.keys = KeyForm::exact;
+  if (random.percent(15)) unit.rules.l1.replacement = Replacement::lru;
+  if (random.percent(15)) unit.rules.l2.entries = 32;
   if (random.percent(50)) unit.rules.l1.entries = 4 << random.below(6);
   if (random.percent(50)) unit.rules.miss_cycles = random.below(8);
   if (random.percent(30)) unit.handler_code_lines = unit.handler_data_lines = 0;
@@ -98,7 +103,7 @@ Settings draw_hardware(Random& random, const Policy& policy) {
   Settings settings = shipped_settings(policy, !is_shipped ? ""
                                                : is_lean   ? "lean"
                                                            : random.pick(kConfigs));
-  if (!is_shipped && is_lean) draw_lean_unit(random, settings.tag_unit);
+  if (!is_shipped && is_lean) draw_lean_unit(random, settings);
   if (!is_shipped && !is_lean) draw_classic_unit(random, policy, settings.tag_unit);
 
   MemoryConfig& memory = settings.memory;
