@@ -160,7 +160,7 @@ ir::Value BlockBuilder::take_effects(const Item& item, const SymbolicCheck& chec
   if (!ir_.load(owed).known()) {
     ir_.call_if<&BlockCalls::stall>(ir_.load(owed), 0, calls_, Value::of(&item));
     note_possible_stall();
-    compared_until_ = 0;  // The tag unit may zero memory.
+    if (check.may_write_memory) compared_until_ = 0;
   }
   if (calls_.must_model_verdict(item.instruction)) {
     ir_.settle(cycles_);
