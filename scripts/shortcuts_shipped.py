@@ -38,7 +38,7 @@ def outcome(command: list[str]) -> dict[str, Any]:
         path = Path(folder, "result.json")
         done = subprocess.run([*command, f"--json={path}"], stdin=subprocess.DEVNULL,
                               capture_output=True)
-        result = json.loads(path.read_text()) if path.exists() else {}
+        result: dict[str, Any] = json.loads(path.read_text()) if path.exists() else {}
     result.get("settings", {}).pop("sim.shortcuts", None)
     return result | {"the exit status": done.returncode, "standard output": done.stdout,
                      "standard error": done.stderr}
