@@ -26,7 +26,7 @@ fuzzer() {
 ninja_file() {
   local base=(tlm/{base,isa}/*.cpp) policy=(tagunit/policy/*.cpp) source
   local loader=(sw/*.cpp sw/{elf,debug,labels,labeller}/*.cpp tlm/memory/sparse_memory.cpp)
-  local machine=(tagunit/explain.cpp tagunit/engine/*.cpp tagunit/fast_path/permit_issuer.cpp
+  local machine=(tagunit/explain.cpp tagunit/engine/*.cpp tagunit/fast_path/released/permit_issuer.cpp
     tlm/host/*.cpp monitor/*.cpp monitor/{audit,fast_path,flow,lockstep,reference,witness}/*.cpp)
   cat <<'END'
 flags = -std=c++20 -O1 -gline-tables-only -Iinclude -D_GLIBCXX_ASSERTIONS $

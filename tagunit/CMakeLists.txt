@@ -22,7 +22,7 @@ pumpsim_library(tags
     engine/hook_history.cpp engine/host_calls.cpp engine/parts.cpp engine/placed_marks.cpp
     engine/range_set.cpp
     cache/replacement_rule.cpp cache/rule_cache_level.cpp cache/rule_key.cpp ${replacement_rules}
-    fast_path/hinted_rule_caches.cpp fast_path/permit_issuer.cpp
+    fast_path/released/hinted_rule_caches.cpp fast_path/released/permit_issuer.cpp
   USES pumpsim_policy pumpsim_sw pumpsim_host)
 
 pumpsim_library(rtl_cache SOURCES cache/rtl_rule_cache.cpp USES pumpsim_tags)
@@ -55,8 +55,10 @@ pumpsim_library(tagunit
     fast_path/cache_bank.cpp fast_path/key_table.cpp fast_path/stamped_rule_caches.cpp
   USES pumpsim_ir pumpsim_bus pumpsim_lean pumpsim_rtl_cache pumpsim_memory pumpsim_systemc)
 set(specialiser check_study.cpp classic_specialiser.cpp frame_shapes.cpp hot_activations.cpp
-  lookup_counter.cpp
-  plan_book.cpp symbolic_engine.cpp symbolic_inputs.cpp tag_locator.cpp)
+ 
+  plan_book.cpp symbolic_engine.cpp symbolic_inputs.cpp tag_locator.cpp
+  counters/exact_counter.cpp counters/joint_counter.cpp counters/lookup_counter.cpp
+  counters/replaying_counter.cpp counters/stamping_counter.cpp)
 list(TRANSFORM specialiser PREPEND fast_path/specialiser/)
 pumpsim_one_unit(tagunit ${specialiser})
 

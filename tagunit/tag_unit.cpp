@@ -4,7 +4,7 @@
 #include "pumpsim/tagunit/cache/miss_classifier.hpp"
 #include "pumpsim/tagunit/cache/rtl_rule_cache.hpp"
 #include "pumpsim/tagunit/check_tally.hpp"
-#include "pumpsim/tagunit/fast_path/hinted_rule_caches.hpp"
+#include "pumpsim/tagunit/fast_path/digested_rule_caches.hpp"
 #include "pumpsim/tagunit/fast_path/stamped_rule_caches.hpp"
 
 namespace pumpsim {
@@ -53,7 +53,7 @@ void TagUnit::make_rule_caches(const std::shared_ptr<const Policy>& policy,
   } else if (config.rules.keys == KeyForm::relative) {
     rules_ = std::make_unique<StampedRuleCaches>(policy, config.rules, *keys_);
   } else {
-    rules_ = std::make_unique<HintedRuleCaches>(policy, config.rules);
+    rules_ = std::make_unique<DigestedRuleCaches>(policy, config.rules, *keys_);
   }
   composite_ = dynamic_cast<CompositeRuleCaches*>(rules_.get());
   stamped_ = dynamic_cast<StampedRuleCaches*>(rules_.get());

@@ -46,7 +46,7 @@ inline bool FlowTracker::observe_clean(const Instruction& instruction, const Eff
 
 //@ header monitor/block_follower.hpp
 #include "pumpsim/monitor/flow/flow_tracker.hpp"
-#include "pumpsim/tlm/fast_path/retired_block.hpp"
+#include "pumpsim/tlm/fast_path/released/retired_block.hpp"
 
 namespace pumpsim {
 /// It always declines.
@@ -63,7 +63,7 @@ class BlockFollower {
   void follow(const struct RetiredBlock& retired);
 
 //@ header monitor/checker.hpp
-#include "pumpsim/tlm/fast_path/retired_block.hpp"
+#include "pumpsim/tlm/fast_path/released/retired_block.hpp"
 
 namespace pumpsim {
 inline void Checker::follow(const RetiredBlock& retired) {

@@ -12,7 +12,7 @@
                            u64 address) const;
 
 //@ header tagunit/engine/tag_engine.hpp
-#include "pumpsim/tagunit/fast_path/permit_issuer.hpp"
+#include "pumpsim/tagunit/fast_path/released/permit_issuer.hpp"
 namespace pumpsim {
 inline void TagEngine::issue_permits(bool issues) {
   PermitIssuer::attach(*this).set_issuing(issues);

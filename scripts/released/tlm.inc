@@ -12,7 +12,8 @@
 
   const DirectMemory& direct_code() const { return fast_path_.code; }
   SiteCache& sites() { return fast_path_.sites; }
-  bool takes_blocks() const { return fast_path_.takes_blocks; }
+  /// So a core of one's own makes no blocks, and needs none of the last six members.
+  bool takes_blocks() const { return false; }
   bool is_publishing() const { return publishing_; }
   const PermitLedger& ledger() const { return *fast_path_.ledger; }
   bool use_permit(const Site& site, u64 address, unsigned size);
@@ -24,13 +25,14 @@
   void hand_in(u32 ticket, RegSet written);
   bool is_host_command(u64 address, u8 size) const;
   bool can_retire_block(u64 cycles) const;
-  void publish(const RetiredBlock& block);
+  void publish(const struct RetiredBlock& block);
   void retire_block(u64 count, u64 last_pc);
 
 //@ header tlm/core/core.hpp
 #include <tlm_utils/tlm_quantumkeeper.h>
 
 #include "pumpsim/tlm/fast_path/fast_path.hpp"
+#include "pumpsim/tlm/fast_path/released/retired_block.hpp"
 
 namespace pumpsim {
 
@@ -44,23 +46,89 @@ inline bool Core::retire_unseen(const Effect& effect) {
   return FastPath(*this).retire_unseen(effect);
 }
 inline bool Core::has_permit(const Site& site) const {
-  return FastPath(const_cast<Core&>(*this)).has_permit(site);
+  return site.permit.needs != Permit::kNever || !config_.tag_unit;
 }
 inline bool Core::has_room_for(const Permit& permit) const {
-  return FastPath(const_cast<Core&>(*this)).can_use(permit);
+  return ledger().covers(permit) && fast_path_.hits->has_room();
 }
-inline u32 Core::bundle(std::span<const u32> tickets) { return FastPath(*this).bundle(tickets); }
-inline void Core::hand_in(u32 ticket, RegSet written) { FastPath(*this).defer_hit(ticket, written); }
+inline u32 Core::bundle(std::span<const u32> tickets) { return fast_path_.hits->bundle(tickets); }
+inline void Core::hand_in(u32 ticket, RegSet written) {
+  fast_path_.hits->push(ticket);
+  fast_path_.ledger->record(written);
+}
 inline bool Core::is_host_command(u64 address, u8 size) const {
-  return FastPath(const_cast<Core&>(*this)).host_watches_store(address, size);
+  return host_.watches({.address = address, .store_size = size});
 }
 inline bool Core::can_retire_block(u64 cycles) const {
-  return FastPath(const_cast<Core&>(*this)).can_retire_block(cycles);
+  return cycle() + cycles < fast_path_.blocks_until;
 }
-inline void Core::publish(const RetiredBlock& block) { FastPath(*this).publish(block); }
+inline void Core::publish(const RetiredBlock& block) {
+  for (size_t index = 0; index < block.count; ++index) retired.write(block.retirement(index));
+  if (*config_.stop_when) request_stop();
+}
 inline void Core::retire_block(u64 count, u64 last_pc) {
-  FastPath(*this).retire_block(count, last_pc);
+  result_.instructions += count;
+  result_.last.pc = last_pc;
+  if (cycle() >= next_poll_) poll({.pc = last_pc});
 }
+
+}  // namespace pumpsim
+
+//@ class DirectMemory
+ public:
+  const u8* readable_run(u64 address, u64 size) const {
+    const u8* first = readable(address, 1);
+    for (u64 offset = kBlockBytes - address % kBlockBytes; first != nullptr && offset < size;
+         offset += kBlockBytes) {
+      const u8* next = readable(address + offset, 1);
+      if (reinterpret_cast<uintptr_t>(next) != reinterpret_cast<uintptr_t>(first) + offset)
+        return nullptr;
+    }
+    return first;
+  }
+
+//@ class PipelineEstimate
+ public:
+  struct Stretch {
+    u64 cycles = 0;
+    RegSet first_reads = 0;
+    RegSet late_result = 0;
+
+    void add(const Instruction& instruction) {
+      if (cycles == 0) first_reads = instruction.reads();
+      cycles += (instruction.reads() & late_result) != 0 ? 2 : 1;
+      const bool is_late =
+          instruction.op_class == OpClass::load || instruction.op_class == OpClass::multiply;
+      late_result = is_late ? result_in(instruction.rd) : 0;
+    }
+    u64 most_cycles() const { return cycles + 1 + kMispredictCycles; }
+  };
+  u64 issue(const Stretch& stretch) {
+    const RegSet late = std::exchange(late_result_, stretch.late_result);
+    return stretch.cycles + ((stretch.first_reads & late) != 0 ? 1 : 0);
+  }
+
+//@ class SiteCache
+ public:
+  /// It keeps none.
+  struct HotBlock* block_at(u64 /*pc*/) { return nullptr; }
+  inline void add_block(struct HotBlock hot);
+  void drop_block(const struct HotBlock& /*hot*/) {}
+
+//@ header tlm/core/site_cache.hpp
+#include "pumpsim/tlm/core/pipeline_estimate.hpp"
+#include "pumpsim/tlm/fast_path/released/block.hpp"
+
+namespace pumpsim {
+
+struct HotBlock {
+  Block block;
+  PipelineEstimate::Stretch timing{};
+  u64 serial = 0;
+  const u8* bytes = nullptr;
+  u64 code_version = 0;
+};
+inline void SiteCache::add_block(HotBlock /*hot*/) {}
 
 }  // namespace pumpsim
 
@@ -69,7 +137,7 @@ inline void Core::retire_block(u64 count, u64 last_pc) {
   class BlockListener* block_listener() const;
 
 //@ header tlm/core/retirement_port.hpp
-#include "pumpsim/tlm/fast_path/retired_block.hpp"
+#include "pumpsim/tlm/fast_path/released/retired_block.hpp"
 
 namespace pumpsim {
 

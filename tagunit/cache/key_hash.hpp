@@ -15,6 +15,17 @@ constexpr u64 spread_bits(u64 bits) {
   return bits ^ bits << 17;
 }
 
+/// The second half of IndexHash::xor_fold.
+constexpr u64 finish_fold(u64 hash) {
+  hash = spread_bits(hash);
+  hash ^= hash >> 31;
+  hash ^= hash >> 19;
+  hash ^= hash >> 10;
+  return hash ^ hash >> 3;
+}
+/// What the first half rotates its sum by, before it takes in each word.
+inline constexpr int kFoldRotation = 11;
+
 template <class Key>
 u64 hash_key(const Key& key, IndexHash form) {
   u64 hash = 0;
@@ -25,12 +36,8 @@ u64 hash_key(const Key& key, IndexHash form) {
   // rtl/rule_cache/rule_index.sv is the same function. Keys differ in few bits, which would
   // cancel in a plain fold.
   hash = spread_bits(key[0]);
-  for (size_t i = 1; i < key.size(); ++i) hash = std::rotl(hash, 11) ^ key[i];
-  hash = spread_bits(hash);
-  hash ^= hash >> 31;
-  hash ^= hash >> 19;
-  hash ^= hash >> 10;
-  return hash ^ hash >> 3;
+  for (size_t i = 1; i < key.size(); ++i) hash = std::rotl(hash, kFoldRotation) ^ key[i];
+  return finish_fold(hash);
 }
 
 /// Stands for a key where only counts are at stake, so that a collision cannot change a verdict.

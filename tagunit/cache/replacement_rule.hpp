@@ -29,6 +29,14 @@ class ReplacementRule {
   /// The state that hardware needs for it, which counts in a result's `rule_storage_bits`.
   virtual u64 bits_per_set() const = 0;
   virtual Hits hits_needed() const { return Hits::all; }
+
+  /// For a rule whose on_hit() and on_fill() are just `times[set * ways + way] = ++*clock`.
+  struct Stamps {
+    u64* times = nullptr;
+    u64* clock = nullptr;
+  };
+  /// Optional. With these, hot code need not call it for a hit.
+  virtual Stamps stamps() { return {}; }
 };
 
 /// A rule, and its name in the settings `rules.l1.replacement` and `rules.l2.replacement`.

@@ -15,6 +15,11 @@ namespace pumpsim {
 template <class Key>
 class RuleCacheLevel {
  public:
+  struct Entry {
+    Key key{};
+    const Action* action = nullptr;
+  };
+
   void reset(const RuleLevelConfig& config) {
     // Random tests reset thousands of times a second and use a few sets each.
     for (const u32 set : used_sets_) std::fill_n(&entries_[place_of(set, 0)], ways_, Entry{});
@@ -41,6 +46,10 @@ class RuleCacheLevel {
 
   /// Returns the entry's place. The cache has some entries.
   u32 insert(const Key& key, const Action& action) { return insert_in(set_of(key), key, action); }
+
+  // For hot code, which makes its own hits. Both last until reset().
+  const Entry* entries() const { return entries_.data(); }
+  ReplacementRule::Stamps stamps() { return replacement().stamps(); }
 
   /// No entry has moved while this stays the same.
   u64 evictions() const { return evictions_; }
@@ -71,11 +80,6 @@ class RuleCacheLevel {
   }
 
  private:
-  struct Entry {
-    Key key{};
-    const Action* action = nullptr;
-  };
-
   void put(u32 place, const Key& key, const Action& action) { entries_[place] = {key, &action}; }
 
   u32 empty_way(u32 set) {

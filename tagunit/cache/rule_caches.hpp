@@ -16,6 +16,9 @@ class RuleCaches : public RuleSource {
   virtual void reset() = 0;
 
   const RuleCacheStats& stats() const { return stats_; }
+  /// For hot code, which counts its own lookups.
+  RuleCacheStats& counters() { return stats_; }
+  const RuleCacheConfig& config() const { return config_; }
   u64 stall_cycles() const { return stats_.l2_cycles + stats_.handler_cycles; }
 
  protected:

@@ -5,8 +5,8 @@
 
 #include "pumpsim/tagunit/cache/key_digest.hpp"
 #include "pumpsim/tagunit/cache/lookup_observer.hpp"
-#include "pumpsim/tagunit/fast_path/hit_bundles.hpp"
 #include "pumpsim/tagunit/fast_path/lazy_cache_level.hpp"
+#include "pumpsim/tagunit/fast_path/released/hit_bundles.hpp"
 
 namespace pumpsim {
 

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "pumpsim/tagunit/cache/composite/part_keys.hpp"
+
 namespace pumpsim {
 namespace {
 
@@ -39,7 +41,14 @@ KnownKey& KeyTable::find_or_add(const RelativeKey& bits, const Query& query) {
   if (KnownKey* known = find(bits[0], bits[1]); known != &none_) return *known;
   const Action& action = policy_.evaluate(query);
   KnownKey*& first = buckets_[bucket_of(bits[0], bits[1])];
-  keys_.push_back({.bits = bits, .effect = effect_of(action), .action = &action, .next = first});
+  keys_.push_back(
+      {.bits = bits,
+       .effect = effect_of(action),
+       .rule = static_cast<u32>(policy_.first_rule(query.part) + action.rule),
+       .digest = PartKeys::digest_in_part(
+           RelativeKey{bits[0] ^ u64{query.part} << KeyMaker::kPartShift, bits[1]}, query.part),
+       .action = &action,
+       .next = first});
   return *(first = &keys_.back());
 }
 

@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "pumpsim/tagunit/cache/rule_key.hpp"
+#include "pumpsim/tagunit/cache/key_digest.hpp"
 
 namespace pumpsim {
 
@@ -12,10 +12,11 @@ struct KnownKey {
   // For StampedRuleCaches.
   u64 missing_from = ~u64{0};  ///< A bit for each L1.
   u64 last_use = 0;
-  u64* firings = nullptr;  ///< Null until its first use in a run.
+  bool is_used = false;  ///< In this run.
 
-  u32 effect = 0;  ///< The same for actions that write the same. 0 for a denial.
-  u32 place = 0;   ///< With exact keys: the L1 entry that the last of them had.
+  u32 effect = 0;      ///< The same for actions that write the same. 0 for a denial.
+  u32 rule = 0;        ///< Among those of all parts, if the action has one.
+  KeyDigest digest{};  ///< As PartKeys has it.
   const Action* action = nullptr;
   KnownKey* next = nullptr;  ///< In its bucket.
 };

@@ -26,7 +26,7 @@ StampedRuleCaches::StampedRuleCaches(std::shared_ptr<const Policy> policy,
 void StampedRuleCaches::reset() {
   for (KnownKey* key : used_) {
     key->missing_from = ~u64{0};
-    key->firings = nullptr;
+    key->is_used = false;
   }
   used_.clear();
   models_.resize(1);
@@ -64,11 +64,7 @@ RuleCacheStats StampedRuleCaches::alternative_stats(size_t index) const {
 }
 
 void StampedRuleCaches::refill(KnownKey& key) {
-  if (key.firings == nullptr) {
-    const u16 rule = key.action->rule;
-    key.firings = rule != Action::kNoRule ? &stats_.rule_firings[rule] : &firings_of_no_rule_;
-    used_.push_back(&key);
-  }
+  if (!std::exchange(key.is_used, true)) used_.push_back(&key);
   const u64 all_models = ~u64{0} >> (kMostModels - models_.size());
   for (u64 missing = std::exchange(key.missing_from, 0) & all_models; missing != 0;
        missing &= missing - 1) {

@@ -30,8 +30,7 @@ class StampedRuleCaches final : public RuleCaches {
     return use(*last_);
   }
 
-  // For a routine, which does what use() does.
-  u64& clock() { return stats_.lookups; }
+  // For a routine, which does what use() does. The count of lookups is the time.
   void refill(KnownKey& key);
   u64 evictions() const { return evictions_; }
 
@@ -48,7 +47,7 @@ class StampedRuleCaches final : public RuleCaches {
   [[gnu::always_inline]] const Action& use(KnownKey& key) {
     key.last_use = ++stats_.lookups;
     if (key.missing_from != 0) refill(key);
-    ++*key.firings;
+    if (key.action->rule != Action::kNoRule) ++stats_.rule_firings[key.rule];
     return *key.action;
   }
 
@@ -58,7 +57,6 @@ class StampedRuleCaches final : public RuleCaches {
   std::vector<KnownKey*> used_;
   KnownKey* last_ = nullptr;
   u64 evictions_ = 0;  ///< From any L1.
-  u64 firings_of_no_rule_ = 0;
 };
 
 }  // namespace pumpsim

@@ -2,17 +2,14 @@
 
 namespace pumpsim {
 
-CompositeHierarchy::CompositeHierarchy(size_t parts, const RuleCacheConfig& config, bool shortcuts)
-    : config_(config),
-      skips_repeats_(shortcuts && !needs_every_hit(config.l1)),
-      caches_(config.composition == Composition::combined ? 1 : parts) {
+CompositeHierarchy::CompositeHierarchy(size_t parts, const RuleCacheConfig& config)
+    : config_(config), caches_(config.composition == Composition::combined ? 1 : parts) {
   reset();
 }
 
 void CompositeHierarchy::reset() {
   for (Caches& caches : caches_) {
     caches.levels.reset(config_);
-    caches.last_hit.reset();
     caches.sorter.reset();
   }
   counts_ = {};
@@ -24,28 +21,19 @@ void CompositeHierarchy::classify_misses(MissClasses& classes) {
   for (Caches& caches : caches_) caches.sorter.emplace(config_.l1.entries, classes);
 }
 
-CompositeHierarchy::FoundIn CompositeHierarchy::search(Caches& caches, const KeyDigest& key) {
+CompositeHierarchy::FoundIn CompositeHierarchy::find(Caches& caches, const KeyDigest& key) {
   // Only misses are counted here, so any action will do to mark an entry as used.
   static constexpr Action kAnyAction;
-  u32 place = 0;
   FoundIn found = FoundIn::l1;
-  caches.last_hit.reset();
-  if (caches.levels.l1().find(key, place) == nullptr) {
+  ++counts_.lookups;
+  if (caches.levels.l1().find(key, last_place_) == nullptr) {
     const u64 misses = counts_.l1_misses, calls = counts_.handler_calls;
-    caches.levels.refill(key, place, counts_, []() -> const Action& { return kAnyAction; });
+    caches.levels.refill(key, last_place_, counts_, []() -> const Action& { return kAnyAction; });
     if (counts_.l1_misses != misses)
       found = counts_.handler_calls != calls ? FoundIn::handler : FoundIn::l2;
-  } else if (skips_repeats_) {
-    caches.last_hit = key.identity;
   }
   if (caches.sorter) caches.sorter->observe(key.identity, found == FoundIn::l1);
   return found;
-}
-
-[[gnu::always_inline]] inline CompositeHierarchy::FoundIn CompositeHierarchy::find(
-    Caches& caches, const KeyDigest& key) {
-  ++counts_.lookups;
-  return caches.last_hit == key.identity ? FoundIn::l1 : search(caches, key);
 }
 
 [[gnu::always_inline]] inline void CompositeHierarchy::look_up_combined(

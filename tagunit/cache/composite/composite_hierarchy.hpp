@@ -11,7 +11,7 @@ namespace pumpsim {
 /// side by side, or one for each part.
 class CompositeHierarchy {
  public:
-  CompositeHierarchy(size_t parts, const RuleCacheConfig& config, bool shortcuts);
+  CompositeHierarchy(size_t parts, const RuleCacheConfig& config);
 
   /// Empties the caches and the counters, and stops classifying.
   void reset();
@@ -25,10 +25,15 @@ class CompositeHierarchy {
   /// For the last check.
   std::span<const HandlerRun> handler_runs() const { return handler_runs_; }
 
+  // For hot code, with one hierarchy for all parts. A joint key's identity is the sum of theirs.
+  RuleCacheLevel<KeyDigest>& l1() { return caches_.front().levels.l1(); }
+  u64& lookups() { return counts_.lookups; }
+  /// The L1 entry that the last lookup found, or filled.
+  u32 last_place() const { return last_place_; }
+
  private:
   struct Caches {
     RuleHierarchy<KeyDigest> levels;
-    std::optional<u64> last_hit;  ///< The last key's identity, if another hit would change nothing.
     std::optional<MissSorter> sorter;
   };
   enum class FoundIn : u8 { l1, l2, handler };
@@ -36,12 +41,11 @@ class CompositeHierarchy {
   void look_up_combined(const JointLookup& joint, std::span<const KeyDigest> keys);
   void look_up_separately(const JointLookup& joint, std::span<const KeyDigest> keys);
   FoundIn find(Caches& caches, const KeyDigest& key);
-  FoundIn search(Caches& caches, const KeyDigest& key);
 
   RuleCacheConfig config_;
-  bool skips_repeats_;
   std::vector<Caches> caches_;
   RuleCacheStats counts_;
+  u32 last_place_ = 0;
   u64 l2_waits_ = 0;       ///< Separate L2s that are asked together answer together.
   u64 further_parts_ = 0;  ///< In each combined miss, all the parts but one.
   std::vector<HandlerRun> handler_runs_;

@@ -27,7 +27,7 @@ void CompositeRuleCaches::add_alternative(const RuleCacheConfig& config) {
     for (size_t part = 0; part < policy_->part_count(); ++part)
       keys.of_part.emplace_back(*policy_, part, config, shortcuts_);
   }
-  designs_.push_back({{policy_->part_count(), config, shortcuts_}, form});
+  designs_.push_back({{policy_->part_count(), config}, form});
 }
 
 const Action& CompositeRuleCaches::look_up(const Query& query) {

@@ -31,6 +31,10 @@ class CompositeRuleCaches final : public RuleCaches {
   /// Rule firings are not counted.
   RuleCacheStats alternative_stats(size_t index) const;
 
+  // For hot code, which may go to the run's own caches if there are no others.
+  bool has_alternatives() const { return designs_.size() > 1; }
+  CompositeHierarchy& own() { return designs_.front().caches; }
+
  private:
   /// One way to make keys, and the keys of the check under way.
   struct Keys {
@@ -43,7 +47,6 @@ class CompositeRuleCaches final : public RuleCaches {
     size_t keys = 0;
   };
 
-  CompositeHierarchy& own() { return designs_.front().caches; }
   const CompositeHierarchy& own() const { return designs_.front().caches; }
 
   bool shortcuts_;

@@ -25,6 +25,13 @@ class PartKeys {
     return form_ == KeyForm::exact ? recall(exact_, query) : recall(relative_, query);
   }
 
+  template <class Key>
+  static KeyDigest digest_in_part(const Key& key, u8 part) {
+    KeyDigest digest = digest_of(key);
+    digest.identity = Random::mix(digest.identity + part * kOddMultiplier);
+    return digest;
+  }
+
  private:
   static constexpr unsigned kSlotBits = 9, kSlots = 1 << kSlotBits;
   static constexpr u64 kOddMultiplier = 0x9e3779b97f4a7c15;
@@ -54,9 +61,7 @@ class PartKeys {
 
   template <class Key>
   [[gnu::noinline]] Known work_out(const Key& key, const Query& query) const {
-    KeyDigest digest = digest_of(key);
-    digest.identity = Random::mix(digest.identity + part_ * kOddMultiplier);
-    return {digest, &policy_->evaluate(query)};
+    return {digest_in_part(key, part_), &policy_->evaluate(query)};
   }
 
   const Policy* policy_;

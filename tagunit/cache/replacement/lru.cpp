@@ -20,6 +20,7 @@ class Lru final : public ReplacementRule {
   /// Each way's rank.
   u64 bits_per_set() const override { return ways_ * std::bit_width(ways_ - 1); }
   Hits hits_needed() const override { return Hits::last_of_each_way; }
+  Stamps stamps() override { return {last_use_.data(), &clock_}; }
 
  private:
   size_t ways_;

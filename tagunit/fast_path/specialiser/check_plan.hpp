@@ -82,7 +82,9 @@ struct FrameGuard {
   // These are set only where they matter, so that more activations fit.
   std::optional<bool> has_called{};
   RegSet results = 0, clearable = 0, written = 0;
-  std::optional<bool> points_at_granule{};  ///< For a promote.
+  std::optional<bool> points_at_granule{};  ///< For a promote of a fixed granule.
+  bool promotes_anywhere =
+      false;  ///< Its granule follows from its result, and counts as `accessed`.
 
   bool operator==(const FrameGuard&) const = default;
 };
@@ -109,8 +111,8 @@ struct CheckPlan {
   LabelIndex::Entry site;
   const Label* label = nullptr;  ///< The one in force.
   Range function;                ///< For `stays_in_function`.
-  TagActivity activity;          ///< As it was when sp was:
-  u64 sp = 0;
+  TagActivity activity;
+  u64 sp = 0;  ///< Where it was for `activity`; or the granule, for a promote of any.
 
   /// Of the running activation afterwards, unless it returns; and of the one that it has called
   /// from.

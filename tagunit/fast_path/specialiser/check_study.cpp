@@ -81,6 +81,15 @@ bool CheckStudy::start(const TagCheck& check, const LabelIndex::Entry& site) {
   if (site.label != nullptr) return start_label(check, *site.label);
   if (instruction.rd == reg::sp) return false;
   if (!any_part([&](EngineAccess part) { return part.promotes(site); })) return true;
+  const Sequencer::Activation& own = parts_[0].sequencer().current();
+  // With no boundary, nothing but the granule's tag depends on which it is.
+  if (site.provenance->extent.base == reg::zero && instruction.access_size == 0 &&
+      own.below_boundaries.empty()) {
+    plan_.shape.frame.emplace().promotes_anywhere = true;
+    start_frame_guard(*site.provenance, false);
+    plan_.sp = promoted_granule(*site.provenance, *check.registers, check.result);
+    return plan_.shape.frame->shape != FrameShapes::kRare;
+  }
   const u64 pointer =
       instruction.access_size != 0 ? (*check.registers)[instruction.rs2] : check.result;
   if (!start_frame(check, {*site.provenance})) return false;
@@ -257,7 +266,7 @@ bool CheckStudy::note(const Query& query, const Action& action) {
                             {},
                             {key.effect},
                             lookup.inputs[input::mem].kind == TagSource::Kind::accessed
-                                ? part.region_of(check_->address)
+                                ? part.region_of(lookup.is_own ? check_->address : plan_.sp)
                                 : u8{0}});
   return true;
 }
@@ -319,7 +328,7 @@ std::optional<TagSource> CheckStudy::source_of(const Query& query, u8 port) cons
   if (const auto r = index_in(part.registers(), tag))
     return TagSource{register_, static_cast<Reg>(*r)};
   if (port != input::mem) return source_of_copy(query, port);
-  if (!is_micro_op(query.group)) return TagSource{accessed};
+  if (!is_micro_op(query.group) || plan_.shape.frame->promotes_anywhere) return TagSource{accessed};
   const auto depth = index_in(part.stored_stack(), tag);
   if (!depth) return {};
   const u64 granule = part.memory().stack_range().end - (*depth + 1) * kGranule;

@@ -1,8 +1,8 @@
 #include "pumpsim/tagunit/fast_path/specialiser/classic_specialiser.hpp"
 
 #include "pumpsim/tagunit/fast_path/specialiser/check_study.hpp"
+#include "pumpsim/tagunit/fast_path/specialiser/counters/lookup_counter.hpp"
 #include "pumpsim/tagunit/fast_path/specialiser/hot_activations.hpp"
-#include "pumpsim/tagunit/fast_path/specialiser/lookup_counter.hpp"
 #include "pumpsim/tagunit/fast_path/specialiser/plan_book.hpp"
 
 namespace pumpsim {
@@ -91,7 +91,7 @@ class ClassicSpecialiser::Run {
     while (!rest.empty()) {
       const u8 part = rest.front().part;
       const size_t count = std::ranges::count(rest, part, &LookupShape::part);
-      symbolic_[part].prepare(rest.first(count));
+      symbolic_[part].prepare(*plan_, rest.first(count));
       for (const LookupShape& shape : rest.first(count))
         lookups_.push_back(symbolic_[part].look_up(shape, plan_->profiles[lookups_.size()]));
       rest = rest.subspan(count);
@@ -101,6 +101,10 @@ class ClassicSpecialiser::Run {
 
   Value emit_effects(ir::Builder& builder, const SymbolicCheck& check) {
     counter_->emit_effects(builder, check, lookups_);
+    check.may_write_memory = !plan_->activity.zeroed.empty() ||
+                             std::ranges::any_of(symbolic_, [](const SymbolicEngine& part) {
+                               return part.zeroes_accessed().known() != 0;
+                             });
     activations_->emit_effects(builder, check, *plan_);
     plan_->shape.frame ? finish_in_frame(builder, check) : finish_plain(builder, check);
     Value digest = 0;
@@ -197,8 +201,10 @@ class ClassicSpecialiser::Run {
     }
     if (is_needed.known() == 0) return;
     if (!activity.granule_micro_ops.empty()) builder.settle(*check.clock->cycles);
-    builder.call_if<&Run::issue_micro_ops>(is_needed, 0, *this, Value::of(plan_), own->key,
-                                           check.address);
+    builder.call_if<&Run::issue_micro_ops>(
+        is_needed, 0, *this, Value::of(plan_), own->key,
+        plan_->shape.frame->promotes_anywhere ? check.result + plan_->site.provenance->extent.offset
+                                              : check.address);
     note_finish(builder, check);
   }
 
@@ -224,7 +230,8 @@ class ClassicSpecialiser::Run {
 
   void issue_micro_ops(CheckPlan* plan, const KnownKey* own_key, u64 address) {
     TagActivity& activity = plan->activity;
-    move_activity(*plan, (*registers_)[reg::sp]);
+    move_activity(*plan, plan->shape.frame->promotes_anywhere ? granule_floor(address)
+                                                              : (*registers_)[reg::sp]);
     if (!sets_own_group(*plan)) activity.own_group = engines_.front().activity().own_group;
     if (activity.own_action != nullptr) activity.own_action = own_key->action;
     const bool is_predicted = state_ == 0 && last_action(activity.own_group) == activity.own_action;

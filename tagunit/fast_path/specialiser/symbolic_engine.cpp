@@ -165,12 +165,12 @@ void SymbolicEngine::apply(const SymbolicLookup& lookup, const LookupProfile& pr
   const TagSource& source = shape.inputs[input::mem];
   const bool is_accessed = source.kind == TagSource::Kind::accessed;
   if (!is_accessed && source.kind != TagSource::Kind::frame) return;
-  const Value granule = is_accessed ? check_.address & ~(kGranule - 1) : sp() + source.offset;
+  const Value granule = is_accessed ? address() & ~(kGranule - 1) : sp() + source.offset;
   SymbolicTag& tag = *tag_of(source, profile);
   const Value writes = build_result(lookup, effects, &Action::mem, tag);
   if (writes.known() != 0) {
     add_to_digest(tag.difference_from(lookup.inputs[input::mem]), tag, granule);
-    if (is_accessed) part_.locator.guard_write(builder_, check_.address, place_of_accessed_);
+    if (is_accessed) part_.locator.guard_write(builder_, address(), place_of_accessed_);
   }
   Value zeroes = 0;
   for (const auto& [applies, action] : effects) zeroes = action->zeroes ? zeroes | applies : zeroes;

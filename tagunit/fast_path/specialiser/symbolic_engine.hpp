@@ -49,7 +49,7 @@ class SymbolicEngine {
       : builder_(builder), check_(check), part_(part), keys_(keys) {}
 
   /// Before the lookups, all of which are given.
-  void prepare(std::span<const LookupShape> lookups);
+  void prepare(const CheckPlan& plan, std::span<const LookupShape> lookups);
   SymbolicLookup look_up(const LookupShape& shape, const LookupProfile& profile);
 
   void write_tags();
@@ -87,6 +87,10 @@ class SymbolicEngine {
   }
   void add_facts(SymbolicLookup& lookup);
   Value stack_position(Value address) const;
+  /// Of the granule that is `accessed`.
+  Value address() const {
+    return check_.instruction->access_size != 0 ? check_.address : check_.result + promoted_offset_;
+  }
   Value sp() { return check_.read(builder_, reg::sp); }
 
   // symbolic_engine.cpp
@@ -118,6 +122,7 @@ class SymbolicEngine {
   std::optional<Held> accessed_;
   TagLocator::Place place_of_accessed_;
   SymbolicTag old_pc_, old_link_, promoted_;
+  i64 promoted_offset_ = 0;
   bool needs_old_link_ = false;
   std::optional<Value> colours_used_;
   Value digest_, zeroes_accessed_;

@@ -21,7 +21,8 @@ const Tag* MarkFinder::of_load(u64 address) const {
              : engine_.registers().data();
 }
 
-void SymbolicEngine::prepare(std::span<const LookupShape> lookups) {
+void SymbolicEngine::prepare(const CheckPlan& plan, std::span<const LookupShape> lookups) {
+  if (plan.site.provenance != nullptr) promoted_offset_ = plan.site.provenance->extent.offset;
   std::vector<i64> offsets;
   for (const LookupShape& lookup : lookups) {
     for (const TagSource& source : lookup.inputs) {
@@ -66,15 +67,15 @@ SymbolicTag* SymbolicEngine::tag_of(const TagSource& source, const LookupProfile
     case TagSource::Kind::accessed:
       if (!accessed_) {
         const Instruction& instruction = *check_.instruction;
-        const bool is_in_frame = instruction.rs1 == reg::sp && instruction.imm >= 0 &&
-                                 profile.regions == EngineAccess::kInArray;
+        const bool is_in_frame = instruction.access_size != 0 && instruction.rs1 == reg::sp &&
+                                 instruction.imm >= 0 && profile.regions == EngineAccess::kInArray;
         const auto offset = static_cast<i64>(granule_floor(instruction.imm));
         place_of_accessed_ =
             is_in_frame
                 ? TagLocator::Place{TagLocator::in_frame(
                                         part_.locator.locate_frame(builder_, sp(), offset), offset),
                                     1}
-                : part_.locator.locate(builder_, check_.address, profile.regions);
+                : part_.locator.locate(builder_, address(), profile.regions);
         const SymbolicTag tag = profile.regions == EngineAccess::kInPlainMemory
                                     ? SymbolicTag(part_.engine.engine().start_tags().memory)
                                     : tag_at(place_of_accessed_.pointer);
@@ -156,8 +157,7 @@ void SymbolicEngine::write_tags() {
     digest_ = digest_ + digest;
   }
   if (accessed_)
-    part_.locator.write(builder_, check_.address, place_of_accessed_, accessed_->old,
-                        accessed_->now);
+    part_.locator.write(builder_, address(), place_of_accessed_, accessed_->old, accessed_->now);
 }
 
 }  // namespace pumpsim

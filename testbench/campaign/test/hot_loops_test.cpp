@@ -6,7 +6,7 @@
 #include "pumpsim/testbench/campaign/tester.hpp"
 #include "pumpsim/testbench/platform/simulator.hpp"
 #include "pumpsim/tlm/core/core.hpp"
-#include "pumpsim/tlm/fast_path/retired_block.hpp"
+#include "pumpsim/tlm/fast_path/released/retired_block.hpp"
 
 namespace pumpsim {
 namespace {

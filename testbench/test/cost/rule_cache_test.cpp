@@ -4,7 +4,7 @@
 #include "pumpsim/tagunit/cache/miss_classifier.hpp"
 #include "pumpsim/tagunit/cache/rtl_rule_cache.hpp"
 #include "pumpsim/tagunit/fast_path/cache_bank.hpp"
-#include "pumpsim/tagunit/fast_path/hinted_rule_caches.hpp"
+#include "pumpsim/tagunit/fast_path/released/hinted_rule_caches.hpp"
 #include "pumpsim/tagunit/policy/library.hpp"
 #include "pumpsim/testbench/test/cost/random_design.hpp"
 

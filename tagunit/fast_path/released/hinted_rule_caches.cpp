@@ -1,4 +1,4 @@
-#include "pumpsim/tagunit/fast_path/hinted_rule_caches.hpp"
+#include "pumpsim/tagunit/fast_path/released/hinted_rule_caches.hpp"
 
 namespace pumpsim {
 
@@ -31,12 +31,6 @@ void HintedRuleCaches::unpack_bundles() {
   bundles_.unpack([&](u32 place, u64 times, u64 last_time) {
     stats_.rule_firings[relative_.l1().hit_at(place, last_time).rule] += times;
   });
-}
-
-[[gnu::flatten]] void HintedRuleCaches::use_elsewhere(const ExactKey& key, const Action& action,
-                                                      u32& place) {
-  if (exact_.l1().find(key, place) == nullptr)
-    exact_.refill(key, place, stats_, [&]() -> const Action& { return action; });
 }
 
 const Action& HintedRuleCaches::search(const Query& query, u32& place) {

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "pumpsim/tagunit/fast_path/hit_bundles.hpp"
+#include "pumpsim/tagunit/fast_path/released/hit_bundles.hpp"
 #include "pumpsim/tlm/fast_path/permit.hpp"
 
 namespace pumpsim {

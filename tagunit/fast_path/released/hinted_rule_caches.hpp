@@ -1,8 +1,8 @@
 #pragma once
 
 #include "pumpsim/tagunit/cache/rule_caches.hpp"
-#include "pumpsim/tagunit/fast_path/hit_bundles.hpp"
 #include "pumpsim/tagunit/fast_path/lazy_cache_level.hpp"
+#include "pumpsim/tagunit/fast_path/released/hit_bundles.hpp"
 
 namespace pumpsim {
 
@@ -30,16 +30,6 @@ class HintedRuleCaches final : public RuleCaches {
     return counted(query, last);
   }
 
-  /// As `count` lookups with this exact key, whose answer is known. The caller counts the rule's
-  /// firings. `place` is a hint, and becomes the entry's.
-  [[gnu::always_inline]] void use(const ExactKey& key, const Action& action, u32& place,
-                                  u32 count) {
-    stats_.lookups += count;
-    if (exact_.l1().find_at(key, place) == nullptr) use_elsewhere(key, action, place);
-    if (count > 1) exact_.l1().hit_now(place);
-  }
-  u64& firings_of(const Action& action) { return stats_.rule_firings[action.rule]; }
-
   /// With relative keys, this stands for the last lookup of the instruction at `pc` until
   /// evictions() changes.
   u32 deferred_hit_for(u64 pc) const { return hints_[pc / 2 % hints_.size()]; }
@@ -50,7 +40,6 @@ class HintedRuleCaches final : public RuleCaches {
   void unpack_bundles();
 
  private:
-  void use_elsewhere(const ExactKey& key, const Action& action, u32& place);
   const Action& search(const Query& query, u32& place);
 
   LazyRuleHierarchy<RelativeKey> relative_;

@@ -1,4 +1,4 @@
-#include "pumpsim/tagunit/fast_path/permit_issuer.hpp"
+#include "pumpsim/tagunit/fast_path/released/permit_issuer.hpp"
 
 #include <utility>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "pumpsim/tlm/fast_path/block.hpp"
+#include "pumpsim/tlm/fast_path/released/block.hpp"
 #include "pumpsim/tlm/protocol/retirement.hpp"
 
 namespace pumpsim {
