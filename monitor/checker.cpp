@@ -35,7 +35,7 @@ void Checker::follow(const Retirement& retired) {
   if (shortcuts_.follow(retired) == 0) follow_fully(retired);
 }
 
-[[gnu::flatten]] void Checker::follow(u64 pc, std::span<const BriefRetirement> briefs) {
+[[gnu::flatten, gnu::hot]] void Checker::follow(u64 pc, std::span<const BriefRetirement> briefs) {
   const Hart& hart = execution_.machine.hart;
   // For as long as the two agree, the hardware goes where the reference does.
   for (; !briefs.empty() && !has_mismatch_; pc = hart.pc) {

@@ -27,6 +27,13 @@ Monitor::Monitor(const sc_core::sc_module_name& name)
 
 Monitor::~Monitor() = default;
 
+void Monitor::reset(const Program& program, const Policy& policy, const MonitorConfig& config) {
+  queue_.reset();
+  has_spare_core_ = nullptr;
+  has_mismatch_ = false;
+  following_->checker.reset(program, policy, config);
+}
+
 const Checker& Monitor::checker() const { return const_cast<Monitor&>(*this).checker(); }
 
 Checker& Monitor::checker() {
@@ -66,16 +73,7 @@ void Monitor::write(const Retirement& retirement) {
 }
 
 void Monitor::write_block(const RetiredBlock& block) {
-  const std::span<BriefRetirement> briefs = room();
-  for (size_t index = 0; index < block.count; ++index) {
-    const Retirement one = block.retirement(index);
-    const Effect& effect = one.effect;
-    briefs[index] = {
-        effect.bits, 0, effect.store_size != 0 ? effect.store_value : effect.rd_value,
-        block.block->items[index].instruction.transfers_control() ? effect.next_pc : effect.address,
-        one.tag_digest};
-  }
-  take(block.block->pc, block.count);
+  for (size_t index = 0; index < block.count; ++index) write(block.retirement(index));
 }
 
 std::span<BriefRetirement> Monitor::room() { return queue_ ? queue_->room() : room_; }

@@ -5,7 +5,7 @@
 #include <tlm>
 
 #include "pumpsim/monitor/checker.hpp"
-#include "pumpsim/tlm/fast_path/retired_block.hpp"
+#include "pumpsim/tlm/fast_path/released/retired_block.hpp"
 
 namespace pumpsim {
 
@@ -22,7 +22,11 @@ class Monitor final : public sc_core::sc_module,
   explicit Monitor(const sc_core::sc_module_name& name);
   ~Monitor() override;
 
-  /// It has followed all that has retired.
+  /// As in Checker, for the next run.
+  void reset(const Program& program, const Policy& policy, const MonitorConfig& config);
+
+  /// It has followed all that has retired. These, like rejoin(), throw what it has thrown
+  /// meanwhile.
   const Checker& checker() const;
   Checker& checker();
 
@@ -31,9 +35,7 @@ class Monitor final : public sc_core::sc_module,
   /// the process must not fork.
   void allow_thread(u64 after, std::function<bool()> has_spare_core);
   bool has_thread() const { return queue_ != nullptr; }
-  /// Follows all that has retired. Throws what the checker has thrown.
-  void catch_up();
-  /// The same, and ends the thread, or the leave to start one.
+  /// Follows all that has retired, and ends the thread or the leave to start one.
   void rejoin();
   /// For whoever must stop at a mismatch, to keep an eye on. It lags as the checker does.
   const bool& has_mismatch() const { return has_mismatch_; }
@@ -45,6 +47,7 @@ class Monitor final : public sc_core::sc_module,
   void write_block(const RetiredBlock& block) override;
   std::span<BriefRetirement> room() override;
   void take(u64 pc, size_t count) override;
+  void catch_up();
   void after_following();
   void start_thread();
 

@@ -76,8 +76,10 @@ void LeftoverAudit::start_call(const Step& step, const Assumptions::Leftovers& l
   };
 
   if (frames_.empty() || frames_.back().depth != context.depth()) {
-    frames_.push_back(
-        {.depth = context.depth(), .older = frames_.empty() ? Range{} : frames_.back().span()});
+    Frame first;
+    first.depth = context.depth();
+    if (!frames_.empty()) first.older = frames_.back().span();
+    frames_.push_back(first);
   }
   Frame& frame = frames_.back();
   frame.call_pc = step.effect.pc;
@@ -85,10 +87,11 @@ void LeftoverAudit::start_call(const Step& step, const Assumptions::Leftovers& l
   frame.in_doubt.remove(frame.given);
   frame.in_doubt.remove({0, sp + leftovers.stack_argument_bytes});
   for (const auto& [r, exposure] : leftovers.registers) {
-    Copy copy{frames_.size() - 1, bytes_of(exposure)};
+    Copy& copy = in_registers_[r];
+    copy.frame = frames_.size() - 1;
+    copy.reaches = bytes_of(exposure);
     // The caller may make its block larger before the callee's copy is used.
     if (exposure.has_blocks) copy.reaches.add({0, sp});
-    in_registers_[r] = copy;
     holders_ |= reg::bit(r);
   }
 }

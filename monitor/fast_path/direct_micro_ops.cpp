@@ -10,11 +10,9 @@ bool draws_colour(const std::optional<TagTemplate>& result) {
 }
 
 [[gnu::always_inline]] inline Tag result_of(const TagTemplate& result, const Query& query) {
-  Tag tag = copied_result(result, query);
-  for (unsigned f = 0; !result.only_copies && f < result.field_count; ++f) {
-    if (result.fields[f].kind == Selector::Kind::root) tag.fields[f] = kRootColour;
-  }
-  return tag;
+  return tag_from(result, [&](const Selector& selector) {
+    return selector.kind == Selector::Kind::root ? kRootColour : query.field(selector.source);
+  });
 }
 
 }  // namespace
@@ -50,8 +48,9 @@ void DirectMicroOps::on_part_of_granule(Opgroup group, u64 granule) {
 }
 
 /// The policy is asked again only when a granule's tag or flags differ from the last one's.
-void DirectMicroOps::each_granule(Opgroup group, u8 flags, const RangeSet& granules,
-                                  const Tag& above) {
+[[gnu::flatten, gnu::hot]] void DirectMicroOps::each_granule(Opgroup group, u8 flags,
+                                                             const RangeSet& granules,
+                                                             const Tag& above) {
   if (step_.denied) return;
   TagMemory& memory = engine_.memory();
   Tag before, after;
@@ -66,13 +65,13 @@ void DirectMicroOps::each_granule(Opgroup group, u8 flags, const RangeSet& granu
     for (u64 granule = range.begin; granule < range.end; granule += kGranule) {
       if (const Tag& tag = memory.at(granule); !is_answered || tag != before) {
         before.assign(tag);
-        const Action& action = policy_.evaluate(query_);
+        const Action& action = rules_.evaluate(query_);
         if (action.denies) {
           step_.denied = true;
           return;
         }
-        after.assign(action.mem ? result_of(*action.mem, query_) : before);
-        retags = after != before;
+        if (action.mem) after = result_of(*action.mem, query_);
+        retags = action.mem && after != tag;
         zeroes = action.zeroes;
         seed = digest_seed(after);
         is_answered = std::exchange(query_.flags, flags) == flags;
@@ -94,13 +93,15 @@ void DirectMicroOps::each_granule(Opgroup group, u8 flags, const RangeSet& granu
 void DirectMicroOps::on_registers(Opgroup group, RegSet registers) {
   registers &= ~reg::kFixed;
   if (registers == 0 || !has_rules(group)) return;
-  const RegSet irregular = group == Opgroup::pass_reg ? registers & callee_saved_ : 0;
+  const RegSet irregular =
+      group == Opgroup::pass_reg ? registers & machine_.setup().program->callee_saved : 0;
   if (irregular != 0) [[unlikely]]
     each_register(group, flag_bit(group, Flag::irregular), irregular);
   each_register(group, 0, registers & ~irregular);
 }
 
-void DirectMicroOps::each_register(Opgroup group, u8 flags, RegSet registers) {
+[[gnu::flatten, gnu::hot]] void DirectMicroOps::each_register(Opgroup group, u8 flags,
+                                                              RegSet registers) {
   Tag* const tags = engine_.register_tags().data();
   Tag before, after;
   query_.group = group;
@@ -114,10 +115,10 @@ void DirectMicroOps::each_register(Opgroup group, u8 flags, RegSet registers) {
     if (!is_answered || tags[r] != before) {
       before.assign(tags[r]);
       facts_.fields[fact::register_] = r;
-      const Action& action = policy_.evaluate(query_);
+      const Action& action = rules_.evaluate(query_);
       step_.denied = action.denies;
       retags = !action.denies && action.reg;
-      if (retags) after.assign(result_of(*action.reg, query_));
+      if (retags) after = result_of(*action.reg, query_);
       seed = digest_seed(after);
       is_answered = !policy_.names_register(group);
     }

@@ -1,16 +1,25 @@
 #pragma once
 
+#include "pumpsim/monitor/fast_path/short_lists.hpp"
 #include "pumpsim/monitor/reference/machine.hpp"
 
 namespace pumpsim {
 
-/// The tag that a rule gives, if it only copies colours.
-[[gnu::always_inline]] inline Tag copied_result(const TagTemplate& result, const Query& query) {
-  const auto field = [&](unsigned f) {
-    return f < result.field_count ? query.field(result.fields[f].source) : 0;
+/// The tag that a rule gives, with `colour_of(selector)` in each field. It is built in the host's
+/// registers, since to read two fields at once just after writing them would stall the host CPU.
+template <class ColourOf>
+[[gnu::always_inline]] inline Tag tag_from(const TagTemplate& result, ColourOf colour_of) {
+  const auto field = [&](unsigned f) __attribute__((always_inline))->u32 {
+    return f < result.field_count ? colour_of(result.fields[f]) : 0;
   };
-  if (result.field_count <= 1) return {result.kind, {field(0), 0, 0, 0}};
-  return {result.kind, {field(0), field(1), field(2), field(3)}};
+  u32 second = 0, third = 0, fourth = 0;
+  const u32 first = field(0);
+  if (result.field_count > 1) {
+    second = field(1);
+    third = field(2);
+    fourth = field(3);
+  }
+  return {result.kind, {first, second, third, fourth}};
 }
 
 /// Carries out one label's micro-ops straight on a machine's tags, and notes them in a Step. It
@@ -20,11 +29,12 @@ class DirectMicroOps final : public MicroOpSink {
   /// Whether that holds for an opgroup.
   static bool can_do(const Policy& policy, Opgroup group);
 
-  /// `query` has the inputs that all of them share.
-  DirectMicroOps(Machine& machine, const Query& query, Tag& facts, Step& step)
-      : engine_(machine.tags),
+  /// `query` has the inputs that all of them share, and `facts` is one of those.
+  DirectMicroOps(Machine& machine, ShortLists& rules, Query& query, Tag& facts, Step& step)
+      : machine_(machine),
+        engine_(machine.tags),
         policy_(engine_.policy()),
-        callee_saved_(machine.setup().program->callee_saved),
+        rules_(rules),
         query_(query),
         facts_(facts),
         step_(step) {}
@@ -42,10 +52,11 @@ class DirectMicroOps final : public MicroOpSink {
   void each_granule(Opgroup group, u8 flags, const RangeSet& granules, const Tag& above);
   void each_register(Opgroup group, u8 flags, RegSet registers);
 
+  const Machine& machine_;
   TagEngine& engine_;
   const Policy& policy_;
-  RegSet callee_saved_;
-  Query query_;
+  ShortLists& rules_;
+  Query& query_;
   Tag& facts_;
   Step& step_;
 };

@@ -76,23 +76,18 @@ inline std::optional<Opgroup> LabelStepper::opgroup_of(const Instruction& instru
 [[gnu::always_inline]] inline bool LabelStepper::build(const TagTemplate& result,
                                                        const Query& query, Tag& tag,
                                                        u64& colours_used) const {
-  tag.kind = result.kind;
-  for (unsigned f = 0; f < result.field_count; ++f) {
-    const Selector& selector = result.fields[f];
-    u64 colour = query.field(selector.source);
-    if (selector.kind != Selector::Kind::copy) {
-      if (selector.kind == Selector::Kind::fresh) {
-        colour = colours_used = engine_.colours_used() + 1;
-      } else if (selector.kind == Selector::Kind::next) {
-        ++colour;
-      } else {
-        return false;
-      }
-      if (colour >> colour_bits_ != 0) return false;
-    }
-    tag.fields[f] = colour;
-  }
-  return true;
+  bool is_built = true;
+  tag = tag_from(
+      result, [&](const Selector& selector) __attribute__((always_inline))->u64 {
+        if (selector.kind == Selector::Kind::copy) return query.field(selector.source);
+        const bool is_fresh = selector.kind == Selector::Kind::fresh;
+        if (is_fresh) colours_used = engine_.colours_used() + 1;
+        const u64 colour = is_fresh ? colours_used : u64{query.field(selector.source)} + 1;
+        is_built &=
+            (is_fresh || selector.kind == Selector::Kind::next) && colour >> colour_bits_ == 0;
+        return colour;
+      });
+  return is_built;
 }
 
 inline bool LabelStepper::check_tags(Opgroup group, Step& step) {
@@ -117,7 +112,7 @@ inline bool LabelStepper::check_tags(Opgroup group, Step& step) {
        tags + operands.rs3, tags, &facts}};
   query.change_group(group);
 
-  const Action& action = policy_.evaluate(query);
+  const Action& action = rules_.evaluate(query);
   const Reg rd = group == Opgroup::tailcall ? reg::ra : instruction.rd;
   const bool writes_rd = action.reg && (reg::kFixed & reg::bit(rd)) == 0;
   Tag pc, result;
@@ -128,8 +123,12 @@ inline bool LabelStepper::check_tags(Opgroup group, Step& step) {
     return false;
 
   ++machine_.steps;
-  engine_.resume(action.pc ? pc : before, colours_used);
-  if (action.pc) step.tag_digest += write_digest(kRegisterCount, digest_seed(pc));
+  if (action.pc) {
+    engine_.resume(pc, colours_used);
+    step.tag_digest += write_digest(kRegisterCount, digest_seed(pc));
+  } else if (writes_rd) {
+    engine_.resume(before, colours_used);
+  }
   if (writes_rd) {
     tags[rd].assign(result);
     step.tag_digest += write_digest(rd, digest_seed(result));
@@ -137,15 +136,15 @@ inline bool LabelStepper::check_tags(Opgroup group, Step& step) {
   Sequencer& sequencer = engine_.sequencer();
   sequencer.note_writes(reg::bit(rd));
   if (group == Opgroup::call) sequencer.current().pc_tag.assign(before);
-  DirectMicroOps micro_ops(
-      machine_, {group, Op::illegal, 0, 0, {&before, tags, &link, &engine_.pc_tag(), tags, &facts}},
-      facts, step);
+  query.op = Op::illegal;
+  query.inputs = {&before, tags, &link, &engine_.pc_tag(), tags, &facts};
+  DirectMicroOps micro_ops(machine_, rules_, query, facts, step);
   sequencer.expand({*step.site->label, registers, sp, program_.stack}, step.effect.pc, rd,
                    micro_ops);
   return true;
 }
 
-[[gnu::flatten]] bool LabelStepper::step(Step& step) {
+[[gnu::flatten, gnu::hot]] bool LabelStepper::step(Step& step) {
   Hart& hart = machine_.hart;
   const RunSetup& setup = machine_.setup();
   const LabelIndex::Entry& site = setup.labels.at(hart.pc);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "pumpsim/monitor/fast_path/short_lists.hpp"
 #include "pumpsim/monitor/reference/machine.hpp"
 
 namespace pumpsim {
@@ -29,6 +30,7 @@ class LabelStepper {
   const Program& program_;
   u32 colour_bits_;
   bool can_step_, can_allocate_public_;
+  ShortLists rules_{policy_};
 };
 
 }  // namespace pumpsim

@@ -111,9 +111,9 @@ bool OrdinaryChecks::is_always_so(const Query& query, const Action& action,
          });
 }
 
-[[gnu::flatten]] bool OrdinaryChecks::check(const Instruction& instruction,
-                                            const Operands& operands, u64 digest, u64 granule,
-                                            u64 sp) {
+[[gnu::flatten, gnu::hot]] bool OrdinaryChecks::check(const Instruction& instruction,
+                                                      const Operands& operands, u64 digest,
+                                                      u64 granule, u64 sp) {
   Tag* const tags = engine_.register_tags().data();
   const bool accesses = instruction.access_size != 0;
   if (accesses && engine_.screens_stores_of(tags[operands.rs2])) return false;
@@ -128,11 +128,12 @@ bool OrdinaryChecks::is_always_so(const Query& query, const Action& action,
                   tags + operands.rs3,
                   before,
                   &facts};
-  const Action& action = policy_.evaluate(query);
+  const Action& action = rules_.evaluate(query);
   if (!action.is_plain) return false;
+  const auto copied = [&](const Selector& selector) { return query.field(selector.source); };
 
   if (action.reg && instruction.rd != reg::zero) {
-    const Tag result = copied_result(*action.reg, query);
+    const Tag result = tag_from(*action.reg, copied);
     if (action.mem ||
         !agrees(digest, has_digests_ ? write_digest(instruction.rd, digest_seed(result)) : 0))
       return false;
@@ -140,7 +141,7 @@ bool OrdinaryChecks::is_always_so(const Query& query, const Action& action,
     return true;
   }
   if (!action.mem) return digest == 0;
-  const Tag after = copied_result(*action.mem, query);
+  const Tag after = tag_from(*action.mem, copied);
   if (after == *before) return digest == 0;
   if (instruction.op_class != OpClass::store ||
       !agrees(digest, has_digests_ ? write_digest(granule, digest_seed(after)) : 0))

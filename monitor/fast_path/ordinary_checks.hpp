@@ -3,6 +3,7 @@
 #include <map>
 #include <tuple>
 
+#include "pumpsim/monitor/fast_path/short_lists.hpp"
 #include "pumpsim/tagunit/engine/tag_engine.hpp"
 
 namespace pumpsim {
@@ -84,6 +85,7 @@ class OrdinaryChecks {
   std::array<u32, kMaxTagKinds> colour_masks_{};  ///< All ones for a kind that has a field.
   /// By opgroup, flags, access size, `register` fact and which operands are fixed.
   std::map<std::tuple<Opgroup, u8, u8, Reg, bool, bool, bool>, Outcomes> outcomes_;
+  ShortLists rules_{policy_};
 };
 
 }  // namespace pumpsim

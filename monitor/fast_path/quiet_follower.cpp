@@ -85,14 +85,15 @@ inline void QuietFollower::note_writes(RegSet written) {
 }
 
 /// Returns the next site, or null if it declines.
-[[gnu::noinline, gnu::flatten]] const QuietFollower::Site* QuietFollower::follow_unusual(
+[[gnu::noinline, gnu::flatten, gnu::hot]] const QuietFollower::Site* QuietFollower::follow_unusual(
     const Site* site, const BriefRetirement* brief) {
   Stepper<false> stepper{*this, machine_, site, brief};
   if (leftovers_.concerns_registers(site->instruction.reads()) || !stepper.step()) return nullptr;
   return stepper.site;
 }
 
-[[gnu::noinline, gnu::flatten]] size_t QuietFollower::run(std::span<const BriefRetirement> briefs) {
+[[gnu::noinline, gnu::flatten, gnu::hot]] size_t QuietFollower::run(
+    std::span<const BriefRetirement> briefs) {
   using UsualCase = OrdinaryChecks::UsualCase;
   // What no usual case may need: at first, every register that has not been looked at.
   RegSet unknown = tags_.follow_pc() ? ~UsualCase::kUsualPc : ~RegSet{0};

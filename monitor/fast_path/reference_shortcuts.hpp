@@ -66,7 +66,7 @@ class ReferenceShortcuts {
     if (!quiet_) [[unlikely]] {
       // Any store may then be an event.
       if (!has_started() || execution_.machine.setup().observation.public_memory) return;
-      labelled_.emplace(execution_.machine);
+      labelled_ = std::make_unique<LabelStepper>(execution_.machine);
       quiet_ = std::make_unique<QuietFollower>(execution_, flow_, labels_);
     }
     quiet_->learn(step);
@@ -84,7 +84,7 @@ class ReferenceShortcuts {
   u64 first_step_ = kNever;
   u64 followed_ = 0;
   std::unique_ptr<QuietFollower> quiet_;
-  std::optional<LabelStepper> labelled_;
+  std::unique_ptr<LabelStepper> labelled_;
 };
 
 }  // namespace pumpsim

@@ -52,6 +52,7 @@ class FlowTracker final : public ContextObserver {
   u64 operand(const Step& step, Reg r) const;
   void host_call(const Step& step);
   void note_tag_activity(const Step& step);
+  void note_retagging(u64 address);
   void sink(const Shadow& shadow, const Step& step, std::string_view kind,
             std::optional<ComparedValue> compared = {});
   void sink_register(Reg r, const Step& step, std::string_view kind,

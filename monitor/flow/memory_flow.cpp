@@ -195,6 +195,12 @@ void MemoryFlow::write(u64 address, unsigned size, const Shadow& shadow) {
   });
 }
 
+void MemoryFlow::write_clean_granules(Range granules) {
+  if (try_to_stamp(granules, 0)) return;
+  for (u64 done = 0; done != granules.end - granules.begin; done += kGranule)
+    write_clean(granules.begin + done, kGranule);
+}
+
 void MemoryFlow::write_clean_bytes(Range bytes) {
   const Range on_stack = bytes & stack_;
   if (!on_stack.empty()) write_clean_stack(on_stack);
@@ -235,10 +241,10 @@ void MemoryFlow::write_clean_elsewhere(Range bytes) {
 
 void MemoryFlow::set_public(Range bytes, bool now_public) {
   const Stamp own = stamp_of_current();
-  for (Stamp& stamp : stamps_[bytes]) {
-    if (now_public && (stamp & ~kKept) == own) stamp |= kShared;
-    if (!now_public && (stamp & kShared) != 0) stamp = own | (stamp & kKept);
-  }
+  stamps_.for_each_run(bytes, [&](Range part, Stamp stamp) {
+    if (now_public && (stamp & ~kKept) == own) stamps_.fill(part, stamp | kShared);
+    if (!now_public && (stamp & kShared) != 0) stamps_.fill(part, own | (stamp & kKept));
+  });
 }
 
 void MemoryFlow::hand_over(const RangeSet& bytes, CallNumber call, size_t depth) {

@@ -48,6 +48,8 @@ class MemoryFlow {
     if (!is_clean_elsewhere(address, size) && !try_to_stamp({address, address + size}, 0))
       write_clean_bytes({address, address + size});
   }
+  /// The same as that for each one.
+  void write_clean_granules(Range granules);
 
   // These two are short ways to save and restore a register, for a whole granule.
   /// The same as to write() a shadow that has only this.

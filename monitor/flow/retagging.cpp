@@ -19,6 +19,17 @@ void for_each_run(RegSet registers, Visit visit) {
   registers == reg::kCalleeSaved ? each(reg::kCalleeSaved) : each(registers);
 }
 
+/// Calls `visit(range)` for each stretch of granules that follow one another upwards.
+template <class Visit>
+void for_each_stretch(std::span<const u64> granules, Visit visit) {
+  for (size_t next = 0; next != granules.size();) {
+    Range stretch{granules[next], granules[next]};
+    for (; next != granules.size() && granules[next] == stretch.end; ++next)
+      stretch.end += kGranule;
+    visit(stretch);
+  }
+}
+
 /// The unwinder keeps a copy as a number, which comes back from a callee's save slot as plain data.
 bool holds_unwinders_return_address(const Execution& execution, Reg r) {
   return std::ranges::any_of(execution.context.activations(), [&](const Activation& one) {
@@ -31,22 +42,28 @@ bool holds_unwinders_return_address(const Execution& execution, Reg r) {
 void FlowTracker::note_tag_activity(const Step& step) {
   for (const Range bytes : step.zeroed_bytes) memory_.write_clean(bytes.begin, bytes.size());
   if (!step.called_host) {
-    for (const u64 granule : step.zeroed) memory_.write_clean(granule, kGranule);
+    for_each_stretch(step.zeroed, [&](Range granules) { memory_.write_clean_granules(granules); });
   }
   // Exit work retags only frames that end.
   if (!tracks_tags_ || step.starts_handler || step.is_labelled(Operation::Kind::unwind)) return;
   const Context& context = execution_->context;
-  for (const u64 granule : step.retagged) {
-    const u64 last = granule + kGranule - 1;
-    for (const u64 address : {granule, last}) {
-      if (context.class_of_byte(address) != SecurityClass::sealed ||
-          context.is_unwinders_own(address))
-        continue;
-      for (size_t depth = context.holder_of(address) + 1;
-           depth <= context.depth() && !suspicions_.too_many_retagging_calls; ++depth) {
-        suspicions_.add_retagging(context.activations()[depth].first_call.number);
-      }
+  for_each_stretch(step.retagged, [&](Range granules) {
+    if (context.plain_class_of(granules).value_or(SecurityClass::sealed) != SecurityClass::sealed)
+      return;
+    for (u64 granule = granules.begin; granule != granules.end; granule += kGranule) {
+      note_retagging(granule);
+      note_retagging(granule + kGranule - 1);
     }
+  });
+}
+
+void FlowTracker::note_retagging(u64 address) {
+  const Context& context = execution_->context;
+  if (context.class_of_byte(address) != SecurityClass::sealed || context.is_unwinders_own(address))
+    return;
+  for (size_t depth = context.holder_of(address) + 1;
+       depth <= context.depth() && !suspicions_.too_many_retagging_calls; ++depth) {
+    suspicions_.add_retagging(context.activations()[depth].first_call.number);
   }
 }
 

@@ -178,22 +178,17 @@ void Context::deallocate(Range range, ContextObserver& observer) {
     holders_.fill(range, kFree);
     return own.allocated.remove(range);
   }
-  if (range.empty()) return;
-  for (const Range part :
-       bytes_where(range, [&](u32 holder) { return holder >= kPublic && may_free(holder); })) {
-    note_publicity(part, false, observer);
-    RangeSet inherited(part);
-    inherited.remove(own.allocated);
-    inherited.remove(own.received);
-    own.revoked.add(inherited);
-  }
-  if (sharing_ == Sharing::public_) {
-    // There are no objects, and so no branch that would keep the loop from using vectors.
-    const u32 own_depth = depth();
-    for (u32& holder : holders_[range]) holder = holder >= own_depth ? kFree : holder;
-  } else {
-    set(bytes_where(range, may_free), kFree);
-  }
+  holders_.for_each_run(range, [&](Range part, u32 holder) {
+    if (holder == kFree || !may_free(holder)) return;
+    if (holder >= kPublic) {
+      note_publicity(part, false, observer);
+      RangeSet inherited(part);
+      inherited.remove(own.allocated);
+      inherited.remove(own.received);
+      own.revoked.add(inherited);
+    }
+    set(part, kFree);
+  });
   objects_.free_bytes(depth(), range);
   own.allocated.remove(range);
 }

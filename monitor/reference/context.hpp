@@ -215,12 +215,9 @@ RangeSet Context::bytes_where(Range range, Test test) {
   if (const u32* holder = holders_.common_value(range))
     return RangeSet(test(*holder) ? range : Range{});
   RangeSet found;
-  const std::span<u32> holders = holders_[range];
-  for (auto end = holders.begin(); end != holders.end();) {
-    const auto begin = std::find_if(end, holders.end(), test);
-    end = std::find_if_not(begin, holders.end(), test);
-    found.add({range.begin + (begin - holders.begin()), range.begin + (end - holders.begin())});
-  }
+  holders_.for_each_run(range, [&](Range bytes, u32 holder) {
+    if (test(holder)) found.add(bytes);
+  });
   return found;
 }
 

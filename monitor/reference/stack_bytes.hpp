@@ -40,6 +40,8 @@ class StackBytes {
   [[gnu::always_inline]] const Value* common_value(Range range) const {
     const std::span<const Value> values = stored(range);
     if (values.empty()) return nullptr;
+    if (values.size() > kGranule)
+      return std::equal(values.begin() + 1, values.end(), values.begin()) ? values.data() : nullptr;
     Value differences{};
     for_each(values, [&, first = values[0]](Value value) { differences |= value ^ first; });
     return differences == 0 ? values.data() : nullptr;
@@ -48,6 +50,24 @@ class StackBytes {
   /// `range` lies in the stack.
   [[gnu::always_inline]] void fill(Range range, Value value) {
     if (!range.empty()) for_each((*this)[range], [value](Value& one) { one = value; });
+  }
+
+  /// Calls `visit(bytes, value)` for each longest stretch of `range` that has one value. It may
+  /// change those bytes. `range` lies in the stack.
+  template <class Visit>
+  void for_each_run(Range range, Visit visit) {
+    const Value* const values = (*this)[range].data();
+    for (u64 begin = 0, end = 0; begin != range.size(); begin = end) {
+      const Value value = values[begin];
+      const auto fills_granule = [&] {
+        Value differences{};
+        for (u64 index = 0; index < kGranule; ++index) differences |= values[end + index] ^ value;
+        return differences == 0;
+      };
+      while (end + kGranule <= range.size() && fills_granule()) end += kGranule;
+      while (end != range.size() && values[end] == value) ++end;
+      visit(Range{range.begin + begin, range.begin + end}, value);
+    }
   }
 
  private:

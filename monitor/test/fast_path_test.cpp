@@ -24,25 +24,25 @@ MonitorConfig plain_for(u64 instructions) {
   return config;
 }
 
-/// Whether the reference ends a run of some 200 instructions with a permit for its loop.
-bool has_permit(const MonitorConfig& config) {
+/// How many of some 200 instructions the reference follows quietly.
+u64 quiet_instructions(const MonitorConfig& config) {
   MonitoredRun run({loop({})}, config, "ltc");
   EXPECT_EQ(failures(run.run_in_lock_step()), "");
-  const RunSetup& setup = run.checker.execution().machine.setup();
-  return setup.labels.at(address_of(kMain, 1)).permit.needs != Permit::kNever;
+  return run.checker.quiet_instructions();
 }
 
 TEST(FastPath, StartsOnlyAfterThePlainInstructions) {
-  EXPECT_FALSE(has_permit(default_config()));
-  EXPECT_FALSE(has_permit(plain_for(3 * kRounds)));
-  EXPECT_TRUE(has_permit(plain_for(kRounds)));
-  EXPECT_TRUE(has_permit(plain_for(0)));
+  EXPECT_EQ(quiet_instructions(default_config()), 0U);
+  EXPECT_EQ(quiet_instructions(plain_for(3 * kRounds)), 0U);
+  EXPECT_EQ(quiet_instructions(plain_for(0)), 2U * (kRounds - 1));
+  // Three instructions come before the loop.
+  EXPECT_EQ(quiet_instructions(plain_for(3 + kRounds)), kRounds - 2U);
 }
 
 TEST(FastPath, NeverStartsWithShortcutsOff) {
   MonitorConfig config = plain_for(0);
   config.shortcuts = false;
-  EXPECT_FALSE(has_permit(config));
+  EXPECT_EQ(quiet_instructions(config), 0U);
 }
 
 TEST(FastPath, GivesTheSameVerdictsWheneverItStarts) {

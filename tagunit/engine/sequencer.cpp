@@ -217,14 +217,16 @@ void Sequencer::tail_call(const LabelStep& step, const Operation& operation, Mic
   const RegSet kept = operation.arguments | reg::bit(reg::ra);
   sink.on_registers(Opgroup::pass_reg, kept & ~reg::bit(reg::ra));
   sink.on_registers(Opgroup::clear_reg, own.written & ~kept);
-  own = {.called_from = own.called_from,
-         .entry_sp = own.entry_sp,
-         .pointers = own.pointers,
-         .written = kept,
-         .results = own.results,
-         .in_unwinder = own.in_unwinder,
-         .open_handlers = own.open_handlers,
-         .written_below = own.written_below | own.written};
+  Activation next;
+  next.called_from = own.called_from;
+  next.entry_sp = own.entry_sp;
+  next.pointers = own.pointers;
+  next.written = kept;
+  next.results = own.results;
+  next.in_unwinder = own.in_unwinder;
+  next.open_handlers = own.open_handlers;
+  next.written_below = own.written_below | own.written;
+  own = next;
   offers_.end_activation(depth());
   own.received.add(passed);
 }

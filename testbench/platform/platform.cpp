@@ -206,12 +206,11 @@ void Platform::simulate(const RunRequest& request, Environment& environment,
   tag_unit_->use_direct_caches(config.direct_caches);
   if (config.tag_unit) reset_tag_unit(request);
   if (request.monitor) {
-    monitor_.checker().reset(program, *request.policy, monitor_config(request));
+    monitor_.reset(program, *request.policy, monitor_config(request));
     if (request.on_lookup)
       monitor_.checker().execution().machine.tags.watch_lookups(request.on_lookup);
     // The monitor is passive, so it is the platform that ends a run at a mismatch.
     config.stop_when = &monitor_.has_mismatch();
-    monitor_.catch_up();  // That flag may be an earlier run's.
     // A user's own device may reach the outside by any way.
     if (monitor_may_lag(request) && own_devices_ == 0)
       monitor_.allow_thread(kInstructionsBeforeThread, has_spare_core);

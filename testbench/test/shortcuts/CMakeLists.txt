@@ -1,10 +1,11 @@
-pumpsim_test(shortcuts SYSTEMC SOURCES equivalence_test.cpp planted_blocks_test.cpp
+pumpsim_test(shortcuts SYSTEMC SOURCES equivalence_test.cpp planted_briefs_test.cpp
+    spare_core_test.cpp
   USES pumpsim_report pumpsim_random GUESTS ${PUMPSIM_WORKLOADS})
 target_link_options(shortcuts_test PRIVATE LINKER:--undefined=sc_main)
 
 # pumpsim_planted_shortcuts is pumpsim with copies of these files, which have bugs. The linker then
 # has no use for the originals.
-set(originals tagunit/fast_path/permit_issuer.cpp tagunit/engine/micro_ops.cpp
+set(originals tagunit/fast_path/released/permit_issuer.cpp tagunit/engine/micro_ops.cpp
   tlm/fast_path/block_interpreter.cpp)
 list(TRANSFORM originals PREPEND ${PROJECT_SOURCE_DIR}/)
 pumpsim_planted_copies(copies planted ${originals})
