@@ -42,7 +42,9 @@ struct Plan {
   // If these are false, a guard leaves such a check to the general path.
   bool does_chores = false;     ///< As in HotModel.
   bool fetches_labels = false;  ///< After a miss in a cache of labels, or of their directory.
-  Request request;  ///< With the operands of its lookup. Its value is that of the latest call.
+
+  /// With the group and operands of its lookup. HotModel sets its value for each use.
+  Request request;
   std::optional<u64> label;
   bool has_landing_pad = false;
   const KnownKey* first_key = nullptr;

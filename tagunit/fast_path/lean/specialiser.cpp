@@ -9,7 +9,7 @@ constexpr size_t kMostVariants = 4;
 /// Bounds the host's memory, for a program that keeps writing new code.
 constexpr size_t kMostPages = 1 << 17;
 /// The general path may take one check in so many that only has chores or a label to fetch.
-constexpr u64 kInstructionsForDetour = 2048, kMostDetoursInARow = 256;
+constexpr u64 kInstructionsForDetour = 2048, kFirstDetours = 16, kMostDetoursInARow = 256;
 
 /// Returns whether `known` has changed.
 bool widen(Plan::Profile& known, const Plan::Profile& seen) {
@@ -50,7 +50,7 @@ void Specialiser::note_detour(const TagCheck& check, bool Plan::*provides) {
   if (check.kind != TagCheck::Kind::instruction) return;
   const auto found = pages_.find({check.pc, check.instruction->bits});
   if (found == pages_.end() || *found->second.variants.back().*provides) return;
-  const u64 allowed = check.retired / kInstructionsForDetour;
+  const u64 allowed = kFirstDetours + check.retired / kInstructionsForDetour;
   if (detours_ < allowed) {
     detours_ = std::max(detours_ + kMostDetoursInARow, allowed) - kMostDetoursInARow + 1;
     return;
