@@ -18,7 +18,9 @@ void TagEngine::follow_trusted_access(const TagCheck& check) {
   const Tag* none = registers_.data();
   const Query store{
       Opgroup::store, Op::sb, 0, 0, {&start_tags_.pc, none, none, none, none, &facts_}};
-  for (u64 granule = granule_floor(bytes.begin); granule < bytes.end; granule += kGranule) {
+  // After the last granule of the address space, the count wraps round to 0.
+  const Range granules{granule_floor(bytes.begin), bytes.end};
+  for (u64 granule = granules.begin; granules.contains(granule); granule += kGranule) {
     if (memory_.at(granule).kind != blank_kind_ && !(writes && holds_buffer(granule))) continue;
     facts_ = {};
     const auto after = after_storing_zero(memory_.at(granule), granule, store);

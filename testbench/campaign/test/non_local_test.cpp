@@ -5,6 +5,7 @@
 #include "pumpsim/tagunit/policy/library.hpp"
 #include "pumpsim/testbench/platform/simulator.hpp"
 #include "pumpsim/testbench/random/generator.hpp"
+#include "pumpsim/testbench/random/lines.hpp"
 
 namespace pumpsim {
 namespace {
@@ -48,6 +49,25 @@ TEST(NonLocalPrograms, AreInterruptedAnywhereAndRunToTheirEndIfHonest) {
     for (const Operation::Kind kind : {call, return_, resize, save, unwind})
       EXPECT_TRUE(interrupted.contains(kind)) << info(kind).name;
   }
+}
+
+TEST(TrustedHandler, MayAccessTheLastGranuleOfTheAddressSpace) {
+  constexpr u64 kCallee = 6, kHandler = 9;
+  TestProgram source{{line::immediate(Op::lui, reg::sp, 0, layout::kStack.end),
+                      line::immediate(Op::lui, reg::gp, 0, layout::kGlobals),
+                      line::immediate(Op::lui, reg::t0, 0, layout::kCode),
+                      line::add(reg::t0, reg::t0, 4 * kHandler),
+                      line::immediate(Op::csrrw, 0, reg::t0, csr::mtvec),
+                      line::labelled(line::jump(reg::ra, kCallee), {Operation::Kind::call}),
+                      // kCallee.
+                      line::resize(-16), line::registers(Op::ecall, 0, 0), line::resize(16),
+                      // kHandler, which exits.
+                      line::load(reg::t1, reg::zero, -8, 4), line::constant(reg::t0, 1),
+                      line::store(reg::t0, reg::gp, layout::kToHost)}};
+  for (size_t i = 0; i < source.lines.size(); ++i) source.lines[i].origin = i;
+  const Program program = source.link();
+  const RunRequest request{&program, load_policy("ltc"), {}, CoreKind::fast};
+  EXPECT_EQ(Simulator::instance().run(request).end, EndKind::exit);
 }
 
 }  // namespace
