@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 #include <gtest/gtest.h>
+#include <unistd.h>
 
 #include <fstream>
 #include <map>
@@ -19,6 +20,8 @@ constexpr u64 kProgramsInBatch = 100;
 /// One program in so many also runs on the RTL core.
 constexpr u64 kProgramsForRtl = 8;
 constexpr size_t kMostFailures = 5;
+/// A program takes milliseconds. One that takes this long ends its worker.
+constexpr unsigned kSecondsToHang = 60;
 /// Fewer programs than this need not have every feature.
 constexpr u64 kProgramsForCoverage = 500;
 
@@ -81,12 +84,14 @@ void compare_on_rtl_core(RunRequest request, Coverage& coverage) {
 std::string run_batch(Range seeds) {
   Coverage coverage;
   for (u64 seed = seeds.begin; seed < seeds.end; ++seed) {
+    alarm(kSecondsToHang);
     const HotCase test(seed);
     const ComparedRun run = compare_both_ways(test.request);
     if (!run.difference.empty()) throw std::runtime_error(run.difference);
     count(test, run.result, coverage);
     if (seed % kProgramsForRtl == 0) compare_on_rtl_core(test.request, coverage);
   }
+  alarm(0);
   return nlohmann::json(coverage).dump();
 }
 
@@ -100,7 +105,7 @@ void report_seed(u64 seed, const std::string& what) {
       seed, what, path, test.design(), seed);
 }
 
-/// Workers run the programs, so that even a crash can be traced to its seed.
+/// Workers run the programs, so that even a crash or a hang can be traced to its seed.
 void report_batch(Range seeds, const std::string& what) {
   bool is_found = false;
   run_in_parallel(

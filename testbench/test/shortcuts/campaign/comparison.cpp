@@ -77,7 +77,7 @@ std::string difference_of_harts(const Hart& off, const Hart& on) {
 std::string difference_of_memories(const Program& program, const SparseMemory& off,
                                    const SparseMemory& on) {
   constexpr u64 kPage = SparseMemory::kPageBytes;
-  std::vector<Range> ranges = {program.stack, hot_layout::kHeap};
+  std::vector<Range> ranges = {program.stack, hot_layout::kStack, hot_layout::kHeap};
   for (const Segment& segment : program.segments)
     ranges.push_back({segment.address, segment.address + segment.bytes.size() + kPage});
   for (const Range range : ranges) {

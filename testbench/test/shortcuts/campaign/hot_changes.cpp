@@ -79,6 +79,44 @@ void HotGenerator::walking_pointer() {
   access_at(kPointer, 0, size);
 }
 
+/// An attack goes past the end of the block, or uses it after it is freed.
+void HotGenerator::heap_block() {
+  if (malloc_ == 0 || !frame_.can_call()) return;
+  const Reg block = reserve();
+  if (block == reg::zero) return;
+  result_.add(Feature::heap_block);
+  const auto call_with_a0 = [&](Place entry, RegSet results) {
+    emit(line::labelled(line::jump(reg::ra, entry),
+                        {.kind = Kind::call, .arguments = reg::bit(reg::a0), .results = results}));
+    after_call({});
+  };
+  fold();
+  load_round(reg::a0);
+  emit(line::immediate(Op::andi, reg::a0, reg::a0, random_.pick({0, 7, 24})));
+  emit(line::add(reg::a0, reg::a0, 16));
+  call_with_a0(malloc_, reg::bit(reg::a0));
+  emit(line::move(block, reg::a0));
+  emit(line::store(random_.percent(50) ? block : source(), block, 8));
+  emit(line::move(kPointer, block));
+  if (attacks(30)) {
+    emit(line::add(kOther, block, random_.pick({-16, 12, 40, 64})));
+    set_flag(true);
+    select(kPointer);
+  }
+  access_at(kPointer, 8, random_.pick({1, 4, 8}));
+  fold();
+  emit(line::move(reg::a0, block));
+  call_with_a0(free_, 0);
+  if (attacks(20)) {
+    emit(line::add(kPointer, reg::gp, hot_layout::kScratch));
+    emit(line::move(kOther, block));
+    set_flag(true);
+    select(kPointer);
+    access_at(kPointer, 0, 8);
+  }
+  release(block);
+}
+
 /// In some rounds a register holds what is not this activation's data. To move or spill that is
 /// allowed, and to use it is an attack.
 void HotGenerator::stale_register() {
@@ -178,17 +216,18 @@ void HotGenerator::rewrite_code() {
 /// Spoils what a return or a tail call must find as it was.
 void HotGenerator::late_damage() {
   set_flag(true);
-  if (random_.percent(35)) {
+  if (random_.percent(45)) {
     emit(line::immediate(Op::slli, kFlag, kFlag, 4));
     const Op op = random_.pick({Op::add, Op::sub});
-    if (random_.percent(30)) return emit(line::registers(op, reg::tp, reg::tp, kFlag));
-    return emit(line::labelled(line::registers(op, reg::sp, reg::sp, kFlag), {Kind::resize}));
+    const Reg pointer = random_.pick({reg::sp, reg::gp, reg::tp});
+    const Line move = line::registers(op, pointer, pointer, kFlag);
+    return emit(pointer == reg::sp ? line::labelled(move, {Kind::resize}) : move);
   }
   const Place skipped = skip();
   emit(random_.pick({line::add(reg::ra, reg::ra, 4), line::immediate(Op::ori, reg::ra, reg::ra, 0),
                      line::constant(any_of(reg::kCalleeSaved & ~reg::kFloat), 5),
                      line::constant(reg::s0, 5), line::move(reg::a0, reg::s1),
-                     line::add(reg::sp, reg::sp, -16)}));
+                     line::add(reg::sp, reg::sp, -16), line::add(reg::sp, reg::sp, 16)}));
   code_.bind(skipped);
 }
 

@@ -141,6 +141,7 @@ void draw_run(Random& random, u64 instructions, RunRequest& request) {
   if (random.percent(50)) request.plain_reference_instructions = 0;
   settings.witness_budget = kWitnessBudget;
   settings.tag_unit.tags.continue_on_deny = random.percent(35);
+  if (random.percent(4)) settings.tag_unit.tags.stack_limit_bytes = 4096;
   core.host.clock_hz = virt::kTicksPerSecond;
   core.hot_code = {.translates = random.percent(70),
                    .visits_to_specialise = random.pick({0U, 1U, 1U, 2U, 2U, 3U, 4U, 5U, 6U}),

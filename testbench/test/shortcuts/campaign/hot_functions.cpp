@@ -125,7 +125,7 @@ void HotGenerator::leave_frame() {
     emit(line::labelled(line::add(reg::sp, reg::sp, frame_.bytes),
                         random_.percent(50) ? dealloc : Operation{Kind::resize}));
   }
-  if (attacks(12)) late_damage();
+  if (attacks(20)) late_damage();
 }
 
 void HotGenerator::epilogue() {
@@ -197,6 +197,17 @@ Operation HotGenerator::set_up_call(const Function& callee, Kind kind) {
   // What it was lent by reference is not its own to lend.
   if (area.base == frame_.pointer) area = {reg::gp, hot_layout::kScratch, 8};
   point_at(reg::a0, area, 8 * random_.below(area.bytes / 8));
+  if (random_.percent(40)) {
+    // The same call lends another slot, or in an attack what the caller does not have.
+    const bool is_attack = attacks(30);
+    if (is_attack) {
+      point_astray(kOther);
+    } else {
+      point_at(kOther, area, area.bytes - 8);
+    }
+    set_flag(is_attack);
+    select(reg::a0);
+  }
   if (area.base != reg::gp && !area.is_object) operation.stack_arguments.push_back({reg::a0, 0, 8});
   return operation;
 }
@@ -274,13 +285,15 @@ void HotGenerator::variable_frame() {
   emit(line::immediate(Op::andi, kPointer, kPointer, random_.pick({1, 7, 16, 24})));
   emit(line::add(kPointer, kPointer, 2));
   emit(line::immediate(Op::slli, kPointer, kPointer, 4));
-  if (attacks(25)) {
-    load_constant(kOther, random_.pick({0, 36, 41, -16, -256, 0x8000}));
+  if (attacks(50)) {
+    const i64 most = hot_layout::kStack.size() - 16 * random_.below(24);
+    load_constant(kOther, random_.pick<i64>({0, 36, 41, -16, -256, most, most, 0x8000}));
     set_flag(true);
     select(kPointer);
   }
   emit(line::labelled(line::registers(Op::sub, reg::sp, reg::sp, kPointer),
                       {Kind::resize, random_.percent(30)}));
+  if (random_.percent(40)) call();
   emit(line::store(source(), reg::sp, kOutgoingBytes));
   nested(random_.below(3));
   emit(line::load(destination(), reg::sp, kOutgoingBytes));
@@ -311,44 +324,6 @@ void HotGenerator::unwind() {
   emit(line::return_via(reg::ra));
   code_.bind(pad);
   after_call({});
-}
-
-/// An attack goes past the end of the block, or uses it after it is freed.
-void HotGenerator::heap_block() {
-  if (malloc_ == 0 || !frame_.can_call()) return;
-  const Reg block = reserve();
-  if (block == reg::zero) return;
-  result_.add(Feature::heap_block);
-  const auto call_with_a0 = [&](Place entry, RegSet results) {
-    emit(line::labelled(line::jump(reg::ra, entry),
-                        {.kind = Kind::call, .arguments = reg::bit(reg::a0), .results = results}));
-    after_call({});
-  };
-  fold();
-  load_round(reg::a0);
-  emit(line::immediate(Op::andi, reg::a0, reg::a0, random_.pick({0, 7, 24})));
-  emit(line::add(reg::a0, reg::a0, 16));
-  call_with_a0(malloc_, reg::bit(reg::a0));
-  emit(line::move(block, reg::a0));
-  emit(line::store(random_.percent(50) ? block : source(), block, 8));
-  emit(line::move(kPointer, block));
-  if (attacks(30)) {
-    emit(line::add(kOther, block, random_.pick({-16, 12, 40, 64})));
-    set_flag(true);
-    select(kPointer);
-  }
-  access_at(kPointer, 8, random_.pick({1, 4, 8}));
-  fold();
-  emit(line::move(reg::a0, block));
-  call_with_a0(free_, 0);
-  if (attacks(20)) {
-    emit(line::add(kPointer, reg::gp, hot_layout::kScratch));
-    emit(line::move(kOther, block));
-    set_flag(true);
-    select(kPointer);
-    access_at(kPointer, 0, 8);
-  }
-  release(block);
 }
 
 }  // namespace pumpsim

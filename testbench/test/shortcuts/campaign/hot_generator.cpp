@@ -27,6 +27,9 @@ HotProgram HotGenerator::generate() {
   Program& program = result_.program;
   program.name = "hot program";
   program.stack = hot_layout::kStack;
+  // Late recursion overflows a stack this small.
+  if (result_.has(Feature::recursion) && random_.percent(25))
+    program.stack.begin = program.stack.end - 16 * random_.between(48, 128);
   program.machine = result_.has(Feature::interrupts) ? MachineKind::virt : MachineKind::bare;
   // The last granule of code may be part data.
   code_.link(hot_layout::kCodeEnd - random_.pick({0, 0, 4}), program);

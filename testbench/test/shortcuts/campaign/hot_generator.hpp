@@ -115,7 +115,6 @@ class HotGenerator {
   void recursive_call();
   void variable_frame();
   void unwind();
-  void heap_block();
 
   // hot_statements.cpp: code that does the same in each round, to other values.
   void statements(u64 count);
@@ -137,6 +136,7 @@ class HotGenerator {
   void point_astray(Reg rd);
   void switching_pointer();
   void walking_pointer();
+  void heap_block();
   void stale_register();
   void stale_slot();
   void patchable();
