@@ -55,7 +55,6 @@ pumpsim_library(tagunit
     fast_path/cache_bank.cpp fast_path/key_table.cpp fast_path/stamped_rule_caches.cpp
   USES pumpsim_ir pumpsim_bus pumpsim_lean pumpsim_rtl_cache pumpsim_memory pumpsim_systemc)
 set(specialiser check_study.cpp classic_specialiser.cpp frame_shapes.cpp hot_activations.cpp
- 
   plan_book.cpp symbolic_engine.cpp symbolic_inputs.cpp tag_locator.cpp
   counters/exact_counter.cpp counters/joint_counter.cpp counters/lookup_counter.cpp
   counters/replaying_counter.cpp counters/stamping_counter.cpp)

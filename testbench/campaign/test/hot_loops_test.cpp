@@ -6,7 +6,7 @@
 #include "pumpsim/testbench/campaign/tester.hpp"
 #include "pumpsim/testbench/platform/simulator.hpp"
 #include "pumpsim/tlm/core/core.hpp"
-#include "pumpsim/tlm/fast_path/released/retired_block.hpp"
+#include "pumpsim/tlm/fast_path/brief_retirement.hpp"
 
 namespace pumpsim {
 namespace {
@@ -14,15 +14,12 @@ namespace {
 constexpr u64 kTests = 1000;
 
 /// Listens to the platform's own fast core, in the monitor's place.
-class BlockCounter final : public RetirementPort::Listener, public BlockListener {
+class BriefCounter final : public RetirementPort::Listener, public BriefListener {
  public:
-  BlockCounter() : core_(fast_core()) { core_.retired.bind(*this); }
-  ~BlockCounter() override { core_.retired.unbind(*this); }
+  BriefCounter() : core_(fast_core()) { core_.retired.bind(*this); }
+  ~BriefCounter() override { core_.retired.unbind(*this); }
 
-  u64 instructions = 0;
-  u64 under_permits = 0;
-  u64 left_part_way = 0;
-  u64 run_by_another_activation = 0;
+  u64 instructions = 0, retagging = 0, accesses = 0;
 
  private:
   static Core& fast_core() {
@@ -31,35 +28,33 @@ class BlockCounter final : public RetirementPort::Listener, public BlockListener
   }
 
   void write(const Retirement& /*retirement*/) override {}
-  void write_block(const RetiredBlock& retired) override {
-    instructions += retired.count;
-    if ((retired.block->permit.needs & Permit::kInForce) != 0) under_permits += retired.count;
-    left_part_way += retired.count < retired.block->size;
-    run_by_another_activation += retired.block == last_block_ && retired.tag_seed != last_seed_;
-    last_block_ = retired.block;
-    last_seed_ = retired.tag_seed;
+  std::span<BriefRetirement> room() override { return briefs_; }
+  void take(u64 /*pc*/, size_t count) override {
+    instructions += count;
+    for (const BriefRetirement& brief : std::span(briefs_).first(count)) {
+      retagging += brief.tag_digest != 0;
+      accesses += decode(brief.bits).access_size != 0;
+    }
   }
 
   Core& core_;
-  const Block* last_block_ = nullptr;
-  u64 last_seed_ = 0;
+  std::array<BriefRetirement, kLeastRoom> briefs_{};
 };
 
 Tally campaign(RunRequest request) {
   return Tester(std::move(request), 1, false).run(0, kTests, [] { return true; });
 }
 
-TEST(HotLoops, RetireInBlocksAndUnderPermits) {
-  BlockCounter blocks;
+TEST(HotLoops, RetireInBlocks) {
+  BriefCounter blocks;
   campaign({.policy = load_policy("ltc"), .core = CoreKind::fast, .monitor = false});
   EXPECT_GT(blocks.instructions, kTests);
-  EXPECT_EQ(blocks.under_permits, blocks.instructions);
-  EXPECT_GT(blocks.left_part_way, 10U);
-  EXPECT_GT(blocks.run_by_another_activation, 10U);
+  EXPECT_GT(blocks.retagging, kTests / 2);
+  EXPECT_GT(blocks.accesses, kTests / 10);
 }
 
 TEST(HotLoops, RetireNoBlockWithTheShortcutsOff) {
-  BlockCounter blocks;
+  BriefCounter blocks;
   RunRequest request{.policy = load_policy("ltc"), .core = CoreKind::fast, .monitor = false};
   request.settings.core.shortcuts = false;
   EXPECT_EQ(campaign(request).tests, kTests);

@@ -1,4 +1,4 @@
-// Permits, blocks and direct memory access save host time, and must change nothing else.
+// The shortcuts save host time, and must change nothing else.
 
 #include <gtest/gtest.h>
 

@@ -1,10 +1,10 @@
-// Core's side of TLM, its two interfaces, and the switch for its shortcuts.
+// Core's side of TLM, its interface to hosts, and the switch for its shortcuts.
 
 #include <gmock/gmock.h>
 #include <tlm_utils/passthrough_target_socket.h>
 #include <tlm_utils/tlm_quantumkeeper.h>
 
-#include "pumpsim/tlm/fast_path/hot_code_runner.hpp"
+#include "pumpsim/tlm/core/fast_core.hpp"
 #include "pumpsim/tlm/host/real_environment.hpp"
 #include "pumpsim/tlm/memory/memory_system.hpp"
 #include "pumpsim/tlm/stimulus/code.hpp"
@@ -49,14 +49,6 @@ struct Tap : sc_core::sc_module {
   }
 };
 
-/// Notes what becomes hot, and runs none of it.
-struct IdleRunner final : HotCodeRunner {
-  explicit IdleRunner(std::vector<u64>& list) : hot(list) {}
-  void prepare(FastCore& /*core*/, u64 pc) override { hot.push_back(pc); }
-  void run(FastCore& /*core*/, HotBlock& /*first*/) override { ADD_FAILURE(); }
-  std::vector<u64>& hot;
-};
-
 struct EndlessHits final : DeferredHits {
   EndlessHits() {
     next_ = room.data();
@@ -68,8 +60,7 @@ struct EndlessHits final : DeferredHits {
 
 class CoreTest : public testing::Test {
  protected:
-  explicit CoreTest(std::unique_ptr<HotCodeRunner> runner = make_block_interpreter())
-      : core_("core", std::move(runner)) {
+  CoreTest() {
     core_.fetch_socket.bind(fetches_.in);
     core_.data_socket.bind(data_.in);
     core_.tag_socket.bind(checks_.in);
@@ -113,7 +104,7 @@ class CoreTest : public testing::Test {
     };
   }
 
-  FastCore core_;
+  FastCore core_{"core"};
   MemorySystem memory_{"memory"};
   Tap fetches_{"fetches"}, data_{"data"}, checks_{"checks"};
   CoreConfig config_;
@@ -286,19 +277,24 @@ TEST_F(CoreTest, AnotherHostIsOneMoreImplementation) {
   for (int runs = 0; runs < 2; ++runs) EXPECT_EQ(run().exit_code, 42);
 }
 
-class OwnRunnerTest : public CoreTest {
- protected:
-  OwnRunnerTest() : CoreTest(std::make_unique<IdleRunner>(hot_)) {}
-  static inline std::vector<u64> hot_;
-};
+TEST_F(CoreTest, RunsTheLoopAsItsSettingsSay) {
+  config_.tag_unit = false;
+  config_.hot_code = {.visits_to_specialise = 9, .runs_to_translate = 31};
+  // The first round is not a leader's.
+  EXPECT_EQ(run().specialised_instructions, 11 * (kRounds - 10));
+#ifdef __x86_64__
+  EXPECT_EQ(run().translated_instructions, 11 * (kRounds - 40));
+#endif
+  config_.hot_code.translates = false;
+  EXPECT_EQ(run().translated_instructions, 0U);
+  config_.shortcuts = false;
+  EXPECT_EQ(run().specialised_instructions, 0U);
+}
 
-TEST_F(OwnRunnerTest, IsOfferedTheLoopUnlessShortcutsAreOff) {
-  config_.tag_unit = config_.shortcuts = false;
+TEST_F(CoreTest, FetchesOnceForEachInstructionFromAMemoryThatGrantsNothing) {
+  config_.tag_unit = fetches_.grants_direct_access = false;
   run();
-  EXPECT_EQ(hot_.size(), 0U);
-  config_.shortcuts = true;
-  EXPECT_EQ(run().instructions, kInstructions);
-  EXPECT_EQ(hot_.size(), 11U);
+  EXPECT_EQ(fetches_.cycles.size(), kInstructions);
 }
 
 }  // namespace
