@@ -167,20 +167,20 @@ void Model::finish_access(const Request& request, const Granule& granule, u64 ad
 }
 
 bool Model::is_hidden_from_unwinder(const Granule& granule) const {
-  return now_.watch == Watch::unwinder && now_.depth == now_.watched_depth && granule.position &&
-         *granule.position >= now_.top.base && granule.kind >= key::kSave;
+  return now_.watch == Watch::unwinder && now_.depth == now_.watched_depth && granule.is_in_stack &&
+         granule.position >= now_.top.base && granule.kind >= key::kSave;
 }
 
 Model::Granule Model::granule_at(u64 address) {
   const u64 number = low_bits(address) / kGranule;
   if (now_.stack.contains(number)) return stack_granule(number - now_.stack.begin);
-  if (any_contains(now_.watched, number)) return {{}, key::kSave + stack_tag::kWithHandler};
-  return {{}, any_contains(now_.code, number) ? key::kCodeOrGlobal : key::kGlobal};
+  if (any_contains(now_.watched, number)) return {key::kSave + stack_tag::kWithHandler};
+  return {any_contains(now_.code, number) ? key::kCodeOrGlobal : key::kGlobal};
 }
 
 Model::Granule Model::stack_granule(u32 position) {
   const u16 tag = tag_lines_.read(position / kTagsInLine)[position % kTagsInLine];
-  return {position, kind_of(tag), tag};
+  return {kind_of(tag), true, tag, position};
 }
 
 u8 Model::kind_of(u16 tag) {
@@ -256,9 +256,9 @@ void Model::write_register(Reg r, u16 action) {
 }
 
 void Model::write_tag(const Granule& granule, u16 action, Reg named, u32 next_colour) {
-  if (action::WritesMem::get(action) == 0 || !granule.position) return;
+  if (action::WritesMem::get(action) == 0 || !granule.is_in_stack) return;
   const u8 kind = action::Mem::get(action);
-  const u32 line = *granule.position / kTagsInLine;
+  const u32 line = granule.position / kTagsInLine;
   u16 tag = kind;
   if (kind >= key::kSave) {
     const u32 colour = action::NextColour::get(action) != 0 ? next_colour : now_.top.colour;
@@ -266,7 +266,7 @@ void Model::write_tag(const Granule& granule, u16 action, Reg named, u32 next_co
     tag = stack_tag::State::put(state) | colour;
     now_.note_colour(line, colour);
   }
-  tag_lines_.write(line)[*granule.position % kTagsInLine] = tag;
+  tag_lines_.write(line)[granule.position % kTagsInLine] = tag;
 }
 
 }  // namespace pumpsim::lean

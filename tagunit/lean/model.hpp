@@ -28,9 +28,10 @@ class Model final : public Datapath {
 
   /// A granule's tag, and its place if it is in the stack.
   struct Granule {
-    std::optional<u32> position;
     u8 kind = 0;  ///< As key::Mem.
+    bool is_in_stack = false;
     u16 tag = 0;
+    u32 position = 0;
   };
 
   // model.cpp: lookups, and checks with no label.

@@ -99,7 +99,8 @@ const Window* HotModel::window_with(u64 address) {
     if (address - window.begin < window.size) return &window;
   }
   if (windows_.size() == kMostWindows) return nullptr;
-  fit(windows_.emplace_back(address, 0, 0, static_cast<u8>(tag_at(address))));
+  windows_.push_back({.first_seen = address, .kind = static_cast<u8>(tag_at(address))});
+  fit(windows_.back());
   return &windows_.back();
 }
 

@@ -74,7 +74,7 @@ Range HotModel::stack() const {
 }
 
 u32 HotModel::key_of(u16 tag, Reg named) const {
-  return model_.key_of({{}, Model::kind_of(tag), tag}, named);
+  return model_.key_of({.kind = Model::kind_of(tag), .tag = tag}, named);
 }
 
 const KnownKey* HotModel::add_key(KeysByTag* table, u64 index, u16 tag) {

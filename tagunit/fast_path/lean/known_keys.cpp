@@ -40,7 +40,7 @@ const KnownKey& KnownKeys::find(u32 key) {
 
 KeysByTag& KnownKeys::by_tag(u32 rest_of_key, Reg named) {
   if ((reg::kCalleeSaved & reg::bit(named)) == 0) named = reg::zero;
-  return by_tag_.try_emplace({rest_of_key, named}, rest_of_key, named).first->second;
+  return by_tag_.try_emplace({rest_of_key, named}, KeysByTag{rest_of_key, named}).first->second;
 }
 
 void KnownKeys::reconsider() {

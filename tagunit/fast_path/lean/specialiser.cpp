@@ -9,7 +9,7 @@ constexpr size_t kMostVariants = 4;
 /// Bounds the host's memory, for a program that keeps writing new code.
 constexpr size_t kMostPages = 1 << 17;
 /// The general path may take one check in so many that only has chores or a label to fetch.
-constexpr u64 kInstructionsForDetour = 2048, kFirstDetours = 16, kMostDetoursInARow = 256;
+constexpr u64 kInstructionsForDetour = 8192, kFirstDetours = 16, kMostDetoursInARow = 256;
 
 /// Returns whether `known` has changed.
 bool widen(Plan::Profile& known, const Plan::Profile& seen) {
