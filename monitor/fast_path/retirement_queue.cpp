@@ -35,8 +35,8 @@ RetirementQueue::~RetirementQueue() {
   {
     const std::lock_guard lock(mutex_);
     is_ending_ = true;
+    has_work_.notify_one();
   }
-  has_work_.notify_one();
   thread_.join();
 }
 

@@ -103,6 +103,33 @@ TEST_F(Briefs, WhatThePolicyDeniesLateInALoopIsAMismatch) {
             std::string::npos);
 }
 
+TEST_F(Briefs, SoIsAnOperandOrAMicroOpThatItDeniesThoughNoValueIsSuspect) {
+  const auto policy = policy_from_text("fussy", R"(format 1
+    tag plain
+    tag marked
+    rule mark-register on load allow rd = marked
+    rule mark-granule on store allow mem = marked
+    rule no-computing on compute when rs1 is marked deny "marked"
+    rule no-freeing on dealloc_public when mem is marked deny "marked"
+    rule no-passing on pass_reg when reg is marked deny "marked"
+    rule other-micro-ops on dealloc_public, pass_reg allow
+    rule rest on any allow)");
+  for (const auto& [in_last_round, line] :
+       {std::pair{ld(t1, kGlobal, zero), 6}, std::pair{sd(s0, 8), 7},
+        std::pair{ld(a0, kGlobal, zero), 8}}) {
+    const Program program =
+        link({{li(s0, 9), li(t1, 0), alloc(16, true), addi(s0, s0, -1),
+               skip_next_if(Op::bne, s0, zero), in_last_round, addi(t2, t1, 1), dealloc(16),
+               call(kF, bit(a0)), op(Op::bne, 0, s0, zero, -28), stop()},
+              {ret()}});
+    EXPECT_NE(mismatch(program, *policy, log_of(program, *load_policy("none")))
+                  .find(fmt::format("the tag check at {:#x}", address_of(kMain, line))),
+              std::string::npos)
+        << line;
+    EXPECT_GT(monitor_.checker().execution().machine.steps, 70U);
+  }
+}
+
 TEST_F(Briefs, TheReferenceRunsWhatIsInItsOwnMemory) {
   // The 20th round turns `li t0, 1` into `li t0, 0`.
   const i32 line = static_cast<i32>(address_of(kMain, 3) - 0x1000);
