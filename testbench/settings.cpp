@@ -163,7 +163,7 @@ std::vector<Binding> bindings(Settings& s) {
      [&s](const std::string& text) { s.observe = text; }},
     number("monitor.budget", s.witness_budget, 0, ~u64{0}, "Instructions that variants may run, for each property, in search of a witness"),
     toggle("sim.shortcuts", s.core.shortcuts, "Ways to save host time, on which no result depends"),
-    toggle("sim.host_code", s.core.hot_code.translates, "Whether the fast core translates hot code to x86-64, or interprets it"),
+    toggle("sim.host_code", s.core.hot_code.translates, "Whether hot code is translated to x86-64, or interpreted"),
   };
   // clang-format on
 }

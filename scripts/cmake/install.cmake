@@ -45,7 +45,7 @@ install(FILES README.md DESTINATION share/doc/pumpsim)
 install(DIRECTORY docs DESTINATION share/doc/pumpsim)
 install(FILES LICENSE DESTINATION share/doc/pumpsim RENAME copyright)
 # The notices of what is compiled into the program. Only Debian keeps them here.
-foreach(package libjs-chart.js verilator nlohmann-json3-dev tao-pegtl-dev)
+foreach(package libjs-chart.js verilator nlohmann-json3-dev tao-pegtl-dev libxbyak-dev)
   install(FILES /usr/share/doc/${package}/copyright
     DESTINATION share/doc/pumpsim/third-party RENAME ${package}.copyright OPTIONAL)
 endforeach()
