@@ -103,29 +103,32 @@ void DirectMicroOps::on_registers(Opgroup group, RegSet registers) {
 [[gnu::flatten, gnu::hot]] void DirectMicroOps::each_register(Opgroup group, u8 flags,
                                                               RegSet registers) {
   Tag* const tags = engine_.register_tags().data();
-  Tag before, after;
+  const bool may_repeat = !policy_.names_register(group);
   query_.group = group;
   query_.flags = flags;
-  query_.inputs[input::reg] = &before;
   query_.inputs[input::mem] = tags;
-  bool is_answered = false, retags = false;
-  u64 seed = 0;
-  for (; registers != 0 && !step_.denied; registers &= registers - 1) {
-    const Reg r = std::countr_zero(registers);
-    if (!is_answered || tags[r] != before) {
-      before.assign(tags[r]);
-      facts_.fields[fact::register_] = r;
-      const Action& action = rules_.evaluate(query_);
-      step_.denied = action.denies;
-      retags = !action.denies && action.reg;
-      if (retags) after = result_of(*action.reg, query_);
-      seed = digest_seed(after);
-      is_answered = !policy_.names_register(group);
-    }
-    if (!retags) continue;
-    tags[r].assign(after);
-    step_.tag_digest += write_digest(r, seed);
+  u64 digest = 0;
+  // Each round asks about the first register, and serves those after it that have the same tag.
+  while (registers != 0 && !step_.denied) {
+    Reg r = std::countr_zero(registers);
+    const Tag before = tags[r];
+    query_.inputs[input::reg] = tags + r;
+    facts_.fields[fact::register_] = r;
+    const Action& action = rules_.evaluate(query_);
+    step_.denied = action.denies;
+    const bool retags = !action.denies && action.reg;
+    const Tag after = retags ? result_of(*action.reg, query_) : Tag{};
+    const u64 seed = digest_seed(after);
+    do {
+      if (retags) {
+        tags[r].assign(after);
+        digest += write_digest(r, seed);
+      }
+      registers &= registers - 1;
+      r = std::countr_zero(registers) % kRegisterCount;
+    } while (registers != 0 && may_repeat && tags[r] == before);
   }
+  step_.tag_digest += digest;
 }
 
 }  // namespace pumpsim

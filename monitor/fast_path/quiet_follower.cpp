@@ -3,6 +3,28 @@
 #include "pumpsim/monitor/fast_path/quiet_stepper.hpp"
 
 namespace pumpsim {
+namespace {
+
+Range stack_beyond_limit(const RunSetup& setup) {
+  const Range stack = setup.program->stack;
+  return {stack.begin,
+          granule_ceil(stack.end - std::min(stack.size(), setup.tags.stack_limit_bytes))};
+}
+
+u64 floor_of_window(const Machine& machine) {
+  const RunSetup& setup = machine.setup();
+  u64 floor = stack_beyond_limit(setup).end;
+  const auto leave_out = [&](Range range) {
+    const Range on_stack = range & setup.program->stack;
+    if (!on_stack.empty()) floor = std::max(floor, granule_ceil(on_stack.end));
+  };
+  leave_out(machine.tags.memory().code_span());
+  std::ranges::for_each(setup.observation.symbols, leave_out);
+  std::ranges::for_each(setup.observation.peripherals, leave_out);
+  return floor;
+}
+
+}  // namespace
 
 QuietFollower::QuietFollower(Execution& execution, FlowTracker& flow, LabelAudit& labels)
     : execution_(execution),
@@ -12,10 +34,9 @@ QuietFollower::QuietFollower(Execution& execution, FlowTracker& flow, LabelAudit
       labels_(labels),
       leftovers_(labels.leftovers()),
       tags_(machine_.tags),
-      code_span_(machine_.tags.memory().code_span()) {
-  const Range stack = execution.context.stack();
-  const u64 within_limit = std::min(stack.size(), machine_.setup().tags.stack_limit_bytes);
-  beyond_limit_ = {stack.begin, granule_ceil(stack.end - within_limit)};
+      code_span_(machine_.tags.memory().code_span()),
+      beyond_limit_(stack_beyond_limit(machine_.setup())),
+      window_(memory_flow_, execution.context, floor_of_window(machine_)) {
   step_.committed = true;
 }
 
@@ -52,7 +73,9 @@ void QuietFollower::forget_overwritten(const Step& step) {
                                           : Range{address, address + size} & code_span_);
   };
   forget(step.effect.address, step.effect.store_size);
-  for (const u64 granule : step.zeroed) forget(granule, kGranule);
+  for (const u64 granule : step.zeroed) {
+    if (code_span_.contains(granule)) forget(granule, kGranule);
+  }
   for (const Range bytes : step.zeroed_bytes) forget(bytes.begin, bytes.size());
   for (const Step::HostAccess& access : step.host_accesses) {
     if (access.writes) forget(access.address, access.size);
@@ -104,6 +127,7 @@ inline void QuietFollower::note_writes(RegSet written) {
     note_writes(~std::exchange(kept, ~RegSet{0}));
   };
 
+  window_.refresh();
   Stepper<true> stepper{*this, machine_, code_.at(machine_.hart.pc), briefs.data(),
                         digest_seed(tags_.default_tag())};
   const BriefRetirement* const end = briefs.data() + briefs.size();

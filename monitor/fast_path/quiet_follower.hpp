@@ -2,6 +2,7 @@
 
 #include "pumpsim/monitor/audit/label_audit.hpp"
 #include "pumpsim/monitor/fast_path/quiet_code.hpp"
+#include "pumpsim/monitor/fast_path/stack_window.hpp"
 #include "pumpsim/monitor/flow/flow_tracker.hpp"
 #include "pumpsim/tlm/fast_path/brief_retirement.hpp"
 
@@ -55,6 +56,7 @@ class QuietFollower {
   QuietCode code_;
   Range code_span_;
   Range beyond_limit_;  ///< Of the stack, where a plain step may throw.
+  StackWindow window_;  ///< It has no code, peripheral or observed symbol, and is within the limit.
   u64 counted_ = 0;     ///< The instructions of this run() that the hart has counted itself.
   Step step_;           ///< For the provenance model.
 };

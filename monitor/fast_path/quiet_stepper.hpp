@@ -29,7 +29,7 @@ class QuietFollower::Stepper {
   }
 
   [[gnu::always_inline]] bool branch(u64 next_pc) {
-    if (differs(0, next_pc) || reads_suspect() || !check_tags()) [[unlikely]]
+    if (differs(0, next_pc) || reads_suspect() || !check_tags<false>()) [[unlikely]]
       return false;
     site = self.code_.at(next_pc);
     return true;
@@ -40,6 +40,8 @@ class QuietFollower::Stepper {
 
   [[gnu::always_inline]] bool load(u64 address) {
     const Instruction& instruction = site->instruction;
+    // This comes first, since it is where a restore fails.
+    if (kIsUsual && !check_tags<true>(granule_floor(address))) return false;
     return load(address, extend_common_load(instruction,
                                             machine.memory.load(address, instruction.access_size)));
   }
@@ -48,18 +50,26 @@ class QuietFollower::Stepper {
     const u8 size = site->instruction.access_size;
     const Reg source = site->instruction.rs2;
     const bool saves = is_suspect(source);
-    if (differs(value, address) || !may_access(address) || (saves && size != kGranule) ||
-        !machine.is_silent_store(address, size) || self.code_span_.contains(address) ||
-        self.beyond_limit_.contains(address) || !may_retag(granule_floor(address)) ||
-        !check_tags(granule_floor(address))) [[unlikely]]
+    if (differs(value, address) || !may_access(address) || (saves && size != kGranule)) [[unlikely]]
       return false;
+    StackWindow& window = self.window_;
+    const bool is_open = window.contains(address) && window.is_open(address);
+    if (is_open ? machine.host().watches({.address = address, .store_size = size})
+                : !may_store_elsewhere(address, size)) [[unlikely]]
+      return false;
+    if (!check_tags<false>(granule_floor(address))) [[unlikely]]
+      return false;
+
     machine.memory.store(address, size, value);
-    if (!saves) {
-      self.memory_flow_.write_clean(address, size);
-    } else if (const std::optional<Shadow::Copy> copy = self.register_flow_.bare_copy_of(source)) {
-      self.memory_flow_.write_copy(address, *copy);
-    } else {
-      self.memory_flow_.write(address, size, self.register_flow_.copy_of(source));
+    MemoryFlow& flow = self.memory_flow_;
+    if (is_open && !saves) {
+      window.write_clean(address, size);
+    } else if (is_open && self.register_flow_.is_bare_copy(source)) {
+      window.write_copy(address, self.register_flow_.copy_at_call(source));
+    } else if (saves || !flow.is_clean_elsewhere(address, size)) [[unlikely]] {
+      saves ? flow.write(address, size, self.register_flow_.copy_of(source))
+            : flow.write_clean(address, size);
+      window.refresh();
     }
     ++site;
     return true;
@@ -70,7 +80,9 @@ class QuietFollower::Stepper {
     const Instruction& instruction = site->instruction;
     Effect effect;
     plan(machine, *site, effect);
-    if (effect.trapped) return false;
+    if (effect.trapped ||
+        (kIsUsual && effect.load_size != 0 && !check_tags<true>(granule_floor(effect.address))))
+      return false;
     const bool agrees = effect.load_size != 0 ? load(effect.address, effect.rd_value)
                         : effect.store_size != 0
                             ? store(effect.address, effect.store_value)
@@ -92,34 +104,35 @@ class QuietFollower::Stepper {
   }
 
   [[gnu::always_inline]] bool give_result(u64 value) {
-    if (reads_suspect() || !check_tags()) [[unlikely]]
+    if (reads_suspect() || !check_tags<true>()) [[unlikely]]
       return false;
     write(value);
     return true;
   }
 
+  /// In the usual case, the tags have been checked.
   [[gnu::always_inline]] bool load(u64 address, u64 value) {
     const u8 size = site->instruction.access_size;
     const Reg rd = site->instruction.rd;
+    const StackWindow& window = self.window_;
+    const bool is_in_window = window.contains(address);
     if (differs(value, address) || !may_access(address) ||
-        machine.setup().observation.is_peripheral(address, size)) [[unlikely]]
+        (!is_in_window && machine.setup().observation.is_peripheral(address, size))) [[unlikely]]
       return false;
-    if constexpr (kIsUsual) {
-      if (!check_tags(granule_floor(address)) || !self.memory_flow_.is_clean(address, size))
-          [[unlikely]]
-        return false;
-      write(value);
-    } else {
-      const Shadow* const saved =
-          size == kGranule ? self.memory_flow_.own_shadow(address) : nullptr;
-      const bool is_clean = saved == nullptr && self.memory_flow_.is_clean(address, size);
-      if ((!is_clean && size != kGranule) || !check_tags(granule_floor(address))) return false;
-      write(value);
-      if (saved != nullptr) {
-        self.register_flow_.write(rd, *saved);
-      } else if (!is_clean) {
-        self.register_flow_.write(rd, self.memory_flow_.read(address, size));
-      }
+    const Shadow* const saved =
+        !kIsUsual && is_in_window && size == kGranule ? window.own_shadow(address) : nullptr;
+    const bool is_clean =
+        saved == nullptr &&
+        (is_in_window ? window.is_clean(address, size) : self.memory_flow_.is_clean(address, size));
+    if (kIsUsual ? !is_clean
+                 : (!is_clean && size != kGranule) || !ask_policy(granule_floor(address)))
+        [[unlikely]]
+      return false;
+    write(value);
+    if (saved != nullptr) {
+      self.register_flow_.write(rd, *saved);
+    } else if (!is_clean) {
+      self.register_flow_.write(rd, self.memory_flow_.read(address, size));
     }
     return true;
   }
@@ -140,20 +153,32 @@ class QuietFollower::Stepper {
            !self.leftovers_.concerns_access(address, size);
   }
 
-  [[gnu::always_inline]] bool check_tags() {
-    if (kIsUsual) return OrdinaryChecks::agrees(brief->tag_digest, site->usual.digest(seed));
-    return ask_policy(0);
-  }
-  [[gnu::always_inline]] bool check_tags(u64 granule) {
-    return kIsUsual ? self.tags_.is_usual_granule(site->usual, granule) && check_tags()
-                    : ask_policy(granule);
-  }
-  /// Flow tracking must see a sealed byte's tag change.
-  [[gnu::always_inline]] bool may_retag(u64 granule) const {
+  /// Than in an open granule of the window.
+  [[gnu::always_inline]] bool may_store_elsewhere(u64 address, u8 size) const {
+    if (!machine.is_silent_store(address, size) || self.code_span_.contains(address)) return false;
     const Context& context = self.execution_.context;
-    return kIsUsual || !context.stack().contains(granule) ||
-           context.plain_class_of({granule, granule + kGranule}).value_or(SecurityClass::sealed) !=
-               SecurityClass::sealed;
+    if (!context.stack().contains(address)) [[likely]]
+      return true;
+    // Flow tracking must see a sealed byte's tag change.
+    const u64 granule = granule_floor(address);
+    return !self.beyond_limit_.contains(address) &&
+           context.class_of_byte(granule) != SecurityClass::sealed &&
+           context.class_of_byte(granule + kGranule - 1) != SecurityClass::sealed;
+  }
+
+  template <bool kHasResult>
+  [[gnu::always_inline]] bool has_usual_digest() const {
+    return OrdinaryChecks::agrees(brief->tag_digest, kHasResult ? site->usual.digest(seed) : 0);
+  }
+  template <bool kHasResult>
+  [[gnu::always_inline]] bool check_tags() {
+    return kIsUsual ? has_usual_digest<kHasResult>() : ask_policy(0);
+  }
+  template <bool kHasResult>
+  [[gnu::always_inline]] bool check_tags(u64 granule) {
+    return kIsUsual
+               ? self.tags_.is_usual_granule(site->usual, granule) && has_usual_digest<kHasResult>()
+               : ask_policy(granule);
   }
   [[gnu::always_inline]] bool ask_policy(u64 granule) {
     return self.tags_.check(site->instruction, site->operands, brief->tag_digest, granule,

@@ -6,7 +6,7 @@
 #include "pumpsim/monitor/fast_path/clean_flow.hpp"
 #include "pumpsim/monitor/fast_path/label_stepper.hpp"
 #include "pumpsim/monitor/fast_path/quiet_follower.hpp"
-#include "pumpsim/tagunit/fast_path/repeating_rules.hpp"
+#include "pumpsim/monitor/fast_path/repeating_rules.hpp"
 
 namespace pumpsim {
 

@@ -195,13 +195,22 @@ void MemoryFlow::write(u64 address, unsigned size, const Shadow& shadow) {
   });
 }
 
+inline bool MemoryFlow::try_to_stamp(Range bytes) {
+  const std::optional<SecurityClass> now = context_->plain_class_of(bytes);
+  if (!now || stack_.end - bytes.begin > stack_limit_bytes_) return false;
+  lowest_use_ = std::min(lowest_use_, bytes.begin);
+  stamps_.fill(bytes, stamp_of_current() | flag_for(*now));
+  return true;
+}
+
 void MemoryFlow::write_clean_granules(Range granules) {
-  if (try_to_stamp(granules, 0)) return;
+  if (try_to_stamp(granules)) return;
   for (u64 done = 0; done != granules.end - granules.begin; done += kGranule)
     write_clean(granules.begin + done, kGranule);
 }
 
 void MemoryFlow::write_clean_bytes(Range bytes) {
+  if (try_to_stamp(bytes)) return;
   const Range on_stack = bytes & stack_;
   if (!on_stack.empty()) write_clean_stack(on_stack);
   if (!elsewhere_.empty() && on_stack != bytes) write_clean_elsewhere(bytes);

@@ -16,13 +16,8 @@ class MemoryFlow {
              const Definitions& definitions = kStackSafety);
 
   /// Whether reading these bytes is the same in every variant. May say no when it is.
-  [[gnu::always_inline]] bool is_clean(u64 address, u64 size) const {
-    if (is_clean_elsewhere(address, size)) return true;
-    const Stamp* stamp = stamps_.common_value({address, address + size});
-    return (stamp != nullptr && ((*stamp & ~(kShared | kTrespass)) == stamp_of_current() ||
-                                 ((*stamp & (kShared | kShadowed)) == kShared &&
-                                  context_->sharing() == Sharing::public_))) ||
-           are_clean({address, address + size});
+  bool is_clean(u64 address, u64 size) const {
+    return is_clean_elsewhere(address, size) || are_clean({address, address + size});
   }
   /// The same, but quicker and always no for the stack.
   bool is_clean_elsewhere(u64 address, u64 size) const {
@@ -44,30 +39,11 @@ class MemoryFlow {
   Reg copy_in(u64 granule) const;
   /// `shadow` is a copy only if this is a whole granule.
   void write(u64 address, unsigned size, const Shadow& shadow);
-  [[gnu::always_inline]] void write_clean(u64 address, u64 size) {
-    if (!is_clean_elsewhere(address, size) && !try_to_stamp({address, address + size}, 0))
-      write_clean_bytes({address, address + size});
+  void write_clean(u64 address, u64 size) {
+    if (!is_clean_elsewhere(address, size)) write_clean_bytes({address, address + size});
   }
   /// The same as that for each one.
   void write_clean_granules(Range granules);
-
-  // These two are short ways to save and restore a register, for a whole granule.
-  /// The same as to write() a shadow that has only this.
-  [[gnu::always_inline]] void write_copy(u64 granule, const Shadow::Copy& copy) {
-    if (!try_to_stamp({granule, granule + kGranule}, kShadowed)) [[unlikely]]
-      return write(granule, kGranule, {.copy = copy});
-    Shadow& stored = stack_shadow(granule);
-    stored.taint = {};
-    stored.bytes = 0;
-    stored.copy = copy;
-    stored.save = {};
-  }
-  /// What read() would give, if the current activation stored that shadow there. Otherwise null.
-  [[gnu::always_inline]] const Shadow* own_shadow(u64 granule) const {
-    const Stamp* stamp = stamps_.common_value({granule, granule + kGranule});
-    if (stamp == nullptr || *stamp != (stamp_of_current() | kShadowed)) return nullptr;
-    return &stack_shadows_[index_of(granule)];
-  }
 
   void set_public(Range bytes, bool now_public);
   /// What the current activation wrote in `bytes` now counts as written by the other.
@@ -77,6 +53,8 @@ class MemoryFlow {
   u64 lowest_use() const { return lowest_use_; }
 
  private:
+  friend class StackWindow;
+
   /// The writer's call number and depth, and the flags below.
   using Stamp = u64;
   static constexpr Stamp kShared = 1;    ///< Written while it was public, and not freed since.
@@ -102,13 +80,7 @@ class MemoryFlow {
     return now == SecurityClass::public_ ? kShared : now == SecurityClass::sealed ? kTrespass : 0;
   }
   /// For most writes to the stack. If it returns false, nothing has changed.
-  [[gnu::always_inline]] bool try_to_stamp(Range bytes, Stamp flags) {
-    const std::optional<SecurityClass> now = context_->plain_class_of(bytes);
-    if (!now || stack_.end - bytes.begin > stack_limit_bytes_) return false;
-    lowest_use_ = std::min(lowest_use_, bytes.begin);
-    stamps_.fill(bytes, stamp_of_current() | flag_for(*now) | flags);
-    return true;
-  }
+  bool try_to_stamp(Range bytes);
   void write_clean_bytes(Range bytes);
   void write_clean_stack(Range bytes);
   void write_clean_elsewhere(Range bytes);

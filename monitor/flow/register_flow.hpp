@@ -24,10 +24,13 @@ class RegisterFlow {
 
   /// For a move or a whole-register store, which keep a copy restorable.
   Shadow copy_of(Reg r) const;
-  /// All that copy_of() gives, if the register is suspect and has no shadow.
-  std::optional<Shadow::Copy> bare_copy_of(Reg r) const {
-    if ((frame_.unchanged & frame_.varied & ~shadowed_ & reg::bit(r)) == 0) return {};
-    return copy_at_call(r);
+  /// Whether that has nothing but copy_at_call().
+  bool is_bare_copy(Reg r) const {
+    return (frame_.unchanged & frame_.varied & ~shadowed_ & reg::bit(r)) != 0;
+  }
+  Shadow::Copy copy_at_call(Reg r) const {
+    return {r, frame_.call, (frame_.arguments & reg::bit(r)) != 0 ? frame_.outer_call : frame_.call,
+            (frame_.trapped & reg::bit(r)) != 0};
   }
   /// For any other use.
   Shadow value_of(Reg r) const { return sources_.as_used(copy_of(r)); }
@@ -91,10 +94,6 @@ class RegisterFlow {
     RegSet left_behind = 0;  ///< Those whose shadows say so already, but for `reshadowed_`.
   };
 
-  Shadow::Copy copy_at_call(Reg r) const {
-    return {r, frame_.call, (frame_.arguments & reg::bit(r)) != 0 ? frame_.outer_call : frame_.call,
-            (frame_.trapped & reg::bit(r)) != 0};
-  }
   void set_shadow(Reg rd, const Shadow& shadow, bool restores);
   void leave_behind(RegSet registers, Leftovers& leftovers, CallNumber call);
 

@@ -62,8 +62,8 @@ std::optional<u32> Context::own_object_at(u64 granule) const {
   return is_own_object(holder) ? std::optional(holder) : std::nullopt;
 }
 
-void Context::apply(const LabelStep& step, u64 pc, u64 length, u64 next_pc,
-                    ContextObserver& observer) {
+[[gnu::flatten, gnu::hot]] void Context::apply(const LabelStep& step, u64 pc, u64 length,
+                                               u64 next_pc, ContextObserver& observer) {
   using Kind = Operation::Kind;
   for (const Operation& operation : step.operations()) {
     if (operation.kind == Kind::call || operation.kind == Kind::tailcall) {
@@ -126,7 +126,7 @@ void Context::push(Activation&& callee, ContextObserver& observer) {
 
 void Context::set(Range bytes, u32 holder) { holders_.fill(bytes, holder); }
 
-RangeSet Context::active_among(const RangeSet& ranges) {
+[[gnu::noinline]] RangeSet Context::active_among(const RangeSet& ranges) {
   RangeSet active;
   for (const Range range : ranges) {
     active.add(bytes_where(range, [own = depth()](u32 holder) { return holder == own; }));
@@ -144,7 +144,8 @@ void Context::note_publicity(Range bytes, bool now_public, ContextObserver& obse
   }
 }
 
-void Context::allocate(Range range, const Operation& operation, ContextObserver& observer) {
+[[gnu::noinline]] void Context::allocate(Range range, const Operation& operation,
+                                         ContextObserver& observer) {
   using Object = Operation::Object;
   const RangeSet bytes = bytes_where(range, [](u32 holder) { return holder == kFree; });
   activations_.back().allocated.add(bytes);
@@ -168,7 +169,7 @@ void Context::allocate(Range range, const Operation& operation, ContextObserver&
   for (const Range part : bytes) observer.publicity_changed(part, true);
 }
 
-void Context::deallocate(Range range, ContextObserver& observer) {
+[[gnu::noinline]] void Context::deallocate(Range range, ContextObserver& observer) {
   Activation& own = activations_.back();
   const auto may_free = [&](u32 holder) {
     return holder >= kObject ? is_own_object(holder) : holder >= depth();
@@ -193,14 +194,14 @@ void Context::deallocate(Range range, ContextObserver& observer) {
   own.allocated.remove(range);
 }
 
-void Context::publish(ContextObserver& observer) {
+[[gnu::noinline]] void Context::publish(ContextObserver& observer) {
   activations_.back().published = true;
   const RangeSet bytes = active_among(current().passed);
   set(bytes, depth() | kPublic);
   for (const Range part : bytes) note_publicity(part, true, observer);
 }
 
-void Context::unpublish(ContextObserver& observer) {
+[[gnu::noinline]] void Context::unpublish(ContextObserver& observer) {
   if (!std::exchange(activations_.back().published, false)) return;
   for (const Range range : current().passed) {
     const RangeSet bytes =
@@ -210,7 +211,7 @@ void Context::unpublish(ContextObserver& observer) {
   }
 }
 
-void Context::tail_call(Activation&& callee, ContextObserver& observer) {
+[[gnu::noinline]] void Context::tail_call(Activation&& callee, ContextObserver& observer) {
   unpublish(observer);
   callee.passed = active_among(callee.passed);
   Activation& own = activations_.back();
@@ -227,7 +228,7 @@ void Context::tail_call(Activation&& callee, ContextObserver& observer) {
   observer.calling(callee, true);
   own.call = callee.call;
   own.arguments = callee.arguments;
-  own.passed = std::move(callee.passed);
+  own.passed = callee.passed;
   own.in_unwinder = callee.in_unwinder;
   own.sp_before_unwinding.reset();
   offers_.end_activation(depth());

@@ -144,6 +144,8 @@ class Context {
   }
 
  private:
+  friend class StackWindow;
+
   static constexpr u32 kPublic = 1U << 31;
   static constexpr u32 kFree = kPublic - 1;
   static constexpr u32 kObject = kPublic | 1U << 30;  ///< With its slot, in place of a depth.

@@ -7,6 +7,32 @@
 
 namespace pumpsim {
 
+/// For at least one. It may visit some twice, so that an instruction's access needs no loop.
+template <class Value, class Visit>
+[[gnu::always_inline]] inline void for_each_value(std::span<Value> values, Visit visit) {
+  const size_t size = values.size();
+  if (size == kGranule) {
+#pragma GCC unroll 8
+    for (size_t index = 0; index < kGranule; ++index) visit(values[index]);
+  } else if (size <= 4) {
+    visit(values[0]);
+    visit(values[(size - 1) / 2]);
+    visit(values[size / 2]);
+    visit(values[size - 1]);
+  } else {
+    for (Value& value : values) visit(value);
+  }
+}
+
+/// For at least one.
+template <class Value>
+[[gnu::always_inline]] inline bool are_all_alike(std::span<const Value> values) {
+  if (values.size() > kGranule) return std::equal(values.begin() + 1, values.end(), values.begin());
+  Value differences{};
+  for_each_value(values, [&, first = values[0]](Value value) { differences |= value ^ first; });
+  return differences == 0;
+}
+
 /// One value for each byte of the stack. Storage grows down from the top as the stack is used.
 template <class Value>
 class StackBytes {
@@ -36,20 +62,19 @@ class StackBytes {
     return {values_.data() + (range.begin - lowest_), range.size()};
   }
 
+  /// All of the storage, which ends with the top of the stack.
+  std::span<Value> stored() { return values_; }
+  std::span<const Value> stored() const { return values_; }
+
   /// The value that all of `range` has. Null if they differ, or are not all in the storage.
   [[gnu::always_inline]] const Value* common_value(Range range) const {
     const std::span<const Value> values = stored(range);
-    if (values.empty()) return nullptr;
-    if (values.size() > kGranule)
-      return std::equal(values.begin() + 1, values.end(), values.begin()) ? values.data() : nullptr;
-    Value differences{};
-    for_each(values, [&, first = values[0]](Value value) { differences |= value ^ first; });
-    return differences == 0 ? values.data() : nullptr;
+    return !values.empty() && are_all_alike(values) ? values.data() : nullptr;
   }
 
   /// `range` lies in the stack.
   [[gnu::always_inline]] void fill(Range range, Value value) {
-    if (!range.empty()) for_each((*this)[range], [value](Value& one) { one = value; });
+    if (!range.empty()) for_each_value((*this)[range], [value](Value& one) { one = value; });
   }
 
   /// Calls `visit(bytes, value)` for each longest stretch of `range` that has one value. It may
@@ -71,21 +96,6 @@ class StackBytes {
   }
 
  private:
-  /// It may visit some twice, so that an instruction's access needs no loop.
-  template <class One, class Visit>
-  [[gnu::always_inline]] static void for_each(std::span<One> values, Visit visit) {
-    const size_t size = values.size();
-    if (size == kGranule) {
-#pragma GCC unroll 8
-      for (size_t index = 0; index < kGranule; ++index) visit(values[index]);
-    } else if (size <= 4) {
-      visit(values[0]), visit(values[(size - 1) / 2]), visit(values[size / 2]),
-          visit(values[size - 1]);
-    } else {
-      for (One& value : values) visit(value);
-    }
-  }
-
   [[gnu::noinline]] void grow(u64 address) {
     const u64 size = std::min(stack_.size(), granule_ceil(2 * (stack_.end - address) + 256));
     values_.insert(values_.begin(), size - values_.size(), initial_);
