@@ -5,6 +5,9 @@
 namespace pumpsim {
 namespace {
 
+/// Another core has written them, and they take as long to come as so many take to follow.
+constexpr size_t kBriefsAhead = 64;
+
 Range stack_beyond_limit(const RunSetup& setup) {
   const Range stack = setup.program->stack;
   return {stack.begin,
@@ -133,6 +136,7 @@ inline void QuietFollower::note_writes(RegSet written) {
   const BriefRetirement* const end = briefs.data() + briefs.size();
   while (stepper.brief != end) {
     const Site* const site = stepper.site;
+    __builtin_prefetch(stepper.brief + kBriefsAhead);
     const bool is_same = site->instruction.bits == stepper.brief->bits;
     if (const RegSet missing = site->usual.needs & unknown; missing != 0) [[unlikely]] {
       if (site->is_gap) {
