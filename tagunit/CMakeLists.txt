@@ -55,14 +55,14 @@ pumpsim_library(tagunit
     fast_path/cache_bank.cpp fast_path/key_table.cpp fast_path/stamped_rule_caches.cpp
   USES pumpsim_ir pumpsim_bus pumpsim_lean pumpsim_rtl_cache pumpsim_memory pumpsim_systemc)
 set(specialiser check_study.cpp classic_specialiser.cpp frame_shapes.cpp hot_activations.cpp
-  plan_book.cpp symbolic_engine.cpp symbolic_inputs.cpp tag_locator.cpp
+  lookup_study.cpp plan_book.cpp symbolic_engine.cpp symbolic_inputs.cpp tag_locator.cpp
   counters/exact_counter.cpp counters/joint_counter.cpp counters/lookup_counter.cpp
   counters/replaying_counter.cpp counters/stamping_counter.cpp)
 list(TRANSFORM specialiser PREPEND fast_path/specialiser/)
 pumpsim_one_unit(tagunit ${specialiser})
 
 pumpsim_test(tag_unit_module SYSTEMC SOURCES test/tag_unit_module_test.cpp USES pumpsim_tagunit)
-pumpsim_test(policy SOURCES test/policy_test.cpp USES pumpsim_policy)
+pumpsim_test(policy SOURCES test/policy_test.cpp engine/range_set.cpp USES pumpsim_policy)
 pumpsim_test(replacement SOURCES test/replacement_test.cpp USES pumpsim_tags)
 if(BUILD_TESTING)
   # Compiled here so that it cannot rot; scripts/fuzz.sh links it with libFuzzer.

@@ -12,6 +12,7 @@ namespace {
 
 /// Only a program that an attack sent into a loop gets this far.
 constexpr u64 kMaxTestInstructions = 1000;
+constexpr u32 kVisitsInOtherTests = 64;
 
 bool fails(const RunResult& result) {
   return result.status() == Status::violated || result.status() == Status::mismatch;
@@ -98,6 +99,10 @@ TestProgram Tester::prepare(u64 test) {
     if (request_.policy->part_count() > 1)
       hardware_settings_.push_back(draw_composition(Random(seed_, ~test), request_.settings));
   }
+  // To specialise code that runs a few times is a large part of a test's time.
+  if (settings_.core.hot_code.visits_to_specialise == 0)
+    request_.settings.core.hot_code.visits_to_specialise =
+        Generator::aims_at_hot_code(test) ? 0 : kVisitsInOtherTests;
   return generator_.generate(*guide_, settings_.tag_unit.tags, settings_.sharing, seed_, test);
 }
 

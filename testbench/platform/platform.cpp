@@ -10,6 +10,7 @@
 #include "pumpsim/testbench/platform/policy_notes.hpp"
 #include "pumpsim/testbench/platform/spare_core.hpp"
 #include "pumpsim/testbench/platform/symptom_recorder.hpp"
+#include "pumpsim/tlm/base/address_space.hpp"
 #include "pumpsim/tlm/base/error.hpp"
 #include "pumpsim/tlm/core/fast_core.hpp"
 #include "pumpsim/tlm/devices/virt_board.hpp"
@@ -212,7 +213,7 @@ void Platform::simulate(const RunRequest& request, Environment& environment,
     // The monitor is passive, so it is the platform that ends a run at a mismatch.
     config.stop_when = &monitor_.has_mismatch();
     // A user's own device may reach the outside by any way.
-    if (monitor_may_lag(request) && own_devices_ == 0)
+    if (monitor_may_lag(request) && own_devices_ == 0 && has_address_space_to_spare())
       monitor_.allow_thread(kInstructionsBeforeThread, has_spare_core);
   }
   if (auto* rtl = dynamic_cast<RtlCore*>(core_.get())) {

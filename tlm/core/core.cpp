@@ -131,19 +131,19 @@ u64 Core::draw_random_stall() {
 
 [[gnu::always_inline]] inline Core::Loaded Core::access(Target& target, tlm::tlm_command command,
                                                         u64 address, unsigned size, u64 value,
-                                                        u64 ahead, const char* what) {
+                                                        const char* what) {
   write_word(word_.data(), sizeof value, value);
   accesses_.prepare(command, address, {word_.data(), size});
-  const u64 delay = transport(accesses_, target, ahead, what);
+  const u64 delay = transport(accesses_, target, 0, what);
   return {read_word(word_.data(), size), delay + random_stall()};
 }
 
 Core::Loaded Core::fetch_through_socket(u64 pc) {
   try {
-    return access(*fetch_target_, tlm::TLM_READ_COMMAND, pc, 4, 0, 0, "a fetch");
+    return access(*fetch_target_, tlm::TLM_READ_COMMAND, pc, 4, 0, "a fetch");
   } catch (const BusError&) {
     // A compressed instruction may be the last thing in a memory.
-    const Loaded parcel = access(*fetch_target_, tlm::TLM_READ_COMMAND, pc, 2, 0, 0, "a fetch");
+    const Loaded parcel = access(*fetch_target_, tlm::TLM_READ_COMMAND, pc, 2, 0, "a fetch");
     if (decode(parcel.value).length == 2) return parcel;
     throw;
   }
@@ -173,7 +173,7 @@ Core::Loaded Core::load_through_socket(u64 address, unsigned size) {
     const auto [value, cycles] = caches->load(address, size, !host_.protects_memory());
     return {value, cycles};
   }
-  const Loaded loaded = access(*data_target_, tlm::TLM_READ_COMMAND, address, size, 0, 0, "a load");
+  const Loaded loaded = access(*data_target_, tlm::TLM_READ_COMMAND, address, size, 0, "a load");
   FastPath(*this).note_data_access(address);
   return loaded;
 }
@@ -183,7 +183,7 @@ u64 Core::store_through_socket(u64 address, unsigned size, u64 value) {
   if (DirectCaches* caches = FastPath(*this).caches_for(address, size))
     return caches->store(address, size, value);
   const u64 delay =
-      access(*data_target_, tlm::TLM_WRITE_COMMAND, address, size, value, 0, "a store").delay;
+      access(*data_target_, tlm::TLM_WRITE_COMMAND, address, size, value, "a store").delay;
   FastPath(*this).note_data_access(address);
   return delay;
 }

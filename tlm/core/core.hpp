@@ -192,7 +192,7 @@ class Core : public sc_core::sc_module {
   u64 random_stall() { return config_.random_stall_percent != 0 ? draw_random_stall() : 0; }
   u64 draw_random_stall();
   Loaded access(Target& target, tlm::tlm_command command, u64 address, unsigned size, u64 value,
-                u64 ahead, const char* what);
+                const char* what);
   Loaded fetch_through_socket(u64 pc);
   Loaded load_through_socket(u64 address, unsigned size);
   u64 store_through_socket(u64 address, unsigned size, u64 value);

@@ -197,11 +197,12 @@ ir::Value BlockBuilder::access(Item& item, const SymbolicCheck& check) {
   const Value is_slow =
       wanted !=
       ir_.load_at(entry + (stores ? offsetof(Entry, writable) : offsetof(Entry, readable)), 8);
-  item.cycles_at_access = ir_.unsettled(cycles_);
-  const Value offset = stores ? ir_.call_if<&BlockCalls::store>(is_slow, to_host, calls_,
-                                                                Value::of(&item), check.address)
-                              : ir_.call_if<&BlockCalls::load>(is_slow, to_host, calls_,
-                                                               Value::of(&item), check.address);
+  const u64 timing = BlockCalls::timing(ir_.unsettled(cycles_), block_.most_cycles);
+  const Value offset =
+      stores ? ir_.call_if<&BlockCalls::store>(is_slow, to_host, calls_, check.address,
+                                               BlockCalls::source_of(item.instruction), timing)
+             : ir_.call_if<&BlockCalls::load>(is_slow, to_host, calls_, check.address,
+                                              item.instruction.access_size, timing);
   ir_.add(core_.result_.direct_data_accesses, 1);
   const Value place = check.address + offset;
   if (!stores)

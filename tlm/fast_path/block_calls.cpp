@@ -9,7 +9,7 @@ namespace {
 /// While it lasts, the core's cycles include those that a routine has yet to add.
 class Lead {
  public:
-  Lead(u64& cycles, u64 lead) : cycles_(cycles), lead_(lead) { cycles_ += lead_; }
+  Lead(u64& cycles, u64 timing) : cycles_(cycles), lead_(timing >> 32) { cycles_ += lead_; }
   ~Lead() { cycles_ -= lead_; }
   Lead(const Lead&) = delete;
   Lead& operator=(const Lead&) = delete;
@@ -29,53 +29,53 @@ CheckSpecialiser* BlockCalls::specialiser() const {
   return core_.config().runs_ahead ? core_.fast_path_.specialiser_offer.specialiser : nullptr;
 }
 
-bool BlockCalls::is_poll_near(const Item& item) const {
-  return core_.cycle() + item.block->most_cycles >= core_.fast_path_.blocks_until;
+bool BlockCalls::is_poll_near(u32 most_cycles) const {
+  return core_.cycle() + most_cycles >= core_.fast_path_.blocks_until;
 }
 
-void BlockCalls::note_time(const Item& item) { must_leave |= is_poll_near(item); }
+void BlockCalls::note_time(const Item& item) {
+  must_leave |= is_poll_near(item.block->most_cycles);
+}
 
-std::optional<bool> BlockCalls::fetch(const Item* item) {
-  const Lead lead(core_.result_.cycles, item->cycles_at_fetch);
+std::optional<bool> BlockCalls::fetch(u64 pc, u64 timing) {
+  const Lead lead(core_.result_.cycles, timing);
   const DirectMemory& code = core_.fast_path_.code;
-  DirectCaches* caches = FastPath(core_).caches_for(item->pc, 4);
+  DirectCaches* caches = FastPath(core_).caches_for(pc, 4);
   u32 bits = 0;
-  caches != nullptr ? core_.advance(caches->fetch(item->pc))
-                    : void(bits = core_.fetch_and_wait(item->pc));
-  if (code.readable(item->pc, 2) == nullptr || code.readable(item->pc + 2, 2) == nullptr)
-      [[unlikely]] {
-    core_.fast_path_.fetched_ahead = caches != nullptr ? caches->code_at(item->pc) : bits;
+  caches != nullptr ? core_.advance(caches->fetch(pc)) : void(bits = core_.fetch_and_wait(pc));
+  if (code.readable(pc, 2) == nullptr || code.readable(pc + 2, 2) == nullptr) [[unlikely]] {
+    core_.fast_path_.fetched_ahead = caches != nullptr ? caches->code_at(pc) : bits;
     return {};
   }
-  return is_poll_near(*item) ? std::nullopt : std::optional(true);
+  return is_poll_near(timing) ? std::nullopt : std::optional(true);
 }
 
 template <class Access>
-[[gnu::always_inline]] inline std::optional<u64> BlockCalls::access(const Item& item, u64 address,
+[[gnu::always_inline]] inline std::optional<u64> BlockCalls::access(u64 address, u64 timing,
                                                                     Access make) {
-  const Lead lead(core_.result_.cycles, item.cycles_at_access);
+  const Lead lead(core_.result_.cycles, timing);
   const u64 code_version = core_.fast_path_.code.version();
   if (const u64 delay = make(); delay != 0) {
     core_.advance(delay);
     verdicts_right_at = core_.cycle();
   }
-  if (code_version != core_.fast_path_.code.version() || is_poll_near(item)) return {};
+  if (code_version != core_.fast_path_.code.version() || is_poll_near(timing)) return {};
   --core_.result_.direct_data_accesses;  // The routine counts every access as one.
   return ir::to_bits(&accessed) - address;
 }
 
-std::optional<u64> BlockCalls::load(const Item* item, u64 address) {
-  return access(*item, address, [&] {
-    const auto [value, delay] = core_.load(address, item->instruction.access_size);
+std::optional<u64> BlockCalls::load(u64 address, unsigned size, u64 timing) {
+  return access(address, timing, [&] {
+    const auto [value, delay] = core_.load(address, size);
     accessed = value;
     return delay;
   });
 }
 
-std::optional<u64> BlockCalls::store(const Item* item, u64 address) {
-  const unsigned size = item->instruction.access_size;
-  accessed = low_bytes(core_.hart_.registers[item->instruction.rs2], size);
-  return access(*item, address, [&] { return core_.store(address, size, accessed); });
+std::optional<u64> BlockCalls::store(u64 address, u64 source, u64 timing) {
+  const unsigned size = source & 0xff;
+  accessed = low_bytes(core_.hart_.registers[source >> 8], size);
+  return access(address, timing, [&] { return core_.store(address, size, accessed); });
 }
 
 void BlockCalls::retire_access(const Item& item) {
@@ -98,19 +98,21 @@ void BlockCalls::redirect(const Item* item, u64 next_pc) {
   core_.advance(core_.pipeline_.redirect(item->instruction, item->pc, next_pc));
 }
 
-void BlockCalls::learn_target(const Item* item, u64 next_pc, u64 predicted) {
-  if (!core_.pipeline_.predictor_.predicts(item->instruction, item->pc, next_pc, predicted))
+void BlockCalls::learn_target(u64 site, u64 next_pc, u64 predicted) {
+  Instruction jump;
+  jump.op_class = OpClass::jump;
+  jump.length = (site & 1) != 0 ? 2 : 4;
+  if (!core_.pipeline_.predictor_.predicts(jump, site & ~u64{1}, next_pc, predicted))
     core_.advance(PipelineEstimate::kMispredictCycles);
 }
 
-void BlockCalls::claim_entry(const Item* item) {
-  BranchPredictor::Entry& entry = core_.pipeline_.predictor_.entry_for(item->pc);
-  const bool is_own = entry.pc == item->pc;
+void BlockCalls::claim_entry(u64 pc, u64 target) {
+  BranchPredictor::Entry& entry = core_.pipeline_.predictor_.entry_for(pc);
+  const bool is_own = entry.pc == pc;
   // The code has changed, and so its target would be wrong.
   if (is_own && entry.counter >= BranchPredictor::kWeaklyTaken)
     core_.advance(PipelineEstimate::kMispredictCycles);
-  entry = {item->pc, item->pc + item->instruction.imm,
-           is_own ? entry.counter : BranchPredictor::kWeaklyTaken - 1};
+  entry = {pc, target, is_own ? entry.counter : BranchPredictor::kWeaklyTaken - 1};
 }
 
 bool BlockCalls::plan(const Item* item) {

@@ -14,21 +14,27 @@ class BlockCalls {
 
   explicit BlockCalls(FastCore& core);
 
-  // Those that give nothing make the routine leave.
+  /// The cycles that the routine has yet to add to the core's, and its block's `most_cycles`.
+  static u64 timing(u64 lead, u64 most_cycles) { return lead << 32 | most_cycles; }
+  static u64 source_of(const Instruction& store) { return store.rs2 << 8 | store.access_size; }
+
+  // Those that give nothing make the routine leave. The frequent ones take no Item, which in a
+  // large program would miss in the host's cache.
 
   /// For bytes that the core has no direct access to.
-  std::optional<bool> fetch(const Item* item);
+  std::optional<bool> fetch(u64 pc, u64 timing);
   /// These two give what to add to the address for the routine's own access, which then has no
   /// other effect.
-  std::optional<u64> load(const Item* item, u64 address);
-  std::optional<u64> store(const Item* item, u64 address);
+  std::optional<u64> load(u64 address, unsigned size, u64 timing);
+  std::optional<u64> store(u64 address, u64 source, u64 timing);
   /// For the first instruction of a block, after one whose result was late.
   void wait_for_result(const Item* item);
   void redirect(const Item* item, u64 next_pc);
-  /// The part of that which follows the return stack.
-  void learn_target(const Item* item, u64 next_pc, u64 predicted);
+  /// For a jump, the part of that which follows the return stack. Bit 0 of `site` says that it is
+  /// compressed, and the rest is its pc.
+  void learn_target(u64 site, u64 next_pc, u64 predicted);
   /// Before a taken branch: leaves the predictor's entry to it, such that the result is the same.
-  void claim_entry(const Item* item);
+  void claim_entry(u64 pc, u64 target);
   /// Sets `planned`. False if the instruction traps.
   bool plan(const Item* item);
   /// `place` is the address of an access, or else the next pc. Sets `digest` if it is allowed.
@@ -62,8 +68,8 @@ class BlockCalls {
  private:
   TagCheck check_of(const Item& item, u64 place, u64 result) const;
   template <class Access>
-  std::optional<u64> access(const Item& item, u64 address, Access make);
-  bool is_poll_near(const Item& item) const;
+  std::optional<u64> access(u64 address, u64 timing, Access make);
+  bool is_poll_near(u32 most_cycles) const;
   void note_time(const Item& item);
 
   FastCore& core_;

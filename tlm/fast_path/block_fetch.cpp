@@ -6,14 +6,14 @@ namespace pumpsim {
 
 /// A fetch is always of four bytes.
 void BlockBuilder::fetch(Item& item) {
-  item.cycles_at_fetch = ir_.unsettled(cycles_);
+  const u64 timing = BlockCalls::timing(ir_.unsettled(cycles_), block_.most_cycles);
   for (u64 address = std::max(item.pc, fetched_until_); address - item.pc < 4;
        address = fetched_until_) {
     const u64 first = address - address % kEntryBytes;
     const Entry& entry =
         core_.fast_path_.code.entries()[first / kEntryBytes % DirectMemory::kBlocks];
     ir_.call_if<&BlockCalls::fetch>(ir_.load_at(Value::of(&entry.readable), 8) != first, 0, calls_,
-                                    Value::of(&item));
+                                    item.pc, timing);
     fetched_until_ = first + kEntryBytes;
   }
 }
@@ -76,14 +76,15 @@ void BlockBuilder::predict_target(const Item& item, Value next_pc, Value target)
   const Value differs =
       (ir_.load(entry.pc) ^ item.pc) | (ir_.load(entry.counter) ^ BranchPredictor::kStronglyTaken);
   const Value is_wrong = target != next_pc;
+  const u64 site = item.pc | (item.instruction.length == 2 ? 1 : 0);
   if (item.instruction.op == Op::jal) {
-    ir_.call_if<&BlockCalls::learn_target>(differs | (target ^ next_pc), 0, calls_,
-                                           Value::of(&item), next_pc, target);
+    ir_.call_if<&BlockCalls::learn_target>(differs | (target ^ next_pc), 0, calls_, site, next_pc,
+                                           target);
     return;
   }
   // The host's own predictor would do no better on a call for each wrong target.
-  const Value is_charged = ir_.call_if<&BlockCalls::learn_target>(
-      differs, is_wrong, calls_, Value::of(&item), next_pc, target);
+  const Value is_charged =
+      ir_.call_if<&BlockCalls::learn_target>(differs, is_wrong, calls_, site, next_pc, target);
   ir_.add(cycles_, is_charged * PipelineEstimate::kMispredictCycles);
   ir_.store_at(Value::of(&entry.target), sizeof entry.target, next_pc);
 }
@@ -94,9 +95,9 @@ void BlockBuilder::predict_branch(const Item& item, bool is_taken) {
   static_assert(Predictor::kWeaklyTaken == PipelineEstimate::kMispredictCycles);
   Predictor::Entry& entry = core_.pipeline_.predictor_.entry_for(item.pc);
   if (is_taken) {
-    const Value differs = (ir_.load(entry.pc) ^ item.pc) |
-                          (ir_.load(entry.target) ^ (item.pc + item.instruction.imm));
-    ir_.call_if<&BlockCalls::claim_entry>(differs, 0, calls_, Value::of(&item));
+    const u64 target = item.pc + item.instruction.imm;
+    const Value differs = (ir_.load(entry.pc) ^ item.pc) | (ir_.load(entry.target) ^ target);
+    ir_.call_if<&BlockCalls::claim_entry>(differs, 0, calls_, item.pc, target);
     const Value counter = ir_.load(entry.counter);
     ir_.store(entry.counter, (counter < Predictor::kStronglyTaken).select(counter + 1, counter));
     return ir_.add(cycles_, ~counter & Predictor::kWeaklyTaken);

@@ -18,8 +18,6 @@ struct CodeBlock {
     Instruction instruction;
     bool is_specialised = false;  ///< If not, the routine has its check sent.
     u64 checks_sent = 0;
-    /// What the routine has yet to add to the core's cycles, at its fetch and at its access.
-    u64 cycles_at_fetch = 0, cycles_at_access = 0;
   };
 
   /// Why the routine left at an item.

@@ -1,19 +1,21 @@
 #include "pumpsim/tlm/fast_path/hot_code.hpp"
 
 #include "pumpsim/tlm/fast_path/block_builder.hpp"
+#include "pumpsim/tlm/fast_path/fast_path.hpp"
 
 namespace pumpsim {
 namespace {
 
 /// Code is hot sooner in the first instructions of a run, so that a random test reaches the blocks.
 constexpr u64 kEarlyInstructions = 1 << 12;
-constexpr u32 kEarlyVisits = 4, kVisits = 16, kRunsToTranslate = 40;
+constexpr u32 kEarlyVisits = 4, kVisits = 64, kRunsToTranslate = 16;
+constexpr i32 kStudiedVisits = 12;
 /// How many more visits code needs after it has changed, or could not be fetched directly.
 constexpr i32 kCoolingVisits = 256;
 /// So many failures of a block's guards are all studied, and later ones at each power of two.
 constexpr u64 kStudiedFailures = 32;
 /// Bounds the host's memory.
-constexpr size_t kMostNodes = 1 << 21;
+constexpr size_t kMostNodes = 1 << 23;
 
 }  // namespace
 
@@ -68,7 +70,7 @@ CodeBlock* HotCode::warm_up(Leader& leader) {
   const u64 pc = leader.pc;
   // It runs alone once more, which brings its instructions back into the site cache.
   if (leader.block != nullptr) drop(*leader.block, needed - 1);
-  set_studying(++leader.visits > needed / 2);
+  set_studying(++leader.visits > std::max(needed / 2, needed - kStudiedVisits));
   if (leader.visits <= needed) return nullptr;
 
   if (nodes_ > kMostNodes || runner_->is_full()) drop_all();
@@ -79,12 +81,19 @@ CodeBlock* HotCode::warm_up(Leader& leader) {
   return leader.block;
 }
 
+/// In a large program, the site cache has forgotten an instruction by the time it runs again.
+const Site* HotCode::site_at(u64 pc) {
+  SiteCache& sites = core_.fast_path_.sites;
+  const DirectCaches* caches = FastPath(core_).caches_for(pc, 4);
+  return caches != nullptr ? &sites.lookup(pc, caches->code_at(pc)) : sites.find(pc);
+}
+
 std::unique_ptr<CodeBlock> HotCode::build(u64 pc) {
   const CheckSpecialiser* specialiser = calls_.specialiser();
   std::vector<CodeBlock::Item> items;
   unsigned variants = 1;
   while (items.size() < CodeBlock::kMaxSize) {
-    const Site* site = core_.fast_path_.sites.find(pc);
+    const Site* site = site_at(pc);
     // The core must see a jump to itself, which may end the run.
     if (site == nullptr || !BriefRetirement::suits(site->instruction) ||
         aims_at_itself(site->instruction) || pc + DirectMemory::kBlockBytes < pc)

@@ -46,6 +46,7 @@ class HotCode {
   /// Counts a visit, and makes the block if it is time to. Null if there is none.
   CodeBlock* block_at(u64 pc);
   CodeBlock* warm_up(Leader& leader);
+  const Site* site_at(u64 pc);
   std::unique_ptr<CodeBlock> build(u64 pc);
   u64 revision_of(const CodeBlock& block) const;
   void drop(const CodeBlock& block, i32 visits);
@@ -64,7 +65,7 @@ class HotCode {
   bool is_on_ = false;
   BriefListener* listener_ = nullptr;
 
-  ZeroedTable<Leader, 1 << 16> leaders_;
+  ZeroedTable<Leader, 1 << 19> leaders_;
   u32 run_ = 0;
   std::unordered_map<u64, std::unique_ptr<CodeBlock>> blocks_;  ///< By pc.
   size_t nodes_ = 0;            ///< In all that have been built since drop_all().

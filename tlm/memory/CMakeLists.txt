@@ -1,5 +1,5 @@
 pumpsim_library(memory
-  SOURCES sparse_memory.cpp memory_config.cpp
+  SOURCES sparse_memory.cpp memory_config.cpp cache.cpp cache_hierarchy.cpp memory_system.cpp
+    ../fast_path/direct_caches.cpp
   USES pumpsim_isa pumpsim_systemc)
-pumpsim_one_unit(memory cache.cpp cache_hierarchy.cpp memory_system.cpp ../fast_path/direct_caches.cpp)
 pumpsim_test(memory SOURCES test/memory_test.cpp USES pumpsim_memory)

@@ -1,7 +1,6 @@
 #include "pumpsim/tlm/memory/cache.hpp"
 
 #include <bit>
-#include <utility>
 
 namespace pumpsim {
 
@@ -17,23 +16,6 @@ Cache::Cache(u64 bytes, u32 ways, u32 line_bytes, u32 tag_bits) : Cache(bytes, w
   if (tag_bits == 0) return;
   uneven_sets_ = std::max<u64>((set_mask_ + 1) * kDataBits / (kDataBits + tag_bits), 1);
   entries_.resize(uneven_sets_ * ways);
-}
-
-Cache::Outcome Cache::access(u64 address, bool write) {
-  u64* set = &entries_[first_way(address)];
-  if (set[0] == 0) used_sets_.push_back(first_way(address));
-  // The line goes in at the front, and the others move back until its old place is filled.
-  const u64 wanted = entry_for(address);
-  u64 displaced = wanted | (write ? kDirty : 0);
-  for (u32 way = 0; way < ways_ && displaced != 0; ++way) {
-    std::swap(displaced, set[way]);
-    if ((displaced & ~kDirty) == wanted) {
-      set[0] |= displaced;
-      return {true, std::nullopt};
-    }
-  }
-  if ((displaced & kDirty) == 0) return {};
-  return {false, displaced & ~(kValid | kDirty)};
 }
 
 void Cache::clear() {

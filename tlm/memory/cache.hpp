@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "pumpsim/tlm/base/types.hpp"
@@ -22,7 +23,7 @@ class Cache {
 
   Outcome access(u64 address, bool write);
 
-  /// The common case of access(), inline: false, with no change, unless the line is the most
+  /// The common case of access(): false, with no change, unless the line is the most
   /// recent one of its set.
   bool hits_most_recent(u64 address, bool write) {
     u64& entry = entries_[first_way(address)];
@@ -65,5 +66,22 @@ class Cache {
   std::vector<u64> entries_;  ///< Each set runs from the most to the least recent.
   std::vector<u64> used_sets_;
 };
+
+inline Cache::Outcome Cache::access(u64 address, bool write) {
+  u64* set = &entries_[first_way(address)];
+  if (set[0] == 0) used_sets_.push_back(first_way(address));
+  // The line goes in at the front, and the others move back until its old place is filled.
+  const u64 wanted = entry_for(address);
+  u64 displaced = wanted | (write ? kDirty : 0);
+  for (u32 way = 0; way < ways_ && displaced != 0; ++way) {
+    std::swap(displaced, set[way]);
+    if ((displaced & ~kDirty) == wanted) {
+      set[0] |= displaced;
+      return {true, std::nullopt};
+    }
+  }
+  if ((displaced & kDirty) == 0) return {};
+  return {false, displaced & ~(kValid | kDirty)};
+}
 
 }  // namespace pumpsim

@@ -20,19 +20,7 @@ void CacheHierarchy::reset(const MemoryConfig& config, bool tagged) {
   stats_ = {};
 }
 
-u64 CacheHierarchy::access_lines(Port port, u64 address, u64 size, bool write) {
-  const u64 span = (address & (config_.line_bytes - 1)) + size;
-  u64 cycles = 0;
-  for (u64 offset = 0; offset < span; offset += config_.line_bytes) {
-    cycles += access_line(port, address + offset, write);
-  }
-  return cycles;
-}
-
-u64 CacheHierarchy::access_line(Port port, u64 address, bool write) {
-  ++l1_stats(port).accesses;
-  const Cache::Outcome outcome = l1(port).access(address, write);
-  if (outcome.hit) return 0;
+u64 CacheHierarchy::serve_miss(Port port, u64 address, const Cache::Outcome& outcome) {
   ++l1_stats(port).misses;
 
   u64 line_cycles = l2_ ? config_.l2_cycles : 0;

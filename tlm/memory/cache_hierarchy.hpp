@@ -50,7 +50,7 @@ class CacheHierarchy {
   Cache& l1(Port port) { return port == Port::fetch ? l1i_ : l1d_; }
   CacheStats& l1_stats(Port port) { return port == Port::fetch ? stats_.l1i : stats_.l1d; }
 
-  u64 access_line(Port port, u64 address, bool write);
+  u64 serve_miss(Port port, u64 address, const Cache::Outcome& outcome);
   /// Whether the L2 had the line.
   bool access_l2(u64 address, bool write);
 
@@ -60,5 +60,16 @@ class CacheHierarchy {
   std::optional<Cache> l2_;
   MemoryStats stats_;
 };
+
+inline u64 CacheHierarchy::access_lines(Port port, u64 address, u64 size, bool write) {
+  const u64 span = (address & (config_.line_bytes - 1)) + size;
+  u64 cycles = 0;
+  for (u64 offset = 0; offset < span; offset += config_.line_bytes) {
+    ++l1_stats(port).accesses;
+    const Cache::Outcome outcome = l1(port).access(address + offset, write);
+    if (!outcome.hit) cycles += serve_miss(port, address + offset, outcome);
+  }
+  return cycles;
+}
 
 }  // namespace pumpsim

@@ -130,7 +130,6 @@ class Builder {
                 Value z = 0) {
     return add_call(condition, otherwise, call_of<kMember>(object), {x, y, z});
   }
-  size_t call_count() const { return routine_.calls.size(); }
   size_t node_count() const { return routine_.nodes.size(); }
 
   /// If `condition` is nonzero, the routine does what `tail()` writes, and jumps to what that

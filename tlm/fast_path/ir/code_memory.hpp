@@ -20,7 +20,7 @@ class CodeMemory {
                      -1, 0)) {
     if (mapped_ == MAP_FAILED) return;
     first_ = from_bits<u8*>((to_bits(mapped_) + kHugePageBytes - 1) & ~(kHugePageBytes - 1));
-    madvise(first_, kPartBytes, MADV_HUGEPAGE);
+    madvise(first_, 2 * kPartBytes, MADV_HUGEPAGE);
   }
   ~CodeMemory() {
     if (mapped_ != MAP_FAILED) munmap(mapped_, kMappedBytes);
@@ -38,10 +38,9 @@ class CodeMemory {
   bool append(Part part, std::span<const u8> code) {
     if (code.size() > room()) return false;
     // To protect part of a huge page would break it up.
-    const size_t page_bytes = part == hot ? kHugePageBytes : kPageBytes;
-    u8* const pages = next(part) - used_[part] % page_bytes;
+    u8* const pages = next(part) - used_[part] % kHugePageBytes;
     const size_t bytes =
-        (used_[part] % page_bytes + code.size() + page_bytes - 1) & ~(page_bytes - 1);
+        (used_[part] % kHugePageBytes + code.size() + kHugePageBytes - 1) & ~(kHugePageBytes - 1);
     if (mprotect(pages, bytes, PROT_READ | PROT_WRITE) != 0) return false;
     std::ranges::copy(code, next(part));
     used_[part] += code.size();
@@ -49,7 +48,7 @@ class CodeMemory {
   }
 
  private:
-  static constexpr size_t kPageBytes = 4096, kHugePageBytes = 2 << 20, kPartBytes = 32 << 20;
+  static constexpr size_t kHugePageBytes = 2 << 20, kPartBytes = 32 << 20;
   static constexpr size_t kMappedBytes = 2 * kPartBytes + kHugePageBytes;
 
   void* mapped_;

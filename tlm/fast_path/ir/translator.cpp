@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "pumpsim/tlm/base/address_space.hpp"
 #include "pumpsim/tlm/fast_path/ir/code_memory.hpp"
 #include "pumpsim/tlm/fast_path/ir/x86_assembler.hpp"
 
@@ -75,6 +76,7 @@ class Translator final : public HotCodeRunner {
 }  // namespace
 
 std::unique_ptr<HotCodeRunner> make_translator(u32 runs_to_translate, const void* near) {
+  if (!has_address_space_to_spare()) return make_interpreter();
   return std::make_unique<Translator>(runs_to_translate, near);
 }
 
