@@ -58,7 +58,8 @@ class TagUnit final : public TagUnitModule, private RuleSource, private ClassicS
   std::shared_ptr<const Policy> policy_;
   TagUnitConfig config_;
   LabelIndex labels_;
-  TagEngine engine_;
+  /// Hot code stores two fields of a tag at once, which is slow if they are in different pages.
+  alignas(4096) TagEngine engine_;
   std::unique_ptr<KeyTable> keys_;  ///< With shortcuts.
   std::unique_ptr<RuleCaches> rules_;
   StampedRuleCaches* stamped_ = nullptr;      ///< `rules_`, if it is of that kind.
