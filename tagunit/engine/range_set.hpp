@@ -58,7 +58,8 @@ class RangeSet {
   }
 
  private:
-  static constexpr u32 kFew = 4;
+  /// More would cost memory for each open call, of which there may be a million.
+  static constexpr u32 kFew = 2;
 
   Range* data() const { return capacity_ == kFew ? const_cast<Range*>(few_) : many_; }
   void assign(const RangeSet& other) {

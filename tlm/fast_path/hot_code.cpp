@@ -76,9 +76,18 @@ CodeBlock* HotCode::warm_up(Leader& leader) {
   if (nodes_ > kMostNodes || runner_->is_full()) drop_all();
   std::unique_ptr<CodeBlock> block = build(pc);
   leader = {pc, run_, block ? 0 : -kCoolingVisits, block.get()};
-  if (block) blocks_[pc] = std::move(block);
   set_studying(false);
-  return leader.block;
+  if (!block) return nullptr;
+  warm_successor(block->items.back(), needed);
+  return (blocks_[pc] = std::move(block)).get();
+}
+
+/// What follows a block that ends with no branch has run as often, and was studied with it.
+void HotCode::warm_successor(const CodeBlock::Item& last, i32 visits) {
+  const u64 pc = last.pc + last.instruction.length;
+  Leader& leader = leaders_[pc / 2];
+  if (!last.instruction.transfers_control() && leader.run != run_ && !blocks_.contains(pc))
+    leader = {pc, run_, visits, nullptr};
 }
 
 /// In a large program, the site cache has forgotten an instruction by the time it runs again.

@@ -46,6 +46,7 @@ class HotCode {
   /// Counts a visit, and makes the block if it is time to. Null if there is none.
   CodeBlock* block_at(u64 pc);
   CodeBlock* warm_up(Leader& leader);
+  void warm_successor(const CodeBlock::Item& last, i32 visits);
   const Site* site_at(u64 pc);
   std::unique_ptr<CodeBlock> build(u64 pc);
   u64 revision_of(const CodeBlock& block) const;

@@ -1,5 +1,8 @@
 #include "pumpsim/tagunit/fast_path/released/permit_issuer.hpp"
 
+// Only users include it, and it must go on compiling.
+#include "pumpsim/tagunit/fast_path/released/deferred_hit_queue.hpp"
+
 #include <utility>
 
 namespace pumpsim {

@@ -39,6 +39,8 @@ class MarkFinder {
 class SymbolicEngine {
  public:
   struct Part {
+    explicit Part(EngineAccess own) : engine(own) {}
+
     EngineAccess engine;
     TagLocator locator{engine};
     MarkFinder marks{engine};

@@ -25,7 +25,7 @@ class OwnCore(unittest.TestCase):
         result = json.loads((folder / "result.json").read_text())
         self.assertEqual((instructions, lookups),
                          (result["instructions"], result["rule_cache"]["lookups"]))
-        self.assertGreater(permitted, instructions // 2)
+        self.assertEqual(permitted, 0)  # Only a user's own tag unit grants permits.
         self.assertGreater(unseen, instructions // 2)
 
 

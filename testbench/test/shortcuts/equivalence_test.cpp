@@ -210,6 +210,20 @@ rule other on clear_reg allow
   EXPECT_EQ(result.tag_unit.rules.rule_firings.at(1), 3U);
 }
 
+TEST(LongLoops, AreSpecialisedSoonThoughTheyOverflowTheSiteCache) {
+  constexpr size_t kLoop = 3, kLines = 40'000, kTurns = 100;
+  std::vector<Line> body{line::constant(reg::t0, kTurns)};
+  body.insert(body.end(), kLines, line::add(reg::t1, reg::t0, 1));
+  body.push_back(line::add(reg::t0, reg::t0, -1));
+  body.push_back(line::branch(Op::beq, reg::t0, reg::zero, address_of_line(body.size() + 4)));
+  body.push_back(line::jump(reg::zero, address_of_line(kLoop)));
+  const Program program = hot_loops::program_of(body);
+  const RunResult result =
+      run_both_ways({&program, load_policy("ltc"), Settings(), CoreKind::fast, false});
+  EXPECT_GT(result.instructions, kLines * kTurns);
+  EXPECT_GT(result.specialised_instructions, result.instructions / 4);
+}
+
 INSTANTIATE_TEST_SUITE_P(, Shortcuts, testing::Values(CoreKind::fast, CoreKind::rtl),
                          [](const auto& core) { return std::string(core_name(core.param)); });
 

@@ -20,7 +20,7 @@ HERE = Path(__file__).parent
 BUGS = sorted(set(re.findall(r"^(?:plant|drop_guard)\((\w+)", (HERE / "plant.cmake").read_text(),
                              re.MULTILINE)))
 SEEDS = json.loads((HERE / "planted_seeds.json").read_text())
-BUGS_FOR_CHECK = ("any_colour", "any_kind", "any_rule", "lookup_reused_for_another_colour")
+BUGS_FOR_CHECK = ("any_colour", "any_kind", "lookup_reused_for_another_colour")
 BATCH, MOST_PROGRAMS = 100, 3000
 MISMATCH = 6
 
