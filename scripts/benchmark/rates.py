@@ -45,7 +45,7 @@ MONITOR_MODES = (
     Mode("Two cores", MONITORED, 25, cores=2),
     Mode("One core", MONITORED, is_slow=True, cores=1))
 RTL_MODES = (
-    Mode("Two cores", RTL, 250, is_slow=True, cores=2),
+    Mode("Two cores", RTL, 250, cores=2),
     Mode("One core", RTL, is_slow=True, cores=1),
     Mode("RTL tag unit, two cores", (*RTL, *LEAN, "--set=tagunit.model=rtl"), length=0.1,
          is_slow=True, cores=2))
